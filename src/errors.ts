@@ -1,0 +1,18 @@
+/** Something the user gave us is wrong. The message names the file, line or key; the command exits with 2. */
+export class InputError extends Error {
+  override name = 'InputError';
+}
+
+/** A run or study could not go on. The message says why; the command exits with 1. */
+export class RunError extends Error {
+  override name = 'RunError';
+}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}
+
+/** The `code` of a system error, such as ENOENT. */
+export function codeOf(error: unknown): string | undefined {
+  return error instanceof Error && 'code' in error ? String(error.code) : undefined;
+}

@@ -1,0 +1,7 @@
+import type { CheckedScenario } from './schema.js';
+
+export type Scenario = CheckedScenario;
+
+export function resolveScenario(checked: CheckedScenario): Scenario {
+  return checked;
+}

@@ -1,0 +1,157 @@
+import { z } from 'zod';
+import { LIMITS } from './limits.js';
+import { recordingKeys } from './recording-keys.js';
+
+// A key that is `optional` here has a default that depends on other keys: see resolve.ts.
+
+const positive = z.number().positive();
+const count = (most: number): z.ZodInt => z.int().min(1).max(most);
+const step = count(LIMITS.steps);
+const chance = z.number().min(0).max(1);
+const point = z.array(z.number()).min(2).max(3);
+const path = z.string().min(1);
+const sensorId = z.string().min(1);
+const parameters = z.record(z.string(), z.json()).optional().describe('Free-form settings for your own module.');
+
+export const MODULE_PATH = /\.[cm]?js$/;
+const nameOrModule = (names: readonly [string, ...string[]]): z.ZodType<string, string> =>
+  z.union([z.enum(names), z.string().regex(MODULE_PATH)]);
+
+export const FILTER_NAMES = ['lc-dpf', 'lc-dpf-na', 'cpf', 'dpf-1', 'dpf-2', 'flooding', 'lean'] as const;
+export const MEASUREMENT_NAMES = ['amplitude', 'range', 'rssi', 'bearing'] as const;
+export const MOTION_NAMES = ['random-walk', 'constant-velocity'] as const;
+export const CONSENSUS_NAMES = ['metropolis', 'chebyshev', 'tree'] as const;
+
+const network = z.strictObject({
+  grid: count(Math.sqrt(LIMITS.sensors)).default(5).describe('Sensors along each side of a square grid.'),
+  spacing: positive.default(10).describe('Metres between grid points.'),
+  jitter: z.number().min(0).default(2).describe('Standard deviation of each sensor around its grid point, in metres.'),
+  corner: z.array(z.number()).length(2).default([0, 0]).describe("The grid's lower left corner."),
+  sensors: path.optional().describe('A file of sensors, `sensor,x,y`, instead of a grid.'),
+  paths: path.optional().describe('Where moving sensors are, `time,sensor,x,y`. Links stay as they start.'),
+  range: positive.default(18).describe('Sensors this close, in metres, are neighbours.'),
+});
+
+const measurement = z.strictObject({
+  model: nameOrModule(MEASUREMENT_NAMES).default('amplitude').describe('What a sensor reads, or your own module.'),
+  sigma: positive
+    .optional()
+    .describe('Standard deviation of the noise. Default: 0.00707 (amplitude), 0.1 (range), 4 (rssi), 0.02 (bearing).'),
+  outliers: z.number().min(0).lt(1).default(0).describe('The share of readings that are wild.'),
+  amplitude: positive.optional().describe('amplitude: the reading at 1 m. Default: 10.'),
+  exponent: positive.optional().describe('amplitude, rssi: how fast the signal fades. Default: 2.'),
+  scale: positive.optional().describe('range: the reading per metre. Default: 1.'),
+  bias: z.number().optional().describe('range, bearing: added to every reading. Default: 0.'),
+  power: z.number().optional().describe('rssi: the reading at 1 m, in dBm. Default: -40.'),
+  height: z.number().optional().describe("The target's height in a plane scenario, used with sensors that have a `z`."),
+  parameters,
+});
+
+const motion = z.strictObject({
+  model: nameOrModule(MOTION_NAMES).default('random-walk').describe('What the filters assume, or your own module.'),
+  sigma: positive
+    .optional()
+    .describe('Motion noise. Default: 0.2298 m/√s (random-walk), 0.1 m/s² (constant-velocity).'),
+  parameters,
+});
+
+const prior = z.strictObject({
+  covers: z
+    .enum(['start', 'field'])
+    .optional()
+    .describe("The simulated target's start, or the sensors' whole area. Default: start; field on a recording."),
+  mean: point.optional().describe('The centre of the prior, instead of what `covers` gives.'),
+  sigma: positive.optional().describe('Its standard deviation in metres, instead of what `covers` gives.'),
+  velocitySigma: positive.optional().describe('The same for a velocity, in m/s. Default: 0.2236; 0.3 on a recording.'),
+});
+
+const target = z.strictObject({
+  jumps: z
+    .array(z.strictObject({ step, distance: positive }))
+    .default([])
+    .describe('Sudden moves in a random direction within the field: `[{step: 100, distance: 10}]`.'),
+});
+
+const filter = z.strictObject({
+  name: nameOrModule(FILTER_NAMES).default('lc-dpf').describe('The filter, or your own module.'),
+  particles: count(LIMITS.particles).default(200).describe('Particles at each sensor.'),
+  degree: count(LIMITS.degree).default(6).describe('Degree of the polynomial fitted to each log-likelihood.'),
+  guards: z.boolean().default(true).describe('`false` runs the filter to the letter of the paper.'),
+  guardRadius: z
+    .number()
+    .min(0)
+    .optional()
+    .describe('A sensor sends a zero fit while a particle is this close to it. Default: 1 m for amplitude, else 0.'),
+  weights: z
+    .enum(['auto', 'ancestor', 'predicted'])
+    .optional()
+    .describe(
+      "Weigh a particle by one ancestor's transition density, or by the prediction. Default: see the filters page.",
+    ),
+  frame: z
+    .enum(['auto', 'fixed', 'following'])
+    .default('auto')
+    .describe("The polynomials' shared origin: the field's centre, or one that follows the target and is sent."),
+  parameters,
+});
+
+const consensus = z.strictObject({
+  method: z.enum(CONSENSUS_NAMES).default('metropolis').describe('How sensors add up a value over the network.'),
+  rounds: z
+    .union([count(LIMITS.rounds), z.literal('auto')])
+    .optional()
+    .describe('Rounds in one sum. Default: 15, or 4 for lean; `auto` for chebyshev and tree.'),
+});
+
+const wire = z.strictObject({
+  precision: z.enum(['float64', 'float32']).default('float64').describe('How a real is encoded.'),
+  timeout: z
+    .number()
+    .min(0.2)
+    .max(3600)
+    .default(8)
+    .describe('Seconds of silence after which a process counts as dead.'),
+});
+
+const faults = z.strictObject({
+  loss: chance.default(0).describe('The chance that one message on one link is lost.'),
+  links: z
+    .array(z.strictObject({ from: sensorId, to: sensorId, loss: chance }))
+    .default([])
+    .describe('Loss in one direction of a link, instead of `loss`: `[{from: s01, to: s02, loss: 1}]`.'),
+  delay: z.number().min(0).max(60).default(0).describe('Seconds that a message takes on a link, over sockets.'),
+  crashes: z
+    .array(z.strictObject({ sensor: sensorId, step, restart: step.optional() }))
+    .default([])
+    .describe('Sensors that are down from `step` until `restart`: `[{sensor: s13, step: 50, restart: 80}]`.'),
+  partitions: z
+    .array(z.strictObject({ sensors: z.array(sensorId).min(1), step, heal: step.optional() }))
+    .default([])
+    .describe('Groups cut off from the rest from `step` until `heal`: `[{sensors: [s01, s02], step: 50, heal: 80}]`.'),
+});
+
+const log = z.strictObject({
+  level: z.enum(['debug', 'info', 'warn', 'error']).default('info').describe('`debug` adds a line for each round.'),
+});
+
+export const scenarioSchema = z.strictObject({
+  format: z.literal(1).default(1).describe('The version of this file format.'),
+  seed: z.int().min(0).default(1).describe('Fixes every random draw.'),
+  steps: step.optional().describe('Default: 200; a recording runs to its end.'),
+  dimensions: z.literal([2, 3]).default(2).describe('Whether the target moves in a plane or in space.'),
+  network: network.prefault({}).describe('The sensors and their links.'),
+  measurement: measurement.prefault({}).describe('The readings. A column of the sensors file overrides a key here.'),
+  motion: motion.prefault({}).describe('How the filters expect the target to move.'),
+  prior: prior.prefault({}).describe('What the filters believe before step 1.'),
+  target: target.prefault({}).describe('The simulated target.'),
+  recording: recordingKeys.optional(),
+  filter: filter.prefault({}).describe('What each sensor runs.'),
+  consensus: consensus.prefault({}).describe('Sums over the network.'),
+  wire: wire.prefault({}).describe('The links between processes.'),
+  faults: faults.prefault({}).describe('Planned faults, replayed from the seed.'),
+  log: log.prefault({}).describe('The logs of a run.'),
+});
+
+/** A scenario as a user writes it: every key is optional. */
+export type ScenarioInput = z.input<typeof scenarioSchema>;
+export type CheckedScenario = z.output<typeof scenarioSchema>;
