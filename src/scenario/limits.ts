@@ -1,3 +1,5 @@
+const MEGABYTE = 2 ** 20;
+
 /** Input past one of these is refused at once. */
 export const LIMITS = {
   sensors: 10_000,
@@ -7,4 +9,17 @@ export const LIMITS = {
   steps: 10_000_000,
   /** Components of one reading. */
   readingSize: 1024,
+  /** Rows kept from one file. A row with a column per sensor counts once for each reading. */
+  rows: 10_000_000,
+  /** Steps in a row with no reading at all. A longer silence is nearly always a stray timestamp. */
+  gapSteps: 100_000,
+  /** Lines within which a table's header must stand. */
+  headerLines: 100,
+  rowBytes: MEGABYTE,
+  tableBytes: 256 * MEGABYTE,
+  scenarioBytes: MEGABYTE,
+  /** Levels of lists and maps in a scenario. */
+  nesting: 32,
+  /** YAML aliases followed, those inside other aliases included. */
+  aliases: 100,
 } as const;

@@ -1,44 +1,143 @@
-import { readFileSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
-import { parse } from 'yaml';
-import { z } from 'zod';
 import { InputError } from '../errors.js';
+import { type KeyPath, keysAt } from './files/keys.js';
+import { problemsOf } from './files/problems.js';
+import {
+  alternativesFromText,
+  knownName,
+  type Settings,
+  settingsFromText,
+  settingsFromValue,
+} from './files/settings.js';
+import { readText } from './files/text.js';
+import { shown } from './files/wording.js';
+import { LIMITS } from './limits.js';
 import { resolveScenario, type Scenario } from './resolve.js';
 import { MODULE_PATH, type ScenarioInput, scenarioSchema } from './schema.js';
 
 export type Overrides = ReadonlyArray<readonly [key: string, value: unknown]>;
+type Tree = Record<string, unknown>;
 
+const FILE_KEYS = ['network.sensors', 'network.paths', 'recording.readings', 'recording.truth'];
+const MODULE_KEYS = ['measurement.model', 'motion.model', 'filter.name'];
+const MOST_PROBLEMS_SHOWN = 10;
+
+/**
+ * The scenario in a YAML or JSON file or in an object, with `overrides` applied, every default filled in and every
+ * path absolute. An override of `null` restores the default.
+ */
 export function loadScenario(source: string | ScenarioInput | undefined, overrides: Overrides = []): Scenario {
-  const tree = typeof source === 'string' ? parse(readFileSync(source, 'utf8')) : structuredClone(source ?? {});
-  for (const [key, value] of overrides) {
-    const parts = key.split('.');
-    let node = tree;
-    for (const part of parts.slice(0, -1)) node = node[part] ??= {};
-    node[parts[parts.length - 1]] = value;
+  const file = typeof source === 'string' ? source : undefined;
+  const { value, lines } = file === undefined ? copyOf(source) : readSettings(file);
+  const tree = value ?? {};
+  if (!isTree(tree) || Array.isArray(tree)) {
+    throw new InputError(
+      `${file ?? 'the scenario'} holds ${shown(tree)}: expected keys with values, such as "seed: 1"`,
+    );
   }
-  const result = scenarioSchema.safeParse(tree);
-  if (!result.success) throw new InputError(z.prettifyError(result.error));
-  const { network, recording, measurement, motion, filter } = result.data;
-  const absolute = (key: string, path: string): string =>
-    typeof source === 'string' && !overrides.some(([set]) => set === key)
-      ? resolve(dirname(source), path)
-      : resolve(path);
-  network.sensors &&= absolute('network.sensors', network.sensors);
-  network.paths &&= absolute('network.paths', network.paths);
-  if (recording) recording.readings = absolute('recording.readings', recording.readings);
-  if (recording?.truth) recording.truth = absolute('recording.truth', recording.truth);
-  if (MODULE_PATH.test(measurement.model)) measurement.model = absolute('measurement.model', measurement.model);
-  if (MODULE_PATH.test(motion.model)) motion.model = absolute('motion.model', motion.model);
-  if (MODULE_PATH.test(filter.name)) filter.name = absolute('filter.name', filter.name);
-  return resolveScenario(result.data);
+  if (file !== undefined) anchorPaths(tree, dirname(file));
+  const overridden = overrides.map(([key, given]) => override(tree, pathOf(key), given));
+  anchorPaths(tree, '.');
+
+  const located = (key: string, message: string): string => {
+    if (file === undefined || overridden.some((other) => `${key}.`.startsWith(`${other}.`))) return message;
+    // A key that is missing has no line, but its section has.
+    const line = lines.get(key) ?? lines.get(key.replace(/\.[^.]*$/, ''));
+    const isFromOverride = line === undefined && overridden.some((other) => other.startsWith(`${key}.`));
+    return isFromOverride ? message : `${placeIn(file, line)}: ${message}`;
+  };
+  const checked = scenarioSchema.safeParse(tree, { reportInput: true });
+  if (!checked.success) {
+    const problems = checked.error.issues.slice(0, MOST_PROBLEMS_SHOWN).flatMap(problemsOf);
+    const messages = problems.map(({ path, message }) => located(path.join('.'), message));
+    throw new InputError([...new Set(messages)].slice(0, MOST_PROBLEMS_SHOWN).join('\n'));
+  }
+  try {
+    return resolveScenario(checked.data);
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    throw new InputError(located(/^\w+(\.\w+)*/.exec(error.message)?.[0] ?? '', error.message));
+  }
 }
 
+/** Reads `KEY=VALUE`: a dotted key and a YAML value. */
 export function parseSetting(text: string): readonly [string, unknown] {
-  const at = text.indexOf('=');
-  return [text.slice(0, at), parse(text.slice(at + 1))];
+  const [path, value] = splitAssignment(text, '--set', 'KEY=VALUE, such as filter.particles=500');
+  return [path.join('.'), settingsFromText(value, path, () => `--set ${shown(text)}`).value];
 }
 
+/** Reads `KEY=v1,v2`. A value may be a YAML list or map, with commas of its own. */
 export function parseSweep(text: string): readonly [string, unknown[]] {
+  const [path, list] = splitAssignment(text, '--sweep', 'KEY=v1,v2, such as filter.degree=2,4,6');
+  return [path.join('.'), alternativesFromText(list, path, () => `--sweep ${shown(text)}`)];
+}
+
+function splitAssignment(text: string, option: string, form: string): [KeyPath, string] {
   const at = text.indexOf('=');
-  return [text.slice(0, at), parse(`[${text.slice(at + 1)}]`)];
+  const value = text.slice(at + 1).trim();
+  if (at < 1 || value === '') throw new InputError(`${option} ${shown(text)}: expected ${form}`);
+  return [pathOf(text.slice(0, at)), value];
+}
+
+function copyOf(source: unknown): Settings {
+  return { value: settingsFromValue(source, []), lines: new Map() };
+}
+
+function readSettings(file: string): Settings {
+  return settingsFromText(readText(file, LIMITS.scenarioBytes), [], (line) => placeIn(file, line));
+}
+
+function placeIn(file: string, line: number | undefined): string {
+  return line === undefined ? file : `${file}, line ${line}`;
+}
+
+function pathOf(key: string): string[] {
+  const path: string[] = [];
+  for (const name of key.trim().split('.', LIMITS.nesting + 1)) {
+    if (name === '' || name === '__proto__') throw new InputError(`${shown(key)} is not allowed as a key`);
+    path.push(knownName(path, name));
+  }
+  return path;
+}
+
+/** Sets one key, making the sections above it as needed, and returns the key in its dotted form. */
+function override(tree: Tree, path: readonly string[], given: unknown): string {
+  const value = settingsFromValue(given, path);
+  const key = path.join('.');
+  // An unknown key is set even to null, so that the validator refuses it.
+  const unsets = value === null && keysAt(path) !== undefined;
+  let parent = tree;
+  for (const [depth, name] of path.entries()) {
+    const child = Object.hasOwn(parent, name) ? parent[name] : undefined;
+    if (Array.isArray(parent) && (child === undefined || name === 'length')) {
+      throw new InputError(`${key} cannot be set: the list has ${parent.length} entries, counted from 0`);
+    }
+    if (unsets && child === undefined) break;
+    if (depth === path.length - 1) {
+      if (unsets) delete parent[name];
+      else parent[name] = value;
+    } else if (child === undefined || isTree(child)) {
+      const section = child ?? {};
+      parent[name] = section;
+      parent = section;
+    } else {
+      throw new InputError(`${key} cannot be set: ${path.slice(0, depth + 1).join('.')} is ${shown(child)}`);
+    }
+  }
+  return key;
+}
+
+function anchorPaths(tree: Tree, folder: string): void {
+  for (const key of [...FILE_KEYS, ...MODULE_KEYS]) {
+    const [sectionName, name] = key.split('.');
+    const section = tree[sectionName];
+    if (!isTree(section)) continue;
+    const path = section[name];
+    if (typeof path !== 'string' || path === '') continue;
+    if (FILE_KEYS.includes(key) || MODULE_PATH.test(path)) section[name] = resolve(folder, path);
+  }
+}
+
+function isTree(value: unknown): value is Tree {
+  return typeof value === 'object' && value !== null;
 }

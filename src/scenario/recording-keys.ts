@@ -1,9 +1,59 @@
 import { z } from 'zod';
+import { ANGLE_UNITS, LENGTH_UNITS, TIME_UNITS } from './files/units.js';
+import { LIMITS } from './limits.js';
+
+const text = z.string().min(1);
+const column = z.union([text, z.int().min(1)]);
+const timeColumns = z.union([column, z.array(column).length(2)]);
+const valueColumns = z.union([column, z.array(column).min(1).max(LIMITS.readingSize)]);
+const unit = (names: string[]): z.ZodOptional<z.ZodType<string | number, string | number>> =>
+  z.union([z.enum(names), z.number().positive()]).optional();
+
+/** A name in the header, or a position counted from 1. */
+export type Column = z.output<typeof column>;
+
+const columns = z.strictObject({
+  time: timeColumns.optional().describe('The time, or `[date, time of day]`. Default: time.'),
+  sensor: column.optional().describe("The sensor's id. Default: sensor."),
+  value: valueColumns.optional().describe('The reading; a list for a vector. Default: value, or value1, value2, ...'),
+  sensors: z
+    .union([z.literal('header'), z.record(text, valueColumns)])
+    .optional()
+    .describe('A column per sensor instead: `{a0: 2, a1: 5}`, or `header` where the header holds their ids.'),
+});
+
+const truthColumns = z.strictObject({
+  time: timeColumns.optional().describe('Default: time, or `columns.time` where both are one file.'),
+  x: column.optional().describe('Default: x.'),
+  y: column.optional().describe('Default: y.'),
+  z: column.optional().describe('Read in three dimensions only. Default: z.'),
+});
+
+const where = z.strictObject({
+  column: column.describe('The column to look at.'),
+  equals: text.describe('The text that it must hold.'),
+});
+
+const units = z.strictObject({
+  time: unit(Object.keys(TIME_UNITS)).describe("Of times written as numbers. `days` is a spreadsheet's date."),
+  value: unit(Object.keys({ ...LENGTH_UNITS, ...ANGLE_UNITS })).describe('Of the readings.'),
+  truth: unit(Object.keys(LENGTH_UNITS)).describe('Of the true positions.'),
+  truthTime: unit(Object.keys(TIME_UNITS)).describe("Of the truth's times. Default: as `time`."),
+});
 
 export const recordingKeys = z
   .strictObject({
-    readings: z.string().min(1).describe('The readings file: `time,sensor,value`.'),
-    truth: z.string().min(1).optional().describe('The true track, for scoring only: `time,x,y`.'),
+    readings: text.describe('The readings file: `time,sensor,value`.'),
+    truth: text.optional().describe('The true track, for scoring only: `time,x,y`. It may be the readings file.'),
     step: z.number().positive().default(1).describe('Seconds of readings in one filter step.'),
+    columns: columns.optional().describe('Where the readings are: names in the header, or positions from 1.'),
+    truthColumns: truthColumns.optional().describe('The same for the truth.'),
+    where: where.optional().describe("Keeps only some rows of the readings file, such as one tag's."),
+    units: units.optional().describe('A unit, or a factor to multiply by. Default: what the header says, else SI.'),
+    decimal: z.enum(['point', 'comma']).optional().describe('The decimal mark, where a column does not show it.'),
+    dates: z.enum(['day-first', 'month-first']).optional().describe('How to read a date such as 01/02/2024.'),
+    encoding: text.optional().describe('The code page of files that are not Unicode, such as windows-1252.'),
   })
   .describe('Recorded readings, instead of a simulated target.');
+
+export type RecordingSettings = z.output<typeof recordingKeys>;
