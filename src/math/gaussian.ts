@@ -1,0 +1,106 @@
+import {
+  add,
+  addVectors,
+  apply,
+  block,
+  cholesky,
+  diagonal,
+  inverse,
+  type Matrix,
+  multiply,
+  sandwich,
+  type Vector,
+  zeroMatrix,
+  zeros,
+} from './matrix.js';
+
+export interface Gaussian {
+  mean: readonly number[];
+  covariance: ReadonlyArray<readonly number[]>;
+}
+
+/** exp(vectorᵀx − xᵀ·matrix·x / 2). In this form a product of Gaussians is a sum. */
+export interface Information {
+  vector: Vector;
+  matrix: Matrix;
+}
+
+export function noInformation(dimensions: number): Information {
+  return { vector: zeros(dimensions), matrix: zeroMatrix(dimensions) };
+}
+
+export function toInformation({ mean, covariance }: Gaussian): Information {
+  const matrix = inverse(covariance);
+  return { vector: apply(matrix, mean), matrix };
+}
+
+export function toGaussian({ vector, matrix }: Information): Gaussian {
+  const covariance = inverse(matrix);
+  return { mean: apply(covariance, vector), covariance };
+}
+
+/** a + factor · b */
+export function addInformation(a: Information, b: Information, factor = 1): Information {
+  return { vector: addVectors(a.vector, b.vector, factor), matrix: add(a.matrix, b.matrix, factor) };
+}
+
+/** Reals in a vector and a symmetric matrix: 5 in the plane. */
+export function packedSize(dimensions: number): number {
+  return (dimensions * (dimensions + 3)) / 2;
+}
+
+/** The vector, then the lower triangle by rows, then `spare` zeros. */
+export function pack({ vector, matrix }: Information, spare = 0): Float64Array {
+  const packed = new Float64Array(packedSize(vector.length) + spare);
+  let next = 0;
+  for (let i = 0; i < vector.length; i++) packed[next++] = vector[i];
+  for (let i = 0; i < vector.length; i++) for (let j = 0; j <= i; j++) packed[next++] = matrix[i][j];
+  return packed;
+}
+
+export function unpack(packed: Float64Array, dimensions: number): Information {
+  const vector = zeros(dimensions);
+  const matrix = zeroMatrix(dimensions);
+  let next = 0;
+  for (let i = 0; i < dimensions; i++) vector[i] = packed[next++];
+  for (let i = 0; i < dimensions; i++) for (let j = 0; j <= i; j++) matrix[i][j] = matrix[j][i] = packed[next++];
+  return { vector, matrix };
+}
+
+/** The first `dimensions` components: of a state, its position. */
+export function marginal(state: Gaussian, dimensions: number): Gaussian {
+  if (state.mean.length === dimensions) return state;
+  return { mean: state.mean.slice(0, dimensions), covariance: block(state.covariance, dimensions, dimensions) };
+}
+
+/** A state made of this position and further components that are independent, with mean 0 and these variances. */
+export function withRest({ mean, covariance }: Gaussian, variances: Vector): Gaussian {
+  const whole = diagonal([...mean, ...variances]);
+  for (const [i, row] of covariance.entries()) whole[i].splice(0, row.length, ...row);
+  return { mean: [...mean, ...zeros(variances.length)], covariance: whole };
+}
+
+/** The state after its position alone was observed: the rest follows through its correlation with the position. */
+export function withPosition(state: Gaussian, position: Gaussian): Gaussian {
+  const dimensions = position.mean.length;
+  if (state.mean.length === dimensions) return position;
+  const before = block(state.covariance, dimensions, dimensions);
+  const gain = multiply(block(state.covariance, state.mean.length, dimensions), inverse(before));
+  return {
+    mean: addVectors(state.mean, apply(gain, addVectors(position.mean, state.mean, -1))),
+    covariance: add(state.covariance, sandwich(gain, add(position.covariance, before, -1))),
+  };
+}
+
+/** The squared Mahalanobis distance of a point from the mean. */
+export function mahalanobis({ mean, covariance }: Gaussian, point: Vector): number {
+  const root = cholesky(covariance);
+  const white = addVectors(point, mean, -1);
+  let sum = 0;
+  for (let i = 0; i < white.length; i++) {
+    for (let k = 0; k < i; k++) white[i] -= root[i][k] * white[k];
+    white[i] /= root[i][i];
+    sum += white[i] * white[i];
+  }
+  return sum;
+}

@@ -1,0 +1,42 @@
+import type { Matrix, Vector } from '../math/matrix.js';
+import type { Points } from '../math/points.js';
+import type { Random } from '../math/random.js';
+
+/** One reading: a single number for the built-in models, and any length for your own. */
+export type Reading = readonly number[];
+
+/** What one sensor has in one step. Positions are relative to the field's centre. */
+export interface Observation {
+  readings: readonly Reading[];
+  position: Vector;
+}
+
+/** A reading that is a function of the target plus Gaussian noise, which is what an unscented update needs. */
+export interface AdditiveNoise {
+  expected(target: Vector, sensor: Vector): Vector;
+  covariance: Matrix;
+  /** a − b, the short way round for angles. */
+  difference(a: Vector, b: Vector): Vector;
+  /** The chance that a reading is not wild, given its residual and the variance that a good one would have. */
+  trust?(residual: number, variance: number): number;
+}
+
+/** One sensor's measurement model: the paper's f(z | x). */
+export interface Measurement {
+  /** Adds log f(readings | target) for each target. */
+  addLogLikelihood(into: Float64Array, targets: Points, observation: Observation): void;
+  sample(target: Vector, sensor: Vector, random: Random): Reading;
+  additive?: AdditiveNoise;
+}
+
+export type ModelParameters = Readonly<Record<string, number>>;
+
+/** A built-in model: a formula of where the target is, seen from the sensor. */
+export interface ScalarModel {
+  /** Its parameters, `sigma` among them. */
+  defaults: ModelParameters;
+  /** The reading before noise, from the offset in the plane and the squared distance in space. */
+  formula(parameters: ModelParameters): (dx: number, dy: number, squaredDistance: number) => number;
+  /** The reading is an angle. */
+  circular?: boolean;
+}

@@ -1,0 +1,28 @@
+import type { Gaussian } from '../math/gaussian.js';
+import type { Matrix } from '../math/matrix.js';
+import type { Points } from '../math/points.js';
+import type { Random } from '../math/random.js';
+
+/** How a filter expects the state to move in one step: the paper's f(x_n | x_n−1). A state starts with the position. */
+export interface Motion {
+  /** The prior variance of each component after the position. Their prior mean is 0. */
+  restVariances: readonly number[];
+  /** Moves each state on by one step, in place. */
+  advance(states: Points, random: Random): void;
+  /** The moments of a Gaussian state after one step. */
+  predict(state: Gaussian, random: Random): Gaussian;
+  /** The covariance of a step, if the state is a position that only diffuses. Step 6 needs that density. */
+  diffusion?: Matrix;
+}
+
+export interface MotionSettings {
+  dimensions: number;
+  stepSeconds: number;
+  sigma: number;
+  velocitySigma: number;
+}
+
+export interface MotionKind {
+  defaultSigma: number;
+  create(settings: MotionSettings): Motion;
+}

@@ -1,0 +1,98 @@
+import type { Vector } from '../math/matrix.js';
+import type { Points } from '../math/points.js';
+import type { Random } from '../math/random.js';
+import type { AdditiveNoise, Measurement, ModelParameters, Observation, Reading, ScalarModel } from './measurement.js';
+
+/** A wild reading is off by a Cauchy variable of this many sigmas, which needs no unit and rules out no value. */
+const WILD_SIGMAS = 20;
+/** Residuals are capped here, in sigmas, so that no square overflows even in float32. */
+const MOST_SIGMAS = 1e12;
+const TURN = 2 * Math.PI;
+
+function wrapAngle(angle: number): number {
+  return angle - TURN * Math.round(angle / TURN);
+}
+
+/** A built-in model with Gaussian noise and a share of wild readings. */
+export class ScalarMeasurement implements Measurement {
+  readonly additive: AdditiveNoise;
+  private readonly formula: ReturnType<ScalarModel['formula']>;
+  private readonly circular: boolean;
+  private readonly sigma: number;
+  private readonly outliers: number;
+  private readonly height: number | undefined;
+
+  constructor(model: ScalarModel, parameters: ModelParameters) {
+    this.formula = model.formula(parameters);
+    this.circular = model.circular ?? false;
+    this.sigma = parameters.sigma;
+    this.outliers = parameters.outliers ?? 0;
+    this.height = parameters.height;
+    this.additive = {
+      expected: (target, sensor) => [this.expected(target, sensor)],
+      covariance: [[this.sigma * this.sigma]],
+      difference: (a, b) => [this.residual(a[0], b[0])],
+      trust: this.outliers > 0 ? (residual, variance) => this.trust(residual, variance) : undefined,
+    };
+  }
+
+  addLogLikelihood(into: Float64Array, targets: Points, { readings, position }: Observation): void {
+    const { formula, sigma, outliers } = this;
+    const [xs, ys] = targets;
+    const zs = targets.length > 2 ? targets[2] : undefined;
+    const x = position[0];
+    const y = position[1];
+    const rise = this.rise(position);
+    const factor = -0.5 / (sigma * sigma);
+    for (const reading of readings) {
+      const value = reading[0];
+      for (let j = 0; j < into.length; j++) {
+        const dx = xs[j] - x;
+        const dy = ys[j] - y;
+        const dz = zs ? zs[j] - position[2] : rise;
+        const residual = this.residual(value, formula(dx, dy, dx * dx + dy * dy + dz * dz));
+        const log = factor * residual * residual;
+        into[j] += outliers > 0 ? Math.log(this.goodDensity(log, sigma) + this.wildDensity(residual)) : log;
+      }
+    }
+  }
+
+  sample(target: Vector, sensor: Vector, random: Random): Reading {
+    const wild = this.outliers > 0 && random.uniform() < this.outliers;
+    const sigmas = wild ? WILD_SIGMAS * Math.tan(Math.PI * (random.uniform() - 0.5)) : random.normal();
+    const value = this.expected(target, sensor) + this.sigma * sigmas;
+    return [this.circular ? wrapAngle(value) : value];
+  }
+
+  private expected(target: Vector, sensor: Vector): number {
+    const dx = target[0] - sensor[0];
+    const dy = target[1] - sensor[1];
+    const dz = target.length > 2 ? target[2] - sensor[2] : this.rise(sensor);
+    return this.formula(dx, dy, dx * dx + dy * dy + dz * dz);
+  }
+
+  /** How far above the sensor a target in the plane is. */
+  private rise(sensor: Vector): number {
+    return this.height !== undefined && sensor.length > 2 ? this.height - sensor[2] : 0;
+  }
+
+  private residual(a: number, b: number): number {
+    if (this.circular) return wrapAngle(a - b);
+    const most = MOST_SIGMAS * this.sigma;
+    return a - b > most ? most : a - b < -most ? -most : a - b;
+  }
+
+  private trust(residual: number, variance: number): number {
+    const good = this.goodDensity((-0.5 * residual * residual) / variance, Math.sqrt(variance));
+    return good / (good + this.wildDensity(residual));
+  }
+
+  private goodDensity(exponent: number, sigma: number): number {
+    return ((1 - this.outliers) * Math.exp(exponent)) / (sigma * Math.sqrt(TURN));
+  }
+
+  private wildDensity(residual: number): number {
+    const width = WILD_SIGMAS * this.sigma;
+    return (this.outliers * width) / (Math.PI * (width * width + residual * residual));
+  }
+}
