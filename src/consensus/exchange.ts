@@ -1,0 +1,29 @@
+/** What a sensor hears from one neighbour in one round. */
+export interface Message {
+  /** Empty if the neighbour had nothing to say. */
+  values: Float64Array;
+  /** For relayed records: the origin and the length of each, in turn. */
+  records?: readonly number[];
+}
+
+/** One entry for each neighbour, always in the same order, and `undefined` where nothing arrived. */
+export type Inbox = ReadonlyArray<Message | undefined>;
+
+/** What a sensor says in one round. `values` must stay as it is until the sensor has yielded once more. */
+export interface Round extends Message {
+  /** Its name in the ledger. */
+  phase: string;
+  /** The neighbours that get the values, by their place in the inbox. By default all do. */
+  to?: readonly number[];
+  /** Whether a neighbour's message, if not empty, has the right shape. */
+  accepts(message: Message): boolean;
+}
+
+/** A computation that talks to its neighbours, one round at a time, and ends with a T. */
+export type Exchange<T> = Generator<Round, T, Inbox>;
+
+export const SILENCE = new Float64Array(0);
+
+export function hasLength(length: number): Round['accepts'] {
+  return (message) => message.values.length === length;
+}

@@ -1,0 +1,61 @@
+/** Who a sensor has had word of lately. It rides in the header of every message once one has gone missing. */
+export interface Roll {
+  /** The roll is started afresh every so many rounds, and the later epoch wins. */
+  epoch: number;
+  /** One bit for each sensor. */
+  present: Uint32Array;
+}
+
+/** Keeps count of the sensors that can be reached, from nothing but what arrives. It is idle until there is trouble. */
+export class RollCall {
+  size: number;
+  /** What to send next. It is replaced and never changed, since neighbours may still be reading it. */
+  roll: Roll | undefined;
+  private roundsInEpoch = 0;
+  /** Time for word to cross the network a few times over, even with loss. */
+  private readonly epochRounds: number;
+
+  constructor(
+    private readonly index: number,
+    private readonly sensorCount: number,
+  ) {
+    this.size = sensorCount;
+    this.epochRounds = 8 + Math.ceil(4 * Math.sqrt(sensorCount));
+  }
+
+  start(): Roll {
+    return this.roll ?? this.open(0);
+  }
+
+  /** Takes in one round's rolls. */
+  hear(rolls: readonly Roll[]): void {
+    let own = this.start();
+    let epoch = own.epoch + (++this.roundsInEpoch > this.epochRounds ? 1 : 0);
+    for (const roll of rolls) epoch = Math.max(epoch, roll.epoch);
+    if (epoch > own.epoch) {
+      // An epoch that was cut short would undercount.
+      if (this.roundsInEpoch > this.epochRounds / 2) this.size = countBits(own.present);
+      own = this.open(epoch);
+    }
+    const present = own.present.slice();
+    for (const roll of rolls) {
+      if (roll.epoch === epoch) for (let i = 0; i < present.length; i++) present[i] |= roll.present[i];
+    }
+    this.roll = { epoch, present };
+    if (this.size < this.sensorCount) this.size = Math.min(this.sensorCount, Math.max(this.size, countBits(present)));
+  }
+
+  private open(epoch: number): Roll {
+    const present = new Uint32Array(Math.ceil(this.sensorCount / 32));
+    present[this.index >>> 5] = 1 << (this.index & 31);
+    this.roundsInEpoch = 0;
+    this.roll = { epoch, present };
+    return this.roll;
+  }
+}
+
+function countBits(words: Uint32Array): number {
+  let count = 0;
+  for (let word of words) for (; word !== 0; word &= word - 1) count++;
+  return count;
+}

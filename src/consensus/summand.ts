@@ -1,0 +1,45 @@
+import { type Round, SILENCE } from './exchange.js';
+
+/** A vector to be summed over the network. Every sensor gives one of the same length. */
+export interface Summand {
+  phase: string;
+  values: Float64Array;
+  /** Shorter lengths, in rising order, at which a message may stop if only zeros follow. 0 allows silence. */
+  shortLengths?: readonly number[];
+  /**
+   * Added to the sum once. Sensors hold nearly the same one, and would hold just the same if sums were exact. Where they
+   * are not, it is averaged along with `values` from the second round on, which pulls the sensors back together.
+   */
+  common?: Float64Array;
+}
+
+/** Makes the rounds of one sum. */
+export function roundMaker({ phase, values, shortLengths }: Summand): (values: Float64Array, to?: number[]) => Round {
+  const full = values.length;
+  const accepts: Round['accepts'] = ({ values: { length } }) => length === full || !!shortLengths?.includes(length);
+  return (current, to) => ({ phase, values: shortLengths ? shortened(current, shortLengths) : current, to, accepts });
+}
+
+function shortened(values: Float64Array, lengths: readonly number[]): Float64Array {
+  let used = values.length;
+  while (used > 0 && values[used - 1] === 0) used--;
+  if (used === 0 && lengths[0] === 0) return SILENCE;
+  for (const length of lengths) if (length >= used) return values.slice(0, length);
+  return values;
+}
+
+/** into += weight · values. A short message counts as padded with zeros. */
+export function addScaled(into: Float64Array, values: Float64Array, weight: number): void {
+  for (let i = 0; i < values.length; i++) into[i] += weight * values[i];
+}
+
+export function scaleInto(into: Float64Array, values: Float64Array, factor: number): Float64Array {
+  for (let i = 0; i < into.length; i++) into[i] = factor * values[i];
+  return into;
+}
+
+/** Completes a sum that was exact, and so had no need to send the common part. */
+export function withCommon(sum: Float64Array, { common }: Summand): Float64Array {
+  if (common) addScaled(sum, common, 1);
+  return sum;
+}

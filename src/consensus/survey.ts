@@ -1,0 +1,72 @@
+import { symmetricEigen } from '../math/eigen.js';
+import { type Adjacency, hopsFrom, shapeOf } from '../math/graph.js';
+import { zeroMatrix } from '../math/matrix.js';
+import type { Exchange } from './exchange.js';
+import type { Neighbourhood } from './method.js';
+import { metropolisWeight } from './metropolis.js';
+import { flood, type Relay } from './relay.js';
+
+/** The network's shape. Every sensor derives the same one from the same links. */
+export class Survey {
+  readonly diameter: number;
+  readonly radius: number;
+  /** Hops from the centre, which is the root of the spanning tree. */
+  readonly depths: Int32Array;
+  /** Each sensor's parent in that tree, or −1 for the root. */
+  readonly parents: readonly number[];
+  private eigenvalues: readonly number[] | undefined;
+
+  constructor(readonly links: Adjacency) {
+    const { diameter, radius, centre } = shapeOf(links);
+    this.diameter = diameter;
+    this.radius = radius;
+    this.depths = hopsFrom(links, centre);
+    // Well-linked parents make for few parents, and only parents speak on the way down.
+    this.parents = links.map((others, node) =>
+      others
+        .filter((other) => this.depths[other] < this.depths[node])
+        .reduce((best, other) => (best < 0 || links[other].length > links[best].length ? other : best), -1),
+    );
+  }
+
+  /** The range of the Metropolis matrix's eigenvalues, leaving out the 1 of the average. */
+  spectrum(): { lowest: number; second: number } {
+    const { links } = this;
+    if (links.length === 1) return { lowest: 0, second: 0 };
+    if (!this.eigenvalues) {
+      const weights = zeroMatrix(links.length);
+      for (const [node, others] of links.entries()) {
+        for (const other of others) weights[node][other] = metropolisWeight(others.length, links[other].length);
+        weights[node][node] = 1 - weights[node].reduce((a, b) => a + b);
+      }
+      this.eigenvalues = symmetricEigen(weights).values;
+    }
+    return { lowest: this.eigenvalues[0], second: this.eigenvalues[links.length - 2] };
+  }
+}
+
+/** Sensors in one process learn the same links, so they can share the arithmetic on them. */
+let latest: { key: string; survey: Survey } | undefined;
+
+/** Floods every link once, named by its lower end, so that each sensor learns the whole network. */
+export function* surveyNetwork(around: Neighbourhood, sensorCount: number): Exchange<Survey | undefined> {
+  const relay: Relay = {
+    phase: 'setup-survey',
+    sensorCount,
+    fits: (record) => record.every((other) => Number.isInteger(other) && other >= 0 && other < sensorCount),
+  };
+  const own = Float64Array.from(around.neighbours.filter((other) => other > around.index));
+  const known = yield* flood(relay, around, own);
+  if (known.size < sensorCount) return undefined;
+
+  const links: number[][] = Array.from({ length: sensorCount }, () => []);
+  for (let node = 0; node < sensorCount; node++) {
+    for (const other of known.get(node) ?? []) {
+      links[node].push(other);
+      links[other].push(node);
+    }
+  }
+  const key = links.join(';');
+  if (latest?.key !== key) latest = { key, survey: new Survey(links) };
+  return latest.survey;
+}

@@ -1,0 +1,69 @@
+import { clipEigenvalues } from '../math/eigen.js';
+import {
+  addInformation,
+  type Gaussian,
+  type Information,
+  marginal,
+  pack,
+  toGaussian,
+  toInformation,
+  unpack,
+  withPosition,
+} from '../math/gaussian.js';
+import { add, addVectors, apply } from '../math/matrix.js';
+import { addLogDensity, addSquares, allocatePoints, moments } from '../math/points.js';
+import { normalise } from '../math/weights.js';
+import type { Observation } from '../models/measurement.js';
+import { Draws } from './draws.js';
+import type { FilterKind } from './filter.js';
+import { gaussianUpdate } from './proposal.js';
+
+/** With fewer effective particles than this share, their moments are worse than the proposal's. */
+const COLLAPSE_SHARE = 0.3;
+
+/** Mohammadi and Asif's distributed unscented particle filter, reconstructed: see docs/filters.md. */
+export const dpf2: FilterKind = {
+  needs: { sums: true },
+  rounds: 15,
+  create(context) {
+    const { dimensions, measurement, motion, network, random, settings } = context;
+    const draws = new Draws(context);
+    const scratch = allocatePoints(dimensions, settings.particles);
+    const [logWeights, weights] = allocatePoints(2, settings.particles);
+    let state = context.prior;
+    let effectiveParticles = settings.particles;
+
+    /** An unscented particle filter's update, on this sensor's reading alone. */
+    function localPosterior(predicted: Gaussian, prior: Information, observation: Observation, step: number): Gaussian {
+      const proposal = toGaussian(addInformation(prior, gaussianUpdate(measurement, observation, predicted, 1)));
+      const cloud = draws.from(proposal, step);
+      measurement.addLogLikelihood(logWeights.fill(0), cloud.points, observation);
+      addLogDensity(logWeights, predicted, cloud.points, scratch);
+      addSquares(logWeights, cloud.white, 0.5);
+      effectiveParticles = normalise(logWeights, weights);
+      if (effectiveParticles > COLLAPSE_SHARE * settings.particles) return moments(cloud.points, weights);
+      context.warn('the weights collapsed, so the proposal is kept');
+      return proposal;
+    }
+
+    return {
+      *step(observation, step) {
+        const predictedState = motion.predict(state, random);
+        const predicted = marginal(predictedState, dimensions);
+        const prior = toInformation(predicted);
+        const posterior =
+          observation.readings.length > 0 ? localPosterior(predicted, prior, observation, step) : predicted;
+        const added = addInformation(toInformation(posterior), prior, -1);
+        const sum = unpack(yield* network.sum({ phase: 'fusion', values: pack(added) }), dimensions);
+        state = withPosition(predictedState, toGaussian(addInformation(prior, withoutNegative(sum, predicted))));
+        return { state, effectiveParticles };
+      },
+    };
+  },
+};
+
+/** The sum can be indefinite. This drops its negative part and keeps its slope at the predicted mean. */
+function withoutNegative(sum: Information, predicted: Gaussian): Information {
+  const matrix = clipEigenvalues(sum.matrix, 0);
+  return { matrix, vector: addVectors(sum.vector, apply(add(matrix, sum.matrix, -1), predicted.mean)) };
+}

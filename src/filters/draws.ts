@@ -1,0 +1,44 @@
+import type { Gaussian } from '../math/gaussian.js';
+import { cholesky, type Matrix, multiply, type Vector } from '../math/matrix.js';
+import { allocatePoints, fillNormal, type Points, randomRotation, transformPoints, whiten } from '../math/points.js';
+import { hashStream, mixHash } from '../math/random.js';
+import type { FilterContext } from './filter.js';
+
+/** Particles together with their whitened form: points = mean + map · white. */
+export interface Cloud {
+  points: Points;
+  white: Points;
+  mean: Vector;
+  map: Matrix;
+  /** `white` is the same in every step, so whatever is computed from it alone can be kept. */
+  steady: boolean;
+}
+
+/**
+ * Draws particles from Gaussians. To the letter they are fresh and the sensor's own. With the guards, all sensors hold
+ * one whitened set and turn it the same random way in each step, so that none has particles where no other has fitted.
+ */
+export class Draws {
+  private readonly white: Points;
+  private readonly points: Points;
+  private readonly steady: boolean;
+  private readonly turns: number;
+
+  constructor(private readonly context: FilterContext) {
+    const { dimensions, settings } = context;
+    this.steady = settings.guards;
+    this.turns = context.sharedRandom('turns').uniform() * 2 ** 32;
+    this.points = allocatePoints(dimensions, settings.particles);
+    const white = allocatePoints(dimensions, settings.particles);
+    this.white = this.steady ? whiten(fillNormal(white, context.sharedRandom('draws'))) : white;
+  }
+
+  /** The cloud holds until the next draw. */
+  from({ mean, covariance }: Gaussian, step: number): Cloud {
+    const { white, steady, context } = this;
+    let map: Matrix = cholesky(covariance);
+    if (steady) map = multiply(map, randomRotation(mean.length, hashStream(mixHash(this.turns, step))));
+    else fillNormal(white, context.random);
+    return { points: transformPoints(white, map, mean, this.points), white, mean, map, steady };
+  }
+}

@@ -1,0 +1,67 @@
+import type { Exchange } from '../consensus/exchange.js';
+import type { Network } from '../consensus/network.js';
+import type { Gaussian } from '../math/gaussian.js';
+import type { Vector } from '../math/matrix.js';
+import type { Random } from '../math/random.js';
+import type { Measurement, Observation } from '../models/measurement.js';
+import type { Motion } from '../models/motion.js';
+
+/** The scenario's `filter` keys, as every sensor is told them. */
+export interface FilterSettings {
+  name: string;
+  particles: number;
+  degree: number;
+  guards: boolean;
+  guardRadius: number;
+  weights: 'auto' | 'ancestor' | 'predicted';
+  frame: 'fixed' | 'following';
+  parameters?: Readonly<Record<string, unknown>>;
+}
+
+/** Every sensor's model, for the filters that are sent raw readings. */
+export type Everyone = ReadonlyArray<{ measurement: Measurement; position: Vector; readingSize: number }>;
+
+/** All that a filter may know. Positions are relative to the field's centre. */
+export interface FilterContext {
+  settings: FilterSettings;
+  dimensions: number;
+  network: Network;
+  measurement: Measurement;
+  motion: Motion;
+  /** The state before step 1. */
+  prior: Gaussian;
+  /** A position that could be anywhere among the sensors. */
+  field: Gaussian;
+  /** Whether any sensor moves. */
+  moving: boolean;
+  everyone?: Everyone;
+  /** This sensor's own stream. */
+  random: Random;
+  /** A stream that every sensor can make for itself and get the same numbers from. */
+  sharedRandom(...name: ReadonlyArray<string | number>): Random;
+  warn(message: string): void;
+}
+
+export interface Estimate {
+  state: Gaussian;
+  effectiveParticles?: number;
+}
+
+/** One sensor's filter: plain computation, with no socket, clock or file. */
+export interface Filter {
+  /** Ends with nothing on a sensor that only passes readings on. */
+  step(observation: Observation, step: number): Exchange<Estimate | undefined>;
+}
+
+export interface FilterKind {
+  /** The filter starts from `context.prior`. A sensor that rejoins makes a new one, with its neighbours' track there. */
+  create(context: FilterContext): Filter;
+  /** What set-up must learn for it. */
+  needs: { sums: boolean; survey?: boolean };
+  /** The default number of Metropolis rounds. */
+  rounds: number;
+  /** It fits polynomials, and so needs a particle for each coefficient. */
+  fits?: boolean;
+  /** Who is told every sensor's model. */
+  allModelsAt?: 'centre' | 'every sensor';
+}

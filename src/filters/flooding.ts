@@ -1,0 +1,20 @@
+import { flood } from '../consensus/relay.js';
+import type { FilterKind } from './filter.js';
+import { Fusion, readingsRelay, toRecord } from './fusion.js';
+
+/** The baseline that the paper leaves out: every sensor relays every reading once, and runs the centralised filter. */
+export const flooding: FilterKind = {
+  needs: { sums: false },
+  rounds: 15,
+  allModelsAt: 'every sensor',
+  create(context) {
+    const relay = readingsRelay(context);
+    const fusion = new Fusion(context, context.everyone ?? []);
+    return {
+      *step(observation, step) {
+        const records = yield* flood(relay, context.network, toRecord(context, observation));
+        return fusion.step(records, step);
+      },
+    };
+  },
+};

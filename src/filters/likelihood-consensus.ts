@@ -1,0 +1,84 @@
+import { anchored } from '../consensus/anchored.js';
+import type { Exchange } from '../consensus/exchange.js';
+import { PolynomialFit } from '../math/least-squares.js';
+import { addVectors, identity, inverse, multiply, sandwich, transpose, type Vector, zeros } from '../math/matrix.js';
+import type { Points } from '../math/points.js';
+import { MonomialBasis } from '../math/polynomial.js';
+import type { Observation } from '../models/measurement.js';
+import type { Cloud } from './draws.js';
+import type { FilterContext } from './filter.js';
+
+/** A coefficient this small beside the largest is rounding error, which the change of frame would magnify. */
+const ROUNDING_SHARE = 1e-12;
+
+/** Section 3.2: each sensor fits a polynomial to its log-likelihood, and consensus adds the coefficients. */
+export class LikelihoodConsensus {
+  private readonly basis: MonomialBasis;
+  private readonly fit: PolynomialFit;
+  private readonly values: Float64Array;
+  private fitted = false;
+
+  constructor(private readonly context: FilterContext) {
+    const { degree, particles } = context.settings;
+    this.basis = new MonomialBasis(context.dimensions, degree);
+    this.fit = new PolynomialFit(this.basis, particles);
+    this.values = new Float64Array(particles);
+  }
+
+  /** The joint log-likelihood at each particle, up to a constant. It holds until the next call. */
+  *jointAt(cloud: Cloud, observation: Observation): Exchange<Float64Array> {
+    const { basis, context } = this;
+    if (!this.fitted || !cloud.steady) this.fit.setPoints(cloud.white);
+    this.fitted = true;
+
+    // Fitted in the whitened frame, where that is well conditioned, and summed in metres from a shared origin.
+    const origin = this.sharedOrigin(cloud);
+    const unwhiten = multiply(transpose(cloud.map), inverse(sandwich(cloud.map, identity(cloud.map.length))));
+    const centred = basis.substitute(this.ownFit(cloud, observation), unwhiten);
+    const values = basis.shift(centred, addVectors(origin, cloud.mean, -1));
+
+    const sum = context.network.sum({ phase: 'likelihood', values });
+    const following = context.settings.frame === 'following';
+    const joint = yield* following ? anchored(sum, origin, (other, offset) => basis.shift(other, offset)) : sum;
+
+    const whitened = basis.substitute(basis.shift(joint, addVectors(cloud.mean, origin, -1)), cloud.map);
+    whitened[0] = 0;
+    return this.fit.evaluate(whitened, this.values);
+  }
+
+  private ownFit(cloud: Cloud, observation: Observation): Float64Array {
+    const { measurement, settings } = this.context;
+    if (observation.readings.length === 0 || anyWithin(cloud.points, observation.position, settings.guardRadius)) {
+      return new Float64Array(this.basis.size);
+    }
+    measurement.addLogLikelihood(this.values.fill(0), cloud.points, observation);
+    const coefficients = this.fit.fit(this.values);
+    let most = 0;
+    for (let r = 0; r < coefficients.length; r++) most = Math.max(most, Math.abs(coefficients[r]));
+    for (let r = 0; r < coefficients.length; r++) {
+      if (Math.abs(coefficients[r]) < ROUNDING_SHARE * most) coefficients[r] = 0;
+    }
+    return coefficients;
+  }
+
+  /** The field's centre, or else the nearest point of a lattice about as fine as the cloud, which neighbours often share. */
+  private sharedOrigin({ mean, map }: Cloud): Vector {
+    if (this.context.settings.frame === 'fixed') return zeros(mean.length);
+    const width = Math.sqrt(map.flat().reduce((sum, value) => sum + value * value, 0));
+    const cell = 2 ** Math.ceil(Math.log2(width));
+    return mean.map((value) => Math.fround(cell * Math.round(value / cell)));
+  }
+}
+
+function anyWithin(points: Points, position: Vector, radius: number): boolean {
+  if (radius === 0) return false;
+  const [xs, ys] = points;
+  const [x, y] = position;
+  for (let j = 0; j < xs.length; j++) {
+    const flat = (xs[j] - x) * (xs[j] - x) + (ys[j] - y) * (ys[j] - y);
+    if (flat >= radius * radius) continue;
+    const rise = points.length > 2 ? points[2][j] - position[2] : 0;
+    if (flat + rise * rise < radius * radius) return true;
+  }
+  return false;
+}

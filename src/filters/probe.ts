@@ -1,0 +1,114 @@
+import { symmetricEigen } from '../math/eigen.js';
+import { type Gaussian, type Information, noInformation } from '../math/gaussian.js';
+import {
+  addVectors,
+  apply,
+  cholesky,
+  dot,
+  invertLower,
+  type Matrix,
+  multiply,
+  scale,
+  transpose,
+  zeroMatrix,
+  zeros,
+} from '../math/matrix.js';
+import { allocatePoints, moments, type Points, transformPoints, whiten } from '../math/points.js';
+import { largest, normaliseTempered } from '../math/weights.js';
+import type { Measurement, Observation } from '../models/measurement.js';
+
+const PLANE_POINTS = 96;
+const SPACE_POINTS = 400;
+/** The likelihood is tempered until this share of the points still counts. */
+const EFFECTIVE_SHARE = 0.1;
+/** No variance is taken to shrink by more than this in one look: the points are too far apart to tell. */
+const LEAST_VARIANCE = 1e-3;
+
+export interface Finding {
+  /** A Gaussian factor that stands in for the likelihood over the region probed. */
+  information: Information;
+  /** How far the likelihood moved the mean, in deviations of that region. */
+  shift: number;
+  /** How much the likelihood says there, as a share of what the region itself says. */
+  strength: number;
+  /** The largest log-likelihood at any point. */
+  best: number;
+}
+
+/** Summarises any likelihood as a Gaussian factor, by weighting fixed points laid over a region. */
+export class Probe {
+  private readonly white: Points;
+  private readonly points: Points;
+  private readonly logLikelihood: Float64Array;
+  private readonly weights: Float64Array;
+
+  constructor(dimensions: number) {
+    this.white = dimensions === 2 ? PLANE : SPACE;
+    const count = this.white[0].length;
+    this.points = allocatePoints(dimensions, count);
+    this.logLikelihood = new Float64Array(count);
+    this.weights = new Float64Array(count);
+  }
+
+  /** The largest log-likelihood over a region. */
+  best(measurement: Measurement, observation: Observation, region: Gaussian): number {
+    this.evaluate(measurement, observation, region.mean, cholesky(region.covariance));
+    return largest(this.logLikelihood);
+  }
+
+  /** Looks at the likelihood over `region`, widened `widening` times in variance. */
+  look(measurement: Measurement, observation: Observation, region: Gaussian, widening: number): Finding {
+    const size = region.mean.length;
+    if (observation.readings.length === 0) return { information: noInformation(size), shift: 0, strength: 0, best: 0 };
+    const root = cholesky(scale(region.covariance, widening));
+    this.evaluate(measurement, observation, region.mean, root);
+    normaliseTempered(this.logLikelihood, this.weights, EFFECTIVE_SHARE * this.weights.length);
+
+    // In the whitened frame the region is N(0, I), so the factor is the weighted moments less that, axis by axis.
+    const { mean, covariance } = moments(this.white, this.weights);
+    const { values, vectors } = symmetricEigen(covariance);
+    const axes = transpose(vectors);
+    const directions = multiply(axes, invertLower(root));
+    let vector = zeros(size);
+    const matrix = zeroMatrix(size);
+    let strength = 0;
+    for (let a = 0; a < size; a++) {
+      // A likelihood may spread the points out, but a message may only add information. The mean still moves.
+      const precision = 1 / Math.min(Math.max(values[a], LEAST_VARIANCE), 1);
+      const direction = directions[a];
+      vector = addVectors(vector, direction, precision * dot(axes[a], mean));
+      for (let i = 0; i < size; i++) {
+        for (let j = 0; j < size; j++) matrix[i][j] += (precision - 1) * (direction[i] * direction[j]);
+      }
+      strength += precision - 1;
+    }
+    return {
+      information: { vector: addVectors(vector, apply(matrix, region.mean)), matrix },
+      shift: Math.sqrt(dot(mean, mean)),
+      strength: strength / widening,
+      best: largest(this.logLikelihood),
+    };
+  }
+
+  private evaluate(measurement: Measurement, observation: Observation, mean: readonly number[], root: Matrix): void {
+    transformPoints(this.white, root, mean, this.points);
+    measurement.addLogLikelihood(this.logLikelihood.fill(0), this.points, observation);
+  }
+}
+
+/** Evenly spread standard normal points, in mirrored pairs: Box–Muller over a Kronecker sequence. */
+function evenNormalPoints(dimensions: number, count: number, strides: readonly number[]): Points {
+  const points = allocatePoints(dimensions, count);
+  const pairs = count / 2;
+  for (let j = 0; j < pairs; j++) {
+    const [turn, depth, tilt] = strides.map((stride) => ((j + 0.5) * stride) % 1);
+    const radius = Math.sqrt(-2 * Math.log((j + 0.5) / pairs));
+    const point = [radius * Math.cos(Math.PI * turn), radius * Math.sin(Math.PI * turn)];
+    if (dimensions === 3) point.push(Math.sqrt(-2 * Math.log(depth)) * Math.cos(2 * Math.PI * tilt));
+    for (const [i, value] of point.entries()) [points[i][2 * j], points[i][2 * j + 1]] = [value, -value];
+  }
+  return whiten(points);
+}
+
+const PLANE = evenNormalPoints(2, PLANE_POINTS, [0.6180339887498949]);
+const SPACE = evenNormalPoints(3, SPACE_POINTS, [0.8191725133961645, 0.6710436067037893, 0.5497004779019703]);

@@ -1,0 +1,92 @@
+import { type Gaussian, type Information, noInformation } from '../math/gaussian.js';
+import {
+  add,
+  addVectors,
+  apply,
+  cholesky,
+  inverse,
+  invertLower,
+  type Matrix,
+  multiply,
+  sandwich,
+  scale,
+  transpose,
+  type Vector,
+  zeroMatrix,
+  zeros,
+} from '../math/matrix.js';
+import type { AdditiveNoise, Observation } from '../models/measurement.js';
+
+/** A model over a Gaussian, as the sigma points see it: mean + slope · (x − centre) + an error of that covariance. */
+interface Linearised {
+  mean: Vector;
+  slope: Matrix;
+  error: Matrix;
+}
+
+// Sigma points √3 deviations out along each axis, with weight 1/6, and one at the centre with the rest.
+const REACH = Math.sqrt(3);
+const WEIGHT = 1 / 6;
+
+function linearise(noise: AdditiveNoise, over: Gaussian, sensor: Vector): Linearised {
+  const root = cholesky(over.covariance);
+  const centre = noise.expected(over.mean, sensor);
+  const size = centre.length;
+  const whiteSlope = zeroMatrix(size, root.length);
+  const bias = zeros(size);
+  const error = zeroMatrix(size);
+  for (const [i, axis] of transpose(root).entries()) {
+    const ahead = noise.difference(noise.expected(addVectors(over.mean, axis, REACH), sensor), centre);
+    const behind = noise.difference(noise.expected(addVectors(over.mean, axis, -REACH), sensor), centre);
+    const bend = addVectors(ahead, behind);
+    for (let r = 0; r < size; r++) {
+      whiteSlope[r][i] = (ahead[r] - behind[r]) / (2 * REACH);
+      bias[r] += WEIGHT * bend[r];
+      for (let s = 0; s < size; s++) error[r][s] += (WEIGHT / 2) * bend[r] * bend[s];
+    }
+  }
+  for (let r = 0; r < size; r++) for (let s = 0; s < size; s++) error[r][s] -= bias[r] * bias[s];
+  return { mean: addVectors(centre, bias), slope: multiply(whiteSlope, invertLower(root)), error };
+}
+
+/**
+ * What an unscented Kalman update adds to a Gaussian prior, in information form. The prior is `predicted`, widened
+ * `widening` times in variance. Each reading counts as far as it can be trusted not to be wild.
+ */
+export function unscentedInformation(
+  noise: AdditiveNoise,
+  predicted: Gaussian,
+  widening: number,
+  { readings, position }: Observation,
+): Information {
+  if (readings.length === 0) return noInformation(predicted.mean.length);
+  const prior = { mean: predicted.mean, covariance: scale(predicted.covariance, widening) };
+  const { mean, slope, error } = linearise(noise, prior, position);
+
+  // Readings of one step share the linearisation's error, so they are averaged into one.
+  const trustOf = trustAgainst(noise, predicted, position);
+  let count = 0;
+  let total = zeros(mean.length);
+  for (const reading of readings) {
+    const trust = trustOf(reading);
+    total = addVectors(total, noise.difference(reading, mean), trust);
+    count += trust;
+  }
+  if (count < 1e-12) return noInformation(predicted.mean.length);
+
+  const precision = inverse(add(error, noise.covariance, 1 / count));
+  const back = transpose(slope);
+  const asLinear = addVectors(apply(slope, predicted.mean), total, 1 / count);
+  return { vector: apply(back, apply(precision, asLinear)), matrix: sandwich(back, precision) };
+}
+
+const trustAll = (): number => 1;
+
+/** Judged against the prediction as it is: a widened one would let almost anything pass. */
+function trustAgainst(noise: AdditiveNoise, predicted: Gaussian, sensor: Vector): (reading: Vector) => number {
+  const { trust } = noise;
+  if (!trust) return trustAll;
+  const { mean, slope, error } = linearise(noise, predicted, sensor);
+  const variance = noise.covariance[0][0] + error[0][0] + sandwich(slope, predicted.covariance)[0][0];
+  return (reading) => trust(noise.difference(reading, mean)[0], variance);
+}

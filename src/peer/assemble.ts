@@ -1,0 +1,57 @@
+import type { Network } from '../consensus/network.js';
+import type { FilterContext, FilterKind } from '../filters/filter.js';
+import { FILTERS } from '../filters/table.js';
+import { type FilterModule, userFilter } from '../filters/user-filter.js';
+import { withRest } from '../math/gaussian.js';
+import type { Vector } from '../math/matrix.js';
+import { randomStream } from '../math/random.js';
+import type { Measurement } from '../models/measurement.js';
+import type { Motion } from '../models/motion.js';
+import { ScalarMeasurement } from '../models/scalar-measurement.js';
+import { MEASUREMENTS, MOTIONS } from '../models/table.js';
+import { type MeasurementModel, UserMeasurement } from '../models/user-measurement.js';
+import { type MotionModel, userMotion } from '../models/user-motion.js';
+import type { Briefing, SensorSpec, SharedSettings } from './briefing.js';
+
+/** Users' modules by path, already loaded and checked. */
+export type Modules = ReadonlyMap<string, unknown>;
+
+export function measurementFor(spec: Omit<SensorSpec, 'readingSize'>, origin: Vector, modules: Modules): Measurement {
+  const module = modules.get(spec.model) as MeasurementModel | undefined;
+  if (module) return new UserMeasurement(spec.model, module, spec, origin);
+  return new ScalarMeasurement(MEASUREMENTS[spec.model], spec.parameters);
+}
+
+function motionFor({ motion, origin }: SharedSettings, modules: Modules): Motion {
+  const module = modules.get(motion.model) as MotionModel | undefined;
+  return module ? userMotion(motion.model, module, motion, origin) : MOTIONS[motion.model].create(motion);
+}
+
+export function filterKindFor({ filter, origin }: SharedSettings, modules: Modules): FilterKind {
+  const module = modules.get(filter.name) as FilterModule | undefined;
+  return module ? userFilter(filter.name, module, origin) : FILTERS[filter.name];
+}
+
+export function contextFor(
+  { shared, self, index, everyone }: Briefing,
+  modules: Modules,
+  network: Network,
+  warn: (message: string) => void,
+): FilterContext {
+  const { seed, origin } = shared;
+  const motion = motionFor(shared, modules);
+  return {
+    settings: shared.filter,
+    dimensions: shared.dimensions,
+    network,
+    measurement: measurementFor(self, origin, modules),
+    motion,
+    prior: withRest(shared.prior, motion.restVariances),
+    field: shared.field,
+    moving: shared.moving,
+    everyone: everyone?.map((spec) => ({ ...spec, measurement: measurementFor(spec, origin, modules) })),
+    random: randomStream(seed, 'filter', index),
+    sharedRandom: (...name) => randomStream(seed, 'shared', ...name),
+    warn,
+  };
+}

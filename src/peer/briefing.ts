@@ -1,0 +1,45 @@
+import type { ConsensusSettings } from '../consensus/network.js';
+import type { FilterSettings } from '../filters/filter.js';
+import type { Gaussian } from '../math/gaussian.js';
+import type { Vector } from '../math/matrix.js';
+import type { ModelParameters } from '../models/measurement.js';
+import type { MotionSettings } from '../models/motion.js';
+
+export interface SensorSpec {
+  id: string;
+  /** Where it starts, relative to `origin`. */
+  position: Vector;
+  /** A built-in model's name or a module's path. */
+  model: string;
+  parameters: ModelParameters;
+  /** Components in one of its readings. */
+  readingSize: number;
+}
+
+/** What every sensor is told alike. */
+export interface SharedSettings {
+  seed: number;
+  sensorCount: number;
+  dimensions: number;
+  /** The field's centre in the user's coordinates, with a z of 0. Everything inside is relative to it. */
+  origin: Vector;
+  /** The position before step 1, and a position anywhere among the sensors. */
+  prior: Gaussian;
+  field: Gaussian;
+  moving: boolean;
+  precision: 'float64' | 'float32';
+  motion: MotionSettings & { model: string; parameters: ModelParameters };
+  filter: FilterSettings;
+  consensus: ConsensusSettings;
+}
+
+/** All that a sensor's filter is told before it starts. Plain data, so that it can be sent. */
+export interface Briefing {
+  shared: SharedSettings;
+  index: number;
+  self: SensorSpec;
+  /** The neighbours' indices, in rising order. */
+  neighbours: readonly number[];
+  /** Only for a filter that is sent raw readings. */
+  everyone?: readonly SensorSpec[];
+}

@@ -1,0 +1,31 @@
+import { type Message, SILENCE } from '../consensus/exchange.js';
+import type { Roll } from '../consensus/roll-call.js';
+
+/** What a sensor puts on its links in one round. Set-up is step 0, and rounds count from 1. */
+export interface Frame extends Message {
+  step: number;
+  round: number;
+  phase: string;
+  roll?: Roll;
+  /** The sender has restarted and asks for `track`. */
+  asks?: boolean;
+  /** The answer: the sender's degree, then its latest state if it has one. These are reals too. */
+  track?: Float64Array;
+}
+
+/** A frame and who gets its values. The other neighbours get it bare, which tells them not to wait. */
+export interface Outgoing {
+  frame: Frame;
+  to?: readonly number[];
+}
+
+export function bare(frame: Frame): Frame {
+  return { ...frame, values: SILENCE, records: undefined };
+}
+
+/** Stands for the frame of a neighbour that is alive but has no more rounds in this step. */
+export const FINISHED: Frame = { step: -1, round: -1, phase: '', values: SILENCE };
+
+/** The ledger's names for traffic that is no filter's. */
+export const REJOIN_PHASE = 'rejoin';
+export const LIVENESS_PHASE = 'liveness';
