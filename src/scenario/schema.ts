@@ -1,4 +1,7 @@
 import { z } from 'zod';
+import { SURVEYED_METHODS } from '../consensus/network.js';
+import { FILTERS } from '../filters/table.js';
+import { MEASUREMENTS, MOTIONS } from '../models/table.js';
 import { LIMITS } from './limits.js';
 import { recordingKeys } from './recording-keys.js';
 
@@ -17,10 +20,11 @@ export const MODULE_PATH = /\.[cm]?js$/;
 const nameOrModule = (names: readonly [string, ...string[]]): z.ZodType<string, string> =>
   z.union([z.enum(names), z.string().regex(MODULE_PATH)]);
 
-export const FILTER_NAMES = ['lc-dpf', 'lc-dpf-na', 'cpf', 'dpf-1', 'dpf-2', 'flooding', 'lean'] as const;
-export const MEASUREMENT_NAMES = ['amplitude', 'range', 'rssi', 'bearing'] as const;
-export const MOTION_NAMES = ['random-walk', 'constant-velocity'] as const;
-export const CONSENSUS_NAMES = ['metropolis', 'chebyshev', 'tree'] as const;
+const namesOf = (table: object): [string, ...string[]] => Object.keys(table) as [string, ...string[]];
+export const FILTER_NAMES = namesOf(FILTERS);
+export const MEASUREMENT_NAMES = namesOf(MEASUREMENTS);
+export const MOTION_NAMES = namesOf(MOTIONS);
+export const CONSENSUS_NAMES = ['metropolis', ...Object.keys(SURVEYED_METHODS)] as const;
 
 const network = z.strictObject({
   grid: count(Math.sqrt(LIMITS.sensors)).default(5).describe('Sensors along each side of a square grid.'),

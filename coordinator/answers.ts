@@ -1,0 +1,34 @@
+import { z } from 'zod';
+import { decode, ProtocolError } from '../src/wire/codec.js';
+import type { AnswerWithLogs } from '../src/wire/control.js';
+
+const count = z.int().min(0);
+const reals = z.array(z.number()).min(2).max(3);
+const logs = z.string().optional();
+const traffic = z.array(
+  z.object({ phase: z.string(), reals: count, linkReals: count, messages: count, bytes: count, delivered: count }),
+);
+const report = z.object({
+  position: z.object({ mean: reals, covariance: z.array(reals) }).optional(),
+  effectiveParticles: z.number().optional(),
+  traffic,
+  warnings: z.array(z.string()),
+  notices: z.array(z.string()),
+});
+
+const answer = z.discriminatedUnion('type', [
+  z.object({ type: z.literal('hello'), version: z.string(), port: count, host: z.string().optional(), pid: count }),
+  z.object({ type: z.literal('assigned'), logs }),
+  z.object({ type: z.literal('linked'), unlinked: z.array(count), logs }),
+  z.object({ type: z.literal('done'), step: count, report, socketBytes: count, unlinked: z.array(count), logs }),
+  z.object({ type: z.literal('bye'), logs }),
+  z.object({ type: z.literal('failed'), message: z.string(), badInput: z.boolean(), logs }),
+]);
+
+export function decodeAnswer(data: Buffer, isBinary: boolean): AnswerWithLogs {
+  if (!isBinary) throw new ProtocolError('it is text');
+  const checked = answer.safeParse(decode(data));
+  if (checked.success) return checked.data;
+  const [{ path, message }] = checked.error.issues;
+  throw new ProtocolError(`${path.join('.')}: ${message}`);
+}

@@ -1,0 +1,12 @@
+import type { StepOutcome } from '../src/report/run-folder.js';
+import type { Moment } from '../src/scenario/world.js';
+
+/** Runs the sensors, in memory or as processes. */
+export interface Driver {
+  /** Makes the sensors ready for step 0. */
+  start(): Promise<void>;
+  /** Ends when every live sensor has finished the step: this is the barrier. */
+  step(moment: Moment): Promise<StepOutcome>;
+  /** Leaves no process and no socket. It is safe at any time. */
+  stop(): Promise<void>;
+}

@@ -1,0 +1,77 @@
+import { type ChildProcess, spawn } from 'node:child_process';
+import { closeSync, openSync } from 'node:fs';
+import { totalmem } from 'node:os';
+import { join } from 'node:path';
+import { InputError } from '../src/errors.js';
+import { PACKAGE_ROOT } from '../src/version.js';
+
+const MAIN = join(PACKAGE_ROOT, 'dist', 'src', 'cli', 'main.js');
+/** A sensor's heap is small and it shares its cores with many others, so it gets a small nursery and few threads. */
+const NODE_FLAGS = ['--max-semi-space-size=2', '--single-threaded-gc', '--v8-pool-size=1'];
+/** What a sensor's process takes, not counting the pages that all of them share. */
+const PRIVATE_BYTES = 35 * 1024 * 1024;
+const EXIT_GRACE_MS = 2000;
+const KEPT_ERROR_BYTES = 2000;
+
+export function checkRoomFor(sensors: number): void {
+  const most = Math.floor(totalmem() / PRIVATE_BYTES);
+  if (sensors <= most) return;
+  throw new InputError(`this machine has memory for ${most} sensor processes, not ${sensors}: use --in-process`);
+}
+
+/** Starts sensors on this machine. Each one exits when its standard input closes, so none outlives the coordinator. */
+export class Launcher {
+  private readonly children = new Map<string, ChildProcess>();
+  private readonly exits: Array<Promise<void>> = [];
+
+  constructor(
+    private readonly url: string,
+    private readonly secret: string,
+    private readonly waitSeconds: number,
+  ) {}
+
+  /** The sensor's standard output is its log file. `onExit` gets the reason. */
+  start(id: string, logFile: string, onExit: (reason: string) => void): void {
+    const log = openSync(logFile, 'a');
+    const options = [`--id=${id}`, `--coordinator=${this.url}`, `--wait=${this.waitSeconds}`, '--supervised'];
+    const child = spawn(process.execPath, [...NODE_FLAGS, MAIN, 'sensor', ...options], {
+      stdio: ['pipe', log, 'pipe'],
+    });
+    closeSync(log);
+    this.children.set(id, child);
+    // Through a pipe, because arguments and the environment show in a process list.
+    child.stdin?.on('error', () => {}).write(`${this.secret}\n`);
+    let said = '';
+    child.stderr?.on('data', (text: Buffer) => {
+      said = (said + text).slice(-KEPT_ERROR_BYTES);
+    });
+    const exit = new Promise<string>((resolve) => {
+      child.on('error', (error) => resolve(error.message));
+      child.on('exit', (status, signal) => resolve(said.trim() || (signal ?? `exit status ${status}`)));
+    });
+    this.exits.push(
+      exit.then((reason) => {
+        child.stdin?.destroy();
+        if (this.children.get(id) !== child) return;
+        this.children.delete(id);
+        onExit(reason);
+      }),
+    );
+  }
+
+  /** SIGKILL, since a frozen process would not act on anything else. */
+  kill(id: string): void {
+    this.children.get(id)?.kill('SIGKILL');
+    this.children.delete(id);
+  }
+
+  /** Ends when no process is left. */
+  async stop(): Promise<void> {
+    for (const child of this.children.values()) child.stdin?.end();
+    const timer = setTimeout(() => {
+      for (const id of this.children.keys()) this.kill(id);
+    }, EXIT_GRACE_MS);
+    await Promise.all(this.exits);
+    clearTimeout(timer);
+  }
+}

@@ -1,0 +1,32 @@
+import { setImmediate } from 'node:timers/promises';
+import type { Logger } from 'pino';
+import type { RunFolder, StepOutcome } from '../src/report/run-folder.js';
+import { createLog, logRound, logStep } from '../src/report/sensor-log.js';
+import type { Moment, World } from '../src/scenario/world.js';
+import { MemoryNetwork } from '../src/study/memory-network.js';
+import type { Driver } from './driver.js';
+
+/** `--in-process`: the study's loop, with the logs that the processes would have written. */
+export function memoryDriver(world: World, folder: RunFolder): Driver {
+  const { ids, scenario, layout, faults } = world;
+  const logs = ids.map(
+    (id, k): Logger => createLog(id, scenario.log.level, { write: (line) => folder.append(folder.logFile(k), line) }),
+  );
+  const network = new MemoryNetwork(world, true, (k, frame, delivered) => logRound(logs[k], frame, delivered));
+  const whose = (key: 'from' | 'until', step: number): string[] =>
+    ids.filter((_, k) => faults[k].crashes.some((span) => span[key] === step));
+
+  return {
+    async start() {},
+    async step({ step, observations }: Moment): Promise<StepOutcome> {
+      await setImmediate(); // lets Ctrl-C through
+      const reports = network.step(step, observations);
+      for (const [k, report] of reports.entries()) {
+        if (report) logStep(logs[k], step, observations[k], report, layout.origin);
+      }
+      const failed = whose('from', step).map((sensor) => ({ sensor, step, cause: 'planned' as const }));
+      return { reports, failed, restarted: whose('until', step) };
+    },
+    async stop() {},
+  };
+}

@@ -1,0 +1,137 @@
+import type { Logger } from 'pino';
+import { codeOf, InputError, messageOf, RunError } from '../src/errors.js';
+import { finishRun } from '../src/report/finish-run.js';
+import { RunFolder, type StepOutcome } from '../src/report/run-folder.js';
+import type { StepRecord } from '../src/report/run-format.js';
+import { rmse } from '../src/report/score.js';
+import { createLog } from '../src/report/sensor-log.js';
+import type { RunSummary } from '../src/report/summary.js';
+import { type Moment, setUpMoment, type World } from '../src/scenario/world.js';
+import { within } from '../src/wire/faults.js';
+import type { Driver } from './driver.js';
+import { memoryDriver } from './memory-driver.js';
+import { Roster, type RosterOptions } from './roster.js';
+import { SocketDriver } from './socket-driver.js';
+
+export interface RunPlan {
+  world: World;
+  out?: string;
+  /** Without these, the sensors run in memory. */
+  sockets?: RosterOptions;
+  signal?: AbortSignal;
+  /** Called once the folder exists, before any sensor starts. */
+  onFolder?(path: string): Promise<void>;
+  onStep?(record: StepRecord): void;
+}
+
+/** A run that ended early. Its finished steps are on disk, and `summary` is theirs. */
+export class PartialRun extends RunError {
+  constructor(
+    message: string,
+    readonly summary: RunSummary,
+  ) {
+    super(message);
+  }
+}
+
+/** The coordinator's loop: hands out each step's readings, waits for the sensors, and keeps the ledger. */
+export async function conductRun(plan: RunPlan): Promise<RunSummary> {
+  const { world, sockets } = plan;
+  const ending = new AbortController();
+  const { signal } = ending;
+  const end = (error: unknown): void => ending.abort(error);
+  const interrupt = (): void => end(new RunError(`interrupted: ${messageOf(plan.signal?.reason)}`));
+  plan.signal?.addEventListener('abort', interrupt);
+  if (plan.signal?.aborted) interrupt();
+
+  const folder = new RunFolder(world, sockets ? 'sockets' : 'memory', plan.out);
+  // A log line is written from event handlers too, where a full disk must not throw.
+  const write = (line: string): void => {
+    try {
+      folder.append(folder.logFile(), line);
+    } catch (error) {
+      end(error);
+    }
+  };
+  const log = createLog(undefined, world.scenario.log.level, { write });
+  const told = new Set<string>();
+  let driver: Driver | undefined;
+  let failure: unknown;
+
+  async function takeStep(running: Driver, moment: Moment): Promise<void> {
+    const started = performance.now();
+    const outcome = await unlessAborted(running.step(moment), signal);
+    const said = [...(outcome.notices ?? []), ...outcome.reports.flatMap((report) => report?.notices ?? [])];
+    const notices = [...new Set(said)].filter((notice) => !told.has(notice));
+    for (const notice of notices) told.add(notice);
+    const cutLinks = cutLinksOf(world, moment.step, outcome);
+    const record = folder.record(moment, { ...outcome, notices, cutLinks }, performance.now() - started);
+    logRecord(log, record);
+    plan.onStep?.(record);
+  }
+
+  try {
+    log.info({ filter: world.scenario.filter.name, sensors: world.ids.length, steps: world.steps }, 'run started');
+    for (const note of world.notes) log.warn(note);
+    await plan.onFolder?.(folder.path);
+    driver = sockets
+      ? new SocketDriver(world, new Roster(world.ids, folder, log, sockets, end))
+      : memoryDriver(world, folder);
+    await unlessAborted(driver.start(), signal);
+    await takeStep(driver, setUpMoment(world));
+    for (const moment of world.moments()) await takeStep(driver, moment);
+  } catch (error) {
+    failure = error;
+    log.error(explain(error));
+  }
+  await driver?.stop();
+  plan.signal?.removeEventListener('abort', interrupt);
+  log.info(failure ? 'run ended early' : 'run finished');
+  folder.close();
+  return conclude(folder.path, failure);
+}
+
+async function conclude(folder: string, failure: unknown): Promise<RunSummary> {
+  let summary: RunSummary;
+  try {
+    summary = await finishRun(folder);
+  } catch (error) {
+    if (failure instanceof InputError || !codeOf(error)) throw failure ?? error;
+    throw new RunError(`${explain(failure ?? error)}. The finished steps are in ${folder}: lcdpf report reads them`);
+  }
+  if (!failure) return summary;
+  throw failure instanceof RunError || codeOf(failure) ? new PartialRun(explain(failure), summary) : failure;
+}
+
+function explain(error: unknown): string {
+  return codeOf(error) === 'ENOSPC' ? 'the disk is full' : messageOf(error);
+}
+
+function unlessAborted<T>(work: Promise<T>, signal: AbortSignal): Promise<T> {
+  return new Promise((resolve, reject) => {
+    const abort = (): void => reject(signal.reason);
+    if (signal.aborted) abort();
+    signal.addEventListener('abort', abort);
+    work.then(resolve, reject).finally(() => signal.removeEventListener('abort', abort));
+  });
+}
+
+/** The links that really broke, and those that a planned partition cut. */
+function cutLinksOf({ layout, faults, scenario }: World, step: number, outcome: StepOutcome): Array<[number, number]> {
+  const broken = outcome.cutLinks ?? [];
+  if (scenario.faults.partitions.length === 0) return broken;
+  const planned = layout.links.flatMap((others, a) =>
+    others.filter((b, n) => b > a && within(faults[a].links[n].cuts, step)).map((b): [number, number] => [a, b]),
+  );
+  return [...broken, ...planned];
+}
+
+function logRecord(log: Logger, record: StepRecord): void {
+  const { step, milliseconds } = record;
+  for (const { sensor, cause } of record.failed ?? []) log.warn({ step, failed: sensor, cause }, `${sensor} failed`);
+  for (const sensor of record.restarted ?? []) log.info({ step, restarted: sensor }, `${sensor} is back`);
+  for (const notice of record.notices ?? []) log.warn({ step }, notice);
+  const reals = Object.values(record.traffic).reduce((sum, traffic) => sum + traffic.reals, 0);
+  if (step === 0) log.info({ reals, milliseconds }, 'set up');
+  else log.info({ step, error: rmse(record.errors), reals, milliseconds }, 'step');
+}

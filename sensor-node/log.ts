@@ -1,0 +1,30 @@
+import { destination, type Logger } from 'pino';
+import { createLog } from '../src/report/sensor-log.js';
+
+/** Lines held for the coordinator between two answers. Past this they go to standard output only. */
+const MOST_HELD_BYTES = 4 * 1024 * 1024;
+
+/** A sensor's log: standard output, and a copy for the coordinator to put in the run folder. */
+export class SensorLog {
+  readonly logger: Logger;
+  ships = true;
+  private held = '';
+
+  constructor(id: string, onError: (error: Error) => void) {
+    // Synchronous, because pino's default loses its last lines when the process ends.
+    const output = destination({ fd: 1, sync: true }).once('error', onError);
+    output.on('error', () => {});
+    this.logger = createLog(id, 'info', {
+      write: (line) => {
+        output.write(line);
+        if (this.ships && this.held.length < MOST_HELD_BYTES) this.held += line;
+      },
+    });
+  }
+
+  takeHeld(): string | undefined {
+    const held = this.held;
+    this.held = '';
+    return this.ships ? held : undefined;
+  }
+}

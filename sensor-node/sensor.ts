@@ -1,0 +1,145 @@
+import { codeOf, InputError, messageOf, RunError } from '../src/errors.js';
+import type { Observation } from '../src/models/measurement.js';
+import { Peer } from '../src/peer/peer.js';
+import { logStep } from '../src/report/sensor-log.js';
+import { loadModules } from '../src/scenario/modules.js';
+import { VERSION } from '../src/version.js';
+import { type Answer, type Assignment, type Command, CRASH_STATUS } from '../src/wire/control.js';
+import { CLOSE } from '../src/wire/handshake.js';
+import { listen } from '../src/wire/listen.js';
+import { stepReport } from '../src/wire/report.js';
+import { CoordinatorLink, type Joining } from './coordinator-link.js';
+import { SensorLog } from './log.js';
+import { Neighbours } from './neighbours.js';
+import { Rounds } from './rounds.js';
+
+export interface SensorOptions extends Joining {
+  /** Where to listen for neighbours. */
+  host: string;
+  port: number;
+  /** The name or address that neighbours should dial. By default, the one that the coordinator sees. */
+  advertise?: string;
+  /** Ends the sensor from outside, for the reason given. */
+  signal: AbortSignal;
+}
+
+interface Duty {
+  assignment: Assignment;
+  peer: Peer;
+  neighbours: Neighbours;
+  rounds: Rounds;
+}
+
+/** Runs one sensor until the run is over, and returns the exit status. The caller then ends the process. */
+export function runSensor(options: SensorOptions): Promise<number> {
+  return new Promise((resolve, reject) => void new Sensor(options, resolve, reject).start());
+}
+
+class Sensor {
+  private readonly log: SensorLog;
+  private coordinator: CoordinatorLink | undefined;
+  private duty: Duty | undefined;
+  private ending = false;
+
+  constructor(
+    private readonly options: SensorOptions,
+    private readonly exit: (status: number) => void,
+    private readonly abort: (error: unknown) => void,
+  ) {
+    this.log = new SensorLog(options.id, (error) => {
+      const why = codeOf(error) === 'ENOSPC' ? 'the disk is full' : error.message;
+      void this.fail(new RunError(`sensor ${options.id} cannot write its log: ${why}`));
+    });
+  }
+
+  async start(): Promise<void> {
+    const { id, host, port, credentials, advertise, signal } = this.options;
+    const { logger } = this.log;
+    signal.addEventListener('abort', () => this.giveUp(messageOf(signal.reason)));
+    try {
+      const listener = await listen({
+        host,
+        port,
+        name: id,
+        credentials,
+        refuses: (caller) =>
+          this.duty ? this.duty.neighbours.refuses(caller) : { code: CLOSE.later, reason: 'not ready' },
+        onConnection: (caller, connection) => this.duty?.neighbours.accept(caller, connection),
+        onStranger: (from, reason) => logger.warn({ from }, `refused a connection: ${reason}`),
+      });
+      logger.info({ host, port: listener.port }, 'listening');
+      this.coordinator = await CoordinatorLink.join(
+        this.options,
+        logger,
+        (command) => void this.obey(command).catch((error: unknown) => this.fail(error)),
+        (reason) => this.giveUp(`lost the coordinator: ${reason}`),
+      );
+      await this.answer({ type: 'hello', version: VERSION, port: listener.port, host: advertise, pid: process.pid });
+    } catch (error) {
+      await this.fail(error);
+    }
+  }
+
+  private async obey(command: Command): Promise<void> {
+    if (command.type === 'assign') return this.answer(await this.takeDuty(command));
+    if (command.type === 'stop' || command.type === 'crash') return this.leave(command.type === 'crash');
+    if (!this.duty) throw new RunError(`the coordinator sent ${command.type} before an assignment`);
+    if (command.type === 'step') return this.answer(await this.step(this.duty, command.step, command.observation));
+    await this.duty.neighbours.link(command.urls);
+    return this.answer({ type: 'linked', unlinked: this.duty.neighbours.unlinked() });
+  }
+
+  private async takeDuty(assignment: Assignment): Promise<Answer> {
+    const { shared, self, everyone = [self] } = assignment.briefing;
+    const { logger } = this.log;
+    logger.level = assignment.logLevel;
+    this.log.ships = assignment.shipLogs;
+    this.coordinator?.setTimeout(assignment.timeoutMs);
+    const measurements = everyone.map(({ model }) => model);
+    const modules = await loadModules({ measurements, motion: shared.motion.model, filter: shared.filter.name });
+    const peer = new Peer(assignment.briefing, modules, assignment.step > 0);
+    const neighbours = new Neighbours(assignment, this.options.credentials, logger);
+    this.duty = { assignment, peer, neighbours, rounds: new Rounds(peer, neighbours, assignment, logger) };
+    logger.info({ neighbours: assignment.neighbours.map(({ id }) => id), filter: shared.filter.name }, 'assigned');
+    return { type: 'assigned' };
+  }
+
+  private async step(duty: Duty, step: number, observation: Observation): Promise<Answer> {
+    const { assignment, peer, neighbours, rounds } = duty;
+    const { dimensions, origin } = assignment.briefing.shared;
+    await rounds.runStep(step, observation);
+    const report = stepReport(peer.result, dimensions, neighbours.tally.take());
+    logStep(this.log.logger, step, observation, report, origin);
+    return { type: 'done', step, report, socketBytes: neighbours.takeSocketBytes(), unlinked: neighbours.unlinked() };
+  }
+
+  private async leave(crashes: boolean): Promise<void> {
+    this.ending = true;
+    if (crashes) this.log.logger.warn('crashing, as planned');
+    else {
+      this.duty?.neighbours.closeAll();
+      this.log.logger.info({ peakResidentBytes: process.resourceUsage().maxRSS * 1024 }, 'finished');
+    }
+    await this.answer({ type: 'bye' });
+    this.exit(crashes ? CRASH_STATUS : 0);
+  }
+
+  private giveUp(reason: string): void {
+    if (this.ending) return;
+    this.ending = true;
+    this.log.logger.error(`stopping: ${reason}`);
+    this.abort(new RunError(`sensor ${this.options.id} stopped: ${reason}`));
+  }
+
+  private async fail(error: unknown): Promise<void> {
+    if (this.ending) return;
+    this.ending = true;
+    this.log.logger.error(messageOf(error));
+    await this.answer({ type: 'failed', message: messageOf(error), badInput: error instanceof InputError });
+    this.abort(error);
+  }
+
+  private async answer(answer: Answer): Promise<void> {
+    await this.coordinator?.send({ ...answer, logs: answer.type === 'hello' ? undefined : this.log.takeHeld() });
+  }
+}

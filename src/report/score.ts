@@ -1,0 +1,51 @@
+import { mahalanobis } from '../math/gaussian.js';
+import { squaredDistance, type Vector } from '../math/matrix.js';
+import type { StepReport } from '../wire/report.js';
+
+/** A track is lost if the error over sensors reaches this at any step. */
+export const LOST_METRES = 5;
+/** The 95% point of χ², by dimensions. */
+export const ELLIPSE_95: Readonly<Record<number, number>> = { 2: 5.991464547107979, 3: 7.814727903251179 };
+
+/** Errors summed over estimates: of one step, one run or many. */
+export interface Errors {
+  estimates: number;
+  squared: number;
+  /** Estimates whose 95% ellipse held the truth. */
+  covered: number;
+}
+
+export function noErrors(): Errors {
+  return { estimates: 0, squared: 0, covered: 0 };
+}
+
+export function addErrors(into: Errors, more: Errors): Errors {
+  into.estimates += more.estimates;
+  into.squared += more.squared;
+  into.covered += more.covered;
+  return into;
+}
+
+export function rmse({ estimates, squared }: Errors): number | null {
+  return estimates > 0 ? Math.sqrt(squared / estimates) : null;
+}
+
+export function coverage({ estimates, covered }: Errors): number | null {
+  return estimates > 0 ? covered / estimates : null;
+}
+
+export function isLostAt(step: Errors): boolean {
+  return step.estimates > 0 && !((rmse(step) ?? 0) < LOST_METRES);
+}
+
+export function scoreStep(truth: Vector | undefined, reports: ReadonlyArray<StepReport | undefined>): Errors {
+  const errors = noErrors();
+  if (!truth) return errors;
+  for (const report of reports) {
+    if (!report?.position) continue;
+    errors.estimates++;
+    errors.squared += squaredDistance(truth, report.position.mean);
+    if (mahalanobis(report.position, truth) <= ELLIPSE_95[truth.length]) errors.covered++;
+  }
+  return errors;
+}

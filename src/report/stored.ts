@@ -1,0 +1,117 @@
+import {
+  closeSync,
+  existsSync,
+  mkdirSync,
+  openSync,
+  readFileSync,
+  readSync,
+  renameSync,
+  rmSync,
+  symlinkSync,
+  writeFileSync,
+} from 'node:fs';
+import { basename, dirname, join, resolve } from 'node:path';
+import { StringDecoder } from 'node:string_decoder';
+import { codeOf, InputError, messageOf } from '../errors.js';
+
+/** The version of everything that we store: run folders, study folders and `--json`. */
+export const FORMAT = 1;
+
+const CHUNK_BYTES = 1 << 16;
+
+/** A file's finished lines, in constant memory. A last line with no end was cut short, and is left out. */
+export function* finishedLines(file: string): Generator<string, void> {
+  if (!existsSync(file)) return;
+  const descriptor = openSync(file, 'r');
+  try {
+    const chunk = Buffer.alloc(CHUNK_BYTES);
+    const decoder = new StringDecoder();
+    let rest = '';
+    for (let length = readSync(descriptor, chunk); length > 0; length = readSync(descriptor, chunk)) {
+      const lines = (rest + decoder.write(chunk.subarray(0, length))).split('\n');
+      rest = lines.pop() ?? '';
+      yield* lines;
+    }
+  } finally {
+    closeSync(descriptor);
+  }
+}
+
+/** The records of a file of ours that has one JSON object on each line. */
+export function* jsonLines<T>(file: string): Generator<T, void> {
+  let number = 0;
+  for (const line of finishedLines(file)) yield parseStored<T>(line, `${file}, line ${++number}`);
+}
+
+function parseStored<T>(text: string, where: string): T {
+  try {
+    const value: unknown = JSON.parse(text);
+    if (typeof value === 'object' && value !== null) return value as T;
+  } catch {
+    // Reported below, with the place.
+  }
+  throw new InputError(`${where}: damaged, not a JSON object`);
+}
+
+/** Reads the file that says what a folder is, and checks its format. */
+export function readManifest<T>(folder: string, name: string, kind: string): T {
+  const file = join(folder, name);
+  if (!existsSync(file)) {
+    throw new InputError(
+      existsSync(folder) ? `${folder} is not a ${kind} folder: it has no ${name}` : `${folder}: no such ${kind}`,
+    );
+  }
+  const manifest = parseStored<T & { format?: unknown }>(readFileSync(file, 'utf8'), file);
+  if (manifest.format === FORMAT) return manifest;
+  throw new InputError(`${file} has format ${manifest.format}, and this lcdpf reads format ${FORMAT}: upgrade it`);
+}
+
+/** Leaves the old file or the new one, never half of either. */
+export function writeWhole(file: string, text: string): void {
+  const draft = `${file}.${process.pid}.tmp`;
+  try {
+    writeFileSync(draft, text);
+    renameSync(draft, file);
+  } finally {
+    rmSync(draft, { force: true });
+  }
+}
+
+export function toJson(value: unknown): string {
+  return `${JSON.stringify(value, null, 2)}\n`;
+}
+
+export function makeFolder(folder: string): void {
+  try {
+    mkdirSync(folder, { recursive: true });
+  } catch (error) {
+    throw new InputError(`cannot make the folder ${folder}: ${messageOf(error)}`);
+  }
+}
+
+/** Makes `parent/<time>`, with a number after it if another process took that second. */
+export function newDatedFolder(parent: string): string {
+  makeFolder(parent);
+  const time = new Date().toISOString().slice(0, 19).replaceAll(':', '-');
+  for (let attempt = 1; ; attempt++) {
+    const folder = resolve(parent, attempt === 1 ? time : `${time}-${attempt}`);
+    try {
+      mkdirSync(folder);
+      return folder;
+    } catch (error) {
+      if (codeOf(error) !== 'EEXIST') throw new InputError(`cannot make the folder ${folder}: ${messageOf(error)}`);
+    }
+  }
+}
+
+/** Points `latest`, beside the folder, at it. The link is relative, so it holds outside a container too. */
+export function markLatest(folder: string): void {
+  const draft = join(dirname(folder), `.latest-${basename(folder)}`);
+  try {
+    symlinkSync(basename(folder), draft, 'junction');
+    renameSync(draft, join(dirname(folder), 'latest'));
+  } catch {
+    // A file system without links, or a real folder of that name, costs only the shortcut.
+    rmSync(draft, { force: true });
+  }
+}

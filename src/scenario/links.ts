@@ -1,0 +1,62 @@
+import { InputError } from '../errors.js';
+import { type Adjacency, hopsFrom } from '../math/graph.js';
+import type { Vector } from '../math/matrix.js';
+
+/** Sensors exactly `range` apart are neighbours, whatever rounding did to their coordinates. */
+const SLACK = 1 + 1e-9;
+const NAMES_SHOWN = 6;
+
+function distance(a: Vector, b: Vector): number {
+  const rise = a.length > 2 && b.length > 2 ? a[2] - b[2] : 0;
+  return Math.sqrt((a[0] - b[0]) * (a[0] - b[0]) + (a[1] - b[1]) * (a[1] - b[1]) + rise * rise);
+}
+
+export function linksWithin(positions: readonly Vector[], range: number): Adjacency {
+  const links: number[][] = positions.map(() => []);
+  const byX = [...positions.keys()].sort((a, b) => positions[a][0] - positions[b][0]);
+  for (const [i, a] of byX.entries()) {
+    for (let j = i + 1; j < byX.length && positions[byX[j]][0] - positions[a][0] <= range * SLACK; j++) {
+      if (distance(positions[a], positions[byX[j]]) > range * SLACK) continue;
+      links[a].push(byX[j]);
+      links[byX[j]].push(a);
+    }
+  }
+  return links.map((others) => others.sort((a, b) => a - b));
+}
+
+export function isConnected(links: Adjacency): boolean {
+  return !hopsFrom(links, 0).includes(-1);
+}
+
+export function splitNetworkError(ids: readonly string[], positions: readonly Vector[], range: number): InputError {
+  const links = linksWithin(positions, range);
+  const groups: string[][] = [];
+  const left = new Set(ids.keys());
+  for (const start of left) {
+    const members = [...hopsFrom(links, start).entries()].filter(([, hops]) => hops >= 0).map(([node]) => node);
+    for (const member of members) left.delete(member);
+    groups.push(members.map((member) => ids[member]));
+  }
+  const some = (names: string[]): string =>
+    names.slice(0, NAMES_SHOWN).join(', ') +
+    (names.length > NAMES_SHOWN ? ` and ${names.length - NAMES_SHOWN} more` : '');
+  const least = Math.ceil((leastRange(positions) / SLACK) * 100) / 100;
+  return new InputError(
+    `network.range is ${range}, which splits the network into ${groups.length} groups: ` +
+      `${some(groups.map((group) => `[${some(group)}]`))}. The least range that joins them is ${least}`,
+  );
+}
+
+/** The longest link of a minimum spanning tree, by Prim's method. */
+function leastRange(positions: readonly Vector[]): number {
+  const gaps = new Map(positions.map((position, node) => [node, distance(position, positions[0])]));
+  let longest = 0;
+  while (gaps.size > 0) {
+    let [nearest, gap] = [0, Number.POSITIVE_INFINITY];
+    for (const [node, own] of gaps) if (own < gap) [nearest, gap] = [node, own];
+    gaps.delete(nearest);
+    longest = Math.max(longest, gap);
+    for (const [node, own] of gaps) gaps.set(node, Math.min(own, distance(positions[node], positions[nearest])));
+  }
+  return longest;
+}

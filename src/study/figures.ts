@@ -1,0 +1,91 @@
+import type { Figure, FigurePoint, StudyResult } from '../report/study-format.js';
+
+export const KEPT_NOTE = 'Errors are over the runs that kept the track, with 95% intervals.';
+export const ARMSE_AXIS = { label: 'ARMSE (m)' };
+
+export function settingsText(settings: Record<string, unknown>): string {
+  return Object.entries(settings)
+    .map(([key, value]) => `${key}=${typeof value === 'string' ? value : JSON.stringify(value)}`)
+    .join(' ');
+}
+
+export function labelOf({ filter, settings }: Pick<StudyResult, 'filter' | 'settings'>): string {
+  return `${filter} ${settingsText(settings)}`.trim();
+}
+
+export function pointOf(x: number, { armseKept, armseKeptInterval, runs, lostRuns }: StudyResult): FigurePoint {
+  return { x, y: armseKept, low: armseKeptInterval?.[0], high: armseKeptInterval?.[1], runs, lostRuns };
+}
+
+export function boundLevel(results: readonly StudyResult[]): Figure['levels'] {
+  const [{ bound }] = results;
+  const shared = bound !== null && results.every((result) => Math.abs((result.bound ?? 0) / bound - 1) < 0.1);
+  return shared ? [{ label: 'Cramér–Rao bound', y: bound }] : [];
+}
+
+export function stepFigure(results: readonly StudyResult[], label: (result: StudyResult) => string = labelOf): Figure {
+  return {
+    name: 'rmse-by-step',
+    title: 'Error by step',
+    caption: KEPT_NOTE,
+    x: { label: 'Step' },
+    y: { label: 'RMSE (m)' },
+    style: 'curve',
+    series: results.map((result) => ({
+      label: label(result),
+      points: result.rmseKeptByStep.map((y, i) => {
+        const [low, high] = result.rmseKeptIntervalByStep[i] ?? [];
+        return { x: i + 1, y, low, high, runs: result.runs, lostRuns: result.lostRuns };
+      }),
+    })),
+    levels: [],
+  };
+}
+
+export function trafficFigure(
+  results: readonly StudyResult[],
+  label: (result: StudyResult) => string = labelOf,
+): Figure {
+  return {
+    name: 'error-by-traffic',
+    title: 'Error against traffic',
+    caption: `${KEPT_NOTE} Set-up traffic is spread over the steps.`,
+    x: { label: 'Traffic (reals per step)', log: results.every(({ traffic }) => traffic.realsPerStep > 0) },
+    y: ARMSE_AXIS,
+    style: 'scatter',
+    series: results.map((result) => ({
+      label: label(result),
+      points: [pointOf(result.traffic.realsPerStep + result.traffic.setupReals / Math.max(result.steps, 1), result)],
+    })),
+    levels: boundLevel(results),
+  };
+}
+
+function sweepFigure(results: readonly StudyResult[], key: string): Figure {
+  const numeric = results.every(({ settings }) => typeof settings[key] === 'number');
+  const nameOf = ({ settings }: StudyResult): string => settingsText({ [key]: settings[key] }).slice(key.length + 1);
+  const categories = [...new Set(results.map(nameOf))];
+  const series = new Map<string, FigurePoint[]>();
+  for (const result of results) {
+    const { [key]: value, ...others } = result.settings;
+    const label = labelOf({ filter: result.filter, settings: others });
+    const point = pointOf(numeric ? Number(value) : categories.indexOf(nameOf(result)), result);
+    series.set(label, [...(series.get(label) ?? []), point]);
+  }
+  return {
+    name: `armse-by-${key.replace(/[^\w-]+/g, '-')}`,
+    title: `Error by ${key}`,
+    caption: KEPT_NOTE,
+    x: { label: key, categories: numeric ? undefined : categories },
+    y: ARMSE_AXIS,
+    style: 'sweep',
+    series: [...series].map(([label, points]) => ({ label, points: points.toSorted((a, b) => a.x - b.x) })),
+    levels: boundLevel(results),
+  };
+}
+
+export function studyFigures(results: readonly StudyResult[]): Figure[] {
+  if (results.every(({ armse }) => armse === null)) return [];
+  const sweeps = Object.keys(results[0].settings).map((key) => sweepFigure(results, key));
+  return [stepFigure(results), ...sweeps, trafficFigure(results)];
+}

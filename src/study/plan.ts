@@ -1,0 +1,113 @@
+import { createHash } from 'node:crypto';
+import { readFileSync } from 'node:fs';
+import { InputError } from '../errors.js';
+import { loadScenario, type Overrides } from '../scenario/load.js';
+import type { Scenario } from '../scenario/resolve.js';
+import type { ScenarioInput } from '../scenario/schema.js';
+import { buildWorld } from '../scenario/world.js';
+import { VERSION } from '../version.js';
+import type { Task } from './trial.js';
+
+/** One filter at one point of a sweep. */
+export interface Cell {
+  settings: Record<string, unknown>;
+  runs: number;
+  scenario: Scenario;
+  /** The cell that computes the bound for this one: the first with the same world and as many runs. */
+  boundCell: number;
+}
+
+export interface StudyPlan {
+  /** Chooses the figures. */
+  kind: 'study' | 'paper' | 'compare';
+  cells: Cell[];
+  /** A hash of all that decides the numbers: the settings, the input files' contents and our version. */
+  fingerprint: string;
+}
+
+export interface Shard {
+  /** From 1. */
+  index: number;
+  count: number;
+}
+
+export interface CellRequest {
+  filter?: string;
+  settings: Record<string, unknown>;
+  runs: number;
+}
+
+export const DEFAULT_RUNS = 100;
+const MOST_CELLS = 10_000;
+
+/** Every combination of the filters and the swept values. */
+export function sweepCells(
+  filters: readonly string[],
+  sweeps: ReadonlyArray<readonly [string, readonly unknown[]]>,
+  runs: number,
+): CellRequest[] {
+  const count = sweeps.reduce((product, [, values]) => product * values.length, Math.max(filters.length, 1));
+  if (count > MOST_CELLS) throw new InputError(`the sweep has ${count} combinations: the most is ${MOST_CELLS}`);
+  let points: Array<Record<string, unknown>> = [{}];
+  for (const [key, values] of sweeps) {
+    if (values.length === 0) throw new InputError(`the sweep over ${key} has no values`);
+    if (key in points[0]) throw new InputError(`${key} is swept twice`);
+    points = points.flatMap((point) => values.map((value) => ({ ...point, [key]: value })));
+  }
+  return (filters.length > 0 ? filters : [undefined]).flatMap((filter) =>
+    points.map((settings) => ({ filter, settings, runs })),
+  );
+}
+
+/** Checks every cell, so that bad input is refused before any run. */
+export async function planStudy(
+  kind: StudyPlan['kind'],
+  source: string | ScenarioInput | undefined,
+  overrides: Overrides,
+  requests: readonly CellRequest[],
+): Promise<StudyPlan> {
+  const cells: Cell[] = [];
+  const worlds = new Map<string, number>();
+  // Files count by their contents, so shards may keep them in different places.
+  const digests = new Map<string, string>();
+  for (const { filter, settings, runs } of requests) {
+    const named: Overrides = filter === undefined ? [] : [['filter.name', filter]];
+    const scenario = loadScenario(source, [...overrides, ...named, ...Object.entries(settings)]);
+    const { modules } = await buildWorld(scenario);
+    for (const file of [...inputFiles(scenario), ...modules.keys()]) {
+      if (!digests.has(file)) digests.set(file, sha256(readFileSync(file)));
+    }
+    const { seed, steps, dimensions, network, measurement, prior, target } = scenario;
+    const world = JSON.stringify([runs, seed, steps, dimensions, network, measurement, prior, target]);
+    if (!worlds.has(world)) worlds.set(world, cells.length);
+    cells.push({ settings, runs, scenario, boundCell: worlds.get(world) ?? cells.length });
+  }
+  const described = JSON.stringify(
+    [VERSION, kind, cells, [...digests.values()]],
+    (_, value) => digests.get(value) ?? value,
+  );
+  return { kind, cells, fingerprint: sha256(described) };
+}
+
+export function inputFiles({ network, recording }: Scenario): string[] {
+  return [network.sensors, network.paths, recording?.readings, recording?.truth].filter((file) => file !== undefined);
+}
+
+function sha256(data: string | Buffer): string {
+  return createHash('sha256').update(data).digest('hex');
+}
+
+/** A study's tasks in their one fixed order, by run and then by cell. A shard takes every so many runs. */
+export function* tasksOf({ cells }: StudyPlan, shard: Shard = { index: 1, count: 1 }): Generator<Task, void> {
+  const runs = Math.max(...cells.map((cell) => cell.runs));
+  for (let run = shard.index - 1; run < runs; run += shard.count) {
+    for (const [index, cell] of cells.entries()) {
+      if (run < cell.runs) yield { run, cell: index, scenario: cell.scenario, withBound: cell.boundCell === index };
+    }
+  }
+}
+
+/** How many runs of each cell a shard has. */
+export function runsPerCell({ cells }: StudyPlan, shard: Shard = { index: 1, count: 1 }): number[] {
+  return cells.map(({ runs }) => Math.max(0, Math.ceil((runs - shard.index + 1) / shard.count)));
+}

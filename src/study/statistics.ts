@@ -1,0 +1,117 @@
+import { basename } from 'node:path';
+import { addErrors, coverage, type Errors, noErrors, rmse } from '../report/score.js';
+import type { Interval, StudyResult } from '../report/study-format.js';
+import { ratesOf } from '../report/summary.js';
+import { addTraffic, noTraffic, type Traffic } from '../wire/tally.js';
+import type { Cell } from './plan.js';
+import type { Trial } from './trial.js';
+
+const MOST_NOTICES = 10;
+
+/** The 97.5% point of Student's t: exact for one and two degrees of freedom, and then within 1% by Fisher's series. */
+export function studentT(freedom: number): number {
+  if (freedom <= 2) return freedom === 1 ? 12.706 : 4.303;
+  return 1.959964 + 2.372272 / freedom + 2.822499 / freedom ** 2 + 2.55585 / freedom ** 3;
+}
+
+/** The running mean of squared errors, one from each run, with its uncertainty (Welford's method). */
+class MeanSquare {
+  private count = 0;
+  private mean = 0;
+  private spread = 0;
+
+  add(value: number): void {
+    const before = value - this.mean;
+    this.mean += before / ++this.count;
+    this.spread += before * (value - this.mean);
+  }
+
+  get root(): number | null {
+    return this.count > 0 ? Math.sqrt(this.mean) : null;
+  }
+
+  /** Student's interval for the mean, carried through the square root. */
+  get interval(): Interval {
+    if (this.count < 2) return null;
+    const margin = studentT(this.count - 1) * Math.sqrt(this.spread / (this.count - 1) / this.count);
+    return [Math.sqrt(Math.max(0, this.mean - margin)), Math.sqrt(this.mean + margin)];
+  }
+}
+
+/** Errors of some of a cell's runs. */
+class Sample {
+  readonly errors: Errors = noErrors();
+  readonly overall = new MeanSquare();
+  readonly byStep: MeanSquare[] = [];
+
+  add({ errors, squaredByStep }: Trial): void {
+    addErrors(this.errors, errors);
+    if (errors.estimates > 0) this.overall.add(errors.squared / errors.estimates);
+    for (const [i, squared] of squaredByStep.entries()) {
+      this.byStep[i] ??= new MeanSquare();
+      if (squared !== null) this.byStep[i].add(squared);
+    }
+  }
+}
+
+/** Sums up one cell in constant memory. Trials come in the order of their runs, so the digits never vary. */
+export class CellStatistics {
+  readonly bound = new MeanSquare();
+  private readonly all = new Sample();
+  private readonly kept = new Sample();
+  private readonly phases = new Map<string, Traffic>();
+  private readonly notices = new Set<string>();
+  private runs = 0;
+  private lostRuns = 0;
+  private steps = 0;
+  private setupReals = 0;
+
+  add(trial: Trial): void {
+    this.runs++;
+    this.steps += trial.squaredByStep.length;
+    this.setupReals += trial.setupReals;
+    this.all.add(trial);
+    if (trial.lostAtStep === null) this.kept.add(trial);
+    else this.lostRuns++;
+    if (trial.bound !== null) this.bound.add(trial.bound);
+    for (const [phase, traffic] of Object.entries(trial.traffic)) {
+      this.phases.set(phase, addTraffic(this.phases.get(phase) ?? noTraffic(), traffic));
+    }
+    for (const notice of trial.notices) if (this.notices.size < MOST_NOTICES) this.notices.add(notice);
+  }
+
+  result({ scenario, settings }: Cell, bound: number | null): StudyResult {
+    const { all, kept, runs, steps } = this;
+    const total = [...this.phases.values()].reduce((sum, traffic) => addTraffic(sum, traffic), noTraffic());
+    const { realsPerStep, linkRealsPerStep, messagesPerStep, deliveredPerStep } = ratesOf(total, steps);
+    const phases = [...this.phases]
+      .filter(([, { reals }]) => reals > 0)
+      .map(([phase, { reals }]) => [phase, reals / steps]);
+    const keptByStep = all.byStep.map((_, i): MeanSquare | undefined => kept.byStep[i]);
+    return {
+      filter: basename(scenario.filter.name),
+      settings,
+      runs,
+      steps: all.byStep.length,
+      armse: rmse(all.errors),
+      armseInterval: all.overall.interval,
+      armseKept: rmse(kept.errors),
+      armseKeptInterval: kept.overall.interval,
+      lostRuns: this.lostRuns,
+      coverage: coverage(all.errors),
+      bound,
+      traffic: {
+        realsPerStep,
+        setupReals: this.setupReals / Math.max(runs, 1),
+        linkRealsPerStep,
+        messagesPerStep,
+        deliveredPerStep,
+        phases: Object.fromEntries(phases),
+      },
+      notices: [...this.notices],
+      rmseByStep: all.byStep.map((step) => step.root),
+      rmseKeptByStep: keptByStep.map((step) => step?.root ?? null),
+      rmseKeptIntervalByStep: keptByStep.map((step) => step?.interval ?? null),
+    };
+  }
+}

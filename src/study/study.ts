@@ -1,0 +1,71 @@
+import { availableParallelism } from 'node:os';
+import { codeOf, InputError, messageOf, RunError } from '../errors.js';
+import type { StudySummary } from '../report/study-format.js';
+import { finishStudy } from './finish.js';
+import { runsPerCell, type Shard, type StudyPlan, tasksOf } from './plan.js';
+import { StudyStore } from './store.js';
+import type { Task } from './trial.js';
+import { runInOrder } from './workers.js';
+
+export interface StudyProgress {
+  /** Runs, over all cells. */
+  done: number;
+  total: number;
+  /** Unknown until every cell has had a run. */
+  secondsLeft?: number;
+}
+
+export interface StudyJob {
+  plan: StudyPlan;
+  command: string;
+  shard?: Shard;
+  out?: string;
+  workers?: number;
+  signal?: AbortSignal;
+  onProgress?(progress: StudyProgress): void;
+  /** Called once the folder is ours, with the number of runs that it already has. */
+  onFolder?(path: string, finished: number): void;
+}
+
+export interface FinishedStudy {
+  folder: string;
+  summary: StudySummary;
+}
+
+export async function conductStudy(job: StudyJob): Promise<FinishedStudy> {
+  const { plan, shard, workers = availableParallelism() } = job;
+  const left = runsPerCell(plan, shard);
+  const total = left.reduce((a, b) => a + b);
+  const store = new StudyStore(plan, shard, job.command, job.out);
+  const timing = plan.cells.map(() => ({ runs: 0, milliseconds: 0 }));
+  let done = store.finished;
+
+  function* remaining(): Generator<Task, void> {
+    let skipped = 0;
+    for (const task of tasksOf(plan, shard)) {
+      if (skipped++ < store.finished) left[task.cell]--;
+      else yield task;
+    }
+  }
+
+  try {
+    job.onFolder?.(store.path, done);
+    for await (const { trial, milliseconds } of runInOrder(remaining(), workers, job.signal)) {
+      store.append(trial);
+      left[trial.cell]--;
+      timing[trial.cell].runs++;
+      timing[trial.cell].milliseconds += milliseconds;
+      const work = timing.reduce(
+        (sum, cell, c) => sum + (left[c] > 0 ? (left[c] * cell.milliseconds) / cell.runs : 0),
+        0,
+      );
+      job.onProgress?.({ done: ++done, total, secondsLeft: Number.isNaN(work) ? undefined : work / workers / 1000 });
+    }
+    return { folder: store.path, summary: await finishStudy(store.path) };
+  } catch (error) {
+    if (error instanceof InputError || !(error instanceof RunError || codeOf(error))) throw error;
+    throw new RunError(`${messageOf(error)}. ${done} of ${total} runs are in ${store.path}: the same command resumes`);
+  } finally {
+    store.release();
+  }
+}

@@ -1,0 +1,88 @@
+import { InputError, messageOf, RunError } from '../errors.js';
+import { randomStream } from '../math/random.js';
+import { addErrors, type Errors, isLostAt, noErrors, scoreStep } from '../report/score.js';
+import type { Scenario } from '../scenario/resolve.js';
+import { buildWorld, setUpMoment } from '../scenario/world.js';
+import { addTraffic, noTraffic, type Traffic } from '../wire/tally.js';
+import { boundAlongTrack } from './bound.js';
+import { MemoryNetwork } from './memory-network.js';
+
+/** One run of one cell of a study. */
+export interface Task {
+  run: number;
+  cell: number;
+  scenario: Scenario;
+  withBound: boolean;
+}
+
+/** A line of a study's `runs.jsonl`. */
+export interface Trial {
+  run: number;
+  cell: number;
+  /** `lcdpf run --seed` with this repeats it. */
+  seed: number;
+  errors: Errors;
+  lostAtStep: number | null;
+  /** The mean over sensors of the squared error. */
+  squaredByStep: Array<number | null>;
+  /** A mean squared error. */
+  bound: number | null;
+  setupReals: number;
+  /** Over all steps, by phase. */
+  traffic: Record<string, Traffic>;
+  notices: string[];
+}
+
+/** Run 0 has the study's own seed. The rest are hashed, so that studies with neighbouring seeds share no run. */
+export function seedOfRun(seed: number, run: number): number {
+  if (run === 0) return seed;
+  const random = randomStream(seed, 'run', run);
+  return Math.floor(random.uniform() * 2 ** 16) * 2 ** 32 + Math.floor(random.uniform() * 2 ** 32);
+}
+
+export async function runTrial({ run, cell, scenario, withBound }: Task): Promise<Trial> {
+  const seed = seedOfRun(scenario.seed, run);
+  const world = await buildWorld({ ...scenario, seed });
+  const network = new MemoryNetwork(world, false);
+  const notices = new Set(world.notes);
+  const phases = new Map<string, Traffic>();
+  const errors = noErrors();
+  const squaredByStep: Array<number | null> = [];
+  let lostAtStep: number | null = null;
+  let setupReals = 0;
+
+  for (const report of network.step(0, setUpMoment(world).observations)) {
+    for (const row of report?.traffic ?? []) setupReals += row.reals;
+    for (const notice of report?.notices ?? []) notices.add(notice);
+  }
+  for (const { step, truth, observations } of world.moments()) {
+    const reports = network.step(step, observations);
+    for (const report of reports) {
+      if (!report) continue;
+      for (const row of report.traffic) phases.set(row.phase, addTraffic(phases.get(row.phase) ?? noTraffic(), row));
+      for (const notice of report.notices) notices.add(notice);
+    }
+    const now = scoreStep(truth, reports);
+    addErrors(errors, now);
+    if (isLostAt(now)) lostAtStep ??= step;
+    // Seven digits halve the file, and no figure shows more.
+    squaredByStep.push(now.estimates > 0 ? Number((now.squared / now.estimates).toPrecision(7)) : null);
+  }
+  const bound = withBound ? boundAlongTrack(world) : null;
+  const traffic = Object.fromEntries(phases);
+  return { run, cell, seed, errors, lostAtStep, bound, setupReals, traffic, notices: [...notices], squaredByStep };
+}
+
+export type TrialOutcome = { trial: Trial; milliseconds: number } | { error: string; badInput: boolean };
+
+/** What a worker thread runs. An error's class does not survive the way back, so it is sent as data. */
+export default async function attemptTrial(task: Task): Promise<TrialOutcome> {
+  try {
+    const started = performance.now();
+    return { trial: await runTrial(task), milliseconds: performance.now() - started };
+  } catch (error) {
+    if (!(error instanceof InputError || error instanceof RunError)) throw error;
+    const where = task.run > 0 ? ` (in the run with seed ${seedOfRun(task.scenario.seed, task.run)})` : '';
+    return { error: messageOf(error) + where, badInput: error instanceof InputError };
+  }
+}
