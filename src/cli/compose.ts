@@ -1,0 +1,1 @@
+export function compose(_f: string, _g: object): void {}

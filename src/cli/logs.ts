@@ -1,0 +1,85 @@
+import { once } from 'node:events';
+import { existsSync, realpathSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { closest } from 'fastest-levenshtein';
+import { levels } from 'pino';
+import { InputError } from '../errors.js';
+import { type LogLine, LogReader } from '../report/log-reader.js';
+import { RUN_FILES } from '../report/run-format.js';
+import { readRunManifest } from '../report/summary.js';
+
+interface LogFlags {
+  sensor?: string[];
+  step?: number;
+  level?: string;
+  follow?: boolean;
+  json?: boolean;
+}
+
+interface Source {
+  id: string;
+  reader: LogReader;
+}
+
+const POLL_MS = 200;
+/** A coordinator that was killed writes no summary, so `--follow` ends when its log has been still this long. */
+const ABANDONED_MS = 150_000;
+
+export async function logs(run: string, flags: LogFlags): Promise<void> {
+  const { sensors } = readRunManifest(run);
+  const folder = realpathSync(run); // `latest` may move on while we follow
+  const all = [{ id: 'coordinator', log: RUN_FILES.coordinatorLog }, ...sensors];
+  const ids = all.map(({ id }) => id);
+  const unknown = flags.sensor?.find((id) => !ids.includes(id));
+  if (unknown !== undefined)
+    throw new InputError(`--sensor ${unknown}: the run has none. Did you mean ${closest(unknown, ids)}?`);
+  const sources = all
+    .filter(({ id }) => flags.sensor?.includes(id) ?? true)
+    .map(({ id, log }) => ({ id, reader: new LogReader(join(folder, RUN_FILES.logs, log)) }));
+  const least = levels.values[flags.level ?? 'trace'];
+  const width = Math.max(...sources.map(({ id }) => id.length));
+
+  for (let last = false; !last; await sleep(last ? 0 : POLL_MS)) {
+    last = !flags.follow || hasEnded(folder);
+    for (const [id, line] of inTimeOrder(sources)) {
+      if (line.fields.level < least || (flags.step !== undefined && line.fields.step !== flags.step)) continue;
+      if (!process.stdout.write(`${flags.json ? line.text : readable(id.padEnd(width), line)}\n`))
+        await once(process.stdout, 'drain');
+    }
+  }
+}
+
+function hasEnded(folder: string): boolean {
+  const log = statSync(join(folder, RUN_FILES.logs, RUN_FILES.coordinatorLog), { throwIfNoEntry: false });
+  return existsSync(join(folder, RUN_FILES.summary)) || Date.now() - (log?.mtimeMs ?? Date.now()) > ABANDONED_MS;
+}
+
+function* inTimeOrder(sources: readonly Source[]): Generator<[string, LogLine], void> {
+  const timeOf = ({ reader }: Source): number => reader.peek()?.fields.time ?? 0;
+  let open = sources.filter(({ reader }) => reader.peek());
+  while (open.length > 0) {
+    const first = open.reduce((best, source) => (timeOf(source) < timeOf(best) ? source : best));
+    const line = first.reader.take();
+    if (line) yield [first.id, line];
+    if (!first.reader.peek()) open = open.filter((source) => source !== first);
+  }
+}
+
+function readable(id: string, { fields }: LogLine): string {
+  const { level, time, msg, pid, sensor, step, ...rest } = fields;
+  const short = (_: string, value: unknown): unknown =>
+    typeof value === 'number' && !Number.isInteger(value)
+      ? Number(Math.abs(value) < 1 ? value.toPrecision(4) : value.toFixed(3))
+      : value;
+  const details = Object.entries(rest).map(([key, value]) => `${key}=${JSON.stringify(value, short)}`);
+  const what = step === undefined ? msg : msg === 'step' ? `step ${step}` : `step ${step}: ${msg}`;
+  const text = [
+    new Date(time).toISOString().slice(11, 23),
+    id,
+    (levels.labels[level] ?? '').padEnd(5),
+    what,
+    ...details,
+  ].join(' ');
+  return text.replace(/\p{Cc}/gu, ' '); // a log must not be able to drive the terminal
+}

@@ -1,0 +1,21 @@
+#!/usr/bin/env node
+import { CommanderError } from 'commander';
+import { codeOf, InputError, messageOf, RunError } from '../errors.js';
+import { createProgram } from './program.js';
+
+// `lcdpf logs | head` closes the pipe, which is no error.
+process.stdout.on('error', (error) => process.exit(codeOf(error) === 'EPIPE' ? process.exitCode : 1));
+process.stderr.on('error', () => {});
+
+try {
+  await createProgram().parseAsync();
+} catch (error) {
+  if (error instanceof CommanderError) {
+    process.exitCode = error.exitCode === 0 ? 0 : 2;
+  } else {
+    const expected = error instanceof InputError || error instanceof RunError || codeOf(error) !== undefined;
+    // Anything else is our own bug, and its stack is what a report of it needs.
+    process.stderr.write(`lcdpf: ${expected || !(error instanceof Error) ? messageOf(error) : error.stack}\n`);
+    process.exitCode = error instanceof InputError ? 2 : 1;
+  }
+}

@@ -1,0 +1,130 @@
+import { Command, Option } from 'commander';
+import { VERSION } from '../version.js';
+import { parseShard, repeated, wholeNumber } from './options.js';
+
+// Each action imports its own code, so that a sensor's process loads only what a sensor needs.
+
+const DEFAULT_PORT = 7400;
+const port = wholeNumber(0, 65_535);
+
+function withScenario(command: Command, filterHelp = 'the filter, or the path of your own'): Command {
+  return command
+    .argument('[scenario]', "a YAML or JSON file; without one, the paper's scenario")
+    .option('--filter <name>', filterHelp)
+    .option('--seed <n>', 'the seed')
+    .option('--steps <n>', 'the number of steps')
+    .option('--set <key=value>', 'set a scenario key to a YAML value (repeatable)', repeated);
+}
+
+function withOutput(command: Command, usual: string): Command {
+  return command
+    .option('--out <folder>', `where to write, instead of ${usual}/<time>`)
+    .option('--json', 'print one JSON object, and nothing else');
+}
+
+function withMonteCarlo(command: Command, runsHelp: string): Command {
+  return withOutput(command, 'studies')
+    .option('--runs <n>', runsHelp, wholeNumber(1, 10_000_000))
+    .option('--workers <n>', 'threads (default: one for each core)', wholeNumber(1, 1024))
+    .option('--shard <i/n>', 'do only this share of the runs, for `lcdpf merge` to join', parseShard);
+}
+
+function withLive(command: Command): Command {
+  return command
+    .option('--live', 'serve the page while the run goes on')
+    .option('--live-port <n>', 'its port (default: any free one)', port);
+}
+
+function withNetwork(command: Command, defaultPort: number): Command {
+  return command
+    .option('--host <address>', 'the address to listen on', '127.0.0.1')
+    .option('--port <n>', 'the port to listen on; 0 takes any free one', port, defaultPort)
+    .option('--wait <seconds>', 'how long to wait for the other side to start', wholeNumber(1, 86_400), 120)
+    .option('--secret-file <file>', "the run's secret; the coordinator makes it if it is not there", 'lcdpf.secret')
+    .option('--tls-cert <file>', 'use TLS, with this certificate')
+    .option('--tls-key <file>', 'its private key')
+    .option('--tls-ca <file>', 'the authority that signed every certificate (default: the certificate itself)');
+}
+
+export function createProgram(): Command {
+  const program = new Command('lcdpf')
+    .description('Distributed particle filtering for sensor networks')
+    .version(VERSION)
+    .exitOverride();
+  const command = (name: string, description: string): Command => program.command(name).description(description);
+
+  withLive(withOutput(withScenario(command('run', 'track once, with one process for each sensor')), 'runs'))
+    .option('--in-process', 'do the same run in memory')
+    .action(async (file, flags) => (await import('./run.js')).run(file, flags));
+
+  withMonteCarlo(
+    withScenario(command('study', 'many runs in memory, on all cores'), 'filters, with commas between'),
+    'runs of each filter and setting (default: 100)',
+  )
+    .option('--sweep <key=v1,v2>', 'try each value of a scenario key (repeatable)', repeated)
+    .action(async (file, flags) => (await import('./study.js')).study(file, flags));
+
+  withOutput(
+    command('merge', 'join the shards of a study').argument('<folder...>', "the shards' folders"),
+    'studies',
+  ).action(async (folders, flags) => (await import('./study.js')).merge(folders, flags));
+
+  withMonteCarlo(
+    command('paper', "the paper's three figures and its traffic table"),
+    'runs for Figure 1; the paper has 1000',
+  )
+    .option('--seed <n>', 'the seed')
+    .option('--steps <n>', 'the number of steps')
+    .action(async (flags) => (await import('./study.js')).paper(flags));
+
+  withMonteCarlo(
+    command('compare', 'one figure of error against traffic, with every filter'),
+    'runs of each (default: 50)',
+  )
+    .argument('[scenario]', "a YAML or JSON file; without one, the paper's scenario")
+    .option('--seed <n>', 'the seed')
+    .option('--steps <n>', 'the number of steps')
+    .option('--set <key=value>', 'set a scenario key to a YAML value (repeatable)', repeated)
+    .action(async (file, flags) => (await import('./study.js')).compare(file, flags));
+
+  command('logs', 'read the logs of a run')
+    .argument('[run]', "the run's folder", 'runs/latest')
+    .option('--sensor <id>', 'only this sensor, or `coordinator` (repeatable)', repeated)
+    .option('--step <n>', 'only this step', wholeNumber(0, Number.MAX_SAFE_INTEGER))
+    .addOption(new Option('--level <level>', 'only this level and above').choices(['debug', 'info', 'warn', 'error']))
+    .option('--follow', 'go on until the run ends')
+    .option('--json', 'print the lines as they are stored')
+    .action(async (folder, flags) => (await import('./logs.js')).logs(folder, flags));
+
+  command('report', 'print the summary of a run or a study again, and rebuild its page')
+    .argument('[run]', 'its folder', 'runs/latest')
+    .option('--json', 'print one JSON object, and nothing else')
+    .action(async (folder, flags) => (await import('./report.js')).report(folder, flags));
+
+  withScenario(command('compose', 'print a Compose file with one container for each sensor'))
+    .option('--swarm', 'print a stack for Docker Swarm instead')
+    .option('--image <name>', 'the image to use', 'lcdpf:local')
+    .action(async (file, flags) => (await import('./compose.js')).compose(file, flags));
+
+  command('init', 'write a commented scenario to start from')
+    .argument('[file]', 'where to write it', 'scenario.yaml')
+    .action(async (file) => (await import('./init.js')).init(file));
+
+  withLive(
+    withNetwork(
+      withOutput(withScenario(command('coordinator', 'the coordinator alone, for containers and other hosts')), 'runs'),
+      DEFAULT_PORT,
+    ),
+  )
+    .addOption(new Option('--live-host <address>', 'for a container that publishes the port on loopback').hideHelp())
+    .action(async (file, flags) => (await import('./run.js')).coordinator(file, flags));
+
+  withNetwork(command('sensor', 'one sensor alone, for containers and other hosts'), 0)
+    .requiredOption('--id <id>', "the sensor's id in the scenario")
+    .option('--coordinator <url>', "the coordinator's address", `ws://127.0.0.1:${DEFAULT_PORT}`)
+    .option('--advertise <host>', 'the address that neighbours dial (default: the one that the coordinator sees)')
+    .addOption(new Option('--supervised', 'take the secret from standard input, and end when that closes').hideHelp())
+    .action(async (flags) => (await import('./sensor.js')).sensor(flags));
+
+  return program;
+}

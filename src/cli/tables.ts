@@ -1,0 +1,101 @@
+import { isAbsolute, relative } from 'node:path';
+import type { Interval, StudySummary } from '../report/study-format.js';
+import type { RunSummary, TrafficRates } from '../report/summary.js';
+import { labelOf } from '../study/figures.js';
+
+const CAUSES = { planned: 'crashed as planned', closed: 'was lost', silent: 'stopped answering' };
+
+export function count(value: number): string {
+  return value.toLocaleString('en-US', { maximumFractionDigits: value < 100 ? 1 : 0 });
+}
+
+const metres = (value: number | null): string => (value === null ? '-' : value.toFixed(3));
+const percent = (share: number | null): string => (share === null ? '-' : `${(100 * share).toFixed(1)}%`);
+const ranged = (value: number | null, interval: Interval): string =>
+  metres(value) + (interval ? ` [${interval.map(metres).join(', ')}]` : '');
+
+/** A path as short as it can be from here. */
+export function nearby(path: string): string {
+  const short = relative('.', path);
+  return short.startsWith('..') || isAbsolute(short) ? path : short || '.';
+}
+
+/** Text in the first column, and figures to the right in the others. */
+export function table(rows: ReadonlyArray<readonly string[]>): string {
+  const widths = rows[0].map((_, c) => Math.max(...rows.map((row) => row[c].length)));
+  return rows
+    .map((row) => row.map((cell, c) => (c === 0 ? cell.padEnd(widths[c]) : cell.padStart(widths[c]))).join('  '))
+    .join('\n');
+}
+
+export function runText(summary: RunSummary): string {
+  const { filter, sensors, steps, plannedSteps, seed, armse, lostAtStep, traffic } = summary;
+  const row = (name: string, rates: TrafficRates): string[] => [
+    name,
+    ...[
+      rates.realsPerStep,
+      rates.linkRealsPerStep,
+      rates.messagesPerStep,
+      rates.deliveredPerStep,
+      rates.bytesPerStep,
+    ].map(count),
+  ];
+  const track = lostAtStep === null ? 'track kept' : `track lost (5 m off) at step ${lostAtStep}`;
+  const control = `; the coordinator's own traffic was ${count(traffic.controlBytesPerStep)} bytes per step`;
+  return [
+    ...(summary.partial ? [`Partial run: ${steps} of ${plannedSteps} steps finished.`] : []),
+    `${filter}, ${sensors} sensors, ${steps} steps, seed ${seed}, ${summary.millisecondsPerStep.toFixed(1)} ms per step`,
+    armse === null
+      ? 'No error to report: no estimate had a truth to be scored against.'
+      : `ARMSE ${metres(armse)} m, ${track}; the truth was in the 95% ellipse ${percent(summary.coverage)} of the time`,
+    ...summary.failures.map(
+      ({ sensor, step, cause, restart }) =>
+        `${sensor} ${CAUSES[cause]} at step ${step}${restart ? `, and was back at step ${restart}` : ''}`,
+    ),
+    ...summary.notices.map((notice) => `Note: ${notice}`),
+    '',
+    table([
+      ['Per step', 'reals', 'link reals', 'messages', 'delivered', 'bytes'],
+      ...Object.entries(traffic.phases).map(([phase, rates]) => row(phase, rates)),
+      row('total', traffic),
+    ]),
+    `Set-up took ${count(traffic.setupReals)} reals${traffic.controlBytesPerStep > 0 ? control : ''}.`,
+    '',
+    `Run folder: ${nearby(summary.folder)} (open report.html)`,
+  ].join('\n');
+}
+
+export function studyText({ results, shard }: StudySummary): string {
+  const rows = results.map((result) => [
+    labelOf(result),
+    count(result.runs),
+    count(result.lostRuns),
+    ranged(result.armseKept, result.armseKeptInterval),
+    ranged(result.armse, result.armseInterval),
+    metres(result.bound),
+    percent(result.coverage),
+    count(result.traffic.realsPerStep),
+    count(result.traffic.setupReals),
+  ]);
+  const header = [
+    'Filter',
+    'runs',
+    'lost',
+    'ARMSE of kept, m [95%]',
+    'of all, m [95%]',
+    'bound',
+    'in ellipse',
+    'reals/step',
+    'set-up',
+  ];
+  const notices = new Set(results.flatMap((result) => result.notices));
+  return [
+    ...(shard ? [`Shard ${shard} only: join the shards with lcdpf merge.`] : []),
+    table([header, ...rows]),
+    ...[...notices].map((notice) => `Note: ${notice}`),
+  ].join('\n');
+}
+
+export function print(json: boolean | undefined, value: object, text: string): void {
+  process.stdout.write(`${json ? JSON.stringify(value) : text}\n`);
+}
