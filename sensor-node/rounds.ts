@@ -1,6 +1,6 @@
 import type { Logger } from 'pino';
 import type { Observation } from '../src/models/measurement.js';
-import { bare, FINISHED, type Frame, type Outgoing } from '../src/peer/frame.js';
+import { bare, FINISHED, type Frame } from '../src/peer/frame.js';
 import type { Peer } from '../src/peer/peer.js';
 import { logRound } from '../src/report/sensor-log.js';
 import { encodeFrame } from '../src/wire/codec.js';
@@ -15,7 +15,7 @@ const STALL_TIMEOUTS = 5;
 /** The driver over sockets: sends each round's frame, waits for every link's, and hands them to the filter. */
 export class Rounds {
   private readonly inbox: Array<Frame | undefined>;
-  private outgoing: Outgoing | undefined;
+  private outgoing: Frame | undefined;
 
   constructor(
     private readonly peer: Peer,
@@ -28,7 +28,7 @@ export class Rounds {
 
   runStep(step: number, observation: Observation): Promise<void> {
     const { neighbours } = this;
-    let stalled: Outgoing | undefined;
+    let stalled: Frame | undefined;
     const watchdog = setInterval(
       () => {
         if (stalled === this.outgoing) {
@@ -63,7 +63,7 @@ export class Rounds {
     const { links, tally } = this.neighbours;
     while (this.outgoing) {
       for (const link of links) if (awaited(link) && !link.ready(step)) return false;
-      const { frame } = this.outgoing;
+      const frame = this.outgoing;
       let delivered = 0;
       for (let n = 0; n < links.length; n++) {
         this.inbox[n] = this.receive(n, frame);
@@ -89,10 +89,10 @@ export class Rounds {
     return isLost(this.assignment.neighbours[place].plan, step, round) ? undefined : frame;
   }
 
-  private send(outgoing: Outgoing | undefined): void {
-    this.outgoing = outgoing;
-    if (!outgoing) return;
-    const { frame, to } = outgoing;
+  private send(frame: Frame | undefined): void {
+    this.outgoing = frame;
+    if (!frame) return;
+    const { to } = frame;
     const { precision } = this.assignment.briefing.shared;
     const { links, tally } = this.neighbours;
     const full = encodeFrame(frame, precision);

@@ -17,7 +17,10 @@ export interface Neighbourhood {
   notify(message: string): void;
 }
 
-/** Adds up a vector over the network. `effort` asks for that many times the usual rounds, where more would help. */
+/**
+ * Adds up a vector over the network. The result holds until the next sum of that phase. `effort` asks for that many
+ * times the usual rounds, where more would help.
+ */
 export type Sum = (summand: Summand, effort: number) => Exchange<Float64Array>;
 
 export type Rounds = number | 'auto';

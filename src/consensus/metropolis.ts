@@ -8,30 +8,59 @@ export function metropolisWeight(degree: number, otherDegree: number): number {
 
 /** One round of averaging. The weight of a neighbour that was not heard stays with the sensor's own value. */
 export function mix(own: Float64Array, inbox: Inbox, weights: Float64Array, into: Float64Array): Float64Array {
-  let ownWeight = 1;
-  for (let n = 0; n < inbox.length; n++) if (inbox[n]) ownWeight -= weights[n];
-  scaleInto(into, own, ownWeight);
-  for (let n = 0; n < inbox.length; n++) {
-    const message = inbox[n];
-    if (message) addScaled(into, message.values, weights[n]);
+  let base = own;
+  let baseWeight = 1;
+  for (let n = 0; n < inbox.length; n++) if (inbox[n]) baseWeight -= weights[n];
+  // Four neighbours to a pass, in a fixed order. This is the hottest loop of a study.
+  for (let n = 0; n === 0 || n < inbox.length; n += 4) {
+    const a = fullValues(inbox, n, own);
+    const b = fullValues(inbox, n + 1, own);
+    const c = fullValues(inbox, n + 2, own);
+    const d = fullValues(inbox, n + 3, own);
+    const wa = a === own ? 0 : weights[n];
+    const wb = b === own ? 0 : weights[n + 1];
+    const wc = c === own ? 0 : weights[n + 2];
+    const wd = d === own ? 0 : weights[n + 3];
+    for (let i = 0; i < into.length; i++)
+      into[i] = baseWeight * base[i] + (wa * a[i] + wb * b[i]) + (wc * c[i] + wd * d[i]);
+    base = into;
+    baseWeight = 1;
   }
   return into;
 }
 
+/** A neighbour's values at full length, or `own` as a stand-in if it has none. */
+function fullValues(inbox: Inbox, n: number, own: Float64Array): Float64Array {
+  const values = n < inbox.length ? inbox[n]?.values : undefined;
+  if (!values || values.length === 0) return own;
+  if (values.length === own.length) return values;
+  const whole = new Float64Array(own.length);
+  whole.set(values);
+  return whole;
+}
+
 /** Average consensus with Metropolis weights. The sum is the average times K. */
 export function metropolis(around: Neighbourhood, rounds: number): Sum {
+  // Two buffers in turn, since neighbours may still be reading one while the next is written. Large arrays are slow to
+  // allocate, so each phase keeps its pair. A sum starts in the buffer that holds the last result, which was never sent.
+  const buffers = new Map<string, [Float64Array, Float64Array]>();
+
   return function* (summand: Summand, effort: number): Exchange<Float64Array> {
+    const { phase, values, common } = summand;
+    const { size, weights } = around;
     const round = roundMaker(summand);
-    // Two buffers in turn: neighbours may still be reading one while the next is written.
-    let current: Float64Array = summand.values.slice();
-    let spare: Float64Array = new Float64Array(current.length);
-    const size = around.size;
-    for (let done = 0; done < Math.floor(rounds * effort); done++) {
-      const mixed = mix(current, yield round(current), around.weights, spare);
-      if (done === 0 && summand.common) addScaled(mixed, summand.common, 1 / size);
+    let pair = buffers.get(phase);
+    if (pair?.[0].length !== values.length) pair = [values.slice(), values.slice()];
+    let [current, spare] = pair;
+    current.set(values);
+    const count = Math.floor(rounds * effort);
+    for (let done = 0; done < count; done++) {
+      const mixed = mix(current, yield round(current), weights, spare);
+      if (done === 0 && common) addScaled(mixed, common, 1 / size);
       spare = current;
       current = mixed;
     }
+    buffers.set(phase, [current, spare]);
     return scaleInto(current, current, size);
   };
 }

@@ -1,3 +1,4 @@
+import { RunError } from '../errors.js';
 import { chebyshev } from './chebyshev.js';
 import { type Exchange, hasLength } from './exchange.js';
 import type { Neighbourhood, Rounds, Sum, SurveyedMethod } from './method.js';
@@ -76,6 +77,10 @@ export class Network implements Neighbourhood {
   }
 
   sum(summand: Summand, effort = 1): Exchange<Float64Array> {
+    for (let i = 0; i < summand.values.length; i++) {
+      if (!Number.isFinite(summand.values[i]))
+        throw new RunError(`a sensor computed ${summand.values[i]} in phase ${summand.phase}`);
+    }
     if (this.fastSum) return this.fastSum(summand, effort);
     if (this.settings.method === 'metropolis') return this.plainSum(summand, effort);
     // Its own phase, so that it is never mixed with the messages of a neighbour that has yet to fall back.

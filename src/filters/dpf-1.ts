@@ -1,6 +1,6 @@
 import { maximum } from '../consensus/extrema.js';
 import { allocatePoints, drawGaussian, equalWeights, moments, type Points } from '../math/points.js';
-import { normalise, normaliseTempered, resampleIndices, selectPoints } from '../math/weights.js';
+import { normalise, resample } from '../math/weights.js';
 import type { Observation } from '../models/measurement.js';
 import type { FilterKind } from './filter.js';
 
@@ -21,29 +21,29 @@ export const dpf1: FilterKind = {
     const count = settings.particles;
     const particles = drawGaussian(prior, count, context.sharedRandom('particles', 0));
     const weights = equalWeights(count);
-    const chosen = new Int32Array(count);
+    const favoured = allocatePoints(dimensions, count);
+    const dampings = new Float64Array(count);
     const pool = allocatePoints(prior.mean.length, OVERSAMPLING * count);
     const positions = pool.slice(0, dimensions);
-    const ancestors = new Int32Array(OVERSAMPLING * count);
     const [poolLogs, poolWeights] = allocatePoints(2, OVERSAMPLING * count);
 
     /** The box round the part of the pool that this sensor's own reading favours. */
-    function localBox(observation: Observation, offset: number): Float64Array {
+    function localBox(observation: Observation): Float64Array {
       measurement.addLogLikelihood(poolLogs.fill(0), positions, observation);
-      normaliseTempered(poolLogs, poolWeights, settings.guards ? LEAST_IN_BOX : 0);
-      return boundingBox(positions, resampleIndices(poolWeights, offset, chosen));
+      normalise(poolLogs, poolWeights, settings.guards ? LEAST_IN_BOX : 0);
+      return boundingBox(resample(positions, poolWeights, context.random, favoured));
     }
 
     return {
       *step(observation, step) {
         const random = context.sharedRandom('particles', step);
-        selectPoints(particles, resampleIndices(weights, random.uniform(), ancestors), pool);
+        resample(particles, weights, random, pool);
         motion.advance(pool, random);
-        const box = yield* maximum('box', localBox(observation, random.uniform()), network.diameter);
+        const box = yield* maximum('box', localBox(observation), network.diameter);
 
         for (let j = 0; j < poolLogs.length; j++) poolLogs[j] = inside(box, positions, j) ? 0 : Math.log(DAMPING);
         normalise(poolLogs, poolWeights);
-        selectPoints(pool, resampleIndices(poolWeights, random.uniform(), chosen), particles);
+        resample([...pool, poolLogs], poolWeights, random, [...particles, dampings]);
 
         const own = new Float64Array(count);
         measurement.addLogLikelihood(own, particles.slice(0, dimensions), observation);
@@ -51,11 +51,11 @@ export const dpf1: FilterKind = {
         // Average consensus leaves sensors a little apart, and they would then resample different particles.
         const logWeights = yield* maximum('agreement', sum, network.diameter);
 
-        for (let j = 0; j < count; j++) logWeights[j] -= poolLogs[chosen[j]];
+        for (let j = 0; j < count; j++) logWeights[j] -= dampings[j];
         const effectiveParticles = normalise(logWeights, weights);
         if (effectiveParticles < LEAST_EFFECTIVE) {
           context.warn('the weights collapsed');
-          if (settings.guards) normaliseTempered(logWeights, weights, LEAST_EFFECTIVE);
+          if (settings.guards) normalise(logWeights, weights, LEAST_EFFECTIVE);
         }
         return { state: moments(particles, weights), effectiveParticles };
       },
@@ -64,10 +64,10 @@ export const dpf1: FilterKind = {
 };
 
 /** For each axis the lower bound and the negated upper bound, so that a maximum intersects boxes. */
-function boundingBox(points: Points, indices: Int32Array): Float64Array {
+function boundingBox(points: Points): Float64Array {
   const box = new Float64Array(2 * points.length).fill(Number.POSITIVE_INFINITY);
   for (const [i, axis] of points.entries()) {
-    for (const j of indices) {
+    for (let j = 0; j < axis.length; j++) {
       box[2 * i] = Math.min(box[2 * i], axis[j]);
       box[2 * i + 1] = Math.min(box[2 * i + 1], -axis[j]);
     }

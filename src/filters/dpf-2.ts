@@ -28,7 +28,6 @@ export const dpf2: FilterKind = {
   create(context) {
     const { dimensions, measurement, motion, network, random, settings } = context;
     const draws = new Draws(context);
-    const scratch = allocatePoints(dimensions, settings.particles);
     const [logWeights, weights] = allocatePoints(2, settings.particles);
     let state = context.prior;
     let effectiveParticles = settings.particles;
@@ -38,7 +37,7 @@ export const dpf2: FilterKind = {
       const proposal = toGaussian(addInformation(prior, gaussianUpdate(measurement, observation, predicted, 1)));
       const cloud = draws.from(proposal, step);
       measurement.addLogLikelihood(logWeights.fill(0), cloud.points, observation);
-      addLogDensity(logWeights, predicted, cloud.points, scratch);
+      addLogDensity(logWeights, predicted, cloud.points);
       addSquares(logWeights, cloud.white, 0.5);
       effectiveParticles = normalise(logWeights, weights);
       if (effectiveParticles > COLLAPSE_SHARE * settings.particles) return moments(cloud.points, weights);

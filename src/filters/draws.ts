@@ -1,5 +1,5 @@
 import type { Gaussian } from '../math/gaussian.js';
-import { cholesky, type Matrix, multiply, type Vector } from '../math/matrix.js';
+import { cholesky, invertLower, type Matrix, multiply, transpose, type Vector } from '../math/matrix.js';
 import { allocatePoints, fillNormal, type Points, randomRotation, transformPoints, whiten } from '../math/points.js';
 import { hashStream, mixHash } from '../math/random.js';
 import type { FilterContext } from './filter.js';
@@ -10,6 +10,8 @@ export interface Cloud {
   white: Points;
   mean: Vector;
   map: Matrix;
+  /** The inverse of `map`. */
+  unmap: Matrix;
   /** `white` is the same in every step, so whatever is computed from it alone can be kept. */
   steady: boolean;
 }
@@ -36,9 +38,13 @@ export class Draws {
   /** The cloud holds until the next draw. */
   from({ mean, covariance }: Gaussian, step: number): Cloud {
     const { white, steady, context } = this;
-    let map: Matrix = cholesky(covariance);
-    if (steady) map = multiply(map, randomRotation(mean.length, hashStream(mixHash(this.turns, step))));
-    else fillNormal(white, context.random);
-    return { points: transformPoints(white, map, mean, this.points), white, mean, map, steady };
+    let map = cholesky(covariance);
+    let unmap = invertLower(map);
+    if (steady) {
+      const turn = randomRotation(mean.length, hashStream(mixHash(this.turns, step)));
+      map = multiply(map, turn);
+      unmap = multiply(transpose(turn), unmap);
+    } else fillNormal(white, context.random);
+    return { points: transformPoints(white, map, mean, this.points), white, mean, map, unmap, steady };
   }
 }

@@ -1,7 +1,7 @@
 import type { Gaussian } from '../math/gaussian.js';
 import { addVectors, apply, cholesky, invertLower, zeros } from '../math/matrix.js';
 import { allocatePoints, drawGaussian, equalWeights, moments, transformPoints } from '../math/points.js';
-import { normalise, normaliseTempered, resampleIndices, selectPoints } from '../math/weights.js';
+import { normalise, resample } from '../math/weights.js';
 import type { Cloud } from './draws.js';
 import type { FilterKind } from './filter.js';
 import { LikelihoodConsensus } from './likelihood-consensus.js';
@@ -24,7 +24,6 @@ export const lcDpfNa: FilterKind = {
     let spare = allocatePoints(prior.mean.length, count);
     const weights = equalWeights(count);
     const uniform = equalWeights(count);
-    const indices = new Int32Array(count);
     const white = allocatePoints(dimensions, count);
 
     function cloudOfParticles(): Cloud {
@@ -33,20 +32,19 @@ export const lcDpfNa: FilterKind = {
       const map = cholesky(covariance);
       const unmap = invertLower(map);
       transformPoints(points, unmap, addVectors(zeros(dimensions), apply(unmap, mean), -1), white);
-      return { points, white, mean, map, steady: false };
+      return { points, white, mean, map, unmap, steady: false };
     }
 
     return {
       *step(observation, step) {
         const random = streamFor(step);
-        resampleIndices(weights, random.uniform(), indices);
-        [particles, spare] = [selectPoints(particles, indices, spare), particles];
+        [particles, spare] = [resample(particles, weights, random, spare), particles];
         motion.advance(particles, random);
         const joint = yield* likelihood.jointAt(cloudOfParticles(), observation);
         const effectiveParticles = normalise(joint, weights);
         if (effectiveParticles < LEAST_EFFECTIVE) {
           context.warn('the weights collapsed');
-          if (settings.guards) normaliseTempered(joint, weights, LEAST_EFFECTIVE);
+          if (settings.guards) normalise(joint, weights, LEAST_EFFECTIVE);
         }
         return { state: moments(particles, weights), effectiveParticles };
       },

@@ -1,9 +1,9 @@
 import { anchored } from '../consensus/anchored.js';
 import type { Exchange } from '../consensus/exchange.js';
 import { PolynomialFit } from '../math/least-squares.js';
-import { addVectors, identity, inverse, multiply, sandwich, transpose, type Vector, zeros } from '../math/matrix.js';
+import { addVectors, type Vector, zeros } from '../math/matrix.js';
 import type { Points } from '../math/points.js';
-import { MonomialBasis } from '../math/polynomial.js';
+import { type MonomialBasis, monomialBasis } from '../math/polynomial.js';
 import type { Observation } from '../models/measurement.js';
 import type { Cloud } from './draws.js';
 import type { FilterContext } from './filter.js';
@@ -16,12 +16,14 @@ export class LikelihoodConsensus {
   private readonly basis: MonomialBasis;
   private readonly fit: PolynomialFit;
   private readonly values: Float64Array;
+  private readonly coefficients: Float64Array;
   private fitted = false;
 
   constructor(private readonly context: FilterContext) {
     const { degree, particles } = context.settings;
-    this.basis = new MonomialBasis(context.dimensions, degree);
-    this.fit = new PolynomialFit(this.basis, particles);
+    this.basis = monomialBasis(context.dimensions, degree);
+    this.fit = new PolynomialFit(this.basis);
+    this.coefficients = new Float64Array(this.basis.size);
     this.values = new Float64Array(particles);
   }
 
@@ -33,13 +35,12 @@ export class LikelihoodConsensus {
 
     // Fitted in the whitened frame, where that is well conditioned, and summed in metres from a shared origin.
     const origin = this.sharedOrigin(cloud);
-    const unwhiten = multiply(transpose(cloud.map), inverse(sandwich(cloud.map, identity(cloud.map.length))));
-    const centred = basis.substitute(this.ownFit(cloud, observation), unwhiten);
+    const centred = basis.substitute(this.ownFit(cloud, observation), cloud.unmap);
     const values = basis.shift(centred, addVectors(origin, cloud.mean, -1));
 
     const sum = context.network.sum({ phase: 'likelihood', values });
     const following = context.settings.frame === 'following';
-    const joint = yield* following ? anchored(sum, origin, (other, offset) => basis.shift(other, offset)) : sum;
+    const joint = yield* following ? anchored(sum, origin, (other, offset) => basis.shift(other.slice(), offset)) : sum;
 
     const whitened = basis.substitute(basis.shift(joint, addVectors(cloud.mean, origin, -1)), cloud.map);
     whitened[0] = 0;
@@ -49,10 +50,10 @@ export class LikelihoodConsensus {
   private ownFit(cloud: Cloud, observation: Observation): Float64Array {
     const { measurement, settings } = this.context;
     if (observation.readings.length === 0 || anyWithin(cloud.points, observation.position, settings.guardRadius)) {
-      return new Float64Array(this.basis.size);
+      return this.coefficients.fill(0);
     }
     measurement.addLogLikelihood(this.values.fill(0), cloud.points, observation);
-    const coefficients = this.fit.fit(this.values);
+    const coefficients = this.fit.fit(this.values, this.coefficients);
     let most = 0;
     for (let r = 0; r < coefficients.length; r++) most = Math.max(most, Math.abs(coefficients[r]));
     for (let r = 0; r < coefficients.length; r++) {
@@ -72,8 +73,10 @@ export class LikelihoodConsensus {
 
 function anyWithin(points: Points, position: Vector, radius: number): boolean {
   if (radius === 0) return false;
-  const [xs, ys] = points;
-  const [x, y] = position;
+  const xs = points[0];
+  const ys = points[1];
+  const x = position[0];
+  const y = position[1];
   for (let j = 0; j < xs.length; j++) {
     const flat = (xs[j] - x) * (xs[j] - x) + (ys[j] - y) * (ys[j] - y);
     if (flat >= radius * radius) continue;

@@ -1,22 +1,24 @@
 import { type Gaussian, marginal, withPosition } from '../math/gaussian.js';
-import { type Matrix, trace, zeros } from '../math/matrix.js';
+import { trace } from '../math/matrix.js';
 import {
   addLogDensity,
   addSquares,
   allocatePoints,
+  copyPoints,
   drawGaussian,
   equalWeights,
   moments,
   type Points,
 } from '../math/points.js';
-import { normaliseTempered, resampleIndices, selectPoints } from '../math/weights.js';
+import { normalise, resample } from '../math/weights.js';
 import { type Cloud, Draws } from './draws.js';
 import type { Estimate, FilterContext } from './filter.js';
 
-/** With the guards, weights are tempered until this share of the particles counts. */
+/** With the guards, weights are tempered until this share of the particles counts, and enough for a covariance. */
 const LEAST_SHARE = 0.05;
+const LEAST_PARTICLES = 4;
 /** Fewer effective particles than this is a collapse, and worth a warning. */
-const COLLAPSED = 1.5;
+export const COLLAPSED = 1.5;
 /** One ancestor can stand for the whole prediction only while the posterior is at most this many steps' noise wide. */
 const ANCESTOR_LIMIT = 5;
 
@@ -24,40 +26,35 @@ const ANCESTOR_LIMIT = 5;
 export class LocalFilter {
   private state: Gaussian;
   private predicted: Gaussian;
-  private proposal: Gaussian;
-  /** The motion noise, in a step that pairs each particle with one ancestor. */
-  private pairing: Matrix | undefined;
+  /** The motion's variance, in a step that pairs each particle with one ancestor. */
+  private pairing: number | undefined;
   private readonly draws: Draws;
   private readonly particles: Points;
   private readonly weights: Float64Array;
   private readonly ancestors: Points;
-  private readonly scratch: Points;
-  private readonly indices: Int32Array;
-  private readonly uniform: Float64Array;
+  private readonly equal: Float64Array;
 
   constructor(private readonly context: FilterContext) {
     const { dimensions, prior, random, settings } = context;
-    this.state = this.predicted = this.proposal = prior;
+    this.state = this.predicted = prior;
     this.draws = new Draws(context);
     this.particles = drawGaussian(marginal(prior, dimensions), settings.particles, random);
     this.weights = equalWeights(settings.particles);
-    this.uniform = equalWeights(settings.particles);
+    this.equal = equalWeights(settings.particles);
     this.ancestors = allocatePoints(dimensions, settings.particles);
-    this.scratch = allocatePoints(dimensions, settings.particles);
-    this.indices = new Int32Array(settings.particles);
   }
 
   /** Steps 1 and 2: resamples, moves the particles on, and returns the predicted position as a Gaussian. */
   predict(): Gaussian {
     const { motion, random, dimensions } = this.context;
-    this.pairing = this.pairsWithAncestors() ? motion.diffusion : undefined;
+    this.pairing = this.pairingVariance();
     if (this.pairing) {
-      resampleIndices(this.weights, random.uniform(), this.indices);
-      selectPoints(this.particles, this.indices, this.ancestors);
-      const temporary = selectPoints(this.particles, this.indices, this.scratch);
+      resample(this.particles, this.weights, random, this.ancestors);
+      const temporary = copyPoints(this.ancestors, this.particles);
       motion.advance(temporary, random);
-      this.predicted = moments(temporary, this.uniform);
+      this.predicted = moments(temporary, this.equal);
     } else {
+      // No ancestor is needed, so the moments move on with no sampling noise.
       this.predicted = motion.predict(this.state, random);
     }
     return marginal(this.predicted, dimensions);
@@ -65,56 +62,34 @@ export class LocalFilter {
 
   /** Step 4. */
   draw(proposal: Gaussian, step: number): Cloud {
-    this.proposal = proposal;
     return this.draws.from(proposal, step);
   }
 
-  /** Steps 6 and 7. Overwrites `logLikelihood`, the joint log-likelihood at each particle of the cloud. */
-  weigh(cloud: Cloud, logLikelihood: Float64Array): Estimate {
-    const { settings, warn } = this.context;
-    const logWeights = logLikelihood;
-    this.addLogPrior(logWeights, cloud.points);
+  /** Steps 6 and 7. Overwrites `logWeights`, which starts as the joint log-likelihood at each particle of the cloud. */
+  weigh(cloud: Cloud, logWeights: Float64Array): Estimate {
+    const { dimensions, random, settings, warn } = this.context;
+    const predicted = marginal(this.predicted, dimensions);
+    if (this.pairing) addSquares(logWeights, cloud.points, -0.5 / this.pairing, this.ancestors);
+    else addLogDensity(logWeights, predicted, cloud.points);
     addSquares(logWeights, cloud.white, 0.5); // divides by the proposal's density
-    const least = settings.guards ? Math.max(LEAST_SHARE * settings.particles, 3) : 0;
-    const effectiveParticles = normaliseTempered(logWeights, this.weights, least);
-    for (const [i, axis] of cloud.points.entries()) this.particles[i].set(axis);
 
+    const least = settings.guards ? Math.max(LEAST_SHARE * settings.particles, LEAST_PARTICLES) : 0;
+    const effectiveParticles = normalise(logWeights, this.weights, least);
     if (effectiveParticles === 0) {
       warn('the weights collapsed: no particle is possible, so the prediction is kept');
-      return { state: this.restart(marginal(this.predicted, cloud.mean.length)), effectiveParticles };
+      copyPoints(drawGaussian(predicted, settings.particles, random), this.particles);
+      this.state = this.predicted;
+    } else {
+      if (effectiveParticles < COLLAPSED) warn('the weights collapsed onto one particle');
+      this.state = withPosition(this.predicted, moments(copyPoints(cloud.points, this.particles), this.weights));
     }
-    if (effectiveParticles < COLLAPSED) warn('the weights collapsed onto one particle');
-    this.state = withPosition(this.predicted, moments(this.particles, this.weights));
     return { state: this.state, effectiveParticles };
   }
 
-  private pairsWithAncestors(): boolean {
-    const { motion, settings } = this.context;
-    if (!motion.diffusion || settings.weights === 'predicted') return false;
-    return settings.weights === 'ancestor' || trace(this.state.covariance) <= ANCESTOR_LIMIT * trace(motion.diffusion);
-  }
-
-  private addLogPrior(into: Float64Array, points: Points): void {
-    const { dimensions, random } = this.context;
-    if (!this.pairing) {
-      addLogDensity(into, marginal(this.predicted, dimensions), points, this.scratch);
-      return;
-    }
-    // Resampling keeps the particles' order, so the pairs start at a random place to be independent of the draws.
-    const count = into.length;
-    const start = Math.floor(random.uniform() * count);
-    for (let i = 0; i < dimensions; i++) {
-      const [step, to, from] = [this.scratch[i], points[i], this.ancestors[i]];
-      for (let j = 0, k = start; j < count; j++, k = k + 1 < count ? k + 1 : 0) step[j] = to[j] - from[k];
-    }
-    addLogDensity(into, { mean: zeros(dimensions), covariance: this.pairing }, this.scratch, this.ancestors);
-  }
-
-  private restart(position: Gaussian): Gaussian {
-    const drawn = drawGaussian(position, this.weights.length, this.context.random);
-    for (const [i, axis] of drawn.entries()) this.particles[i].set(axis);
-    this.weights.set(this.uniform);
-    this.state = withPosition(this.predicted, position);
-    return this.state;
+  private pairingVariance(): number | undefined {
+    const { dimensions, motion, settings } = this.context;
+    if (!motion.stepVariance || settings.weights === 'predicted') return undefined;
+    const narrow = trace(this.state.covariance) <= ANCESTOR_LIMIT * dimensions * motion.stepVariance;
+    return narrow || settings.weights === 'ancestor' ? motion.stepVariance : undefined;
   }
 }

@@ -14,7 +14,7 @@ import {
   zeros,
 } from '../math/matrix.js';
 import { allocatePoints, moments, type Points, transformPoints, whiten } from '../math/points.js';
-import { largest, normaliseTempered } from '../math/weights.js';
+import { largest, normalise } from '../math/weights.js';
 import type { Measurement, Observation } from '../models/measurement.js';
 
 const PLANE_POINTS = 96;
@@ -62,7 +62,7 @@ export class Probe {
     if (observation.readings.length === 0) return { information: noInformation(size), shift: 0, strength: 0, best: 0 };
     const root = cholesky(scale(region.covariance, widening));
     this.evaluate(measurement, observation, region.mean, root);
-    normaliseTempered(this.logLikelihood, this.weights, EFFECTIVE_SHARE * this.weights.length);
+    normalise(this.logLikelihood, this.weights, EFFECTIVE_SHARE * this.weights.length);
 
     // In the whitened frame the region is N(0, I), so the factor is the weighted moments less that, axis by axis.
     const { mean, covariance } = moments(this.white, this.weights);

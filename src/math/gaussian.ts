@@ -58,10 +58,10 @@ export function pack({ vector, matrix }: Information, spare = 0): Float64Array {
   return packed;
 }
 
-export function unpack(packed: Float64Array, dimensions: number): Information {
+export function unpack(packed: Float64Array, dimensions: number, start = 0): Information {
   const vector = zeros(dimensions);
   const matrix = zeroMatrix(dimensions);
-  let next = 0;
+  let next = start;
   for (let i = 0; i < dimensions; i++) vector[i] = packed[next++];
   for (let i = 0; i < dimensions; i++) for (let j = 0; j <= i; j++) matrix[i][j] = matrix[j][i] = packed[next++];
   return { vector, matrix };

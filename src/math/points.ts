@@ -1,15 +1,6 @@
-import type { Gaussian } from './gaussian.js';
-import {
-  addVectors,
-  apply,
-  cholesky,
-  dot,
-  invertLower,
-  type Matrix,
-  type Vector,
-  zeroMatrix,
-  zeros,
-} from './matrix.js';
+import { type Gaussian, packedSize, unpack } from './gaussian.js';
+import { kernels, padded, workspace } from './kernels.js';
+import { addVectors, apply, cholesky, dot, invertLower, type Matrix, type Vector, zeros } from './matrix.js';
 import type { Random } from './random.js';
 
 /** A cloud of points, one array for each axis. */
@@ -23,27 +14,41 @@ export function pointAt(points: Points, index: number): number[] {
   return points.map((axis) => axis[index]);
 }
 
-export function fillNormal(points: Points, random: Random): Points {
-  for (const axis of points) for (let j = 0; j < axis.length; j++) axis[j] = random.normal();
+/** Adds independent normal noise to every coordinate. */
+export function addNoise(points: Points, sigma: number, random: Random): Points {
+  for (const axis of points) {
+    const address = workspace.begin().put(axis);
+    kernels.addNormals(address, axis.length, sigma, random.uniform(), random.uniform());
+    workspace.take(address, axis);
+  }
   return points;
 }
 
-/** into = offset + map · from. The two clouds must be different arrays. */
-export function transformPoints(from: Points, map: Matrix, offset: Vector, into: Points): Points {
-  for (let i = 0; i < into.length; i++) {
-    const out = into[i];
-    const x = from[0];
-    const y = from[1];
-    const a = map[i][0];
-    const b = map[i][1];
-    const shift = offset[i];
-    for (let j = 0; j < out.length; j++) out[j] = shift + a * x[j] + b * y[j];
-    for (let k = 2; k < from.length; k++) {
-      const z = from[k];
-      const c = map[i][k];
-      for (let j = 0; j < out.length; j++) out[j] += c * z[j];
-    }
+export function fillNormal(points: Points, random: Random): Points {
+  for (const axis of points) axis.fill(0);
+  return addNoise(points, 1, random);
+}
+
+/** Leaves offset + map · points in the workspace, and returns its address. */
+function transformed(points: Points, map: Matrix, offset: Vector): number {
+  const axes = points.length;
+  const length = padded(points[0].length);
+  const into = workspace.begin().reserve(axes * length);
+  const from = workspace.putCloud(points);
+  const rows = workspace.reserve(axes * (axes + 1));
+  const { values } = workspace;
+  for (let i = 0, next = rows >> 3; i < axes; i++) {
+    for (let k = 0; k < axes; k++) values[next++] = map[i][k];
+    values[next++] = offset[i];
   }
+  kernels.affine(from, axes, length, rows, into);
+  return into;
+}
+
+/** into = offset + map · from */
+export function transformPoints(from: Points, map: Matrix, offset: Vector, into: Points): Points {
+  const address = transformed(from, map, offset);
+  for (let i = 0; i < into.length; i++) workspace.take(address + 8 * i * padded(into[i].length), into[i]);
   return into;
 }
 
@@ -54,49 +59,12 @@ export function drawGaussian({ mean, covariance }: Gaussian, count: number, rand
 
 /** The weighted mean and covariance. The weights sum to 1. */
 export function moments(points: Points, weights: Float64Array): Gaussian {
-  if (points.length === 2) return planeMoments(points[0], points[1], weights);
-  const mean = zeros(points.length);
-  const covariance = zeroMatrix(points.length);
-  for (let i = 0; i < points.length; i++) {
-    const a = points[i];
-    for (let j = 0; j < a.length; j++) mean[i] += weights[j] * a[j];
-    for (let k = 0; k <= i; k++) {
-      const b = points[k];
-      let sum = 0;
-      for (let j = 0; j < a.length; j++) sum += weights[j] * (a[j] - mean[i]) * (b[j] - mean[k]);
-      covariance[i][k] = covariance[k][i] = sum;
-    }
-  }
-  return { mean, covariance };
-}
-
-// One pass instead of five. Sums are taken about a point of the cloud, so no digits cancel.
-function planeMoments(xs: Float64Array, ys: Float64Array, weights: Float64Array): Gaussian {
-  const x0 = xs[0];
-  const y0 = ys[0];
-  let x = 0;
-  let y = 0;
-  let xx = 0;
-  let xy = 0;
-  let yy = 0;
-  for (let j = 0; j < xs.length; j++) {
-    const dx = xs[j] - x0;
-    const dy = ys[j] - y0;
-    const wx = weights[j] * dx;
-    const wy = weights[j] * dy;
-    x += wx;
-    y += wy;
-    xx += wx * dx;
-    xy += wx * dy;
-    yy += wy * dy;
-  }
-  return {
-    mean: [x0 + x, y0 + y],
-    covariance: [
-      [Math.max(xx - x * x, 0), xy - x * y],
-      [xy - x * y, Math.max(yy - y * y, 0)],
-    ],
-  };
+  const axes = points.length;
+  const cloud = workspace.begin().putCloud(points);
+  const out = workspace.reserve(packedSize(axes));
+  kernels.weightedMoments(cloud, axes, padded(weights.length), workspace.put(weights), out);
+  const { vector, matrix } = unpack(workspace.values, axes, out >> 3);
+  return { mean: vector, covariance: matrix };
 }
 
 export function equalWeights(count: number): Float64Array {
@@ -113,16 +81,29 @@ export function whiten(points: Points): Points {
   return transformPoints(points, map, offset, allocatePoints(points.length, count));
 }
 
-/** Adds the log-density of a Gaussian at each point, up to a constant. Overwrites `scratch`, a cloud of their shape. */
-export function addLogDensity(into: Float64Array, gaussian: Gaussian, points: Points, scratch: Points): void {
+/** Adds the log-density of a Gaussian at each point, up to a constant. */
+export function addLogDensity(into: Float64Array, gaussian: Gaussian, points: Points): void {
   const map = invertLower(cholesky(gaussian.covariance));
   const offset = addVectors(zeros(map.length), apply(map, gaussian.mean), -1);
-  addSquares(into, transformPoints(points, map, offset, scratch), -0.5);
+  addSquaresAt(into, transformed(points, map, offset), points.length, -0.5);
 }
 
-/** into += factor · |point|² */
-export function addSquares(into: Float64Array, points: Points, factor: number): void {
-  for (const axis of points) for (let j = 0; j < axis.length; j++) into[j] += factor * axis[j] * axis[j];
+/** into += factor · |point − centre|², where each point has its own centre, or else the origin. */
+export function addSquares(into: Float64Array, points: Points, factor: number, centres?: Points): void {
+  addSquaresAt(into, workspace.begin().putCloud(points), points.length, factor, centres);
+}
+
+function addSquaresAt(into: Float64Array, cloud: number, axes: number, factor: number, centres?: Points): void {
+  const length = padded(into.length);
+  const from = centres ? workspace.putCloud(centres) : workspace.zeros(axes * length);
+  const out = workspace.put(into);
+  kernels.addSquaredDistances(cloud, from, axes, length, factor, out);
+  workspace.take(out, into);
+}
+
+export function copyPoints(from: Points, into: Points): Points {
+  for (let i = 0; i < into.length; i++) into[i].set(from[i]);
+  return into;
 }
 
 /** A uniformly random orthogonal matrix, by Gram–Schmidt. */

@@ -1,5 +1,5 @@
-import { identity, type Matrix, type Vector } from './matrix.js';
-import type { Points } from './points.js';
+import { kernels, padded, workspace } from './kernels.js';
+import type { Matrix, Vector } from './matrix.js';
 
 /** The number of monomials up to a degree: the paper's R. */
 export function termCount(dimensions: number, degree: number): number {
@@ -8,78 +8,124 @@ export function termCount(dimensions: number, degree: number): number {
   return count;
 }
 
-/** The monomials up to a degree, lowest degree first. Each but the first is its `parent` times one `axis`. */
-export class MonomialBasis {
+/** The exponents of every monomial up to a degree. That of x varies fastest, as the kernels expect. */
+export function exponentsUpTo(dimensions: number, degree: number): number[][] {
+  if (dimensions === 0) return [[]];
+  const last = Array.from({ length: degree + 1 }, (_, power) => power);
+  return last.flatMap((power) => exponentsUpTo(dimensions - 1, degree - power).map((others) => [...others, power]));
+}
+
+/** Steps of `cells[to] += factors[factor] · cells[from]`. Worked out once, they run with no branches. */
+interface Program {
+  address: number;
+  steps: number;
+}
+
+function programOf(triples: readonly number[]): Program {
+  return { address: workspace.keep(triples), steps: triples.length / 3 };
+}
+
+const degreeOf = (powers: readonly number[]): number => powers.reduce((a, b) => a + b);
+
+/** Polynomials up to a degree, as coefficients of monomials, and exact changes of their variables. */
+class MonomialBasis {
   readonly size: number;
   readonly exponents: number[][];
-  private readonly parent: number[] = [0];
-  private readonly axis: number[] = [0];
-  /** `times[a][r]` is the index of term r times axis a. */
-  private readonly times: Int32Array[];
-  /** How many terms can multiply term r without passing the degree. */
-  private readonly room: number[];
-  private readonly partial: Float64Array;
-  private readonly unit: Matrix;
+  private readonly index: Map<string, number>;
+  private readonly shifting: Program;
+  private readonly mapping: Program;
+  private cellCount = 0;
 
   constructor(
     readonly dimensions: number,
     readonly degree: number,
   ) {
-    this.size = termCount(dimensions, degree);
-    this.exponents = [new Array<number>(dimensions).fill(0)];
-    const raised = (powers: number[], axis: number): number[] => powers.with(axis, powers[axis] + 1);
-    for (let r = 0; this.exponents.length < this.size; r++) {
-      for (let a = this.axis[r]; a < dimensions; a++) {
-        this.exponents.push(raised(this.exponents[r], a));
-        this.parent.push(r);
-        this.axis.push(a);
-      }
-    }
-    const index = new Map(this.exponents.map((powers, r) => [powers.join(), r]));
-    this.times = Array.from({ length: dimensions }, (_, a) =>
-      Int32Array.from(this.exponents, (powers) => index.get(raised(powers, a).join()) ?? -1),
-    );
-    this.room = this.exponents.map((powers) => termCount(dimensions, degree - powers.reduce((a, b) => a + b)));
-    this.partial = new Float64Array(this.size * this.size);
-    this.unit = identity(dimensions);
+    this.exponents = exponentsUpTo(dimensions, degree);
+    this.size = this.exponents.length;
+    this.index = new Map(this.exponents.map((powers, r) => [powers.join(), r]));
+    this.shifting = this.planShift();
+    this.mapping = this.planMap();
   }
 
-  /** Fills one row of `rows` for each term, with its value at every point. */
-  tabulate(points: Points, rows: readonly Float64Array[]): void {
-    rows[0].fill(1);
-    for (let r = 1; r < this.size; r++) {
-      const row = rows[r];
-      const parent = rows[this.parent[r]];
-      const axis = points[this.axis[r]];
-      for (let j = 0; j < row.length; j++) row[j] = parent[j] * axis[j];
-    }
-  }
-
-  /** The coefficients of x ↦ p(x + offset). */
+  /** Turns p into x ↦ p(x + offset), in place. */
   shift(coefficients: Float64Array, offset: Vector): Float64Array {
-    return this.substitute(coefficients, this.unit, offset);
+    const cells = workspace.begin().put(coefficients);
+    const factors = workspace.reserve(offset.length);
+    for (let a = 0; a < offset.length; a++) workspace.values[(factors >> 3) + a] = offset[a];
+    kernels.runProgram(this.shifting.address, this.shifting.steps, cells, factors);
+    return workspace.take(cells, coefficients);
   }
 
-  /** The coefficients of x ↦ p(map · x + offset), exactly: Horner's rule with polynomials for numbers. */
-  substitute(coefficients: Float64Array, map: Matrix, offset?: Vector): Float64Array {
-    const { size, partial, room } = this;
-    for (let r = 0; r < size; r++) {
-      partial[r * size] = coefficients[r];
-      for (let s = 1; s < room[r]; s++) partial[r * size + s] = 0;
-    }
-    for (let r = size - 1; r > 0; r--) {
-      const from = r * size;
-      const to = this.parent[r] * size;
-      const terms = room[r];
-      const constant = offset ? offset[this.axis[r]] : 0;
-      if (constant !== 0) for (let s = 0; s < terms; s++) partial[to + s] += constant * partial[from + s];
-      const row = map[this.axis[r]];
-      for (let a = 0; a < row.length; a++) {
-        const factor = row[a];
-        const times = this.times[a];
-        if (factor !== 0) for (let s = 0; s < terms; s++) partial[to + times[s]] += factor * partial[from + s];
+  /** Turns p into x ↦ p(map · x), in place. */
+  substitute(coefficients: Float64Array, map: Matrix): Float64Array {
+    const { dimensions, size } = this;
+    const cells = workspace.begin().put(coefficients);
+    const result = workspace.zeros(this.cellCount - padded(size));
+    const factors = workspace.reserve(dimensions * dimensions);
+    const { values } = workspace;
+    for (let a = 0, next = factors >> 3; a < dimensions; a++)
+      for (let b = 0; b < dimensions; b++) values[next++] = map[a][b];
+    kernels.runProgram(this.mapping.address, this.mapping.steps, cells, factors);
+    values[result >> 3] = coefficients[0];
+    return workspace.take(result, coefficients);
+  }
+
+  /** The index of a term with one exponent changed. */
+  private beside(term: number, axis: number, change: number): number {
+    const powers = this.exponents[term];
+    return this.index.get(powers.with(axis, powers[axis] + change).join()) ?? -1;
+  }
+
+  /** Taylor's shift by repeated synthetic division, along each axis in turn. */
+  private planShift(): Program {
+    const steps: number[] = [];
+    for (let axis = 0; axis < this.dimensions; axis++) {
+      for (let pass = 0; pass < this.degree; pass++) {
+        for (let power = this.degree; power > pass; power--) {
+          for (const [r, powers] of this.exponents.entries()) {
+            if (powers[axis] === power) steps.push(this.beside(r, axis, -1), axis, r);
+          }
+        }
       }
     }
-    return partial.slice(0, size);
+    return programOf(steps);
   }
+
+  /**
+   * Horner's rule with polynomials for numbers. Each term is a lower term times one axis, and holds a polynomial that
+   * starts as its coefficient. From the top down, each is multiplied by its axis's row and added to the lower term's.
+   */
+  private planMap(): Program {
+    const { exponents, dimensions, size } = this;
+    const terms = [...exponents.keys()];
+    // The cells are the coefficients, then the result, which is what the constant term holds, and then the rest.
+    const held = terms.map((r) => new Map(r === 0 ? terms.map((s) => [s, padded(size) + s]) : [[0, r]]));
+    this.cellCount = padded(size) + size;
+    const steps: number[] = [];
+    for (const r of terms.slice(1).sort((a, b) => degreeOf(exponents[b]) - degreeOf(exponents[a]))) {
+      const axis = exponents[r].findIndex((power) => power > 0);
+      const lower = held[this.beside(r, axis, -1)];
+      for (let b = 0; b < dimensions; b++) {
+        for (const [s, from] of held[r]) {
+          const raised = this.beside(s, b, 1);
+          const to = lower.get(raised) ?? this.cellCount++;
+          lower.set(raised, to);
+          steps.push(to, axis * dimensions + b, from);
+        }
+      }
+    }
+    return programOf(steps);
+  }
+}
+
+export type { MonomialBasis };
+
+const bases = new Map<string, MonomialBasis>();
+
+/** A basis takes a while to plan and keeps nothing between calls, so all sensors in a process share one. */
+export function monomialBasis(dimensions: number, degree: number): MonomialBasis {
+  const key = `${dimensions},${degree}`;
+  const basis = bases.get(key) ?? new MonomialBasis(dimensions, degree);
+  bases.set(key, basis);
+  return basis;
 }

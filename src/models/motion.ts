@@ -1,5 +1,4 @@
 import type { Gaussian } from '../math/gaussian.js';
-import type { Matrix } from '../math/matrix.js';
 import type { Points } from '../math/points.js';
 import type { Random } from '../math/random.js';
 
@@ -11,8 +10,8 @@ export interface Motion {
   advance(states: Points, random: Random): void;
   /** The moments of a Gaussian state after one step. */
   predict(state: Gaussian, random: Random): Gaussian;
-  /** The covariance of a step, if the state is a position that only diffuses. Step 6 needs that density. */
-  diffusion?: Matrix;
+  /** A step's variance on each axis, if the state is a position that only diffuses. Step 6 needs that density. */
+  stepVariance?: number;
 }
 
 export interface MotionSettings {

@@ -1,4 +1,5 @@
 import { add, identity, scale } from '../math/matrix.js';
+import { addNoise } from '../math/points.js';
 import type { MotionKind } from './motion.js';
 
 export const randomWalk: MotionKind = {
@@ -8,9 +9,9 @@ export const randomWalk: MotionKind = {
     const diffusion = scale(identity(dimensions), stride * stride);
     return {
       restVariances: [],
-      diffusion,
+      stepVariance: stride * stride,
       advance(states, random) {
-        for (const axis of states) for (let j = 0; j < axis.length; j++) axis[j] += stride * random.normal();
+        addNoise(states, stride, random);
       },
       predict: ({ mean, covariance }) => ({ mean, covariance: add(covariance, diffusion) }),
     };

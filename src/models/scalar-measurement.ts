@@ -38,7 +38,8 @@ export class ScalarMeasurement implements Measurement {
 
   addLogLikelihood(into: Float64Array, targets: Points, { readings, position }: Observation): void {
     const { formula, sigma, outliers } = this;
-    const [xs, ys] = targets;
+    const xs = targets[0];
+    const ys = targets[1];
     const zs = targets.length > 2 ? targets[2] : undefined;
     const x = position[0];
     const y = position[1];

@@ -6,17 +6,13 @@ export interface Frame extends Message {
   step: number;
   round: number;
   phase: string;
+  /** The neighbours that get the values, if not all. The rest get the frame bare, so as not to wait. It is not sent. */
+  to?: readonly number[];
   roll?: Roll;
   /** The sender has restarted and asks for `track`. */
   asks?: boolean;
   /** The answer: the sender's degree, then its latest state if it has one. These are reals too. */
   track?: Float64Array;
-}
-
-/** A frame and who gets its values. The other neighbours get it bare, which tells them not to wait. */
-export interface Outgoing {
-  frame: Frame;
-  to?: readonly number[];
 }
 
 export function bare(frame: Frame): Frame {

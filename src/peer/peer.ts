@@ -7,7 +7,7 @@ import { withRest } from '../math/gaussian.js';
 import type { Observation } from '../models/measurement.js';
 import { contextFor, filterKindFor, type Modules } from './assemble.js';
 import type { Briefing } from './briefing.js';
-import { FINISHED, type Frame, type Outgoing } from './frame.js';
+import { FINISHED, type Frame } from './frame.js';
 import { isTrackMessage, Rejoin, trackMessage } from './rejoin.js';
 
 export interface StepResult {
@@ -66,7 +66,7 @@ export class Peer {
   }
 
   /** Starts a step. Step 0 is set-up. */
-  begin(step: number, observation: Observation): Outgoing | undefined {
+  begin(step: number, observation: Observation): Frame | undefined {
     this.step = step;
     this.round = 0;
     this.result = { warnings: [], notices: [] };
@@ -76,13 +76,18 @@ export class Peer {
   }
 
   /** Takes a round's frames, one for each neighbour or `undefined`. It may blank entries of the inbox. */
-  advance(inbox: Array<Frame | undefined>): Outgoing | undefined {
+  advance(inbox: Array<Frame | undefined>): Frame | undefined {
     if (!this.exchange) return undefined;
     const phase = this.said?.phase;
     let ordinary = !this.network.troubled;
-    for (let n = 0; n < inbox.length; n++) ordinary &&= inbox[n] !== undefined && inbox[n]?.roll === undefined;
-    if (!ordinary) this.readHeaders(inbox);
-    for (let n = 0; n < inbox.length; n++) if (inbox[n]?.phase !== phase) inbox[n] = undefined;
+    for (let n = 0; ordinary && n < inbox.length; n++) {
+      const frame = inbox[n];
+      ordinary = frame !== undefined && frame.roll === undefined && frame.phase === phase;
+    }
+    if (!ordinary) {
+      if (this.network.troubled || inbox.some((frame) => !frame || frame.roll)) this.readHeaders(inbox);
+      for (let n = 0; n < inbox.length; n++) if (inbox[n]?.phase !== phase) inbox[n] = undefined;
+    }
     return this.proceed(this.exchange.next(inbox));
   }
 
@@ -131,7 +136,7 @@ export class Peer {
     if (this.rejoin?.asking) this.rejoin.hear(inbox);
   }
 
-  private proceed(next: IteratorResult<Round, Estimate | undefined>): Outgoing | undefined {
+  private proceed(next: IteratorResult<Round, Estimate | undefined>): Frame | undefined {
     if (next.done) {
       this.exchange = undefined;
       this.latest = this.result.estimate = next.value;
@@ -144,17 +149,7 @@ export class Peer {
     this.asked = false;
     const { roll } = this.network.rollCall;
     const asks = this.rejoin?.asking;
-    const frame = {
-      step: this.step,
-      round: ++this.round,
-      phase,
-      values: this.onWire(values),
-      records,
-      roll,
-      asks,
-      track,
-    };
-    return { frame, to };
+    return { step: this.step, round: ++this.round, phase, values: this.onWire(values), records, to, roll, asks, track };
   }
 
   /** Rounds values in place to what the wire can carry, so that a sensor computes with what its neighbours will get. */
@@ -163,10 +158,6 @@ export class Peer {
       for (let i = 0; i < values.length; i++) {
         values[i] = Math.fround(Math.max(-FLOAT32_MAX, Math.min(FLOAT32_MAX, values[i])));
       }
-    }
-    for (let i = 0; i < values.length; i++) {
-      if (Number.isFinite(values[i])) continue;
-      throw new RunError(`sensor ${this.briefing.self.id} computed ${values[i]} in step ${this.step}`);
     }
     return values;
   }

@@ -1,5 +1,5 @@
 import type { Observation } from '../models/measurement.js';
-import { bare, FINISHED, type Frame, type Outgoing } from '../peer/frame.js';
+import { bare, FINISHED, type Frame } from '../peer/frame.js';
 import { Peer } from '../peer/peer.js';
 import type { Deployment } from '../scenario/world.js';
 import { encodeFrame, encodeSkip, framedBytes } from '../wire/codec.js';
@@ -16,8 +16,8 @@ class Station {
   neighbours: Station[] = [];
   /** Its own place in each neighbour's inbox. */
   places: number[] = [];
-  outgoing: Outgoing | undefined;
-  next: Outgoing | undefined;
+  outgoing: Frame | undefined;
+  next: Frame | undefined;
   /** The last round in which it has sent. */
   lastRound = 0;
 
@@ -32,6 +32,8 @@ class Station {
 /** The driver that runs all sensors in one loop, with the same rounds, faults and counts as the one over sockets. */
 export class MemoryNetwork {
   private readonly stations: Station[];
+  private readonly reliable: boolean;
+  private plain = false;
 
   /** Counting bytes means encoding every frame, which a study has no time for. */
   constructor(
@@ -40,6 +42,7 @@ export class MemoryNetwork {
     private readonly onRound?: (sensor: number, sent: Frame, delivered: number) => void,
   ) {
     const { briefings, faults, modules } = deployment;
+    this.reliable = faults.every(({ links }) => links.every(({ loss, cuts }) => loss === 0 && cuts.length === 0));
     this.stations = briefings.map(({ index }) => new Station(index, faults[index].links));
     for (const [k, station] of this.stations.entries()) {
       station.peer = new Peer(briefings[k], modules);
@@ -59,8 +62,13 @@ export class MemoryNetwork {
     }
     for (let round = 1; this.startRound(round); round++) {
       for (const station of this.stations) {
-        if (!station.outgoing) continue;
-        this.exchange(station, station.outgoing, step, round);
+        const frame = station.outgoing;
+        if (!frame) continue;
+        const delivered = this.plain
+          ? this.exchangePlainly(station, frame)
+          : this.exchange(station, frame, step, round);
+        station.tally.received(frame.phase, delivered);
+        this.onRound?.(station.index, frame, delivered);
         station.next = station.peer?.advance(station.inbox);
       }
     }
@@ -70,8 +78,10 @@ export class MemoryNetwork {
   /** Puts what each sensor has to say on its links. False if all have finished. */
   private startRound(round: number): boolean {
     let busy = false;
+    this.plain = this.reliable && !this.countsBytes;
     for (const station of this.stations) {
       station.outgoing = station.next;
+      if (!station.outgoing || station.outgoing.to) this.plain = false;
       if (!station.outgoing) continue;
       station.lastRound = round;
       busy = true;
@@ -79,8 +89,15 @@ export class MemoryNetwork {
     return busy;
   }
 
-  /** Counts what one sensor sends in this round, and fills its inbox. */
-  private exchange(station: Station, outgoing: Outgoing, step: number, round: number): void {
+  /** What `exchange` comes to when every sensor broadcasts and nothing is lost, as in most rounds of a study. */
+  private exchangePlainly({ neighbours, inbox, tally }: Station, frame: Frame): number {
+    for (let n = 0; n < neighbours.length; n++) inbox[n] = neighbours[n].outgoing;
+    tally.sent(frame, neighbours.length, neighbours.length, 0);
+    return neighbours.length;
+  }
+
+  /** Counts what one sensor sends in this round, and fills its inbox. Returns how many frames reached it. */
+  private exchange(station: Station, outgoing: Frame, step: number, round: number): number {
     const { neighbours, inbox, plans, places, tally } = station;
     let links = 0;
     let fullLinks = 0;
@@ -90,7 +107,7 @@ export class MemoryNetwork {
       const heard = other.outgoing;
       if (heard) {
         const lost = isLost(plans[n], step, round);
-        inbox[n] = lost ? undefined : !heard.to || heard.to.includes(places[n]) ? heard.frame : bare(heard.frame);
+        inbox[n] = lost ? undefined : !heard.to || heard.to.includes(places[n]) ? heard : bare(heard);
         if (!lost) delivered++;
       } else {
         inbox[n] = other.peer && FINISHED;
@@ -101,12 +118,12 @@ export class MemoryNetwork {
       links++;
       if (!outgoing.to || outgoing.to.includes(n)) fullLinks++;
     }
-    tally.sent(outgoing.frame, links, fullLinks, this.countsBytes ? this.bytesOf(station, outgoing, round) : 0);
-    tally.received(outgoing.frame.phase, delivered);
-    this.onRound?.(station.index, outgoing.frame, delivered);
+    tally.sent(outgoing, links, fullLinks, this.countsBytes ? this.bytesOf(station, outgoing, round) : 0);
+    return delivered;
   }
 
-  private bytesOf(station: Station, { frame, to }: Outgoing, round: number): number {
+  private bytesOf(station: Station, frame: Frame, round: number): number {
+    const { to } = frame;
     const { precision } = this.deployment.scenario.wire;
     const full = encodeFrame(frame, precision).length;
     const empty = to ? encodeFrame(bare(frame), precision).length : full;

@@ -32,6 +32,7 @@ export function addTraffic(into: Traffic, more: Traffic, factor = 1): Traffic {
 /** One sensor's traffic in one step. Both drivers count here and nowhere else. */
 export class Tally {
   private rows: PhaseTraffic[] = [];
+  private latest: PhaseTraffic | undefined;
 
   /** A frame left on `links` links, and carried its values on `fullLinks` of them. */
   sent(frame: Frame, links: number, fullLinks: number, bytes: number): void {
@@ -59,16 +60,20 @@ export class Tally {
   }
 
   private row(phase: string): PhaseTraffic {
-    for (let i = this.rows.length - 1; i >= 0; i--) if (this.rows[i].phase === phase) return this.rows[i];
-    const row = { phase, reals: 0, linkReals: 0, messages: 0, bytes: 0, delivered: 0 };
-    this.rows.push(row);
-    return row;
+    if (this.latest?.phase === phase) return this.latest;
+    this.latest = this.rows.find((row) => row.phase === phase);
+    if (!this.latest) {
+      this.latest = { phase, reals: 0, linkReals: 0, messages: 0, bytes: 0, delivered: 0 };
+      this.rows.push(this.latest);
+    }
+    return this.latest;
   }
 
   /** Hands over what has been counted, and starts again. */
   take(): PhaseTraffic[] {
     const rows = this.rows;
     this.rows = [];
+    this.latest = undefined;
     return rows;
   }
 }

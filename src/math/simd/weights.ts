@@ -1,0 +1,77 @@
+import { get, multiplyAdd, pair, set, setPair, total } from './lanes';
+
+/** exp of anything under this is lost beside the largest weight, which is 1. */
+const NEGLIGIBLE_LOG = -36.0;
+/** Adding this rounds a small number to an integer, and leaves that integer in the low bits. */
+const ROUNDER = 6755399441055744.0;
+
+function term(power: v128, factor: f64, constant: f64): v128 {
+  return multiplyAdd(power, f64x2.splat(factor), f64x2.splat(constant));
+}
+
+/** exp(x) = 2ᵏ · exp(r) with |r| ≤ ln 2 / 2, and Taylor's series in Estrin's order. Good to 1e-14 for x in [−36, 0]. */
+function exp(x: v128): v128 {
+  const shifted = term(x, Math.LOG2E, ROUNDER);
+  const r = multiplyAdd(f64x2.sub(shifted, f64x2.splat(ROUNDER)), f64x2.splat(-Math.LN2), x);
+  const r2 = f64x2.mul(r, r);
+  const r4 = f64x2.mul(r2, r2);
+  const low = multiplyAdd(r2, term(r, 1.0 / 6, 1.0 / 2), f64x2.add(r, f64x2.splat(1)));
+  const middle = multiplyAdd(r2, term(r, 1.0 / 5040, 1.0 / 720), term(r, 1.0 / 120, 1.0 / 24));
+  const high = multiplyAdd(r2, term(r, 1.0 / 39916800, 1.0 / 3628800), term(r, 1.0 / 362880, 1.0 / 40320));
+  return i64x2.add(multiplyAdd(r4, multiplyAdd(r4, high, middle), low), i64x2.shl(shifted, 52));
+}
+
+/** into = exp(power · logs), scaled to sum to 1. Returns 1 / Σ into², or 0 if no log is finite. */
+export function normalise(logs: usize, count: i32, padded: i32, power: f64, into: usize): f64 {
+  for (let j = count; j < padded; j++) set(logs, j, -Infinity);
+  let even = f64x2.splat(-Infinity);
+  let odd = even;
+  for (let j = 0; j < padded; j += 4) {
+    even = f64x2.pmax(even, pair(logs, j));
+    odd = f64x2.pmax(odd, pair(logs, j + 2));
+  }
+  even = f64x2.pmax(even, odd);
+  const most = Math.max(f64x2.extract_lane(even, 0), f64x2.extract_lane(even, 1));
+  if (!isFinite(most)) return 0;
+
+  let sum = f64x2.splat(0);
+  let squares = sum;
+  for (let j = 0; j < padded; j += 2) {
+    const log = f64x2.mul(f64x2.splat(power), f64x2.sub(pair(logs, j), f64x2.splat(most)));
+    const weight = v128.and(exp(log), f64x2.gt(log, f64x2.splat(NEGLIGIBLE_LOG)));
+    setPair(into, j, weight);
+    sum = f64x2.add(sum, weight);
+    squares = multiplyAdd(weight, weight, squares);
+  }
+  const factor = f64x2.splat(1 / total(sum));
+  for (let j = 0; j < padded; j += 2) setPair(into, j, f64x2.mul(factor, pair(into, j)));
+  return (total(sum) * total(sum)) / total(squares);
+}
+
+/**
+ * Systematic resampling: `drawn` indices into `count` weights, as i32. It counts where each index hands over to the
+ * next and then sums, since a search would cost a mispredicted branch for each particle. `into` starts as zeros.
+ */
+export function resampleIndices(weights: usize, count: i32, drawn: i32, offset: f64, into: usize): void {
+  // The last index with any weight takes whatever rounding left over.
+  let last = count - 1;
+  while (last > 0 && get(weights, last) === 0) last--;
+  let reached = drawn * get(weights, 0) - offset;
+  for (let index = 1; index <= last && reached <= drawn - 1; index++) {
+    const place = into + ((<usize>(<i32>Math.ceil(reached))) << 2);
+    store<i32>(place, load<i32>(place) + 1);
+    reached += drawn * get(weights, index);
+  }
+  for (let j: usize = 0, index = 0; j < (<usize>drawn) << 2; j += 4) {
+    index += load<i32>(into + j);
+    store<i32>(into + j, index);
+  }
+}
+
+/** into[(start + j) mod drawn] = from[indices[j]] */
+export function gather(from: usize, indices: usize, drawn: i32, start: i32, into: usize): void {
+  for (let j = 0; j < drawn; j++) {
+    const place = start + j;
+    set(into, place < drawn ? place : place - drawn, get(from, load<i32>(indices + ((<usize>j) << 2))));
+  }
+}
