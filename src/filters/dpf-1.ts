@@ -1,16 +1,21 @@
 import { maximum } from '../consensus/extrema.js';
 import { allocatePoints, drawGaussian, equalWeights, moments, type Points } from '../math/points.js';
-import { normalise, resample } from '../math/weights.js';
+import { largest, normalise, resample, soften } from '../math/weights.js';
 import type { Observation } from '../models/measurement.js';
 import type { FilterKind } from './filter.js';
+import { COLLAPSED } from './local-filter.js';
 
 /** Predicted particles for each one kept. */
 const OVERSAMPLING = 10;
 /** How much less likely a particle is to be drawn outside the box: β. */
 const DAMPING = 0.001;
-/** With the guards, weights are tempered until this many particles count. */
+/** With the guards, a box holds every particle with this share of the top weight, after tempering to so many. */
+const BOX_SHARE = 1e-4;
 const LEAST_IN_BOX = 20;
-const LEAST_EFFECTIVE = 5;
+/** With the guards, no sensor's log-likelihood lies deeper than this on average, so that none decides alone. */
+const DEPTH = 10;
+/** Stands for the logarithm of zero, which cannot be averaged. */
+const IMPOSSIBLE = -1e30;
 
 /** The set-membership filter of Farahmand, Roumeliotis and Giannakis. All sensors hold the same particles. */
 export const dpf1: FilterKind = {
@@ -18,11 +23,11 @@ export const dpf1: FilterKind = {
   rounds: 15,
   create(context) {
     const { dimensions, measurement, motion, network, prior, settings } = context;
-    const count = settings.particles;
+    const { particles: count, guards } = settings;
     const particles = drawGaussian(prior, count, context.sharedRandom('particles', 0));
     const weights = equalWeights(count);
+    const [own, dampings] = allocatePoints(2, count);
     const favoured = allocatePoints(dimensions, count);
-    const dampings = new Float64Array(count);
     const pool = allocatePoints(prior.mean.length, OVERSAMPLING * count);
     const positions = pool.slice(0, dimensions);
     const [poolLogs, poolWeights] = allocatePoints(2, OVERSAMPLING * count);
@@ -30,33 +35,32 @@ export const dpf1: FilterKind = {
     /** The box round the part of the pool that this sensor's own reading favours. */
     function localBox(observation: Observation): Float64Array {
       measurement.addLogLikelihood(poolLogs.fill(0), positions, observation);
-      normalise(poolLogs, poolWeights, settings.guards ? LEAST_IN_BOX : 0);
-      return boundingBox(resample(positions, poolWeights, context.random, favoured));
+      normalise(poolLogs, poolWeights, guards ? LEAST_IN_BOX : 0);
+      // Resampling drops the pool's rim even where the reading says nothing, and K such boxes leave too small a core.
+      if (guards) return boundingBox(positions, poolWeights, BOX_SHARE * largest(poolWeights));
+      return boundingBox(resample(positions, poolWeights, context.random, favoured), equalWeights(count), 0);
     }
 
     return {
       *step(observation, step) {
         const random = context.sharedRandom('particles', step);
-        resample(particles, weights, random, pool);
-        motion.advance(pool, random);
+        motion.advance(resample(particles, weights, random, pool), random);
         const box = yield* maximum('box', localBox(observation), network.diameter);
 
         for (let j = 0; j < poolLogs.length; j++) poolLogs[j] = inside(box, positions, j) ? 0 : Math.log(DAMPING);
         normalise(poolLogs, poolWeights);
         resample([...pool, poolLogs], poolWeights, random, [...particles, dampings]);
 
-        const own = new Float64Array(count);
-        measurement.addLogLikelihood(own, particles.slice(0, dimensions), observation);
-        const sum = yield* network.sum({ phase: 'likelihood', values: own.map((log) => Math.max(log, -1e30)) });
+        measurement.addLogLikelihood(own.fill(0), particles.slice(0, dimensions), observation);
+        if (guards) soften(own, DEPTH);
+        for (let j = 0; j < count; j++) own[j] = Math.max(own[j], IMPOSSIBLE);
+        const sum = yield* network.sum({ phase: 'likelihood', values: own });
         // Average consensus leaves sensors a little apart, and they would then resample different particles.
-        const logWeights = yield* maximum('agreement', sum, network.diameter);
+        const agreed = yield* maximum('agreement', sum, network.diameter);
 
-        for (let j = 0; j < count; j++) logWeights[j] -= dampings[j];
-        const effectiveParticles = normalise(logWeights, weights);
-        if (effectiveParticles < LEAST_EFFECTIVE) {
-          context.warn('the weights collapsed');
-          if (settings.guards) normalise(logWeights, weights, LEAST_EFFECTIVE);
-        }
+        for (let j = 0; j < count; j++) agreed[j] -= dampings[j];
+        const effectiveParticles = normalise(agreed, weights);
+        if (effectiveParticles < COLLAPSED) context.warn('the weights collapsed');
         return { state: moments(particles, weights), effectiveParticles };
       },
     };
@@ -64,13 +68,17 @@ export const dpf1: FilterKind = {
 };
 
 /** For each axis the lower bound and the negated upper bound, so that a maximum intersects boxes. */
-function boundingBox(points: Points): Float64Array {
-  const box = new Float64Array(2 * points.length).fill(Number.POSITIVE_INFINITY);
+function boundingBox(points: Points, weights: Float64Array, leastWeight: number): Float64Array {
+  const box = new Float64Array(2 * points.length);
   for (const [i, axis] of points.entries()) {
+    let low = Number.POSITIVE_INFINITY;
+    let high = Number.NEGATIVE_INFINITY;
     for (let j = 0; j < axis.length; j++) {
-      box[2 * i] = Math.min(box[2 * i], axis[j]);
-      box[2 * i + 1] = Math.min(box[2 * i + 1], -axis[j]);
+      if (weights[j] < leastWeight) continue;
+      if (axis[j] < low) low = axis[j];
+      if (axis[j] > high) high = axis[j];
     }
+    box.set([low, -high], 2 * i);
   }
   return box;
 }

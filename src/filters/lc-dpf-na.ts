@@ -1,13 +1,14 @@
-import type { Gaussian } from '../math/gaussian.js';
 import { addVectors, apply, cholesky, invertLower, zeros } from '../math/matrix.js';
 import { allocatePoints, drawGaussian, equalWeights, moments, transformPoints } from '../math/points.js';
+import type { Random } from '../math/random.js';
 import { normalise, resample } from '../math/weights.js';
 import type { Cloud } from './draws.js';
 import type { FilterKind } from './filter.js';
 import { LikelihoodConsensus } from './likelihood-consensus.js';
+import { COLLAPSED } from './local-filter.js';
 
-const LEAST_EFFECTIVE = 10;
-const SHARED = 1;
+/** With the guards, no sensor's log-likelihood lies deeper than this on average, so that none decides alone. */
+const DEPTH = 2;
 
 /** Likelihood consensus with no proposal adaptation: particles are drawn from the motion model. */
 export const lcDpfNa: FilterKind = {
@@ -16,19 +17,19 @@ export const lcDpfNa: FilterKind = {
   fits: true,
   create(context) {
     const { dimensions, motion, prior, settings } = context;
-    const count = settings.particles;
-    const likelihood = new LikelihoodConsensus(context);
-    const streamFor = (step: number) =>
-      settings.guards && SHARED ? context.sharedRandom('particles', step) : context.random;
+    const { particles: count, guards } = settings;
+    const likelihood = new LikelihoodConsensus(context, guards ? DEPTH : undefined);
+    // Nothing else keeps the sensors' clouds together, and each fit holds only on its own.
+    const streamFor = (step: number): Random => (guards ? context.sharedRandom('particles', step) : context.random);
     let particles = drawGaussian(prior, count, streamFor(0));
     let spare = allocatePoints(prior.mean.length, count);
     const weights = equalWeights(count);
-    const uniform = equalWeights(count);
+    const equal = equalWeights(count);
     const white = allocatePoints(dimensions, count);
 
     function cloudOfParticles(): Cloud {
       const points = particles.slice(0, dimensions);
-      const { mean, covariance }: Gaussian = moments(points, uniform);
+      const { mean, covariance } = moments(points, equal);
       const map = cholesky(covariance);
       const unmap = invertLower(map);
       transformPoints(points, unmap, addVectors(zeros(dimensions), apply(unmap, mean), -1), white);
@@ -42,10 +43,7 @@ export const lcDpfNa: FilterKind = {
         motion.advance(particles, random);
         const joint = yield* likelihood.jointAt(cloudOfParticles(), observation);
         const effectiveParticles = normalise(joint, weights);
-        if (effectiveParticles < LEAST_EFFECTIVE) {
-          context.warn('the weights collapsed');
-          if (settings.guards) normalise(joint, weights, LEAST_EFFECTIVE);
-        }
+        if (effectiveParticles < COLLAPSED) context.warn('the weights collapsed');
         return { state: moments(particles, weights), effectiveParticles };
       },
     };

@@ -2,6 +2,7 @@ import type { Exchange } from '../consensus/exchange.js';
 import {
   addInformation,
   type Gaussian,
+  mahalanobis,
   marginal,
   noInformation,
   pack,
@@ -12,17 +13,19 @@ import {
   withPosition,
   withRest,
 } from '../math/gaussian.js';
-import { trace } from '../math/matrix.js';
+import { addVectors, trace, type Vector } from '../math/matrix.js';
 import type { Observation } from '../models/measurement.js';
 import type { Estimate, Filter, FilterContext, FilterKind } from './filter.js';
 import { type Finding, Probe } from './probe.js';
 import { Watch } from './watch.js';
 
 /** The prediction is probed this much wider in variance, and wider again while the likelihood lies at its edge. */
-const WIDENINGS = [3, 9, 27];
+const WIDENINGS = [2.5, 8, 25];
 const EDGE_DEVIATIONS = 1.5;
 /** A sensor keeps quiet if it has less to say than this share of what the average sensor said last time. */
 const QUIET_SHARE = 0.25;
+/** A correction longer than this, in squared deviations of the prediction, shows that the motion model is too slow. */
+const USUAL_CORRECTION = 0.5;
 const SEARCH_PASSES = 5;
 const SEARCH_EFFORT = 3;
 /** A prior with this share of the field's variance is too wide for one look. */
@@ -39,37 +42,32 @@ export const lean: FilterKind = {
 
 class Lean implements Filter {
   private readonly probe: Probe;
-  private readonly watch: Watch;
+  private readonly watch = new Watch();
+  /** The reals of a factor. The alarm comes after them. */
   private readonly size: number;
   private readonly shortLengths: number[];
   private state: Gaussian;
   /** How much the last step's readings added, as a share of what was known before. */
   private gain = 0;
+  /** The part of the last correction that the motion model cannot account for. */
+  private overrun: Vector | undefined;
 
   constructor(private readonly context: FilterContext) {
     this.probe = new Probe(context.dimensions);
-    this.watch = new Watch();
     this.size = packedSize(context.dimensions);
     this.shortLengths = [0, this.size];
     this.state = context.prior;
   }
 
   *step(observation: Observation, step: number): Exchange<Estimate> {
-    const { dimensions, field, measurement, motion, network, random } = this.context;
-    const predictedState = motion.predict(this.state, random);
+    const { dimensions, field, motion, network, random } = this.context;
+    const predictedState = stretched(motion.predict(this.state, random), this.overrun);
     const predicted = marginal(predictedState, dimensions);
     if (step === 1 && trace(predicted.covariance) > WIDE_SHARE * trace(field.covariance)) {
       return yield* this.search(predictedState, observation);
     }
 
-    const finding = this.look(observation, predicted);
-    if (observation.readings.length > 0)
-      this.watch.compare(finding.best, this.probe.best(measurement, observation, field));
-    const quiet =
-      Math.max(finding.strength, (finding.shift * finding.shift) / 4) < (QUIET_SHARE * this.gain) / network.size;
-    const values = pack(quiet ? noInformation(dimensions) : finding.information, 1);
-    values[this.size] = this.watch.alarm;
-
+    const values = this.message(observation, predicted);
     const summand = {
       phase: 'fusion',
       values,
@@ -84,8 +82,21 @@ class Lean implements Filter {
 
     const posterior = toGaussian(unpack(sum, dimensions));
     this.gain = trace(predicted.covariance) / trace(posterior.covariance) - 1;
+    // A state with a velocity carries a correction forward by itself.
+    this.overrun = motion.restVariances.length === 0 ? overrunOf(predicted, posterior.mean) : undefined;
     this.state = withPosition(predictedState, posterior);
     return { state: this.state };
+  }
+
+  /** This sensor's factor, or zeros if it has little to add, and then its alarm. */
+  private message(observation: Observation, predicted: Gaussian): Float64Array {
+    const { dimensions, field, measurement, network } = this.context;
+    const { information, strength, shift, best } = this.look(observation, predicted);
+    if (observation.readings.length > 0) this.watch.compare(best, this.probe.best(measurement, observation, field));
+    const quiet = Math.max(strength, (shift * shift) / 4) < (QUIET_SHARE * this.gain) / network.size;
+    const values = pack(quiet ? noInformation(dimensions) : information, 1);
+    values[this.size] = this.watch.alarm;
+    return values;
   }
 
   /** Narrows a wide prior down within one step: each pass probes the same readings over what the last one found. */
@@ -99,17 +110,29 @@ class Lean implements Filter {
       found = toGaussian(addInformation(prior, unpack(sum, dimensions)));
     }
     this.gain = 0;
+    this.overrun = undefined;
     this.state = withPosition(wide, found);
     return { state: this.state };
   }
 
   private look(observation: Observation, region: Gaussian): Finding {
     const { measurement } = this.context;
-    const first = this.probe.look(measurement, observation, region, WIDENINGS[0]);
-    let finding = first;
+    let finding = this.probe.look(measurement, observation, region, WIDENINGS[0]);
     for (let i = 1; i < WIDENINGS.length && finding.shift > EDGE_DEVIATIONS; i++) {
-      finding = { ...this.probe.look(measurement, observation, region, WIDENINGS[i]), best: first.best };
+      finding = this.probe.look(measurement, observation, region, WIDENINGS[i]);
     }
     return finding;
   }
+}
+
+function overrunOf(predicted: Gaussian, found: Vector): Vector | undefined {
+  const excess = 1 - USUAL_CORRECTION / mahalanobis(predicted, found);
+  return excess > 0 ? addVectors(found, predicted.mean, -1).map((value) => value * Math.sqrt(excess)) : undefined;
+}
+
+/** A state whose position is less certain along one direction. */
+function stretched(state: Gaussian, along: Vector | undefined): Gaussian {
+  if (!along) return state;
+  const covariance = state.covariance.map((row, i) => row.map((value, j) => value + (along[i] ?? 0) * (along[j] ?? 0)));
+  return { mean: state.mean, covariance };
 }

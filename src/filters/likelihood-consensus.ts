@@ -4,6 +4,7 @@ import { PolynomialFit } from '../math/least-squares.js';
 import { addVectors, type Vector, zeros } from '../math/matrix.js';
 import type { Points } from '../math/points.js';
 import { type MonomialBasis, monomialBasis } from '../math/polynomial.js';
+import { soften } from '../math/weights.js';
 import type { Observation } from '../models/measurement.js';
 import type { Cloud } from './draws.js';
 import type { FilterContext } from './filter.js';
@@ -19,7 +20,11 @@ export class LikelihoodConsensus {
   private readonly coefficients: Float64Array;
   private fitted = false;
 
-  constructor(private readonly context: FilterContext) {
+  /** With a `depth`, each sensor softens its own log-likelihood to it before the fit. */
+  constructor(
+    private readonly context: FilterContext,
+    private readonly depth?: number,
+  ) {
     const { degree, particles } = context.settings;
     this.basis = monomialBasis(context.dimensions, degree);
     this.fit = new PolynomialFit(this.basis);
@@ -53,6 +58,7 @@ export class LikelihoodConsensus {
       return this.coefficients.fill(0);
     }
     measurement.addLogLikelihood(this.values.fill(0), cloud.points, observation);
+    if (this.depth) soften(this.values, this.depth);
     const coefficients = this.fit.fit(this.values, this.coefficients);
     let most = 0;
     for (let r = 0; r < coefficients.length; r++) most = Math.max(most, Math.abs(coefficients[r]));

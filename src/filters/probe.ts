@@ -13,11 +13,11 @@ import {
   zeroMatrix,
   zeros,
 } from '../math/matrix.js';
-import { allocatePoints, moments, type Points, transformPoints, whiten } from '../math/points.js';
+import { addSquares, allocatePoints, moments, type Points, transformPoints, whiten } from '../math/points.js';
 import { largest, normalise } from '../math/weights.js';
 import type { Measurement, Observation } from '../models/measurement.js';
 
-const PLANE_POINTS = 96;
+const PLANE_POINTS = 144;
 const SPACE_POINTS = 400;
 /** The likelihood is tempered until this share of the points still counts. */
 const EFFECTIVE_SHARE = 0.1;
@@ -31,7 +31,7 @@ export interface Finding {
   shift: number;
   /** How much the likelihood says there, as a share of what the region itself says. */
   strength: number;
-  /** The largest log-likelihood at any point. */
+  /** The largest log-likelihood at any point, less the region's own penalty for that point. */
   best: number;
 }
 
@@ -86,8 +86,13 @@ export class Probe {
       information: { vector: addVectors(vector, apply(matrix, region.mean)), matrix },
       shift: Math.sqrt(dot(mean, mean)),
       strength: strength / widening,
-      best: largest(this.logLikelihood),
+      best: this.bestNearby(widening),
     };
+  }
+
+  private bestNearby(widening: number): number {
+    addSquares(this.logLikelihood, this.white, -widening / 2);
+    return largest(this.logLikelihood);
   }
 
   private evaluate(measurement: Measurement, observation: Observation, mean: readonly number[], root: Matrix): void {

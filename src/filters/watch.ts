@@ -1,9 +1,9 @@
 /** A reading surprises when some other place in the field explains it this much better, as a log-likelihood ratio. */
 const SURPRISE = 2;
-/** One surprise may be a wild reading. This many in a row raise the sensor's alarm. */
-const SURPRISES_IN_A_ROW = 12;
-/** One alarm may be a blocked or broken sensor. This many mean that the target is lost. */
-const ALARMS = 2.5;
+/** Surprises in a row add up, and this much raises the sensor's alarm. One wild reading scores less. */
+const EVIDENCE = 12;
+/** One alarm may be a blocked sensor. This many mean that the target is lost. */
+const ALARMS = 1.8;
 /** An alarm so loud that any share of it, however few the rounds, still stands out from the ordinary ones. */
 const CALL = 1e15;
 const HEARD_CALL = 1e5;
@@ -13,23 +13,31 @@ const HEARD_CALL = 1e5;
  * it is 0. Sensors get different sums, so one that counts enough alarms calls the rest, and all search a step later.
  */
 export class Watch {
-  private surprises = 0;
+  private evidence = 0;
   private calling = false;
+  /** A sensor that a search does not satisfy may be broken, so it waits longer after each one. */
+  private fruitlessSearches = 0;
+  private mutedSteps = 0;
 
   get alarm(): number {
-    return this.calling ? CALL : this.surprises >= SURPRISES_IN_A_ROW ? 1 : 0;
+    return this.calling ? CALL : this.evidence >= EVIDENCE && this.mutedSteps <= 0 ? 1 : 0;
   }
 
   /** Takes the best log-likelihood near the prediction, and the best anywhere. */
   compare(near: number, anywhere: number): void {
-    this.surprises = anywhere > near + SURPRISE ? this.surprises + anywhere - near : 0;
+    this.mutedSteps--;
+    if (anywhere > near + SURPRISE) this.evidence += anywhere - near;
+    else this.evidence = this.fruitlessSearches = this.mutedSteps = 0;
   }
 
   /** Takes the sum of the alarms. */
   callsForSearch(alarms: number, sensors: number): boolean {
     const called = alarms > HEARD_CALL;
     this.calling = !called && alarms > Math.min(ALARMS, 0.6 * sensors);
-    if (called) this.surprises = 0;
+    if (called) {
+      this.evidence = 0;
+      this.mutedSteps = 4 ** this.fruitlessSearches++;
+    }
     return called;
   }
 }

@@ -60,3 +60,18 @@ export function resample(points: Points, weights: Float64Array, random: Random, 
   }
   return into;
 }
+
+/** Scales log-weights down, in place, until on average they lie at most `depth` under the largest. */
+export function soften(logWeights: Float64Array, depth: number): Float64Array {
+  const most = largest(logWeights);
+  let sum = 0;
+  let count = 0;
+  for (let j = 0; j < logWeights.length; j++) {
+    if (logWeights[j] === Number.NEGATIVE_INFINITY) continue;
+    sum += most - logWeights[j];
+    count++;
+  }
+  const factor = (depth * count) / sum;
+  if (factor < 1) for (let j = 0; j < logWeights.length; j++) logWeights[j] *= factor;
+  return logWeights;
+}
