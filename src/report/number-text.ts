@@ -1,0 +1,26 @@
+// How numbers are rounded and written on the pages and in the figures.
+
+const WHOLE = new Intl.NumberFormat('en-US', { maximumFractionDigits: 0 });
+const TENTHS = new Intl.NumberFormat('en-US', { maximumFractionDigits: 1 });
+export const NO_VALUE = '–';
+
+export function count(value: number): string {
+  return (value < 100 ? TENTHS : WHOLE).format(value);
+}
+
+export function counted(value: number, noun: string): string {
+  return `${count(value)} ${noun}${value === 1 ? '' : 's'}`;
+}
+
+export function metres(value: number | null): string {
+  return value === null ? NO_VALUE : `${value.toFixed(3)} m`;
+}
+
+export function percent(share: number | null): string {
+  return share === null ? NO_VALUE : `${(100 * share).toFixed(1)}%`;
+}
+
+/** Five digits, and never coarser than a thousandth, so that map coordinates keep their millimetres. */
+export function shorten(value: number): number {
+  return Number(Math.abs(value) < 100 ? value.toPrecision(5) : value.toFixed(3));
+}

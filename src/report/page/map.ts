@@ -1,0 +1,95 @@
+import type { MapFrame, Place, RunData } from '../page-format.js';
+import { byId, html, say, svg } from './dom.js';
+import { planView } from './plan-view.js';
+import { SensorMarks } from './sensor-marks.js';
+import { estimateShapes, meanEstimate, type Projection, path, projectionOf } from './shapes.js';
+
+const TALLEST = 500;
+/** Room for the name of a sensor at the edge. */
+const PADDING_PIXELS = 28;
+/** A longer trail would hide the map. */
+const TRAIL_FRAMES = 1500;
+
+function boxOf(places: readonly Place[]): { centre: Place; reach: Place } {
+  const [x, y] = [0, 1].map((axis) => [
+    places.reduce((least, place) => Math.min(least, place[axis]), Number.POSITIVE_INFINITY),
+    places.reduce((most, place) => Math.max(most, place[axis]), Number.NEGATIVE_INFINITY),
+  ]);
+  const least = Math.max(x[1] - x[0], y[1] - y[0]) / 10 || 1;
+  const reach = ([low, high]: number[]): number => Math.max(least, (high - low) / 2);
+  return { centre: [(x[0] + x[1]) / 2, (y[0] + y[1]) / 2], reach: [reach(x), reach(y)] };
+}
+
+/** The sensors and the truth, and as much of the estimated track as is near them: a lost one may be anywhere. */
+function fieldOf({ manifest, frames }: RunData, estimated: ReadonlyArray<Place | undefined>): Place[] {
+  const known = [
+    ...manifest.sensors.map(({ position: [x, y] }): Place => [x, y]),
+    ...frames.flatMap(({ truth, positions = [] }) => (truth ? [truth, ...positions] : positions)),
+  ];
+  const { centre, reach } = boxOf(known);
+  const farthest = (frames.some(({ truth }) => truth) ? 1.5 : 5) * Math.hypot(...reach);
+  const near = (place: Place): boolean => Math.hypot(place[0] - centre[0], place[1] - centre[1]) < farthest;
+  return [...known, ...estimated.filter((place) => place !== undefined).filter(near)];
+}
+
+/** A line through places, as one piece for each, broken where a place is missing. */
+function trail(places: ReadonlyArray<Place | undefined>, { pixel }: Projection, index: number): string[] {
+  const recent = places.slice(Math.max(0, index - TRAIL_FRAMES), index + 1);
+  return recent.map((place, i) => (place ? `${recent[i - 1] ? 'L' : 'M'}${pixel(place)}` : ''));
+}
+
+export class FieldMap {
+  private readonly axes = html('div');
+  private readonly links = svg('g', { class: 'drawing' });
+  private readonly tracks = svg('g', { class: 'drawing' });
+  private readonly layer: SVGElement;
+  private readonly sensors: SensorMarks;
+  private projection?: Projection;
+  private estimated: Array<Place | undefined> = [];
+
+  constructor(ids: readonly string[], choose: (sensor: number) => void) {
+    this.sensors = new SensorMarks(ids, choose);
+    const label = { class: 'layer', role: 'group', 'aria-label': 'Map of the sensors and the track' };
+    this.layer = svg('svg', label, this.links, this.sensors.group, this.tracks);
+    byId('map').append(this.axes, this.layer);
+  }
+
+  draw(data: RunData): void {
+    const { frames, frameStride, manifest } = data;
+    this.estimated = frames.map(meanEstimate);
+    const size = { width: byId('map').clientWidth, height: TALLEST, padding: PADDING_PIXELS };
+    const [axes, clip] = planView({ ...size, ...boxOf(fieldOf(data, this.estimated)), labels: ['x (m)', 'y (m)'] });
+    this.axes.replaceChildren(axes);
+    this.layer.style.clipPath = clip;
+    this.projection = projectionOf(axes);
+    byId('key-truth').hidden = !frames.some(({ truth }) => truth);
+    byId('key-down').hidden = !frames.some(({ down }) => down.length > 0);
+    byId('key-cut').hidden = !frames.some(({ cutLinks }) => cutLinks);
+    say(
+      'map-note',
+      manifest.dimensions === 3 && 'Seen from above; errors include the height.',
+      frameStride > 1 && `Thinned: the map shows one step in ${frameStride}. estimates.csv has them all.`,
+      frames.length > TRAIL_FRAMES + 1 && `The tracks reach back ${TRAIL_FRAMES * frameStride} steps.`,
+    );
+  }
+
+  show({ manifest, frames }: RunData, frame: MapFrame, sensor: number): void {
+    const { projection } = this;
+    if (!projection) return;
+    const places = frame.positions ?? manifest.sensors.map(({ position: [x, y] }): Place => [x, y]);
+    const pixels = places.map(projection.pixel);
+    const segment = ([a, b]: [number, number]): string => `M${pixels[a]}L${pixels[b]}`;
+    const cut = new Set(frame.cutLinks?.map(segment));
+    const working = manifest.links.filter((link) => !link.some((end) => frame.down.includes(end))).map(segment);
+    const whole = working.filter((link) => !cut.has(link));
+    this.links.replaceChildren(path('links', whole), path('cut-links', [...cut]));
+    this.sensors.show(pixels, frame.down, sensor);
+    const index = frames.indexOf(frame);
+    const truths = frames.map(({ truth }) => truth);
+    this.tracks.replaceChildren(
+      path('estimated-track', trail(this.estimated, projection, index)),
+      path('true-track', trail(truths, projection, index)),
+      ...estimateShapes(frame, sensor, projection),
+    );
+  }
+}

@@ -1,0 +1,50 @@
+import type { Place } from '../page-format.js';
+import { clipped, svg } from './dom.js';
+
+const MOST_LABELS = 50;
+const LONGEST_LABEL = 12;
+const ARROWS: Record<string, number> = { ArrowRight: 1, ArrowDown: 1, ArrowLeft: -1, ArrowUp: -1 };
+
+/** The sensors on the map, as buttons. They are one stop for the Tab key, and the arrow keys move among them. */
+export class SensorMarks {
+  readonly group = svg('g');
+  private readonly marks: SVGElement[];
+
+  constructor(ids: readonly string[], choose: (sensor: number) => void) {
+    const size = ids.length > MOST_LABELS ? 3.5 : 5;
+    this.marks = ids.map((id, k) => {
+      const mark = svg(
+        'g',
+        { class: 'sensor-mark', role: 'button', 'aria-label': `Sensor ${id}` },
+        svg('title', {}, id),
+        svg('circle', { class: 'target', r: 2.4 * size }),
+        svg('circle', { class: 'body', r: size }),
+        svg('path', { class: 'cross', d: 'M-5,-5L5,5M-5,5L5,-5' }),
+        ids.length > MOST_LABELS ? '' : svg('text', { y: -13 }, clipped(id, LONGEST_LABEL)),
+      );
+      mark.addEventListener('click', () => choose(k));
+      mark.addEventListener('keydown', (event) => {
+        if (!(event.key in ARROWS) && event.key !== 'Enter' && event.key !== ' ') return;
+        event.preventDefault();
+        const next = (k + (ARROWS[event.key] ?? 0) + ids.length) % ids.length;
+        choose(next);
+        this.marks[next].focus();
+      });
+      return mark;
+    });
+    this.group.append(...this.marks);
+  }
+
+  show(pixels: readonly Place[], down: readonly number[], chosen: number): void {
+    const stop = chosen < this.marks.length ? chosen : 0;
+    for (const [k, mark] of this.marks.entries()) {
+      const set = (name: string, value: string): void => {
+        if (mark.getAttribute(name) !== value) mark.setAttribute(name, value);
+      };
+      set('transform', `translate(${pixels[k]})`);
+      set('aria-pressed', String(k === chosen));
+      set('tabindex', k === stop ? '0' : '-1');
+      mark.classList.toggle('down', down.includes(k));
+    }
+  }
+}

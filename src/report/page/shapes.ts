@@ -1,0 +1,66 @@
+import type { Plot } from '@observablehq/plot';
+import type { Estimate, MapFrame, Place } from '../page-format.js';
+import { svg } from './dom.js';
+
+/** From metres to pixels, at one scale on both axes. */
+export interface Projection {
+  pixel(place: Place | Estimate): Place;
+  pixelsPerMetre: number;
+}
+
+export const PLOT_CSS = 'font-size: 12px; overflow: visible; --plot-background: var(--panel)';
+
+/** Browsers draw paths badly, or not at all, when they reach much further than this. */
+const FARTHEST_PIXELS = 1e5;
+
+function tidy(pixels: number): number {
+  return Math.round(10 * Math.max(-FARTHEST_PIXELS, Math.min(FARTHEST_PIXELS, pixels))) / 10;
+}
+
+export function projectionOf(plot: Plot, origin: Place = [0, 0]): Projection {
+  const [x, y] = [plot.scale('x'), plot.scale('y')];
+  return {
+    pixel: (place) => [tidy(x?.apply(place[0] - origin[0])), tidy(y?.apply(place[1] - origin[1]))],
+    pixelsPerMetre: x?.apply(1) - x?.apply(0),
+  };
+}
+
+export function estimatesOf(frame: MapFrame): Estimate[] {
+  return frame.estimates.filter((estimate) => estimate !== null);
+}
+
+export function meanEstimate(frame: MapFrame): Place | undefined {
+  const estimates = estimatesOf(frame);
+  const mean = (axis: number): number => estimates.reduce((sum, each) => sum + each[axis], 0) / estimates.length;
+  return estimates.length > 0 ? [mean(0), mean(1)] : undefined;
+}
+
+function ellipse(estimate: Estimate, { pixel, pixelsPerMetre }: Projection): string {
+  const [x, y] = pixel(estimate);
+  const [major, minor] = [tidy(estimate[2] * pixelsPerMetre), tidy(estimate[3] * pixelsPerMetre)];
+  // The screen's y axis points down.
+  const angle = -estimate[4];
+  const [dx, dy] = [major * Math.cos(angle), major * Math.sin(angle)];
+  const arc = `A${major},${minor} ${tidy((angle * 180) / Math.PI)} 0 0`;
+  return `M${x - dx},${y - dy}${arc} ${x + dx},${y + dy}${arc} ${x - dx},${y - dy}`;
+}
+
+export function path(name: string, pieces: readonly string[]): SVGElement {
+  return svg('path', { class: name, d: pieces.join('') });
+}
+
+/** Each sensor's estimate with its ellipse, the chosen sensor's on top, and a cross at the truth. */
+export function estimateShapes(frame: MapFrame, sensor: number, projection: Projection): SVGElement[] {
+  const all = estimatesOf(frame);
+  const own = frame.estimates[sensor];
+  const chosen = own ? [own] : [];
+  const outline = (estimate: Estimate): string => ellipse(estimate, projection);
+  const dot = (estimate: Estimate): string => `M${projection.pixel(estimate)}h0`;
+  return [
+    path('ellipses', all.map(outline)),
+    path('means', all.map(dot)),
+    path('chosen-ellipse', chosen.map(outline)),
+    path('chosen-mean', chosen.map(dot)),
+    path('truth', frame.truth ? [`M${projection.pixel(frame.truth)}m-7,0h14m-7,-7v14`] : []),
+  ];
+}
