@@ -1,3 +1,4 @@
+import { openLivePage } from '../../coordinator/live/live-page.js';
 import { localSockets } from '../../coordinator/local.js';
 import type { RosterOptions } from '../../coordinator/roster.js';
 import { conductRun, PartialRun } from '../../coordinator/run.js';
@@ -51,7 +52,16 @@ export async function coordinator(file: string | undefined, flags: CoordinatorFl
 async function conduct(world: World, flags: RunFlags, sockets: RosterOptions | undefined): Promise<void> {
   const progress = new Progress();
   for (const note of world.notes) progress.say(`Warning: ${note}`);
-  if (sockets?.launches) progress.say(`Starting ${world.ids.length} sensor processes`);
+  // Opened first, so that a port in use is refused before there is a run folder.
+  const address = { host: flags.liveHost ?? '127.0.0.1', port: flags.livePort ?? 0 };
+  const wantsLive = flags.live || flags.livePort !== undefined;
+  const live = wantsLive ? await openLivePage(address, (message) => progress.say(`Warning: ${message}`)) : undefined;
+
+  async function onFolder(path: string): Promise<void> {
+    live?.show(path);
+    if (live) progress.say(`Live page: ${live.url}`);
+    if (sockets?.launches) progress.say(`Starting ${world.ids.length} sensor processes`);
+  }
 
   function onStep({ step, errors, failed = [], notices = [] }: StepRecord): void {
     for (const { sensor } of failed) progress.say(`Warning: ${sensor} failed at step ${step}`);
@@ -65,12 +75,14 @@ async function conduct(world: World, flags: RunFlags, sockets: RosterOptions | u
   }
 
   try {
-    const summary = await conductRun({ world, sockets, out: flags.out, signal: interruption(), onStep });
+    const summary = await conductRun({ world, sockets, out: flags.out, signal: interruption(), onFolder, onStep });
     progress.clear();
     print(flags.json, summary, runText(summary));
   } catch (error) {
     progress.clear();
     if (error instanceof PartialRun) print(flags.json, error.summary, runText(error.summary));
     throw error;
+  } finally {
+    await live?.close();
   }
 }
