@@ -53,12 +53,14 @@ export function paperFigures(results: readonly StudyResult[]): Figure[] {
       .filter((result) => result.filter === filter && key in result.settings)
       .map((result) => pointOf(Number(result.settings[key]), result)),
   });
-  const central = results.find(({ filter }) => filter === 'cpf')?.armseKept;
+  const central = results.find(({ filter }) => filter === 'cpf');
   const sweep = {
     caption: KEPT_NOTE,
     y: ARMSE_AXIS,
     style: 'sweep',
-    levels: central ? [{ label: 'cpf', y: central }] : [],
+    levels: central?.armseKept
+      ? [{ label: `cpf (${central.lostRuns} of ${central.runs} runs lost)`, y: central.armseKept }]
+      : [],
   } as const;
   const inFigure1 = atDefaults(results).filter(({ filter }) => filter !== 'flooding' && filter !== 'lc-dpf-na');
   return [
