@@ -71,7 +71,7 @@ export function createProgram(): Command {
 
   withMonteCarlo(
     command('paper', "the paper's three figures and its traffic table"),
-    'runs for Figure 1; the paper has 1000',
+    'runs at every point; the paper has 1000 (default: 1000 for Figure 1, and 50 to 200 for costly points)',
   )
     .option('--seed <n>', 'the seed')
     .option('--steps <n>', 'the number of steps')

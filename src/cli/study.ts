@@ -3,7 +3,7 @@ import { parseSetting, parseSweep } from '../scenario/load.js';
 import { compareCells, DEFAULT_COMPARE_RUNS } from '../study/compare.js';
 import { forecastSeconds } from '../study/forecast.js';
 import { mergeShards } from '../study/merge.js';
-import { DEFAULT_PAPER_RUNS, paperCells, trafficTable } from '../study/paper.js';
+import { paperCells, trafficTable } from '../study/paper.js';
 import { type CellRequest, DEFAULT_RUNS, planStudy, type Shard, type StudyPlan, sweepCells } from '../study/plan.js';
 import { readStudyManifest } from '../study/store.js';
 import { conductStudy, type FinishedStudy } from '../study/study.js';
@@ -26,7 +26,7 @@ export async function study(file: string | undefined, flags: StudyFlags): Promis
 }
 
 export function paper(flags: StudyFlags): Promise<void> {
-  return conduct('paper', undefined, flags, paperCells(flags.runs ?? DEFAULT_PAPER_RUNS));
+  return conduct('paper', undefined, flags, paperCells(flags.runs));
 }
 
 export function compare(file: string | undefined, flags: StudyFlags): Promise<void> {

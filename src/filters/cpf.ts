@@ -5,7 +5,6 @@ import { Fusion, readingsRelay, toRecord } from './fusion.js';
 /** The centralised filter. The most central sensor is the fusion centre, and readings reach it hop by hop. */
 export const cpf: FilterKind = {
   needs: { sums: false, survey: true },
-  rounds: 15,
   allModelsAt: 'centre',
   create(context) {
     const { network, everyone } = context;

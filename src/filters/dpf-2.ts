@@ -24,7 +24,6 @@ const COLLAPSE_SHARE = 0.3;
 /** Mohammadi and Asif's distributed unscented particle filter, reconstructed: see docs/filters.md. */
 export const dpf2: FilterKind = {
   needs: { sums: true },
-  rounds: 15,
   create(context) {
     const { dimensions, measurement, motion, network, random, settings } = context;
     const draws = new Draws(context);
@@ -34,7 +33,9 @@ export const dpf2: FilterKind = {
 
     /** An unscented particle filter's update, on this sensor's reading alone. */
     function localPosterior(predicted: Gaussian, prior: Information, observation: Observation, step: number): Gaussian {
-      const proposal = toGaussian(addInformation(prior, gaussianUpdate(measurement, observation, predicted, 1)));
+      const proposal = toGaussian(
+        addInformation(prior, gaussianUpdate(context, measurement, observation, predicted, 1)),
+      );
       const cloud = draws.from(proposal, step);
       measurement.addLogLikelihood(logWeights.fill(0), cloud.points, observation);
       addLogDensity(logWeights, predicted, cloud.points);

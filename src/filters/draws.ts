@@ -14,6 +14,8 @@ export interface Cloud {
   unmap: Matrix;
   /** `white` is the same in every step, so whatever is computed from it alone can be kept. */
   steady: boolean;
+  /** The cloud may be too wide for a polynomial, so fits on it are checked. */
+  checked?: boolean;
 }
 
 /**

@@ -1,7 +1,7 @@
 import type { Exchange } from '../consensus/exchange.js';
 import type { Network } from '../consensus/network.js';
 import type { Gaussian } from '../math/gaussian.js';
-import type { Vector } from '../math/matrix.js';
+import { trace, type Vector } from '../math/matrix.js';
 import type { Random } from '../math/random.js';
 import type { Measurement, Observation } from '../models/measurement.js';
 import type { Motion } from '../models/motion.js';
@@ -42,6 +42,13 @@ export interface FilterContext {
   warn(message: string): void;
 }
 
+/** A prediction with this share of the field's variance is too wide for any one linear or Gaussian view of a reading. */
+const WIDE_SHARE = 0.02;
+
+export function isWide(position: Gaussian, { field }: FilterContext): boolean {
+  return trace(position.covariance) > WIDE_SHARE * trace(field.covariance);
+}
+
 export interface Estimate {
   state: Gaussian;
   effectiveParticles?: number;
@@ -58,8 +65,8 @@ export interface FilterKind {
   create(context: FilterContext): Filter;
   /** What set-up must learn for it. */
   needs: { sums: boolean; survey?: boolean };
-  /** The default number of Metropolis rounds. */
-  rounds: number;
+  /** Metropolis rounds for a network of this size, if the filter's default is not the paper's 15. */
+  rounds?(sensors: number): number;
   /** It fits polynomials, and so needs a particle for each coefficient. */
   fits?: boolean;
   /** Who is told every sensor's model. */

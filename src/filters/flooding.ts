@@ -5,7 +5,6 @@ import { Fusion, readingsRelay, toRecord } from './fusion.js';
 /** The baseline that the paper leaves out: every sensor relays every reading once, and runs the centralised filter. */
 export const flooding: FilterKind = {
   needs: { sums: false },
-  rounds: 15,
   allModelsAt: 'every sensor',
   create(context) {
     const relay = readingsRelay(context);

@@ -32,7 +32,10 @@ export class Fusion {
     const predicted = this.local.predict();
     let proposal = toInformation(predicted);
     for (const [measurement, observation] of sensors) {
-      proposal = addInformation(proposal, gaussianUpdate(measurement, observation, predicted, this.everyone.length));
+      proposal = addInformation(
+        proposal,
+        gaussianUpdate(this.context, measurement, observation, predicted, this.everyone.length),
+      );
     }
     const cloud = this.local.draw(toGaussian(proposal), step);
     this.joint.fill(0);

@@ -13,7 +13,6 @@ const DEPTH = 2;
 /** Likelihood consensus with no proposal adaptation: particles are drawn from the motion model. */
 export const lcDpfNa: FilterKind = {
   needs: { sums: true },
-  rounds: 15,
   fits: true,
   create(context) {
     const { dimensions, motion, prior, settings } = context;

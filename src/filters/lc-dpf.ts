@@ -6,7 +6,6 @@ import { adaptProposal } from './proposal.js';
 /** The paper's filter: the seven steps of its section 3.1. */
 export const lcDpf: FilterKind = {
   needs: { sums: true },
-  rounds: 15,
   fits: true,
   create(context) {
     const local = new LocalFilter(context);

@@ -15,7 +15,7 @@ import {
 } from '../math/gaussian.js';
 import { addVectors, trace, type Vector } from '../math/matrix.js';
 import type { Observation } from '../models/measurement.js';
-import type { Estimate, Filter, FilterContext, FilterKind } from './filter.js';
+import { type Estimate, type Filter, type FilterContext, type FilterKind, isWide } from './filter.js';
 import { type Finding, Probe } from './probe.js';
 import { Watch } from './watch.js';
 
@@ -28,15 +28,14 @@ const QUIET_SHARE = 0.25;
 const USUAL_CORRECTION = 0.5;
 const SEARCH_PASSES = 5;
 const SEARCH_EFFORT = 3;
-/** A prior with this share of the field's variance is too wide for one look. */
-const WIDE_SHARE = 0.02;
 /** Observed loss is answered with more rounds, up to this factor. */
 const MOST_EFFORT = 1.45;
 
 /** Our own filter, not the paper's: each sensor sums up its likelihood as a Gaussian factor. See docs/lean.md. */
 export const lean: FilterKind = {
   needs: { sums: true },
-  rounds: 5,
+  // The rounds that averaging needs grow with the network's area.
+  rounds: (sensors) => Math.min(Math.max(5, Math.ceil(sensors / 5)), 100),
   create: (context) => new Lean(context),
 };
 
@@ -63,7 +62,7 @@ class Lean implements Filter {
     const { dimensions, field, motion, network, random } = this.context;
     const predictedState = stretched(motion.predict(this.state, random), this.overrun);
     const predicted = marginal(predictedState, dimensions);
-    if (step === 1 && trace(predicted.covariance) > WIDE_SHARE * trace(field.covariance)) {
+    if (step === 1 && isWide(predicted, this.context)) {
       return yield* this.search(predictedState, observation);
     }
 

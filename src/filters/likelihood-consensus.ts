@@ -12,12 +12,16 @@ import type { FilterContext } from './filter.js';
 /** A coefficient this small beside the largest is rounding error, which the change of frame would magnify. */
 const ROUNDING_SHARE = 1e-12;
 
+/** The root mean square error, in log-likelihood, that a checked fit may have. */
+const MISFIT = 1;
+
 /** Section 3.2: each sensor fits a polynomial to its log-likelihood, and consensus adds the coefficients. */
 export class LikelihoodConsensus {
   private readonly basis: MonomialBasis;
   private readonly fit: PolynomialFit;
   private readonly values: Float64Array;
   private readonly coefficients: Float64Array;
+  private readonly fittedValues: Float64Array;
   private fitted = false;
 
   /** With a `depth`, each sensor softens its own log-likelihood to it before the fit. */
@@ -29,6 +33,7 @@ export class LikelihoodConsensus {
     this.basis = monomialBasis(context.dimensions, degree);
     this.fit = new PolynomialFit(this.basis);
     this.coefficients = new Float64Array(this.basis.size);
+    this.fittedValues = new Float64Array(particles);
     this.values = new Float64Array(particles);
   }
 
@@ -60,12 +65,22 @@ export class LikelihoodConsensus {
     measurement.addLogLikelihood(this.values.fill(0), cloud.points, observation);
     if (this.depth) soften(this.values, this.depth);
     const coefficients = this.fit.fit(this.values, this.coefficients);
+    if (cloud.checked) this.discountMisfit(coefficients);
     let most = 0;
     for (let r = 0; r < coefficients.length; r++) most = Math.max(most, Math.abs(coefficients[r]));
     for (let r = 0; r < coefficients.length; r++) {
       if (Math.abs(coefficients[r]) < ROUNDING_SHARE * most) coefficients[r] = 0;
     }
     return coefficients;
+  }
+
+  /** Where no polynomial fits, one would put its peak anywhere. It is scaled down until its errors do not matter. */
+  private discountMisfit(coefficients: Float64Array): void {
+    const fitted = this.fit.evaluate(coefficients, this.fittedValues);
+    let squares = 0;
+    for (let j = 0; j < fitted.length; j++) squares += (fitted[j] - this.values[j]) * (fitted[j] - this.values[j]);
+    const factor = MISFIT / Math.sqrt(squares / fitted.length);
+    if (factor < 1) for (let r = 0; r < coefficients.length; r++) coefficients[r] *= factor;
   }
 
   /** The field's centre, or else the nearest point of a lattice about as fine as the cloud, which neighbours often share. */

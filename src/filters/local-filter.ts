@@ -19,8 +19,6 @@ const LEAST_SHARE = 0.05;
 const LEAST_PARTICLES = 4;
 /** Fewer effective particles than this is a collapse, and worth a warning. */
 export const COLLAPSED = 1.5;
-/** One ancestor can stand for the whole prediction only while the posterior is at most this many steps' noise wide. */
-const ANCESTOR_LIMIT = 5;
 
 /** The steps of section 3.1 that a sensor takes alone. */
 export class LocalFilter {
@@ -62,7 +60,9 @@ export class LocalFilter {
 
   /** Step 4. */
   draw(proposal: Gaussian, step: number): Cloud {
-    return this.draws.from(proposal, step);
+    const cloud = this.draws.from(proposal, step);
+    cloud.checked = this.context.settings.guards && !this.pairing;
+    return cloud;
   }
 
   /** Steps 6 and 7. Overwrites `logWeights`, which starts as the joint log-likelihood at each particle of the cloud. */
@@ -89,7 +89,8 @@ export class LocalFilter {
   private pairingVariance(): number | undefined {
     const { dimensions, motion, settings } = this.context;
     if (!motion.stepVariance || settings.weights === 'predicted') return undefined;
-    const narrow = trace(this.state.covariance) <= ANCESTOR_LIMIT * dimensions * motion.stepVariance;
+    // One ancestor can stand for the whole prediction only while a step's noise is wider than the posterior.
+    const narrow = trace(this.state.covariance) <= dimensions * motion.stepVariance;
     return narrow || settings.weights === 'ancestor' ? motion.stepVariance : undefined;
   }
 }

@@ -24,6 +24,8 @@ const EFFECTIVE_SHARE = 0.1;
 /** No variance is taken to shrink by more than this in one look: the points are too far apart to tell. */
 const LEAST_VARIANCE = 1e-3;
 
+const RIDGE_SQUARED_DEVIATIONS = 9;
+
 export interface Finding {
   /** A Gaussian factor that stands in for the likelihood over the region probed. */
   information: Information;
@@ -62,7 +64,8 @@ export class Probe {
     if (observation.readings.length === 0) return { information: noInformation(size), shift: 0, strength: 0, best: 0 };
     const root = cholesky(scale(region.covariance, widening));
     this.evaluate(measurement, observation, region.mean, root);
-    normalise(this.logLikelihood, this.weights, EFFECTIVE_SHARE * this.weights.length);
+    const least = EFFECTIVE_SHARE * this.weights.length;
+    const effective = normalise(this.logLikelihood, this.weights, least);
 
     // In the whitened frame the region is N(0, I), so the factor is the weighted moments less that, axis by axis.
     const { mean, covariance } = moments(this.white, this.weights);
@@ -82,11 +85,14 @@ export class Probe {
       }
       strength += precision - 1;
     }
+    const shift = Math.sqrt(dot(mean, mean));
+    // A ridge thinner than the gaps between the points, but well inside them, is there even if none of them is on it.
+    const onRidge = effective > 0 && effective < least && shift * shift * widening < RIDGE_SQUARED_DEVIATIONS;
     return {
       information: { vector: addVectors(vector, apply(matrix, region.mean)), matrix },
-      shift: Math.sqrt(dot(mean, mean)),
+      shift,
       strength: strength / widening,
-      best: this.bestNearby(widening),
+      best: onRidge ? Number.POSITIVE_INFINITY : this.bestNearby(widening),
     };
   }
 

@@ -9,30 +9,36 @@ import {
   unpack,
 } from '../math/gaussian.js';
 import type { Measurement, Observation } from '../models/measurement.js';
-import type { FilterContext } from './filter.js';
+import { type FilterContext, isWide } from './filter.js';
 import { Probe } from './probe.js';
 import { unscentedInformation } from './unscented.js';
 
 const probes = [2, 3].map((dimensions) => new Probe(dimensions));
 /** Fixed points resolve far less than the K-fold widening that suits an unscented update. */
-const PROBE_WIDENING = 3;
+const PROBE_WIDENING = 2;
 
-/** What a Gaussian filter's update adds to the prediction, widened in variance: unscented where the model allows. */
+/**
+ * What a Gaussian filter's update adds to the prediction, widened in variance. It is unscented, unless the model has no
+ * additive noise, or the guards find the prediction so wide that five sigma points say nothing of it.
+ */
 export function gaussianUpdate(
+  context: FilterContext,
   measurement: Measurement,
   observation: Observation,
   predicted: Gaussian,
   widening: number,
 ): Information {
-  if (measurement.additive) return unscentedInformation(measurement.additive, predicted, widening, observation);
-  const probe = probes[predicted.mean.length - 2];
+  const wide = context.settings.guards && isWide(predicted, context);
+  if (measurement.additive && !wide)
+    return unscentedInformation(measurement.additive, predicted, widening, observation);
+  const probe = probes[context.dimensions - 2];
   return probe.look(measurement, observation, predicted, Math.min(widening, PROBE_WIDENING)).information;
 }
 
 /** Section 4: each sensor updates the K-th root of its prediction, and consensus multiplies the results. */
 export function* adaptProposal(context: FilterContext, predicted: Gaussian, seen: Observation): Exchange<Gaussian> {
   const { network, measurement, dimensions } = context;
-  const update = gaussianUpdate(measurement, seen, predicted, network.size);
+  const update = gaussianUpdate(context, measurement, seen, predicted, network.size);
   const pseudoposterior = addInformation(update, toInformation(predicted), 1 / network.size);
   const sum = yield* network.sum({ phase: 'proposal', values: pack(pseudoposterior) });
   return toGaussian(unpack(sum, dimensions));

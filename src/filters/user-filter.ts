@@ -45,7 +45,7 @@ export interface FilterModule {
   createFilter(tools: FilterTools): (input: StepInput) => Talk<Gaussian>;
 }
 
-export const USER_FILTER = { needs: { sums: true }, rounds: 15 } as const;
+export const USER_FILTER = { needs: { sums: true } } as const;
 
 export function userFilter(path: string, module: FilterModule, origin: Vector): FilterKind {
   return {

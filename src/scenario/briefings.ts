@@ -7,7 +7,7 @@ import { MEASUREMENTS } from '../models/table.js';
 import type { Briefing, SensorSpec, SharedSettings } from '../peer/briefing.js';
 import type { SensorRow } from './files/sensors.js';
 import { type Box, type Layout, relativeTo } from './layout.js';
-import { filterTraits, type Scenario } from './resolve.js';
+import { filterTraits, PAPER_ROUNDS, type Scenario } from './resolve.js';
 import { targetArea } from './target.js';
 
 /** A survey has every sensor store every link, which grows with the square of the network. */
@@ -48,6 +48,7 @@ function sharedSettings(scenario: Scenario, layout: Layout): SharedSettings {
   const { seed, dimensions, motion, filter, consensus, wire, prior, recording, network } = scenario;
   const { field, origin } = layout;
   const reach = Math.sqrt(squaredDistance(field.high, field.low)) / 2;
+  const usualRounds = filterTraits(filter.name).rounds?.(layout.sensors.length) ?? PAPER_ROUNDS;
   const follows = wire.precision === 'float32' || reach > FIXED_FRAME_METRES;
   return {
     seed,
@@ -69,7 +70,7 @@ function sharedSettings(scenario: Scenario, layout: Layout): SharedSettings {
     filter: { ...filter, frame: filter.frame === 'auto' ? (follows ? 'following' : 'fixed') : filter.frame },
     consensus: {
       ...consensus,
-      metropolisRounds: consensus.rounds === 'auto' ? filterTraits(filter.name).rounds : consensus.rounds,
+      metropolisRounds: consensus.rounds === 'auto' ? usualRounds : consensus.rounds,
     },
   };
 }

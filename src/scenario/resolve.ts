@@ -17,6 +17,7 @@ export interface Scenario extends CheckedScenario {
 }
 
 export const PAPER_STEPS = 200;
+export const PAPER_ROUNDS = 15;
 
 /** What is known of a filter without loading it. */
 export function filterTraits(name: string): Omit<FilterKind, 'create'> {
@@ -45,7 +46,9 @@ export function resolveScenario(checked: CheckedScenario): Scenario {
     },
     consensus: {
       ...consensus,
-      rounds: consensus.rounds ?? (consensus.method === 'metropolis' ? filterTraits(filter.name).rounds : 'auto'),
+      rounds:
+        consensus.rounds ??
+        (consensus.method === 'metropolis' && !filterTraits(filter.name).rounds ? PAPER_ROUNDS : 'auto'),
     },
   };
   checkFilter(scenario);

@@ -104,7 +104,7 @@ const consensus = z.strictObject({
   rounds: z
     .union([count(LIMITS.rounds), z.literal('auto')])
     .optional()
-    .describe('Rounds in one sum. Default: 15, or 4 for lean; `auto` for chebyshev and tree.'),
+    .describe('Rounds in one sum. Default: 15; `auto`, which suits the network, for lean, chebyshev and tree.'),
 });
 
 const wire = z.strictObject({

@@ -14,11 +14,12 @@ const PAPER_REALS: Readonly<Record<string, number>> = {
   'dpf-2': 1875,
 };
 
-export const DEFAULT_PAPER_RUNS = 200;
+const PAPER_RUNS = 1000;
 
-/** The paper's experiments. Figure 1 gets `runs`, and the costly points get a share of that. */
-export function paperCells(runs: number): CellRequest[] {
-  const share = (divisor: number): number => Math.min(runs, Math.max(2, Math.ceil(runs / divisor)));
+/** The paper's experiments, with `all` runs each. By default Figure 1 gets the paper's 1,000, and costly points fewer. */
+export function paperCells(all?: number): CellRequest[] {
+  const runs = all ?? PAPER_RUNS;
+  const share = (divisor: number): number => all ?? PAPER_RUNS / divisor;
   return [
     { filter: 'lc-dpf', settings: {}, runs },
     { filter: 'lc-dpf', settings: LETTER, runs },
