@@ -1,10 +1,10 @@
 import { Command, Option } from 'commander';
 import { VERSION } from '../version.js';
+import { COORDINATOR_PORT } from './container-paths.js';
 import { parseShard, repeated, wholeNumber } from './options.js';
 
 // Each action imports its own code, so that a sensor's process loads only what a sensor needs.
 
-const DEFAULT_PORT = 7400;
 const port = wholeNumber(0, 65_535);
 
 function withScenario(command: Command, filterHelp = 'the filter, or the path of your own'): Command {
@@ -113,7 +113,7 @@ export function createProgram(): Command {
   withLive(
     withNetwork(
       withOutput(withScenario(command('coordinator', 'the coordinator alone, for containers and other hosts')), 'runs'),
-      DEFAULT_PORT,
+      COORDINATOR_PORT,
     ),
   )
     .addOption(new Option('--live-host <address>', 'for a container that publishes the port on loopback').hideHelp())
@@ -121,7 +121,7 @@ export function createProgram(): Command {
 
   withNetwork(command('sensor', 'one sensor alone, for containers and other hosts'), 0)
     .requiredOption('--id <id>', "the sensor's id in the scenario")
-    .option('--coordinator <url>', "the coordinator's address", `ws://127.0.0.1:${DEFAULT_PORT}`)
+    .option('--coordinator <url>', "the coordinator's address", `ws://127.0.0.1:${COORDINATOR_PORT}`)
     .option('--advertise <host>', 'the address that neighbours dial (default: the one that the coordinator sees)')
     .addOption(new Option('--supervised', 'take the secret from standard input, and end when that closes').hideHelp())
     .action(async (flags) => (await import('./sensor.js')).sensor(flags));

@@ -4,13 +4,13 @@ import type { RosterOptions } from '../../coordinator/roster.js';
 import { conductRun, PartialRun } from '../../coordinator/run.js';
 import type { StepRecord } from '../report/run-format.js';
 import { rmse } from '../report/score.js';
-import { loadScenario, parseSetting } from '../scenario/load.js';
-import { buildWorld, type World } from '../scenario/world.js';
+import type { World } from '../scenario/world.js';
 import { ensureSecret, readTls } from './credentials.js';
-import { type OutputFlags, type ScenarioFlags, type SecurityFlags, settingsOf } from './options.js';
+import type { OutputFlags, ScenarioFlags, SecurityFlags } from './options.js';
 import { Progress } from './progress.js';
 import { interruption } from './signals.js';
 import { print, runText } from './tables.js';
+import { worldFrom } from './world.js';
 
 interface RunFlags extends ScenarioFlags, OutputFlags {
   inProcess?: boolean;
@@ -23,10 +23,6 @@ interface CoordinatorFlags extends RunFlags, SecurityFlags {
   host: string;
   port: number;
   wait: number;
-}
-
-export async function worldFrom(file: string | undefined, flags: ScenarioFlags): Promise<World> {
-  return buildWorld(loadScenario(file, settingsOf(flags).map(parseSetting)));
 }
 
 export async function run(file: string | undefined, flags: RunFlags): Promise<void> {

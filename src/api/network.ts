@@ -1,0 +1,114 @@
+import { closest } from 'fastest-levenshtein';
+import { InputError } from '../errors.js';
+import { addVectors } from '../math/matrix.js';
+import type { Observation } from '../models/measurement.js';
+import { layOut, relativeTo } from '../scenario/layout.js';
+import { loadScenario } from '../scenario/load.js';
+import type { ScenarioInput } from '../scenario/schema.js';
+import { type Deployment, deploy, setUpMoment } from '../scenario/world.js';
+import { MemoryNetwork } from '../study/memory-network.js';
+
+export interface SensorReading {
+  sensor: string;
+  value: number | readonly number[];
+  /** Where the sensor was, if it has moved. It stays there until it says otherwise. */
+  position?: readonly number[];
+}
+
+export interface SensorEstimate {
+  sensor: string;
+  position: number[];
+  covariance: number[][];
+}
+
+export interface NetworkStep {
+  step: number;
+  /** One for each sensor that has one. */
+  estimates: SensorEstimate[];
+  /** The reals that the sensors sent in this step. */
+  reals: number;
+}
+
+/** A network in memory that is fed readings as they arrive. */
+export interface SensorNetwork {
+  readonly sensors: ReadonlyArray<{ id: string; position: readonly number[] }>;
+  /** Runs one step on these readings. A sensor may have none, or several. Bad input changes nothing. */
+  step(readings: readonly SensorReading[]): NetworkStep;
+}
+
+export interface NetworkOptions {
+  /** The time between steps. Default: the scenario's `recording.step`, or 1. */
+  stepSeconds?: number;
+  /** Components in one reading, for a model of your own. Default: 1. */
+  readingSize?: number;
+  /** Whether readings may carry a position. Default: false. */
+  moving?: boolean;
+}
+
+/** The scenario gives the sensors, the models and the filter. As on a recording, the prior covers the sensors' area. */
+export async function createNetwork(
+  source?: string | ScenarioInput,
+  options: NetworkOptions = {},
+): Promise<SensorNetwork> {
+  const { stepSeconds = loadScenario(source).recording?.step ?? 1, readingSize = 1, moving = false } = options;
+  if (!(stepSeconds > 0 && Number.isFinite(stepSeconds))) {
+    throw new InputError(`stepSeconds is ${stepSeconds}: expected a positive number`);
+  }
+  // The caller's readings take a recording's place, so neither of these files is ever opened.
+  const scenario = loadScenario(source, [
+    ['recording', { readings: 'fed by the caller', step: stepSeconds }],
+    ['network.paths', moving ? 'fed by the caller' : null],
+  ]);
+  const deployment = await deploy(scenario, layOut(scenario), readingSize);
+  const { ids, layout } = deployment;
+  const network = new MemoryNetwork(deployment, false);
+  let { observations } = setUpMoment(deployment);
+  let step = 0;
+  network.step(step, observations);
+
+  return {
+    sensors: layout.sensors.map(({ id, position }) => ({ id, position: addVectors(position, layout.origin) })),
+    step(readings) {
+      observations = observe(deployment, observations, readings);
+      const reports = network.step(++step, observations);
+      const estimates = reports.flatMap((report, k) => {
+        if (!report?.position) return [];
+        const { mean, covariance } = report.position;
+        return {
+          sensor: ids[k],
+          position: addVectors(mean, layout.origin),
+          covariance: covariance.map((row) => [...row]),
+        };
+      });
+      const reals = reports.flatMap((report) => report?.traffic ?? []).reduce((sum, row) => sum + row.reals, 0);
+      return { step, estimates, reals };
+    },
+  };
+}
+
+function observe(
+  deployment: Deployment,
+  before: readonly Observation[],
+  readings: readonly SensorReading[],
+): Observation[] {
+  const { ids, layout, briefings } = deployment;
+  const observations = before.map(({ position }) => ({ position, readings: [] as number[][] }));
+  for (const { sensor, value, position } of readings) {
+    const k = ids.indexOf(sensor);
+    if (k < 0) throw new InputError(`there is no sensor ${sensor}. Did you mean ${closest(String(sensor), ids)}?`);
+    const { self, shared } = briefings[k];
+    observations[k].readings.push(finiteNumbers(`the reading of ${sensor}`, value, self.readingSize));
+    if (!position) continue;
+    if (!shared.moving)
+      throw new InputError(`the reading of ${sensor} has a position: create the network with moving: true`);
+    const place = finiteNumbers(`the position of ${sensor}`, position, self.position.length);
+    observations[k].position = relativeTo(layout.origin, place);
+  }
+  return observations;
+}
+
+function finiteNumbers(what: string, given: number | readonly number[], length: number): number[] {
+  const values = [given].flat();
+  if (values.length === length && values.every(Number.isFinite)) return values;
+  throw new InputError(`${what} is ${given}: expected ${length} finite number${length > 1 ? 's' : ''}`);
+}

@@ -1,0 +1,20 @@
+// The library's whole surface. Whatever is exported here keeps working in every later release.
+
+export { type RunOptions, run, type StudyOptions, study } from './api/batch.js';
+export {
+  createNetwork,
+  type NetworkOptions,
+  type NetworkStep,
+  type SensorEstimate,
+  type SensorNetwork,
+  type SensorReading,
+} from './api/network.js';
+export { InputError, RunError } from './errors.js';
+export type { FilterModule, FilterTools, StepInput, Talk } from './filters/user-filter.js';
+export type { Gaussian } from './math/gaussian.js';
+export type { Random } from './math/random.js';
+export type { MeasurementModel, SensorView } from './models/user-measurement.js';
+export type { MotionModel } from './models/user-motion.js';
+export type { StudyResult, StudySummary } from './report/study-format.js';
+export type { RunSummary } from './report/summary.js';
+export type { ScenarioInput } from './scenario/schema.js';
