@@ -20,7 +20,16 @@ const answer = z.discriminatedUnion('type', [
   z.object({ type: z.literal('hello'), version: z.string(), port: count, host: z.string().optional(), pid: count }),
   z.object({ type: z.literal('assigned'), logs }),
   z.object({ type: z.literal('linked'), unlinked: z.array(count), logs }),
-  z.object({ type: z.literal('done'), step: count, report, socketBytes: count, unlinked: z.array(count), logs }),
+  z.object({
+    type: z.literal('done'),
+    step: count,
+    report,
+    socketBytes: count,
+    unlinked: z.array(count),
+    outlasted: z.boolean(),
+    logs,
+  }),
+  z.object({ type: z.literal('flushed'), traffic, socketBytes: count, logs }),
   z.object({ type: z.literal('bye'), logs }),
   z.object({ type: z.literal('failed'), message: z.string(), badInput: z.boolean(), logs }),
 ]);

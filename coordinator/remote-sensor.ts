@@ -16,7 +16,14 @@ export interface RemoteEvents {
   onGone(cause: 'closed' | 'silent', detail: string): void;
 }
 
-const ANSWERS = { assign: 'assigned', link: 'linked', step: 'done', crash: 'bye', stop: 'bye' } as const;
+const ANSWERS = {
+  assign: 'assigned',
+  link: 'linked',
+  step: 'done',
+  flush: 'flushed',
+  crash: 'bye',
+  stop: 'bye',
+} as const;
 type AnswerTo<C extends Command> = Extract<Answer, { type: (typeof ANSWERS)[C['type']] }>;
 
 /** The coordinator's end of its connection to one sensor's process. */

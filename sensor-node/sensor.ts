@@ -85,8 +85,16 @@ class Sensor {
     if (command.type === 'stop' || command.type === 'crash') return this.leave(command.type === 'crash');
     if (!this.duty) throw new RunError(`the coordinator sent ${command.type} before an assignment`);
     if (command.type === 'step') return this.answer(await this.step(this.duty, command.step, command.observation));
-    await this.duty.neighbours.link(command.urls);
-    return this.answer({ type: 'linked', unlinked: this.duty.neighbours.unlinked() });
+    const { neighbours } = this.duty;
+    if (command.type === 'flush') {
+      return this.answer({
+        type: 'flushed',
+        traffic: neighbours.tally.take(),
+        socketBytes: neighbours.takeSocketBytes(),
+      });
+    }
+    await neighbours.link(command.urls);
+    return this.answer({ type: 'linked', unlinked: neighbours.unlinked() });
   }
 
   private async takeDuty(assignment: Assignment): Promise<Answer> {
@@ -110,7 +118,15 @@ class Sensor {
     await rounds.runStep(step, observation);
     const report = stepReport(peer.result, dimensions, neighbours.tally.take());
     logStep(this.log.logger, step, observation, report, origin);
-    return { type: 'done', step, report, socketBytes: neighbours.takeSocketBytes(), unlinked: neighbours.unlinked() };
+    const outlasted = neighbours.links.some((link) => link?.finished);
+    return {
+      type: 'done',
+      step,
+      report,
+      socketBytes: neighbours.takeSocketBytes(),
+      unlinked: neighbours.unlinked(),
+      outlasted,
+    };
   }
 
   private async leave(crashes: boolean): Promise<void> {

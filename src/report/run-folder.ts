@@ -1,5 +1,5 @@
 import { appendFileSync, closeSync, mkdirSync, openSync, readdirSync, writeFileSync } from 'node:fs';
-import { join, resolve } from 'node:path';
+import { basename, join, resolve } from 'node:path';
 import { stringify } from 'yaml';
 import { codeOf, InputError, messageOf } from '../errors.js';
 import { addVectors, type Vector } from '../math/matrix.js';
@@ -117,7 +117,7 @@ export class RunFolder {
       version: VERSION,
       startedAt: new Date().toISOString(),
       driver,
-      filter: scenario.filter.name,
+      filter: basename(scenario.filter.name),
       seed: scenario.seed,
       dimensions: scenario.dimensions,
       plannedSteps: steps,
