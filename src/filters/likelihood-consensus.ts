@@ -15,6 +15,8 @@ const ROUNDING_SHARE = 1e-12;
 /** The root mean square error, in log-likelihood, that a checked fit may have. */
 const MISFIT = 1;
 
+const isImpossible = (log: number): boolean => log === Number.NEGATIVE_INFINITY;
+
 /** Section 3.2: each sensor fits a polynomial to its log-likelihood, and consensus adds the coefficients. */
 export class LikelihoodConsensus {
   private readonly basis: MonomialBasis;
@@ -63,6 +65,7 @@ export class LikelihoodConsensus {
       return this.coefficients.fill(0);
     }
     measurement.addLogLikelihood(this.values.fill(0), cloud.points, observation);
+    if (this.values.every(isImpossible)) this.context.warn('no particle is possible, so the reading is left out');
     if (this.depth) soften(this.values, this.depth);
     const coefficients = this.fit.fit(this.values, this.coefficients);
     if (cloud.checked) this.discountMisfit(coefficients);

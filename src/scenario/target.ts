@@ -52,6 +52,13 @@ export function* targetTrack({ seed, target }: Scenario, field: Box): Generator<
   }
 }
 
+/** Whether a jump has room depends on where the target is, so this follows the track to the last one. */
+export function checkJumps(scenario: Scenario, field: Box, steps: number): void {
+  const track = targetTrack(scenario, field);
+  for (let left = Math.min(steps, Math.max(0, ...scenario.target.jumps.map(({ step }) => step))); left > 0; left--)
+    track.next();
+}
+
 function move({ position, velocity }: State, random: Random): State {
   const push = velocity.map(() => Math.sqrt(PUSH_VARIANCE) * random.normal());
   return { position: addVectors(addVectors(position, velocity), push, 0.5), velocity: addVectors(velocity, push) };

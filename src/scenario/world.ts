@@ -12,7 +12,7 @@ import { type Recording, readRecording } from './files/recording.js';
 import { type Layout, layOut, relativeTo } from './layout.js';
 import { loadModules } from './modules.js';
 import { PAPER_STEPS, type Scenario } from './resolve.js';
-import { targetTrack } from './target.js';
+import { checkJumps, targetTrack } from './target.js';
 
 /** One step of the world. Positions are relative to the layout's origin. */
 export interface Moment {
@@ -81,6 +81,7 @@ export async function buildWorld(scenario: Scenario): Promise<World> {
     scenario.steps ?? recording?.steps ?? PAPER_STEPS,
     recording?.steps ?? Number.POSITIVE_INFINITY,
   );
+  checkJumps(scenario, layout.field, steps);
   const notes = [...(recording?.notes ?? [])];
   if (steps < (scenario.steps ?? 0)) notes.push(`steps is ${scenario.steps}, but the recording ends after ${steps}`);
   const moments = (): Generator<Moment, void> =>

@@ -1,0 +1,40 @@
+import { spawnSync } from 'node:child_process';
+import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+
+const MAIN = join(import.meta.dirname, '../dist/src/cli/main.js');
+
+export const scratch = mkdtempSync(join(tmpdir(), 'lcdpf-bench-'));
+process.on('exit', () => rmSync(scratch, { recursive: true }));
+
+/** Runs a Node program to its end: its seconds, its peak megabytes, and what it printed. */
+export function measure(args) {
+  const peak = join(scratch, 'peak');
+  const probe = `import { writeFileSync } from 'node:fs'; import { isMainThread } from 'node:worker_threads';
+    if (isMainThread) process.on('exit', () => writeFileSync(${JSON.stringify(peak)}, String(process.resourceUsage().maxRSS)));`;
+  const started = performance.now();
+  const { status, stdout, stderr } = spawnSync(
+    process.execPath,
+    ['--import', `data:text/javascript,${encodeURIComponent(probe)}`, ...args],
+    { cwd: scratch, encoding: 'utf8', maxBuffer: 1 << 28 },
+  );
+  const seconds = (performance.now() - started) / 1000;
+  if (status !== 0) throw new Error(`${args.join(' ')} failed:\n${stderr}`);
+  return { seconds, megabytes: (Number(readFileSync(peak, 'utf8')) * 1024) / 1e6, stdout };
+}
+
+export function lcdpf(...args) {
+  const measured = measure([MAIN, ...args.map(String), '--json']);
+  return { ...measured, result: JSON.parse(measured.stdout) };
+}
+
+/** Prints a figure beside its goal. A goal that is missed makes the exit status 1. */
+export function report(what, value, { most = Number.POSITIVE_INFINITY, least = 0 }, detail) {
+  const met = value <= most && value >= least;
+  if (!met) process.exitCode = 1;
+  const goal = least > 0 ? `at least ${least}` : `at most ${most}`;
+  console.log(`${met ? 'met   ' : 'MISSED'} ${what}: ${value.toFixed(2)} (${goal})${detail ? `; ${detail}` : ''}`);
+}
+
+export const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];

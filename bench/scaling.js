@@ -1,0 +1,67 @@
+// How time and memory grow with runs, steps, particles and sensors.
+import { loadScenario } from '../dist/src/scenario/load.js';
+import { buildWorld, setUpMoment } from '../dist/src/scenario/world.js';
+import { MemoryNetwork } from '../dist/src/study/memory-network.js';
+import { lcdpf, report } from './measure.js';
+
+const study = (runs, steps, particles) =>
+  lcdpf('study', '--workers', 1, '--runs', runs, '--steps', steps, '--set', `filter.particles=${particles}`);
+const pair = (a, b, key, unit) => `${b[key].toFixed(1)} ${unit} against ${a[key].toFixed(1)} ${unit}`;
+
+const base = study(15, 200, 200);
+const larger = { runs: study(150, 200, 200), steps: study(15, 2000, 200), particles: study(15, 200, 2000) };
+for (const [name, large] of Object.entries(larger)) {
+  report(
+    `time for ten times the ${name}`,
+    large.seconds / base.seconds,
+    { most: 12 },
+    pair(base, large, 'seconds', 's'),
+  );
+}
+
+const [few, many] = [300, 3000].map((runs) => lcdpf('study', '--runs', runs, '--filter', 'cpf', '--steps', 50));
+report(
+  'memory for ten times the runs',
+  many.megabytes / few.megabytes,
+  { most: 1.2 },
+  pair(few, many, 'megabytes', 'MB'),
+);
+
+/** The live heap and the time per sensor and round, after `steps`. The first tenth warms the engine up. */
+async function inMemory(grid, steps, settings = {}) {
+  const world = await buildWorld(loadScenario({ steps, network: { grid }, ...settings }));
+  const network = new MemoryNetwork(world, false);
+  network.step(0, setUpMoment(world).observations);
+  const warm = Math.ceil(steps / 10);
+  const heap = () => {
+    globalThis.gc();
+    return process.memoryUsage().heapUsed;
+  };
+  let [started, early, late] = [0, 0, 0];
+  let microseconds = 0;
+  for (const { step, observations } of world.moments()) {
+    network.step(step, observations);
+    if (step === warm) [early, started] = [heap(), performance.now()];
+    if (step < steps) continue;
+    microseconds = (1000 * (performance.now() - started)) / ((steps - warm) * grid * grid * 30);
+    late = heap();
+  }
+  return { microseconds, growth: late / early };
+}
+
+const fixed = { filter: { frame: 'fixed' } };
+const small = await inMemory(5, 5000, fixed);
+report('live heap after 5,000 steps over that after 500', small.growth, { most: 1.1 });
+for (const [frame, settings] of [
+  ['fixed', fixed],
+  ['following', { filter: { frame: 'following' } }],
+]) {
+  const [a, b] = [frame === 'fixed' ? small : await inMemory(5, 1000, settings), await inMemory(50, 20, settings)];
+  const detail = `${b.microseconds.toFixed(2)} µs against ${a.microseconds.toFixed(2)} µs`;
+  report(
+    `2,500 sensors over 25, per sensor and round, ${frame} frame`,
+    b.microseconds / a.microseconds,
+    { most: 1.5 },
+    detail,
+  );
+}

@@ -1,0 +1,83 @@
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { createNetwork, InputError } from '../../src/index.js';
+import { json, launch, ROOT, scratch } from '../support/cli.js';
+
+const example = (name) => join(ROOT, 'examples', name);
+
+test.each([
+  'heavy-tails/scenario.yaml',
+  'moving-sensors/scenario.yaml',
+  'three-dimensions.yaml',
+  'own-motion/scenario.yaml',
+])('%s is tracked within 1.25 times the error of cpf', async (name) => {
+  const { results } = await json([
+    'study',
+    example(name),
+    '--runs',
+    '2',
+    '--steps',
+    '40',
+    '--workers',
+    '1',
+    '--filter',
+    'cpf,lc-dpf,lean',
+  ]);
+  expect(results[0].armse).toBeLessThan(0.4);
+  for (const { armse } of results) expect(armse / results[0].armse).toBeLessThan(1.25);
+});
+
+test.each(['faults.yaml', 'own-filter/scenario.yaml', 'recording/scenario.yaml'])(
+  '%s keeps the track',
+  async (name) => {
+    const { lost, armse } = await json(['run', example(name), '--in-process']);
+    expect(lost).toBe(false);
+    expect(armse).toBeLessThan(0.6);
+  },
+);
+
+test.each([
+  ['run.js', /^ARMSE 0\.\d+ m, track lost: false/],
+  ['study.js', /lean, loss 0.3: ARMSE 0\.\d+ m, 0 lost/],
+  ['stream.js', /step 20: at 15.0, 12.0/],
+])('library/%s runs', async (name, output) => {
+  expect((await launch(process.execPath, [example(`library/${name}`)], scratch()).ended).stdout).toMatch(output);
+});
+
+test('the library exports what it means to, and no more', async () => {
+  expect(Object.keys(await import('../../src/index.js')).sort()).toEqual([
+    'InputError',
+    'RunError',
+    'createNetwork',
+    'run',
+    'study',
+  ]);
+});
+
+test('a network that is fed refuses bad readings without losing its place, and follows sensors that move', async () => {
+  const network = await createNetwork(
+    { network: { grid: 2 }, measurement: { model: 'range' }, filter: { name: 'flooding' } },
+    { moving: true },
+  );
+  for (const bad of [
+    { sensor: 's9', value: 1 },
+    { sensor: 's01', value: Number.NaN },
+    { sensor: 's01', value: [1, 2] },
+  ]) {
+    expect(() => network.step([bad])).toThrow(InputError);
+  }
+  const places = [
+    [-3, 0],
+    [9, 1],
+    [0, 12],
+    [14, 14],
+  ];
+  const readings = places.map((position, k) => ({
+    sensor: `s0${k + 1}`,
+    position,
+    value: Math.hypot(position[0] - 4, position[1] - 6),
+  }));
+  const { step, estimates } = [1, 2, 3, 4].map(() => network.step(readings)).at(-1);
+  expect(step).toBe(4);
+  for (const { position } of estimates) expect(Math.hypot(position[0] - 4, position[1] - 6)).toBeLessThan(0.1);
+});

@@ -1,0 +1,47 @@
+import { expect, test } from 'vitest';
+import { realsOf, track } from '../support/memory.js';
+
+const LEAN = { 'filter.name': 'lean' };
+const VELOCITY = { ...LEAN, 'motion.model': 'constant-velocity' };
+const SEEDS = [1, 2, 3, 4, 5, 6];
+
+test.each([
+  [LEAN, 600, 0.19],
+  [VELOCITY, 600, 0.145],
+  [{ ...VELOCITY, 'consensus.method': 'tree' }, 250, 0.14],
+])(
+  'with %j it sends under %i reals for an error under %d m, and its ellipses are honest',
+  async (settings, reals, armse) => {
+    const runs = await Promise.all(SEEDS.map((seed) => track({ ...settings, seed })));
+    const mean = (of) => runs.reduce((sum, run) => sum + of(run), 0) / runs.length;
+    expect(mean((run) => run.realsPerStep + run.setupReals / 200)).toBeLessThan(reals);
+    expect(Math.sqrt(mean((run) => run.armse ** 2))).toBeLessThan(armse);
+    expect(Math.abs(mean((run) => run.coverage) - 0.945)).toBeLessThan(0.045);
+  },
+);
+
+test.each(SEEDS)('it finds a target that has jumped 10 m (seed %i)', async (seed) => {
+  const { steps, warnings } = await track({
+    ...VELOCITY,
+    seed,
+    steps: 30,
+    'target.jumps': [{ step: 20, distance: 10 }],
+  });
+  expect(steps[19].error).toBeGreaterThan(5);
+  expect(steps[29].error).toBeLessThan(1);
+  expect(warnings).toContain('the target is lost: searching the whole field');
+});
+
+test('a sensor that is stuck does not keep the network searching', async () => {
+  const stuck = (moment) => ({
+    ...moment,
+    observations: moment.observations.with(24, { ...moment.observations[24], readings: [[2]] }),
+  });
+  const { steps, lost } = await track({ ...VELOCITY, steps: 100, 'measurement.outliers': 0.02 }, stuck);
+  expect(steps.filter(({ reports }) => realsOf(reports, 'search') > 0).length).toBeLessThan(6);
+  expect(lost).toBe(false);
+});
+
+test('its rounds grow with the field, so a larger one needs no retuning', async () => {
+  expect((await track({ ...LEAN, 'network.grid': 8, steps: 60 })).armse).toBeLessThan(0.3);
+});

@@ -1,0 +1,96 @@
+import { chownSync, cpSync, readdirSync, statSync, writeFileSync } from 'node:fs';
+import { basename, join } from 'node:path';
+import { describe, expect, test } from 'vitest';
+import { watchLiveRun } from '../browser/browser.js';
+import { json, lastStep, launch, MAIN, ROOT, read, scratch, sets, until } from '../support/cli.js';
+
+const IMAGE = `lcdpf:test-${process.pid}`;
+const SMALL = { 'network.grid': 2, 'filter.name': 'lean' };
+
+async function docker(cwd, ...args) {
+  const { status, stdout, stderr } = await launch('docker', args, cwd).ended;
+  expect(status, stdout + stderr).toBe(0);
+  return stdout;
+}
+
+/** A folder with a Compose file for these arguments, as a user would make it. */
+async function project(args, flags = [], files = {}) {
+  const cwd = scratch(files);
+  const { stdout } = await launch(process.execPath, [MAIN, 'compose', '--image', IMAGE, ...args, ...flags], cwd).ended;
+  writeFileSync(join(cwd, 'docker-compose.yml'), stdout);
+  return cwd;
+}
+
+async function expectSameAsInMemory(cwd, args) {
+  const { folder } = await json(['run', '--in-process', '--out', scratch(), ...args], cwd);
+  expect(read(cwd, 'runs/latest/estimates.csv')).toBe(read(folder, 'estimates.csv'));
+}
+
+describe.runIf(process.env.LCDPF_DOCKER)('containers (needs LCDPF_DOCKER)', () => {
+  test('Compose ends by itself with the estimates of memory, through a planned crash, and the folder is its owner’s', async () => {
+    const example = join(scratch(), 'moving sensors');
+    cpSync(join(ROOT, 'examples/moving-sensors'), example, { recursive: true });
+    const args = [
+      join(example, 'scenario.yaml'),
+      ...sets({ steps: 10, 'faults.crashes': [{ sensor: 'mast-1', step: 3, restart: 6 }] }),
+    ];
+    const cwd = await project(args);
+    if (process.getuid() === 0) chownSync(cwd, 1234, 1234);
+    try {
+      await docker(cwd, 'compose', 'up');
+      expect(await docker(cwd, 'compose', 'logs', 'drone-2')).toMatch(/"sensor":"drone-2","step":10,/);
+    } finally {
+      await docker(cwd, 'compose', 'down', '--volumes');
+    }
+    await expectSameAsInMemory(cwd, args);
+    expect(statSync(join(cwd, 'runs/latest/logs/mast-1.jsonl')).uid).toBe(statSync(cwd).uid);
+  });
+
+  test('a run can be watched live, runs nothing of ours as root, and outlives `docker kill`', async () => {
+    const cwd = await project(sets({ ...SMALL, steps: 150, 'faults.delay': 0.02, 'measurement.model': 'range' }));
+    const up = launch('docker', ['compose', 'up'], cwd);
+    try {
+      const [, url] = await until(() => /Live page: (\S+)/.exec(up.output.stdout), 'the address', 400);
+      const watching = watchLiveRun(url);
+      await until(() => lastStep(join(cwd, 'runs/latest')) >= 5, 'step 5');
+      const [sensor, coordinator] = await Promise.all(
+        ['s03', 'coordinator'].map(async (name) => (await docker(cwd, 'compose', 'ps', '-q', name)).trim()),
+      );
+      for (const container of [sensor, coordinator]) {
+        const last = (await docker(cwd, 'top', container, '-o', 'pid,uid')).trim().split('\n').at(-1);
+        expect(Number(last.trim().split(/\s+/)[1])).toBeGreaterThan(0);
+      }
+      await docker(cwd, 'kill', sensor);
+      await watching;
+      expect((await up.ended).status).toBe(0);
+      expect(await docker(cwd, 'inspect', '--format', '{{.State.ExitCode}}', coordinator)).toBe('0\n');
+    } finally {
+      await docker(cwd, 'compose', 'down', '--volumes');
+    }
+    expect(JSON.parse(read(cwd, 'runs/latest/summary.json'))).toMatchObject({
+      steps: 150,
+      lost: false,
+      failures: [{ sensor: 's03' }],
+    });
+    expect(statSync(join(cwd, 'runs/latest/summary.json')).uid).toBe(statSync(cwd).uid);
+  });
+
+  // It makes the engine a swarm, so it runs only on one that will be thrown away.
+  test.runIf(process.env.LCDPF_DOCKER === 'throw-away')('a Swarm stack gives the estimates of memory', async () => {
+    const args = sets({ ...SMALL, steps: 10 });
+    const cwd = await project(args, ['--swarm'], { 'runs/.keep': '', secret: 'a secret for this test only' });
+    await docker(cwd, 'swarm', 'init', '--advertise-addr', '127.0.0.1');
+    try {
+      await docker(cwd, 'secret', 'create', 'lcdpf', 'secret');
+      await docker(cwd, 'stack', 'deploy', '--resolve-image', 'never', '-c', 'docker-compose.yml', basename(cwd));
+      await until(
+        () =>
+          lastStep(join(cwd, 'runs/latest')) === 10 && readdirSync(join(cwd, 'runs/latest')).includes('report.html'),
+        'the run',
+      );
+    } finally {
+      await docker(cwd, 'swarm', 'leave', '--force');
+    }
+    await expectSameAsInMemory(cwd, args);
+  });
+});

@@ -1,0 +1,129 @@
+import { appendFileSync, readdirSync } from 'node:fs';
+import { join } from 'node:path';
+import { beforeAll, describe, expect, test } from 'vitest';
+import { studentT } from '../../src/study/statistics.js';
+import { json, jsonLines, lcdpf, read, refused, scratch, start, until } from '../support/cli.js';
+
+const STUDY = [
+  'study',
+  '--seed',
+  '0',
+  '--steps',
+  '15',
+  '--runs',
+  '7',
+  '--filter',
+  'lean,cpf',
+  '--sweep',
+  'network.grid=3,4',
+];
+
+describe('a study', () => {
+  const cwd = scratch();
+  let whole;
+  beforeAll(async () => {
+    whole = await json([...STUDY, '--workers', '1', '--out', 'whole'], cwd);
+    await Promise.all([1, 2, 3].map((i) => json([...STUDY, '--shard', `${i}/3`, '--out', `shard${i}`], cwd)));
+  });
+
+  test('reports figures that follow from its runs, and `run --seed` repeats each of those', async () => {
+    expect(whole.results.map(({ filter, settings }) => `${filter} ${settings['network.grid']}`)).toEqual([
+      'lean 3',
+      'lean 4',
+      'cpf 3',
+      'cpf 4',
+    ]);
+    const trials = jsonLines(cwd, 'whole', 'runs.jsonl').filter(({ cell }) => cell === 1);
+    const squares = trials.map(({ errors }) => errors.squared / errors.estimates);
+    const mean = squares.reduce((a, b) => a + b) / 7;
+    const margin = 2.447 * Math.sqrt(squares.reduce((sum, x) => sum + (x - mean) ** 2, 0) / 6 / 7);
+    const { armse, armseInterval, rmseByStep, bound } = whole.results[1];
+    expect(armse).toBeCloseTo(Math.sqrt(mean), 12);
+    expect(armseInterval[1]).toBeCloseTo(Math.sqrt(mean + margin), 3);
+    expect(Math.sqrt(rmseByStep.reduce((sum, x) => sum + x * x, 0) / 15)).toBeCloseTo(armse, 6);
+    expect(whole.results[3].bound).toBe(bound);
+    const again = await json([
+      'run',
+      '--in-process',
+      '--steps',
+      '15',
+      '--filter',
+      'lean',
+      '--set',
+      'network.grid=4',
+      '--seed',
+      `${trials[3].seed}`,
+    ]);
+    expect(again.armse).toBeCloseTo(Math.sqrt(squares[3]), 12);
+  });
+
+  test('gives the same numbers with two workers, and from shards in any order', async () => {
+    expect(await json([...STUDY, '--workers', '2'])).toEqual(whole);
+    expect(await json(['merge', 'shard3', 'shard1', 'shard2'], cwd)).toEqual(whole);
+    expect(await json(['report', 'studies/latest'], cwd)).toEqual(whole);
+    expect(read(cwd, 'studies/latest/results.csv')).toBe(read(cwd, 'whole/results.csv'));
+  });
+
+  test('is not merged from shards that overlap, are missing or have other settings, and is never overwritten', async () => {
+    await json([...STUDY, '--shard', '3/3', '--set', 'faults.loss=0.1', '--out', 'other'], cwd);
+    expect(await refused(['merge', 'shard1', 'shard2', 'shard2'], cwd)).toMatch(/overlap/);
+    expect(await refused(['merge', 'shard1', 'shard3'], cwd)).toMatch(/missing shard 2\/3/);
+    expect(await refused(['merge', 'shard1', 'shard2', 'other'], cwd)).toMatch(/faults.loss is 0.1, not 0/);
+    expect(await refused([...STUDY, '--out', 'other'], cwd)).toMatch(/other settings/);
+  });
+});
+
+test('a study that is killed resumes, and ends with the same numbers', async () => {
+  const args = ['study', '--runs', '150', '--steps', '40', '--filter', 'lean', '--workers', '1'];
+  const cwd = scratch();
+  const first = start(args, cwd);
+  await until(() => jsonLines(cwd, 'studies/latest/runs.jsonl').length >= 3, 'three runs');
+  first.child.kill('SIGKILL');
+  await first.ended;
+  appendFileSync(join(cwd, 'studies/latest/runs.jsonl'), '{"run":');
+  expect(await refused(['report', 'studies/latest'], cwd)).toMatch(/missing runs/);
+  const [resumed, straight] = await Promise.all([lcdpf([...args, '--json'], cwd), json(args)]);
+  expect(resumed.stderr).toMatch(/Resuming .* after \d+ runs/);
+  expect(JSON.parse(resumed.stdout)).toEqual(straight);
+});
+
+test('lost runs are counted, and left out of armseKept only', async () => {
+  const { results } = await json([
+    'study',
+    '--runs',
+    '2',
+    '--steps',
+    '8',
+    '--filter',
+    'lc-dpf-na',
+    '--set',
+    'target.jumps=[{step: 5, distance: 10}]',
+  ]);
+  expect(results[0]).toMatchObject({ lostRuns: 2, armseKept: null });
+  expect(results[0].armse).toBeGreaterThan(3);
+});
+
+test('the bound on the paper’s scenario is near 0.117 m', async () => {
+  expect(Math.abs((await json(['study', '--runs', '40', '--filter', 'cpf'])).bound - 0.117)).toBeLessThan(0.006);
+});
+
+test('Student’s t matches its table', () => {
+  for (const [freedom, value] of [
+    [1, 12.706],
+    [3, 3.182],
+    [9, 2.262],
+    [99, 1.984],
+  ])
+    expect(studentT(freedom) / value).toBeCloseTo(1, 1.6);
+});
+
+test('`paper` says how long it will take, and writes three figures and the traffic table', async () => {
+  const out = join(scratch(), 'paper');
+  const { stderr, stdout } = await lcdpf(['paper', '--runs', '1', '--steps', '3', '--out', out]);
+  expect(stderr).toMatch(/^This will take about/);
+  expect(stdout).toMatch(/lc-dpf +12,375 +12,375/);
+  expect(readdirSync(out)).toEqual(
+    expect.arrayContaining([1, 2, 3].flatMap((n) => [`figure-${n}.svg`, `figure-${n}.csv`])),
+  );
+  expect(read(out, 'traffic.csv')).toMatch(/\ndpf-1,76875,\d+,\d+,box \d+ \+ likelihood 75000 \+ agreement \d+\n/);
+});

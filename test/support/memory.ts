@@ -1,0 +1,73 @@
+import type { Exchange } from '../../src/consensus/exchange.js';
+import { Network } from '../../src/consensus/network.js';
+import { addErrors, isLostAt, noErrors, rmse, scoreStep } from '../../src/report/score.js';
+import { loadScenario } from '../../src/scenario/load.js';
+import { buildWorld, type Moment, setUpMoment } from '../../src/scenario/world.js';
+import { MemoryNetwork } from '../../src/study/memory-network.js';
+
+export const worldOf = (settings: Record<string, unknown>, source?: string) =>
+  buildWorld(loadScenario(source, Object.entries(settings)));
+
+/** Runs a scenario in memory. `change` may alter each step's readings and truth. */
+export async function track(settings: Record<string, unknown>, change = (moment: Moment) => moment, source?: string) {
+  const world = await worldOf(settings, source);
+  const network = new MemoryNetwork(world, false);
+  const setup = network.step(0, setUpMoment(world).observations);
+  const total = noErrors();
+  const steps = [...world.moments()].map(change).map(({ step, truth, observations }) => {
+    const reports = network.step(step, observations);
+    const errors = scoreStep(truth, reports);
+    addErrors(total, errors);
+    return { step, truth, reports, error: rmse(errors), lost: isLostAt(errors), reals: realsOf(reports) };
+  });
+  const said = (kind: 'warnings' | 'notices') =>
+    [setup, ...steps.map(({ reports }) => reports)].flat().flatMap((report) => report?.[kind] ?? []);
+  return {
+    world,
+    steps,
+    armse: rmse(total),
+    coverage: total.covered / total.estimates,
+    lost: steps.some(({ lost }) => lost),
+    setupReals: realsOf(setup),
+    realsPerStep: steps.reduce((sum, { reals }) => sum + reals, 0) / steps.length,
+    warnings: said('warnings'),
+    notices: said('notices'),
+  };
+}
+
+export function realsOf(reports, phase?: string): number {
+  const rows = reports.flatMap((report) => report?.traffic ?? []);
+  return rows.reduce((sum, row) => sum + (!phase || row.phase === phase ? row.reals : 0), 0);
+}
+
+/** A naive driver, to test exchanges by themselves: it copies every message and knows of no fault. */
+export function inLockStep<T>(links: number[][], exchanges: Exchange<T>[]): T[] {
+  let states = exchanges.map((exchange) => exchange.next());
+  while (states.some(({ done }) => !done)) {
+    const inboxes = links.map((others, k) =>
+      others.map((other) => {
+        const state = states[other];
+        if (state.done) return undefined;
+        const { values, records, to } = state.value;
+        return !to || to.includes(links[other].indexOf(k))
+          ? { values: values.slice(), records }
+          : { values: new Float64Array() };
+      }),
+    );
+    states = states.map((state, k) => (state.done ? state : exchanges[k].next(inboxes[k])));
+  }
+  return states.map(({ value }) => value as T);
+}
+
+/** Each sensor's view of a network, after set-up. */
+export function networksOf(links: number[][], method: string, rounds: number | 'auto', notices: string[] = []) {
+  const settings = { method, rounds, metropolisRounds: rounds === 'auto' ? 15 : rounds };
+  const networks = links.map(
+    (others, k) => new Network(k, others, links.length, settings, (text) => notices.push(text)),
+  );
+  inLockStep(
+    links,
+    networks.map((network) => network.setUp({ sums: true })),
+  );
+  return networks;
+}
