@@ -1,4 +1,5 @@
 import { EventEmitter, once } from 'node:events';
+import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
 import type { Logger } from 'pino';
 import { RunError } from '../src/errors.js';
@@ -21,6 +22,8 @@ export interface RosterOptions {
 }
 
 const GOODBYE_MS = 2000;
+/** Local sensors start a few at a time, or the first would wait out their handshakes behind the rest. */
+const MOST_STARTING = 2 * availableParallelism();
 
 /** Which sensors' processes are connected. It starts local ones, and admits those that prove the secret. */
 export class Roster {
@@ -68,13 +71,20 @@ export class Roster {
 
   /** Starts these sensors if they are ours to start, and waits for them. Ends with those that did not come in time. */
   async summon(sensors: readonly number[]): Promise<number[]> {
-    const absent = (): number[] => sensors.filter((sensor) => !this.isReady(sensor));
-    for (const sensor of this.closed ? [] : absent()) this.launch(sensor);
+    const awaited = sensors.filter((sensor) => !this.isReady(sensor));
+    const before = [...this.remotes];
+    // One that came and went again is not waited for: the run finds it gone.
+    const isAbsent = (sensor: number): boolean => this.remotes[sensor] === before[sensor] || !this.remotes[sensor]?.url;
     const deadline = AbortSignal.timeout(this.options.waitMs);
-    while (absent().length > 0 && !deadline.aborted && !this.closed) {
+    let launched = 0;
+    while (awaited.some(isAbsent) && !deadline.aborted && !this.closed) {
+      while (launched < awaited.length && awaited.slice(0, launched).filter(isAbsent).length < MOST_STARTING) {
+        const sensor = awaited[launched++];
+        this.launch(sensor, () => isAbsent(sensor));
+      }
       await once(this.changes, 'change', { signal: deadline }).catch(() => {});
     }
-    return absent();
+    return awaited.filter(isAbsent);
   }
 
   async close(): Promise<void> {
@@ -91,11 +101,10 @@ export class Roster {
     await this.launcher?.stop();
   }
 
-  private launch(sensor: number): void {
+  private launch(sensor: number, isAbsent: () => boolean): void {
     const id = this.ids[sensor];
-    const before = this.remotes[sensor];
     this.launcher?.start(id, join(this.folder.path, this.folder.logFile(sensor)), (reason) => {
-      if (this.remotes[sensor] === before) this.fail(new RunError(`sensor ${id} ended before it connected: ${reason}`));
+      if (!this.closed && isAbsent()) this.fail(new RunError(`sensor ${id} ended before it connected: ${reason}`));
     });
   }
 
@@ -120,7 +129,7 @@ export class Roster {
         onGone: (_cause, detail) => {
           if (this.closed) return;
           this.log.warn({ gone: id }, `${id} is gone: ${detail}`);
-          this.launcher?.kill(id);
+          if (this.remotes[sensor]?.url) this.launcher?.kill(id);
         },
       },
       // Many processes starting at once can starve each other, so the run's own timeout starts later.

@@ -28,13 +28,13 @@ export class Rounds {
 
   runStep(step: number, observation: Observation): Promise<void> {
     const { neighbours } = this;
-    let stalled: Frame | undefined;
+    let stalledIn: number | undefined;
     const watchdog = setInterval(
       () => {
-        if (stalled === this.outgoing) {
+        if (stalledIn === this.outgoing?.round) {
           for (const link of neighbours.links) if (awaited(link) && !link.ready(step)) link.close('it sends no frame');
         }
-        stalled = this.outgoing;
+        stalledIn = this.outgoing?.round;
       },
       STALL_TIMEOUTS * (neighbours.timeoutMs + neighbours.delayMs),
     );

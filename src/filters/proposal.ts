@@ -16,10 +16,11 @@ import { unscentedInformation } from './unscented.js';
 const probes = [2, 3].map((dimensions) => new Probe(dimensions));
 /** Fixed points resolve far less than the K-fold widening that suits an unscented update. */
 const PROBE_WIDENING = 2;
+const UNSCENTED_DEVIATIONS = 8;
 
 /**
  * What a Gaussian filter's update adds to the prediction, widened in variance. It is unscented, unless the model has no
- * additive noise, or the guards find the prediction so wide that five sigma points say nothing of it.
+ * additive noise, or the guards find the prediction too wide or the reading too far off for a few sigma points.
  */
 export function gaussianUpdate(
   context: FilterContext,
@@ -28,9 +29,12 @@ export function gaussianUpdate(
   predicted: Gaussian,
   widening: number,
 ): Information {
-  const wide = context.settings.guards && isWide(predicted, context);
-  if (measurement.additive && !wide)
-    return unscentedInformation(measurement.additive, predicted, widening, observation);
+  const { guards } = context.settings;
+  if (measurement.additive && !(guards && isWide(predicted, context))) {
+    const reach = guards ? UNSCENTED_DEVIATIONS : undefined;
+    const update = unscentedInformation(measurement.additive, predicted, widening, observation, reach);
+    if (update) return update;
+  }
   const probe = probes[context.dimensions - 2];
   return probe.look(measurement, observation, predicted, Math.min(widening, PROBE_WIDENING)).information;
 }

@@ -1,4 +1,4 @@
-import { type Gaussian, type Information, noInformation } from '../math/gaussian.js';
+import { type Gaussian, type Information, mahalanobis, noInformation } from '../math/gaussian.js';
 import {
   add,
   addVectors,
@@ -51,14 +51,16 @@ function linearise(noise: AdditiveNoise, over: Gaussian, sensor: Vector): Linear
 
 /**
  * What an unscented Kalman update adds to a Gaussian prior, in information form. The prior is `predicted`, widened
- * `widening` times in variance. Each reading counts as far as it can be trusted not to be wild.
+ * `widening` times in variance. Each reading counts as far as it can be trusted not to be wild. It gives nothing if the
+ * reading is more than `mostDeviations` off, since the update would then carry a straight line far past its sigma points.
  */
 export function unscentedInformation(
   noise: AdditiveNoise,
   predicted: Gaussian,
   widening: number,
   { readings, position }: Observation,
-): Information {
+  mostDeviations = Number.POSITIVE_INFINITY,
+): Information | undefined {
   if (readings.length === 0) return noInformation(predicted.mean.length);
   const prior = { mean: predicted.mean, covariance: scale(predicted.covariance, widening) };
   const { mean, slope, error } = linearise(noise, prior, position);
@@ -74,9 +76,14 @@ export function unscentedInformation(
   }
   if (count < 1e-12) return noInformation(predicted.mean.length);
 
-  const precision = inverse(add(error, noise.covariance, 1 / count));
+  const residual = addVectors(zeros(mean.length), total, 1 / count);
+  const covariance = add(error, noise.covariance, 1 / count);
+  const spread = { mean: residual, covariance: add(covariance, sandwich(slope, prior.covariance)) };
+  if (mahalanobis(spread, zeros(mean.length)) > mostDeviations * mostDeviations) return undefined;
+
+  const precision = inverse(covariance);
   const back = transpose(slope);
-  const asLinear = addVectors(apply(slope, predicted.mean), total, 1 / count);
+  const asLinear = addVectors(apply(slope, predicted.mean), residual);
   return { vector: apply(back, apply(precision, asLinear)), matrix: sandwich(back, precision) };
 }
 

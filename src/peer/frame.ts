@@ -15,12 +15,16 @@ export interface Frame extends Message {
   track?: Float64Array;
 }
 
+export function emptyFrame(): Frame {
+  return { step: -1, round: -1, phase: '', values: SILENCE, records: undefined, to: undefined, roll: undefined, asks: undefined, track: undefined };
+}
+
 export function bare(frame: Frame): Frame {
   return { ...frame, values: SILENCE, records: undefined };
 }
 
 /** Stands for the frame of a neighbour that is alive but has no more rounds in this step. */
-export const FINISHED: Frame = { step: -1, round: -1, phase: '', values: SILENCE };
+export const FINISHED = emptyFrame();
 
 /** The ledger's names for traffic that is no filter's. */
 export const REJOIN_PHASE = 'rejoin';

@@ -7,7 +7,7 @@ import { withRest } from '../math/gaussian.js';
 import type { Observation } from '../models/measurement.js';
 import { contextFor, filterKindFor, type Modules } from './assemble.js';
 import type { Briefing } from './briefing.js';
-import { FINISHED, type Frame } from './frame.js';
+import { emptyFrame, FINISHED, type Frame } from './frame.js';
 import { isTrackMessage, Rejoin, trackMessage } from './rejoin.js';
 
 export interface StepResult {
@@ -37,6 +37,8 @@ export class Peer {
   private readonly context: FilterContext;
   private readonly rejoin: Rejoin | undefined;
   private readonly unheardRounds: Int32Array;
+  /** Two in turn, so a frame holds until the one after the next. Fresh ones would keep the garbage collector busy. */
+  private readonly frames = [emptyFrame(), emptyFrame()];
   private filter: Filter | undefined;
   private latest: Estimate | undefined;
   private exchange: Exchange<Estimate | undefined> | undefined;
@@ -147,9 +149,17 @@ export class Peer {
     this.said = next.value;
     const track = this.asked ? this.onWire(trackMessage(this.unheardRounds.length, this.latest?.state)) : undefined;
     this.asked = false;
-    const { roll } = this.network.rollCall;
-    const asks = this.rejoin?.asking;
-    return { step: this.step, round: ++this.round, phase, values: this.onWire(values), records, to, roll, asks, track };
+    const frame = this.frames[++this.round & 1];
+    frame.step = this.step;
+    frame.round = this.round;
+    frame.phase = phase;
+    frame.values = this.onWire(values);
+    frame.records = records;
+    frame.to = to;
+    frame.roll = this.network.rollCall.roll;
+    frame.asks = this.rejoin?.asking;
+    frame.track = track;
+    return frame;
   }
 
   /** Rounds values in place to what the wire can carry, so that a sensor computes with what its neighbours will get. */
