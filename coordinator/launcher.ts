@@ -5,9 +5,9 @@ import { join } from 'node:path';
 import { InputError } from '../src/errors.js';
 import { PACKAGE_ROOT } from '../src/version.js';
 
-const MAIN = join(PACKAGE_ROOT, 'dist', 'src', 'cli', 'main.js');
+const SENSOR = join(PACKAGE_ROOT, 'dist', 'sensor.js');
 /** A sensor's heap is small and it shares its cores with many others, so it gets a small nursery and few threads. */
-const NODE_FLAGS = ['--max-semi-space-size=2', '--single-threaded-gc', '--v8-pool-size=1'];
+const NODE_FLAGS = ['--max-semi-space-size=8', '--single-threaded-gc', '--v8-pool-size=1'];
 /** What a sensor's process takes, not counting the pages that all of them share. */
 const PRIVATE_BYTES = 35 * 1024 * 1024;
 const EXIT_GRACE_MS = 2000;
@@ -27,15 +27,17 @@ export class Launcher {
   constructor(
     private readonly url: string,
     private readonly secret: string,
-    private readonly waitSeconds: number,
+    private readonly waitMs: number,
   ) {}
 
   /** The sensor's standard output is its log file. `onExit` gets the reason. */
   start(id: string, logFile: string, onExit: (reason: string) => void): void {
     const log = openSync(logFile, 'a');
-    const options = [`--id=${id}`, `--coordinator=${this.url}`, `--wait=${this.waitSeconds}`, '--supervised'];
-    const child = spawn(process.execPath, [...NODE_FLAGS, MAIN, 'sensor', ...options], {
+    // Local sensors use no TLS, and loading these certificates would be a quarter of their start-up.
+    const { NODE_EXTRA_CA_CERTS: _, ...env } = process.env;
+    const child = spawn(process.execPath, [...NODE_FLAGS, SENSOR, id, this.url, String(this.waitMs)], {
       stdio: ['pipe', log, 'pipe'],
+      env,
     });
     closeSync(log);
     this.children.set(id, child);

@@ -60,8 +60,7 @@ export class Roster {
     if (this.closed) return this.listener.close();
     this.log.info({ host, port: this.listener.port }, 'listening');
     this.options.onListening?.(this.listener.port);
-    if (launches)
-      this.launcher = new Launcher(`ws://${host}:${this.listener.port}`, credentials.secret(), waitMs / 1000);
+    if (launches) this.launcher = new Launcher(`ws://${host}:${this.listener.port}`, credentials.secret(), waitMs);
   }
 
   isReady(sensor: number): boolean {

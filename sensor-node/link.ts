@@ -6,6 +6,7 @@ import { CLOSE } from '../src/wire/handshake.js';
 import type { Connection } from '../src/wire/listen.js';
 import { Pulse } from '../src/wire/pulse.js';
 import type { Tally } from '../src/wire/tally.js';
+import { Parcel } from './parcel.js';
 
 /** A neighbour can be one round ahead and no more, so a longer queue is a fault. */
 const MOST_QUEUED = 8;
@@ -57,11 +58,12 @@ export class Link {
   }
 
   /** Returns the bytes that left. */
-  send(payload: Buffer): number {
-    const { ws } = this.connection;
+  send(parcel: Parcel): number {
+    const { ws, socket } = this.connection;
     if (ws.readyState !== ws.OPEN) return 0;
-    ws.send(payload);
-    return framedBytes(payload.length, this.dialled);
+    const bytes = parcel.framed(this.dialled);
+    socket.write(bytes);
+    return bytes.length;
   }
 
   beginStep(): void {
@@ -76,7 +78,7 @@ export class Link {
 
   /** The neighbour's frame of this round, or FINISHED if it has none left in this step. */
   take(step: number, round: number): Frame | undefined {
-    const [head] = this.queue;
+    const head: Frame | undefined = this.queue[0];
     if (head?.step === step && head.round === round) return this.queue.shift();
     if (head && head.step <= step) {
       this.close(`a frame of step ${head.step}, round ${head.round} came in step ${step}, round ${round}`);
@@ -137,7 +139,7 @@ export class Link {
   private skip(step: number): void {
     if (this.ourSkip >= step) return;
     this.ourSkip = step;
-    const bytes = this.send(encodeSkip(step));
+    const bytes = this.send(new Parcel(encodeSkip(step)));
     if (bytes > 0) this.owner.tally.signalled(bytes);
   }
 

@@ -8,6 +8,7 @@ import type { Assignment } from '../src/wire/control.js';
 import { isLost } from '../src/wire/faults.js';
 import type { Link } from './link.js';
 import type { Neighbours } from './neighbours.js';
+import { Parcel } from './parcel.js';
 
 /** A neighbour that answers pings may be waiting out a dead one itself. It gets this many timeouts to send its frame. */
 const STALL_TIMEOUTS = 5;
@@ -95,8 +96,8 @@ export class Rounds {
     const { to } = frame;
     const { precision } = this.assignment.briefing.shared;
     const { links, tally } = this.neighbours;
-    const full = encodeFrame(frame, precision);
-    const empty = to ? encodeFrame(bare(frame), precision) : full;
+    const full = new Parcel(encodeFrame(frame, precision));
+    const empty = to ? new Parcel(encodeFrame(bare(frame), precision)) : full;
     let sent = 0;
     let sentFull = 0;
     let bytes = 0;

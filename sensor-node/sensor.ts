@@ -19,8 +19,6 @@ export interface SensorOptions extends Joining {
   port: number;
   /** The name or address that neighbours should dial. By default, the one that the coordinator sees. */
   advertise?: string;
-  /** Ends the sensor from outside, for the reason given. */
-  signal: AbortSignal;
 }
 
 interface Duty {
@@ -30,9 +28,17 @@ interface Duty {
   rounds: Rounds;
 }
 
-/** Runs one sensor until the run is over, and returns the exit status. The caller then ends the process. */
-export function runSensor(options: SensorOptions): Promise<number> {
-  return new Promise((resolve, reject) => void new Sensor(options, resolve, reject).start());
+/** Runs one sensor until the run is over or `ending` aborts, and then ends the process, whatever is still open. */
+export async function runSensorProcess(options: SensorOptions, ending: AbortController): Promise<never> {
+  process.on('SIGTERM', () => ending.abort('SIGTERM'));
+  try {
+    process.exit(
+      await new Promise<number>((exit, abort) => void new Sensor(options, exit, abort).start(ending.signal)),
+    );
+  } catch (error) {
+    process.stderr.write(`lcdpf: ${messageOf(error)}\n`);
+    process.exit(error instanceof InputError ? 2 : 1);
+  }
 }
 
 class Sensor {
@@ -52,8 +58,8 @@ class Sensor {
     });
   }
 
-  async start(): Promise<void> {
-    const { id, host, port, credentials, advertise, signal } = this.options;
+  async start(signal: AbortSignal): Promise<void> {
+    const { id, host, port, credentials, advertise } = this.options;
     const { logger } = this.log;
     signal.addEventListener('abort', () => this.giveUp(messageOf(signal.reason)));
     try {

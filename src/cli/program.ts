@@ -123,7 +123,6 @@ export function createProgram(): Command {
     .requiredOption('--id <id>', "the sensor's id in the scenario")
     .option('--coordinator <url>', "the coordinator's address", `ws://127.0.0.1:${COORDINATOR_PORT}`)
     .option('--advertise <host>', 'the address that neighbours dial (default: the one that the coordinator sees)')
-    .addOption(new Option('--supervised', 'take the secret from standard input, and end when that closes').hideHelp())
     .action(async (flags) => (await import('./sensor.js')).sensor(flags));
 
   return program;

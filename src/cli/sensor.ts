@@ -1,7 +1,5 @@
-import { once } from 'node:events';
-import { createInterface } from 'node:readline';
-import { runSensor } from '../../sensor-node/sensor.js';
-import { InputError, messageOf } from '../errors.js';
+import { runSensorProcess } from '../../sensor-node/sensor.js';
+import { InputError } from '../errors.js';
 import { readSecret, readTls } from './credentials.js';
 import type { SecurityFlags } from './options.js';
 
@@ -12,11 +10,10 @@ interface SensorFlags extends SecurityFlags {
   port: number;
   wait: number;
   advertise?: string;
-  supervised?: boolean;
 }
 
-export async function sensor(flags: SensorFlags): Promise<never> {
-  const { id, coordinator: url, host, port, advertise, supervised } = flags;
+export function sensor(flags: SensorFlags): Promise<never> {
+  const { id, coordinator: url, host, port, advertise } = flags;
   const tls = readTls(flags);
   const scheme = tls ? 'wss:' : 'ws:';
   if (!URL.canParse(url) || new URL(url).protocol !== scheme) {
@@ -24,40 +21,8 @@ export async function sensor(flags: SensorFlags): Promise<never> {
       `--coordinator is ${url}: expected ${scheme}//HOST:PORT ${tls ? 'with' : 'without'} --tls-cert`,
     );
   }
-
   const ending = new AbortController();
-  process.on('SIGTERM', () => ending.abort('SIGTERM'));
-  // Ctrl-C reaches the whole process group, and a supervised sensor leaves it to its coordinator.
-  process.on('SIGINT', () => supervised || ending.abort('SIGINT'));
-  const given = supervised ? await secretFromSupervisor(ending) : undefined;
-  const credentials = { secret: (): string => given ?? readSecret(flags.secretFile), tls };
-
-  // Sockets and timers may be open in any state, so the process is ended outright.
-  try {
-    process.exit(
-      await runSensor({
-        id,
-        url,
-        host,
-        port,
-        advertise,
-        credentials,
-        waitMs: flags.wait * 1000,
-        signal: ending.signal,
-      }),
-    );
-  } catch (error) {
-    process.stderr.write(`lcdpf: ${messageOf(error)}\n`);
-    process.exit(error instanceof InputError ? 2 : 1);
-  }
-}
-
-async function secretFromSupervisor(ending: AbortController): Promise<string> {
-  const lines = createInterface({ input: process.stdin });
-  lines.on('close', () => {
-    ending.abort('the coordinator has ended');
-    setImmediate(() => process.exit(1));
-  });
-  const [secret] = await once(lines, 'line');
-  return secret;
+  process.on('SIGINT', () => ending.abort('SIGINT'));
+  const credentials = { secret: (): string => readSecret(flags.secretFile), tls };
+  return runSensorProcess({ id, url, host, port, advertise, credentials, waitMs: flags.wait * 1000 }, ending);
 }

@@ -65,7 +65,8 @@ export class LikelihoodConsensus {
       return this.coefficients.fill(0);
     }
     measurement.addLogLikelihood(this.values.fill(0), cloud.points, observation);
-    if (isImpossible(this.values[0]) && this.values.every(isImpossible)) this.context.warn('no particle is possible, so the reading is left out');
+    if (isImpossible(this.values[0]) && this.values.every(isImpossible))
+      this.context.warn('no particle is possible, so the reading is left out');
     if (this.depth) soften(this.values, this.depth);
     const coefficients = this.fit.fit(this.values, this.coefficients);
     if (cloud.checked) this.discountMisfit(coefficients);

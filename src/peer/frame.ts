@@ -16,7 +16,17 @@ export interface Frame extends Message {
 }
 
 export function emptyFrame(): Frame {
-  return { step: -1, round: -1, phase: '', values: SILENCE, records: undefined, to: undefined, roll: undefined, asks: undefined, track: undefined };
+  return {
+    step: -1,
+    round: -1,
+    phase: '',
+    values: SILENCE,
+    records: undefined,
+    to: undefined,
+    roll: undefined,
+    asks: undefined,
+    track: undefined,
+  };
 }
 
 export function bare(frame: Frame): Frame {

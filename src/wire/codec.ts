@@ -17,7 +17,7 @@ export interface Skip {
   skip: number;
 }
 
-// Without moreTypes, a Float64Array would come back as a Buffer.
+// Without moreTypes, a typed array would come back as a Buffer.
 const packr = new Packr({ useRecords: false, moreTypes: true });
 
 export function encode(value: unknown): Buffer {
@@ -32,16 +32,16 @@ export function decode(data: Uint8Array): unknown {
   }
 }
 
-/** [step, round, phase, values], and then [records, epoch, present, asks, track] if the frame has any of those. */
+/**
+ * [step, round, phase, width, values], and then [records, epoch, present, asks, track] if the frame has any of those.
+ * Reals are little-endian binary, `width` bytes each: msgpackr's typed arrays cost a buffer of their own each.
+ */
 export function encodeFrame(frame: Frame, precision: 'float64' | 'float32'): Buffer {
-  const reals = (values: Float64Array | undefined): Float64Array | Float32Array | null => {
-    if (!values?.length) return null;
-    return precision === 'float32' ? new Float32Array(values) : values;
-  };
+  const width = precision === 'float32' ? 4 : 8;
   const { step, round, phase, records, roll, asks, track } = frame;
-  const fields: unknown[] = [step, round, phase, reals(frame.values)];
+  const fields: unknown[] = [step, round, phase, width, writeReals(frame.values, width)];
   if (records?.length || roll || asks || track) {
-    fields.push(records ?? null, roll?.epoch ?? null, roll?.present ?? null, asks ?? false, reals(track));
+    fields.push(records ?? null, roll?.epoch ?? null, roll?.present ?? null, asks ?? false, writeReals(track, width));
   }
   return encode(fields);
 }
@@ -55,20 +55,21 @@ export function decodeFrame(data: Uint8Array): Frame | Skip {
   const fields = decode(data);
   if (!Array.isArray(fields) || !isCount(fields[0])) throw new ProtocolError('not a frame');
   if (fields.length === 1) return { skip: fields[0] };
-  const [step, round, phase, values, records, epoch, present, asks, track]: unknown[] = fields;
-  if ((fields.length !== 4 && fields.length !== 9) || !isCount(step) || !isCount(round) || round === 0) {
+  const [step, round, phase, width, values]: unknown[] = fields;
+  if ((fields.length !== 5 && fields.length !== 10) || !isCount(step) || !isCount(round) || round === 0) {
     throw new ProtocolError('not a frame');
   }
   if (typeof phase !== 'string' || phase.length > MAX_PHASE_LENGTH) throw new ProtocolError('no phase');
-  const frame: Frame = { step, round, phase, values: checkReals(values) ?? SILENCE };
-  if (fields.length === 4) return frame;
+  const frame: Frame = { step, round, phase, values: readReals(values, width) ?? SILENCE };
+  if (fields.length === 5) return frame;
 
+  const [records, epoch, present, asks, track]: unknown[] = fields.slice(5);
   if (Array.isArray(records) && records.length % 2 === 0 && records.every(isCount)) frame.records = records;
   else if (records !== null) throw new ProtocolError('bad record headers');
   if (isCount(epoch) && present instanceof Uint32Array) frame.roll = { epoch, present };
   else if (epoch !== null || present !== null) throw new ProtocolError('a bad roll');
   frame.asks = asks === true;
-  frame.track = checkReals(track);
+  frame.track = readReals(track, width);
   return frame;
 }
 
@@ -81,11 +82,28 @@ function isCount(value: unknown): value is number {
   return Number.isSafeInteger(value) && (value as number) >= 0;
 }
 
-function checkReals(field: unknown): Float64Array | undefined {
+function writeReals(values: Float64Array | undefined, width: number): Buffer | null {
+  if (!values?.length) return null;
+  const bytes = Buffer.allocUnsafe(width * values.length);
+  for (let i = 0; i < values.length; i++) {
+    if (width === 8) bytes.writeDoubleLE(values[i], 8 * i);
+    else bytes.writeFloatLE(values[i], 4 * i);
+  }
+  return bytes;
+}
+
+function readReals(field: unknown, width: unknown): Float64Array | undefined {
   if (field === null) return undefined;
-  const values = field instanceof Float32Array ? new Float64Array(field) : field;
-  if (!(values instanceof Float64Array)) throw new ProtocolError('its values are not an array of reals');
-  for (let i = 0; i < values.length; i++)
+  if (!Buffer.isBuffer(field) || (width !== 4 && width !== 8) || field.length % width !== 0) {
+    throw new ProtocolError('its values are not an array of reals');
+  }
+  // From Node's pool of buffers, which is aligned, and far cheaper than an allocation.
+  const count = field.length / width;
+  const { buffer, byteOffset } = Buffer.allocUnsafe(8 * count);
+  const values = new Float64Array(buffer, byteOffset, count);
+  for (let i = 0; i < count; i++) {
+    values[i] = width === 8 ? field.readDoubleLE(8 * i) : field.readFloatLE(4 * i);
     if (!Number.isFinite(values[i])) throw new ProtocolError(`it holds ${values[i]}`);
+  }
   return values;
 }

@@ -1,0 +1,22 @@
+// The process that `lcdpf run` starts for each sensor. The build bundles it, since dozens start at once.
+// Arguments: the id, the coordinator's address and the milliseconds to wait for it. The secret comes on standard input.
+
+import { once } from 'node:events';
+import { createInterface } from 'node:readline';
+import { runSensorProcess } from './sensor.js';
+
+const [id, url, waitMs] = process.argv.slice(2);
+const ending = new AbortController();
+// Ctrl-C reaches the whole process group, and is the coordinator's to act on.
+process.on('SIGINT', () => {});
+
+// The pipe closes however the coordinator ends.
+const lines = createInterface({ input: process.stdin }).on('close', () => {
+  ending.abort('the coordinator has ended');
+  setImmediate(() => process.exit(1));
+});
+const [secret] = await once(lines, 'line');
+await runSensorProcess(
+  { id, url, host: '127.0.0.1', port: 0, credentials: { secret: () => secret }, waitMs: Number(waitMs) },
+  ending,
+);
