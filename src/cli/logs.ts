@@ -5,7 +5,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { closest } from 'fastest-levenshtein';
 import { levels } from 'pino';
 import { InputError } from '../errors.js';
-import { type LogLine, LogReader } from '../report/log-reader.js';
+import { type LogLine, type LogReader, readLog } from '../report/log-reader.js';
 import { RUN_FILES } from '../report/run-format.js';
 import { readRunManifest } from '../report/summary.js';
 
@@ -36,7 +36,7 @@ export async function logs(run: string, flags: LogFlags): Promise<void> {
     throw new InputError(`--sensor ${unknown}: the run has none. Did you mean ${closest(unknown, ids)}?`);
   const sources = all
     .filter(({ id }) => flags.sensor?.includes(id) ?? true)
-    .map(({ id, log }) => ({ id, reader: new LogReader(join(folder, RUN_FILES.logs, log)) }));
+    .map(({ id, log }) => ({ id, reader: readLog(join(folder, RUN_FILES.logs, log)) }));
   const least = levels.values[flags.level ?? 'trace'];
   const width = Math.max(...sources.map(({ id }) => id.length));
 

@@ -1,4 +1,5 @@
 #!/usr/bin/env node
+import { Console } from 'node:console';
 import { CommanderError } from 'commander';
 import { codeOf, InputError, messageOf, RunError } from '../errors.js';
 import { createProgram } from './program.js';
@@ -6,6 +7,9 @@ import { createProgram } from './program.js';
 // `lcdpf logs | head` closes the pipe, which is no error.
 process.stdout.on('error', (error) => process.exit(codeOf(error) === 'EPIPE' ? process.exitCode : 1));
 process.stderr.on('error', () => {});
+
+// What a user's module prints must not end up in the JSON on standard output.
+globalThis.console = new Console(process.stderr);
 
 try {
   await createProgram().parseAsync();

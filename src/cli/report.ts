@@ -1,6 +1,8 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
+import { codeOf, messageOf } from '../errors.js';
 import { finishRun } from '../report/finish-run.js';
+import { summariseRun } from '../report/summary.js';
 import { finishStudy } from '../study/finish.js';
 import { checkFinished, STUDY_FILES } from '../study/store.js';
 import { printStudy } from './study.js';
@@ -11,7 +13,12 @@ export async function report(folder: string, { json }: { json?: boolean }): Prom
     checkFinished(folder);
     printStudy({ folder, summary: await finishStudy(folder) }, json);
   } else {
-    const summary = await finishRun(folder);
+    const summary = await finishRun(folder).catch((error: unknown) => {
+      if (!codeOf(error)) throw error;
+      // A folder that is read-only, or on a disk that is still full, can be summed up all the same.
+      process.stderr.write(`Warning: the summary and the page could not be written: ${messageOf(error)}\n`);
+      return summariseRun(folder);
+    });
     print(json, summary, runText(summary));
   }
 }

@@ -1,4 +1,5 @@
 import { availableParallelism } from 'node:os';
+import { count } from '../report/number-text.js';
 import { parseSetting, parseSweep } from '../scenario/load.js';
 import { compareCells, DEFAULT_COMPARE_RUNS } from '../study/compare.js';
 import { forecastSeconds } from '../study/forecast.js';
@@ -10,7 +11,7 @@ import { conductStudy, type FinishedStudy } from '../study/study.js';
 import { type OutputFlags, type ScenarioFlags, settingsOf } from './options.js';
 import { duration, Progress } from './progress.js';
 import { interruption } from './signals.js';
-import { count, nearby, print, studyText, table } from './tables.js';
+import { nearby, print, studyText, table } from './tables.js';
 
 interface StudyFlags extends ScenarioFlags, OutputFlags {
   runs?: number;

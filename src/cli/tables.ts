@@ -1,16 +1,12 @@
 import { isAbsolute, relative } from 'node:path';
+import { count, NO_VALUE, percent } from '../report/number-text.js';
 import type { Interval, StudySummary } from '../report/study-format.js';
 import type { RunSummary, TrafficRates } from '../report/summary.js';
 import { labelOf } from '../study/figures.js';
 
 const CAUSES = { planned: 'crashed as planned', closed: 'was lost', silent: 'stopped answering' };
 
-export function count(value: number): string {
-  return value.toLocaleString('en-US', { maximumFractionDigits: value < 100 ? 1 : 0 });
-}
-
-const metres = (value: number | null): string => (value === null ? '-' : value.toFixed(3));
-const percent = (share: number | null): string => (share === null ? '-' : `${(100 * share).toFixed(1)}%`);
+const metres = (value: number | null): string => value?.toFixed(3) ?? NO_VALUE;
 const ranged = (value: number | null, interval: Interval): string =>
   metres(value) + (interval ? ` [${interval.map(metres).join(', ')}]` : '');
 

@@ -3,7 +3,10 @@ import { closeSync, existsSync, openSync, readSync } from 'node:fs';
 const CHUNK_BYTES = 1 << 16;
 const NEWLINE = 10;
 
-/** Reads a file's finished lines a piece at a time, and can go on when more have been written. */
+/**
+ * Reads a file's finished lines a piece at a time, and can go on when more have been written. It holds no file open,
+ * since a run may have thousands.
+ */
 export class GrowingFile<T> {
   private offset = 0;
   /** Read and not yet taken, last first. */
@@ -14,12 +17,20 @@ export class GrowingFile<T> {
     private readonly parse: (line: string) => T,
   ) {}
 
+  /** The next finished line, if there is one yet. */
+  peek(): T | undefined {
+    if (this.waiting.length === 0) this.readMore(CHUNK_BYTES);
+    return this.waiting.at(-1);
+  }
+
+  take(): T | undefined {
+    this.peek();
+    return this.waiting.pop();
+  }
+
   /** Takes lines up to the first one that is not wanted yet, or to the end of what has been written. */
   *takeWhile(wanted: (item: T) => boolean): Generator<T, void> {
-    for (;;) {
-      if (this.waiting.length === 0) this.readMore(CHUNK_BYTES);
-      const item = this.waiting.at(-1);
-      if (item === undefined || !wanted(item)) return;
+    for (let item = this.peek(); item !== undefined && wanted(item); item = this.peek()) {
       this.waiting.pop();
       yield item;
     }

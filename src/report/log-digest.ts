@@ -1,5 +1,5 @@
 import { scriptJson } from './html.js';
-import { type LogLine, LogReader } from './log-reader.js';
+import { type LogLine, type LogReader, readLog } from './log-reader.js';
 import { shorten } from './number-text.js';
 import type { LogEntry } from './page-format.js';
 
@@ -41,13 +41,12 @@ export class LogDigest {
     private readonly sources: number,
     private readonly lastStep: number,
   ) {
-    this.reader = new LogReader(file);
+    this.reader = readLog(file);
   }
 
   /** Reads on, up to step `last`. Warnings are kept from any step, and other lines from the steps on the map. */
   *upTo(last: number, mapped: ReadonlySet<number>): Generator<LogEntry, void> {
-    for (let line = this.reader.peek(); line && (line.fields.step ?? 0) <= last; line = this.reader.peek()) {
-      this.reader.take();
+    for (const line of this.reader.takeWhile(({ fields }) => (fields.step ?? 0) <= last)) {
       this.step = line.fields.step ?? this.step;
       const entry = this.admit(line, mapped.has(this.step) || this.step > this.lastStep);
       if (entry) yield entry;

@@ -1,4 +1,4 @@
-// How numbers are rounded and written on the pages and in the figures.
+// How numbers are rounded and written in tables, pages and figures.
 
 const WHOLE = new Intl.NumberFormat('en-US', { maximumFractionDigits: 0 });
 const TENTHS = new Intl.NumberFormat('en-US', { maximumFractionDigits: 1 });

@@ -1,40 +1,14 @@
-import {
-  closeSync,
-  existsSync,
-  mkdirSync,
-  openSync,
-  readFileSync,
-  readSync,
-  renameSync,
-  rmSync,
-  symlinkSync,
-  writeFileSync,
-} from 'node:fs';
+import { existsSync, mkdirSync, readFileSync, renameSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
-import { StringDecoder } from 'node:string_decoder';
 import { codeOf, InputError, messageOf } from '../errors.js';
+import { GrowingFile } from './growing-file.js';
 
 /** The version of everything that we store: run folders, study folders and `--json`. */
 export const FORMAT = 1;
 
-const CHUNK_BYTES = 1 << 16;
-
 /** A file's finished lines, in constant memory. A last line with no end was cut short, and is left out. */
-export function* finishedLines(file: string): Generator<string, void> {
-  if (!existsSync(file)) return;
-  const descriptor = openSync(file, 'r');
-  try {
-    const chunk = Buffer.alloc(CHUNK_BYTES);
-    const decoder = new StringDecoder();
-    let rest = '';
-    for (let length = readSync(descriptor, chunk); length > 0; length = readSync(descriptor, chunk)) {
-      const lines = (rest + decoder.write(chunk.subarray(0, length))).split('\n');
-      rest = lines.pop() ?? '';
-      yield* lines;
-    }
-  } finally {
-    closeSync(descriptor);
-  }
+export function finishedLines(file: string): Generator<string, void> {
+  return new GrowingFile(file, (line) => line).takeWhile(() => true);
 }
 
 /** The records of a file of ours that has one JSON object on each line. */

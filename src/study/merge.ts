@@ -24,7 +24,6 @@ export async function mergeShards(folders: readonly string[], out?: string): Pro
       const trial = readers[run % readers.length].next().value;
       if (trial && position++ >= store.finished) store.append(trial);
     }
-    for (const reader of readers) reader.return();
     return { folder: store.path, summary: await finishStudy(store.path) };
   } finally {
     store.release();

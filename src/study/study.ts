@@ -3,9 +3,9 @@ import { codeOf, InputError, messageOf, RunError } from '../errors.js';
 import type { StudySummary } from '../report/study-format.js';
 import { finishStudy } from './finish.js';
 import { runsPerCell, type Shard, type StudyPlan, tasksOf } from './plan.js';
+import { runInOrder } from './pool.js';
 import { StudyStore } from './store.js';
 import type { Task } from './trial.js';
-import { runInOrder } from './workers.js';
 
 export interface StudyProgress {
   /** Runs, over all cells. */

@@ -1,4 +1,3 @@
-import { InputError, messageOf, RunError } from '../errors.js';
 import { randomStream } from '../math/random.js';
 import { addErrors, type Errors, isLostAt, noErrors, scoreStep } from '../report/score.js';
 import type { Scenario } from '../scenario/resolve.js';
@@ -71,18 +70,4 @@ export async function runTrial({ run, cell, scenario, withBound }: Task): Promis
   const bound = withBound ? boundAlongTrack(world) : null;
   const traffic = Object.fromEntries(phases);
   return { run, cell, seed, errors, lostAtStep, bound, setupReals, traffic, notices: [...notices], squaredByStep };
-}
-
-export type TrialOutcome = { trial: Trial; milliseconds: number } | { error: string; badInput: boolean };
-
-/** What a worker thread runs. An error's class does not survive the way back, so it is sent as data. */
-export default async function attemptTrial(task: Task): Promise<TrialOutcome> {
-  try {
-    const started = performance.now();
-    return { trial: await runTrial(task), milliseconds: performance.now() - started };
-  } catch (error) {
-    if (!(error instanceof InputError || error instanceof RunError)) throw error;
-    const where = task.run > 0 ? ` (in the run with seed ${seedOfRun(task.scenario.seed, task.run)})` : '';
-    return { error: messageOf(error) + where, badInput: error instanceof InputError };
-  }
 }

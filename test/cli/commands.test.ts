@@ -122,6 +122,17 @@ describe('a module of the user’s', () => {
     );
   });
 
+  test.each([['run', '--in-process'], ['run'], ['study', '--runs=1']])(
+    'may print without spoiling the JSON of %s %s',
+    async (...command) => {
+      const cwd = scratch({ 'mine.mjs': `console.log('hello'); ${SAMPLE} export const logLikelihood = () => 0;` });
+      expect(
+        (await json([...command, ...sets({ 'measurement.model': './mine.mjs', 'network.grid': 1, steps: 1 })], cwd))
+          .format,
+      ).toBe(1);
+    },
+  );
+
   test('needs only a log-likelihood to track a recording', async () => {
     const code = `export const logLikelihood = ([range], [x, y], { position }) =>
       -10 * Math.min(Math.abs(range - Math.hypot(x - position[0], y - position[1])), 1);`;

@@ -3,7 +3,8 @@ import { pathToFileURL } from 'node:url';
 import { Tinypool } from 'tinypool';
 import { InputError, messageOf, RunError } from '../errors.js';
 import { PACKAGE_ROOT } from '../version.js';
-import type { Task, Trial, TrialOutcome } from './trial.js';
+import type { Task, Trial } from './trial.js';
+import type { TrialOutcome } from './worker.js';
 
 /** Tasks handed out beyond the oldest unfinished one, for each worker. It bounds memory, and what a kill loses. */
 const WINDOW = 32;
@@ -15,7 +16,7 @@ export async function* runInOrder(
   signal?: AbortSignal,
 ): AsyncGenerator<{ trial: Trial; milliseconds: number }, void> {
   const pool = new Tinypool({
-    filename: pathToFileURL(join(PACKAGE_ROOT, 'dist', 'src', 'study', 'trial.js')).href,
+    filename: pathToFileURL(join(PACKAGE_ROOT, 'dist', 'src', 'study', 'worker.js')).href,
     minThreads: 1,
     maxThreads: workers,
     idleTimeout: 60_000,
