@@ -1,5 +1,6 @@
 import type { Logger } from 'pino';
 import { codeOf, InputError, messageOf, RunError } from '../src/errors.js';
+import { dot, squaredDistance } from '../src/math/matrix.js';
 import { finishRun } from '../src/report/finish-run.js';
 import { RunFolder, type StepOutcome } from '../src/report/run-folder.js';
 import type { StepRecord } from '../src/report/run-format.js';
@@ -12,6 +13,9 @@ import type { Driver } from './driver.js';
 import { memoryDriver } from './memory-driver.js';
 import { Roster, type RosterOptions } from './roster.js';
 import { SocketDriver } from './socket-driver.js';
+
+/** From the field's centre, in lengths of its diagonal. */
+const STRAY_DIAGONALS = 1.5;
 
 export interface RunPlan {
   world: World;
@@ -55,6 +59,7 @@ export async function conductRun(plan: RunPlan): Promise<RunSummary> {
   };
   const log = createLog(undefined, world.scenario.log.level, { write });
   const told = new Set<string>();
+  let strayed = false;
   let driver: Driver | undefined;
   let failure: unknown;
 
@@ -62,6 +67,12 @@ export async function conductRun(plan: RunPlan): Promise<RunSummary> {
     const started = performance.now();
     const outcome = await unlessAborted(running.step(moment), signal);
     const said = [...(outcome.notices ?? []), ...outcome.reports.flatMap((report) => report?.notices ?? [])];
+    if (!strayed && hasStrayed(world, outcome)) {
+      strayed = true;
+      said.push(
+        `at step ${moment.step} the estimates were far outside the sensors' area: check measurement.model and the units`,
+      );
+    }
     const notices = [...new Set(said)].filter((notice) => !told.has(notice));
     for (const notice of notices) told.add(notice);
     const cutLinks = cutLinksOf(world, moment.step, outcome);
@@ -114,6 +125,13 @@ function unlessAborted<T>(work: Promise<T>, signal: AbortSignal): Promise<T> {
     signal.addEventListener('abort', abort);
     work.then(resolve, reject).finally(() => signal.removeEventListener('abort', abort));
   });
+}
+
+/** Without a truth, this is the one sure sign of a track that is nonsense. */
+function hasStrayed({ layout: { field } }: World, { reports }: StepOutcome): boolean {
+  const limit = STRAY_DIAGONALS ** 2 * squaredDistance(field.low, field.high);
+  const positions = reports.flatMap((report) => report?.position ?? []);
+  return positions.filter(({ mean }) => dot(mean, mean) > limit).length > positions.length / 2;
 }
 
 /** The links that really broke, and those that a planned partition cut. */

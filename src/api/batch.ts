@@ -1,6 +1,6 @@
+import { z } from 'zod';
 import { localSockets } from '../../coordinator/local.js';
 import { conductRun } from '../../coordinator/run.js';
-import { InputError } from '../errors.js';
 import type { StudySummary } from '../report/study-format.js';
 import type { RunSummary } from '../report/summary.js';
 import { loadScenario } from '../scenario/load.js';
@@ -8,6 +8,7 @@ import type { ScenarioInput } from '../scenario/schema.js';
 import { buildWorld } from '../scenario/world.js';
 import { DEFAULT_RUNS, planStudy, sweepCells } from '../study/plan.js';
 import { conductStudy } from '../study/study.js';
+import { checkArgument } from './arguments.js';
 
 interface CommonOptions {
   /** Scenario keys to set, as `--set` does: `{ 'filter.degree': 4 }`. */
@@ -31,8 +32,24 @@ export interface StudyOptions extends CommonOptions {
   workers?: number;
 }
 
+const common = z.strictObject({
+  set: z.record(z.string(), z.unknown()),
+  out: z.string(),
+  signal: z.instanceof(AbortSignal),
+});
+const runOptions = common.extend({ inProcess: z.boolean() }).partial();
+const studyOptions = common
+  .extend({
+    runs: z.int().min(1),
+    filters: z.array(z.string()),
+    sweep: z.record(z.string(), z.array(z.unknown())),
+    workers: z.int().min(1),
+  })
+  .partial();
+
 /** What `lcdpf run` does. The scenario is a file's path or an object, and by default the paper's. */
 export async function run(scenario?: string | ScenarioInput, options: RunOptions = {}): Promise<RunSummary> {
+  checkArgument('options', runOptions, options);
   const { set = {}, inProcess, out, signal } = options;
   const world = await buildWorld(loadScenario(scenario, Object.entries(set)));
   return conductRun({ world, out, signal, sockets: inProcess ? undefined : localSockets(world.ids.length) });
@@ -43,11 +60,8 @@ export async function study(
   scenario?: string | ScenarioInput,
   options: StudyOptions = {},
 ): Promise<StudySummary & { folder: string }> {
+  checkArgument('options', studyOptions, options);
   const { set = {}, runs = DEFAULT_RUNS, filters = [], sweep = {}, workers, out, signal } = options;
-  for (const [name, value] of Object.entries({ runs, workers: workers ?? 1 })) {
-    if (!Number.isInteger(value) || value < 1)
-      throw new InputError(`${name} is ${value}: expected a whole number from 1`);
-  }
   const plan = await planStudy(
     'study',
     scenario,

@@ -1,4 +1,5 @@
 import { closest } from 'fastest-levenshtein';
+import { z } from 'zod';
 import { InputError } from '../errors.js';
 import { addVectors } from '../math/matrix.js';
 import type { Observation } from '../models/measurement.js';
@@ -7,6 +8,7 @@ import { loadScenario } from '../scenario/load.js';
 import type { ScenarioInput } from '../scenario/schema.js';
 import { type Deployment, deploy, setUpMoment } from '../scenario/world.js';
 import { MemoryNetwork } from '../study/memory-network.js';
+import { checkArgument } from './arguments.js';
 
 export interface SensorReading {
   sensor: string;
@@ -45,18 +47,29 @@ export interface NetworkOptions {
   moving?: boolean;
 }
 
+const networkOptions = z
+  .strictObject({ stepSeconds: z.number().positive(), readingSize: z.int().min(1), moving: z.boolean() })
+  .partial();
+const numbers = z.array(z.number());
+const sensorReadings = z.array(
+  z.object({
+    sensor: z.string(),
+    value: z.union([z.number(), numbers], 'expected a finite number, or a list of them'),
+    position: numbers.optional(),
+  }),
+);
+
 /** The scenario gives the sensors, the models and the filter. As on a recording, the prior covers the sensors' area. */
 export async function createNetwork(
   source?: string | ScenarioInput,
   options: NetworkOptions = {},
 ): Promise<SensorNetwork> {
+  checkArgument('options', networkOptions, options);
   const { stepSeconds = loadScenario(source).recording?.step ?? 1, readingSize = 1, moving = false } = options;
-  if (!(stepSeconds > 0 && Number.isFinite(stepSeconds))) {
-    throw new InputError(`stepSeconds is ${stepSeconds}: expected a positive number`);
-  }
   // The caller's readings take a recording's place, so neither of these files is ever opened.
   const scenario = loadScenario(source, [
-    ['recording', { readings: 'fed by the caller', step: stepSeconds }],
+    ['recording.readings', 'fed by the caller'],
+    ['recording.step', stepSeconds],
     ['network.paths', moving ? 'fed by the caller' : null],
   ]);
   const deployment = await deploy(scenario, layOut(scenario), readingSize);
@@ -69,6 +82,7 @@ export async function createNetwork(
   return {
     sensors: layout.sensors.map(({ id, position }) => ({ id, position: addVectors(position, layout.origin) })),
     step(readings) {
+      checkArgument('readings', sensorReadings, readings);
       observations = observe(deployment, observations, readings);
       const reports = network.step(++step, observations);
       const estimates = reports.flatMap((report, k) => {
@@ -95,20 +109,20 @@ function observe(
   const observations = before.map(({ position }) => ({ position, readings: [] as number[][] }));
   for (const { sensor, value, position } of readings) {
     const k = ids.indexOf(sensor);
-    if (k < 0) throw new InputError(`there is no sensor ${sensor}. Did you mean ${closest(String(sensor), ids)}?`);
+    if (k < 0) throw new InputError(`there is no sensor ${sensor}. Did you mean ${closest(sensor, ids)}?`);
     const { self, shared } = briefings[k];
-    observations[k].readings.push(finiteNumbers(`the reading of ${sensor}`, value, self.readingSize));
+    observations[k].readings.push(ofLength(`the reading of ${sensor}`, value, self.readingSize));
     if (!position) continue;
     if (!shared.moving)
       throw new InputError(`the reading of ${sensor} has a position: create the network with moving: true`);
-    const place = finiteNumbers(`the position of ${sensor}`, position, self.position.length);
+    const place = ofLength(`the position of ${sensor}`, position, self.position.length);
     observations[k].position = relativeTo(layout.origin, place);
   }
   return observations;
 }
 
-function finiteNumbers(what: string, given: number | readonly number[], length: number): number[] {
+function ofLength(what: string, given: number | readonly number[], length: number): number[] {
   const values = [given].flat();
-  if (values.length === length && values.every(Number.isFinite)) return values;
-  throw new InputError(`${what} is ${given}: expected ${length} finite number${length > 1 ? 's' : ''}`);
+  if (values.length === length) return values;
+  throw new InputError(`${what} is ${given}: expected ${length} number${length > 1 ? 's' : ''}`);
 }

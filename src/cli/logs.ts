@@ -40,14 +40,17 @@ export async function logs(run: string, flags: LogFlags): Promise<void> {
   const least = levels.values[flags.level ?? 'trace'];
   const width = Math.max(...sources.map(({ id }) => id.length));
 
+  let shown = 0;
   for (let last = false; !last; await sleep(last ? 0 : POLL_MS)) {
     last = !flags.follow || hasEnded(folder);
     for (const [id, line] of inTimeOrder(sources)) {
       if (line.fields.level < least || (flags.step !== undefined && line.fields.step !== flags.step)) continue;
+      shown++;
       if (!process.stdout.write(`${flags.json ? line.text : readable(id.padEnd(width), line)}\n`))
         await once(process.stdout, 'drain');
     }
   }
+  if (shown === 0) process.stderr.write('No line of the logs matches.\n');
 }
 
 function hasEnded(folder: string): boolean {

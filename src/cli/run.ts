@@ -76,7 +76,8 @@ async function conduct(world: World, flags: RunFlags, sockets: RosterOptions | u
     print(flags.json, summary, runText(summary));
   } catch (error) {
     progress.clear();
-    if (error instanceof PartialRun) print(flags.json, error.summary, runText(error.summary));
+    if (error instanceof PartialRun && (flags.json || error.summary.steps > 0))
+      print(flags.json, error.summary, runText(error.summary));
     throw error;
   } finally {
     await live?.close();

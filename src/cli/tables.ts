@@ -36,13 +36,15 @@ export function runText(summary: RunSummary): string {
       rates.bytesPerStep,
     ].map(count),
   ];
-  const track = lostAtStep === null ? 'track kept' : `track lost (5 m off) at step ${lostAtStep}`;
+  const track = lostAtStep === null ? 'track kept' : `track lost at step ${lostAtStep} (5 m off, or no estimate)`;
   const control = `; the coordinator's own traffic was ${count(traffic.controlBytesPerStep)} bytes per step`;
   return [
     ...(summary.partial ? [`Partial run: ${steps} of ${plannedSteps} steps finished.`] : []),
     `${filter}, ${sensors} sensors, ${steps} steps, seed ${seed}, ${summary.millisecondsPerStep.toFixed(1)} ms per step`,
     armse === null
-      ? 'No error to report: no estimate had a truth to be scored against.'
+      ? lostAtStep === null
+        ? 'There is no truth to score against. The track is in estimates.csv.'
+        : `No estimate to score: ${track}`
       : `ARMSE ${metres(armse)} m, ${track}; the truth was in the 95% ellipse ${percent(summary.coverage)} of the time`,
     ...summary.failures.map(
       ({ sensor, step, cause, restart }) =>

@@ -81,6 +81,8 @@ export function userFilter(path: string, module: FilterModule, origin: Vector): 
           const covariance = mean.map((_, i) =>
             checkNumbers(path, "step's covariance", result?.covariance?.[i], offset.length),
           );
+          if (covariance.some((row, i) => row[i] < 0))
+            throw new InputError(`${path}: step's covariance has a negative variance`);
           return { state: moved({ mean, covariance }, offset, -1) };
         },
       };

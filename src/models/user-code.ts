@@ -5,7 +5,10 @@ export function callModule<T>(path: string, name: string, call: () => T): T {
   try {
     return call();
   } catch (error) {
-    throw error instanceof InputError ? error : new InputError(`${path}: ${name} threw: ${messageOf(error)}`);
+    if (error instanceof InputError) throw error;
+    const file = encodeURI(path.slice(path.lastIndexOf('/')));
+    const line = /^:(\d+)/.exec(String(Object(error).stack).split(file)[1] ?? '')?.[1];
+    throw new InputError(`${path}: ${name} threw: ${messageOf(error)}${line ? ` (line ${line})` : ''}`);
   }
 }
 
@@ -15,5 +18,7 @@ export function checkNumbers(path: string, name: string, result: unknown, length
   const fits = values.length > 0 && values.length === (length ?? values.length);
   if (fits && values.every((value): value is number => Number.isFinite(value))) return values;
   const wanted = length === undefined ? 'finite numbers' : `${length} finite number${length > 1 ? 's' : ''}`;
-  throw new InputError(`${path}: ${name} returned ${String(result).slice(0, 80)}: expected ${wanted}`);
+  throw new InputError(
+    `${path}: ${name} returned ${values.map(String).join().slice(0, 80) || 'an empty list'}: expected ${wanted}`,
+  );
 }

@@ -54,7 +54,7 @@ export class UserMeasurement implements Measurement {
         for (const reading of readings) {
           const log = this.model.logLikelihood(reading, target, sensor);
           if (typeof log !== 'number' || !(log < Number.POSITIVE_INFINITY)) {
-            const where = `for reading ${reading.slice(0, 8).join(', ')} of sensor ${sensor.id}`;
+            const where = `for reading ${reading.slice(0, 8).join(', ')} of sensor ${sensor.id}, whose parameters are ${Object.keys(sensor.parameters).join(', ')}`;
             throw new InputError(`${this.path}: logLikelihood returned ${String(log)} ${where}`);
           }
           into[j] += log;

@@ -42,7 +42,7 @@ export class RunFolder {
     const axes = AXES.slice(0, world.scenario.dimensions);
     const spread = axes.flatMap((a, i) => axes.slice(0, i + 1).map((b) => (a === b ? `var_${a}` : `cov_${b}${a}`)));
     writeFileSync(join(this.path, RUN_FILES.scenario), stringify({ ...world.scenario, steps: world.steps }));
-    this.append(RUN_FILES.estimates, csvLine(['step', 'sensor', ...axes, ...spread]));
+    this.append(RUN_FILES.estimates, csvLine(['step', 'sensor', ...axes, ...spread, 'time']));
     this.append(RUN_FILES.traffic, csvLine(['step', 'sensor', 'phase', ...Object.keys(noTraffic())]));
     writeWhole(join(this.path, RUN_FILES.manifest), toJson(this.manifest(driver)));
     if (out === undefined) markLatest(this.path);
@@ -75,6 +75,7 @@ export class RunFolder {
           ids[k],
           ...this.absolute(mean),
           ...covariance.flatMap((row, i) => row.slice(0, i + 1)),
+          Number(moment.time.toFixed(6)),
         ]);
       }
       for (const row of report?.traffic ?? []) {

@@ -34,8 +34,9 @@ export function coverage({ estimates, covered }: Errors): number | null {
   return estimates > 0 ? covered / estimates : null;
 }
 
-export function isLostAt(step: Errors): boolean {
-  return step.estimates > 0 && !((rmse(step) ?? 0) < LOST_METRES);
+/** Having no estimate at all, as when a fusion centre is down, is no better than being far off. */
+export function isLostAt(step: Errors, truth: Vector | undefined): boolean {
+  return truth !== undefined && !((rmse(step) ?? LOST_METRES) < LOST_METRES);
 }
 
 export function scoreStep(truth: Vector | undefined, reports: ReadonlyArray<StepReport | undefined>): Errors {

@@ -26,7 +26,7 @@ export interface StudyResult {
   /** Over the runs that kept the track. */
   armseKept: number | null;
   armseKeptInterval: Interval;
-  /** Runs whose error over sensors reached 5 m at some step. */
+  /** Runs whose error over sensors reached 5 m at some step, or in which no sensor had an estimate. */
   lostRuns: number;
   /** The share of estimates whose 95% ellipse held the truth, over all runs. */
   coverage: number | null;

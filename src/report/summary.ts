@@ -29,7 +29,7 @@ export interface RunSummary {
   partial: boolean;
   /** Root mean square error over steps and live sensors, in metres. Null without a truth. */
   armse: number | null;
-  /** Whether the error over sensors ever reached 5 m, and the first step at which it did. */
+  /** Whether the error over sensors ever reached 5 m or no sensor had an estimate, and the first step at which it did. */
   lost: boolean | null;
   lostAtStep: number | null;
   /** The share of estimates whose 95% ellipse held the truth. */
@@ -90,7 +90,7 @@ export function summariseRun(folder: string): RunSummary {
     }
     if (record.step === 0) continue;
     addErrors(errors, record.errors);
-    if (isLostAt(record.errors)) lostAtStep ??= record.step;
+    if (isLostAt(record.errors, record.truth)) lostAtStep ??= record.step;
     for (const sensor of record.restarted ?? []) {
       const failure = failures.findLast((earlier) => earlier.sensor === sensor);
       if (failure) failure.restart = record.step;
@@ -115,7 +115,7 @@ export function summariseRun(folder: string): RunSummary {
     plannedSteps: manifest.plannedSteps,
     partial: sums.steps < manifest.plannedSteps,
     armse: rmse(errors),
-    lost: errors.estimates > 0 ? lostAtStep !== null : null,
+    lost: lostAtStep !== null || (errors.estimates > 0 ? false : null),
     lostAtStep,
     coverage: coverage(errors),
     failures,

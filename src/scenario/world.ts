@@ -17,6 +17,8 @@ import { checkJumps, targetTrack } from './target.js';
 /** One step of the world. Positions are relative to the layout's origin. */
 export interface Moment {
   step: number;
+  /** Seconds: the step's number in a simulation, and its middle by a recording's own clock. */
+  time: number;
   /** For scoring only. */
   truth: Vector | undefined;
   /** One for each sensor. */
@@ -68,7 +70,7 @@ export async function deploy(scenario: Scenario, layout: Layout, readingSize?: n
 export async function buildWorld(scenario: Scenario): Promise<World> {
   const layout = layOut(scenario);
   const ids = layout.sensors.map(({ id }) => id);
-  const recording = scenario.recording && readRecording(scenario, ids);
+  const recording = scenario.recording && recordingOf(scenario, ids);
   const deployment = await deploy(scenario, layout, recording?.readingSize);
   const path = scenario.network.paths ? readPaths(scenario, ids) : undefined;
   const positionAt = (sensor: number, time: number): Vector => {
@@ -84,15 +86,30 @@ export async function buildWorld(scenario: Scenario): Promise<World> {
   checkJumps(scenario, layout.field, steps);
   const notes = [...(recording?.notes ?? [])];
   if (steps < (scenario.steps ?? 0)) notes.push(`steps is ${scenario.steps}, but the recording ends after ${steps}`);
+  const idle = [...scenario.faults.crashes, ...scenario.faults.partitions].filter(({ step }) => step > steps).length;
+  if (idle > 0) notes.push(`${idle} of the planned faults would come after the last step, ${steps}`);
   const moments = (): Generator<Moment, void> =>
     recording ? replay(deployment, recording, steps, positionAt) : simulate(deployment, steps, positionAt);
   return { ...deployment, steps, notes, moments };
+}
+
+function recordingOf(scenario: Scenario, ids: readonly string[]): Recording {
+  try {
+    return readRecording(scenario, ids);
+  } catch (error) {
+    if (scenario.network.sensors || !(error instanceof InputError) || !error.message.includes('has no readings'))
+      throw error;
+    throw new InputError(
+      `network.sensors is not set, so the sensors are a grid's, ${ids[0]} and on.\n${error.message}`,
+    );
+  }
 }
 
 /** Step 0, in which sensors learn of the network and have no readings. */
 export function setUpMoment({ layout }: Deployment): Moment {
   return {
     step: 0,
+    time: 0,
     truth: undefined,
     observations: layout.sensors.map(({ position }) => ({ position, readings: [] })),
   };
@@ -110,7 +127,7 @@ function* simulate(deployment: Deployment, steps: number, positionAt: PositionAt
       const position = positionAt(k, step);
       return { position, readings: [measurement.sample(truth, position, random)] };
     });
-    yield { step, truth, observations };
+    yield { step, time: step, truth, observations };
   }
 }
 
@@ -126,6 +143,6 @@ function* replay(
     const observations = recording
       .readingsAt(step)
       .map((readings, k) => ({ readings, position: positionAt(k, middle) }));
-    yield { step, truth: truth ? addVectors(truth, layout.origin, -1) : undefined, observations };
+    yield { step, time: middle, truth: truth ? addVectors(truth, layout.origin, -1) : undefined, observations };
   }
 }

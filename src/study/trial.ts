@@ -63,7 +63,7 @@ export async function runTrial({ run, cell, scenario, withBound }: Task): Promis
     }
     const now = scoreStep(truth, reports);
     addErrors(errors, now);
-    if (isLostAt(now)) lostAtStep ??= step;
+    if (isLostAt(now, truth)) lostAtStep ??= step;
     // Seven digits halve the file, and no figure shows more.
     squaredByStep.push(now.estimates > 0 ? Number((now.squared / now.estimates).toPrecision(7)) : null);
   }

@@ -64,6 +64,25 @@ test('`logs` filters by sensor, step and level, and follows a run to its end', a
   expect(await refused(['logs', run, '--sensor', 's2'])).toMatch(/Did you mean s02/);
 });
 
+test('a run in which no sensor has an estimate has lost the track', async () => {
+  const settings = { 'network.grid': 3, 'network.jitter': 0, steps: 4, 'faults.crashes': [{ sensor: 's05', step: 2 }] };
+  expect(await json(['run', '--in-process', '--filter', 'cpf', ...sets(settings)])).toMatchObject({
+    lost: true,
+    lostAtStep: 2,
+  });
+});
+
+test('a recording’s estimates have its times, and one in the wrong unit gets a notice', async () => {
+  const recording = [join(ROOT, 'examples/recording/scenario.yaml'), '--in-process', '--set', 'recording.truth=null'];
+  const [right, wrong] = await Promise.all(
+    [[], sets({ 'measurement.scale': 0.01, 'measurement.outliers': 0 })].map((more) =>
+      json(['run', ...recording, ...more]),
+    ),
+  );
+  expect(read(right.folder, 'estimates.csv')).toMatch(/^step,sensor,x,y,.*,time\n1,desk,.*,0\.25\n/);
+  expect([right, wrong].map(({ notices }) => /far outside/.test(notices.join()))).toEqual([false, true]);
+});
+
 test('`init` writes a scenario that runs, and never overwrites', async () => {
   const cwd = scratch();
   await lcdpf(['init'], cwd);
@@ -107,7 +126,7 @@ describe('a module of the user’s', () => {
     [
       'measurement.model',
       `${SAMPLE} export function logLikelihood() { throw new Error('boom'); }`,
-      /mine.js: logLikelihood threw: boom/,
+      /mine.js: logLikelihood threw: boom \(line 1\)/,
     ],
     ['measurement.model', `${SAMPLE} export const logLikelihood = () => NaN;`, /mine.js: logLikelihood returned NaN/],
     ['measurement.model', 'export const logLikelihood = () => 0;', /mine.js: a simulation needs it to export sample/],

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { createNetwork, InputError } from '../../src/index.js';
+import { createNetwork, InputError, run, study } from '../../src/index.js';
 import { json, launch, ROOT, scratch } from '../support/cli.js';
 
 const example = (name) => join(ROOT, 'examples', name);
@@ -52,6 +52,11 @@ test('the library exports what it means to, and no more', async () => {
     'run',
     'study',
   ]);
+});
+
+test('the library refuses a misspelt option or a wrong type', async () => {
+  await expect(run({}, { filter: 'lean' })).rejects.toThrow(/options: .*filter/);
+  await expect(study({}, { filters: 'lean' })).rejects.toThrow(InputError);
 });
 
 test('a network that is fed refuses bad readings without losing its place, and follows sensors that move', async () => {

@@ -18,7 +18,7 @@ export async function track(settings: Record<string, unknown>, change = (moment:
     const reports = network.step(step, observations);
     const errors = scoreStep(truth, reports);
     addErrors(total, errors);
-    return { step, truth, reports, error: rmse(errors), lost: isLostAt(errors), reals: realsOf(reports) };
+    return { step, truth, reports, error: rmse(errors), lost: isLostAt(errors, truth), reals: realsOf(reports) };
   });
   const said = (kind: 'warnings' | 'notices') =>
     [setup, ...steps.map(({ reports }) => reports)].flat().flatMap((report) => report?.[kind] ?? []);
