@@ -70,7 +70,7 @@ function labelMarks(figure: Figure, axes: Axes, frame: Box): Plot.Markish[] {
   );
   const levels = figure.levels.flatMap((level): Box[] => {
     const top = y.apply(level.y);
-    const name = { ...frame, left: frame.right - LETTER_PIXELS * level.label.length, top, bottom: top + LINE_PIXELS };
+    const name = { ...frame, right: frame.left + LETTER_PIXELS * level.label.length, top, bottom: top + LINE_PIXELS };
     return [name, { ...frame, top, bottom: top }];
   });
   // A sweep's line would strike through a label that is level with its point.
@@ -141,7 +141,7 @@ export function figureSvg(whole: Figure, width: number, file = false): string {
       Plot.axisY({ text: (y) => String(y), ticks: axes.y.ticks, label: null }),
       Plot.frame({ anchor: 'bottom', strokeOpacity: 0.4 }),
       Plot.ruleY(figure.levels, { y: 'y', strokeDasharray: '5 3', strokeOpacity: 0.7 }),
-      Plot.text(figure.levels, { y: 'y', text: 'label', frameAnchor: 'right', dy: 10, fillOpacity: 0.7 }),
+      Plot.text(figure.levels, { y: 'y', text: 'label', frameAnchor: 'left', dx: 4, dy: 10, fillOpacity: 0.7 }),
       seriesMarks(figure),
       labelMarks(figure, axes, frame),
       legendMarks(legend, 8 - LEFT, AXIS_PIXELS),

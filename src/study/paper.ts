@@ -54,21 +54,17 @@ export function paperFigures(results: readonly StudyResult[]): Figure[] {
       .filter((result) => result.filter === filter && key in result.settings)
       .map((result) => pointOf(Number(result.settings[key]), result)),
   });
-  const central = results.find(({ filter }) => filter === 'cpf');
-  const sweep = {
-    caption: KEPT_NOTE,
-    y: ARMSE_AXIS,
-    style: 'sweep',
-    levels: central?.armseKept
-      ? [{ label: `cpf (${central.lostRuns} of ${central.runs} runs lost)`, y: central.armseKept }]
-      : [],
-  } as const;
+  const central = results.filter(({ filter }) => filter === 'cpf');
+  const levels = central.flatMap(({ armseKept, lostRuns, runs }) =>
+    armseKept ? { label: `cpf (${lostRuns}/${runs} lost)`, y: armseKept } : [],
+  );
+  const sweep = { caption: KEPT_NOTE, y: ARMSE_AXIS, style: 'sweep' } as const;
   const inFigure1 = atDefaults(results).filter(({ filter }) => filter !== 'flooding' && filter !== 'lc-dpf-na');
   return [
     { ...stepFigure(inFigure1, label), name: 'figure-1', title: 'Figure 1: RMSE by step' },
     {
       ...sweep,
-      levels: [...sweep.levels],
+      levels,
       name: 'figure-2',
       title: 'Figure 2: ARMSE by degree',
       x: { label: 'Degree of the polynomial' },
@@ -76,7 +72,7 @@ export function paperFigures(results: readonly StudyResult[]): Figure[] {
     },
     {
       ...sweep,
-      levels: [...sweep.levels],
+      levels: [],
       name: 'figure-3',
       title: 'Figure 3: ARMSE by particles',
       x: { label: 'Particles at each sensor' },
