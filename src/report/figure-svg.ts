@@ -70,7 +70,9 @@ function labelMarks(figure: Figure, axes: Axes, frame: Box): Plot.Markish[] {
   );
   const levels = figure.levels.flatMap((level): Box[] => {
     const top = y.apply(level.y);
-    const name = { ...frame, right: frame.left + LETTER_PIXELS * level.label.length, top, bottom: top + LINE_PIXELS };
+    const width = LETTER_PIXELS * level.label.length;
+    const left = levelSide(figure) === 'left' ? frame.left : frame.right - width;
+    const name = { left, right: left + width, top, bottom: top + LINE_PIXELS };
     return [name, { ...frame, top, bottom: top }];
   });
   // A sweep's line would strike through a label that is level with its point.
@@ -141,7 +143,7 @@ export function figureSvg(whole: Figure, width: number, file = false): string {
       Plot.axisY({ text: (y) => String(y), ticks: axes.y.ticks, label: null }),
       Plot.frame({ anchor: 'bottom', strokeOpacity: 0.4 }),
       Plot.ruleY(figure.levels, { y: 'y', strokeDasharray: '5 3', strokeOpacity: 0.7 }),
-      Plot.text(figure.levels, { y: 'y', text: 'label', frameAnchor: 'left', dx: 4, dy: 10, fillOpacity: 0.7 }),
+      Plot.text(figure.levels, { y: 'y', text: 'label', frameAnchor: levelSide(figure), dy: 10, fillOpacity: 0.7 }),
       seriesMarks(figure),
       labelMarks(figure, axes, frame),
       legendMarks(legend, 8 - LEFT, AXIS_PIXELS),
@@ -154,4 +156,9 @@ export function figureSvg(whole: Figure, width: number, file = false): string {
   svg.setAttribute('style', `font-size: 12px${file ? '; color: #1c2128; background: white' : ''}`);
   svg.setAttribute('xmlns', 'http://www.w3.org/2000/svg');
   return `${svg.outerHTML}\n`;
+}
+
+/** Where a level's label has room: a sweep's curves come down to it on the right, and cheap filters sit on the left. */
+function levelSide({ style }: Figure): 'left' | 'right' {
+  return style === 'sweep' ? 'left' : 'right';
 }
