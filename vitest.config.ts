@@ -8,5 +8,7 @@ export default defineConfig({
     testTimeout: 180_000,
     hookTimeout: 180_000,
     maxWorkers: '100%',
+    // The tests start hundreds of processes, and each would load these certificates for nothing.
+    env: { NODE_EXTRA_CA_CERTS: '' },
   },
 });

@@ -23,7 +23,7 @@ const SPACE_POINTS = 400;
 const EFFECTIVE_SHARE = 0.1;
 /** No variance is taken to shrink by more than this in one look: the points are too far apart to tell. */
 const LEAST_VARIANCE = 1e-3;
-
+/** How far from the region's centre, in its own squared deviations, a ridge still counts as inside it. */
 const RIDGE_SQUARED_DEVIATIONS = 9;
 
 export interface Finding {

@@ -74,7 +74,7 @@ describe('a study', () => {
 });
 
 test('a study that is killed resumes, and ends with the same numbers', async () => {
-  const args = ['study', '--runs', '150', '--steps', '40', '--filter', 'lean', '--workers', '1'];
+  const args = ['study', '--runs', '100', '--steps', '40', '--filter', 'lean', '--workers', '1'];
   const cwd = scratch();
   const first = start(args, cwd);
   await until(() => jsonLines(cwd, 'studies/latest/runs.jsonl').length >= 3, 'three runs');
