@@ -1,5 +1,6 @@
 import type { Logger } from 'pino';
 import { codeOf, InputError, messageOf, RunError } from '../src/errors.js';
+import { linkPairs } from '../src/math/graph.js';
 import { dot, squaredDistance } from '../src/math/matrix.js';
 import { finishRun } from '../src/report/finish-run.js';
 import { RunFolder, type StepOutcome } from '../src/report/run-folder.js';
@@ -138,9 +139,7 @@ function hasStrayed({ layout: { field } }: World, { reports }: StepOutcome): boo
 function cutLinksOf({ layout, faults, scenario }: World, step: number, outcome: StepOutcome): Array<[number, number]> {
   const broken = outcome.cutLinks ?? [];
   if (scenario.faults.partitions.length === 0) return broken;
-  const planned = layout.links.flatMap((others, a) =>
-    others.filter((b, n) => b > a && within(faults[a].links[n].cuts, step)).map((b): [number, number] => [a, b]),
-  );
+  const planned = linkPairs(layout.links, (a, _, place) => within(faults[a].links[place].cuts, step));
   return [...broken, ...planned];
 }
 

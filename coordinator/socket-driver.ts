@@ -1,4 +1,5 @@
 import { RunError } from '../src/errors.js';
+import { linkPairs } from '../src/math/graph.js';
 import type { StepOutcome } from '../src/report/run-folder.js';
 import type { Failure } from '../src/report/run-format.js';
 import type { Moment, World } from '../src/scenario/world.js';
@@ -149,9 +150,7 @@ export class SocketDriver implements Driver {
     const says = (a: number, b: number): boolean =>
       answers[a]?.unlinked.some((place) => links[a][place] === b) ?? false;
     if (!answers.some((answer) => answer?.unlinked.length)) return [];
-    return links.flatMap((others, a) =>
-      others.filter((b) => b > a && (says(a, b) || says(b, a))).map((b): [number, number] => [a, b]),
-    );
+    return linkPairs(links, (a, b) => says(a, b) || says(b, a));
   }
 
   private requireEveryone(): void {

@@ -1,6 +1,16 @@
 /** For each node, its neighbours in rising order. */
 export type Adjacency = ReadonlyArray<readonly number[]>;
 
+/** Each link once, lower end first. `wanted` is also given the higher end's place among the lower's neighbours. */
+export function linkPairs(
+  links: Adjacency,
+  wanted: (a: number, b: number, place: number) => boolean = () => true,
+): Array<[number, number]> {
+  return links.flatMap((others, a) =>
+    others.filter((b, place) => b > a && wanted(a, b, place)).map((b): [number, number] => [a, b]),
+  );
+}
+
 /** Hops from `start` to each node, or −1 where there is no way. */
 export function hopsFrom(links: Adjacency, start: number): Int32Array {
   const hops = new Int32Array(links.length).fill(-1);

@@ -2,6 +2,7 @@ import { appendFileSync, closeSync, mkdirSync, openSync, readdirSync, writeFileS
 import { basename, join, resolve } from 'node:path';
 import { stringify } from 'yaml';
 import { codeOf, InputError, messageOf } from '../errors.js';
+import { linkPairs } from '../math/graph.js';
 import { addVectors, type Vector } from '../math/matrix.js';
 import type { Moment, World } from '../scenario/world.js';
 import { VERSION } from '../version.js';
@@ -128,7 +129,7 @@ export class RunFolder {
         position: this.absolute(position),
         log: this.logs[k],
       })),
-      links: layout.links.flatMap((others, a) => others.filter((b) => b > a).map((b): [number, number] => [a, b])),
+      links: linkPairs(layout.links),
       notes: [...notes],
     };
   }
