@@ -2,7 +2,7 @@ import { readdirSync, realpathSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { parse } from 'yaml';
-import { json, lastStep, lcdpf, ROOT, read, refused, scratch, sets, start, until } from '../support/cli.js';
+import { json, lastStep, lcdpf, ROOT, read, refused, scratch, sets, start } from '../support/cli.js';
 
 const SMALL = ['--in-process', ...sets({ 'network.grid': 2, steps: 4 })];
 
@@ -48,7 +48,7 @@ test('`logs` filters by sensor, step and level, and follows a run to its end', a
     run,
     ...sets({ 'network.grid': 2, steps: 4, 'log.level': 'debug', 'faults.delay': 0.01 }),
   ]);
-  await until(() => lastStep(run) >= 0, 'set-up');
+  await running.until(() => lastStep(run) >= 0, 'set-up');
   expect((await lcdpf(['logs', run, '--follow', '--sensor', 'coordinator'])).stdout).toMatch(
     /step 4 .*\n.*run finished\n$/,
   );

@@ -15,7 +15,6 @@ import {
   scratch,
   sets,
   start,
-  until,
 } from '../support/cli.js';
 import { interruptRun } from '../support/interrupt.js';
 
@@ -24,7 +23,7 @@ const PACED = { 'filter.name': 'lean', 'faults.delay': 0.01, 'wire.timeout': 3 }
 
 test('two sensors killed and one frozen: the run names them, keeps the track and leaves no process', async () => {
   const run = join(scratch(), 'run');
-  const { ended } = start(['run', '--json', '--out', run, ...sets({ ...PACED, 'network.grid': 3, steps: 60 })]);
+  const { ended, until } = start(['run', '--json', '--out', run, ...sets({ ...PACED, 'network.grid': 3, steps: 60 })]);
   await until(() => lastStep(run) >= 5, 'step 5');
   for (const [id, signal] of [
     ['s03', 'SIGKILL'],
@@ -81,7 +80,7 @@ async function byHand(settings, flags = []) {
   const cwd = scratch();
   const run = join(cwd, 'run');
   const coordinator = start(['coordinator', '--port', '0', '--json', '--out', run, ...sets(settings), ...flags], cwd);
-  const [url] = await until(() => /wss?:\S+/.exec(coordinator.output.stderr), 'the coordinator to listen');
+  const [url] = await coordinator.until(() => /wss?:\S+/.exec(coordinator.output.stderr), 'the coordinator to listen');
   const sensor = (id, more = flags) => start(['sensor', '--id', id, '--coordinator', url, ...more], cwd);
   return { cwd, run, coordinator, sensor };
 }
@@ -89,12 +88,15 @@ async function byHand(settings, flags = []) {
 test('a sensor that is killed and started again rejoins, and is soon within 1 m', async () => {
   const { cwd, run, coordinator, sensor } = await byHand({ ...PACED, 'network.grid': 2, steps: 100_000 });
   const sensors = ['s01', 's02', 's03', 's04'].map((id) => sensor(id));
-  await until(() => lastStep(run) >= 5, 'step 5');
+  await coordinator.until(() => lastStep(run) >= 5, 'step 5');
   const secret = read(cwd, 'lcdpf.secret').trim();
   sensors[1].child.kill('SIGKILL');
   const again = sensor('s02');
-  const back = await until(() => jsonLines(run, 'steps.jsonl').find(({ restarted }) => restarted)?.step, 'the restart');
-  await until(() => lastStep(run) >= back + 5, 'five more steps');
+  const back = await coordinator.until(
+    () => jsonLines(run, 'steps.jsonl').find(({ restarted }) => restarted)?.step,
+    'the restart',
+  );
+  await coordinator.until(() => lastStep(run) >= back + 5, 'five more steps');
   coordinator.child.kill('SIGINT');
 
   expect(JSON.parse((await coordinator.ended).stdout).failures).toMatchObject([

@@ -9,7 +9,7 @@ import { VERSION } from '../../src/version.js';
 import { decode, decodeFrame, encode, encodeFrame, MAX_FRAME_BYTES } from '../../src/wire/codec.js';
 import { dial } from '../../src/wire/dial.js';
 import { listen } from '../../src/wire/listen.js';
-import { isAlive, json, lastStep, lcdpf, logOf, read, scratch, sets, start, until } from '../support/cli.js';
+import { isAlive, json, lastStep, lcdpf, logOf, read, scratch, sets, start } from '../support/cli.js';
 import { worldOf } from '../support/memory.js';
 
 const SECRET = 'a secret for these tests only';
@@ -46,7 +46,7 @@ describe('a sensor', () => {
       .split('\n')
       .map((line) => JSON.parse(line).msg);
   const answer = async (type) =>
-    answers.splice((await until(() => answers.findIndex((a) => a.type === type) + 1, type)) - 1, 1)[0];
+    answers.splice((await sensor.until(() => answers.findIndex((a) => a.type === type) + 1, type)) - 1, 1)[0];
   const frame = (round, values = [1, 1, 1, 0, 1], at = step) =>
     encodeFrame({ step: at, round, phase: 'fusion', values: Float64Array.from(values) }, 'float64');
   const command = () => control.send(encode({ type: 'step', step, observation: { readings: [], position: [0, 0] } }));
@@ -56,7 +56,7 @@ describe('a sensor', () => {
     const world = await worldOf({ 'network.sensors': file, 'filter.name': 'dpf-2', 'consensus.rounds': 2 });
     const port = await freePort();
     sensor = start(['sensor', '--id', 'b', '--coordinator', `ws://127.0.0.1:${port}`], cwd);
-    await until(() => sensor.output.stdout.includes('retrying for 120 s'), 'the sensor to start first');
+    await sensor.until(() => sensor.output.stdout.includes('retrying for 120 s'), 'the sensor to start first');
     const onConnection = (_, { ws }) => {
       control = ws.on('message', (data) => answers.push(decode(data)));
     };
@@ -101,7 +101,7 @@ describe('a sensor', () => {
     expect(heard).toEqual([]);
     command();
     expect((await answer('done')).report.traffic.at(-1)).toMatchObject({ phase: 'fusion', delivered: 2, messages: 2 });
-    await until(() => heard.length === 2, 'its frames');
+    await sensor.until(() => heard.length === 2, 'its frames');
     expect(heard.map((data) => decodeFrame(data).round)).toEqual([1, 2]);
     expect(logged().filter((message) => message === 'round').length).toBe(3);
     ws.terminate();
@@ -125,11 +125,11 @@ describe('a sensor', () => {
     const closed = new Promise((done) => ws.on('close', done));
     step++;
     command();
-    await until(() => heard.length > 0, 'its first frame');
+    await sensor.until(() => heard.length > 0, 'its first frame');
     for (const data of bad()) ws.send(data);
     await closed;
     expect((await answer('done')).report.position.mean.every(Number.isFinite)).toBe(true);
-    await until(
+    await sensor.until(
       () => logged().some((message) => message.startsWith('closed the link to a') && reason.test(message)),
       'the log line',
     );
@@ -161,7 +161,7 @@ test('a sensor gives up after the time that it states, and a port in use is name
 test('the coordinator tells a sensor its own model and readings, and never the truth or another’s', async () => {
   const settings = { 'network.grid': 2, steps: 4 };
   const coordinator = start(['coordinator', '--port', '0', '--out', scratch(), ...sets(settings)], cwd);
-  const [url] = await until(() => /ws:\S+/.exec(coordinator.output.stderr), 'the coordinator to listen');
+  const [url] = await coordinator.until(() => /ws:\S+/.exec(coordinator.output.stderr), 'the coordinator to listen');
   const world = await worldOf(settings);
   const report = { traffic: [], warnings: [], notices: [] };
   const replies = { assign: 'assigned', link: 'linked', step: 'done', stop: 'bye' };
@@ -211,7 +211,7 @@ describe('in a real run', () => {
   // One sensor is paused, so the run lasts as long as these tests need.
   beforeAll(async () => {
     running = start(['run', '--out', run, ...sets({ ...settings, 'wire.timeout': 60 })]);
-    await until(() => lastStep(run) >= 1, 'step 1');
+    await running.until(() => lastStep(run) >= 1, 'step 1');
     pid = logOf(run, 's09')[0].pid;
     process.kill(pid, 'SIGSTOP');
   });
@@ -261,7 +261,7 @@ describe('in a real run', () => {
     expect((await fetch(url.replace('ws', 'http'))).status).toBe(426);
     for (const data of ['text', Buffer.from([0xc1, 1]), Buffer.alloc(1 << 20)]) await sends(data);
     const reasons = () => logOf(run, name).filter(({ msg }) => msg.startsWith('refused a connection'));
-    await until(() => reasons().length === 6, 'six refusals in the log');
+    await running.until(() => reasons().length === 6, 'six refusals in the log');
     expect(
       reasons()
         .map(({ msg }) => msg)

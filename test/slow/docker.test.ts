@@ -2,7 +2,7 @@ import { chownSync, cpSync, readdirSync, statSync, writeFileSync } from 'node:fs
 import { basename, join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { watchLiveRun } from '../browser/browser.js';
-import { json, lastStep, launch, MAIN, ROOT, read, scratch, sets, until } from '../support/cli.js';
+import { json, lastStep, launch, MAIN, ROOT, read, scratch, sets, waitFor } from '../support/cli.js';
 
 const IMAGE = `lcdpf:test-${process.pid}`;
 const SMALL = { 'network.grid': 2, 'filter.name': 'lean' };
@@ -50,9 +50,14 @@ describe.runIf(process.env.LCDPF_DOCKER)('containers (needs LCDPF_DOCKER)', () =
     const cwd = await project(sets({ ...SMALL, steps: 150, 'faults.delay': 0.02, 'measurement.model': 'range' }));
     const up = launch('docker', ['compose', 'up'], cwd);
     try {
-      const [, url] = await until(() => /Live page: (\S+)/.exec(up.output.stdout), 'the address', 400);
+      // Compose 2 passes a container's standard error on as standard error, and Compose 1 as standard output.
+      const [, url] = await up.until(
+        () => /Live page: (\S+)/.exec(up.output.stdout + up.output.stderr),
+        'the address',
+        400,
+      );
       const watching = watchLiveRun(url);
-      await until(() => lastStep(join(cwd, 'runs/latest')) >= 5, 'step 5');
+      await up.until(() => lastStep(join(cwd, 'runs/latest')) >= 5, 'step 5');
       const [sensor, coordinator] = await Promise.all(
         ['s03', 'coordinator'].map(async (name) => (await docker(cwd, 'compose', 'ps', '-q', name)).trim()),
       );
@@ -83,7 +88,7 @@ describe.runIf(process.env.LCDPF_DOCKER)('containers (needs LCDPF_DOCKER)', () =
     try {
       await docker(cwd, 'secret', 'create', 'lcdpf', 'secret');
       await docker(cwd, 'stack', 'deploy', '--resolve-image', 'never', '-c', 'docker-compose.yml', basename(cwd));
-      await until(
+      await waitFor(
         () =>
           lastStep(join(cwd, 'runs/latest')) === 10 && readdirSync(join(cwd, 'runs/latest')).includes('report.html'),
         'the run',

@@ -2,7 +2,7 @@
 import { execFileSync, spawnSync } from 'node:child_process';
 import { join } from 'node:path';
 import { afterAll, expect, test } from 'vitest';
-import { jsonLines, lastStep, launch, logOf, MAIN, scratch, sets, until } from '../support/cli.js';
+import { jsonLines, lastStep, launch, logOf, MAIN, scratch, sets } from '../support/cli.js';
 
 const HOSTS = ['a', 'b', 'c'];
 const space = (name) => `lcdpf-${process.pid}-${name}`;
@@ -51,11 +51,11 @@ test.runIf(possible)(
     };
     const cutSteps = () => jsonLines(run, 'steps.jsonl').filter(({ cutLinks }) => cutLinks?.join() === '0,1');
 
-    await until(() => lastStep(run) >= 5, 'step 5');
+    await coordinator.until(() => lastStep(run) >= 5, 'step 5');
     isolate('on');
-    await until(() => cutSteps().length >= 10, 'ten steps without the link');
+    await coordinator.until(() => cutSteps().length >= 10, 'ten steps without the link');
     isolate('off');
-    await until(() => lastStep(run) >= cutSteps().at(-1).step + 10, 'ten steps with it back');
+    await coordinator.until(() => lastStep(run) >= cutSteps().at(-1).step + 10, 'ten steps with it back');
     coordinator.child.kill('SIGTERM');
 
     expect(JSON.parse((await coordinator.ended).stdout)).toMatchObject({ failures: [], lost: false });

@@ -2,7 +2,7 @@ import { appendFileSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { studentT } from '../../src/study/statistics.js';
-import { json, jsonLines, lcdpf, read, refused, scratch, start, until } from '../support/cli.js';
+import { json, jsonLines, lcdpf, read, refused, scratch, start } from '../support/cli.js';
 
 const STUDY = [
   'study',
@@ -77,7 +77,7 @@ test('a study that is killed resumes, and ends with the same numbers', async () 
   const args = ['study', '--runs', '100', '--steps', '40', '--filter', 'lean', '--workers', '1'];
   const cwd = scratch();
   const first = start(args, cwd);
-  await until(() => jsonLines(cwd, 'studies/latest/runs.jsonl').length >= 3, 'three runs');
+  await first.until(() => jsonLines(cwd, 'studies/latest/runs.jsonl').length >= 3, 'three runs');
   first.child.kill('SIGKILL');
   await first.ended;
   appendFileSync(join(cwd, 'studies/latest/runs.jsonl'), '{"run":');

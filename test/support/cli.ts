@@ -38,7 +38,20 @@ export function launch(command: string, args: string[], cwd: string, env = {}) {
       done({ ...output, status });
     });
   });
-  return { child, output, ended };
+  /** Waits for something that this process should bring about, and fails as soon as the process has ended without it. */
+  function until<T>(condition: () => T, what: string, seconds?: number) {
+    return waitFor(
+      () => {
+        const over = !children.has(child);
+        const value = condition();
+        if (!value && over) throw new Error(`${command} ended before ${what}:\n${output.stderr.slice(-2000)}`);
+        return value;
+      },
+      what,
+      seconds,
+    );
+  }
+  return { child, output, ended, until };
 }
 
 export const start = (args: string[], cwd = scratch()) => launch(process.execPath, [MAIN, ...args], cwd);
@@ -73,7 +86,8 @@ export function jsonLines(...path: string[]) {
 export const logOf = (run: string, name: string) => jsonLines(run, 'logs', `${name}.jsonl`);
 export const lastStep = (run: string): number => jsonLines(run, 'steps.jsonl').at(-1)?.step ?? -1;
 
-export async function until<T>(condition: () => T, what: string, seconds = 120): Promise<NonNullable<T>> {
+/** For what no one process brings about. Otherwise use that process's `until`. */
+export async function waitFor<T>(condition: () => T, what: string, seconds = 120): Promise<NonNullable<T>> {
   for (const deadline = Date.now() + seconds * 1000; Date.now() < deadline; await sleep(20)) {
     const value = condition();
     if (value) return value;
@@ -97,4 +111,4 @@ export function isAlive(pid: number) {
   }
 }
 
-export const noProcessLeft = (run: string) => until(() => !pidsOf(run).some(isAlive), 'every process to end', 30);
+export const noProcessLeft = (run: string) => waitFor(() => !pidsOf(run).some(isAlive), 'every process to end', 30);

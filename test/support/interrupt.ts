@@ -2,12 +2,12 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect } from 'vitest';
-import { json, lastStep, logOf, noProcessLeft, read, scratch, sets, start, until } from './cli.js';
+import { json, lastStep, logOf, noProcessLeft, read, scratch, sets, start } from './cli.js';
 
 /** Ends a run with a signal, `delayMs` after `step` is on disk (−1: after its folder is), and checks what is left. */
 export async function interruptRun(signal: NodeJS.Signals, step: number, delayMs: number) {
   const run = join(scratch(), 'run');
-  const { child, ended } = start(['run', '--out', run, ...sets({ 'network.grid': 2, steps: 100_000 })]);
+  const { child, ended, until } = start(['run', '--out', run, ...sets({ 'network.grid': 2, steps: 100_000 })]);
   await until(() => existsSync(join(run, 'run.json')) && lastStep(run) >= step, `step ${step}`);
   await sleep(delayMs);
   child.kill(signal);
