@@ -1,7 +1,8 @@
 // How time and memory grow with runs, steps, particles and sensors.
+
+import { MemoryNetwork } from '../dist/src/memory/network.js';
 import { loadScenario } from '../dist/src/scenario/load.js';
-import { buildWorld, setUpMoment } from '../dist/src/scenario/world.js';
-import { MemoryNetwork } from '../dist/src/study/memory-network.js';
+import { buildWorld, setUpMoment } from '../dist/src/world/world.js';
 import { lcdpf, report } from './measure.js';
 
 const study = (runs, steps, particles) =>

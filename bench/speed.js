@@ -2,8 +2,8 @@
 import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
 import { loadScenario } from '../dist/src/scenario/load.js';
-import { buildWorld } from '../dist/src/scenario/world.js';
 import { runTrial, seedOfRun } from '../dist/src/study/trial.js';
+import { buildWorld } from '../dist/src/world/world.js';
 import { lcdpf, report } from './measure.js';
 
 const RUNS = 40;

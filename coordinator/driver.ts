@@ -1,5 +1,5 @@
-import type { StepOutcome } from '../src/report/run-folder.js';
-import type { Moment } from '../src/scenario/world.js';
+import type { StepOutcome } from '../src/store/run-folder.js';
+import type { Moment } from '../src/world/world.js';
 
 /** Runs the sensors, in memory or as processes. */
 export interface Driver {

@@ -1,9 +1,9 @@
 import { setImmediate } from 'node:timers/promises';
 import type { Logger } from 'pino';
-import type { RunFolder, StepOutcome } from '../src/report/run-folder.js';
-import { createLog, logRound, logStep } from '../src/report/sensor-log.js';
-import type { Moment, World } from '../src/scenario/world.js';
-import { MemoryNetwork } from '../src/study/memory-network.js';
+import { MemoryNetwork } from '../src/memory/network.js';
+import { createLog, logRound, logStep } from '../src/store/logs/writer.js';
+import type { RunFolder, StepOutcome } from '../src/store/run-folder.js';
+import type { Moment, World } from '../src/world/world.js';
 import type { Driver } from './driver.js';
 
 /** `--in-process`: the study's loop, with the logs that the processes would have written. */

@@ -1,6 +1,6 @@
 import { isIPv6 } from 'node:net';
 import { InputError, messageOf, RunError } from '../src/errors.js';
-import type { ControlTraffic } from '../src/report/run-format.js';
+import type { ControlTraffic } from '../src/store/run-format.js';
 import { VERSION } from '../src/version.js';
 import { encode, framedBytes, ProtocolError } from '../src/wire/codec.js';
 import type { Answer, Command } from '../src/wire/control.js';

@@ -1,11 +1,11 @@
 import { RunError } from '../src/errors.js';
 import { linkPairs } from '../src/math/graph.js';
-import type { StepOutcome } from '../src/report/run-folder.js';
-import type { Failure } from '../src/report/run-format.js';
-import type { Moment, World } from '../src/scenario/world.js';
+import type { StepOutcome } from '../src/store/run-folder.js';
+import type { Failure } from '../src/store/run-format.js';
 import { within } from '../src/wire/faults.js';
 import type { StepReport } from '../src/wire/report.js';
 import { addTraffic } from '../src/wire/tally.js';
+import type { Moment, World } from '../src/world/world.js';
 import type { Driver } from './driver.js';
 import type { RemoteSensor } from './remote-sensor.js';
 import type { Roster } from './roster.js';

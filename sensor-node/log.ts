@@ -1,5 +1,5 @@
 import { destination, type Logger } from 'pino';
-import { createLog } from '../src/report/sensor-log.js';
+import { createLog } from '../src/store/logs/writer.js';
 
 /** Lines held for the coordinator between two answers. Past this they go to standard output only. */
 const MOST_HELD_BYTES = 4 * 1024 * 1024;

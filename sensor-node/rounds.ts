@@ -2,7 +2,7 @@ import type { Logger } from 'pino';
 import type { Observation } from '../src/models/measurement.js';
 import { bare, FINISHED, type Frame } from '../src/peer/frame.js';
 import type { Peer } from '../src/peer/peer.js';
-import { logRound } from '../src/report/sensor-log.js';
+import { logRound } from '../src/store/logs/writer.js';
 import { encodeFrame } from '../src/wire/codec.js';
 import type { Assignment } from '../src/wire/control.js';
 import { isLost } from '../src/wire/faults.js';

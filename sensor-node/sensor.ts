@@ -1,8 +1,8 @@
 import { codeOf, InputError, messageOf, RunError } from '../src/errors.js';
 import type { Observation } from '../src/models/measurement.js';
 import { Peer } from '../src/peer/peer.js';
-import { logStep } from '../src/report/sensor-log.js';
 import { loadModules } from '../src/scenario/modules.js';
+import { logStep } from '../src/store/logs/writer.js';
 import { VERSION } from '../src/version.js';
 import { type Answer, type Assignment, type Command, CRASH_STATUS } from '../src/wire/control.js';
 import { CLOSE } from '../src/wire/handshake.js';

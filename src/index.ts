@@ -15,6 +15,6 @@ export type { Gaussian } from './math/gaussian.js';
 export type { Random } from './math/random.js';
 export type { MeasurementModel, SensorView } from './models/user-measurement.js';
 export type { MotionModel } from './models/user-motion.js';
-export type { StudyResult, StudySummary } from './report/study-format.js';
-export type { RunSummary } from './report/summary.js';
 export type { ScenarioInput } from './scenario/schema.js';
+export type { StudyResult, StudySummary } from './store/study-format.js';
+export type { RunSummary } from './store/summary.js';

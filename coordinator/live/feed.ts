@@ -1,7 +1,7 @@
 import type { ServerResponse } from 'node:http';
-import type { ListLengths, LiveUpdate, RunData } from '../../src/report/page-format.js';
-import { RunDigest } from '../../src/report/run-digest.js';
-import { readRunManifest, summariseRun } from '../../src/report/summary.js';
+import { RunDigest } from '../../src/page/digest/run-digest.js';
+import type { ListLengths, LiveUpdate, RunData } from '../../src/page/page-format.js';
+import { readRunManifest, summariseRun } from '../../src/store/summary.js';
 
 const SHORTEST_PAUSE_MS = 500;
 /** The pause after an update, as a multiple of the time that it took, so that viewers get a twentieth of a core. */

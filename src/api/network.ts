@@ -2,12 +2,12 @@ import { closest } from 'fastest-levenshtein';
 import { z } from 'zod';
 import { InputError } from '../errors.js';
 import { addVectors } from '../math/matrix.js';
+import { MemoryNetwork } from '../memory/network.js';
 import type { Observation } from '../models/measurement.js';
-import { layOut, relativeTo } from '../scenario/layout.js';
 import { loadScenario } from '../scenario/load.js';
 import type { ScenarioInput } from '../scenario/schema.js';
-import { type Deployment, deploy, setUpMoment } from '../scenario/world.js';
-import { MemoryNetwork } from '../study/memory-network.js';
+import { layOut, relativeTo } from '../world/layout.js';
+import { type Deployment, deploy, setUpMoment } from '../world/world.js';
 import { checkArgument } from './arguments.js';
 
 export interface SensorReading {

@@ -5,9 +5,9 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { closest } from 'fastest-levenshtein';
 import { levels } from 'pino';
 import { InputError } from '../errors.js';
-import { type LogLine, type LogReader, readLog } from '../report/log-reader.js';
-import { RUN_FILES } from '../report/run-format.js';
-import { readRunManifest } from '../report/summary.js';
+import { type LogLine, type LogReader, readLog } from '../store/logs/reader.js';
+import { RUN_FILES } from '../store/run-format.js';
+import { readRunManifest } from '../store/summary.js';
 
 interface LogFlags {
   sensor?: string[];

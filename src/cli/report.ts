@@ -1,10 +1,10 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { codeOf, messageOf } from '../errors.js';
-import { finishRun } from '../report/finish-run.js';
-import { summariseRun } from '../report/summary.js';
+import { finishRun } from '../page/finish-run.js';
+import { checkFinished, STUDY_FILES } from '../store/study-folder.js';
+import { summariseRun } from '../store/summary.js';
 import { finishStudy } from '../study/finish.js';
-import { checkFinished, STUDY_FILES } from '../study/store.js';
 import { printStudy } from './study.js';
 import { print, runText } from './tables.js';
 

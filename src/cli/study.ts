@@ -1,13 +1,14 @@
 import { availableParallelism } from 'node:os';
-import { count } from '../report/number-text.js';
 import { parseSetting, parseSweep } from '../scenario/load.js';
+import { readStudyManifest } from '../store/study-folder.js';
+import type { Shard, StudyPlan } from '../store/study-plan.js';
 import { compareCells, DEFAULT_COMPARE_RUNS } from '../study/compare.js';
 import { forecastSeconds } from '../study/forecast.js';
 import { mergeShards } from '../study/merge.js';
 import { paperCells, trafficTable } from '../study/paper.js';
-import { type CellRequest, DEFAULT_RUNS, planStudy, type Shard, type StudyPlan, sweepCells } from '../study/plan.js';
-import { readStudyManifest } from '../study/store.js';
+import { type CellRequest, DEFAULT_RUNS, planStudy, sweepCells } from '../study/plan.js';
 import { conductStudy, type FinishedStudy } from '../study/study.js';
+import { count } from '../text/numbers.js';
 import { type OutputFlags, type ScenarioFlags, settingsOf } from './options.js';
 import { duration, Progress } from './progress.js';
 import { interruption } from './signals.js';

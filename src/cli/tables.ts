@@ -1,8 +1,8 @@
 import { isAbsolute, relative } from 'node:path';
-import { count, NO_VALUE, percent } from '../report/number-text.js';
-import type { Interval, StudySummary } from '../report/study-format.js';
-import type { RunSummary, TrafficRates } from '../report/summary.js';
+import type { Interval, StudySummary } from '../store/study-format.js';
+import type { RunSummary, TrafficRates } from '../store/summary.js';
 import { labelOf } from '../study/figures.js';
+import { count, NO_VALUE, percent } from '../text/numbers.js';
 
 const CAUSES = { planned: 'crashed as planned', closed: 'was lost', silent: 'stopped answering' };
 

@@ -1,5 +1,6 @@
 import type { Exchange, Inbox } from './exchange.js';
-import type { Neighbourhood, Sum } from './method.js';
+import type { Neighbourhood } from './neighbourhood.js';
+import type { Sum } from './summand.js';
 import { addScaled, roundMaker, type Summand, scaleInto } from './summand.js';
 
 export function metropolisWeight(degree: number, otherDegree: number): number {

@@ -1,10 +1,11 @@
 import { RunError } from '../errors.js';
 import { chebyshev } from './chebyshev.js';
 import { type Exchange, hasLength } from './exchange.js';
-import type { Neighbourhood, Rounds, Sum, SurveyedMethod } from './method.js';
+import type { Rounds, SurveyedMethod } from './method.js';
 import { metropolis, metropolisWeight } from './metropolis.js';
+import type { Neighbourhood } from './neighbourhood.js';
 import { RollCall } from './roll-call.js';
-import type { Summand } from './summand.js';
+import type { Sum, Summand } from './summand.js';
 import { type Survey, surveyNetwork } from './survey.js';
 import { tree } from './tree.js';
 

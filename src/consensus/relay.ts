@@ -1,5 +1,5 @@
 import { type Exchange, type Inbox, type Message, type Round, SILENCE } from './exchange.js';
-import type { Neighbourhood } from './method.js';
+import type { Neighbourhood } from './neighbourhood.js';
 
 /** Lists of reals, by the index of the sensor that they came from. */
 export type Records = Map<number, Float64Array>;

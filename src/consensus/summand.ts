@@ -1,4 +1,4 @@
-import { type Round, SILENCE } from './exchange.js';
+import { type Exchange, type Round, SILENCE } from './exchange.js';
 
 /** A vector to be summed over the network. Every sensor gives one of the same length. */
 export interface Summand {
@@ -12,6 +12,12 @@ export interface Summand {
    */
   common?: Float64Array;
 }
+
+/**
+ * Adds up a vector over the network. The result holds until the next sum of that phase. `effort` asks for that many
+ * times the usual rounds, where more would help.
+ */
+export type Sum = (summand: Summand, effort: number) => Exchange<Float64Array>;
 
 /** Makes the rounds of one sum. */
 export function roundMaker({ phase, values, shortLengths }: Summand): (values: Float64Array, to?: number[]) => Round {

@@ -2,8 +2,8 @@ import { symmetricEigen } from '../math/eigen.js';
 import { type Adjacency, hopsFrom, shapeOf } from '../math/graph.js';
 import { zeroMatrix } from '../math/matrix.js';
 import type { Exchange } from './exchange.js';
-import type { Neighbourhood } from './method.js';
 import { metropolisWeight } from './metropolis.js';
+import type { Neighbourhood } from './neighbourhood.js';
 import { flood, type Relay } from './relay.js';
 
 /** The network's shape. Every sensor derives the same one from the same links. */

@@ -1,19 +1,13 @@
 import { dirname, resolve } from 'node:path';
 import { InputError } from '../errors.js';
-import { type KeyPath, keysAt } from './files/keys.js';
-import { problemsOf } from './files/problems.js';
-import {
-  alternativesFromText,
-  knownName,
-  type Settings,
-  settingsFromText,
-  settingsFromValue,
-} from './files/settings.js';
-import { readText } from './files/text.js';
-import { shown } from './files/wording.js';
+import { readText } from '../text/decode.js';
+import { shown } from '../text/wording.js';
+import { type KeyPath, keysAt } from './keys.js';
 import { LIMITS } from './limits.js';
+import { problemsOf } from './problems.js';
 import { resolveScenario, type Scenario } from './resolve.js';
 import { MODULE_PATH, type ScenarioInput, scenarioSchema } from './schema.js';
+import { alternativesFromText, knownName, type Settings, settingsFromText, settingsFromValue } from './settings.js';
 
 export type Overrides = ReadonlyArray<readonly [key: string, value: unknown]>;
 type Tree = Record<string, unknown>;

@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { ANGLE_UNITS, LENGTH_UNITS, TIME_UNITS } from './files/units.js';
 import { LIMITS } from './limits.js';
+import { ANGLE_UNITS, LENGTH_UNITS, TIME_UNITS } from './units.js';
 
 const text = z.string().min(1);
 const column = z.union([text, z.int().min(1)]);

@@ -1,5 +1,5 @@
 import { stringify } from 'yaml';
-import { choicesOf, describeValues, formsOf, type Key, listKeys, SCENARIO_KEYS } from './files/keys.js';
+import { choicesOf, describeValues, formsOf, type Key, listKeys, SCENARIO_KEYS } from './keys.js';
 
 const STARTER_HEADING = `# An lcdpf scenario. As it stands it is the paper's, and every key can be left out.
 # Units are metres, seconds and radians. Paths are relative to this file.

@@ -13,8 +13,8 @@ import {
 import { randomStream } from '../math/random.js';
 import { constantVelocity } from '../models/constant-velocity.js';
 import type { AdditiveNoise } from '../models/measurement.js';
-import { PUSH_VARIANCE } from '../scenario/target.js';
-import type { World } from '../scenario/world.js';
+import { PUSH_VARIANCE } from '../world/target.js';
+import type { World } from '../world/world.js';
 
 const NUDGE_METRES = 1e-5;
 

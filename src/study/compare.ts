@@ -1,5 +1,6 @@
+import type { Figure } from '../figures/figure.js';
 import { FILTERS } from '../filters/table.js';
-import type { Figure, StudyResult } from '../report/study-format.js';
+import type { StudyResult } from '../store/study-format.js';
 import { trafficFigure } from './figures.js';
 import type { CellRequest } from './plan.js';
 

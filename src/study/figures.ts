@@ -1,4 +1,5 @@
-import type { Figure, FigurePoint, StudyResult } from '../report/study-format.js';
+import type { Figure, FigurePoint } from '../figures/figure.js';
+import type { StudyResult } from '../store/study-format.js';
 
 export const KEPT_NOTE = 'Errors are over the runs that kept the track, with 95% intervals.';
 export const ARMSE_AXIS = { label: 'ARMSE (m)' };

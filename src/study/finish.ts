@@ -1,14 +1,14 @@
 import { join } from 'node:path';
 import { stringify } from 'yaml';
-import { csvLine } from '../report/csv.js';
-import { FORMAT, toJson, writeWhole } from '../report/stored.js';
-import type { StudyResult, StudySummary } from '../report/study-format.js';
-import { writeStudyPage } from '../report/study-page.js';
+import { writeStudyPage } from '../page/study-page.js';
+import { FORMAT, toJson, writeWhole } from '../store/stored.js';
+import { readStudyManifest, readTrials, STUDY_FILES } from '../store/study-folder.js';
+import type { StudyResult, StudySummary } from '../store/study-format.js';
+import { csvLine } from '../text/csv.js';
 import { compareFigures } from './compare.js';
 import { studyFigures } from './figures.js';
 import { paperFigures, trafficTable } from './paper.js';
 import { CellStatistics } from './statistics.js';
-import { readStudyManifest, readTrials, STUDY_FILES } from './store.js';
 
 const KINDS = {
   study: { title: 'Study', figures: studyFigures },

@@ -1,6 +1,6 @@
-import { buildWorld, setUpMoment } from '../scenario/world.js';
-import { MemoryNetwork } from './memory-network.js';
-import { runsPerCell, type Shard, type StudyPlan } from './plan.js';
+import { MemoryNetwork } from '../memory/network.js';
+import { runsPerCell, type Shard, type StudyPlan } from '../store/study-plan.js';
+import { buildWorld, setUpMoment } from '../world/world.js';
 
 /** Each cell is run for this long. */
 const SAMPLE_MS = 150;

@@ -1,7 +1,7 @@
 import { InputError } from '../errors.js';
+import { checkFinished, readStudyManifest, readTrials, type StudyManifest, StudyStore } from '../store/study-folder.js';
+import { tasksOf } from '../store/study-plan.js';
 import { finishStudy } from './finish.js';
-import { tasksOf } from './plan.js';
-import { checkFinished, readStudyManifest, readTrials, type StudyManifest, StudyStore } from './store.js';
 import type { FinishedStudy } from './study.js';
 
 interface Part {

@@ -1,5 +1,6 @@
-import type { Cell } from '../report/csv.js';
-import type { Figure, StudyResult } from '../report/study-format.js';
+import type { Figure } from '../figures/figure.js';
+import type { StudyResult } from '../store/study-format.js';
+import type { Cell } from '../text/csv.js';
 import { ARMSE_AXIS, KEPT_NOTE, pointOf, stepFigure, trafficFigure } from './figures.js';
 import type { CellRequest } from './plan.js';
 

@@ -4,32 +4,9 @@ import { InputError } from '../errors.js';
 import { loadScenario, type Overrides } from '../scenario/load.js';
 import type { Scenario } from '../scenario/resolve.js';
 import type { ScenarioInput } from '../scenario/schema.js';
-import { buildWorld } from '../scenario/world.js';
+import type { Cell, StudyPlan } from '../store/study-plan.js';
 import { VERSION } from '../version.js';
-import type { Task } from './trial.js';
-
-/** One filter at one point of a sweep. */
-export interface Cell {
-  settings: Record<string, unknown>;
-  runs: number;
-  scenario: Scenario;
-  /** The cell that computes the bound for this one: the first with the same world and as many runs. */
-  boundCell: number;
-}
-
-export interface StudyPlan {
-  /** Chooses the figures. */
-  kind: 'study' | 'paper' | 'compare';
-  cells: Cell[];
-  /** A hash of all that decides the numbers: the settings, the input files' contents and our version. */
-  fingerprint: string;
-}
-
-export interface Shard {
-  /** From 1. */
-  index: number;
-  count: number;
-}
+import { buildWorld } from '../world/world.js';
 
 export interface CellRequest {
   filter?: string;
@@ -95,19 +72,4 @@ export function inputFiles({ network, recording }: Scenario): string[] {
 
 function sha256(data: string | Buffer): string {
   return createHash('sha256').update(data).digest('hex');
-}
-
-/** A study's tasks in their one fixed order, by run and then by cell. A shard takes every so many runs. */
-export function* tasksOf({ cells }: StudyPlan, shard: Shard = { index: 1, count: 1 }): Generator<Task, void> {
-  const runs = Math.max(...cells.map((cell) => cell.runs));
-  for (let run = shard.index - 1; run < runs; run += shard.count) {
-    for (const [index, cell] of cells.entries()) {
-      if (run < cell.runs) yield { run, cell: index, scenario: cell.scenario, withBound: cell.boundCell === index };
-    }
-  }
-}
-
-/** How many runs of each cell a shard has. */
-export function runsPerCell({ cells }: StudyPlan, shard: Shard = { index: 1, count: 1 }): number[] {
-  return cells.map(({ runs }) => Math.max(0, Math.ceil((runs - shard.index + 1) / shard.count)));
 }

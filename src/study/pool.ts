@@ -2,8 +2,8 @@ import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { Tinypool } from 'tinypool';
 import { InputError, messageOf, RunError } from '../errors.js';
+import type { Task, Trial } from '../store/study-plan.js';
 import { PACKAGE_ROOT } from '../version.js';
-import type { Task, Trial } from './trial.js';
 import type { TrialOutcome } from './worker.js';
 
 /** Tasks handed out beyond the oldest unfinished one, for each worker. It bounds memory, and what a kill loses. */

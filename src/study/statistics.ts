@@ -1,10 +1,9 @@
 import { basename } from 'node:path';
-import { addErrors, coverage, type Errors, noErrors, rmse } from '../report/score.js';
-import type { Interval, StudyResult } from '../report/study-format.js';
-import { ratesOf } from '../report/summary.js';
+import { addErrors, coverage, type Errors, noErrors, rmse } from '../score/errors.js';
+import type { Interval, StudyResult } from '../store/study-format.js';
+import type { Cell, Trial } from '../store/study-plan.js';
+import { ratesOf } from '../store/summary.js';
 import { addTraffic, noTraffic, type Traffic } from '../wire/tally.js';
-import type { Cell } from './plan.js';
-import type { Trial } from './trial.js';
 
 const MOST_NOTICES = 10;
 

@@ -1,11 +1,11 @@
 import { availableParallelism } from 'node:os';
 import { codeOf, InputError, messageOf, RunError } from '../errors.js';
-import type { StudySummary } from '../report/study-format.js';
+import { StudyStore } from '../store/study-folder.js';
+import type { StudySummary } from '../store/study-format.js';
+import type { Task } from '../store/study-plan.js';
+import { runsPerCell, type Shard, type StudyPlan, tasksOf } from '../store/study-plan.js';
 import { finishStudy } from './finish.js';
-import { runsPerCell, type Shard, type StudyPlan, tasksOf } from './plan.js';
 import { runInOrder } from './pool.js';
-import { StudyStore } from './store.js';
-import type { Task } from './trial.js';
 
 export interface StudyProgress {
   /** Runs, over all cells. */

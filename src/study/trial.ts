@@ -1,36 +1,10 @@
 import { randomStream } from '../math/random.js';
-import { addErrors, type Errors, isLostAt, noErrors, scoreStep } from '../report/score.js';
-import type { Scenario } from '../scenario/resolve.js';
-import { buildWorld, setUpMoment } from '../scenario/world.js';
+import { MemoryNetwork } from '../memory/network.js';
+import { addErrors, isLostAt, noErrors, scoreStep } from '../score/errors.js';
+import type { Task, Trial } from '../store/study-plan.js';
 import { addTraffic, noTraffic, type Traffic } from '../wire/tally.js';
+import { buildWorld, setUpMoment } from '../world/world.js';
 import { boundAlongTrack } from './bound.js';
-import { MemoryNetwork } from './memory-network.js';
-
-/** One run of one cell of a study. */
-export interface Task {
-  run: number;
-  cell: number;
-  scenario: Scenario;
-  withBound: boolean;
-}
-
-/** A line of a study's `runs.jsonl`. */
-export interface Trial {
-  run: number;
-  cell: number;
-  /** `lcdpf run --seed` with this repeats it. */
-  seed: number;
-  errors: Errors;
-  lostAtStep: number | null;
-  /** The mean over sensors of the squared error. */
-  squaredByStep: Array<number | null>;
-  /** A mean squared error. */
-  bound: number | null;
-  setupReals: number;
-  /** Over all steps, by phase. */
-  traffic: Record<string, Traffic>;
-  notices: string[];
-}
 
 /** Run 0 has the study's own seed. The rest are hashed, so that studies with neighbouring seeds share no run. */
 export function seedOfRun(seed: number, run: number): number {

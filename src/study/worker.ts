@@ -1,6 +1,7 @@
 import { Console } from 'node:console';
 import { InputError, messageOf, RunError } from '../errors.js';
-import { runTrial, seedOfRun, type Task, type Trial } from './trial.js';
+import type { Task, Trial } from '../store/study-plan.js';
+import { runTrial, seedOfRun } from './trial.js';
 
 // What a user's module prints must not end up in the JSON on standard output.
 globalThis.console = new Console(process.stderr);

@@ -1,5 +1,5 @@
 import { afterAll, expect, test } from 'vitest';
-import { SMALL, startLive, summaryOf } from '../page/runs.js';
+import { SMALL, startLive, summaryOf } from '../support/runs.js';
 import { lastStatus, launch, seeAdvance, visit, watchLiveRun } from './browser.js';
 
 const browser = await launch();

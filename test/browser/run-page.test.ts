@@ -2,7 +2,7 @@ import { readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { BrowserContextOptions, Page } from 'playwright-core';
 import { afterAll, afterEach, beforeAll, describe, expect, test } from 'vitest';
-import { HOSTILE_IDS, hostileFlags, lcdpf, runInto, SMALL, save, summaryOf } from '../page/runs.js';
+import { HOSTILE_IDS, hostileFlags, lcdpf, runInto, SMALL, save, summaryOf } from '../support/runs.js';
 import { launch, openFile, type Visit } from './browser.js';
 
 const browser = await launch();

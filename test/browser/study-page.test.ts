@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, expect, test } from 'vitest';
-import type { StudySummary } from '../../src/report/study-format.js';
-import { lcdpf, scratch } from '../page/runs.js';
+import type { StudySummary } from '../../src/store/study-format.js';
+import { lcdpf, scratch } from '../support/runs.js';
 import { launch, openFile } from './browser.js';
 
 const browser = await launch();

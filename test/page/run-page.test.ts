@@ -2,8 +2,8 @@ import { appendFileSync, cpSync, readdirSync, readFileSync, statSync, writeFileS
 import { join } from 'node:path';
 import { parse } from 'csv-parse/sync';
 import { beforeAll, describe, expect, test, vi } from 'vitest';
-import { RunDigest } from '../../src/report/run-digest.js';
-import { HOSTILE_IDS, hostileFlags, lcdpf, pageDataOf, runInto, SMALL, scratch, summaryOf } from './runs.js';
+import { RunDigest } from '../../src/page/digest/run-digest.js';
+import { HOSTILE_IDS, hostileFlags, lcdpf, pageDataOf, runInto, SMALL, scratch, summaryOf } from '../support/runs.js';
 
 vi.setConfig({ testTimeout: 120_000, hookTimeout: 120_000 });
 

@@ -1,9 +1,9 @@
 import type { Exchange } from '../../src/consensus/exchange.js';
 import { Network } from '../../src/consensus/network.js';
-import { addErrors, isLostAt, noErrors, rmse, scoreStep } from '../../src/report/score.js';
+import { MemoryNetwork } from '../../src/memory/network.js';
 import { loadScenario } from '../../src/scenario/load.js';
-import { buildWorld, type Moment, setUpMoment } from '../../src/scenario/world.js';
-import { MemoryNetwork } from '../../src/study/memory-network.js';
+import { addErrors, isLostAt, noErrors, rmse, scoreStep } from '../../src/score/errors.js';
+import { buildWorld, type Moment, setUpMoment } from '../../src/world/world.js';
 
 export const worldOf = (settings: Record<string, unknown>, source?: string) =>
   buildWorld(loadScenario(source, Object.entries(settings)));

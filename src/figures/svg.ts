@@ -1,0 +1,164 @@
+import * as Plot from '@observablehq/plot';
+import { DOMParser } from 'linkedom';
+import { xAxis, yAxis } from './axes.js';
+import type { Figure, FigurePoint } from './figure.js';
+import { type Box, placeLabels } from './labels.js';
+import { LETTER_PIXELS, LINE_PIXELS, legendLines, legendMarks, lookOf, xText } from './legend.js';
+import { colourOf } from './palette.js';
+
+const MOST_SERIES = 28;
+const MOST_POINTS = 1000;
+const [LEFT, RIGHT, AXIS_PIXELS] = [48, 16, 56];
+const DASHES = ['none', '6 2', '2 2', '8 2 2 2'];
+
+type Axes = Record<'x' | 'y', Plot.ScaleOptions>;
+
+/** The figure with no more than can be read, and what to say of the rest. */
+function thinned(figure: Figure): [Figure, string[]] {
+  const stride = Math.ceil(
+    Math.max(1, ...figure.series.slice(0, MOST_SERIES).map((s) => s.points.length)) / MOST_POINTS,
+  );
+  const series = figure.series
+    .slice(0, MOST_SERIES)
+    .map(({ label, points }) => ({ label, points: points.filter((_, i) => i % stride === 0) }));
+  const notes = [
+    ...(series.length < figure.series.length ? [`the first ${series.length} of ${figure.series.length} series`] : []),
+    ...(stride > 1 ? [`one point in ${stride}`] : []),
+  ];
+  return [{ ...figure, series }, notes.map((note) => `Thinned to ${note}; the CSV file has all.`)];
+}
+
+function seriesMarks({ style, series, x }: Figure): Plot.Markish[] {
+  const bands = series.map(({ points }, i) =>
+    style === 'curve'
+      ? Plot.areaY(points, { x: 'x', y1: 'low', y2: 'high', fill: colourOf(i), fillOpacity: 0.14 })
+      : Plot.ruleX(points, { x: 'x', y1: 'low', y2: 'high', stroke: colourOf(i), strokeOpacity: 0.6, marker: 'tick' }),
+  );
+  const values = series.map(({ points }, i) => {
+    // A curve has its shape on it now and then, so that colour is not all that tells it from the others.
+    const every = style === 'curve' ? Math.ceil(points.length / 8) : 1;
+    const marked = points.filter((_, n) => n % every === (7 * i) % every);
+    const stroke = { stroke: colourOf(i), strokeWidth: 1.5, strokeDasharray: DASHES[Math.floor(i / 7)] };
+    return [
+      style === 'scatter' || x.categories ? null : Plot.line(points, { x: 'x', y: 'y', ...stroke }),
+      Plot.dot(marked, { x: 'x', y: 'y', ...lookOf(i) }),
+    ];
+  });
+  return [...bands, ...values];
+}
+
+function pointText({ style }: Figure, label: string, { y, lostRuns, runs }: FigurePoint): string {
+  const lost = lostRuns > 0 ? `${y === null ? 'all ' : `${lostRuns}/`}${runs} lost` : '';
+  if (style === 'scatter') return lost ? `${label} (${lost})` : label;
+  return style === 'sweep' ? lost : '';
+}
+
+/** Names and lost runs beside their points. A point with no kept run is a hollow mark on the top edge. */
+function labelMarks(figure: Figure, axes: Axes, frame: Box): Plot.Markish[] {
+  const x = Plot.scale({ x: { ...axes.x, range: [frame.left, frame.right] } });
+  const y = Plot.scale({ y: { ...axes.y, range: [frame.bottom, frame.top] } });
+  const labels = figure.series.flatMap(({ label, points }, series) =>
+    points
+      .filter((point) => (point.y !== null || point.lostRuns > 0) && pointText(figure, label, point))
+      .map((point) => ({
+        series,
+        missing: point.y === null,
+        text: pointText(figure, label, point),
+        x: x.apply(point.x),
+        y: point.y === null ? frame.top + 8 : y.apply(point.y),
+      })),
+  );
+  const levels = figure.levels.flatMap((level): Box[] => {
+    const top = y.apply(level.y);
+    const width = LETTER_PIXELS * level.label.length;
+    const left = levelSide(figure) === 'left' ? frame.left : frame.right - width;
+    const name = { left, right: left + width, top, bottom: top + LINE_PIXELS };
+    return [name, { ...frame, top, bottom: top }];
+  });
+  // A sweep's line would strike through a label that is level with its point.
+  const lift = figure.style === 'sweep' ? -9 : 0;
+  const placements = placeLabels(labels, frame, levels);
+  return labels.map((label, i) => {
+    const at = (dx: number, dy: number): number[] => [x.invert?.(label.x + dx), y.invert?.(label.y + dy)];
+    const colour = colourOf(label.series);
+    const hollow = label.missing
+      ? Plot.dot([at(0, 0)], { ...lookOf(label.series), fill: 'none', stroke: colour })
+      : null;
+    if (!placements[i]) return hollow;
+    const { dx, dy } = placements[i];
+    return [
+      hollow,
+      dy === 0 ? null : Plot.line([at(0, 0), at(0.9 * dx, dy)], { stroke: colour, strokeWidth: 0.75 }),
+      Plot.text([at(dx, dy)], {
+        dy: label.missing ? 0 : lift,
+        text: () => label.text,
+        textAnchor: dx > 0 ? 'start' : 'end',
+      }),
+    ];
+  });
+}
+
+/** Draws a figure with its legend inside. As a `file` it also has its title, and its own colours for paper and ink. */
+export function figureSvg(whole: Figure, width: number, file = false): string {
+  const [figure, thinning] = thinned(whole);
+  const axes = { x: xAxis(figure, width), y: yAxis(figure) };
+  const points = figure.series.flatMap((series) => series.points).filter(({ y }) => y !== null);
+  const [floor, ceiling] = axes.y.domain;
+  const legend = legendLines(
+    figure,
+    [
+      figure.caption,
+      ...(points.some(({ low }) => low === undefined) ? ['One kept run gives no interval.'] : []),
+      ...(points.some(({ low = floor, high = 0 }) => low < floor || high > ceiling)
+        ? ['Wide intervals end at the edge.']
+        : []),
+      ...thinning,
+    ],
+    width,
+  );
+  const top = file ? 56 : 28;
+  const frame: Box = { left: LEFT, right: width - RIGHT, top, bottom: top + Math.max(250, 0.45 * width) };
+  const marginBottom = AXIS_PIXELS + ((legend.at(-1)?.row ?? 0) + 1) * LINE_PIXELS;
+  const document = new DOMParser().parseFromString('<!doctype html><html></html>', 'text/html');
+  const svg = Plot.plot({
+    // linkedom has all of a document that Plot uses.
+    document: document as unknown as Plot.PlotOptions['document'],
+    width,
+    height: frame.bottom + marginBottom,
+    marginTop: top,
+    marginLeft: LEFT,
+    marginRight: RIGHT,
+    marginBottom,
+    x: axes.x,
+    y: { ...axes.y, label: null },
+    marks: [
+      // With `text`, since on a log scale Plot would leave some of the chosen ticks blank.
+      Plot.axisX({
+        text: (x) => xText(figure, x),
+        labelOffset: 36,
+        labelAnchor: 'center',
+        labelArrow: 'none',
+        ticks: axes.x.ticks,
+      }),
+      Plot.axisY({ text: (y) => String(y), ticks: axes.y.ticks, label: null }),
+      Plot.frame({ anchor: 'bottom', strokeOpacity: 0.4 }),
+      Plot.ruleY(figure.levels, { y: 'y', strokeDasharray: '5 3', strokeOpacity: 0.7 }),
+      Plot.text(figure.levels, { y: 'y', text: 'label', frameAnchor: levelSide(figure), dy: 10, fillOpacity: 0.7 }),
+      seriesMarks(figure),
+      labelMarks(figure, axes, frame),
+      legendMarks(legend, 8 - LEFT, AXIS_PIXELS),
+      Plot.text([axes.y.label], { frameAnchor: 'top-left', dx: 8 - LEFT, dy: -22 }),
+      file
+        ? Plot.text([figure.title], { frameAnchor: 'top-left', dx: 8 - LEFT, dy: -46, fontSize: 15, fontWeight: 600 })
+        : null,
+    ],
+  });
+  svg.setAttribute('style', `font-size: 12px${file ? '; color: #1c2128; background: white' : ''}`);
+  svg.setAttribute('xmlns', 'http://www.w3.org/2000/svg');
+  return `${svg.outerHTML}\n`;
+}
+
+/** Where a level's label has room: a sweep's curves come down to it on the right, and cheap filters sit on the left. */
+function levelSide({ style }: Figure): 'left' | 'right' {
+  return style === 'sweep' ? 'left' : 'right';
+}

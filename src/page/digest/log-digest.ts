@@ -1,0 +1,70 @@
+import { type LogLine, type LogReader, readLog } from '../../store/logs/reader.js';
+import { shorten } from '../../text/numbers.js';
+import { scriptJson } from '../html.js';
+import type { LogEntry } from '../page-format.js';
+
+/** The bytes of a page that all logs may fill. Each kind of line has its own, so that none crowds out another. */
+const BUDGET_BYTES = { debug: 2_500_000, info: 6_500_000, warning: 1_000_000 };
+type Kind = keyof typeof BUDGET_BYTES;
+/** The part of its budget that a kind may spend at once. The rest is released evenly over the run. */
+const ADVANCE: Record<Kind, number> = { debug: 0, info: 0.05, warning: 0.5 };
+/** How far a kind may overspend to finish a step. */
+const OVERDRAFT = 1.1;
+const LONGEST_TEXT = 1000;
+const SHOWN_ELSEWHERE = new Set(['level', 'time', 'pid', 'sensor', 'step', 'msg']);
+
+function cut(text: string): string {
+  return text.length > LONGEST_TEXT ? `${text.slice(0, LONGEST_TEXT)}… (cut short)` : text;
+}
+
+function detailsOf(fields: LogLine['fields']): string {
+  const short = (_: string, value: unknown): unknown =>
+    typeof value === 'number' && !Number.isInteger(value) ? shorten(value) : value;
+  return Object.entries(fields)
+    .filter(([key]) => !SHOWN_ELSEWHERE.has(key))
+    .map(([key, value]) => `${key}=${JSON.stringify(value, short)}`)
+    .join(' ');
+}
+
+/** Chooses the lines of one log that go on the page: whole steps, spread over the run, within a share of the bytes. */
+export class LogDigest {
+  omitted = 0;
+  private readonly reader: LogReader;
+  private readonly spentBytes: Record<Kind, number> = { debug: 0, info: 0, warning: 0 };
+  private readonly keptStep: Record<Kind, number> = { debug: 0, info: 0, warning: 0 };
+  /** A line without a step belongs with the one before it. */
+  private step = 0;
+
+  constructor(
+    file: string,
+    private readonly source: number,
+    private readonly sources: number,
+    private readonly lastStep: number,
+  ) {
+    this.reader = readLog(file);
+  }
+
+  /** Reads on, up to step `last`. Warnings are kept from any step, and other lines from the steps on the map. */
+  *upTo(last: number, mapped: ReadonlySet<number>): Generator<LogEntry, void> {
+    for (const line of this.reader.takeWhile(({ fields }) => (fields.step ?? 0) <= last)) {
+      this.step = line.fields.step ?? this.step;
+      const entry = this.admit(line, mapped.has(this.step) || this.step > this.lastStep);
+      if (entry) yield entry;
+      else this.omitted++;
+    }
+  }
+
+  private admit({ fields }: LogLine, mapped: boolean): LogEntry | undefined {
+    const kind = fields.level >= 40 ? 'warning' : fields.level >= 30 ? 'info' : 'debug';
+    if (!mapped && kind !== 'warning') return undefined;
+    const share = BUDGET_BYTES[kind] / this.sources;
+    const progress = Math.min(1, this.step / Math.max(this.lastStep, 1));
+    const released = share * (ADVANCE[kind] + (1 - ADVANCE[kind]) * progress);
+    if (this.spentBytes[kind] > (this.keptStep[kind] === this.step ? OVERDRAFT * share : released)) return undefined;
+
+    const entry: LogEntry = [this.source, this.step, fields.level, cut(fields.msg ?? ''), cut(detailsOf(fields))];
+    this.spentBytes[kind] += Buffer.byteLength(scriptJson(entry));
+    this.keptStep[kind] = this.step;
+    return entry;
+  }
+}

@@ -1,0 +1,65 @@
+// What a run's page is given, in the file and live. Positions are in the user's coordinates, seen from above.
+
+import type { Load, RunManifest } from '../store/run-format.js';
+import type { RunSummary } from '../store/summary.js';
+
+export type Place = [x: number, y: number];
+/** A position with its 95% ellipse: the half axes in metres, and the angle of the longer one in radians. */
+export type Estimate = [x: number, y: number, major: number, minor: number, angle: number];
+
+/** The map at one step. Sensors go by their index in the manifest. */
+export interface MapFrame {
+  step: number;
+  truth?: Place;
+  /** Over all sensors, at this very step. */
+  error: number | null;
+  estimates: Array<Estimate | null>;
+  down: number[];
+  cutLinks?: Array<[number, number]>;
+  positions?: Place[];
+}
+
+/** The charts' values, averaged over the steps since the point before. */
+export interface ChartPoint {
+  step: number;
+  error: number | null;
+  /** The largest error of any one of those steps. */
+  worstError: number | null;
+  /** Root mean square distance of the estimates from their mean. Null with fewer than two. */
+  disagreement: number | null;
+  phases: Record<string, Load>;
+  floodingReals: number;
+}
+
+/** `source` is a sensor's index, or one past the last for the coordinator. */
+export type LogEntry = [source: number, step: number, level: number, message: string, details: string];
+
+/** Lists that only grow, so that a live viewer can be sent just their ends. */
+export interface RunLists {
+  frames: MapFrame[];
+  points: ChartPoint[];
+  log: LogEntry[];
+}
+
+export interface RunData extends RunLists {
+  manifest: RunManifest;
+  summary: Omit<RunSummary, 'folder'>;
+  scenario: string;
+  /** For each sensor, what it sent in all steps, by phase. */
+  loads: Array<Record<string, Load>>;
+  bytesPerReal: number;
+  /** Steps from one frame to the next, and from one point to the next. */
+  frameStride: number;
+  pointStride: number;
+  /** For each source, how many of its lines are not in `log`. */
+  omittedLines: number[];
+}
+
+export type ListLengths = Record<keyof RunLists, number>;
+
+/** One message to a live viewer. Its lists follow on from the first `kept` items of those that the viewer has. */
+export interface LiveUpdate {
+  data: RunData;
+  kept: ListLengths;
+  ended: boolean;
+}

@@ -1,0 +1,129 @@
+import { join } from 'node:path';
+import type { Figure } from '../figures/figure.js';
+import { writeWhole } from '../store/stored.js';
+import type { Interval, StudyResult, StudySummary } from '../store/study-format.js';
+import { csvLine } from '../text/csv.js';
+import { count, counted, metres, percent } from '../text/numbers.js';
+import { escapeHtml, htmlDocument } from './html.js';
+
+/** What a study's page shows. */
+export interface StudyReport {
+  title: string;
+  summary: StudySummary;
+  figures: Figure[];
+  /** The resolved scenario that the sweep starts from, as YAML, and the command that repeats the study. */
+  scenario: string;
+  command: string;
+}
+
+const WIDE = 800;
+const NARROW = 360;
+
+export function figureCsv({ x, y, series, levels }: Figure): string {
+  const rows = series.flatMap(({ label, points }) =>
+    points.map((p) => [label, x.categories?.[p.x] ?? p.x, p.y, p.low, p.high, p.runs, p.lostRuns]),
+  );
+  const lines = levels.map((level) => [level.label, null, level.y, null, null, null, null]);
+  return [['series', x.label, y.label, 'low', 'high', 'runs', 'lostRuns'], ...rows, ...lines].map(csvLine).join('');
+}
+
+/** The file is inside the link, so that saving works wherever the page has been sent. */
+function saveLink(name: string, type: string, content: string, text: string): string {
+  const url = `data:${type};base64,${Buffer.from(content).toString('base64')}`;
+  return `<a download="${escapeHtml(name)}" href="${url}">${text}</a>`;
+}
+
+function resultRow(result: StudyResult): string {
+  const ranged = (value: number | null, interval: Interval): string =>
+    metres(value) +
+    (interval ? ` <span class="muted">[${interval.map((end) => end.toFixed(3)).join(', ')}]</span>` : '');
+  const settings = Object.entries(result.settings).map(
+    ([key, value]) => `${key}=${typeof value === 'string' ? value : JSON.stringify(value)}`,
+  );
+  const lost = `${count(result.lostRuns)} of ${count(result.runs)}`;
+  const cells = [
+    result.armse === null
+      ? `– of ${count(result.runs)}`
+      : result.lostRuns > 0
+        ? `<span class="trouble">${lost}</span>`
+        : lost,
+    ranged(result.armseKept, result.armseKeptInterval),
+    ranged(result.armse, result.armseInterval),
+    metres(result.bound),
+    percent(result.coverage),
+    count(result.traffic.realsPerStep),
+    count(result.traffic.setupReals),
+  ];
+  const name = [
+    escapeHtml(result.filter),
+    ...settings.map((setting) => `<div class="note">${escapeHtml(setting)}</div>`),
+  ];
+  return `<tr><th scope="row">${name.join(' ')}</th>${cells.map((cell) => `<td>${cell}</td>`).join('')}</tr>`;
+}
+
+function resultsPanel(results: readonly StudyResult[]): string {
+  const head = [
+    'Filter',
+    'Lost runs',
+    'ARMSE, kept runs',
+    'ARMSE, all runs',
+    'Bound',
+    'In ellipse',
+    'Reals per step',
+    'Set-up reals',
+  ];
+  const notices = [...new Set(results.flatMap((result) => result.notices))];
+  return `<section class="panel">
+<h2>Results</h2>
+<div class="scroll"><table>
+<thead><tr>${head.map((name) => `<th scope="col">${name}</th>`).join('')}</tr></thead>
+<tbody>${results.map(resultRow).join('\n')}</tbody>
+</table></div>
+<p class="note">ARMSE is the root mean square error over steps, sensors and runs, with its 95% interval in brackets.
+A run is lost if its error reached 5 m at any step, or no sensor had an estimate. The bound is the posterior Cramér–Rao bound.
+“In ellipse” is how often the truth lay in an estimate's 95% ellipse. A real is one number that a sensor sends.</p>
+${notices.map((notice) => `<p class="note">Note: ${escapeHtml(notice)}</p>`).join('\n')}
+</section>`;
+}
+
+function studyBody({ title, summary, scenario, command }: StudyReport, figures: readonly string[]): string {
+  const { results, shard, seed } = summary;
+  const sum = (key: 'runs' | 'lostRuns'): number => results.reduce((total, result) => total + result[key], 0);
+  const scored = results.some(({ armse }) => armse !== null);
+  const facts = [counted(sum('runs'), 'run'), ...(scored ? [`${count(sum('lostRuns'))} lost`] : []), `seed ${seed}`];
+  return `<header>
+<p class="brand">lcdpf</p>
+<h1>${escapeHtml(title)}</h1>
+<p class="muted">${facts.join(' · ')}</p>
+${shard ? `<p class="banner">This is shard ${escapeHtml(shard)} only. Join the shards with lcdpf merge.</p>` : ''}
+${scored ? '' : '<p class="banner">No run had a truth to compare with, so there are no errors to draw.</p>'}
+</header>
+<main>
+${figures.join('\n')}
+${resultsPanel(results)}
+<section class="panel">
+<h2>Repeat this study</h2>
+<pre>${escapeHtml(command)}</pre>
+<details><summary>All settings of the first row</summary><pre>${escapeHtml(scenario)}</pre></details>
+</section>
+</main>`;
+}
+
+/** Writes each figure as SVG and as CSV, and the page that shows them all. The page needs no script. */
+export async function writeStudyPage(folder: string, report: StudyReport): Promise<void> {
+  // Plot is slow to load, and commands that draw no figure import this file too.
+  const { figureSvg } = await import('../figures/svg.js');
+  const panels = report.figures.map((figure) => {
+    const [svg, csv] = [figureSvg(figure, WIDE, true), figureCsv(figure)];
+    writeWhole(join(folder, `${figure.name}.svg`), svg);
+    writeWhole(join(folder, `${figure.name}.csv`), csv);
+    return `<section class="panel figure">
+<h2>${escapeHtml(figure.title)}</h2>
+<div class="wide">${figureSvg(figure, WIDE)}</div>
+<div class="narrow">${figureSvg(figure, NARROW)}</div>
+<p class="controls">${saveLink(`${figure.name}.svg`, 'image/svg+xml', svg, 'Save as SVG')}
+${saveLink(`${figure.name}.csv`, 'text/csv', csv, 'Save the data as CSV')}</p>
+</section>`;
+  });
+  writeWhole(join(folder, 'report.html'), htmlDocument(report.title, studyBody(report, panels)));
+}

@@ -1,0 +1,109 @@
+import { factorOf } from '../../scenario/units.js';
+import type { Row, Table } from '../table/table.js';
+
+/** Gives a row's number, or NaN where it is missing. */
+export type NumberReader = (row: Row) => number;
+type Mark = '.' | ',';
+
+const MARKS = ['.', ','] as const;
+const OTHER = { '.': ',', ',': '.' } as const;
+const MISSING = /^(|[-–—?]|[-+]?(nan|inf|infinity)|n\/?a|null|none|nil|#[a-z/0]+[!?]?)$/i;
+const PLAIN = /^[-+]?(\d+(\.\d*)?|\.\d+)(e[-+]?\d+)?$/i;
+const GROUPED = {
+  '.': /^[-+]?[1-9]\d{0,2}([, '’]\d{3})+(\.\d*)?$/,
+  ',': /^[-+]?[1-9]\d{0,2}([. '’]\d{3})+(,\d*)?$/,
+};
+const SI_UNIT = /(?<=\d) ?(m|s|rad|dBm?)$/;
+
+/** A reader of one column, in metres, seconds or radians. `unit` overrides the one in the header. */
+export function numberReader(table: Table, column: number, unit?: string | number): NumberReader {
+  const factor = factorOf(unit ?? table.header.units[column]);
+  // With bare commas between cells, no number can hold a decimal comma.
+  const pointIsDecimal = table.header.separator === ',' && !table.hasQuotes;
+  let mark: Mark | undefined;
+
+  const spelled = (row: Row, cell: string): number => {
+    const text = tidy(cell);
+    const [withPoint, withComma] = [read(text, '.'), read(text, ',')];
+    if (Number.isNaN(withPoint)) return withComma;
+    if (Number.isNaN(withComma) || withComma === withPoint) return withPoint;
+    mark ??= decimalMark(table, column, text.includes('.') ? '.' : ',');
+    if (mark !== undefined) return mark === '.' ? withPoint : withComma;
+    const fix = table.settings
+      ? 'Set recording.decimal to point or comma'
+      : 'Write it with a fourth decimal or no mark';
+    return table.failAt(
+      row,
+      column,
+      `that is ${withPoint} with a decimal point, ${withComma} with a decimal comma. ${fix}`,
+    );
+  };
+
+  return (row) => {
+    const cell = row.cells[column] ?? '';
+    const isPlain = pointIsDecimal && PLAIN.test(cell);
+    if (!isPlain && isMissing(cell)) return Number.NaN;
+    const value = (isPlain ? Number(cell) : spelled(row, cell)) * factor;
+    return Number.isFinite(value) ? value : table.failAt(row, column, 'expected a number');
+  };
+}
+
+export function isMissing(cell: string): boolean {
+  return MISSING.test(cell);
+}
+
+export function isNumber(cell: string): boolean {
+  const text = tidy(cell);
+  return !Number.isNaN(read(text, '.')) || !Number.isNaN(read(text, ','));
+}
+
+/** Undoes typography: wide digits, no-break spaces, and minus as a dash, behind or as brackets. */
+function tidy(cell: string): string {
+  if (/^-?[\d.,]+$/.test(cell)) return cell;
+  return cell
+    .normalize('NFKC')
+    .replace(/[−–]/, '-')
+    .replace(SI_UNIT, '')
+    .replace(/^\((.+)\)$|^(.+)-$/, '-$1$2');
+}
+
+function read(text: string, decimal: Mark): number {
+  const isGrouped = GROUPED[decimal].test(text);
+  if (!isGrouped && text.includes(OTHER[decimal])) return Number.NaN;
+  const plain = (isGrouped ? text.replace(decimal === '.' ? /[, '’]/g : /[. '’]/g, '') : text).replace(',', '.');
+  return PLAIN.test(plain) ? Number(plain) : Number.NaN;
+}
+
+/** Decides a number such as 1,234, which has the mark `seen`, from the strongest evidence that there is. */
+function decimalMark(table: Table, column: number, seen: Mark): Mark | undefined {
+  const shown = marksShown(table);
+  if (shown[column]?.size === 1) return [...shown[column]][0];
+  if (table.settings?.decimal) return table.settings.decimal === 'point' ? '.' : ',';
+  if (shown[column]?.size === 2) return undefined;
+  // Another column can show that the mark is a decimal one, but not that it groups thousands here.
+  if (shown.some((marks) => marks.has(seen))) return seen;
+  const { separator } = table.header;
+  const isCustomary = seen === ',' ? separator === ';' : separator === ',' || separator === ' ';
+  return isCustomary ? seen : undefined;
+}
+
+const scanned = new WeakMap<Table, Set<Mark>[]>();
+
+/** For each column, the marks that some number in it can only have as its decimal mark. */
+function marksShown(table: Table): Set<Mark>[] {
+  const known = scanned.get(table);
+  if (known) return known;
+  const shown: Set<Mark>[] = [];
+  table.forEachRow(({ cells }) => {
+    cells.forEach((cell = '', column) => {
+      for (const mark of MARKS) {
+        if (!cell.includes(mark) || shown[column]?.has(mark)) continue;
+        const text = tidy(cell);
+        if (Number.isNaN(read(text, mark)) || !Number.isNaN(read(text, OTHER[mark]))) continue;
+        shown[column] = (shown[column] ?? new Set<Mark>()).add(mark);
+      }
+    });
+  });
+  scanned.set(table, shown);
+  return shown;
+}

@@ -1,0 +1,126 @@
+import type { Column } from '../../scenario/recording-keys.js';
+import { TIME_UNITS } from '../../scenario/units.js';
+import { shown } from '../../text/wording.js';
+import type { Row, Table } from '../table/table.js';
+import { epochSeconds, parseStamp, type Stamp } from './dates.js';
+import { isNumber, type NumberReader, numberReader } from './numbers.js';
+
+/** A spreadsheet's number for 1 January 1970. */
+const SPREADSHEET_EPOCH_SECONDS = 25_569 * TIME_UNITS.days;
+/** A spreadsheet's numbers for the years 1982 to 2091. */
+const SPREADSHEET_DAYS = { least: 30_000, most: 70_000 };
+/** As seconds this is past the year 5000; as milliseconds, 1973. */
+const MOST_SECONDS = 1e11;
+
+export interface TimeLayout {
+  /** One column, or a date and a time of day. */
+  columns: readonly Column[];
+  unit: string | number | undefined;
+  /** The scenario key that sets `unit`. */
+  unitKey: string;
+}
+
+/** Reads a table's times as seconds. */
+export class TimeReader {
+  private readonly columns: number[];
+  private readonly unit: string | number | undefined;
+  private readonly readNumber: NumberReader;
+  private monthFirst: boolean | undefined;
+  private first: { row: Row; isNumber: boolean } | undefined;
+  private least = Infinity;
+  private most = -Infinity;
+  private previous = { text: '', seconds: Number.NaN };
+
+  constructor(
+    private readonly table: Table,
+    private readonly layout: TimeLayout,
+  ) {
+    this.columns = layout.columns.map((column) => table.column(column));
+    this.unit = layout.unit ?? table.header.units[this.columns[0]];
+    this.readNumber = numberReader(table, this.columns[0], this.unit);
+    if (table.settings?.dates) this.monthFirst = table.settings.dates === 'month-first';
+  }
+
+  /** NaN for a row with no time, such as a total or a repeated header. */
+  read(row: Row): number {
+    const text = this.textOf(row);
+    if (text !== this.previous.text) this.previous = { text, seconds: this.parse(row, text) };
+    return this.previous.seconds;
+  }
+
+  /** After the last row: refuses times that each look right but together do not. */
+  finish(): void {
+    const { first, least, most } = this;
+    if (first === undefined) return;
+    const isInSpreadsheetRange = least >= SPREADSHEET_DAYS.least && most <= SPREADSHEET_DAYS.most;
+    if (first.isNumber && this.unit === undefined && isInSpreadsheetRange && most > least && most - least < 1) {
+      this.fail(first.row, `that looks like a spreadsheet's date. Set ${this.layout.unitKey} to days, or to s`);
+    }
+    // A time of day with no date is read as one on the first day of 1970.
+    if (!first.isNumber && least < TIME_UNITS.h && most > 23 * TIME_UNITS.h && most <= TIME_UNITS.days) {
+      this.fail(first.row, 'the times seem to pass midnight, so each needs its date');
+    }
+  }
+
+  private textOf({ cells }: Row): string {
+    const [first, second] = this.columns;
+    return second === undefined ? (cells[first] ?? '') : `${cells[first] ?? ''} ${cells[second] ?? ''}`;
+  }
+
+  private parse(row: Row, text: string): number {
+    if (!/\p{Nd}/u.test(text)) return Number.NaN;
+    const numeric = this.columns.length === 1 && !text.includes(':') && isNumber(text);
+    const seconds = numeric ? this.fromNumber(row) : this.fromStamp(row, text);
+    this.first ??= { row, isNumber: numeric };
+    if (numeric !== this.first.isNumber) {
+      this.fail(
+        row,
+        `line ${this.first.row.line} has ${shown(this.textOf(this.first.row))}. Use numbers or dates, not both`,
+      );
+    }
+    this.least = Math.min(this.least, seconds);
+    this.most = Math.max(this.most, seconds);
+    return seconds;
+  }
+
+  private fromNumber(row: Row): number {
+    const seconds = this.readNumber(row);
+    // A spreadsheet keeps milliseconds; the digits beyond are its rounding.
+    if (this.unit === 'days') return Math.round((seconds - SPREADSHEET_EPOCH_SECONDS) * 1000) / 1000;
+    if (Math.abs(seconds) < MOST_SECONDS) return seconds;
+    return this.fail(row, `that is thousands of years. Set ${this.layout.unitKey} to its unit: ms, us or ns`);
+  }
+
+  private fromStamp(row: Row, text: string): number {
+    const stamp = parseStamp(text);
+    if (stamp === undefined)
+      return this.fail(row, 'expected seconds, or a date and time such as 2024-01-31 09:42:24.766');
+    const monthFirst = stamp.mayBeMonthFirst && this.isMonthFirst(row, stamp);
+    const order = stamp.mayBeMonthFirst ? `, read ${monthFirst ? 'month' : 'day'} first` : '';
+    return epochSeconds(stamp, monthFirst) ?? this.fail(row, `there is no such date${order}`);
+  }
+
+  private isMonthFirst(row: Row, stamp: Stamp): boolean {
+    if (stamp.day === stamp.month) return false;
+    this.monthFirst ??= orderShown(stamp) ?? this.orderShownByAnyRow();
+    if (this.monthFirst !== undefined) return this.monthFirst;
+    return this.fail(row, 'the day or the month may come first. Set recording.dates to day-first or month-first');
+  }
+
+  private orderShownByAnyRow(): boolean | undefined {
+    let monthFirst: boolean | undefined;
+    this.table.forEachRow((row) => {
+      monthFirst ??= orderShown(parseStamp(this.textOf(row)));
+    });
+    return monthFirst;
+  }
+
+  private fail(row: Row, problem: string): never {
+    return this.table.fail(row.line, `the time is ${shown(this.textOf(row))}: ${problem}`);
+  }
+}
+
+/** Whether the month comes first, if a number above 12 shows it. */
+function orderShown(stamp: Stamp | undefined): boolean | undefined {
+  return stamp?.mayBeMonthFirst && Math.max(stamp.day, stamp.month) > 12 ? stamp.month > 12 : undefined;
+}

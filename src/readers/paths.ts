@@ -1,0 +1,45 @@
+import { InputError } from '../errors.js';
+import type { Scenario } from '../scenario/resolve.js';
+import { nearest, suggestion } from '../text/wording.js';
+import { positionReader } from './cells/positions.js';
+import { sensorReader } from './cells/sensor-ids.js';
+import { TimeReader } from './cells/times.js';
+import { Samples } from './samples.js';
+import { Table } from './table/table.js';
+
+/** Where a sensor is at a time: interpolated, held at its path's ends, and undefined for one that has no path. */
+export function readPaths(
+  scenario: Scenario,
+  sensorIds: readonly string[],
+): (sensor: number, time: number) => number[] | undefined {
+  const { network, recording } = scenario;
+  if (network.paths === undefined) return () => undefined;
+  const table: Table = new Table(network.paths, { required: ['time', 'sensor', 'x', 'y'] }, recording);
+  const times = new TimeReader(table, {
+    columns: ['time'],
+    unit: recording?.units?.time,
+    unitKey: 'recording.units.time',
+  });
+  const [timeColumn, sensorColumn] = [table.column('time'), table.column('sensor')];
+  const readSensor = sensorReader(table, sensorColumn, sensorIds);
+  const readPosition = positionReader(table);
+
+  const paths = new Map<number, Samples>();
+  table.forEachRow((row) => {
+    const [time, sensor] = [times.read(row), readSensor(row)];
+    if (Number.isNaN(time)) table.failAt(row, timeColumn, 'expected a time');
+    if (sensor === undefined) {
+      const hint = suggestion(nearest(row.cells[sensorColumn] ?? '', sensorIds));
+      table.failAt(row, sensorColumn, `the network has no such sensor${hint}`);
+    }
+    const position = readPosition(row);
+    const path = paths.get(sensor) ?? new Samples(table.path, position.length);
+    if (position.length !== path.size) table.fail(row.line, `give z in every row of ${sensorIds[sensor]}, or in none`);
+    path.add(time, sensor, row.line, position);
+    paths.set(sensor, path);
+  });
+  times.finish();
+  if (paths.size === 0) throw new InputError(`${table.path} has no positions`);
+  for (const path of paths.values()) path.sort();
+  return (sensor, time) => paths.get(sensor)?.interpolate(time);
+}

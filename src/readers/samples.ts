@@ -1,0 +1,86 @@
+import { InputError } from '../errors.js';
+import { LIMITS } from '../scenario/limits.js';
+
+const [TIME, SENSOR, LINE, VALUES] = [0, 1, 2, 3];
+
+/** Timed vectors from one file, in one flat array. Once sorted, the order of the file's rows leaves no trace. */
+export class Samples {
+  count = 0;
+  private readonly stride: number;
+  private data: Float64Array;
+  private order = new Uint32Array(0);
+
+  constructor(
+    readonly path: string,
+    readonly size: number,
+  ) {
+    this.stride = VALUES + size;
+    this.data = new Float64Array(this.stride);
+  }
+
+  add(time: number, sensor: number, line: number, values: readonly number[]): void {
+    if (this.count === LIMITS.rows) throw new InputError(`${this.path}, line ${line}: the most is ${LIMITS.rows} rows`);
+    const at = this.count++ * this.stride;
+    if (at === this.data.length) {
+      const larger = new Float64Array(2 * at);
+      larger.set(this.data);
+      this.data = larger;
+    }
+    this.data[at + TIME] = time;
+    this.data[at + SENSOR] = sensor;
+    this.data[at + LINE] = line;
+    this.data.set(values, at + VALUES);
+  }
+
+  /** Orders by time, then by value. Call it after the last `add`: the getters below count in this order. */
+  sort(): this {
+    const { data, stride } = this;
+    this.order = new Uint32Array(this.count).map((_, index) => index);
+    this.order.sort((a, b) => {
+      let difference = data[a * stride + TIME] - data[b * stride + TIME];
+      for (let i = VALUES; difference === 0 && i < stride; i++)
+        difference = data[a * stride + i] - data[b * stride + i];
+      return difference;
+    });
+    return this;
+  }
+
+  time(rank: number): number {
+    return this.data[this.order[rank] * this.stride + TIME];
+  }
+
+  sensor(rank: number): number {
+    return this.data[this.order[rank] * this.stride + SENSOR];
+  }
+
+  line(rank: number): number {
+    return this.data[this.order[rank] * this.stride + LINE];
+  }
+
+  values(rank: number): number[] {
+    const at = this.order[rank] * this.stride + VALUES;
+    const values: number[] = [];
+    for (let i = 0; i < this.size; i++) values.push(this.data[at + i]);
+    return values;
+  }
+
+  /** The first rank whose time `isLate`, or `count` if none is. */
+  firstRank(isLate: (time: number) => boolean): number {
+    let [low, high] = [0, this.count];
+    while (low < high) {
+      const middle = (low + high) >>> 1;
+      if (isLate(this.time(middle))) high = middle;
+      else low = middle + 1;
+    }
+    return low;
+  }
+
+  /** The values at `time`: on the line between the samples around it, and held beyond the ends. */
+  interpolate(time: number): number[] {
+    const next = this.firstRank((other) => other > time);
+    if (next === 0 || next === this.count) return this.values(Math.max(next - 1, 0));
+    const share = (time - this.time(next - 1)) / (this.time(next) - this.time(next - 1));
+    const after = this.values(next);
+    return this.values(next - 1).map((before, axis) => before + share * (after[axis] - before));
+  }
+}

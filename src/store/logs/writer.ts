@@ -1,0 +1,34 @@
+import { type DestinationStream, type Logger, pino } from 'pino';
+import { addVectors, type Vector } from '../../math/matrix.js';
+import type { Observation } from '../../models/measurement.js';
+import type { Frame } from '../../peer/frame.js';
+import type { StepReport } from '../../wire/report.js';
+import { addTraffic, noTraffic } from '../../wire/tally.js';
+
+/** The log of a sensor, or with no id of the coordinator. */
+export function createLog(sensor: string | undefined, level: string, destination: DestinationStream): Logger {
+  return pino({ level, base: { pid: process.pid, sensor } }, destination);
+}
+
+export function logRound(log: Logger, { step, round, phase, values }: Frame, delivered: number): void {
+  log.debug({ step, round, phase, reals: values.length, delivered }, 'round');
+}
+
+export function logStep(
+  log: Logger,
+  step: number,
+  { readings }: Observation,
+  report: StepReport,
+  origin: Vector,
+): void {
+  for (const message of [...report.warnings, ...report.notices]) log.warn({ step }, message);
+  const { reals, messages, bytes } = report.traffic.reduce((sum, row) => addTraffic(sum, row), noTraffic());
+  if (step === 0) {
+    log.info({ reals, messages, bytes }, 'set up');
+    return;
+  }
+  const plain = readings.map((reading) => (reading.length === 1 ? reading[0] : reading));
+  const reading = plain.length > 1 ? plain : (plain[0] ?? null);
+  const estimate = report.position && addVectors(report.position.mean, origin);
+  log.info({ step, reading, estimate, effectiveParticles: report.effectiveParticles, reals, messages, bytes }, 'step');
+}

@@ -1,0 +1,148 @@
+import { appendFileSync, closeSync, mkdirSync, openSync, readdirSync, writeFileSync } from 'node:fs';
+import { basename, join, resolve } from 'node:path';
+import { stringify } from 'yaml';
+import { codeOf, InputError, messageOf } from '../errors.js';
+import { linkPairs } from '../math/graph.js';
+import { addVectors, type Vector } from '../math/matrix.js';
+import { scoreStep } from '../score/errors.js';
+import { csvLine } from '../text/csv.js';
+import { VERSION } from '../version.js';
+import type { StepReport } from '../wire/report.js';
+import { addTraffic, noTraffic, type Traffic } from '../wire/tally.js';
+import type { Moment, World } from '../world/world.js';
+import { logNames } from './logs/names.js';
+import { RUN_FILES, type RunManifest, type StepRecord } from './run-format.js';
+import { FORMAT, makeFolder, markLatest, newDatedFolder, toJson, writeWhole } from './stored.js';
+
+/** What a driver makes of one step. */
+export interface StepOutcome
+  extends Pick<StepRecord, 'control' | 'socketBytes' | 'failed' | 'restarted' | 'cutLinks' | 'notices'> {
+  /** One for each sensor, and nothing for one that is down. */
+  reports: ReadonlyArray<StepReport | undefined>;
+}
+
+/** Files kept open at once. A larger network's logs are opened for each write. */
+const MOST_OPEN_FILES = 200;
+const AXES = ['x', 'y', 'z'];
+
+/** Writes a run's folder as the run goes on. Nothing is buffered, so a finished step survives any end. */
+export class RunFolder {
+  readonly path: string;
+  private readonly logs: string[];
+  private readonly descriptors = new Map<string, number>();
+
+  /** Takes `out`, which must be new or empty, or else makes `runs/<time>`. */
+  constructor(
+    private readonly world: World,
+    driver: RunManifest['driver'],
+    out?: string,
+  ) {
+    this.path = out === undefined ? newDatedFolder('runs') : resolve(out);
+    claim(this.path);
+    this.logs = logNames(world.ids);
+    const axes = AXES.slice(0, world.scenario.dimensions);
+    const spread = axes.flatMap((a, i) => axes.slice(0, i + 1).map((b) => (a === b ? `var_${a}` : `cov_${b}${a}`)));
+    writeFileSync(join(this.path, RUN_FILES.scenario), stringify({ ...world.scenario, steps: world.steps }));
+    this.append(RUN_FILES.estimates, csvLine(['step', 'sensor', ...axes, ...spread, 'time']));
+    this.append(RUN_FILES.traffic, csvLine(['step', 'sensor', 'phase', ...Object.keys(noTraffic())]));
+    writeWhole(join(this.path, RUN_FILES.manifest), toJson(this.manifest(driver)));
+    if (out === undefined) markLatest(this.path);
+  }
+
+  /** A sensor's log file, or with no sensor the coordinator's, relative to the folder. */
+  logFile(sensor?: number): string {
+    return join(RUN_FILES.logs, sensor === undefined ? RUN_FILES.coordinatorLog : this.logs[sensor]);
+  }
+
+  append(file: string, text: string): void {
+    const path = join(this.path, file);
+    if (!this.descriptors.has(file) && this.descriptors.size < MOST_OPEN_FILES) {
+      this.descriptors.set(file, openSync(path, 'a'));
+    }
+    appendFileSync(this.descriptors.get(file) ?? path, text);
+  }
+
+  record(moment: Moment, { reports, ...events }: StepOutcome, milliseconds: number): StepRecord {
+    const { ids, scenario } = this.world;
+    const { step, truth, observations } = moment;
+    const phases = new Map<string, Traffic>();
+    let estimates = '';
+    let ledger = '';
+    for (const [k, report] of reports.entries()) {
+      if (report?.position) {
+        const { mean, covariance } = report.position;
+        estimates += csvLine([
+          step,
+          ids[k],
+          ...this.absolute(mean),
+          ...covariance.flatMap((row, i) => row.slice(0, i + 1)),
+          Number(moment.time.toFixed(6)),
+        ]);
+      }
+      for (const row of report?.traffic ?? []) {
+        ledger += csvLine([step, ids[k], row.phase, row.reals, row.linkReals, row.messages, row.bytes, row.delivered]);
+        phases.set(row.phase, addTraffic(phases.get(row.phase) ?? noTraffic(), row));
+      }
+    }
+    const record: StepRecord = {
+      step,
+      milliseconds: Math.round(milliseconds * 1000) / 1000,
+      truth: truth && this.absolute(truth),
+      errors: scoreStep(truth, reports),
+      traffic: Object.fromEntries(phases),
+      readingReals: observations.reduce((sum, { readings }) => sum + readings.length * (readings[0]?.length ?? 0), 0),
+      positions: scenario.network.paths ? observations.map(({ position }) => this.absolute(position)) : undefined,
+      ...events,
+    };
+    this.append(RUN_FILES.estimates, estimates);
+    this.append(RUN_FILES.traffic, ledger);
+    this.append(
+      RUN_FILES.steps,
+      `${JSON.stringify(record, (_, value) => (value?.length === 0 ? undefined : value))}\n`,
+    );
+    return record;
+  }
+
+  close(): void {
+    for (const descriptor of this.descriptors.values()) closeSync(descriptor);
+    this.descriptors.clear();
+  }
+
+  private absolute(position: Vector): number[] {
+    return addVectors(position, this.world.layout.origin);
+  }
+
+  private manifest(driver: RunManifest['driver']): RunManifest {
+    const { scenario, layout, steps, notes } = this.world;
+    return {
+      format: FORMAT,
+      version: VERSION,
+      startedAt: new Date().toISOString(),
+      driver,
+      filter: basename(scenario.filter.name),
+      seed: scenario.seed,
+      dimensions: scenario.dimensions,
+      plannedSteps: steps,
+      stepSeconds: scenario.recording?.step ?? 1,
+      sensors: layout.sensors.map(({ id, position }, k) => ({
+        id,
+        position: this.absolute(position),
+        log: this.logs[k],
+      })),
+      links: linkPairs(layout.links),
+      notes: [...notes],
+    };
+  }
+}
+
+/** Making `logs` is the atomic step: of two runs aimed at one folder, only one gets it. */
+function claim(folder: string): void {
+  makeFolder(folder);
+  const taken = new InputError(`${folder} is not empty, and a run never overwrites: name a new folder`);
+  if (readdirSync(folder).length > 0) throw taken;
+  try {
+    mkdirSync(join(folder, RUN_FILES.logs));
+  } catch (error) {
+    throw codeOf(error) === 'EEXIST' ? taken : new InputError(`cannot write in ${folder}: ${messageOf(error)}`);
+  }
+}

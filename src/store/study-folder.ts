@@ -1,0 +1,148 @@
+import {
+  appendFileSync,
+  existsSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  statSync,
+  truncateSync,
+  writeFileSync,
+} from 'node:fs';
+import { hostname } from 'node:os';
+import { join, resolve } from 'node:path';
+import { codeOf, InputError } from '../errors.js';
+import {
+  FORMAT,
+  finishedLines,
+  jsonLines,
+  makeFolder,
+  markLatest,
+  newDatedFolder,
+  readManifest,
+  toJson,
+  writeWhole,
+} from './stored.js';
+import type { Trial } from './study-plan.js';
+import { runsPerCell, type Shard, type StudyPlan, tasksOf } from './study-plan.js';
+
+export const STUDY_FILES = {
+  manifest: 'study.json',
+  trials: 'runs.jsonl',
+  summary: 'summary.json',
+  lock: 'lock',
+} as const;
+
+/** `study.json`. */
+export interface StudyManifest extends StudyPlan {
+  format: number;
+  shard?: Shard;
+  /** The command that made it. */
+  command: string;
+}
+
+const STUDIES = 'studies';
+/** A lock from another host cannot be checked by its process, so it lapses when the study has been idle this long. */
+const FOREIGN_LOCK_MS = 5 * 60_000;
+
+export function readStudyManifest(folder: string): StudyManifest {
+  return readManifest<StudyManifest>(folder, STUDY_FILES.manifest, 'study');
+}
+
+export function readTrials(folder: string): Generator<Trial, void> {
+  return jsonLines<Trial>(join(folder, STUDY_FILES.trials));
+}
+
+/** Refuses a folder that does not hold exactly its runs. */
+export function checkFinished(folder: string): void {
+  const manifest = readStudyManifest(folder);
+  const tasks = tasksOf(manifest, manifest.shard);
+  let found = 0;
+  for (const { run, cell } of readTrials(folder)) {
+    const task = tasks.next().value;
+    found++;
+    if (task?.run !== run || task.cell !== cell)
+      throw new InputError(`${folder}: line ${found} of its runs is out of place`);
+  }
+  const wanted = runsPerCell(manifest, manifest.shard).reduce((a, b) => a + b);
+  if (found < wanted)
+    throw new InputError(`${folder} is missing runs: it has ${found} of ${wanted}. Its command resumes it`);
+}
+
+/** A study's folder, held by one process at a time. Trials are appended in order, so what is there is a prefix. */
+export class StudyStore {
+  readonly path: string;
+  /** Trials that an earlier attempt finished. */
+  readonly finished: number = 0;
+
+  /** Takes `out`, or else an unfinished study of the same plan under `studies/`, or else a new folder there. */
+  constructor(plan: StudyPlan, shard: Shard | undefined, command: string, out?: string) {
+    const manifest: StudyManifest = { format: FORMAT, command, shard, ...plan };
+    this.path = out === undefined ? (unfinishedTwin(manifest) ?? newDatedFolder(STUDIES)) : resolve(out);
+    makeFolder(this.path);
+    const resumes = existsSync(this.file('manifest'));
+    if (resumes && !isTwin(readStudyManifest(this.path), manifest)) {
+      throw new InputError(`${this.path} holds a study with other settings, files or shard: name a new folder`);
+    }
+    if (!resumes && readdirSync(this.path).some((name) => name !== STUDY_FILES.lock)) {
+      throw new InputError(`${this.path} is not empty, and a study never overwrites: name a new folder`);
+    }
+    if (isLocked(this.path)) throw new InputError(`${this.path} is in use by a study that is still running`);
+    writeFileSync(this.file('lock'), `${process.pid} ${hostname()}`);
+    if (!resumes) writeWhole(this.file('manifest'), toJson(manifest));
+    if (out === undefined) markLatest(this.path);
+
+    // A kill can leave half a line.
+    let bytes = 0;
+    for (const line of finishedLines(this.file('trials'))) {
+      bytes += Buffer.byteLength(line) + 1;
+      this.finished++;
+    }
+    if (existsSync(this.file('trials'))) truncateSync(this.file('trials'), bytes);
+  }
+
+  append(trial: Trial): void {
+    appendFileSync(this.file('trials'), `${JSON.stringify(trial)}\n`);
+  }
+
+  release(): void {
+    rmSync(this.file('lock'), { force: true });
+  }
+
+  private file(name: keyof typeof STUDY_FILES): string {
+    return join(this.path, STUDY_FILES[name]);
+  }
+}
+
+function isTwin(a: StudyManifest, b: StudyManifest): boolean {
+  return a.fingerprint === b.fingerprint && a.shard?.index === b.shard?.index && a.shard?.count === b.shard?.count;
+}
+
+function unfinishedTwin(manifest: StudyManifest): string | undefined {
+  const names = existsSync(STUDIES) ? readdirSync(STUDIES).filter((name) => name !== 'latest') : [];
+  return names
+    .map((name) => resolve(STUDIES, name))
+    .findLast((folder) => {
+      try {
+        return (
+          !existsSync(join(folder, STUDY_FILES.summary)) &&
+          isTwin(readStudyManifest(folder), manifest) &&
+          !isLocked(folder)
+        );
+      } catch {
+        return false; // not a study that we can read, so not one to resume
+      }
+    });
+}
+
+function isLocked(folder: string): boolean {
+  const [lock, trials] = [join(folder, STUDY_FILES.lock), join(folder, STUDY_FILES.trials)];
+  if (!existsSync(lock)) return false;
+  const [pid, host] = readFileSync(lock, 'utf8').split(' ');
+  if (!host) return false;
+  if (host !== hostname()) return Date.now() - statSync(existsSync(trials) ? trials : lock).mtimeMs < FOREIGN_LOCK_MS;
+  try {
+    return process.kill(Number(pid), 0);
+  } catch (error) {
+    return codeOf(error) === 'EPERM';
+  }
+}

@@ -1,0 +1,53 @@
+// What a study reports. See docs/outputs.md.
+
+/** The ends of a 95% interval, or null with fewer than two runs. */
+export type Interval = [low: number, high: number] | null;
+
+export interface StudyTraffic {
+  realsPerStep: number;
+  /** Sent once, before step 1, and in no per-step figure. */
+  setupReals: number;
+  linkRealsPerStep: number;
+  messagesPerStep: number;
+  deliveredPerStep: number;
+  /** Reals per step, by phase. */
+  phases: Record<string, number>;
+}
+
+/** One filter at one point of the sweep. Errors are in metres, and null without a truth. */
+export interface StudyResult {
+  filter: string;
+  settings: Record<string, unknown>;
+  runs: number;
+  steps: number;
+  /** Over all runs. */
+  armse: number | null;
+  armseInterval: Interval;
+  /** Over the runs that kept the track. */
+  armseKept: number | null;
+  armseKeptInterval: Interval;
+  /** Runs whose error over sensors reached 5 m at some step, or in which no sensor had an estimate. */
+  lostRuns: number;
+  /** The share of estimates whose 95% ellipse held the truth, over all runs. */
+  coverage: number | null;
+  /** The posterior Cramér–Rao bound on ARMSE. Null on a recording, or for a model without additive noise. */
+  bound: number | null;
+  traffic: StudyTraffic;
+  /** From step 1 on. */
+  rmseByStep: Array<number | null>;
+  rmseKeptByStep: Array<number | null>;
+
+  rmseKeptIntervalByStep: Interval[];
+  notices: string[];
+}
+
+/** `summary.json` of a study folder, and what `study --json` prints. */
+export interface StudySummary {
+  format: number;
+  seed: number;
+  /** The first result's bound. */
+  bound: number | null;
+  /** On a shard, which one: "2/4". */
+  shard?: string;
+  results: StudyResult[];
+}

@@ -1,0 +1,137 @@
+import { realpathSync } from 'node:fs';
+import { join } from 'node:path';
+import { addErrors, coverage, isLostAt, noErrors, rmse } from '../score/errors.js';
+import { addTraffic, noTraffic, type Traffic } from '../wire/tally.js';
+import { type Failure, RUN_FILES, type RunManifest, type StepRecord } from './run-format.js';
+import { FORMAT, jsonLines, readManifest } from './stored.js';
+
+export interface TrafficRates {
+  /** The paper's count: a broadcast counts once. */
+  realsPerStep: number;
+  /** Once for each neighbour that a real was sent to. */
+  linkRealsPerStep: number;
+  messagesPerStep: number;
+  deliveredPerStep: number;
+  /** Between sensors, WebSocket framing included. */
+  bytesPerStep: number;
+}
+
+/** `summary.json`, and what `run --json` prints. */
+export interface RunSummary {
+  format: number;
+  filter: string;
+  seed: number;
+  sensors: number;
+  /** Finished steps. */
+  steps: number;
+  plannedSteps: number;
+  /** The run ended before its last step, or is still going. */
+  partial: boolean;
+  /** Root mean square error over steps and live sensors, in metres. Null without a truth. */
+  armse: number | null;
+  /** Whether the error over sensors ever reached 5 m or no sensor had an estimate, and the first step at which it did. */
+  lost: boolean | null;
+  lostAtStep: number | null;
+  /** The share of estimates whose 95% ellipse held the truth. */
+  coverage: number | null;
+  failures: Failure[];
+  notices: string[];
+  traffic: TrafficRates & {
+    /** Sent once, before step 1, and in no per-step figure. */
+    setupReals: number;
+    setupBytes: number;
+    phases: Record<string, TrafficRates>;
+    /** The sockets' own count of `bytesPerStep`. Null in memory. */
+    socketBytesPerStep: number | null;
+    /** To and from the coordinator, and in no other figure. */
+    controlMessagesPerStep: number;
+    controlBytesPerStep: number;
+    /** Computed, not counted: every sensor relaying every reading once. */
+    floodingRealsPerStep: number;
+  };
+  millisecondsPerStep: number;
+  folder: string;
+}
+
+export function readRunManifest(folder: string): RunManifest {
+  return readManifest<RunManifest>(folder, RUN_FILES.manifest, 'run');
+}
+
+export function readSteps(folder: string): Generator<StepRecord, void> {
+  return jsonLines<StepRecord>(join(folder, RUN_FILES.steps));
+}
+
+export function ratesOf(total: Traffic, steps: number): TrafficRates {
+  const per = Math.max(steps, 1);
+  return {
+    realsPerStep: total.reals / per,
+    linkRealsPerStep: total.linkReals / per,
+    messagesPerStep: total.messages / per,
+    deliveredPerStep: total.delivered / per,
+    bytesPerStep: total.bytes / per,
+  };
+}
+
+/** Sums up a run from what is on disk, so that a finished run, a partial one and `lcdpf report` all agree. */
+export function summariseRun(folder: string): RunSummary {
+  const manifest = readRunManifest(folder);
+  const [errors, setup, total] = [noErrors(), noTraffic(), noTraffic()];
+  const phases = new Map<string, Traffic>();
+  const failures: Failure[] = [];
+  const notices = new Set(manifest.notes);
+  const sums = { steps: 0, milliseconds: 0, socketBytes: 0, controlMessages: 0, controlBytes: 0, readingReals: 0 };
+  let lostAtStep: number | null = null;
+
+  for (const record of readSteps(folder)) {
+    for (const notice of record.notices ?? []) notices.add(notice);
+    for (const [phase, traffic] of Object.entries(record.traffic)) {
+      addTraffic(record.step === 0 ? setup : total, traffic);
+      if (record.step > 0) phases.set(phase, addTraffic(phases.get(phase) ?? noTraffic(), traffic));
+    }
+    if (record.step === 0) continue;
+    addErrors(errors, record.errors);
+    if (isLostAt(record.errors, record.truth)) lostAtStep ??= record.step;
+    for (const sensor of record.restarted ?? []) {
+      const failure = failures.findLast((earlier) => earlier.sensor === sensor);
+      if (failure) failure.restart = record.step;
+    }
+    failures.push(...(record.failed ?? []));
+    sums.steps = record.step;
+    sums.milliseconds += record.milliseconds;
+    sums.socketBytes += record.socketBytes ?? 0;
+    sums.controlMessages += record.control?.messages ?? 0;
+    sums.controlBytes += record.control?.bytes ?? 0;
+    sums.readingReals += record.readingReals;
+  }
+
+  const perStep = (sum: number): number => sum / Math.max(sums.steps, 1);
+  const { realsPerStep, ...rates } = ratesOf(total, sums.steps);
+  return {
+    format: FORMAT,
+    filter: manifest.filter,
+    seed: manifest.seed,
+    sensors: manifest.sensors.length,
+    steps: sums.steps,
+    plannedSteps: manifest.plannedSteps,
+    partial: sums.steps < manifest.plannedSteps,
+    armse: rmse(errors),
+    lost: lostAtStep !== null || (errors.estimates > 0 ? false : null),
+    lostAtStep,
+    coverage: coverage(errors),
+    failures,
+    notices: [...notices],
+    traffic: {
+      realsPerStep,
+      setupReals: setup.reals,
+      ...rates,
+      setupBytes: setup.bytes,
+      phases: Object.fromEntries([...phases].map(([phase, traffic]) => [phase, ratesOf(traffic, sums.steps)])),
+      socketBytesPerStep: manifest.driver === 'sockets' ? perStep(sums.socketBytes) : null,
+      controlMessagesPerStep: perStep(sums.controlMessages),
+      controlBytesPerStep: perStep(sums.controlBytes),
+      floodingRealsPerStep: perStep(sums.readingReals * manifest.sensors.length),
+    },
+    millisecondsPerStep: perStep(sums.milliseconds),
+    folder: realpathSync(folder),
+  };
+}

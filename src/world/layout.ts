@@ -1,0 +1,96 @@
+import { InputError } from '../errors.js';
+import type { Adjacency } from '../math/graph.js';
+import type { Vector } from '../math/matrix.js';
+import { randomStream } from '../math/random.js';
+import { readSensors, type SensorRow } from '../readers/sensors.js';
+import type { Scenario } from '../scenario/resolve.js';
+import { isConnected, linksWithin, splitNetworkError } from './links.js';
+
+export interface Box {
+  low: Vector;
+  high: Vector;
+}
+
+/** Where the sensors are. Positions and the field are relative to `origin`, so no result depends on the user's. */
+export interface Layout {
+  /** The field's centre, with a z of 0. */
+  origin: Vector;
+  field: Box;
+  /** In the order of their ids. */
+  sensors: readonly SensorRow[];
+  links: Adjacency;
+}
+
+const GRID_DRAWS = 100;
+/** Sensors in a line, or a lone one, still need a field: no side is shorter than this share of the longest. */
+const LEAST_ASPECT = 0.25;
+
+export function layOut(scenario: Scenario): Layout {
+  return scenario.network.sensors ? fromFile(scenario) : jitteredGrid(scenario);
+}
+
+/** To a tenth of a micrometre, which removes the rounding that large map coordinates leave behind. */
+export function relativeTo(origin: Vector, position: Vector): number[] {
+  return position.map((value, i) => Math.round((value - origin[i]) * 1e7) / 1e7 + 0);
+}
+
+function jitteredGrid({ network, seed, dimensions }: Scenario): Layout {
+  const { grid, spacing, jitter, corner, range } = network;
+  const half = ((grid - 1) * spacing) / 2;
+  const random = randomStream(seed, 'sensors');
+  const digits = Math.max(2, String(grid * grid).length);
+  const ids = Array.from({ length: grid * grid }, (_, k) => `s${String(k + 1).padStart(digits, '0')}`);
+  const place = (line: number): number =>
+    Math.max(-half, Math.min(half, line * spacing - half + jitter * random.normal()));
+  const draw = (): Vector[] =>
+    ids.map((_, k) => [
+      place(k % grid),
+      place(Math.floor(k / grid)),
+      ...(dimensions === 3 ? [spacing * random.uniform()] : []),
+    ]);
+
+  const first = draw();
+  for (let attempt = 0; attempt < GRID_DRAWS; attempt++) {
+    const positions = attempt === 0 ? first : draw();
+    const links = linksWithin(positions, range);
+    if (!isConnected(links)) continue;
+    const box = { low: [-half, -half, 0].slice(0, dimensions), high: [half, half, spacing].slice(0, dimensions) };
+    return {
+      origin: [corner[0] + half, corner[1] + half, 0],
+      field: withRoom(box, spacing),
+      sensors: ids.map((id, k) => ({ id, position: [...positions[k]], parameters: {} })),
+      links,
+    };
+  }
+  throw splitNetworkError(ids, first, range);
+}
+
+function fromFile(scenario: Scenario): Layout {
+  const { network, dimensions } = scenario;
+  const rows = readSensors(scenario).toSorted((a, b) => (a.id < b.id ? -1 : 1));
+  const flat = rows.find((row) => row.position.length < dimensions);
+  if (flat) throw new InputError(`${network.sensors}: sensor ${flat.id} has no z, and dimensions is 3`);
+
+  const { low, high } = boxRound(rows, dimensions);
+  const origin = [(low[0] + high[0]) / 2, (low[1] + high[1]) / 2, 0];
+  const sensors = rows.map((row) => ({ ...row, position: relativeTo(origin, row.position) }));
+  const positions = sensors.map((sensor) => sensor.position);
+  const links = linksWithin(positions, network.range);
+  if (!isConnected(links)) {
+    const ids = sensors.map((sensor) => sensor.id);
+    throw splitNetworkError(ids, positions, network.range);
+  }
+  return { origin, field: withRoom(boxRound(sensors, dimensions), network.spacing), sensors, links };
+}
+
+function boxRound(sensors: readonly SensorRow[], dimensions: number): Box {
+  const axes = Array.from({ length: dimensions }, (_, i) => sensors.map((sensor) => sensor.position[i]));
+  return { low: axes.map((axis) => Math.min(...axis)), high: axes.map((axis) => Math.max(...axis)) };
+}
+
+function withRoom({ low, high }: Box, loneSide: number): Box {
+  const longest = Math.max(...high.map((value, i) => value - low[i]));
+  const least = longest > 0 ? LEAST_ASPECT * longest : loneSide;
+  const pads = high.map((value, i) => Math.max(0, least - (value - low[i])) / 2);
+  return { low: low.map((value, i) => value - pads[i]), high: high.map((value, i) => value + pads[i]) };
+}

@@ -1,0 +1,101 @@
+import { InputError } from '../errors.js';
+import { addVectors, dot, type Vector } from '../math/matrix.js';
+import { type Random, randomStream } from '../math/random.js';
+import { PAPER_STEPS, type Scenario } from '../scenario/resolve.js';
+import type { Box } from './layout.js';
+
+/** The variance of each step's change in velocity, from the paper. */
+export const PUSH_VARIANCE = 0.0033;
+const START_SPEED = 0.05;
+const TRACK_DRAWS = 20_000;
+const JUMP_DRAWS = 1000;
+/** In m/s, once a track has to be kept in the field by turning back. */
+const TOP_SPEED = 0.5;
+
+interface State {
+  position: number[];
+  velocity: number[];
+}
+
+/** The target starts about 4 m inside the field's corner and stays 2 m from its edge. A small field scales both. */
+export function targetArea({ low, high }: Box): { start: Vector; startSigma: number; region: Box } {
+  const margins = high.map((value, i) => Math.min(2, (value - low[i]) / 5));
+  return {
+    start: addVectors(low, margins, 2),
+    startSigma: Math.min(...margins) / 4,
+    region: { low: addVectors(low, margins), high: addVectors(high, margins, -1) },
+  };
+}
+
+/** The simulated target's position at steps 1, 2, and so on without end. */
+export function* targetTrack({ seed, target }: Scenario, field: Box): Generator<Vector, never> {
+  const random = randomStream(seed, 'target');
+  const { start, startSigma, region } = targetArea(field);
+  const drawStart = (): State => ({
+    position: start.map((value) => value + startSigma * random.normal()),
+    velocity: start.map(() => START_SPEED),
+  });
+
+  let free = freeTrack(drawStart, region, random);
+  let state = drawStart();
+  for (let step = 1; ; step++) {
+    state = free[step - 1] ?? confine(move(state, random), region);
+    for (const [i, jump] of target.jumps.entries()) {
+      if (jump.step !== step) continue;
+      const position = jumpFrom(state.position, jump.distance, region, random);
+      if (!position)
+        throw new InputError(`target.jumps.${i}.distance is ${jump.distance}: the field has no room for it`);
+      state = { ...state, position };
+      free = [];
+    }
+    yield state.position;
+  }
+}
+
+/** Whether a jump has room depends on where the target is, so this follows the track to the last one. */
+export function checkJumps(scenario: Scenario, field: Box, steps: number): void {
+  const track = targetTrack(scenario, field);
+  for (let left = Math.min(steps, Math.max(0, ...scenario.target.jumps.map(({ step }) => step))); left > 0; left--)
+    track.next();
+}
+
+function move({ position, velocity }: State, random: Random): State {
+  const push = velocity.map(() => Math.sqrt(PUSH_VARIANCE) * random.normal());
+  return { position: addVectors(addVectors(position, velocity), push, 0.5), velocity: addVectors(velocity, push) };
+}
+
+function contains({ low, high }: Box, position: Vector): boolean {
+  return position.every((value, i) => value >= low[i] && value <= high[i]);
+}
+
+/** The paper's 200 steps of free motion, drawn again until they stay in the region. Empty if none does. */
+function freeTrack(drawStart: () => State, region: Box, random: Random): State[] {
+  for (let draw = 0; draw < TRACK_DRAWS; draw++) {
+    const track: State[] = [];
+    for (let state = move(drawStart(), random); contains(region, state.position); state = move(state, random)) {
+      if (track.push(state) === PAPER_STEPS) return track;
+    }
+  }
+  return [];
+}
+
+/** Caps the speed, and turns back at the region's edge. */
+function confine(state: State, { low, high }: Box): State {
+  const brake = Math.min(1, TOP_SPEED / Math.sqrt(dot(state.velocity, state.velocity)));
+  const velocity = state.velocity.map((value) => value * brake);
+  const position = state.position.map((value, i) => {
+    const edge = Math.max(low[i], Math.min(high[i], value));
+    if (edge !== value) velocity[i] = Math.sign(edge - value) * Math.abs(velocity[i]);
+    return edge;
+  });
+  return { position, velocity };
+}
+
+function jumpFrom(position: Vector, distance: number, region: Box, random: Random): number[] | undefined {
+  for (let draw = 0; draw < JUMP_DRAWS; draw++) {
+    const direction = position.map(() => random.normal());
+    const landing = addVectors(position, direction, distance / Math.sqrt(dot(direction, direction)));
+    if (contains(region, landing)) return landing;
+  }
+  return undefined;
+}

@@ -1,0 +1,136 @@
+import { InputError } from '../errors.js';
+import { addVectors, type Vector } from '../math/matrix.js';
+import { randomStream } from '../math/random.js';
+import type { Measurement, Observation } from '../models/measurement.js';
+import { MEASUREMENTS } from '../models/table.js';
+import { type Modules, measurementFor } from '../peer/assemble.js';
+import type { Briefing } from '../peer/briefing.js';
+import { readPaths } from '../readers/paths.js';
+import { type Recording, readRecording } from '../readers/recording.js';
+import { loadModules } from '../scenario/modules.js';
+import { PAPER_STEPS, type Scenario } from '../scenario/resolve.js';
+import { brief, modelOf } from './briefings.js';
+import { planFaults, type SensorFaults } from './fault-plan.js';
+import { type Layout, layOut, relativeTo } from './layout.js';
+import { checkJumps, targetTrack } from './target.js';
+
+/** One step of the world. Positions are relative to the layout's origin. */
+export interface Moment {
+  step: number;
+  /** Seconds: the step's number in a simulation, and its middle by a recording's own clock. */
+  time: number;
+  /** For scoring only. */
+  truth: Vector | undefined;
+  /** One for each sensor. */
+  observations: Observation[];
+}
+
+/** The sensors and all that they are told, before any reading. */
+export interface Deployment {
+  scenario: Scenario;
+  layout: Layout;
+  ids: readonly string[];
+  briefings: readonly Briefing[];
+  faults: readonly SensorFaults[];
+  modules: Modules;
+  measurements: readonly Measurement[];
+}
+
+/** A deployment with a target to track. It depends on no setting of the filter, so every filter meets the same one. */
+export interface World extends Deployment {
+  steps: number;
+  /** What the user should know about the input, such as rows that were skipped. */
+  notes: readonly string[];
+  moments(): Generator<Moment, void>;
+}
+
+/** Readings are `readingSize` long. If that is not given, a sensor with a user's model is asked for a sample. */
+export async function deploy(scenario: Scenario, layout: Layout, readingSize?: number): Promise<Deployment> {
+  const models = layout.sensors.map((row) => ({ id: row.id, position: row.position, ...modelOf(scenario, row) }));
+  const modules = await loadModules({
+    measurements: models.map(({ model }) => model),
+    motion: scenario.motion.model,
+    filter: scenario.filter.name,
+  });
+  const measurements = models.map((spec) => measurementFor(spec, layout.origin, modules));
+  const sensors = models.map((spec, k) => {
+    const builtIn = Object.hasOwn(MEASUREMENTS, spec.model);
+    if (builtIn && readingSize !== undefined && readingSize > 1) {
+      throw new InputError(`the readings have ${readingSize} values each, but the ${spec.model} model takes one`);
+    }
+    const sampled = (): number => measurements[k].sample(layout.field.low, spec.position, randomStream('size')).length;
+    return { ...spec, readingSize: builtIn ? 1 : (readingSize ?? sampled()) };
+  });
+  const ids = sensors.map(({ id }) => id);
+  const [briefings, faults] = [brief(scenario, layout, sensors), planFaults(scenario, layout)];
+  return { scenario, layout, ids, briefings, faults, modules, measurements };
+}
+
+/** Reads and checks everything that a run needs. Any InputError comes from here, before a process starts. */
+export async function buildWorld(scenario: Scenario): Promise<World> {
+  const layout = layOut(scenario);
+  const ids = layout.sensors.map(({ id }) => id);
+  const recording = scenario.recording && readRecording(scenario, ids);
+  const deployment = await deploy(scenario, layout, recording?.readingSize);
+  const path = scenario.network.paths ? readPaths(scenario, ids) : undefined;
+  const positionAt = (sensor: number, time: number): Vector => {
+    const moved = path?.(sensor, time);
+    const home = layout.sensors[sensor].position;
+    return moved ? home.map((value, i) => relativeTo(layout.origin, moved)[i] ?? value) : home;
+  };
+
+  const steps = Math.min(
+    scenario.steps ?? recording?.steps ?? PAPER_STEPS,
+    recording?.steps ?? Number.POSITIVE_INFINITY,
+  );
+  checkJumps(scenario, layout.field, steps);
+  const notes = [...(recording?.notes ?? [])];
+  if (steps < (scenario.steps ?? 0)) notes.push(`steps is ${scenario.steps}, but the recording ends after ${steps}`);
+  const idle = [...scenario.faults.crashes, ...scenario.faults.partitions].filter(({ step }) => step > steps).length;
+  if (idle > 0) notes.push(`${idle} of the planned faults would come after the last step, ${steps}`);
+  const moments = (): Generator<Moment, void> =>
+    recording ? replay(deployment, recording, steps, positionAt) : simulate(deployment, steps, positionAt);
+  return { ...deployment, steps, notes, moments };
+}
+
+/** Step 0, in which sensors learn of the network and have no readings. */
+export function setUpMoment({ layout }: Deployment): Moment {
+  return {
+    step: 0,
+    time: 0,
+    truth: undefined,
+    observations: layout.sensors.map(({ position }) => ({ position, readings: [] })),
+  };
+}
+
+type PositionAt = (sensor: number, time: number) => Vector;
+
+function* simulate(deployment: Deployment, steps: number, positionAt: PositionAt): Generator<Moment, void> {
+  const { scenario, layout, measurements } = deployment;
+  const track = targetTrack(scenario, layout.field);
+  const random = randomStream(scenario.seed, 'readings');
+  for (let step = 1; step <= steps; step++) {
+    const truth = track.next().value;
+    const observations = measurements.map((measurement, k) => {
+      const position = positionAt(k, step);
+      return { position, readings: [measurement.sample(truth, position, random)] };
+    });
+    yield { step, time: step, truth, observations };
+  }
+}
+
+function* replay(
+  { scenario, layout }: Deployment,
+  recording: Recording,
+  steps: number,
+  positionAt: PositionAt,
+): Generator<Moment, void> {
+  for (let step = 1; step <= steps; step++) {
+    const truth = recording.truthAt(step);
+    const middle = recording.startTime + (step - 0.5) * (scenario.recording?.step ?? 1);
+    const observations = recording
+      .readingsAt(step)
+      .map((readings, k) => ({ readings, position: positionAt(k, middle) }));
+    yield { step, time: middle, truth: truth ? addVectors(truth, layout.origin, -1) : undefined, observations };
+  }
+}

@@ -1,0 +1,41 @@
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { afterAll, expect } from 'vitest';
+import { InputError } from '../../src/errors.js';
+import { type Recording, readRecording } from '../../src/readers/recording.js';
+import { loadScenario } from '../../src/scenario/load.js';
+import type { RecordingSettings } from '../../src/scenario/recording-keys.js';
+
+export const folder = mkdtempSync(join(tmpdir(), 'lcdpf-files-'));
+afterAll(() => rmSync(folder, { recursive: true }));
+
+export function save(name: string, content: string | Uint8Array): string {
+  const path = join(folder, name);
+  writeFileSync(path, content);
+  return path;
+}
+
+export function recordingOf(
+  content: string | Uint8Array,
+  settings: Partial<RecordingSettings> = {},
+  sensorIds = ['a', 'b'],
+): Recording {
+  const recording = { readings: save('readings.csv', content), ...settings };
+  return readRecording(loadScenario({ network: { sensors: 'sensors.csv' }, recording }), sensorIds);
+}
+
+export function allReadings(recording: Recording): number[][][][] {
+  return Array.from({ length: recording.steps }, (_, index) => recording.readingsAt(index + 1));
+}
+
+/** The message of the InputError that `action` must throw, without the scratch folder. */
+export function refusal(action: () => unknown): string {
+  try {
+    action();
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    return error.message.replaceAll(join(folder, '/'), '');
+  }
+  return expect.unreachable('the input was accepted');
+}
