@@ -2,7 +2,7 @@ FROM node:22-slim AS build
 WORKDIR /app
 COPY package.json package-lock.json ./
 RUN npm ci --ignore-scripts --no-audit --no-fund
-COPY tsconfig.json ./
+COPY tsconfig.json build.js ./
 COPY src src
 COPY sensor-node sensor-node
 COPY coordinator coordinator
@@ -15,4 +15,4 @@ COPY --from=build /app/dist /app/dist
 RUN mkdir /data && chown node:node /data
 WORKDIR /data
 USER node
-ENTRYPOINT ["node", "--max-semi-space-size=8", "--single-threaded-gc", "/app/dist/src/cli/main.js"]
+ENTRYPOINT ["node", "--max-semi-space-size=8", "--single-threaded-gc", "/app/dist/bin/lcdpf.js"]

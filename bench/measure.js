@@ -3,7 +3,7 @@ import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 
-const MAIN = join(import.meta.dirname, '../dist/src/cli/main.js');
+const MAIN = join(import.meta.dirname, '../dist/bin/lcdpf.js');
 
 export const scratch = mkdtempSync(join(tmpdir(), 'lcdpf-bench-'));
 process.on('exit', () => rmSync(scratch, { recursive: true }));

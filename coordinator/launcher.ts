@@ -1,23 +1,11 @@
 import { type ChildProcess, spawn } from 'node:child_process';
 import { closeSync, openSync } from 'node:fs';
-import { totalmem } from 'node:os';
-import { join } from 'node:path';
-import { InputError } from '../src/errors.js';
-import { PACKAGE_ROOT } from '../src/version.js';
+import { programFile } from '../src/version.js';
 
-const SENSOR = join(PACKAGE_ROOT, 'dist', 'sensor.js');
 /** A sensor's heap is small and it shares its cores with many others, so it gets a small nursery and few threads. */
 const NODE_FLAGS = ['--max-semi-space-size=8', '--single-threaded-gc', '--v8-pool-size=1'];
-/** What a sensor's process takes, not counting the pages that all of them share. */
-const PRIVATE_BYTES = 35 * 1024 * 1024;
 const EXIT_GRACE_MS = 2000;
 const KEPT_ERROR_BYTES = 2000;
-
-export function checkRoomFor(sensors: number): void {
-  const most = Math.floor(totalmem() / PRIVATE_BYTES);
-  if (sensors <= most) return;
-  throw new InputError(`this machine has memory for ${most} sensor processes, not ${sensors}: use --in-process`);
-}
 
 /** Starts sensors on this machine. Each one exits when its standard input closes, so none outlives the coordinator. */
 export class Launcher {
@@ -28,14 +16,21 @@ export class Launcher {
     private readonly url: string,
     private readonly secret: string,
     private readonly waitMs: number,
-  ) {}
+  ) {
+    // A sensor that is stuck in a user's module would not notice that its input has closed.
+    process.once('exit', this.killAll);
+  }
+
+  private readonly killAll = (): void => {
+    for (const id of this.children.keys()) this.kill(id);
+  };
 
   /** The sensor's standard output is its log file. `onExit` gets the reason. */
   start(id: string, logFile: string, onExit: (reason: string) => void): void {
     const log = openSync(logFile, 'a');
     // Local sensors use no TLS, and loading these certificates would be a quarter of their start-up.
     const { NODE_EXTRA_CA_CERTS: _, ...env } = process.env;
-    const child = spawn(process.execPath, [...NODE_FLAGS, SENSOR, id, this.url, String(this.waitMs)], {
+    const child = spawn(process.execPath, [...NODE_FLAGS, programFile('sensor'), id, this.url, String(this.waitMs)], {
       stdio: ['pipe', log, 'pipe'],
       env,
     });
@@ -70,10 +65,9 @@ export class Launcher {
   /** Ends when no process is left. */
   async stop(): Promise<void> {
     for (const child of this.children.values()) child.stdin?.end();
-    const timer = setTimeout(() => {
-      for (const id of this.children.keys()) this.kill(id);
-    }, EXIT_GRACE_MS);
+    const timer = setTimeout(this.killAll, EXIT_GRACE_MS);
     await Promise.all(this.exits);
     clearTimeout(timer);
+    process.off('exit', this.killAll);
   }
 }

@@ -2,6 +2,7 @@ import type { Logger } from 'pino';
 import { codeOf, InputError, messageOf, RunError } from '../src/errors.js';
 import { linkPairs } from '../src/math/graph.js';
 import { dot, squaredDistance } from '../src/math/matrix.js';
+import { checkRoomForProcesses, copiesThatFit } from '../src/memory/room.js';
 import { finishRun } from '../src/page/finish-run.js';
 import { rmse } from '../src/score/errors.js';
 import { createLog } from '../src/store/logs/writer.js';
@@ -42,6 +43,8 @@ export class PartialRun extends RunError {
 /** The coordinator's loop: hands out each step's readings, waits for the sensors, and keeps the ledger. */
 export async function conductRun(plan: RunPlan): Promise<RunSummary> {
   const { world, sockets } = plan;
+  if (!sockets) copiesThatFit(world);
+  else if (sockets.launches) checkRoomForProcesses(world);
   const ending = new AbortController();
   const { signal } = ending;
   const end = (error: unknown): void => ending.abort(error);

@@ -7,8 +7,8 @@ import { runSensorProcess } from './sensor.js';
 
 const [id, url, waitMs] = process.argv.slice(2);
 const ending = new AbortController();
-// Ctrl-C reaches the whole process group, and is the coordinator's to act on.
-process.on('SIGINT', () => {});
+// Ctrl-C and a hang-up reach the whole process group, and are the coordinator's to act on.
+for (const signal of ['SIGINT', 'SIGHUP']) process.on(signal, () => {});
 
 // The pipe closes however the coordinator ends.
 const lines = createInterface({ input: process.stdin }).on('close', () => {

@@ -1,7 +1,7 @@
 import { codeOf, InputError, messageOf, RunError } from '../src/errors.js';
 import type { Observation } from '../src/models/measurement.js';
 import { Peer } from '../src/peer/peer.js';
-import { loadModules } from '../src/scenario/modules.js';
+import { containModules, loadModules } from '../src/scenario/modules.js';
 import { logStep } from '../src/store/logs/writer.js';
 import { VERSION } from '../src/version.js';
 import { type Answer, type Assignment, type Command, CRASH_STATUS } from '../src/wire/control.js';
@@ -52,7 +52,10 @@ class Sensor {
     private readonly exit: (status: number) => void,
     private readonly abort: (error: unknown) => void,
   ) {
+    containModules((error) => void this.fail(error));
     this.log = new SensorLog(options.id, (error) => {
+      // Whoever read its output has left, as `head` does. The run folder still gets the log.
+      if (codeOf(error) === 'EPIPE') return;
       const why = codeOf(error) === 'ENOSPC' ? 'the disk is full' : error.message;
       void this.fail(new RunError(`sensor ${options.id} cannot write its log: ${why}`));
     });

@@ -16,3 +16,20 @@ export function messageOf(error: unknown): string {
 export function codeOf(error: unknown): string | undefined {
   return error instanceof Error && 'code' in error ? String(error.code) : undefined;
 }
+
+/** An error as plain data, since its class does not survive the way from one thread to another. */
+export interface PackedError {
+  name: string;
+  message: string;
+  stack?: string;
+}
+
+export function packError(error: unknown): PackedError {
+  const name = codeOf(error) !== undefined || error instanceof RunError ? 'RunError' : Object(error).name;
+  return { name, message: messageOf(error), stack: Object(error).stack };
+}
+
+export function unpackError({ name, message, stack }: PackedError): Error {
+  if (name === 'InputError') return new InputError(message);
+  return name === 'RunError' ? new RunError(message) : Object.assign(new Error(message), { stack });
+}

@@ -10,3 +10,8 @@ function findRoot(folder: string): string {
 export const PACKAGE_ROOT = findRoot(dirname(fileURLToPath(import.meta.url)));
 
 export const VERSION: string = JSON.parse(readFileSync(join(PACKAGE_ROOT, 'package.json'), 'utf8')).version;
+
+/** One of the programs that `build.js` bundles. */
+export function programFile(name: string): string {
+  return join(PACKAGE_ROOT, 'dist', 'bin', `${name}.js`);
+}

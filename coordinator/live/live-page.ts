@@ -1,6 +1,7 @@
 import { once } from 'node:events';
 import { Worker } from 'node:worker_threads';
 import { InputError, messageOf } from '../../src/errors.js';
+import { programFile } from '../../src/version.js';
 
 export interface LiveAddress {
   host: string;
@@ -19,7 +20,7 @@ export interface LivePage {
 
 /** Serves a run's page from a thread of its own. The thread reads the run folder, so the run never waits for it. */
 export async function openLivePage(address: LiveAddress, warn: (message: string) => void): Promise<LivePage> {
-  const worker = new Worker(new URL('./thread.js', import.meta.url), { workerData: address });
+  const worker = new Worker(programFile('page-thread'), { workerData: address });
   const exited = new Promise((resolve) => worker.once('exit', resolve));
   const [port] = await once(worker, 'message').catch((error: unknown) => {
     throw new InputError(`cannot serve the live page: ${messageOf(error)}`);

@@ -3,6 +3,7 @@ import { z } from 'zod';
 import { InputError } from '../errors.js';
 import { addVectors } from '../math/matrix.js';
 import { MemoryNetwork } from '../memory/network.js';
+import { copiesThatFit } from '../memory/room.js';
 import type { Observation } from '../models/measurement.js';
 import { loadScenario } from '../scenario/load.js';
 import type { ScenarioInput } from '../scenario/schema.js';
@@ -74,6 +75,7 @@ export async function createNetwork(
   ]);
   const deployment = await deploy(scenario, layOut(scenario), readingSize);
   const { ids, layout } = deployment;
+  copiesThatFit(deployment);
   const network = new MemoryNetwork(deployment, false);
   let { observations } = setUpMoment(deployment);
   let step = 0;

@@ -1,17 +1,19 @@
 import { existsSync } from 'node:fs';
-import { dirname, join, relative, resolve } from 'node:path';
-import { Document } from 'yaml';
-import { parseSetting } from '../scenario/load.js';
+import { dirname, isAbsolute, join, relative, resolve } from 'node:path';
+import { Document, visit } from 'yaml';
+import { PATH_KEYS, parseSetting } from '../scenario/load.js';
 import { inputFiles } from '../study/plan.js';
 import { PACKAGE_ROOT } from '../version.js';
 import type { World } from '../world/world.js';
+import { bind, inputMount, literal, moduleSources, portable, privateFiles } from './compose-inputs.js';
 import { CONTAINER, COORDINATOR_PORT } from './container-paths.js';
+import { containModulesHere } from './modules.js';
 import { type ScenarioFlags, settingsOf } from './options.js';
 import { worldFrom } from './world.js';
 
 interface ComposeFlags extends ScenarioFlags {
   swarm?: boolean;
-  image: string;
+  image?: string;
 }
 
 type Service = Record<string, unknown>;
@@ -33,45 +35,45 @@ interface Platform {
 // biome-ignore lint/suspicious/noTemplateCurlyInString: Compose fills this in.
 const LIVE_PORT = '${LCDPF_PORT:-8740}';
 
-/** Compose would read a `$` in a user's text as a variable. */
-const literal = (text: string): string => text.split('$').join('$$');
+const LOCAL_IMAGE = 'lcdpf:local';
+/** Containers start a few at a time, so the wait for the last one grows with their number. */
+const LEAST_WAIT_SECONDS = 120;
+const WAIT_SECONDS_EACH = 4;
+/** Swarm's own networks have 256 addresses. Beside the services, each node takes one, and a restart another. */
+const ROOM_IN_DEFAULT_NETWORK = 100;
 
-const bind = (source: string, target: string, writable = false): Service => ({
-  type: 'bind',
-  source: literal(source),
-  target: literal(target),
-  read_only: !writable,
-});
-
-function composePlatform(): Platform {
+/** An image that the user names is pulled, if need be, and never built. */
+function composePlatform(image: string | undefined): Platform {
   const secrets = `secret:${dirname(CONTAINER.secret)}`;
-  const buildable = existsSync(join(PACKAGE_ROOT, 'Dockerfile'));
+  const builds = image === undefined && existsSync(join(PACKAGE_ROOT, 'Dockerfile'));
   const context = relative('.', PACKAGE_ROOT) === '' ? '.' : literal(PACKAGE_ROOT);
   return {
-    header: buildable
-      ? 'Start it with: docker compose up'
-      : 'Build the image in a clone first: docker build -t lcdpf:local .',
+    header:
+      builds || image
+        ? 'Start it with: docker compose up'
+        : 'Build the image in a clone first: docker build -t lcdpf:local .',
     secretFile: CONTAINER.secret,
     top: { volumes: { secret: {} } },
     coordinator: {
-      ...(buildable && { build: context, pull_policy: 'build' }),
+      ...(builds && { build: context, pull_policy: 'build' }),
       ports: [`127.0.0.1:${LIVE_PORT}:${LIVE_PORT}`],
     },
     coordinatorArguments: ['--live-host=0.0.0.0', `--live-port=${LIVE_PORT}`],
     coordinatorMounts: [`./runs:${CONTAINER.runs}`, `.:${CONTAINER.project}:ro`, secrets],
-    sensor: { pull_policy: 'never', depends_on: ['coordinator'] },
+    sensor: { pull_policy: image ? 'missing' : 'never', depends_on: ['coordinator'] },
     sensorMounts: [`${secrets}:ro`],
     restarting: (times) => ({ restart: `on-failure:${times}` }),
   };
 }
 
-function swarmPlatform(): Platform {
+function swarmPlatform(services: number): Platform {
+  const wide = { networks: { default: { driver: 'overlay', ipam: { config: [{ subnet: '10.213.0.0/16' }] } } } };
   // Sensors dial each other by address, so nothing needs a virtual one.
   const deploy = { endpoint_mode: 'dnsrr', restart_policy: { condition: 'none' } };
   return {
     header: 'A stack for Docker Swarm: see docs/deployment.md.',
     secretFile: CONTAINER.swarmSecret,
-    top: { version: '3.8', secrets: { lcdpf: { external: true } } },
+    top: { version: '3.8', secrets: { lcdpf: { external: true } }, ...(services > ROOM_IN_DEFAULT_NETWORK && wide) },
     coordinator: { secrets: ['lcdpf'], deploy: { ...deploy, placement: { constraints: ['node.role == manager'] } } },
     coordinatorArguments: [],
     coordinatorMounts: [bind(resolve('runs'), CONTAINER.runs, true), bind(resolve('.'), CONTAINER.project)],
@@ -84,32 +86,44 @@ function swarmPlatform(): Platform {
 }
 
 export async function compose(file: string | undefined, flags: ComposeFlags): Promise<void> {
+  containModulesHere();
   const world = await worldFrom(file, flags);
-  const platform = flags.swarm ? swarmPlatform() : composePlatform();
-  const image = literal(flags.image);
-  const listening = ['--host=0.0.0.0', `--secret-file=${platform.secretFile}`];
+  const platform = flags.swarm ? swarmPlatform(world.ids.length + 1) : composePlatform(flags.image);
+  const image = literal(flags.image ?? LOCAL_IMAGE);
+  const waitSeconds = Math.max(LEAST_WAIT_SECONDS, WAIT_SECONDS_EACH * world.ids.length);
+  const listening = ['--host=0.0.0.0', `--secret-file=${platform.secretFile}`, `--wait=${waitSeconds}`];
 
-  // Inputs keep their paths, so the run's scenario.yaml holds on the host. Sensors get modules, and never a recording.
+  // Sensors get modules, and never a recording.
   const scenarioFile = file === undefined ? [] : [resolve(file)];
-  const dataMounts = [...new Set([...scenarioFile, ...inputFiles(world.scenario)])].map((path) => bind(path, path));
-  const moduleMounts = (): Service[] =>
-    [...new Set([...world.modules.keys()].map(dirname))].map((path) => bind(path, path));
+  const data = [...scenarioFile, ...inputFiles(world.scenario)];
+  const code = moduleSources(world.modules.keys());
+  const environment = (): Service => ({ LCDPF_INPUTS: CONTAINER.inputs });
+  for (const path of privateFiles([...(process.getuid?.() === 0 ? data : []), ...world.modules.keys()])) {
+    process.stderr.write(`Warning: the containers will not be able to read ${path}. Allow it with chmod o+r\n`);
+  }
 
   const coordinator = {
     image,
     ...platform.coordinator,
     user: 'root',
     entrypoint: ['node', CONTAINER.entry],
+    environment: environment(),
     command: [
       'coordinator',
-      ...[...scenarioFile, ...resolvedSettings(world, flags)].map(literal),
+      ...[...scenarioFile.map(portable), ...resolvedSettings(world, flags)].map(literal),
       ...listening,
       ...platform.coordinatorArguments,
     ],
-    volumes: [...platform.coordinatorMounts, ...moduleMounts(), ...dataMounts],
+    volumes: [...platform.coordinatorMounts, ...[...new Set([...code, ...data])].map(inputMount)],
   };
-  const mounts = [...platform.sensorMounts, ...moduleMounts()];
-  const common = { image, ...platform.sensor, cap_drop: ['ALL'], ...(mounts.length > 0 && { volumes: mounts }) };
+  const mounts = [...platform.sensorMounts, ...code.map(inputMount)];
+  const common = {
+    image,
+    ...platform.sensor,
+    cap_drop: ['ALL'],
+    environment: environment(),
+    ...(mounts.length > 0 && { volumes: mounts }),
+  };
 
   const document = new Document(null, { version: '1.1', aliasDuplicateObjects: false });
   const shared = document.createNode(common);
@@ -129,17 +143,26 @@ export async function compose(file: string | undefined, flags: ComposeFlags): Pr
     };
   }
   document.contents = document.createNode({ ...platform.top, 'x-sensor': shared, services });
+  // Compose's YAML takes more spellings for numbers than ours does, such as 0o17.
+  visit(document, {
+    Scalar(_, node) {
+      if (/^\d[\w-]*$/.test(String(node.value)) && typeof node.value === 'string') node.type = 'QUOTE_DOUBLE';
+    },
+  });
   document.commentBefore = ` Made by \`lcdpf compose\`. ${platform.header}`;
   process.stdout.write(document.toString({ lineWidth: 0, flowCollectionPadding: false, directives: false }));
 }
 
-/** The flags as `--set` arguments with their resolved values, since a relative path means nothing in a container. */
+/** The flags as `--set` arguments, and every path, as resolved here: the container has other folders and may be another system. */
 function resolvedSettings({ scenario }: World, flags: ScenarioFlags): string[] {
-  return settingsOf(flags).map((setting) => {
-    const [key] = parseSetting(setting);
-    const value = key.split('.').reduce<unknown>((section, name) => Object(section)[name], scenario);
-    return `--set=${key}=${JSON.stringify(value ?? null)}`;
-  });
+  const valueAt = (key: string): unknown =>
+    key.split('.').reduce<unknown>((part, name) => Object(part)[name], scenario);
+  const paths = PATH_KEYS.filter((key) => isAbsolute(String(valueAt(key))));
+  const given = settingsOf(flags).map((setting) => parseSetting(setting)[0]);
+  return [
+    ...given.filter((key) => !paths.includes(key)).map((key) => `--set=${key}=${JSON.stringify(valueAt(key) ?? null)}`),
+    ...paths.map((key) => `--set=${key}=${JSON.stringify(portable(String(valueAt(key))))}`),
+  ];
 }
 
 /** The id, if it can be a service's name and cannot be taken for another's. */

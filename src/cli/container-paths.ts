@@ -1,7 +1,9 @@
 /** Where things are inside a container. The Dockerfile agrees with these. */
 export const CONTAINER = {
-  entry: '/app/dist/src/cli/container.js',
+  entry: '/app/dist/bin/container.js',
   runs: '/data/runs',
+  /** Each of the user's files is mounted here, under its path on the host, so that it hides no folder of the image. */
+  inputs: '/inputs',
   /** The folder of the Compose file, mounted only to learn who owns it. */
   project: '/project',
   secret: '/run/lcdpf/secret',

@@ -4,6 +4,7 @@
 import { spawn } from 'node:child_process';
 import { existsSync, lchownSync, readdirSync, statSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
+import { programFile } from '../version.js';
 import { newSecret } from '../wire/handshake.js';
 import { CONTAINER } from './container-paths.js';
 
@@ -23,8 +24,10 @@ if (owner.uid !== 0) {
   // The folder is root's, so it is lent to an ordinary user for the run, and what that user made is handed back.
   const earlier = new Set(readdirSync(CONTAINER.runs).filter((name) => name !== 'latest'));
   lchownSync(CONTAINER.runs, NODE_USER.uid, NODE_USER.gid);
-  const main = join(import.meta.dirname, 'main.js');
-  const child = spawn(process.execPath, [main, ...process.argv.slice(2)], { stdio: 'inherit', ...NODE_USER });
+  const child = spawn(process.execPath, [programFile('lcdpf'), ...process.argv.slice(2)], {
+    stdio: 'inherit',
+    ...NODE_USER,
+  });
   for (const signal of ['SIGINT', 'SIGTERM'] as const) process.on(signal, () => child.kill(signal));
   child.on('exit', (status) => {
     const made = readdirSync(CONTAINER.runs, { recursive: true, encoding: 'utf8' }).filter(

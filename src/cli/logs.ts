@@ -5,6 +5,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { closest } from 'fastest-levenshtein';
 import { levels } from 'pino';
 import { InputError } from '../errors.js';
+import { followLatest } from '../store/dated-folders.js';
 import { type LogLine, type LogReader, readLog } from '../store/logs/reader.js';
 import { RUN_FILES } from '../store/run-format.js';
 import { readRunManifest } from '../store/summary.js';
@@ -26,10 +27,14 @@ const POLL_MS = 200;
 /** A coordinator that was killed writes no summary, so `--follow` ends when its log has been still this long. */
 const ABANDONED_MS = 150_000;
 
-export async function logs(run: string, flags: LogFlags): Promise<void> {
+export async function logs(given: string, flags: LogFlags): Promise<void> {
+  const run = followLatest(given);
   const { sensors } = readRunManifest(run);
   const folder = realpathSync(run); // `latest` may move on while we follow
-  const all = [{ id: 'coordinator', log: RUN_FILES.coordinatorLog }, ...sensors];
+  // A sensor has first claim to a name.
+  let coordinator = 'coordinator';
+  while (sensors.some(({ id }) => id === coordinator)) coordinator = `(${coordinator})`;
+  const all = [{ id: coordinator, log: RUN_FILES.coordinatorLog }, ...sensors];
   const ids = all.map(({ id }) => id);
   const unknown = flags.sensor?.find((id) => !ids.includes(id));
   if (unknown !== undefined)

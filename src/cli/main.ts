@@ -1,18 +1,15 @@
 #!/usr/bin/env node
-import { Console } from 'node:console';
 import { CommanderError } from 'commander';
 import { codeOf, InputError, messageOf, RunError } from '../errors.js';
+import { needsRelaunch, relaunch } from './address-space.js';
 import { createProgram } from './program.js';
 
 // `lcdpf logs | head` closes the pipe, which is no error.
 process.stdout.on('error', (error) => process.exit(codeOf(error) === 'EPIPE' ? process.exitCode : 1));
 process.stderr.on('error', () => {});
 
-// What a user's module prints must not end up in the JSON on standard output.
-globalThis.console = new Console(process.stderr);
-
 try {
-  await createProgram().parseAsync();
+  await (needsRelaunch() ? relaunch() : createProgram().parseAsync());
 } catch (error) {
   if (error instanceof CommanderError) {
     process.exitCode = error.exitCode === 0 ? 0 : 2;

@@ -19,6 +19,13 @@ export interface SecurityFlags {
   tlsCa?: string;
 }
 
+export interface RunFlags extends ScenarioFlags, OutputFlags {
+  inProcess?: boolean;
+  live?: boolean;
+  livePort?: number;
+  liveHost?: string;
+}
+
 export function repeated(value: string, earlier: string[] = []): string[] {
   return [...earlier, value];
 }

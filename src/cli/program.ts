@@ -103,7 +103,7 @@ export function createProgram(): Command {
 
   withScenario(command('compose', 'print a Compose file with one container for each sensor'))
     .option('--swarm', 'print a stack for Docker Swarm instead')
-    .option('--image <name>', 'the image to use', 'lcdpf:local')
+    .option('--image <name>', 'an image to pull or use, instead of building lcdpf:local')
     .action(async (file, flags) => (await import('./compose.js')).compose(file, flags));
 
   command('init', 'write a commented scenario to start from')

@@ -1,23 +1,13 @@
-import { openLivePage } from '../../coordinator/live/live-page.js';
-import { localSockets } from '../../coordinator/local.js';
-import type { RosterOptions } from '../../coordinator/roster.js';
-import { conductRun, PartialRun } from '../../coordinator/run.js';
-import { rmse } from '../score/errors.js';
-import type { StepRecord } from '../store/run-format.js';
-import type { World } from '../world/world.js';
-import { ensureSecret, readTls } from './credentials.js';
-import type { OutputFlags, ScenarioFlags, SecurityFlags } from './options.js';
-import { Progress } from './progress.js';
-import { interruption } from './signals.js';
-import { print, runText } from './tables.js';
-import { worldFrom } from './world.js';
+// A run takes place in a thread of its own, so that this one hears Ctrl-C however long a step takes.
 
-interface RunFlags extends ScenarioFlags, OutputFlags {
-  inProcess?: boolean;
-  live?: boolean;
-  livePort?: number;
-  liveHost?: string;
-}
+import { Worker } from 'node:worker_threads';
+import { codeOf, RunError, unpackError } from '../errors.js';
+import { programFile } from '../version.js';
+import { ensureSecret, readTls } from './credentials.js';
+import type { RunFlags, SecurityFlags } from './options.js';
+import { Progress } from './progress.js';
+import type { RunJob, RunNews, RunOrder } from './run-thread.js';
+import { interruption } from './signals.js';
 
 interface CoordinatorFlags extends RunFlags, SecurityFlags {
   host: string;
@@ -25,61 +15,57 @@ interface CoordinatorFlags extends RunFlags, SecurityFlags {
   wait: number;
 }
 
-export async function run(file: string | undefined, flags: RunFlags): Promise<void> {
-  const world = await worldFrom(file, flags);
-  await conduct(world, flags, flags.inProcess ? undefined : localSockets(world.ids.length));
+/** How long an interrupted step may go on, and how long the thread then gets to end its sensors. */
+const STEP_GRACE_MS = 5000;
+const EXIT_GRACE_MS = 200;
+
+export function run(file: string | undefined, flags: RunFlags): Promise<void> {
+  return supervise({ file, flags });
 }
 
-export async function coordinator(file: string | undefined, flags: CoordinatorFlags): Promise<void> {
+export function coordinator(file: string | undefined, flags: CoordinatorFlags): Promise<void> {
   const { host, port, wait, secretFile } = flags;
-  const world = await worldFrom(file, flags);
   const tls = readTls(flags);
-  const secret = ensureSecret(secretFile);
-  const onListening = (bound: number): void => {
-    const url = `${tls ? 'wss' : 'ws'}://${host}:${bound}`;
-    process.stderr.write(
-      `Waiting up to ${wait} s at ${url} for ${world.ids.length} sensors with the secret in ${secretFile}\n`,
-    );
-  };
-  const credentials = { secret: (): string => secret, tls };
-  await conduct(world, flags, { host, port, credentials, waitMs: wait * 1000, launches: false, onListening });
+  return supervise({ file, flags, remote: { host, port, wait, tls, secretFile, secret: ensureSecret(secretFile) } });
 }
 
-async function conduct(world: World, flags: RunFlags, sockets: RosterOptions | undefined): Promise<void> {
+async function supervise(job: RunJob): Promise<void> {
   const progress = new Progress();
-  for (const note of world.notes) progress.say(`Warning: ${note}`);
-  // Opened first, so that a port in use is refused before there is a run folder.
-  const address = { host: flags.liveHost ?? '127.0.0.1', port: flags.livePort ?? 0 };
-  const wantsLive = flags.live || flags.livePort !== undefined;
-  const live = wantsLive ? await openLivePage(address, (message) => progress.say(`Warning: ${message}`)) : undefined;
+  const thread = new Worker(programFile('run-thread'), { workerData: job });
+  const order = (message: RunOrder): void => thread.postMessage(message);
+  let folder: string | undefined;
+  let deadline: NodeJS.Timeout | undefined;
 
-  async function onFolder(path: string): Promise<void> {
-    live?.show(path);
-    if (live) progress.say(`Live page: ${live.url}`);
-    if (sockets?.launches) progress.say(`Starting ${world.ids.length} sensor processes`);
+  function force(): void {
+    const kept = folder ? `. The finished steps are in ${folder}: lcdpf report reads them` : '';
+    progress.say(`lcdpf: interrupted in the middle of its work${kept}`);
+    order('exit');
+    setTimeout(() => process.exit(1), EXIT_GRACE_MS);
   }
+  const signal = interruption(force);
+  signal.addEventListener('abort', () => {
+    order({ interrupt: signal.reason });
+    deadline = setTimeout(force, STEP_GRACE_MS).unref();
+  });
 
-  function onStep({ step, errors, failed = [], notices = [] }: StepRecord): void {
-    for (const { sensor } of failed) progress.say(`Warning: ${sensor} failed at step ${step}`);
-    for (const notice of notices) progress.say(`Warning: ${notice}`);
-    const error = rmse(errors);
-    if (step > 0)
-      progress.update(
-        `Step ${step} of ${world.steps}${error === null ? '' : `, error ${error.toFixed(2)} m`}`,
-        step === world.steps,
-      );
-  }
-
-  try {
-    const summary = await conductRun({ world, sockets, out: flags.out, signal: interruption(), onFolder, onStep });
-    progress.clear();
-    print(flags.json, summary, runText(summary));
-  } catch (error) {
-    progress.clear();
-    if (error instanceof PartialRun && (flags.json || error.summary.steps > 0))
-      print(flags.json, error.summary, runText(error.summary));
-    throw error;
-  } finally {
-    await live?.close();
-  }
+  await new Promise<void>((resolve, reject) => {
+    thread.on('error', (error) => {
+      reject(codeOf(error) === 'ERR_WORKER_OUT_OF_MEMORY' ? new RunError('the run is out of memory') : error);
+    });
+    thread.on('exit', (status) => {
+      process.exitCode ??= status;
+      resolve();
+    });
+    thread.on('message', (news: RunNews) => {
+      if (news === 'interrupted') clearTimeout(deadline);
+      else if ('say' in news) progress.say(news.say);
+      else if ('progress' in news) progress.update(news.progress, news.last);
+      else if ('folder' in news) folder = news.folder;
+      else if ('error' in news) reject(unpackError(news.error));
+      else {
+        progress.clear();
+        process.stdout.write(news.print);
+      }
+    });
+  }).finally(() => progress.clear());
 }

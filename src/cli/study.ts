@@ -9,6 +9,7 @@ import { paperCells, trafficTable } from '../study/paper.js';
 import { type CellRequest, DEFAULT_RUNS, planStudy, sweepCells } from '../study/plan.js';
 import { conductStudy, type FinishedStudy } from '../study/study.js';
 import { count } from '../text/numbers.js';
+import { containModulesHere } from './modules.js';
 import { type OutputFlags, type ScenarioFlags, settingsOf } from './options.js';
 import { duration, Progress } from './progress.js';
 import { interruption } from './signals.js';
@@ -46,6 +47,7 @@ async function conduct(
   cells: CellRequest[],
 ): Promise<void> {
   const { shard, out, workers = availableParallelism() } = flags;
+  containModulesHere();
   const plan = await planStudy(kind, file, settingsOf(flags).map(parseSetting), cells);
   const progress = new Progress();
   if (kind !== 'study') {

@@ -20,6 +20,7 @@ const IMPOSSIBLE = -1e30;
 /** The set-membership filter of Farahmand, Roumeliotis and Giannakis. All sensors hold the same particles. */
 export const dpf1: FilterKind = {
   needs: { sums: true, survey: true },
+  particleReals: 80,
   create(context) {
     const { dimensions, measurement, motion, network, prior, settings } = context;
     const { particles: count, guards } = settings;

@@ -24,6 +24,7 @@ const COLLAPSE_SHARE = 0.3;
 /** Mohammadi and Asif's distributed unscented particle filter, reconstructed: see docs/filters.md. */
 export const dpf2: FilterKind = {
   needs: { sums: true },
+  particleReals: 8,
   create(context) {
     const { dimensions, measurement, motion, network, random, settings } = context;
     const draws = new Draws(context);

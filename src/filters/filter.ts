@@ -69,6 +69,8 @@ export interface FilterKind {
   rounds?(sensors: number): number;
   /** It fits polynomials, and so needs a particle for each coefficient. */
   fits?: boolean;
+  /** The reals that it holds for each particle, in the plane. */
+  particleReals?: number;
   /** Who is told every sensor's model. */
   allModelsAt?: 'centre' | 'every sensor';
 }

@@ -6,6 +6,7 @@ import { Fusion, readingsRelay, toRecord } from './fusion.js';
 export const flooding: FilterKind = {
   needs: { sums: false },
   allModelsAt: 'every sensor',
+  particleReals: 13,
   create(context) {
     const relay = readingsRelay(context);
     const fusion = new Fusion(context, context.everyone ?? []);

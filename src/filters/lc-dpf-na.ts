@@ -14,6 +14,7 @@ const DEPTH = 2;
 export const lcDpfNa: FilterKind = {
   needs: { sums: true },
   fits: true,
+  particleReals: 14,
   create(context) {
     const { dimensions, motion, prior, settings } = context;
     const { particles: count, guards } = settings;

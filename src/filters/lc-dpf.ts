@@ -7,6 +7,7 @@ import { adaptProposal } from './proposal.js';
 export const lcDpf: FilterKind = {
   needs: { sums: true },
   fits: true,
+  particleReals: 14,
   create(context) {
     const local = new LocalFilter(context);
     const likelihood = new LikelihoodConsensus(context);

@@ -1,5 +1,6 @@
 // biome-ignore lint/style/noRestrictedImports: this loads our own compiled code, and nothing of a run.
 import { readFileSync } from 'node:fs';
+import { RunError } from '../errors.js';
 import { PACKAGE_ROOT } from '../version.js';
 
 /** The exports of ./simd, where each is described. */
@@ -34,7 +35,16 @@ declare const WebAssembly: {
 };
 
 const compiled = new WebAssembly.Module(readFileSync(`${PACKAGE_ROOT}/dist/kernels.wasm`));
-export const kernels: Kernels = { ...new WebAssembly.Instance(compiled).exports };
+export const kernels: Kernels = instantiate();
+
+function instantiate(): Kernels {
+  try {
+    return { ...new WebAssembly.Instance(compiled).exports };
+  } catch (error) {
+    if (!(error instanceof RangeError)) throw error;
+    throw new RunError('WebAssembly has no room here (see ulimit -v): start node with --disable-wasm-trap-handler');
+  }
+}
 
 const PAGE_BYTES = 65_536;
 const MOST_VIEWS = 4096;

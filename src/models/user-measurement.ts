@@ -3,7 +3,7 @@ import { addVectors, type Vector } from '../math/matrix.js';
 import { type Points, pointAt } from '../math/points.js';
 import type { Random } from '../math/random.js';
 import type { AdditiveNoise, Measurement, ModelParameters, Observation, Reading } from './measurement.js';
-import { callModule, checkNumbers } from './user-code.js';
+import { callModule, checkNumbers, refusePromise } from './user-code.js';
 
 /** A sensor, as your measurement model sees it. */
 export interface SensorView {
@@ -54,6 +54,7 @@ export class UserMeasurement implements Measurement {
         for (const reading of readings) {
           const log = this.model.logLikelihood(reading, target, sensor);
           if (typeof log !== 'number' || !(log < Number.POSITIVE_INFINITY)) {
+            refusePromise(this.path, 'logLikelihood', log);
             const where = `for reading ${reading.slice(0, 8).join(', ')} of sensor ${sensor.id}, whose parameters are ${Object.keys(sensor.parameters).join(', ')}`;
             throw new InputError(`${this.path}: logLikelihood returned ${String(log)} ${where}`);
           }

@@ -3,10 +3,15 @@ const MEGABYTE = 2 ** 20;
 /** Input past one of these is refused at once. */
 export const LIMITS = {
   sensors: 10_000,
+  links: 2_000_000,
+  /** Any coordinate or length. Beyond this, squares lose every digit that a track is made of, and then overflow. */
+  metres: 1e9,
   particles: 100_000,
   degree: 12,
   rounds: 10_000,
   steps: 10_000_000,
+  /** Thirty years. */
+  stepSeconds: 1e9,
   /** Components of one reading. */
   readingSize: 1024,
   /** Rows kept from one file. A row with a column per sensor counts once for each reading. */
@@ -22,4 +27,6 @@ export const LIMITS = {
   nesting: 32,
   /** YAML aliases followed, those inside other aliases included. */
   aliases: 100,
+  /** Bytes that the aliases stand for, all told. */
+  aliasedBytes: MEGABYTE,
 } as const;

@@ -14,6 +14,8 @@ type Tree = Record<string, unknown>;
 
 const FILE_KEYS = ['network.sensors', 'network.paths', 'recording.readings', 'recording.truth'];
 const MODULE_KEYS = ['measurement.model', 'motion.model', 'filter.name'];
+/** The keys that may hold a path. */
+export const PATH_KEYS = [...FILE_KEYS, ...MODULE_KEYS];
 const MOST_PROBLEMS_SHOWN = 10;
 
 /**
@@ -122,7 +124,7 @@ function override(tree: Tree, path: readonly string[], given: unknown): string {
 }
 
 function anchorPaths(tree: Tree, folder: string): void {
-  for (const key of [...FILE_KEYS, ...MODULE_KEYS]) {
+  for (const key of PATH_KEYS) {
     const [sectionName, name] = key.split('.');
     const section = tree[sectionName];
     if (!isTree(section)) continue;

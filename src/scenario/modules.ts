@@ -1,9 +1,11 @@
-import { existsSync } from 'node:fs';
+import { Console } from 'node:console';
+import { existsSync, realpathSync } from 'node:fs';
 import { pathToFileURL } from 'node:url';
 import { InputError, messageOf } from '../errors.js';
 import { FILTERS } from '../filters/table.js';
 import { MEASUREMENTS, MOTIONS } from '../models/table.js';
 import type { Modules } from '../peer/assemble.js';
+import { onThisMachine } from '../text/decode.js';
 
 /** The names of a sensor's parts: each is built in, or else the path of a module. */
 export interface PartNames {
@@ -11,6 +13,9 @@ export interface PartNames {
   motion: string;
   filter: string;
 }
+
+/** The modules that this thread has imported: the path that the scenario gives, by the real one. */
+const loaded = new Map<string, string>();
 
 /** Each module among the parts, with the function that it must export. */
 export function modulesAmong({ measurements, motion, filter }: PartNames): Map<string, string> {
@@ -25,8 +30,11 @@ export function modulesAmong({ measurements, motion, filter }: PartNames): Map<s
 export async function loadModules(parts: PartNames): Promise<Modules> {
   const modules = new Map<string, unknown>();
   for (const [path, required] of modulesAmong(parts)) {
-    if (!existsSync(path)) throw new InputError(`${path}: no such module`);
-    const exports: Record<string, unknown> = await import(pathToFileURL(path).href).catch((error: unknown) => {
+    const file = onThisMachine(path);
+    if (!existsSync(file)) throw new InputError(`${path}: no such module`);
+    loaded.set(realpathSync(file), path);
+    const exports: Record<string, unknown> = await import(pathToFileURL(file).href).catch((error: unknown) => {
+      if (error instanceof InputError) throw error;
       throw new InputError(`${path}: could not be loaded: ${messageOf(error)}`);
     });
     const module = [exports.default, exports].find((candidate) => typeof Object(candidate)[required] === 'function');
@@ -34,4 +42,27 @@ export async function loadModules(parts: PartNames): Promise<Modules> {
     modules.set(path, module);
   }
   return modules;
+}
+
+function moduleBehind(error: unknown): string | undefined {
+  const stack = String(Object(error).stack);
+  return [...loaded].find(([file]) => stack.includes(file) || stack.includes(pathToFileURL(file).href))?.[1];
+}
+
+/**
+ * For our own programs, and not the library: keeps users' modules from printing on standard output or ending the
+ * process, and hands what nothing has caught to `fail`, with the name of the module that threw it.
+ */
+export function containModules(fail: (error: unknown) => void): void {
+  globalThis.console = new Console(process.stderr);
+  const exit = process.exit.bind(process);
+  process.exit = (status) => {
+    const path = moduleBehind(new Error());
+    if (path) throw new InputError(`${path}: it called process.exit(). To end a run, throw an error`);
+    return exit(status);
+  };
+  process.on('uncaughtException', (error) => {
+    const path = error instanceof InputError ? undefined : moduleBehind(error);
+    fail(path ? new InputError(`${path}: it threw after its call had returned: ${messageOf(error)}`) : error);
+  });
 }

@@ -45,7 +45,7 @@ export const recordingKeys = z
   .strictObject({
     readings: text.describe('The readings file: `time,sensor,value`.'),
     truth: text.optional().describe('The true track, for scoring only: `time,x,y`. It may be the readings file.'),
-    step: z.number().positive().default(1).describe('Seconds of readings in one filter step.'),
+    step: z.number().positive().max(LIMITS.stepSeconds).default(1).describe('Seconds of readings in one filter step.'),
     columns: columns.optional().describe('Where the readings are: names in the header, or positions from 1.'),
     truthColumns: truthColumns.optional().describe('The same for the truth.'),
     where: where.optional().describe("Keeps only some rows of the readings file, such as one tag's."),

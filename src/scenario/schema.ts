@@ -11,7 +11,9 @@ const positive = z.number().positive();
 const count = (most: number): z.ZodInt => z.int().min(1).max(most);
 const step = count(LIMITS.steps);
 const chance = z.number().min(0).max(1);
-const point = z.array(z.number()).min(2).max(3);
+const coordinate = z.number().min(-LIMITS.metres).max(LIMITS.metres);
+const length = positive.max(LIMITS.metres);
+const point = z.array(coordinate).min(2).max(3);
 const path = z.string().min(1);
 const sensorId = z.string().min(1);
 const parameters = z.record(z.string(), z.json()).optional().describe('Free-form settings for your own module.');
@@ -28,9 +30,9 @@ export const CONSENSUS_NAMES = ['metropolis', ...Object.keys(SURVEYED_METHODS)] 
 
 const network = z.strictObject({
   grid: count(Math.sqrt(LIMITS.sensors)).default(5).describe('Sensors along each side of a square grid.'),
-  spacing: positive.default(10).describe('Metres between grid points.'),
-  jitter: z.number().min(0).default(2).describe('Standard deviation of each sensor around its grid point, in metres.'),
-  corner: z.array(z.number()).length(2).default([0, 0]).describe("The grid's lower left corner."),
+  spacing: length.default(10).describe('Metres between grid points.'),
+  jitter: coordinate.min(0).default(2).describe('Standard deviation of each sensor around its grid point, in metres.'),
+  corner: z.array(coordinate).length(2).default([0, 0]).describe("The grid's lower left corner."),
   sensors: path.optional().describe('A file of sensors, `sensor,x,y`, instead of a grid.'),
   paths: path.optional().describe('Where moving sensors are, `time,sensor,x,y`. Links stay as they start.'),
   range: positive.default(18).describe('Sensors this close, in metres, are neighbours.'),
@@ -47,15 +49,13 @@ const measurement = z.strictObject({
   scale: positive.optional().describe('range: the reading per metre. Default: 1.'),
   bias: z.number().optional().describe('range, bearing: added to every reading. Default: 0.'),
   power: z.number().optional().describe('rssi: the reading at 1 m, in dBm. Default: -40.'),
-  height: z.number().optional().describe("The target's height in a plane scenario, used with sensors that have a `z`."),
+  height: coordinate.optional().describe("The target's height in a plane scenario, used with sensors that have a `z`."),
   parameters,
 });
 
 const motion = z.strictObject({
   model: nameOrModule(MOTION_NAMES).default('random-walk').describe('What the filters assume, or your own module.'),
-  sigma: positive
-    .optional()
-    .describe('Motion noise. Default: 0.2298 m/√s (random-walk), 0.1 m/s² (constant-velocity).'),
+  sigma: length.optional().describe('Motion noise. Default: 0.2298 m/√s (random-walk), 0.1 m/s² (constant-velocity).'),
   parameters,
 });
 
@@ -65,13 +65,13 @@ const prior = z.strictObject({
     .optional()
     .describe("The simulated target's start, or the sensors' whole area. Default: start; field on a recording."),
   mean: point.optional().describe('The centre of the prior, instead of what `covers` gives.'),
-  sigma: positive.optional().describe('Its standard deviation in metres, instead of what `covers` gives.'),
-  velocitySigma: positive.optional().describe('The same for a velocity, in m/s. Default: 0.2236; 0.3 on a recording.'),
+  sigma: length.optional().describe('Its standard deviation in metres, instead of what `covers` gives.'),
+  velocitySigma: length.optional().describe('The same for a velocity, in m/s. Default: 0.2236; 0.3 on a recording.'),
 });
 
 const target = z.strictObject({
   jumps: z
-    .array(z.strictObject({ step, distance: positive }))
+    .array(z.strictObject({ step, distance: length }))
     .default([])
     .describe('Sudden moves in a random direction within the field: `[{step: 100, distance: 10}]`.'),
 });

@@ -1,11 +1,15 @@
 import {
+  type Alias,
   Document,
   isAlias,
+  isCollection,
   isMap,
   isNode,
+  isPair,
   isScalar,
   isSeq,
   LineCounter,
+  type Node,
   parseDocument,
   type Scalar,
   type YAMLMap,
@@ -28,7 +32,7 @@ type Place = (line?: number) => string;
 interface Source {
   document: Document;
   lines: Map<string, number>;
-  aliases: number;
+  aliased: Map<Alias, Node | undefined>;
   lineOf(node: unknown): number | undefined;
   fail(line: number | undefined, problem: string): never;
 }
@@ -56,7 +60,13 @@ export function settingsFromValue(value: unknown, path: KeyPath): unknown {
     throw new InputError(problem);
   };
   const document = withinStack(() => new Document(value, { aliasDuplicateObjects: false }), fail);
-  return plain(document.contents, path, { document, lines: new Map(), aliases: 0, lineOf: () => undefined, fail });
+  return plain(document.contents, path, {
+    document,
+    lines: new Map(),
+    aliased: new Map(),
+    lineOf: () => undefined,
+    fail,
+  });
 }
 
 /** The known key that `name` spells in any letter case, or else `name`. */
@@ -81,7 +91,45 @@ function parseText(text: string, place: Place): Source {
   }
   const lineOf = (node: unknown): number | undefined =>
     isNode(node) && node.range ? lineCounter.linePos(node.range[0]).line : undefined;
-  return { document, lines: new Map(), aliases: 0, lineOf, fail };
+  const source = { document, lines: new Map(), lineOf, fail, aliased: anchorsOf(document) };
+  checkAliases(document.contents, source, { count: 0, bytes: 0 });
+  return source;
+}
+
+/** What each alias stands for. The library would search the whole document again for each. */
+function anchorsOf(document: Document): Source['aliased'] {
+  const latest = new Map<string, Node>();
+  const aliased = new Map<Alias, Node | undefined>();
+  for (const node of nodesUnder(document.contents)) {
+    if (isAlias(node)) aliased.set(node, latest.get(node.source));
+    else if (node.anchor) latest.set(node.anchor, node);
+  }
+  return aliased;
+}
+
+function nodesUnder(root: unknown): Node[] {
+  const nodes: Node[] = [];
+  for (const waiting = [root]; waiting.length > 0; ) {
+    const next = waiting.pop();
+    if (isNode(next)) nodes.push(next);
+    const children = isPair(next) ? [next.key, next.value] : isCollection(next) ? next.items : [];
+    for (let i = children.length - 1; i >= 0; i--) waiting.push(children[i]);
+  }
+  return nodes;
+}
+
+/** Aliases can make a short text stand for any amount, so they are weighed before any is followed. */
+function checkAliases(root: unknown, source: Source, total: { count: number; bytes: number }): void {
+  for (const alias of nodesUnder(root).filter(isAlias)) {
+    const line = source.lineOf(alias);
+    const target = source.aliased.get(alias) ?? source.fail(line, `*${alias.source} has no anchor`);
+    total.bytes += target.range ? target.range[1] - target.range[0] : 0;
+    if (++total.count > LIMITS.aliases) source.fail(line, `too many YAML aliases: the most is ${LIMITS.aliases}`);
+    if (total.bytes > LIMITS.aliasedBytes) {
+      source.fail(line, `the YAML aliases stand for too much: the most is ${LIMITS.aliasedBytes} bytes`);
+    }
+    checkAliases(target, source, total);
+  }
 }
 
 function withinStack(build: () => Document, fail: Source['fail']): Document {
@@ -102,10 +150,7 @@ function undoPasting(text: string): string {
 function plain(node: unknown, path: KeyPath, source: Source): unknown {
   const line = source.lineOf(node);
   if (path.length > LIMITS.nesting) source.fail(line, TOO_DEEP);
-  if (isAlias(node)) {
-    if (++source.aliases > LIMITS.aliases) source.fail(line, `too many YAML aliases: the most is ${LIMITS.aliases}`);
-    return plain(node.resolve(source.document) ?? source.fail(line, `*${node.source} has no anchor`), path, source);
-  }
+  if (isAlias(node)) return plain(source.aliased.get(node), path, source);
   if (isMap(node)) return mapOf(node, path, source);
   if (isSeq(node)) {
     return node.items.map((item, index) => {

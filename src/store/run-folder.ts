@@ -10,9 +10,10 @@ import { VERSION } from '../version.js';
 import type { StepReport } from '../wire/report.js';
 import { addTraffic, noTraffic, type Traffic } from '../wire/tally.js';
 import type { Moment, World } from '../world/world.js';
+import { markLatest, newDatedFolder } from './dated-folders.js';
 import { logNames } from './logs/names.js';
 import { RUN_FILES, type RunManifest, type StepRecord } from './run-format.js';
-import { FORMAT, makeFolder, markLatest, newDatedFolder, toJson, writeWhole } from './stored.js';
+import { FORMAT, makeFolder, toJson, writeWhole } from './stored.js';
 
 /** What a driver makes of one step. */
 export interface StepOutcome

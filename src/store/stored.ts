@@ -1,5 +1,5 @@
-import { existsSync, mkdirSync, readFileSync, renameSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
-import { basename, dirname, join, resolve } from 'node:path';
+import { existsSync, mkdirSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { dirname, join, resolve } from 'node:path';
 import { codeOf, InputError, messageOf } from '../errors.js';
 import { GrowingFile } from './growing-file.js';
 
@@ -47,7 +47,7 @@ export function writeWhole(file: string, text: string): void {
     writeFileSync(draft, text);
     renameSync(draft, file);
   } finally {
-    rmSync(draft, { force: true });
+    if (existsSync(draft)) rmSync(draft);
   }
 }
 
@@ -56,36 +56,16 @@ export function toJson(value: unknown): string {
 }
 
 export function makeFolder(folder: string): void {
-  try {
-    mkdirSync(folder, { recursive: true });
-  } catch (error) {
-    throw new InputError(`cannot make the folder ${folder}: ${messageOf(error)}`);
-  }
-}
-
-/** Makes `parent/<time>`, with a number after it if another process took that second. */
-export function newDatedFolder(parent: string): string {
-  makeFolder(parent);
-  const time = new Date().toISOString().slice(0, 19).replaceAll(':', '-');
-  for (let attempt = 1; ; attempt++) {
-    const folder = resolve(parent, attempt === 1 ? time : `${time}-${attempt}`);
+  // One level at a time, since Node's recursive way hides the cause behind ENOENT.
+  const missing: string[] = [];
+  for (let path = resolve(folder); !existsSync(path) && path !== dirname(path); path = dirname(path))
+    missing.unshift(path);
+  for (const path of missing) {
     try {
-      mkdirSync(folder);
-      return folder;
+      mkdirSync(path);
     } catch (error) {
       if (codeOf(error) !== 'EEXIST') throw new InputError(`cannot make the folder ${folder}: ${messageOf(error)}`);
     }
   }
-}
-
-/** Points `latest`, beside the folder, at it. The link is relative, so it holds outside a container too. */
-export function markLatest(folder: string): void {
-  const draft = join(dirname(folder), `.latest-${basename(folder)}`);
-  try {
-    symlinkSync(basename(folder), draft, 'junction');
-    renameSync(draft, join(dirname(folder), 'latest'));
-  } catch {
-    // A file system without links, or a real folder of that name, costs only the shortcut.
-    rmSync(draft, { force: true });
-  }
+  if (!statSync(folder, { throwIfNoEntry: false })?.isDirectory()) throw new InputError(`${folder} is not a folder`);
 }

@@ -1,27 +1,9 @@
-import {
-  appendFileSync,
-  existsSync,
-  readdirSync,
-  readFileSync,
-  rmSync,
-  statSync,
-  truncateSync,
-  writeFileSync,
-} from 'node:fs';
-import { hostname } from 'node:os';
+import { appendFileSync, existsSync, readdirSync, truncateSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import { codeOf, InputError } from '../errors.js';
-import {
-  FORMAT,
-  finishedLines,
-  jsonLines,
-  makeFolder,
-  markLatest,
-  newDatedFolder,
-  readManifest,
-  toJson,
-  writeWhole,
-} from './stored.js';
+import { InputError } from '../errors.js';
+import { markLatest, newDatedFolder } from './dated-folders.js';
+import { isLocked, takeLock } from './lock.js';
+import { FORMAT, finishedLines, jsonLines, makeFolder, readManifest, toJson, writeWhole } from './stored.js';
 import type { Trial } from './study-plan.js';
 import { runsPerCell, type Shard, type StudyPlan, tasksOf } from './study-plan.js';
 
@@ -41,8 +23,6 @@ export interface StudyManifest extends StudyPlan {
 }
 
 const STUDIES = 'studies';
-/** A lock from another host cannot be checked by its process, so it lapses when the study has been idle this long. */
-const FOREIGN_LOCK_MS = 5 * 60_000;
 
 export function readStudyManifest(folder: string): StudyManifest {
   return readManifest<StudyManifest>(folder, STUDY_FILES.manifest, 'study');
@@ -73,6 +53,7 @@ export class StudyStore {
   readonly path: string;
   /** Trials that an earlier attempt finished. */
   readonly finished: number = 0;
+  readonly release: () => void;
 
   /** Takes `out`, or else an unfinished study of the same plan under `studies/`, or else a new folder there. */
   constructor(plan: StudyPlan, shard: Shard | undefined, command: string, out?: string) {
@@ -86,8 +67,8 @@ export class StudyStore {
     if (!resumes && readdirSync(this.path).some((name) => name !== STUDY_FILES.lock)) {
       throw new InputError(`${this.path} is not empty, and a study never overwrites: name a new folder`);
     }
-    if (isLocked(this.path)) throw new InputError(`${this.path} is in use by a study that is still running`);
-    writeFileSync(this.file('lock'), `${process.pid} ${hostname()}`);
+    if (isLocked(this.file('lock'))) throw new InputError(`${this.path} is in use by a study that is still running`);
+    this.release = takeLock(this.file('lock'));
     if (!resumes) writeWhole(this.file('manifest'), toJson(manifest));
     if (out === undefined) markLatest(this.path);
 
@@ -102,10 +83,6 @@ export class StudyStore {
 
   append(trial: Trial): void {
     appendFileSync(this.file('trials'), `${JSON.stringify(trial)}\n`);
-  }
-
-  release(): void {
-    rmSync(this.file('lock'), { force: true });
   }
 
   private file(name: keyof typeof STUDY_FILES): string {
@@ -126,23 +103,10 @@ function unfinishedTwin(manifest: StudyManifest): string | undefined {
         return (
           !existsSync(join(folder, STUDY_FILES.summary)) &&
           isTwin(readStudyManifest(folder), manifest) &&
-          !isLocked(folder)
+          !isLocked(join(folder, STUDY_FILES.lock))
         );
       } catch {
         return false; // not a study that we can read, so not one to resume
       }
     });
-}
-
-function isLocked(folder: string): boolean {
-  const [lock, trials] = [join(folder, STUDY_FILES.lock), join(folder, STUDY_FILES.trials)];
-  if (!existsSync(lock)) return false;
-  const [pid, host] = readFileSync(lock, 'utf8').split(' ');
-  if (!host) return false;
-  if (host !== hostname()) return Date.now() - statSync(existsSync(trials) ? trials : lock).mtimeMs < FOREIGN_LOCK_MS;
-  try {
-    return process.kill(Number(pid), 0);
-  } catch (error) {
-    return codeOf(error) === 'EPERM';
-  }
 }

@@ -2,6 +2,7 @@ import { realpathSync } from 'node:fs';
 import { join } from 'node:path';
 import { addErrors, coverage, isLostAt, noErrors, rmse } from '../score/errors.js';
 import { addTraffic, noTraffic, type Traffic } from '../wire/tally.js';
+import { storedBytes } from './damage.js';
 import { type Failure, RUN_FILES, type RunManifest, type StepRecord } from './run-format.js';
 import { FORMAT, jsonLines, readManifest } from './stored.js';
 
@@ -50,6 +51,8 @@ export interface RunSummary {
     floodingRealsPerStep: number;
   };
   millisecondsPerStep: number;
+  /** The size of each file that this summary was made from, so that damage shows. */
+  storedBytes: Record<string, number>;
   folder: string;
 }
 
@@ -132,6 +135,7 @@ export function summariseRun(folder: string): RunSummary {
       floodingRealsPerStep: perStep(sums.readingReals * manifest.sensors.length),
     },
     millisecondsPerStep: perStep(sums.milliseconds),
+    storedBytes: storedBytes(folder, manifest),
     folder: realpathSync(folder),
   };
 }

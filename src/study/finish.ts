@@ -16,20 +16,26 @@ const KINDS = {
   compare: { title: 'Error against traffic', figures: compareFigures },
 };
 
-/** Writes a study's summary, tables, figures and page from its stored runs. */
-export async function finishStudy(folder: string): Promise<StudySummary> {
-  const { cells, shard, kind, command } = readStudyManifest(folder);
+/** Sums up a study from its stored runs. */
+export function summariseStudy(folder: string): StudySummary {
+  const { cells, shard } = readStudyManifest(folder);
   const statistics = cells.map(() => new CellStatistics());
   for (const trial of readTrials(folder)) statistics[trial.cell].add(trial);
   const results = cells.map((cell, c) => statistics[c].result(cell, statistics[cell.boundCell].bound.root));
-  const summary: StudySummary = {
+  return {
     format: FORMAT,
     seed: cells[0].scenario.seed,
     bound: results[0].bound,
     shard: shard && `${shard.index}/${shard.count}`,
     results,
   };
+}
 
+/** Writes a study's summary, tables, figures and page. */
+export async function finishStudy(folder: string): Promise<StudySummary> {
+  const { cells, kind, command } = readStudyManifest(folder);
+  const summary = summariseStudy(folder);
+  const { results } = summary;
   writeWhole(join(folder, 'results.csv'), resultsTable(results));
   writeWhole(join(folder, 'rmse.csv'), rmseTable(results));
   if (kind === 'paper') writeWhole(join(folder, 'traffic.csv'), trafficTable(results).map(csvLine).join(''));

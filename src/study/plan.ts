@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { InputError } from '../errors.js';
+import { copiesThatFit } from '../memory/room.js';
 import { loadScenario, type Overrides } from '../scenario/load.js';
 import type { Scenario } from '../scenario/resolve.js';
 import type { ScenarioInput } from '../scenario/schema.js';
@@ -12,6 +13,11 @@ export interface CellRequest {
   filter?: string;
   settings: Record<string, unknown>;
   runs: number;
+}
+
+export interface CheckedPlan extends StudyPlan {
+  /** How many runs this machine has memory for at once. */
+  mostWorkers: number;
 }
 
 export const DEFAULT_RUNS = 100;
@@ -42,15 +48,17 @@ export async function planStudy(
   source: string | ScenarioInput | undefined,
   overrides: Overrides,
   requests: readonly CellRequest[],
-): Promise<StudyPlan> {
+): Promise<CheckedPlan> {
   const cells: Cell[] = [];
+  let mostWorkers = Number.POSITIVE_INFINITY;
   const worlds = new Map<string, number>();
   // Files count by their contents, so shards may keep them in different places.
   const digests = new Map<string, string>();
   for (const { filter, settings, runs } of requests) {
     const named: Overrides = filter === undefined ? [] : [['filter.name', filter]];
     const scenario = loadScenario(source, [...overrides, ...named, ...Object.entries(settings)]);
-    const { modules } = await buildWorld(scenario);
+    const { modules, layout } = await buildWorld(scenario);
+    mostWorkers = Math.min(mostWorkers, copiesThatFit({ scenario, layout }));
     for (const file of [...inputFiles(scenario), ...modules.keys()]) {
       if (!digests.has(file)) digests.set(file, sha256(readFileSync(file)));
     }
@@ -63,7 +71,7 @@ export async function planStudy(
     [VERSION, kind, cells, [...digests.values()]],
     (_, value) => digests.get(value) ?? value,
   );
-  return { kind, cells, fingerprint: sha256(described) };
+  return { kind, cells, fingerprint: sha256(described), mostWorkers };
 }
 
 export function inputFiles({ network, recording }: Scenario): string[] {

@@ -1,9 +1,8 @@
-import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { Tinypool } from 'tinypool';
-import { InputError, messageOf, RunError } from '../errors.js';
+import { messageOf, packError, RunError, unpackError } from '../errors.js';
 import type { Task, Trial } from '../store/study-plan.js';
-import { PACKAGE_ROOT } from '../version.js';
+import { programFile } from '../version.js';
 import type { TrialOutcome } from './worker.js';
 
 /** Tasks handed out beyond the oldest unfinished one, for each worker. It bounds memory, and what a kill loses. */
@@ -16,7 +15,7 @@ export async function* runInOrder(
   signal?: AbortSignal,
 ): AsyncGenerator<{ trial: Trial; milliseconds: number }, void> {
   const pool = new Tinypool({
-    filename: pathToFileURL(join(PACKAGE_ROOT, 'dist', 'src', 'study', 'worker.js')).href,
+    filename: pathToFileURL(programFile('study-thread')).href,
     minThreads: 1,
     maxThreads: workers,
     idleTimeout: 60_000,
@@ -26,16 +25,18 @@ export async function* runInOrder(
   const pending: Array<Promise<TrialOutcome>> = [];
 
   async function oldest(): Promise<{ trial: Trial; milliseconds: number }> {
-    const outcome = await pending.shift();
+    const outcome = await pending.splice(0, 1)[0];
     if (signal?.aborted) throw new RunError(`interrupted: ${messageOf(signal.reason)}`);
-    if (outcome && 'trial' in outcome) return outcome;
-    throw outcome?.badInput ? new InputError(outcome.error) : new RunError(outcome?.error);
+    if ('trial' in outcome) return outcome;
+    throw unpackError(outcome.error);
   }
 
   try {
     for (const task of tasks) {
       pending.push(
-        pool.run(task).catch((error: unknown) => ({ error: `a run failed: ${messageOf(error)}`, badInput: false })),
+        pool
+          .run(task)
+          .catch((error: unknown) => ({ error: packError(new RunError(`a run failed: ${messageOf(error)}`)) })),
       );
       if (pending.length >= WINDOW * workers) yield await oldest();
     }

@@ -3,8 +3,9 @@ import { codeOf, InputError, messageOf, RunError } from '../errors.js';
 import { StudyStore } from '../store/study-folder.js';
 import type { StudySummary } from '../store/study-format.js';
 import type { Task } from '../store/study-plan.js';
-import { runsPerCell, type Shard, type StudyPlan, tasksOf } from '../store/study-plan.js';
+import { runsPerCell, type Shard, tasksOf } from '../store/study-plan.js';
 import { finishStudy } from './finish.js';
+import type { CheckedPlan } from './plan.js';
 import { runInOrder } from './pool.js';
 
 export interface StudyProgress {
@@ -16,7 +17,7 @@ export interface StudyProgress {
 }
 
 export interface StudyJob {
-  plan: StudyPlan;
+  plan: CheckedPlan;
   command: string;
   shard?: Shard;
   out?: string;
@@ -33,7 +34,9 @@ export interface FinishedStudy {
 }
 
 export async function conductStudy(job: StudyJob): Promise<FinishedStudy> {
-  const { plan, shard, workers = availableParallelism() } = job;
+  const { shard } = job;
+  const { mostWorkers, ...plan } = job.plan;
+  const workers = Math.min(job.workers ?? availableParallelism(), mostWorkers);
   const left = runsPerCell(plan, shard);
   const total = left.reduce((a, b) => a + b);
   const store = new StudyStore(plan, shard, job.command, job.out);

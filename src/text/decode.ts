@@ -10,6 +10,11 @@ export const UNREADABLE = '\uFFFD';
 /** The first bytes of zip (and so xlsx and ods), xls and gzip. */
 const PACKED = /^(504b0304|d0cf11e0|1f8b)/;
 
+/** In a container, the host's files are mounted under a folder. Paths stay the host's in all that we store and say. */
+export function onThisMachine(path: string): string {
+  return (process.env.LCDPF_INPUTS ?? '') + path;
+}
+
 /** A file's text, with `\n` for every line end. `codePage` applies only to a file that is not Unicode. */
 export function readText(path: string, mostBytes: number, codePage?: string): string {
   const bytes = readBytes(path, mostBytes);
@@ -24,10 +29,10 @@ export function readText(path: string, mostBytes: number, codePage?: string): st
 
 function readBytes(path: string, mostBytes: number): Buffer {
   try {
-    const stats = statSync(path);
+    const stats = statSync(onThisMachine(path));
     if (!stats.isFile()) throw new Error(stats.isDirectory() ? 'it is a folder' : 'it is not a regular file');
     if (stats.size > mostBytes) throw new Error(`it has ${stats.size} bytes, and the most is ${mostBytes}`);
-    return readFileSync(path);
+    return readFileSync(onThisMachine(path));
   } catch (error) {
     throw new InputError(`cannot read ${path}: ${codeOf(error) === 'ENOENT' ? 'no such file' : messageOf(error)}`);
   }

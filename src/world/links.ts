@@ -1,6 +1,7 @@
 import { InputError } from '../errors.js';
 import { type Adjacency, hopsFrom } from '../math/graph.js';
 import type { Vector } from '../math/matrix.js';
+import { LIMITS } from '../scenario/limits.js';
 
 /** Sensors exactly `range` apart are neighbours, whatever rounding did to their coordinates. */
 const SLACK = 1 + 1e-9;
@@ -14,9 +15,13 @@ function distance(a: Vector, b: Vector): number {
 export function linksWithin(positions: readonly Vector[], range: number): Adjacency {
   const links: number[][] = positions.map(() => []);
   const byX = [...positions.keys()].sort((a, b) => positions[a][0] - positions[b][0]);
+  let count = 0;
   for (const [i, a] of byX.entries()) {
     for (let j = i + 1; j < byX.length && positions[byX[j]][0] - positions[a][0] <= range * SLACK; j++) {
       if (distance(positions[a], positions[byX[j]]) > range * SLACK) continue;
+      if (++count > LIMITS.links) {
+        throw new InputError(`network.range is ${range}, which makes more than ${LIMITS.links} links: shorten it`);
+      }
       links[a].push(byX[j]);
       links[byX[j]].push(a);
     }

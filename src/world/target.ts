@@ -1,5 +1,5 @@
 import { InputError } from '../errors.js';
-import { addVectors, dot, type Vector } from '../math/matrix.js';
+import { addVectors, dot, type Vector, zeros } from '../math/matrix.js';
 import { type Random, randomStream } from '../math/random.js';
 import { PAPER_STEPS, type Scenario } from '../scenario/resolve.js';
 import type { Box } from './layout.js';
@@ -8,6 +8,8 @@ import type { Box } from './layout.js';
 export const PUSH_VARIANCE = 0.0033;
 const START_SPEED = 0.05;
 const TRACK_DRAWS = 20_000;
+/** In a region narrower than this, those draws find a track less than once in fifty runs, and are not tried. */
+const LEAST_FREE_METRES = 7;
 const JUMP_DRAWS = 1000;
 /** In m/s, once a track has to be kept in the field by turning back. */
 const TOP_SPEED = 0.5;
@@ -70,11 +72,25 @@ function contains({ low, high }: Box, position: Vector): boolean {
 
 /** The paper's 200 steps of free motion, drawn again until they stay in the region. Empty if none does. */
 function freeTrack(drawStart: () => State, region: Box, random: Random): State[] {
+  const { low, high } = region;
+  if (low.some((value, i) => high[i] - value < LEAST_FREE_METRES)) return [];
+  // In place, since nearly every track is thrown away. Each row is a position and then a velocity.
+  const size = low.length;
+  const rows = Array.from({ length: PAPER_STEPS + 1 }, () => zeros(2 * size));
   for (let draw = 0; draw < TRACK_DRAWS; draw++) {
-    const track: State[] = [];
-    for (let state = move(drawStart(), random); contains(region, state.position); state = move(state, random)) {
-      if (track.push(state) === PAPER_STEPS) return track;
+    const { position, velocity } = drawStart();
+    rows[0] = [...position, ...velocity];
+    let inside = true;
+    for (let step = 1; inside && step <= PAPER_STEPS; step++) {
+      const [before, row] = [rows[step - 1], rows[step]];
+      for (let i = 0; i < size; i++) {
+        const push = Math.sqrt(PUSH_VARIANCE) * random.normal();
+        row[i] = before[i] + before[size + i] + 0.5 * push;
+        row[size + i] = before[size + i] + push;
+        inside &&= row[i] >= low[i] && row[i] <= high[i];
+      }
     }
+    if (inside) return rows.slice(1).map((row) => ({ position: row.slice(0, size), velocity: row.slice(size) }));
   }
   return [];
 }

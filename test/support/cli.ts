@@ -6,7 +6,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { afterAll, expect } from 'vitest';
 
 export const ROOT = resolve(import.meta.dirname, '../..');
-export const MAIN = join(ROOT, 'dist/src/cli/main.js');
+export const MAIN = join(ROOT, 'dist/bin/lcdpf.js');
 
 const base = mkdtempSync(join(tmpdir(), 'lcdpf-test-'));
 const children = new Set<ReturnType<typeof spawn>>();

@@ -10,7 +10,7 @@ import type { RunSummary } from '../../src/store/summary.js';
 import { csvLine } from '../../src/text/csv.js';
 import { PACKAGE_ROOT } from '../../src/version.js';
 
-const MAIN = join(PACKAGE_ROOT, 'dist/src/cli/main.js');
+const MAIN = join(PACKAGE_ROOT, 'dist/bin/lcdpf.js');
 export const scratch = mkdtempSync(join(tmpdir(), 'lcdpf-page-'));
 const children: ChildProcess[] = [];
 afterAll(() => {

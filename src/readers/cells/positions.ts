@@ -1,3 +1,4 @@
+import { LIMITS } from '../../scenario/limits.js';
 import type { Row, Table } from '../table/table.js';
 import { numberReader } from './numbers.js';
 
@@ -9,6 +10,8 @@ export function positionReader(table: Table): (row: Row) => number[] {
     const position = readers.map((read) => read(row));
     const missing = position.findIndex(Number.isNaN);
     if (missing === 0 || missing === 1) table.failAt(row, columns[missing], 'expected a number');
+    const far = position.findIndex((value) => Math.abs(value) > LIMITS.metres);
+    if (far >= 0) table.failAt(row, columns[far], `the most is ${LIMITS.metres} m`);
     return missing < 0 ? position : position.slice(0, 2);
   };
 }
