@@ -56,7 +56,7 @@ describe('a scenario file', () => {
     const doublings = Array.from({ length: 25 }, (_, i) => `k${i + 1}: &a${i + 1} [*a${i}, *a${i}]`);
     expect(refusal(() => load(nested(LIMITS.nesting)))).toContain('nested too deep');
     expect(refusal(() => load(nested(5000)))).toContain('nested too deep');
-    expect(refusal(() => load('a: &a [*a]'))).toContain('nested too deep');
+    expect(refusal(() => load('a: &a [*a]'))).toContain('too many YAML aliases');
     expect(refusal(() => load(['k0: &a0 1', ...doublings].join('\n')))).toContain('too many YAML aliases');
     expect(refusal(() => load('#'.repeat(LIMITS.scenarioBytes + 1)))).toContain(`the most is ${LIMITS.scenarioBytes}`);
   });
