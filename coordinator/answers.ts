@@ -8,9 +8,25 @@ const logs = z.string().optional();
 const traffic = z.array(
   z.object({ phase: z.string(), reals: count, linkReals: count, messages: count, bytes: count, delivered: count }),
 );
+const gaussian = z.object({ mean: z.array(z.number()), covariance: z.array(z.array(z.number())) });
+const audit = z.object({
+  sensor: count,
+  residual: z.number().optional(),
+  sigma: z.number(),
+  disagrees: z.boolean(),
+  wild: z.number(),
+  placeholders: z.array(z.tuple([z.number(), count])).optional(),
+  learned: z.record(z.string(), z.number()).optional(),
+  scatter: z.number().optional(),
+});
 const report = z.object({
   position: z.object({ mean: reals, covariance: z.array(reals) }).optional(),
   effectiveParticles: z.number().optional(),
+  state: gaussian.optional(),
+  motion: z.object({ velocity: z.boolean(), sigma: z.number() }).optional(),
+  searched: z.boolean().optional(),
+  jumped: z.boolean().optional(),
+  audits: z.array(audit).optional(),
   traffic,
   warnings: z.array(z.string()),
   notices: z.array(z.string()),

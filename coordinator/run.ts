@@ -1,7 +1,6 @@
 import type { Logger } from 'pino';
 import { codeOf, InputError, messageOf, RunError } from '../src/errors.js';
 import { linkPairs } from '../src/math/graph.js';
-import { dot, squaredDistance } from '../src/math/matrix.js';
 import { checkRoomForProcesses, copiesThatFit } from '../src/memory/room.js';
 import { finishRun } from '../src/page/finish-run.js';
 import { rmse } from '../src/score/errors.js';
@@ -15,9 +14,6 @@ import type { Driver } from './driver.js';
 import { memoryDriver } from './memory-driver.js';
 import { Roster, type RosterOptions } from './roster.js';
 import { SocketDriver } from './socket-driver.js';
-
-/** From the field's centre, in lengths of its diagonal. */
-const STRAY_DIAGONALS = 1.5;
 
 export interface RunPlan {
   world: World;
@@ -63,7 +59,6 @@ export async function conductRun(plan: RunPlan): Promise<RunSummary> {
   };
   const log = createLog(undefined, world.scenario.log.level, { write });
   const told = new Set<string>();
-  let strayed = false;
   let driver: Driver | undefined;
   let failure: unknown;
 
@@ -71,12 +66,6 @@ export async function conductRun(plan: RunPlan): Promise<RunSummary> {
     const started = performance.now();
     const outcome = await unlessAborted(running.step(moment), signal);
     const said = [...(outcome.notices ?? []), ...outcome.reports.flatMap((report) => report?.notices ?? [])];
-    if (!strayed && hasStrayed(world, outcome)) {
-      strayed = true;
-      said.push(
-        `at step ${moment.step} the estimates were far outside the sensors' area: check measurement.model and the units`,
-      );
-    }
     const notices = [...new Set(said)].filter((notice) => !told.has(notice));
     for (const notice of notices) told.add(notice);
     const cutLinks = cutLinksOf(world, moment.step, outcome);
@@ -129,13 +118,6 @@ function unlessAborted<T>(work: Promise<T>, signal: AbortSignal): Promise<T> {
     signal.addEventListener('abort', abort);
     work.then(resolve, reject).finally(() => signal.removeEventListener('abort', abort));
   });
-}
-
-/** Without a truth, this is the one sure sign of a track that is nonsense. */
-function hasStrayed({ layout: { field } }: World, { reports }: StepOutcome): boolean {
-  const limit = STRAY_DIAGONALS ** 2 * squaredDistance(field.low, field.high);
-  const positions = reports.flatMap((report) => report?.position ?? []);
-  return positions.filter(({ mean }) => dot(mean, mean) > limit).length > positions.length / 2;
 }
 
 /** The links that really broke, and those that a planned partition cut. */

@@ -108,7 +108,8 @@ export function createProgram(): Command {
 
   command('init', 'write a commented scenario to start from')
     .argument('[file]', 'where to write it', 'scenario.yaml')
-    .action(async (file) => (await import('./init.js')).init(file));
+    .option('--from <file...>', 'write it for these files: your readings, your sensors and any truth')
+    .action(async (file, flags) => (await import('./init.js')).init(file, flags));
 
   withLive(
     withNetwork(

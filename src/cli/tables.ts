@@ -1,4 +1,5 @@
 import { isAbsolute, relative } from 'node:path';
+import { trustVerdict } from '../finding.js';
 import type { Interval, StudySummary } from '../store/study-format.js';
 import type { RunSummary, TrafficRates } from '../store/summary.js';
 import { labelOf } from '../study/figures.js';
@@ -36,16 +37,22 @@ export function runText(summary: RunSummary): string {
       rates.bytesPerStep,
     ].map(count),
   ];
-  const track = lostAtStep === null ? 'track kept' : `track lost at step ${lostAtStep} (5 m off, or no estimate)`;
+  const track =
+    lostAtStep === null
+      ? 'track kept'
+      : `track lost at step ${lostAtStep} (${summary.lostMetres} m off, or no estimate)`;
+  const smoothed = summary.armseSmoothed === null ? '' : ` (${metres(summary.armseSmoothed)} m smoothed)`;
   const control = `; the coordinator's own traffic was ${count(traffic.controlBytesPerStep)} bytes per step`;
   return [
     ...(summary.partial ? [`Partial run: ${steps} of ${plannedSteps} steps finished.`] : []),
     `${filter}, ${sensors} sensors, ${steps} steps, seed ${seed}, ${summary.millisecondsPerStep.toFixed(1)} ms per step`,
     armse === null
       ? lostAtStep === null
-        ? 'There is no truth to score against. The track is in estimates.csv.'
+        ? 'There is no truth to score against.'
         : `No estimate to score: ${track}`
-      : `ARMSE ${metres(armse)} m, ${track}; the truth was in the 95% ellipse ${percent(summary.coverage)} of the time`,
+      : `ARMSE ${metres(armse)} m${smoothed}, ${track}; the truth was in the 95% ellipse ${percent(summary.coverage)} of the time`,
+    ...(summary.trusted === null ? [] : [trustVerdict(summary)]),
+    ...summary.findings.map(({ kind, message }) => `Finding (${kind}): ${message}`),
     ...summary.failures.map(
       ({ sensor, step, cause, restart }) =>
         `${sensor} ${CAUSES[cause]} at step ${step}${restart ? `, and was back at step ${restart}` : ''}`,
@@ -59,7 +66,7 @@ export function runText(summary: RunSummary): string {
     ]),
     `Set-up took ${count(traffic.setupReals)} reals${traffic.controlBytesPerStep > 0 ? control : ''}.`,
     '',
-    `Run folder: ${nearby(summary.folder)} (open report.html)`,
+    `Run folder: ${nearby(summary.folder)} (open report.html${summary.trusted === null ? '' : '; the track is in track.csv'})`,
   ].join('\n');
 }
 
@@ -70,6 +77,7 @@ export function studyText({ results, shard }: StudySummary): string {
     count(result.lostRuns),
     ranged(result.armseKept, result.armseKeptInterval),
     ranged(result.armse, result.armseInterval),
+    metres(result.armseSmoothed),
     metres(result.bound),
     percent(result.coverage),
     count(result.traffic.realsPerStep),
@@ -81,6 +89,7 @@ export function studyText({ results, shard }: StudySummary): string {
     'lost',
     'ARMSE of kept, m [95%]',
     'of all, m [95%]',
+    'smoothed',
     'bound',
     'in ellipse',
     'reals/step',

@@ -1,4 +1,5 @@
 import { RunError } from '../errors.js';
+import { Appointment } from './appointment.js';
 import { chebyshev } from './chebyshev.js';
 import { type Exchange, hasLength } from './exchange.js';
 import type { Rounds, SurveyedMethod } from './method.js';
@@ -23,6 +24,7 @@ export interface ConsensusSettings {
 export class Network implements Neighbourhood {
   readonly weights: Float64Array;
   readonly rollCall: RollCall;
+  readonly appointment = new Appointment();
   survey: Survey | undefined;
   /** The recent share of messages that did not arrive, from neighbours that are still heard from. */
   lossRate = 0;
@@ -70,11 +72,24 @@ export class Network implements Neighbourhood {
   }
 
   /** Methods change only between steps, so that neighbours' rounds line up again as soon as they can. */
-  beginStep(): void {
+  beginStep(step: number): void {
+    this.appointment.beginStep(step);
     if (!this.fastSum || !this.troubled) return;
     this.fastSum = undefined;
     const { method, metropolisRounds } = this.settings;
     this.notify(`messages went missing, so ${method} sums fell back to ${metropolisRounds} Metropolis rounds`);
+  }
+
+  /** Calls every sensor to the first step after `step` by which word is sure to have reached them all. */
+  call(step: number): void {
+    // No sensor is further away than this, since all but one of the neighbours are off the shortest way to it.
+    const hops = this.sensorCount - this.neighbours.length;
+    this.appointment.propose(step + (this.fastSum ? 1 : Math.ceil(hops / this.settings.metropolisRounds)));
+  }
+
+  /** Whether some sensor has called for this step. Ask after the step's first sum, which may be what brings the word. */
+  isCalled(step: number): boolean {
+    return this.appointment.pending === step;
   }
 
   sum(summand: Summand, effort = 1): Exchange<Float64Array> {

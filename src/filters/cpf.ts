@@ -6,6 +6,7 @@ import { Fusion, readingsRelay, toRecord } from './fusion.js';
 export const cpf: FilterKind = {
   needs: { sums: false, survey: true },
   allModelsAt: 'centre',
+  learns: true,
   particleReals: 13,
   create(context) {
     const { network, everyone } = context;

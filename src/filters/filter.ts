@@ -1,10 +1,14 @@
 import type { Exchange } from '../consensus/exchange.js';
 import type { Network } from '../consensus/network.js';
+import type { Audit } from '../learning/audit.js';
+import type { Pupil } from '../learning/learner.js';
+import type { LearningPlan } from '../learning/plan.js';
 import type { Gaussian } from '../math/gaussian.js';
 import { trace, type Vector } from '../math/matrix.js';
+import type { Polygon } from '../math/polygon.js';
 import type { Random } from '../math/random.js';
 import type { Measurement, Observation } from '../models/measurement.js';
-import type { Motion } from '../models/motion.js';
+import type { LinearMotion, Motion, MotionSettings } from '../models/motion.js';
 
 /** The scenario's `filter` keys, as every sensor is told them. */
 export interface FilterSettings {
@@ -18,8 +22,14 @@ export interface FilterSettings {
   parameters?: Readonly<Record<string, unknown>>;
 }
 
+/** A sensor whose readings a filter weighs. One with a built-in model is also a pupil. */
+export interface Member {
+  measurement: Measurement;
+  pupil?: Pupil;
+}
+
 /** Every sensor's model, for the filters that are sent raw readings. */
-export type Everyone = ReadonlyArray<{ measurement: Measurement; position: Vector; readingSize: number }>;
+export type Everyone = ReadonlyArray<Member & { position: Vector; readingSize: number }>;
 
 /** All that a filter may know. Positions are relative to the field's centre. */
 export interface FilterContext {
@@ -27,7 +37,14 @@ export interface FilterContext {
   dimensions: number;
   network: Network;
   measurement: Measurement;
+  pupil?: Pupil;
   motion: Motion;
+  motionSettings: MotionSettings & { model: string };
+  learning: LearningPlan;
+  /** Where the target stays. */
+  area?: Polygon;
+  /** The sensor has restarted, and `prior` is its neighbours' track. */
+  rejoins?: boolean;
   /** The state before step 1. */
   prior: Gaussian;
   /** A position that could be anywhere among the sensors. */
@@ -52,12 +69,23 @@ export function isWide(position: Gaussian, { field }: FilterContext): boolean {
 export interface Estimate {
   state: Gaussian;
   effectiveParticles?: number;
+  /** The state comes from a search, and does not follow from the one before. */
+  searched?: boolean;
+  /** The search gave up a track that the sensors had followed until then. */
+  jumped?: boolean;
+  /** The motion that led to it. */
+  motion?: LinearMotion;
+  /** The position as it is reported, where lasting errors make that less sure than the state has it. */
+  position?: Gaussian;
+  audits?: Audit[];
 }
 
 /** One sensor's filter: plain computation, with no socket, clock or file. */
 export interface Filter {
   /** Ends with nothing on a sensor that only passes readings on. */
   step(observation: Observation, step: number): Exchange<Estimate | undefined>;
+  /** Goes on from this state. With it, a filter can be searched for and calibrated: see supervisor.ts. */
+  restart?(state: Gaussian, searched: boolean): void;
 }
 
 export interface FilterKind {
@@ -67,6 +95,8 @@ export interface FilterKind {
   needs: { sums: boolean; survey?: boolean };
   /** Metropolis rounds for a network of this size, if the filter's default is not the paper's 15. */
   rounds?(sensors: number): number;
+  /** It, or the fusion that it runs, has `restart`. */
+  learns?: boolean;
   /** It fits polynomials, and so needs a particle for each coefficient. */
   fits?: boolean;
   /** The reals that it holds for each particle, in the plane. */

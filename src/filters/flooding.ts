@@ -6,6 +6,7 @@ import { Fusion, readingsRelay, toRecord } from './fusion.js';
 export const flooding: FilterKind = {
   needs: { sums: false },
   allModelsAt: 'every sensor',
+  learns: true,
   particleReals: 13,
   create(context) {
     const relay = readingsRelay(context);

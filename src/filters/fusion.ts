@@ -1,9 +1,12 @@
+import type { Exchange } from '../consensus/exchange.js';
 import type { Records, Relay } from '../consensus/relay.js';
-import { addInformation, toGaussian, toInformation } from '../math/gaussian.js';
-import type { Measurement, Observation } from '../models/measurement.js';
+import { LocalPanel } from '../learning/panel.js';
+import { addInformation, type Gaussian, toGaussian, toInformation } from '../math/gaussian.js';
+import type { Observation } from '../models/measurement.js';
 import type { Estimate, Everyone, FilterContext } from './filter.js';
 import { LocalFilter } from './local-filter.js';
 import { gaussianUpdate } from './proposal.js';
+import { type Core, type Evidence, Supervisor } from './supervisor.js';
 
 export function readingsRelay({ network }: FilterContext): Relay {
   return { phase: 'readings', sensorCount: network.sensorCount };
@@ -15,51 +18,65 @@ export function toRecord({ moving }: FilterContext, { readings, position }: Obse
 }
 
 /** The centralised particle filter: the paper's steps, with every reading at hand in place of consensus. */
-export class Fusion {
+class CentralFilter implements Core {
   private readonly local: LocalFilter;
   private readonly joint: Float64Array;
+
+  constructor(private readonly context: FilterContext) {
+    this.local = new LocalFilter(context);
+    this.joint = new Float64Array(context.settings.particles);
+  }
+
+  *step(evidence: readonly Evidence[], step: number): Exchange<Estimate> {
+    const heard = evidence.filter(([, { readings }]) => readings.length > 0);
+    const predicted = this.local.predict();
+    let proposal = toInformation(predicted);
+    for (const [measurement, seen] of heard) {
+      proposal = addInformation(proposal, gaussianUpdate(this.context, measurement, seen, predicted, evidence.length));
+    }
+    const cloud = this.local.draw(toGaussian(proposal), step);
+    this.joint.fill(0);
+    for (const [measurement, seen] of heard) measurement.addLogLikelihood(this.joint, cloud.points, seen);
+    return this.local.weigh(cloud, this.joint);
+  }
+
+  restart(state: Gaussian): void {
+    this.local.restart(state);
+  }
+}
+
+/** Tracks, and learns, from the raw readings that have reached this sensor. */
+export class Fusion {
+  private readonly supervisor: Supervisor;
 
   constructor(
     private readonly context: FilterContext,
     private readonly everyone: Everyone,
   ) {
-    this.local = new LocalFilter(context);
-    this.joint = new Float64Array(context.settings.particles);
+    // It hears every sensor, so it can search alone, even when it has restarted.
+    const panel = new LocalPanel(everyone.length);
+    this.supervisor = new Supervisor(
+      { ...context, rejoins: false },
+      everyone,
+      panel,
+      (given) => new CentralFilter(given),
+    );
   }
 
-  step(records: Records, step: number): Estimate {
-    const sensors = this.observations(records);
-    const predicted = this.local.predict();
-    let proposal = toInformation(predicted);
-    for (const [measurement, observation] of sensors) {
-      proposal = addInformation(
-        proposal,
-        gaussianUpdate(this.context, measurement, observation, predicted, this.everyone.length),
-      );
-    }
-    const cloud = this.local.draw(toGaussian(proposal), step);
-    this.joint.fill(0);
-    for (const [measurement, observation] of sensors) {
-      measurement.addLogLikelihood(this.joint, cloud.points, observation);
-    }
-    return this.local.weigh(cloud, this.joint);
+  step(records: Records, step: number): Estimate | undefined {
+    const result = this.supervisor.step(this.observations(records), step).next();
+    return result.done ? result.value : undefined;
   }
 
   /** In the sensors' order, whatever order they arrived in. */
-  private observations(records: Records): Array<[Measurement, Observation]> {
-    const { moving } = this.context;
-    const found: Array<[Measurement, Observation]> = [];
-    for (const [origin, { measurement, position, readingSize }] of this.everyone.entries()) {
+  private observations(records: Records): Observation[] {
+    return this.everyone.map(({ position, readingSize }, origin) => {
       const values = [...(records.get(origin) ?? [])];
-      if (values.length === 0) continue;
-      const observation = {
-        position: moving ? values.splice(0, position.length) : position,
-        readings: [] as number[][],
-      };
+      const place = this.context.moving && values.length > 0 ? values.splice(0, position.length) : position;
+      const readings: number[][] = [];
       for (let i = 0; i + readingSize <= values.length; i += readingSize)
-        observation.readings.push(values.slice(i, i + readingSize));
-      found.push([measurement, observation]);
-    }
-    return found;
+        readings.push(values.slice(i, i + readingSize));
+      return { position: place, readings };
+    });
   }
 }

@@ -7,6 +7,7 @@ import { adaptProposal } from './proposal.js';
 export const lcDpf: FilterKind = {
   needs: { sums: true },
   fits: true,
+  learns: true,
   particleReals: 14,
   create(context) {
     const local = new LocalFilter(context);
@@ -19,6 +20,7 @@ export const lcDpf: FilterKind = {
         const joint = yield* likelihood.jointAt(cloud, observation); // step 5
         return local.weigh(cloud, joint); // steps 6 and 7
       },
+      restart: (state) => local.restart(state),
     };
   },
 };

@@ -1,6 +1,5 @@
 import type { Exchange } from '../consensus/exchange.js';
 import {
-  addInformation,
   type Gaussian,
   mahalanobis,
   marginal,
@@ -11,29 +10,24 @@ import {
   toInformation,
   unpack,
   withPosition,
-  withRest,
 } from '../math/gaussian.js';
 import { addVectors, trace, type Vector } from '../math/matrix.js';
 import type { Observation } from '../models/measurement.js';
-import { type Estimate, type Filter, type FilterContext, type FilterKind, isWide } from './filter.js';
-import { type Finding, Probe } from './probe.js';
+import type { Estimate, Filter, FilterContext, FilterKind } from './filter.js';
+import { Probe } from './probe.js';
 import { Watch } from './watch.js';
 
-/** The prediction is probed this much wider in variance, and wider again while the likelihood lies at its edge. */
-const WIDENINGS = [2.5, 8, 25];
-const EDGE_DEVIATIONS = 1.5;
 /** A sensor keeps quiet if it has less to say than this share of what the average sensor said last time. */
 const QUIET_SHARE = 0.25;
 /** A correction longer than this, in squared deviations of the prediction, shows that the motion model is too slow. */
 const USUAL_CORRECTION = 0.5;
-const SEARCH_PASSES = 5;
-const SEARCH_EFFORT = 3;
 /** Observed loss is answered with more rounds, up to this factor. */
 const MOST_EFFORT = 1.45;
 
 /** Our own filter, not the paper's: each sensor sums up its likelihood as a Gaussian factor. See docs/lean.md. */
 export const lean: FilterKind = {
   needs: { sums: true },
+  learns: true,
   // The rounds that averaging needs grow with the network's area.
   rounds: (sensors) => Math.min(Math.max(5, Math.ceil(sensors / 5)), 100),
   create: (context) => new Lean(context),
@@ -41,7 +35,8 @@ export const lean: FilterKind = {
 
 class Lean implements Filter {
   private readonly probe: Probe;
-  private readonly watch = new Watch();
+  /** Sensors that calibrate themselves notice a lost track by their doubts instead. */
+  private readonly watch: Watch | undefined;
   /** The reals of a factor. The alarm comes after them. */
   private readonly size: number;
   private readonly shortLengths: number[];
@@ -53,19 +48,16 @@ class Lean implements Filter {
 
   constructor(private readonly context: FilterContext) {
     this.probe = new Probe(context.dimensions);
+    this.watch = context.learning.calibrates ? undefined : new Watch();
     this.size = packedSize(context.dimensions);
     this.shortLengths = [0, this.size];
     this.state = context.prior;
   }
 
   *step(observation: Observation, step: number): Exchange<Estimate> {
-    const { dimensions, field, motion, network, random } = this.context;
+    const { dimensions, motion, network, random } = this.context;
     const predictedState = stretched(motion.predict(this.state, random), this.overrun);
     const predicted = marginal(predictedState, dimensions);
-    if (step === 1 && isWide(predicted, this.context)) {
-      return yield* this.search(predictedState, observation);
-    }
-
     const values = this.message(observation, predicted);
     const summand = {
       phase: 'fusion',
@@ -74,10 +66,7 @@ class Lean implements Filter {
       common: pack(toInformation(predicted)),
     };
     const sum = yield* network.sum(summand, Math.min(1 + 2 * network.lossRate, MOST_EFFORT));
-    if (this.watch.callsForSearch(sum[this.size], network.size)) {
-      this.context.warn('the target is lost: searching the whole field');
-      return yield* this.search(withRest(field, motion.restVariances), observation);
-    }
+    if (this.watch?.callsForSearch(sum[this.size], network.size)) network.call(step);
 
     const posterior = toGaussian(unpack(sum, dimensions));
     this.gain = trace(predicted.covariance) / trace(posterior.covariance) - 1;
@@ -87,40 +76,24 @@ class Lean implements Filter {
     return { state: this.state };
   }
 
-  /** This sensor's factor, or zeros if it has little to add, and then its alarm. */
-  private message(observation: Observation, predicted: Gaussian): Float64Array {
-    const { dimensions, field, measurement, network } = this.context;
-    const { information, strength, shift, best } = this.look(observation, predicted);
-    if (observation.readings.length > 0) this.watch.compare(best, this.probe.best(measurement, observation, field));
-    const quiet = Math.max(strength, (shift * shift) / 4) < (QUIET_SHARE * this.gain) / network.size;
-    const values = pack(quiet ? noInformation(dimensions) : information, 1);
-    values[this.size] = this.watch.alarm;
-    return values;
-  }
-
-  /** Narrows a wide prior down within one step: each pass probes the same readings over what the last one found. */
-  private *search(wide: Gaussian, observation: Observation): Exchange<Estimate> {
-    const { dimensions, network } = this.context;
-    let found = marginal(wide, dimensions);
-    const prior = toInformation(found);
-    for (let pass = 0; pass < SEARCH_PASSES; pass++) {
-      const values = pack(this.look(observation, found).information);
-      const sum = yield* network.sum({ phase: 'search', values }, SEARCH_EFFORT);
-      found = toGaussian(addInformation(prior, unpack(sum, dimensions)));
-    }
+  restart(state: Gaussian, searched: boolean): void {
+    this.state = state;
+    if (!searched) return;
     this.gain = 0;
     this.overrun = undefined;
-    this.state = withPosition(wide, found);
-    return { state: this.state };
+    this.watch?.noteSearch();
   }
 
-  private look(observation: Observation, region: Gaussian): Finding {
-    const { measurement } = this.context;
-    let finding = this.probe.look(measurement, observation, region, WIDENINGS[0]);
-    for (let i = 1; i < WIDENINGS.length && finding.shift > EDGE_DEVIATIONS; i++) {
-      finding = this.probe.look(measurement, observation, region, WIDENINGS[i]);
-    }
-    return finding;
+  /** This sensor's factor, or zeros if it has little to add, and then its alarm. */
+  private message(observation: Observation, predicted: Gaussian): Float64Array {
+    const { probe, watch } = this;
+    const { dimensions, field, measurement, network } = this.context;
+    const { information, strength, shift, best } = probe.lookAround(measurement, observation, predicted);
+    if (observation.readings.length > 0) watch?.compare(best, probe.best(measurement, observation, field));
+    const quiet = Math.max(strength, (shift * shift) / 4) < (QUIET_SHARE * this.gain) / network.size;
+    const values = pack(quiet ? noInformation(dimensions) : information, 1);
+    values[this.size] = watch?.alarm ?? 0;
+    return values;
   }
 }
 

@@ -42,6 +42,13 @@ export class LocalFilter {
     this.ancestors = allocatePoints(dimensions, settings.particles);
   }
 
+  restart(state: Gaussian): void {
+    const { dimensions, random, settings } = this.context;
+    this.state = state;
+    copyPoints(drawGaussian(marginal(state, dimensions), settings.particles, random), this.particles);
+    this.weights.set(this.equal);
+  }
+
   /** Steps 1 and 2: resamples, moves the particles on, and returns the predicted position as a Gaussian. */
   predict(): Gaussian {
     const { motion, random, dimensions } = this.context;

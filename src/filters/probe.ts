@@ -1,4 +1,5 @@
 import { symmetricEigen } from '../math/eigen.js';
+import { evenPoints } from '../math/even-points.js';
 import { type Gaussian, type Information, noInformation } from '../math/gaussian.js';
 import {
   addVectors,
@@ -13,12 +14,13 @@ import {
   zeroMatrix,
   zeros,
 } from '../math/matrix.js';
-import { addSquares, allocatePoints, moments, type Points, transformPoints, whiten } from '../math/points.js';
+import { addSquares, allocatePoints, moments, type Points, transformPoints } from '../math/points.js';
 import { largest, normalise } from '../math/weights.js';
 import type { Measurement, Observation } from '../models/measurement.js';
 
-const PLANE_POINTS = 144;
-const SPACE_POINTS = 400;
+/** A region is probed this much wider in variance, and wider again while the likelihood lies at its edge. */
+const WIDENINGS = [2.5, 8, 25];
+const EDGE_DEVIATIONS = 1.5;
 /** The likelihood is tempered until this share of the points still counts. */
 const EFFECTIVE_SHARE = 0.1;
 /** No variance is taken to shrink by more than this in one look: the points are too far apart to tell. */
@@ -26,7 +28,7 @@ const LEAST_VARIANCE = 1e-3;
 /** How far from the region's centre, in its own squared deviations, a ridge still counts as inside it. */
 const RIDGE_SQUARED_DEVIATIONS = 9;
 
-export interface Finding {
+export interface Sighting {
   /** A Gaussian factor that stands in for the likelihood over the region probed. */
   information: Information;
   /** How far the likelihood moved the mean, in deviations of that region. */
@@ -45,7 +47,7 @@ export class Probe {
   private readonly weights: Float64Array;
 
   constructor(dimensions: number) {
-    this.white = dimensions === 2 ? PLANE : SPACE;
+    this.white = evenPoints(dimensions);
     const count = this.white[0].length;
     this.points = allocatePoints(dimensions, count);
     this.logLikelihood = new Float64Array(count);
@@ -58,8 +60,17 @@ export class Probe {
     return largest(this.logLikelihood);
   }
 
+  /** Looks over `region`, and wider again while the likelihood lies at its edge. */
+  lookAround(measurement: Measurement, observation: Observation, region: Gaussian): Sighting {
+    let sighting = this.look(measurement, observation, region, WIDENINGS[0]);
+    for (let i = 1; i < WIDENINGS.length && sighting.shift > EDGE_DEVIATIONS; i++) {
+      sighting = this.look(measurement, observation, region, WIDENINGS[i]);
+    }
+    return sighting;
+  }
+
   /** Looks at the likelihood over `region`, widened `widening` times in variance. */
-  look(measurement: Measurement, observation: Observation, region: Gaussian, widening: number): Finding {
+  look(measurement: Measurement, observation: Observation, region: Gaussian, widening: number): Sighting {
     const size = region.mean.length;
     if (observation.readings.length === 0) return { information: noInformation(size), shift: 0, strength: 0, best: 0 };
     const root = cholesky(scale(region.covariance, widening));
@@ -106,20 +117,3 @@ export class Probe {
     measurement.addLogLikelihood(this.logLikelihood.fill(0), this.points, observation);
   }
 }
-
-/** Evenly spread standard normal points, in mirrored pairs: Box–Muller over a Kronecker sequence. */
-function evenNormalPoints(dimensions: number, count: number, strides: readonly number[]): Points {
-  const points = allocatePoints(dimensions, count);
-  const pairs = count / 2;
-  for (let j = 0; j < pairs; j++) {
-    const [turn, depth, tilt] = strides.map((stride) => ((j + 0.5) * stride) % 1);
-    const radius = Math.sqrt(-2 * Math.log((j + 0.5) / pairs));
-    const point = [radius * Math.cos(Math.PI * turn), radius * Math.sin(Math.PI * turn)];
-    if (dimensions === 3) point.push(Math.sqrt(-2 * Math.log(depth)) * Math.cos(2 * Math.PI * tilt));
-    for (const [i, value] of point.entries()) [points[i][2 * j], points[i][2 * j + 1]] = [value, -value];
-  }
-  return whiten(points);
-}
-
-const PLANE = evenNormalPoints(2, PLANE_POINTS, [0.6180339887498949]);
-const SPACE = evenNormalPoints(3, SPACE_POINTS, [0.8191725133961645, 0.6710436067037893, 0.5497004779019703]);

@@ -4,23 +4,19 @@ const SURPRISE = 2;
 const EVIDENCE = 12;
 /** One alarm may be a blocked sensor. This many mean that the target is lost. */
 const ALARMS = 1.8;
-/** An alarm so loud that any share of it, however few the rounds, still stands out from the ordinary ones. */
-const CALL = 1e15;
-const HEARD_CALL = 1e5;
 
 /**
  * Notices that the network has lost the target. Each sensor's `alarm` is summed with its message, and is not sent while
- * it is 0. Sensors get different sums, so one that counts enough alarms calls the rest, and all search a step later.
+ * it is 0. Sensors get different sums, so one that counts enough alarms calls the rest, and all search together.
  */
 export class Watch {
   private evidence = 0;
-  private calling = false;
   /** A sensor that a search does not satisfy may be broken, so it waits longer after each one. */
   private fruitlessSearches = 0;
   private mutedSteps = 0;
 
   get alarm(): number {
-    return this.calling ? CALL : this.evidence >= EVIDENCE && this.mutedSteps <= 0 ? 1 : 0;
+    return this.evidence >= EVIDENCE && this.mutedSteps <= 0 ? 1 : 0;
   }
 
   /** Takes the best log-likelihood near the prediction, and the best anywhere. */
@@ -32,12 +28,11 @@ export class Watch {
 
   /** Takes the sum of the alarms. */
   callsForSearch(alarms: number, sensors: number): boolean {
-    const called = alarms > HEARD_CALL;
-    this.calling = !called && alarms > Math.min(ALARMS, 0.6 * sensors);
-    if (called) {
-      this.evidence = 0;
-      this.mutedSteps = 4 ** this.fruitlessSearches++;
-    }
-    return called;
+    return alarms > Math.min(ALARMS, 0.6 * sensors);
+  }
+
+  noteSearch(): void {
+    this.evidence = 0;
+    this.mutedSteps = 4 ** this.fruitlessSearches++;
   }
 }

@@ -75,9 +75,7 @@ export function marginal(state: Gaussian, dimensions: number): Gaussian {
 
 /** A state made of this position and further components that are independent, with mean 0 and these variances. */
 export function withRest({ mean, covariance }: Gaussian, variances: Vector): Gaussian {
-  const whole = diagonal([...mean, ...variances]);
-  for (const [i, row] of covariance.entries()) whole[i].splice(0, row.length, ...row);
-  return { mean: [...mean, ...zeros(variances.length)], covariance: whole };
+  return joined({ mean, covariance }, { mean: zeros(variances.length), covariance: diagonal(variances) });
 }
 
 /** The state after its position alone was observed: the rest follows through its correlation with the position. */
@@ -103,4 +101,18 @@ export function mahalanobis({ mean, covariance }: Gaussian, point: Vector): numb
     sum += white[i] * white[i];
   }
   return sum;
+}
+
+/** The components from `start` on. */
+export function tail({ mean, covariance }: Gaussian, start: number): Gaussian {
+  return { mean: mean.slice(start), covariance: covariance.slice(start).map((row) => row.slice(start)) };
+}
+
+/** Two independent Gaussians as one. */
+export function joined(a: Gaussian, b: Gaussian): Gaussian {
+  const [left, right] = [zeros(a.mean.length), zeros(b.mean.length)];
+  return {
+    mean: [...a.mean, ...b.mean],
+    covariance: [...a.covariance.map((row) => [...row, ...right]), ...b.covariance.map((row) => [...left, ...row])],
+  };
 }

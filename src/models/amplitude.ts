@@ -6,6 +6,15 @@ const FLOOR = NEAREST_METRES * NEAREST_METRES;
 
 export const amplitude: ScalarModel = {
   defaults: { sigma: 0.00707, amplitude: 10, exponent: 2 },
+  unit: '',
+  // The unit is the user's, so the first readings decide. Fading runs from 1 (pressure) to over 3 (power, indoors).
+  unknowns: [
+    { key: 'amplitude', mean: 10, spread: 5, relative: true },
+    { key: 'exponent', mean: 2, spread: 0.5, plausible: [0.7, 6] },
+  ],
+  ownSpread: 0.05,
+  usualSigma: (_fieldMetres, reading) => 0.1 * Math.abs(reading),
+  mostSigma: () => Number.POSITIVE_INFINITY,
   formula: ({ amplitude, exponent }) =>
     exponent === 2
       ? (_dx, _dy, squared) => amplitude / (squared > FLOOR ? squared : FLOOR)

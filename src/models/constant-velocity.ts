@@ -1,19 +1,14 @@
-import { add, apply, identity, sandwich, scale, zeroMatrix } from '../math/matrix.js';
-import type { MotionKind } from './motion.js';
+import { add, apply, sandwich } from '../math/matrix.js';
+import { linearStep, type MotionKind } from './motion.js';
 
 /** The state is the position and then the velocity. A random acceleration holds for the length of each step. */
 export const constantVelocity: MotionKind = {
   defaultSigma: 0.1,
   create({ dimensions, stepSeconds: dt, sigma, velocitySigma }) {
-    const transition = identity(2 * dimensions); // the paper's G
-    const push = zeroMatrix(2 * dimensions, dimensions); // the paper's W
-    for (let i = 0; i < dimensions; i++) {
-      transition[i][dimensions + i] = dt;
-      push[i][i] = (dt * dt) / 2;
-      push[dimensions + i][i] = dt;
-    }
-    const noise = sandwich(push, scale(identity(dimensions), sigma * sigma));
+    const linear = { velocity: true, sigma };
+    const { transition, noise } = linearStep(linear, dimensions, dt);
     return {
+      linear,
       restVariances: new Array<number>(dimensions).fill(velocitySigma * velocitySigma),
       advance(states, random) {
         for (let i = 0; i < dimensions; i++) {

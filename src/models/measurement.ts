@@ -9,6 +9,8 @@ export type Reading = readonly number[];
 export interface Observation {
   readings: readonly Reading[];
   position: Vector;
+  /** When each reading was taken, in seconds after the step's middle. Without it, all are of that moment. */
+  delays?: readonly number[];
 }
 
 /** A reading that is a function of the target plus Gaussian noise, which is what an unscented update needs. */
@@ -31,12 +33,31 @@ export interface Measurement {
 
 export type ModelParameters = Readonly<Record<string, number>>;
 
+/** A parameter that sensors can learn, and what is known of it before any reading. */
+export interface Unknown {
+  key: string;
+  mean: number;
+  /** Its standard deviation. That of a `relative` one is of its logarithm. */
+  spread: number;
+  relative?: boolean;
+  /** No real device has a value outside these. */
+  plausible?: readonly [number, number];
+}
+
 /** A built-in model: a formula of where the target is, seen from the sensor. */
 export interface ScalarModel {
   /** Its parameters, `sigma` among them. */
   defaults: ModelParameters;
   /** The reading before noise, from the offset in the plane and the squared distance in space. */
   formula(parameters: ModelParameters): (dx: number, dy: number, squaredDistance: number) => number;
+  /** As it follows a number in a sentence. */
+  unit: string;
   /** The reading is an angle. */
   circular?: boolean;
+  /** What can be learned. The first is the offset, which also differs from sensor to sensor, by `ownSpread`. */
+  unknowns: readonly Unknown[];
+  ownSpread: number;
+  /** Noise that a sound device may well have, given the field's diagonal and a typical reading, and the most. */
+  usualSigma(fieldMetres: number, reading: number): number;
+  mostSigma(fieldMetres: number): number;
 }

@@ -1,4 +1,5 @@
 import type { Gaussian } from '../math/gaussian.js';
+import { identity, type Matrix, sandwich, scale, zeroMatrix } from '../math/matrix.js';
 import type { Points } from '../math/points.js';
 import type { Random } from '../math/random.js';
 
@@ -12,6 +13,14 @@ export interface Motion {
   predict(state: Gaussian, random: Random): Gaussian;
   /** A step's variance on each axis, if the state is a position that only diffuses. Step 6 needs that density. */
   stepVariance?: number;
+  /** A built-in model's settings, from which its steps can be worked out again. */
+  linear?: LinearMotion;
+}
+
+/** A random walk, or with a `velocity` a constant one, and its noise. */
+export interface LinearMotion {
+  velocity: boolean;
+  sigma: number;
 }
 
 export interface MotionSettings {
@@ -24,4 +33,21 @@ export interface MotionSettings {
 export interface MotionKind {
   defaultSigma: number;
   create(settings: MotionSettings): Motion;
+}
+
+/** The matrices of one step: the state is multiplied by the paper's G, and gains noise of this covariance. */
+export function linearStep(
+  { velocity, sigma }: LinearMotion,
+  dimensions: number,
+  dt: number,
+): { transition: Matrix; noise: Matrix } {
+  if (!velocity) return { transition: identity(dimensions), noise: scale(identity(dimensions), sigma * sigma * dt) };
+  const transition = identity(2 * dimensions);
+  const push = zeroMatrix(2 * dimensions, dimensions); // the paper's W
+  for (let i = 0; i < dimensions; i++) {
+    transition[i][dimensions + i] = dt;
+    push[i][i] = (dt * dt) / 2;
+    push[dimensions + i][i] = dt;
+  }
+  return { transition, noise: sandwich(push, scale(identity(dimensions), sigma * sigma)) };
 }

@@ -8,6 +8,7 @@ export const randomWalk: MotionKind = {
     const stride = sigma * Math.sqrt(stepSeconds);
     const diffusion = scale(identity(dimensions), stride * stride);
     return {
+      linear: { velocity: false, sigma },
       restVariances: [],
       stepVariance: stride * stride,
       advance(states, random) {

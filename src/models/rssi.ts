@@ -5,6 +5,15 @@ const NEAREST_METRES = 0.01;
 
 export const rssi: ScalarModel = {
   defaults: { sigma: 4, power: -40, exponent: 2 },
+  unit: ' dB',
+  // At 1 m, beacons give about -60 dBm and Wi-Fi about -35. Free space has an exponent of 2.
+  unknowns: [
+    { key: 'power', mean: -55, spread: 20, plausible: [-110, 10] },
+    { key: 'exponent', mean: 2, spread: 0.4, plausible: [0.7, 6] },
+  ],
+  ownSpread: 2,
+  usualSigma: () => 7,
+  mostSigma: () => 14,
   formula:
     ({ power, exponent }) =>
     (_dx, _dy, squared) =>

@@ -13,6 +13,28 @@ function wrapAngle(angle: number): number {
   return angle - TURN * Math.round(angle / TURN);
 }
 
+function goodDensity(outliers: number, exponent: number, sigma: number): number {
+  return ((1 - outliers) * Math.exp(exponent)) / (sigma * Math.sqrt(TURN));
+}
+
+function wildDensity(outliers: number, residual: number, sigma: number): number {
+  const width = WILD_SIGMAS * sigma;
+  return (outliers * width) / (Math.PI * (width * width + residual * residual));
+}
+
+/** The density of a residual that is sound, with this deviation, or else wild. */
+export function densityOf(residual: number, deviation: number, outliers: number): number {
+  const exponent = (-0.5 * residual * residual) / (deviation * deviation);
+  return goodDensity(outliers, exponent, deviation) + wildDensity(outliers, residual, deviation);
+}
+
+/** The chance that a reading is not wild, if a sound one's residual would have this variance. */
+export function trustIn(residual: number, variance: number, sigma: number, outliers: number): number {
+  if (outliers === 0) return 1;
+  const good = goodDensity(outliers, (-0.5 * residual * residual) / variance, Math.sqrt(variance));
+  return good / (good + wildDensity(outliers, residual, sigma));
+}
+
 /** A built-in model with Gaussian noise and a share of wild readings. */
 export class ScalarMeasurement implements Measurement {
   readonly additive: AdditiveNoise;
@@ -32,7 +54,8 @@ export class ScalarMeasurement implements Measurement {
       expected: (target, sensor) => [this.expected(target, sensor)],
       covariance: [[this.sigma * this.sigma]],
       difference: (a, b) => [this.residual(a[0], b[0])],
-      trust: this.outliers > 0 ? (residual, variance) => this.trust(residual, variance) : undefined,
+      trust:
+        this.outliers > 0 ? (residual, variance) => trustIn(residual, variance, this.sigma, this.outliers) : undefined,
     };
   }
 
@@ -53,7 +76,8 @@ export class ScalarMeasurement implements Measurement {
         const dz = zs ? zs[j] - position[2] : rise;
         const residual = this.residual(value, formula(dx, dy, dx * dx + dy * dy + dz * dz));
         const log = factor * residual * residual;
-        into[j] += outliers > 0 ? Math.log(this.goodDensity(log, sigma) + this.wildDensity(residual)) : log;
+        into[j] +=
+          outliers > 0 ? Math.log(goodDensity(outliers, log, sigma) + wildDensity(outliers, residual, sigma)) : log;
       }
     }
   }
@@ -65,7 +89,8 @@ export class ScalarMeasurement implements Measurement {
     return [this.circular ? wrapAngle(value) : value];
   }
 
-  private expected(target: Vector, sensor: Vector): number {
+  /** The reading before noise. */
+  expected(target: Vector, sensor: Vector): number {
     const dx = target[0] - sensor[0];
     const dy = target[1] - sensor[1];
     const dz = target.length > 2 ? target[2] - sensor[2] : this.rise(sensor);
@@ -77,23 +102,10 @@ export class ScalarMeasurement implements Measurement {
     return this.height !== undefined && sensor.length > 2 ? this.height - sensor[2] : 0;
   }
 
-  private residual(a: number, b: number): number {
+  /** a − b, the short way round for angles. */
+  residual(a: number, b: number): number {
     if (this.circular) return wrapAngle(a - b);
     const most = MOST_SIGMAS * this.sigma;
     return a - b > most ? most : a - b < -most ? -most : a - b;
-  }
-
-  private trust(residual: number, variance: number): number {
-    const good = this.goodDensity((-0.5 * residual * residual) / variance, Math.sqrt(variance));
-    return good / (good + this.wildDensity(residual));
-  }
-
-  private goodDensity(exponent: number, sigma: number): number {
-    return ((1 - this.outliers) * Math.exp(exponent)) / (sigma * Math.sqrt(TURN));
-  }
-
-  private wildDensity(residual: number): number {
-    const width = WILD_SIGMAS * this.sigma;
-    return (this.outliers * width) / (Math.PI * (width * width + residual * residual));
   }
 }

@@ -12,4 +12,6 @@ export const MEASUREMENTS: Readonly<Record<string, ScalarModel>> = { amplitude, 
 export const MOTIONS: Readonly<Record<string, MotionKind>> = {
   'random-walk': randomWalk,
   'constant-velocity': constantVelocity,
+  // The same, with its noise learned.
+  auto: constantVelocity,
 };

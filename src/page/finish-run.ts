@@ -1,20 +1,38 @@
 import { join } from 'node:path';
 import { InputError } from '../errors.js';
+import { calibrationTable } from '../store/calibration.js';
 import { damageIn } from '../store/damage.js';
 import { RUN_FILES } from '../store/run-format.js';
 import { toJson, writeWhole } from '../store/stored.js';
 import { type RunSummary, readRunManifest, summariseRun } from '../store/summary.js';
-import { RunDigest } from './digest/run-digest.js';
+import { trackLines } from '../store/track.js';
+import { placeOf, RunDigest } from './digest/run-digest.js';
+import type { Place } from './page-format.js';
 import { runPage } from './run-page.js';
 
-/** Writes a run's summary and page from its finished steps, unless they would hold less than they did. */
+/** Writes a run's track, calibration, summary and page from its finished steps, unless they would hold less than they did. */
 export async function finishRun(folder: string): Promise<RunSummary> {
   const summary = summariseRun(folder);
-  const damage = damageIn(folder, readRunManifest(folder), summary.steps);
+  const manifest = readRunManifest(folder);
+  const damage = damageIn(folder, manifest, summary.steps);
   if (damage.length > 0) {
     throw new InputError(`${folder} is damaged: ${damage.join(', and ')}. Its summary and page are left as they were`);
   }
-  const page = runPage(new RunDigest(folder, summary.steps).read(summary));
+  const digest = new RunDigest(folder, summary.steps);
+  const data = digest.read(summary);
+  // A folder from before the sensors reported their states has nothing to smooth.
+  if (summary.trusted !== null) {
+    const smoothed: Place[] = [];
+    const lines = trackLines(
+      folder,
+      manifest,
+      (step, { mean }) => digest.hasFrame(step) && smoothed.push(placeOf(mean)),
+    );
+    writeWhole(join(folder, RUN_FILES.track), lines);
+    data.smoothed = smoothed;
+    writeWhole(join(folder, RUN_FILES.calibration), calibrationTable(manifest, summary.learned));
+  }
+  const page = runPage(data);
   writeWhole(join(folder, RUN_FILES.summary), toJson(summary));
   writeWhole(join(folder, RUN_FILES.page), page);
   return summary;

@@ -11,6 +11,10 @@ export type Estimate = [x: number, y: number, major: number, minor: number, angl
 export interface MapFrame {
   step: number;
   truth?: Place;
+  /** As in `steps.jsonl`. */
+  doubted?: boolean;
+  residuals?: Array<number | null>;
+  disagreeing?: number[];
   /** Over all sensors, at this very step. */
   error: number | null;
   estimates: Array<Estimate | null>;
@@ -45,6 +49,8 @@ export interface RunData extends RunLists {
   manifest: RunManifest;
   summary: Omit<RunSummary, 'folder'>;
   scenario: string;
+  /** The smoothed track at the frames' steps, once the run has ended. */
+  smoothed?: Place[];
   /** For each sensor, what it sent in all steps, by phase. */
   loads: Array<Record<string, Load>>;
   bytesPerReal: number;

@@ -1,5 +1,6 @@
 import type { Network } from '../consensus/network.js';
-import type { FilterContext, FilterKind } from '../filters/filter.js';
+import type { FilterContext, FilterKind, Member } from '../filters/filter.js';
+import { supervised } from '../filters/supervisor.js';
 import { FILTERS } from '../filters/table.js';
 import { type FilterModule, userFilter } from '../filters/user-filter.js';
 import { withRest } from '../math/gaussian.js';
@@ -29,7 +30,8 @@ function motionFor({ motion, origin }: SharedSettings, modules: Modules): Motion
 
 export function filterKindFor({ filter, origin }: SharedSettings, modules: Modules): FilterKind {
   const module = modules.get(filter.name) as FilterModule | undefined;
-  return module ? userFilter(filter.name, module, origin) : FILTERS[filter.name];
+  const kind = module ? userFilter(filter.name, module, origin) : FILTERS[filter.name];
+  return { ...kind, create: (context) => supervised(kind, context) };
 }
 
 export function contextFor(
@@ -40,16 +42,23 @@ export function contextFor(
 ): FilterContext {
   const { seed, origin } = shared;
   const motion = motionFor(shared, modules);
+  const memberFor = (spec: SensorSpec, k: number): Member => ({
+    measurement: measurementFor(spec, origin, modules),
+    pupil: modules.has(spec.model) ? undefined : { ...spec, index: k },
+  });
   return {
     settings: shared.filter,
     dimensions: shared.dimensions,
     network,
-    measurement: measurementFor(self, origin, modules),
+    ...memberFor(self, index),
     motion,
+    motionSettings: shared.motion,
+    learning: shared.learning,
+    area: shared.area,
     prior: withRest(shared.prior, motion.restVariances),
     field: shared.field,
     moving: shared.moving,
-    everyone: everyone?.map((spec) => ({ ...spec, measurement: measurementFor(spec, origin, modules) })),
+    everyone: everyone?.map((spec, k) => ({ ...spec, ...memberFor(spec, k) })),
     random: randomStream(seed, 'filter', index),
     sharedRandom: (...name) => randomStream(seed, 'shared', ...name),
     warn,

@@ -1,7 +1,9 @@
 import type { ConsensusSettings } from '../consensus/network.js';
 import type { FilterSettings } from '../filters/filter.js';
+import type { LearningPlan } from '../learning/plan.js';
 import type { Gaussian } from '../math/gaussian.js';
 import type { Vector } from '../math/matrix.js';
+import type { Polygon } from '../math/polygon.js';
 import type { ModelParameters } from '../models/measurement.js';
 import type { MotionSettings } from '../models/motion.js';
 
@@ -12,6 +14,8 @@ export interface SensorSpec {
   /** A built-in model's name or a module's path. */
   model: string;
   parameters: ModelParameters;
+  /** The keys among them that nobody set, and that it is to learn. */
+  learned: readonly string[];
   /** Components in one of its readings. */
   readingSize: number;
 }
@@ -26,6 +30,9 @@ export interface SharedSettings {
   /** The position before step 1, and a position anywhere among the sensors. */
   prior: Gaussian;
   field: Gaussian;
+  /** Where the target stays. */
+  area?: Polygon;
+  learning: LearningPlan;
   moving: boolean;
   precision: 'float64' | 'float32';
   motion: MotionSettings & { model: string; parameters: ModelParameters };

@@ -9,6 +9,8 @@ export interface Frame extends Message {
   /** The neighbours that get the values, if not all. The rest get the frame bare, so as not to wait. It is not sent. */
   to?: readonly number[];
   roll?: Roll;
+  /** The step that a sensor has called the network to. It depends on readings, so it counts as a real. */
+  call?: number;
   /** The sender has restarted and asks for `track`. */
   asks?: boolean;
   /** The answer: the sender's degree, then its latest state if it has one. These are reals too. */
@@ -24,6 +26,7 @@ export function emptyFrame(): Frame {
     records: undefined,
     to: undefined,
     roll: undefined,
+    call: undefined,
     asks: undefined,
     track: undefined,
   };

@@ -72,7 +72,7 @@ export class Peer {
     this.step = step;
     this.round = 0;
     this.result = { warnings: [], notices: [] };
-    this.network.beginStep();
+    this.network.beginStep(step);
     this.exchange = step === 0 ? this.setUp() : (this.filter?.step(observation, step) ?? this.recover());
     return this.proceed(this.exchange.next());
   }
@@ -84,9 +84,10 @@ export class Peer {
     let ordinary = !this.network.troubled;
     for (let n = 0; ordinary && n < inbox.length; n++) {
       const frame = inbox[n];
-      ordinary = frame !== undefined && frame.roll === undefined && frame.phase === phase;
+      ordinary = frame !== undefined && frame.roll === undefined && !frame.call && frame.phase === phase;
     }
     if (!ordinary) {
+      for (const frame of inbox) if (frame?.call) this.network.appointment.propose(frame.call);
       if (this.network.troubled || inbox.some((frame) => !frame || frame.roll)) this.readHeaders(inbox);
       for (let n = 0; n < inbox.length; n++) if (inbox[n]?.phase !== phase) inbox[n] = undefined;
     }
@@ -114,7 +115,7 @@ export class Peer {
     const track = this.rejoin && (yield* this.rejoin.listen());
     const prior = track ? motion.predict(track, context.random) : withRest(field, motion.restVariances);
     context.warn(track ? 'rejoined with the track of its neighbours' : 'rejoined, but no neighbour had a track');
-    this.filter = this.kind.create({ ...context, prior });
+    this.filter = this.kind.create({ ...context, prior, rejoins: true });
     return track && { state: prior };
   }
 
@@ -157,6 +158,7 @@ export class Peer {
     frame.records = records;
     frame.to = to;
     frame.roll = this.network.rollCall.roll;
+    frame.call = this.network.appointment.pending;
     frame.asks = this.rejoin?.asking;
     frame.track = track;
     return frame;

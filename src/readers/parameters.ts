@@ -16,7 +16,9 @@ export function parameterReader(
   table: Table,
   rows: readonly Row[],
 ): (row: Row, isModule: boolean) => Record<string, number> {
-  const taken = ['sensor', 'x', 'y', 'z', 'model'].map((name) => table.find(name));
+  const taken = ['sensor', 'x', 'y', 'z', 'model', ...(table.find('x') === undefined ? ['lat', 'lon'] : [])].map(
+    (name) => table.find(name),
+  );
   const columns = table.header.names.flatMap((name, index) => {
     if (taken.includes(index) || name === '' || name === '__proto__') return [];
     const cells = rows.map((row) => row.cells[index] ?? '').filter((cell) => !isMissing(cell));

@@ -1,4 +1,5 @@
 import { InputError } from '../errors.js';
+import type { LatLon } from '../math/globe.js';
 import type { Scenario } from '../scenario/resolve.js';
 import { nearest, suggestion } from '../text/wording.js';
 import { positionReader } from './cells/positions.js';
@@ -11,10 +12,11 @@ import { Table } from './table/table.js';
 export function readPaths(
   scenario: Scenario,
   sensorIds: readonly string[],
+  globe?: LatLon,
 ): (sensor: number, time: number) => number[] | undefined {
   const { network, recording } = scenario;
   if (network.paths === undefined) return () => undefined;
-  const table: Table = new Table(network.paths, { required: ['time', 'sensor', 'x', 'y'] }, recording);
+  const table: Table = new Table(network.paths, { required: ['time', 'sensor'], usual: ['x', 'y'] }, recording);
   const times = new TimeReader(table, {
     columns: ['time'],
     unit: recording?.units?.time,
@@ -22,7 +24,7 @@ export function readPaths(
   });
   const [timeColumn, sensorColumn] = [table.column('time'), table.column('sensor')];
   const readSensor = sensorReader(table, sensorColumn, sensorIds);
-  const readPosition = positionReader(table);
+  const readPosition = positionReader(table, globe);
 
   const paths = new Map<number, Samples>();
   table.forEachRow((row) => {

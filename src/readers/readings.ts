@@ -1,14 +1,17 @@
 import { InputError } from '../errors.js';
+import type { Finding } from '../finding.js';
 import { LIMITS } from '../scenario/limits.js';
 import type { Column, RecordingSettings } from '../scenario/recording-keys.js';
 import { nearest, shown, suggestion } from '../text/wording.js';
-import { type NumberReader, numberReader } from './cells/numbers.js';
+import { isNumber, type NumberReader, numberReader } from './cells/numbers.js';
 import { sensorLookup, sensorReader } from './cells/sensor-ids.js';
 import { TimeReader } from './cells/times.js';
+import { ClockWatch } from './clock.js';
 import { Samples } from './samples.js';
 import { rowFilter } from './table/row-filter.js';
 import { Skipped } from './table/skipped.js';
 import { type Row, Table } from './table/table.js';
+import { TagWatch } from './tags.js';
 
 /** Unknown sensors that get a note of their own. */
 const NAMED_STRANGERS = 5;
@@ -19,11 +22,19 @@ interface Slot {
   components: NumberReader[];
 }
 
-export function readReadings(
-  settings: RecordingSettings,
-  sensorIds: readonly string[],
-): { readings: Samples; notes: string[] } {
-  const { time = 'time', sensor = 'sensor', value = [], sensors } = settings.columns ?? {};
+export interface Readings {
+  readings: Samples;
+  notes: string[];
+  findings: Finding[];
+  /** What to do about a file that seems to hold several tags' readings. */
+  severalTags?: string;
+  /** The file has no times, so each reading is of its step's middle. */
+  untimed: boolean;
+}
+
+export function readReadings(settings: RecordingSettings, sensorIds: readonly string[], model: string): Readings {
+  const usualValue = settings.format !== 'espresense' ? [] : model === 'range' ? 'distance' : 'rssi';
+  const { time = 'time', sensor = 'sensor', value = usualValue, sensors } = settings.columns ?? {};
   if (sensors !== undefined && (settings.columns?.sensor ?? settings.columns?.value) !== undefined) {
     throw new InputError(
       'recording.columns.sensors gives a column per sensor: leave out columns.sensor and columns.value',
@@ -45,6 +56,13 @@ export function readReadings(
 
   const readings = new Samples(table.path, slots[0].components.length);
   const isWanted = rowFilter(table);
+  const sensorColumn = sensors === undefined ? table.column(sensor) : undefined;
+  const [clock, tags, lookUp] = [new ClockWatch(table), new TagWatch(table, sensorColumn), sensorLookup(sensorIds)];
+  // A row with a damaged time is still refused, if the rest of it is a reading.
+  table.isForeign = (cells) =>
+    (sensorColumn === undefined
+      ? 2 * cells.filter(isNumber).length < slots.length
+      : lookUp(cells[sensorColumn] ?? '') === undefined) && !times.isIn(cells);
   table.forEachRow((row) => {
     if (!isWanted(row)) return skipped.add('row(s) that recording.where leaves out', row.line);
     const seconds = times.read(row);
@@ -53,12 +71,22 @@ export function readReadings(
       const index = sensorOf(row);
       if (index === undefined) continue;
       const values = components.map((read) => read(row));
-      if (values.some(Number.isNaN)) skipped.add('missing reading(s)', row.line);
-      else readings.add(seconds, index, row.line, values);
+      if (values.some(Number.isNaN)) {
+        skipped.add('missing reading(s)', row.line);
+        continue;
+      }
+      readings.add(seconds, index, row.line, values);
+      clock.see(index, seconds, row.line);
+      tags.see(row, index);
     }
-  });
+  }, skipped.otherLine);
   times.finish();
-  return { readings: readings.sort(), notes: skipped.notes() };
+  readings.sort();
+  // These formats name the tag in every line, so there is no doubt.
+  if (tags.advice && (settings.format || settings.pattern)) throw new InputError(tags.advice);
+  if (!tags.advice) clock.finish((seconds, line) => readings.repeats(seconds, line));
+  const untimed = table.rows.untimed ?? false;
+  return { readings, notes: skipped.notes(), findings: clock.findings, severalTags: tags.advice, untimed };
 }
 
 function slotOfRow(

@@ -1,17 +1,20 @@
 import { InputError } from '../errors.js';
+import type { LatLon } from '../math/globe.js';
 import { LIMITS } from '../scenario/limits.js';
 import type { Scenario } from '../scenario/resolve.js';
-import { readReadings } from './readings.js';
+import { type Readings, readReadings } from './readings.js';
 import type { Samples } from './samples.js';
 import { readTruth } from './truth.js';
 
-export interface Recording {
+export interface Recording extends Pick<Readings, 'findings' | 'severalTags'> {
   /** To the end of the readings. */
   steps: number;
   /** Of the earliest reading, in seconds. */
   startTime: number;
   /** For a step from 1: [sensor][reading][component], each sensor's ordered by time and then by value. */
   readingsAt(step: number): number[][][];
+  /** When each of those was taken, in seconds after the step's middle. */
+  delaysAt(step: number): number[][];
   /** The position at the step's middle, or null where the truth does not span it. */
   truthAt(step: number): number[] | null;
   /** Whether any step can be scored. */
@@ -25,16 +28,24 @@ export interface Recording {
 const SPARSE_SHARE = 0.1;
 const CHECK_TIMES = 'Check recording.step and recording.units.time';
 
-export function readRecording(scenario: Scenario, sensorIds: readonly string[]): Recording {
+export function readRecording(scenario: Scenario, sensorIds: readonly string[], globe?: LatLon): Recording {
   const settings = scenario.recording;
   if (settings === undefined) throw new InputError('recording.readings is missing');
-  const { readings, notes: readingNotes } = readReadings(settings, sensorIds);
+  const {
+    readings,
+    notes: readingNotes,
+    findings,
+    severalTags,
+    untimed,
+  } = readReadings(settings, sensorIds, scenario.measurement.model);
   if (readings.count === 0) {
     const grid = `network.sensors is not set, so the sensors are a grid's, ${sensorIds[0]} and on.\n`;
     const empty = [`${settings.readings} has no readings`, ...readingNotes].join('. ');
-    throw new InputError(scenario.network.sensors ? empty : grid + empty);
+    const stamp =
+      settings.format === 'espresense' ? ". A file needs times: record with mosquitto_sub -F '%U %t %p'" : '';
+    throw new InputError((scenario.network.sensors ? empty : grid + empty) + stamp);
   }
-  const { truth, notes: truthNotes } = readTruth(settings, scenario.dimensions);
+  const { truth, notes: truthNotes } = readTruth(settings, scenario.dimensions, globe);
   const [startTime, endTime] = [readings.time(0), readings.time(readings.count - 1)];
 
   // Rounding must not move a reading from a boundary into the earlier step. A time since 1970 is good to 0.2 µs.
@@ -46,18 +57,22 @@ export function readRecording(scenario: Scenario, sensorIds: readonly string[]):
   const notes = [
     ...readingNotes,
     ...truthNotes,
+    ...(severalTags ? [severalTags] : []),
     ...checkSteps(readings, stepOf, steps),
     ...silentSensors(readings, sensorIds),
   ];
 
-  const readingsAt = (step: number): number[][][] => {
-    const bySensor = sensorIds.map((): number[][] => []);
+  const bySensor = <T>(step: number, of: (rank: number) => T): T[][] => {
+    const lists = sensorIds.map((): T[] => []);
     const end = readings.firstRank((time) => stepOf(time) > step);
     for (let rank = readings.firstRank((time) => stepOf(time) >= step); rank < end; rank++) {
-      bySensor[readings.sensor(rank)].push(readings.values(rank));
+      lists[readings.sensor(rank)].push(of(rank));
     }
-    return bySensor;
+    return lists;
   };
+  const readingsAt = (step: number): number[][][] => bySensor(step, (rank) => readings.values(rank));
+  const delaysAt = (step: number): number[][] =>
+    bySensor(step, (rank) => (untimed ? 0 : readings.time(rank) - middleOf(step)));
   const truthAt = (step: number): number[] | null => {
     const time = middleOf(step);
     const isSpanned = truth && time >= truth.time(0) - slack && time <= truth.time(truth.count - 1) + slack;
@@ -70,7 +85,18 @@ export function readRecording(scenario: Scenario, sensorIds: readonly string[]):
     const spans = `its times are ${spanOf(truth)} and the readings' are ${spanOf(readings)}`;
     notes.push(`${truth.path} spans no step, so nothing is scored: ${spans}. Check their units and time zones`);
   }
-  return { steps, startTime, readingsAt, truthAt, hasTruth, readingSize: readings.size, notes: [...new Set(notes)] };
+  return {
+    steps,
+    startTime,
+    readingsAt,
+    delaysAt,
+    truthAt,
+    hasTruth,
+    readingSize: readings.size,
+    notes: [...new Set(notes)],
+    findings,
+    severalTags,
+  };
 }
 
 /** Refuses times that would make a run of little but empty steps, and warns of those that come close. */

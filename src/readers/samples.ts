@@ -75,6 +75,15 @@ export class Samples {
     return low;
   }
 
+  /** Whether a sample on that line is a copy of one on another, as where two pieces of a log overlap. */
+  repeats(time: number, line: number): boolean {
+    const [own, others] = [new Set<string>(), new Set<string>()];
+    for (let rank = this.firstRank((other) => other >= time); rank < this.count && this.time(rank) === time; rank++) {
+      (this.line(rank) === line ? own : others).add(`${this.sensor(rank)} ${this.values(rank)}`);
+    }
+    return [...own].every((sample) => others.has(sample));
+  }
+
   /** The values at `time`: on the line between the samples around it, and held beyond the ends. */
   interpolate(time: number): number[] {
     const next = this.firstRank((other) => other > time);

@@ -1,11 +1,13 @@
 import { dirname, resolve } from 'node:path';
 import { InputError } from '../errors.js';
+import type { LatLon } from '../math/globe.js';
 import { LIMITS } from '../scenario/limits.js';
+import type { RecordingSettings } from '../scenario/recording-keys.js';
 import type { Scenario } from '../scenario/resolve.js';
 import { MEASUREMENT_NAMES, MODULE_PATH } from '../scenario/schema.js';
 import { UNREADABLE } from '../text/decode.js';
 import { nearest, suggestion } from '../text/wording.js';
-import { positionReader } from './cells/positions.js';
+import { degreesReader, positionReader } from './cells/positions.js';
 import { idIn } from './cells/sensor-ids.js';
 import { parameterReader } from './parameters.js';
 import { type Row, Table } from './table/table.js';
@@ -22,11 +24,22 @@ export interface SensorRow {
 
 const TOTAL = /^((grand )?totals?|sum|average):?$/i;
 
-/** The sensors of `network.sensors`, in the file's order. */
-export function readSensors(scenario: Scenario): SensorRow[] {
-  const path = scenario.network.sensors;
+export interface Sensors {
+  /** In the file's order. */
+  sensors: SensorRow[];
+  /** If they were given in degrees: the first one's place, from which x runs east and y north. */
+  globe?: LatLon;
+}
+
+/** The sensors of `network.sensors`, or else those that a DWM1001 log lists. */
+export function readSensors(scenario: Scenario): Sensors {
+  const { network, recording } = scenario;
+  const path = network.sensors;
+  if (path === undefined && recording?.format === 'dwm1001') return { sensors: anchorsInLog(recording) };
   if (path === undefined) throw new InputError('network.sensors is missing');
-  const table = new Table(path, { required: ['sensor', 'x', 'y'] }, scenario.recording);
+  const table = new Table(path, { required: ['sensor'], usual: ['x', 'y'] }, recording);
+  const readDegrees = degreesReader(table);
+  if (!readDegrees) for (const axis of ['x', 'y']) table.column(axis);
   const rows: Row[] = [];
   table.forEachRow((row) => {
     if (rows.push(row) > LIMITS.sensors) table.fail(row.line, `too many sensors: the most is ${LIMITS.sensors}`);
@@ -34,10 +47,11 @@ export function readSensors(scenario: Scenario): SensorRow[] {
   if (rows.length === 0) throw new InputError(`${path} has no sensors`);
 
   const [idColumn, modelColumn] = [table.column('sensor'), table.find('model')];
-  const readPosition = positionReader(table);
+  const globe = readDegrees?.(rows[0]);
+  const readPosition = positionReader(table, globe);
   const readParameters = parameterReader(table, rows);
   const lineOfId = new Map<string, number>();
-  return rows.map((row) => {
+  const sensors = rows.map((row): SensorRow => {
     const id = idIn(table, row, idColumn);
     if (id === '') table.failAt(row, idColumn, 'every sensor needs an id');
     if (lineOfId.has(id)) table.failAt(row, idColumn, `line ${lineOfId.get(id)} has that id too`);
@@ -49,6 +63,26 @@ export function readSensors(scenario: Scenario): SensorRow[] {
     const parameters = readParameters(row, MODULE_PATH.test(model ?? scenario.measurement.model));
     return model === undefined ? { id, position, parameters } : { id, position, model, parameters };
   });
+  return { sensors, globe };
+}
+
+function anchorsInLog(recording: RecordingSettings): SensorRow[] {
+  const table = new Table(recording.readings, { required: [] }, recording);
+  const [idColumn, readPosition] = [table.column('sensor'), positionReader(table)];
+  const anchors = new Map<string, SensorRow & { line: number }>();
+  table.forEachRow((row) => {
+    const [id, position] = [idIn(table, row, idColumn), readPosition(row)];
+    const known = anchors.get(id) ?? { id, position, parameters: {}, line: row.line };
+    if (anchors.set(id, known).size > LIMITS.sensors) table.fail(row.line, `the most is ${LIMITS.sensors} anchors`);
+    if (known.position.every((value, i) => value === position[i])) return;
+    table.fail(row.line, `${id} is not where line ${known.line} has it. Give the true positions in network.sensors`);
+  });
+  const sensors = [...anchors.values()].map(({ line, ...sensor }) => sensor);
+  if (sensors.length === 0) throw new InputError(`${table.path} has no line as the DWM1001's lec or les prints them`);
+  if (sensors.length > 1 && new Set(sensors.map(({ position }) => position.join())).size === 1) {
+    throw new InputError(`${table.path} has all anchors in one place: give their positions in network.sensors`);
+  }
+  return sensors;
 }
 
 function modelIn(table: Table, row: Row, column: number): string | undefined {

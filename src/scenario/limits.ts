@@ -8,6 +8,8 @@ export const LIMITS = {
   metres: 1e9,
   particles: 100_000,
   degree: 12,
+  /** Of the area. */
+  corners: 1000,
   rounds: 10_000,
   steps: 10_000_000,
   /** Thirty years. */

@@ -26,6 +26,8 @@ const truthColumns = z.strictObject({
   time: timeColumns.optional().describe('Default: time, or `columns.time` where both are one file.'),
   x: column.optional().describe('Default: x.'),
   y: column.optional().describe('Default: y.'),
+  lat: column.optional().describe('With `lon`, in place of x and y. Default: lat.'),
+  lon: column.optional().describe('Default: lon.'),
   z: column.optional().describe('Read in three dimensions only. Default: z.'),
 });
 
@@ -36,17 +38,41 @@ const where = z.strictObject({
 
 const units = z.strictObject({
   time: unit(Object.keys(TIME_UNITS)).describe("Of times written as numbers. `days` is a spreadsheet's date."),
-  value: unit(Object.keys({ ...LENGTH_UNITS, ...ANGLE_UNITS })).describe('Of the readings.'),
+  value: unit(Object.keys({ ...LENGTH_UNITS, ...ANGLE_UNITS })).describe(
+    'Of the readings. `compass` is degrees, clockwise from north.',
+  ),
   truth: unit(Object.keys(LENGTH_UNITS)).describe('Of the true positions.'),
   truthTime: unit(Object.keys(TIME_UNITS)).describe("Of the truth's times. Default: as `time`."),
 });
+
+/** A regular expression's named groups, or nothing if it is not valid. */
+export function groupsOf(expression: string): string[] | undefined {
+  try {
+    return Object.keys(new RegExp(`${new RegExp(expression).source}|`).exec('')?.groups ?? {});
+  } catch {
+    return undefined;
+  }
+}
+
+const pattern = text.refine(
+  (expression) => ['time', 'sensor', 'value'].every((name) => groupsOf(expression)?.includes(name)),
+  {
+    error: 'expected a regular expression with the groups (?<time>…), (?<sensor>…) and (?<value>…)',
+  },
+);
 
 export const recordingKeys = z
   .strictObject({
     readings: text.describe('The readings file: `time,sensor,value`.'),
     truth: text.optional().describe('The true track, for scoring only: `time,x,y`. It may be the readings file.'),
     step: z.number().positive().max(LIMITS.stepSeconds).default(1).describe('Seconds of readings in one filter step.'),
-    columns: columns.optional().describe('Where the readings are: names in the header, or positions from 1.'),
+    format: z.enum(['espresense', 'dwm1001']).optional().describe("A device's own log. CSV and JSON need no format."),
+    pattern: pattern
+      .optional()
+      .describe('For any other lines of text: a regular expression with the groups `time`, `sensor` and `value`.'),
+    columns: columns
+      .optional()
+      .describe('Where the readings are: names in the header, positions from 1, or JSON fields such as `anchor.id`.'),
     truthColumns: truthColumns.optional().describe('The same for the truth.'),
     where: where.optional().describe("Keeps only some rows of the readings file, such as one tag's."),
     units: units.optional().describe('A unit, or a factor to multiply by. Default: what the header says, else SI.'),

@@ -2,20 +2,23 @@ import { InputError } from '../errors.js';
 import type { FilterKind } from '../filters/filter.js';
 import { FILTERS } from '../filters/table.js';
 import { USER_FILTER } from '../filters/user-filter.js';
+import { surfaceOf } from '../math/polygon.js';
 import { termCount } from '../math/polynomial.js';
 import { MEASUREMENTS, MOTIONS } from '../models/table.js';
 import type { CheckedScenario } from './schema.js';
 
 type Filled<T, Key extends keyof T> = T & { [K in Key]-?: NonNullable<T[K]> };
 
-/** A scenario with every default filled in, and its paths absolute. */
-export interface Scenario extends CheckedScenario {
-  motion: Filled<CheckedScenario['motion'], 'sigma'>;
-  prior: Filled<CheckedScenario['prior'], 'covers' | 'velocitySigma'>;
-  filter: Filled<CheckedScenario['filter'], 'guardRadius' | 'weights'>;
+/** A scenario with its paths absolute and its defaults filled in, but for those that are learned or follow from the layout. */
+export interface Scenario extends Filled<CheckedScenario, 'learn'> {
+  motion: Filled<CheckedScenario['motion'], 'model'>;
+  prior: Filled<CheckedScenario['prior'], 'covers'>;
+  filter: Filled<CheckedScenario['filter'], 'weights'>;
   consensus: Filled<CheckedScenario['consensus'], 'rounds'>;
 }
 
+export const SIMULATED_VELOCITY_SIGMA = 0.2236;
+export const RECORDED_VELOCITY_SIGMA = 0.3;
 export const PAPER_STEPS = 200;
 export const PAPER_ROUNDS = 15;
 
@@ -27,22 +30,29 @@ export function filterTraits(name: string): Omit<FilterKind, 'create'> {
 /** Fills the defaults that depend on other keys, and refuses keys that contradict each other. */
 export function resolveScenario(checked: CheckedScenario): Scenario {
   const { measurement, motion, prior, filter, consensus, recording } = checked;
-  const diffuses = motion.model === 'random-walk';
+  const learn = checked.learn ?? recording !== undefined;
+  const learns = learn && filterTraits(filter.name).learns === true;
+  const isPlain = !learns || motion.sigma !== undefined || filter.weights === 'ancestor';
+  const model = motion.model ?? (isPlain ? 'random-walk' : 'auto');
+  const learnsMotion = motion.sigma === undefined && (model === 'auto' || (learns && Object.hasOwn(MOTIONS, model)));
+  const defaults = learns ? {} : { outliers: 0, ...MEASUREMENTS[measurement.model]?.defaults };
+  const velocitySigma = !recording ? SIMULATED_VELOCITY_SIGMA : learnsMotion ? undefined : RECORDED_VELOCITY_SIGMA;
   const scenario: Scenario = {
     ...checked,
+    learn,
     steps: checked.steps ?? (recording ? undefined : PAPER_STEPS),
-    measurement: { ...defined(measurement), ...MEASUREMENTS[measurement.model]?.defaults, ...defined(measurement) },
-    motion: { ...motion, sigma: motion.sigma ?? MOTIONS[motion.model]?.defaultSigma ?? 1 },
+    measurement: { ...defined(measurement), ...defaults, ...defined(measurement) },
+    motion: { ...motion, model, sigma: learnsMotion ? undefined : (motion.sigma ?? MOTIONS[model]?.defaultSigma ?? 1) },
     prior: {
       ...prior,
       covers: prior.covers ?? (recording ? 'field' : 'start'),
-      velocitySigma: prior.velocitySigma ?? (recording ? 0.3 : 0.2236),
+      velocitySigma: prior.velocitySigma ?? velocitySigma,
     },
     filter: {
       ...filter,
-      guardRadius: filter.guardRadius ?? (filter.guards && measurement.model === 'amplitude' ? 1 : 0),
       weights:
-        filter.weights ?? (!diffuses ? 'predicted' : !filter.guards ? 'ancestor' : recording ? 'predicted' : 'auto'),
+        filter.weights ??
+        (model !== 'random-walk' ? 'predicted' : !filter.guards ? 'ancestor' : recording ? 'predicted' : 'auto'),
     },
     consensus: {
       ...consensus,
@@ -73,10 +83,15 @@ function checkFilter({ filter, dimensions, motion }: Scenario): void {
   }
 }
 
-function checkWorld({ recording, prior, dimensions, target }: Scenario): void {
+function checkWorld({ recording, prior, dimensions, target, area }: Scenario): void {
+  if (area && !(Math.abs(surfaceOf(area)) > 0)) {
+    throw new InputError('area encloses nothing: list its corners in order, going round it');
+  }
   if (prior.mean && prior.mean.length !== dimensions) {
     throw new InputError(`prior.mean has ${prior.mean.length} coordinates: dimensions is ${dimensions}`);
   }
+  if (recording?.format && recording.pattern)
+    throw new InputError('give recording.format or recording.pattern, not both');
   if (recording && prior.covers === 'start') {
     throw new InputError('prior.covers is start, but a recording has no known start: give prior.mean and prior.sigma');
   }

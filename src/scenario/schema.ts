@@ -43,7 +43,7 @@ const measurement = z.strictObject({
   sigma: positive
     .optional()
     .describe('Standard deviation of the noise. Default: 0.00707 (amplitude), 0.1 (range), 4 (rssi), 0.02 (bearing).'),
-  outliers: z.number().min(0).lt(1).default(0).describe('The share of readings that are wild.'),
+  outliers: z.number().min(0).lt(1).optional().describe('The share of readings that are wild. Default: 0.'),
   amplitude: positive.optional().describe('amplitude: the reading at 1 m. Default: 10.'),
   exponent: positive.optional().describe('amplitude, rssi: how fast the signal fades. Default: 2.'),
   scale: positive.optional().describe('range: the reading per metre. Default: 1.'),
@@ -54,7 +54,11 @@ const measurement = z.strictObject({
 });
 
 const motion = z.strictObject({
-  model: nameOrModule(MOTION_NAMES).default('random-walk').describe('What the filters assume, or your own module.'),
+  model: nameOrModule(MOTION_NAMES)
+    .optional()
+    .describe(
+      'What the filters assume, or your own module. Default: auto where `learn` is true and no `sigma` is set, else random-walk.',
+    ),
   sigma: length.optional().describe('Motion noise. Default: 0.2298 m/√s (random-walk), 0.1 m/s² (constant-velocity).'),
   parameters,
 });
@@ -66,7 +70,11 @@ const prior = z.strictObject({
     .describe("The simulated target's start, or the sensors' whole area. Default: start; field on a recording."),
   mean: point.optional().describe('The centre of the prior, instead of what `covers` gives.'),
   sigma: length.optional().describe('Its standard deviation in metres, instead of what `covers` gives.'),
-  velocitySigma: length.optional().describe('The same for a velocity, in m/s. Default: 0.2236; 0.3 on a recording.'),
+  velocitySigma: length
+    .optional()
+    .describe(
+      'The same for a velocity, in m/s. Default: 0.2236; on a recording 0.3, or more in a large field if the motion is learned.',
+    ),
 });
 
 const target = z.strictObject({
@@ -85,7 +93,9 @@ const filter = z.strictObject({
     .number()
     .min(0)
     .optional()
-    .describe('A sensor sends a zero fit while a particle is this close to it. Default: 1 m for amplitude, else 0.'),
+    .describe(
+      "A sensor sends a zero fit while a particle is this close to it. Default: for amplitude a tenth of the sensors' spacing, up to 1 m; else 0.",
+    ),
   weights: z
     .enum(['auto', 'ancestor', 'predicted'])
     .optional()
@@ -143,6 +153,18 @@ export const scenarioSchema = z.strictObject({
   seed: z.int().min(0).default(1).describe('Fixes every random draw.'),
   steps: step.optional().describe('Default: 200; a recording runs to its end.'),
   dimensions: z.literal([2, 3]).default(2).describe('Whether the target moves in a plane or in space.'),
+  learn: z
+    .boolean()
+    .optional()
+    .describe(
+      'Whether the sensors learn the keys of `measurement` and `motion` that are not set, in place of their defaults. Default: true on a recording.',
+    ),
+  area: z
+    .array(z.array(coordinate).length(2))
+    .min(3)
+    .max(LIMITS.corners)
+    .optional()
+    .describe('A polygon that the target stays in: `[[0, 0], [20, 0], [20, 6], [0, 6]]`.'),
   network: network.prefault({}).describe('The sensors and their links.'),
   measurement: measurement.prefault({}).describe('The readings. A column of the sensors file overrides a key here.'),
   motion: motion.prefault({}).describe('How the filters expect the target to move.'),

@@ -1,6 +1,6 @@
 export const TIME_UNITS = { s: 1, ms: 1e-3, us: 1e-6, ns: 1e-9, min: 60, h: 3600, days: 86_400 };
 export const LENGTH_UNITS = { m: 1, dm: 0.1, cm: 0.01, mm: 0.001, km: 1000, ft: 0.3048, in: 0.0254 };
-export const ANGLE_UNITS = { rad: 1, deg: Math.PI / 180 };
+export const ANGLE_UNITS = { rad: 1, deg: Math.PI / 180, compass: Math.PI / 180 };
 
 const FACTORS = new Map(Object.entries({ ...TIME_UNITS, ...LENGTH_UNITS, ...ANGLE_UNITS, db: 1, dbm: 1 }));
 
@@ -27,10 +27,27 @@ export function unitNamed(text: string): string | undefined {
     .normalize('NFKC')
     .toLowerCase()
     .replace(/[()[\]\s]/g, '');
-  return FACTORS.has(bare) ? bare : SPELLINGS.find(([spelling]) => spelling.test(bare))?.[1];
+  return FACTORS.has(bare) && bare !== 'compass' ? bare : SPELLINGS.find(([spelling]) => spelling.test(bare))?.[1];
 }
 
 /** What turns a number in this unit into metres, seconds or radians. */
 export function factorOf(unit: string | number | undefined): number {
   return typeof unit === 'number' ? unit : (FACTORS.get(unit ?? '') ?? 1);
+}
+
+/** Turns an angle clockwise from north into one anticlockwise from east, between −π and π. */
+export function fromCompass(radians: number): number {
+  return Math.atan2(Math.cos(radians), Math.sin(radians));
+}
+
+/** A target among the sensors is typically this share of the field's diagonal from one, give or take this factor. */
+export const USUAL_RANGE_SHARE = 0.42;
+export const RANGE_LATITUDE = 1.8;
+
+/** The unit that makes a typical range suit the field. It is metres wherever those will do. */
+export function nearestLengthUnit(typical: number, fieldMetres: number): string {
+  const ratio = typical / (USUAL_RANGE_SHARE * fieldMetres);
+  if (!(ratio > RANGE_LATITUDE)) return 'm';
+  const miss = (unit: keyof typeof LENGTH_UNITS): number => Math.abs(Math.log(ratio * LENGTH_UNITS[unit]));
+  return (['ft', 'dm', 'cm', 'mm'] as const).reduce((a, b) => (miss(b) < miss(a) ? b : a));
 }

@@ -2,7 +2,7 @@ import { mahalanobis } from '../math/gaussian.js';
 import { squaredDistance, type Vector } from '../math/matrix.js';
 import type { StepReport } from '../wire/report.js';
 
-/** A track is lost if the error over sensors reaches this at any step. */
+/** The paper's rule: a track is lost if the error over sensors reaches this at any step. */
 export const LOST_METRES = 5;
 /** The 95% point of χ², by dimensions. */
 export const ELLIPSE_95: Readonly<Record<number, number>> = { 2: 5.991464547107979, 3: 7.814727903251179 };
@@ -35,11 +35,14 @@ export function coverage({ estimates, covered }: Errors): number | null {
 }
 
 /** Having no estimate at all, as when a fusion centre is down, is no better than being far off. */
-export function isLostAt(step: Errors, truth: Vector | undefined): boolean {
-  return truth !== undefined && !((rmse(step) ?? LOST_METRES) < LOST_METRES);
+export function isLostAt(step: Errors, truth: Vector | undefined, lostMetres = LOST_METRES): boolean {
+  return truth !== undefined && !((rmse(step) ?? lostMetres) < lostMetres);
 }
 
-export function scoreStep(truth: Vector | undefined, reports: ReadonlyArray<StepReport | undefined>): Errors {
+export function scoreStep(
+  truth: Vector | undefined,
+  reports: ReadonlyArray<Pick<StepReport, 'position'> | undefined>,
+): Errors {
   const errors = noErrors();
   if (!truth) return errors;
   for (const report of reports) {

@@ -2,7 +2,8 @@
 
 import { closeSync, existsSync, openSync, readFileSync, readSync, statSync } from 'node:fs';
 import { join } from 'node:path';
-import { RUN_FILES, type RunManifest } from './run-format.js';
+import { RUN_FILES, type RunManifest, type StepRecord } from './run-format.js';
+import { jsonLines } from './stored.js';
 
 /** The size of each file that a summary and a page are made from. The logs count as one. */
 export type StoredBytes = Record<string, number>;
@@ -37,18 +38,20 @@ export function damageIn(folder: string, manifest: RunManifest, steps: number): 
 
   // A run that was killed, or one of format 1, has no sizes to go by.
   if (steps < (earlier?.steps ?? 0)) return [`${RUN_FILES.steps} has ${steps} of its ${earlier?.steps} steps`];
-  if (earlier?.partial !== false) return [];
-  // With sensors down, a last step may have no rows. A lone sensor sends nothing.
-  const tables = [RUN_FILES.estimates, ...(manifest.sensors.length > 1 ? [RUN_FILES.traffic] : [])];
-  const wanted = earlier.failures?.length ? 0 : steps;
-  const cut = tables.filter((name) => lastStepIn(join(folder, name)) < wanted);
+  if (!earlier) return [];
+  const wanted = { [RUN_FILES.estimates]: earlier.failures?.length ? 0 : steps, [RUN_FILES.traffic]: 0 };
+  // With sensors down, a last step may have no rows.
+  for (const { step, errors, traffic } of jsonLines<StepRecord>(join(folder, RUN_FILES.steps))) {
+    if (errors.estimates > 0) wanted[RUN_FILES.estimates] = Math.max(step, wanted[RUN_FILES.estimates]);
+    if (Object.keys(traffic).length > 0) wanted[RUN_FILES.traffic] = step;
+  }
+  const cut = Object.entries(wanted).flatMap(([name, step]) => (lastStepIn(join(folder, name)) < step ? name : []));
   const lost = logsOf(manifest).filter((name) => !existsSync(join(folder, name)));
   return [...cut.map((name) => `${name} is cut short`), ...lost.slice(0, 1).map((name) => `${name} is missing`)];
 }
 
 interface Earlier {
   steps?: number;
-  partial?: boolean;
   failures?: unknown[];
   storedBytes?: StoredBytes;
 }
@@ -61,7 +64,7 @@ function earlierSummary(folder: string): Earlier | undefined {
   }
 }
 
-/** The step of a table's last row, or −1 if that row is unfinished. */
+/** The step of a table's last finished row. */
 function lastStepIn(file: string): number {
   const size = sizeOf(file);
   const tail = Buffer.alloc(Math.min(size, TAIL_BYTES));
@@ -69,5 +72,5 @@ function lastStepIn(file: string): number {
   readSync(descriptor, tail, 0, tail.length, size - tail.length);
   closeSync(descriptor);
   const lines = tail.toString().split('\n');
-  return lines.pop() === '' ? Number.parseInt(lines.at(-1) ?? '', 10) || 0 : -1;
+  return Number.parseInt(lines.at(-2) ?? '', 10) || 0;
 }

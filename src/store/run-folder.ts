@@ -5,12 +5,15 @@ import { codeOf, InputError, messageOf } from '../errors.js';
 import { linkPairs } from '../math/graph.js';
 import { addVectors, type Vector } from '../math/matrix.js';
 import { scoreStep } from '../score/errors.js';
+import { lostMetresOf } from '../score/precision.js';
 import { csvLine } from '../text/csv.js';
 import { VERSION } from '../version.js';
 import type { StepReport } from '../wire/report.js';
 import { addTraffic, noTraffic, type Traffic } from '../wire/tally.js';
 import type { Moment, World } from '../world/world.js';
+import { axesOf, covarianceCells, covarianceTitles, degreeCells, degreeTitles } from './columns.js';
 import { markLatest, newDatedFolder } from './dated-folders.js';
+import { Judgement } from './judgement.js';
 import { logNames } from './logs/names.js';
 import { RUN_FILES, type RunManifest, type StepRecord } from './run-format.js';
 import { FORMAT, makeFolder, toJson, writeWhole } from './stored.js';
@@ -24,12 +27,12 @@ export interface StepOutcome
 
 /** Files kept open at once. A larger network's logs are opened for each write. */
 const MOST_OPEN_FILES = 200;
-const AXES = ['x', 'y', 'z'];
 
 /** Writes a run's folder as the run goes on. Nothing is buffered, so a finished step survives any end. */
 export class RunFolder {
   readonly path: string;
   private readonly logs: string[];
+  private readonly judgement: Judgement;
   private readonly descriptors = new Map<string, number>();
 
   /** Takes `out`, which must be new or empty, or else makes `runs/<time>`. */
@@ -41,10 +44,16 @@ export class RunFolder {
     this.path = out === undefined ? newDatedFolder('runs') : resolve(out);
     claim(this.path);
     this.logs = logNames(world.ids);
-    const axes = AXES.slice(0, world.scenario.dimensions);
-    const spread = axes.flatMap((a, i) => axes.slice(0, i + 1).map((b) => (a === b ? `var_${a}` : `cov_${b}${a}`)));
+    this.judgement = new Judgement(world);
+    const { dimensions } = world.scenario;
+    const titles = [
+      ...axesOf(dimensions),
+      ...covarianceTitles(dimensions),
+      'time',
+      ...degreeTitles(world.layout.globe),
+    ];
     writeFileSync(join(this.path, RUN_FILES.scenario), stringify({ ...world.scenario, steps: world.steps }));
-    this.append(RUN_FILES.estimates, csvLine(['step', 'sensor', ...axes, ...spread, 'time']));
+    this.append(RUN_FILES.estimates, csvLine(['step', 'sensor', ...titles]));
     this.append(RUN_FILES.traffic, csvLine(['step', 'sensor', 'phase', ...Object.keys(noTraffic())]));
     writeWhole(join(this.path, RUN_FILES.manifest), toJson(this.manifest(driver)));
     if (out === undefined) markLatest(this.path);
@@ -76,8 +85,9 @@ export class RunFolder {
           step,
           ids[k],
           ...this.absolute(mean),
-          ...covariance.flatMap((row, i) => row.slice(0, i + 1)),
+          ...covarianceCells(covariance),
           Number(moment.time.toFixed(6)),
+          ...degreeCells(this.world.layout.globe, this.absolute(mean)),
         ]);
       }
       for (const row of report?.traffic ?? []) {
@@ -94,6 +104,7 @@ export class RunFolder {
       readingReals: observations.reduce((sum, { readings }) => sum + readings.length * (readings[0]?.length ?? 0), 0),
       positions: scenario.network.paths ? observations.map(({ position }) => this.absolute(position)) : undefined,
       ...events,
+      ...this.judgement.of(moment, reports),
     };
     this.append(RUN_FILES.estimates, estimates);
     this.append(RUN_FILES.traffic, ledger);
@@ -125,10 +136,15 @@ export class RunFolder {
       dimensions: scenario.dimensions,
       plannedSteps: steps,
       stepSeconds: scenario.recording?.step ?? 1,
-      sensors: layout.sensors.map(({ id, position }, k) => ({
+      lostMetres: lostMetresOf(this.world),
+      globe: layout.globe,
+      area: this.world.briefings[0].shared.area?.map((corner) => this.absolute(corner)),
+      sensors: layout.sensors.map(({ id, position, model, parameters }, k) => ({
         id,
         position: this.absolute(position),
         log: this.logs[k],
+        model,
+        parameters: Object.keys(parameters).length > 0 ? parameters : undefined,
       })),
       links: linkPairs(layout.links),
       notes: [...notes],

@@ -1,6 +1,10 @@
 // What a run folder stores beside its CSV files. Positions are in the user's coordinates. See docs/outputs.md.
 
+import type { Verdict } from '../finding.js';
+import type { LatLon } from '../math/globe.js';
+import type { ModelParameters } from '../models/measurement.js';
 import type { Errors } from '../score/errors.js';
+import type { Answer } from '../score/smoother.js';
 import type { Traffic } from '../wire/tally.js';
 
 /** `run.json`, written before the first step. */
@@ -14,8 +18,13 @@ export interface RunManifest {
   dimensions: number;
   plannedSteps: number;
   stepSeconds: number;
-  /** `log` is the sensor's file under `logs/`. */
-  sensors: Array<{ id: string; position: number[]; log: string }>;
+  /** The error at which the track counts as lost. Without it, the paper's 5 m. */
+  lostMetres?: number;
+  /** Where (0, 0) is on the Earth, if the sensors were given in degrees. */
+  globe?: LatLon;
+  area?: number[][];
+  /** `log` is the sensor's file under `logs/`. `model` and `parameters` are its own columns in the sensors file. */
+  sensors: Array<{ id: string; position: number[]; log: string; model?: string; parameters?: ModelParameters }>;
   /** Pairs of indices into `sensors`. */
   links: Array<[number, number]>;
   /** What the user should know about the input. */
@@ -64,6 +73,19 @@ export interface StepRecord {
   /** Where the sensors were, if any moves. */
   positions?: number[][];
   notices?: string[];
+  /** Seconds, as in `estimates.csv`. */
+  time?: number;
+  /** What `track.csv` is smoothed from. */
+  answer?: Answer;
+  /** The answer cannot be trusted in this step. */
+  doubted?: boolean;
+  /** By sensor: its reading less what the answer predicts, in sigmas. Then the sensors that disagree with the answer. */
+  residuals?: Array<number | null>;
+  disagreeing?: number[];
+  /** By sensor, in the steps in which it changes. */
+  learned?: Array<ModelParameters | null>;
+  /** On the run so far, when it changes and in the last step. */
+  verdict?: Verdict;
 }
 
 export const RUN_FILES = {
@@ -72,6 +94,8 @@ export const RUN_FILES = {
   steps: 'steps.jsonl',
   estimates: 'estimates.csv',
   traffic: 'traffic.csv',
+  track: 'track.csv',
+  calibration: 'calibration.csv',
   summary: 'summary.json',
   page: 'report.html',
   logs: 'logs',

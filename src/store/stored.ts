@@ -1,4 +1,13 @@
-import { existsSync, mkdirSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import {
+  appendFileSync,
+  existsSync,
+  mkdirSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { codeOf, InputError, messageOf } from '../errors.js';
 import { GrowingFile } from './growing-file.js';
@@ -41,10 +50,11 @@ export function readManifest<T>(folder: string, name: string, kind: string): T {
 }
 
 /** Leaves the old file or the new one, never half of either. */
-export function writeWhole(file: string, text: string): void {
+export function writeWhole(file: string, text: string | Iterable<string>): void {
   const draft = `${file}.${process.pid}.tmp`;
   try {
-    writeFileSync(draft, text);
+    writeFileSync(draft, '');
+    for (const piece of typeof text === 'string' ? [text] : text) appendFileSync(draft, piece);
     renameSync(draft, file);
   } finally {
     if (existsSync(draft)) rmSync(draft);

@@ -26,8 +26,10 @@ export interface StudyResult {
   /** Over the runs that kept the track. */
   armseKept: number | null;
   armseKeptInterval: Interval;
-  /** Runs whose error over sensors reached 5 m at some step, or in which no sensor had an estimate. */
+  /** Runs whose error over sensors reached the limit at some step, or in which no sensor had an estimate. */
   lostRuns: number;
+  /** Of the smoothed track, over all runs. */
+  armseSmoothed: number | null;
   /** The share of estimates whose 95% ellipse held the truth, over all runs. */
   coverage: number | null;
   /** The posterior Cramér–Rao bound on ARMSE. Null on a recording, or for a model without additive noise. */

@@ -42,6 +42,8 @@ export interface Trial {
   /** `lcdpf run --seed` with this repeats it. */
   seed: number;
   errors: Errors;
+  /** Of the smoothed track. */
+  smoothed?: Errors;
   lostAtStep: number | null;
   /** The mean over sensors of the squared error. */
   squaredByStep: Array<number | null>;

@@ -1,6 +1,10 @@
 import { realpathSync } from 'node:fs';
 import { join } from 'node:path';
-import { addErrors, coverage, isLostAt, noErrors, rmse } from '../score/errors.js';
+import type { Finding, Verdict } from '../finding.js';
+import type { Gaussian } from '../math/gaussian.js';
+import type { ModelParameters } from '../models/measurement.js';
+import { addErrors, coverage, isLostAt, LOST_METRES, noErrors, rmse, scoreStep } from '../score/errors.js';
+import { Smoother } from '../score/smoother.js';
 import { addTraffic, noTraffic, type Traffic } from '../wire/tally.js';
 import { storedBytes } from './damage.js';
 import { type Failure, RUN_FILES, type RunManifest, type StepRecord } from './run-format.js';
@@ -30,9 +34,18 @@ export interface RunSummary {
   partial: boolean;
   /** Root mean square error over steps and live sensors, in metres. Null without a truth. */
   armse: number | null;
-  /** Whether the error over sensors ever reached 5 m or no sensor had an estimate, and the first step at which it did. */
+  /** The same for the smoothed track. */
+  armseSmoothed: number | null;
+  /** Whether the error over sensors ever reached `lostMetres` or no sensor had an estimate, and the first such step. */
   lost: boolean | null;
   lostAtStep: number | null;
+  lostMetres: number;
+  /** False when the readings give reason to doubt the track. Null for a run whose sensors made no audit of them. */
+  trusted: boolean | null;
+  findings: Finding[];
+  /** The keys that were learned, by sensor, and the motion's noise in the last step. */
+  learned: Record<string, ModelParameters>;
+  motionSigma: number | null;
   /** The share of estimates whose 95% ellipse held the truth. */
   coverage: number | null;
   failures: Failure[];
@@ -64,6 +77,13 @@ export function readSteps(folder: string): Generator<StepRecord, void> {
   return jsonLines<StepRecord>(join(folder, RUN_FILES.steps));
 }
 
+export function smootherFor(
+  { dimensions, stepSeconds }: RunManifest,
+  handOn: (record: StepRecord, position: Gaussian) => void,
+): Smoother<StepRecord> {
+  return new Smoother(dimensions, stepSeconds, handOn);
+}
+
 export function ratesOf(total: Traffic, steps: number): TrafficRates {
   const per = Math.max(steps, 1);
   return {
@@ -83,7 +103,15 @@ export function summariseRun(folder: string): RunSummary {
   const failures: Failure[] = [];
   const notices = new Set(manifest.notes);
   const sums = { steps: 0, milliseconds: 0, socketBytes: 0, controlMessages: 0, controlBytes: 0, readingReals: 0 };
+  const { lostMetres = LOST_METRES } = manifest;
+  const learned = new Map<string, ModelParameters>();
+  const smoothed = noErrors();
+  const smoother = smootherFor(manifest, ({ truth }, position) =>
+    addErrors(smoothed, scoreStep(truth, [{ position }])),
+  );
   let lostAtStep: number | null = null;
+  let verdict: Verdict | undefined;
+  let motionSigma: number | null = null;
 
   for (const record of readSteps(folder)) {
     for (const notice of record.notices ?? []) notices.add(notice);
@@ -91,9 +119,13 @@ export function summariseRun(folder: string): RunSummary {
       addTraffic(record.step === 0 ? setup : total, traffic);
       if (record.step > 0) phases.set(phase, addTraffic(phases.get(phase) ?? noTraffic(), traffic));
     }
+    verdict = record.verdict ?? verdict;
     if (record.step === 0) continue;
+    for (const [k, keys] of record.learned?.entries() ?? []) if (keys) learned.set(manifest.sensors[k].id, keys);
+    motionSigma = record.answer?.motion?.sigma ?? motionSigma;
+    smoother.add(record, record.answer);
     addErrors(errors, record.errors);
-    if (isLostAt(record.errors, record.truth)) lostAtStep ??= record.step;
+    if (isLostAt(record.errors, record.truth, lostMetres)) lostAtStep ??= record.step;
     for (const sensor of record.restarted ?? []) {
       const failure = failures.findLast((earlier) => earlier.sensor === sensor);
       if (failure) failure.restart = record.step;
@@ -107,6 +139,8 @@ export function summariseRun(folder: string): RunSummary {
     sums.readingReals += record.readingReals;
   }
 
+  smoother.finish();
+
   const perStep = (sum: number): number => sum / Math.max(sums.steps, 1);
   const { realsPerStep, ...rates } = ratesOf(total, sums.steps);
   return {
@@ -118,8 +152,14 @@ export function summariseRun(folder: string): RunSummary {
     plannedSteps: manifest.plannedSteps,
     partial: sums.steps < manifest.plannedSteps,
     armse: rmse(errors),
+    armseSmoothed: rmse(smoothed),
     lost: lostAtStep !== null || (errors.estimates > 0 ? false : null),
     lostAtStep,
+    lostMetres,
+    trusted: verdict?.trusted ?? null,
+    findings: verdict?.findings ?? [],
+    learned: Object.fromEntries(learned),
+    motionSigma,
     coverage: coverage(errors),
     failures,
     notices: [...notices],

@@ -1,22 +1,15 @@
 import { withRest } from '../math/gaussian.js';
-import {
-  addVectors,
-  block,
-  identity,
-  inverse,
-  type Matrix,
-  sandwich,
-  scale,
-  trace,
-  type Vector,
-} from '../math/matrix.js';
+import { block, inverse, trace } from '../math/matrix.js';
 import { randomStream } from '../math/random.js';
 import { constantVelocity } from '../models/constant-velocity.js';
-import type { AdditiveNoise } from '../models/measurement.js';
-import { PUSH_VARIANCE } from '../world/target.js';
+import { fisherOf } from '../score/precision.js';
+import { PUSH_VARIANCE, targetArea } from '../world/target.js';
 import type { World } from '../world/world.js';
 
-const NUDGE_METRES = 1e-5;
+/** The bound takes no account of the walls that the target keeps within. Past this share of their span, a filter can. */
+const MOST_SHARE = 0.05;
+export const NO_BOUND =
+  'there is no bound, since in a field this small for its noise the walls tell a filter more than the bound allows for';
 
 /**
  * The posterior Cramér–Rao bound along one true track, with the target's true motion and every reading: the mean over
@@ -24,20 +17,19 @@ const NUDGE_METRES = 1e-5;
  */
 export function boundAlongTrack(world: World): number | null {
   const { scenario, measurements, briefings } = world;
-  const { dimensions, prior } = scenario;
+  const { dimensions, velocitySigma } = briefings[0].shared.motion;
   const noises = measurements.flatMap(({ additive }) => additive ?? []);
   if (scenario.recording || noises.length < measurements.length) return null;
 
   const sigma = Math.sqrt(PUSH_VARIANCE);
-  const motion = constantVelocity.create({ dimensions, stepSeconds: 1, sigma, velocitySigma: prior.velocitySigma });
-  const precisions = noises.map(({ covariance }) => inverse(covariance));
+  const motion = constantVelocity.create({ dimensions, stepSeconds: 1, sigma, velocitySigma });
   const unused = randomStream();
   let state = withRest(briefings[0].shared.prior, motion.restVariances);
   let total = 0;
   for (const { truth = [], observations } of world.moments()) {
     const information = inverse(motion.predict(state, unused).covariance);
     for (const [k, noise] of noises.entries()) {
-      const fisher = sandwich(gradient(noise, truth, observations[k].position), precisions[k]);
+      const fisher = fisherOf(noise, truth, observations[k].position);
       for (let i = 0; i < dimensions; i++) for (let j = 0; j < dimensions; j++) information[i][j] += fisher[i][j];
     }
     state = { mean: state.mean, covariance: inverse(information) };
@@ -46,11 +38,7 @@ export function boundAlongTrack(world: World): number | null {
   return total / world.steps;
 }
 
-/** One row for each axis of the position. */
-function gradient(noise: AdditiveNoise, target: Vector, sensor: Vector): Matrix {
-  const here = noise.expected(target, sensor);
-  const changes = identity(target.length).map((axis) =>
-    noise.difference(noise.expected(addVectors(target, axis, NUDGE_METRES), sensor), here),
-  );
-  return scale(changes, 1 / NUDGE_METRES);
+export function holds(bound: number, { layout }: World): boolean {
+  const { low, high } = targetArea(layout.field).region;
+  return Math.sqrt(bound) <= MOST_SHARE * Math.min(high[0] - low[0], high[1] - low[1]);
 }

@@ -21,7 +21,7 @@ export function summariseStudy(folder: string): StudySummary {
   const { cells, shard } = readStudyManifest(folder);
   const statistics = cells.map(() => new CellStatistics());
   for (const trial of readTrials(folder)) statistics[trial.cell].add(trial);
-  const results = cells.map((cell, c) => statistics[c].result(cell, statistics[cell.boundCell].bound.root));
+  const results = cells.map((cell, c) => statistics[c].result(cell, statistics[cell.boundCell].bound));
   return {
     format: FORMAT,
     seed: cells[0].scenario.seed,

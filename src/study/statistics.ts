@@ -4,6 +4,7 @@ import type { Interval, StudyResult } from '../store/study-format.js';
 import type { Cell, Trial } from '../store/study-plan.js';
 import { ratesOf } from '../store/summary.js';
 import { addTraffic, noTraffic, type Traffic } from '../wire/tally.js';
+import { NO_BOUND } from './bound.js';
 
 const MOST_NOTICES = 10;
 
@@ -55,7 +56,8 @@ class Sample {
 
 /** Sums up one cell in constant memory. Trials come in the order of their runs, so the digits never vary. */
 export class CellStatistics {
-  readonly bound = new MeanSquare();
+  private readonly bounds = new MeanSquare();
+  private readonly smoothed = noErrors();
   private readonly all = new Sample();
   private readonly kept = new Sample();
   private readonly phases = new Map<string, Traffic>();
@@ -65,6 +67,10 @@ export class CellStatistics {
   private steps = 0;
   private setupReals = 0;
 
+  get bound(): number | null {
+    return this.notices.has(NO_BOUND) ? null : this.bounds.root;
+  }
+
   add(trial: Trial): void {
     this.runs++;
     this.steps += trial.squaredByStep.length;
@@ -72,11 +78,13 @@ export class CellStatistics {
     this.all.add(trial);
     if (trial.lostAtStep === null) this.kept.add(trial);
     else this.lostRuns++;
-    if (trial.bound !== null) this.bound.add(trial.bound);
+    if (trial.bound !== null) this.bounds.add(trial.bound);
+    if (trial.smoothed) addErrors(this.smoothed, trial.smoothed);
     for (const [phase, traffic] of Object.entries(trial.traffic)) {
       this.phases.set(phase, addTraffic(this.phases.get(phase) ?? noTraffic(), traffic));
     }
-    for (const notice of trial.notices) if (this.notices.size < MOST_NOTICES) this.notices.add(notice);
+    for (const notice of trial.notices)
+      if (this.notices.size < MOST_NOTICES || notice === NO_BOUND) this.notices.add(notice);
   }
 
   result({ scenario, settings }: Cell, bound: number | null): StudyResult {
@@ -96,6 +104,7 @@ export class CellStatistics {
       armseInterval: all.overall.interval,
       armseKept: rmse(kept.errors),
       armseKeptInterval: kept.overall.interval,
+      armseSmoothed: rmse(this.smoothed),
       lostRuns: this.lostRuns,
       coverage: coverage(all.errors),
       bound,

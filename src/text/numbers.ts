@@ -24,3 +24,8 @@ export function percent(share: number | null): string {
 export function shorten(value: number): number {
   return Number(Math.abs(value) < 100 ? value.toPrecision(5) : value.toFixed(3));
 }
+
+/** Three digits, for a sentence. */
+export function rounded(value: number): string {
+  return String(Number(value.toPrecision(3)));
+}

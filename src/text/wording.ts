@@ -22,3 +22,11 @@ export function nearest(given: string, known: readonly string[]): string | undef
 export function suggestion(name: string | undefined): string {
   return name === undefined ? '' : `. Did you mean ${name}?`;
 }
+
+const MOST_LISTED = 6;
+
+export function listed(names: readonly string[]): string {
+  const shownNames =
+    names.length > MOST_LISTED ? [...names.slice(0, MOST_LISTED - 1), `${names.length - MOST_LISTED + 1} more`] : names;
+  return new Intl.ListFormat('en-GB').format(shownNames);
+}

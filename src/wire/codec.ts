@@ -33,15 +33,16 @@ export function decode(data: Uint8Array): unknown {
 }
 
 /**
- * [step, round, phase, width, values], and then [records, epoch, present, asks, track] if the frame has any of those.
+ * [step, round, phase, width, values], and then [records, epoch, present, asks, track, call] if the frame has any of those.
  * Reals are little-endian binary, `width` bytes each: msgpackr's typed arrays cost a buffer of their own each.
  */
 export function encodeFrame(frame: Frame, precision: 'float64' | 'float32'): Buffer {
   const width = precision === 'float32' ? 4 : 8;
-  const { step, round, phase, records, roll, asks, track } = frame;
+  const { step, round, phase, records, roll, asks, track, call } = frame;
   const fields: unknown[] = [step, round, phase, width, writeReals(frame.values, width)];
-  if (records?.length || roll || asks || track) {
+  if (records?.length || roll || asks || track || call) {
     fields.push(records ?? null, roll?.epoch ?? null, roll?.present ?? null, asks ?? false, writeReals(track, width));
+    if (call) fields.push(call);
   }
   return encode(fields);
 }
@@ -56,18 +57,20 @@ export function decodeFrame(data: Uint8Array): Frame | Skip {
   if (!Array.isArray(fields) || !isCount(fields[0])) throw new ProtocolError('not a frame');
   if (fields.length === 1) return { skip: fields[0] };
   const [step, round, phase, width, values]: unknown[] = fields;
-  if ((fields.length !== 5 && fields.length !== 10) || !isCount(step) || !isCount(round) || round === 0) {
+  if (![5, 10, 11].includes(fields.length) || !isCount(step) || !isCount(round) || round === 0) {
     throw new ProtocolError('not a frame');
   }
   if (typeof phase !== 'string' || phase.length > MAX_PHASE_LENGTH) throw new ProtocolError('no phase');
   const frame: Frame = { step, round, phase, values: readReals(values, width) ?? SILENCE };
   if (fields.length === 5) return frame;
 
-  const [records, epoch, present, asks, track]: unknown[] = fields.slice(5);
+  const [records, epoch, present, asks, track, call]: unknown[] = fields.slice(5);
   if (Array.isArray(records) && records.length % 2 === 0 && records.every(isCount)) frame.records = records;
   else if (records !== null) throw new ProtocolError('bad record headers');
   if (isCount(epoch) && present instanceof Uint32Array) frame.roll = { epoch, present };
   else if (epoch !== null || present !== null) throw new ProtocolError('a bad roll');
+  if (isCount(call)) frame.call = call;
+  else if (call !== undefined) throw new ProtocolError('a bad call');
   frame.asks = asks === true;
   frame.track = readReals(track, width);
   return frame;

@@ -1,5 +1,7 @@
+import type { Audit } from '../learning/audit.js';
 import type { Gaussian } from '../math/gaussian.js';
 import { marginal } from '../math/gaussian.js';
+import type { LinearMotion } from '../models/motion.js';
 import type { StepResult } from '../peer/peer.js';
 import type { PhaseTraffic } from './tally.js';
 
@@ -8,6 +10,12 @@ export interface StepReport {
   /** Its estimate of the position, relative to the field's centre. */
   position?: Gaussian;
   effectiveParticles?: number;
+  /** For smoothing: its whole state, the motion that led to that, and whether a search found it instead. */
+  state?: Gaussian;
+  motion?: LinearMotion;
+  searched?: boolean;
+  jumped?: boolean;
+  audits?: Audit[];
   traffic: PhaseTraffic[];
   warnings: string[];
   notices: string[];
@@ -18,6 +26,15 @@ export function stepReport(
   dimensions: number,
   traffic: PhaseTraffic[],
 ): StepReport {
-  const position = estimate && marginal(estimate.state, dimensions);
-  return { position, effectiveParticles: estimate?.effectiveParticles, traffic, warnings, notices };
+  if (!estimate) return { traffic, warnings, notices };
+  const {
+    state,
+    position = marginal(state, dimensions),
+    effectiveParticles,
+    motion,
+    searched,
+    jumped,
+    audits,
+  } = estimate;
+  return { position, effectiveParticles, state, motion, searched, jumped, audits, traffic, warnings, notices };
 }

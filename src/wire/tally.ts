@@ -40,6 +40,10 @@ export class Tally {
     const row = this.row(frame.phase);
     if (fullLinks > 0) row.reals += frame.values.length;
     row.linkReals += fullLinks * frame.values.length;
+    if (frame.call) {
+      row.reals++;
+      row.linkReals += links;
+    }
     row.messages += links;
     row.bytes += bytes;
     if (!frame.track) return;

@@ -1,39 +1,39 @@
 import { InputError } from '../errors.js';
+import type { LearningPlan } from '../learning/plan.js';
 import type { Gaussian } from '../math/gaussian.js';
+import { toMetres } from '../math/globe.js';
 import { shapeOf } from '../math/graph.js';
 import { diagonal, squaredDistance } from '../math/matrix.js';
+import type { Polygon } from '../math/polygon.js';
 import type { ModelParameters } from '../models/measurement.js';
-import { MEASUREMENTS } from '../models/table.js';
+import { MOTIONS } from '../models/table.js';
 import type { Briefing, SensorSpec, SharedSettings } from '../peer/briefing.js';
-import type { SensorRow } from '../readers/sensors.js';
-import { filterTraits, PAPER_ROUNDS, type Scenario } from '../scenario/resolve.js';
+import { MOST_GLOBE_METRES } from '../readers/cells/positions.js';
+import { filterTraits, PAPER_ROUNDS, RECORDED_VELOCITY_SIGMA, type Scenario } from '../scenario/resolve.js';
 import { type Box, type Layout, relativeTo } from './layout.js';
 import { targetArea } from './target.js';
+import { learningPlan } from './unknowns.js';
 
 /** A survey has every sensor store every link, which grows with the square of the network. */
 export const MOST_SURVEYED_SENSORS = 1024;
 /** A polynomial about the field's centre keeps its digits this far out, at the paper's degree. */
 const FIXED_FRAME_METRES = 100;
 
-/** A sensor's model and its parameters: the model's defaults, then the scenario's keys, then the sensor's own columns. */
-export function modelOf({ measurement }: Scenario, row: SensorRow): Pick<SensorSpec, 'model' | 'parameters'> {
-  const { model: common, parameters: free, ...keys } = measurement;
-  const model = row.model ?? common;
-  // The defaults of the scenario's model are in its own units, so they do not pass to a sensor with another.
-  const given = Object.entries(keys).filter(([key, value]) => value !== MEASUREMENTS[common]?.defaults[key]);
-  const parameters = { ...MEASUREMENTS[model]?.defaults, ...Object.fromEntries(given), ...free, ...row.parameters };
-  return { model, parameters: parameters as ModelParameters };
-}
+/** A target whose motion is learned may cross the field in this time. */
+const CROSSING_SECONDS = 20;
+/** The paper's sensors are 10 m apart, and keep quiet within 1 m. */
+const GUARD_SHARE = 0.1;
+const MOST_GUARD_METRES = 1;
 
 /** What each sensor is told. */
-export function brief(scenario: Scenario, layout: Layout, sensors: readonly SensorSpec[]): Briefing[] {
+export function brief(scenario: Scenario, layout: Layout, sensors: readonly SensorSpec[], audits: boolean): Briefing[] {
   const { needs, allModelsAt } = filterTraits(scenario.filter.name);
   const surveys = needs.survey || (needs.sums && scenario.consensus.method !== 'metropolis');
   if (surveys && sensors.length > MOST_SURVEYED_SENSORS) {
     const key = needs.survey ? `filter.name ${scenario.filter.name}` : `consensus.method ${scenario.consensus.method}`;
     throw new InputError(`${key} takes at most ${MOST_SURVEYED_SENSORS} sensors: the network has ${sensors.length}`);
   }
-  const shared = sharedSettings(scenario, layout);
+  const shared = sharedSettings(scenario, layout, learningPlan(scenario, layout, sensors, audits));
   const centre = allModelsAt === 'centre' ? shapeOf(layout.links).centre : -1;
   return sensors.map((self, index) => ({
     shared,
@@ -44,34 +44,63 @@ export function brief(scenario: Scenario, layout: Layout, sensors: readonly Sens
   }));
 }
 
-function sharedSettings(scenario: Scenario, layout: Layout): SharedSettings {
+function sharedSettings(scenario: Scenario, layout: Layout, learning: LearningPlan): SharedSettings {
   const { seed, dimensions, motion, filter, consensus, wire, prior, recording, network } = scenario;
   const { field, origin } = layout;
   const reach = Math.sqrt(squaredDistance(field.high, field.low)) / 2;
   const usualRounds = filterTraits(filter.name).rounds?.(layout.sensors.length) ?? PAPER_ROUNDS;
   const follows = wire.precision === 'float32' || reach > FIXED_FRAME_METRES;
+  const area = scenario.area && inMetres(scenario.area, layout).map((corner) => relativeTo(origin, corner));
+  const anywhere = covering(area ? boxOver(area, field) : field);
   return {
     seed,
     sensorCount: layout.sensors.length,
     dimensions,
     origin,
-    prior: priorOf(scenario, layout),
-    field: covering(field),
+    prior: priorOf(scenario, layout, anywhere),
+    field: anywhere,
+    area,
+    learning,
     moving: network.paths !== undefined,
     precision: wire.precision,
     motion: {
       model: motion.model,
       dimensions,
       stepSeconds: recording?.step ?? 1,
-      sigma: motion.sigma,
-      velocitySigma: prior.velocitySigma,
+      sigma: motion.sigma ?? MOTIONS[motion.model].defaultSigma,
+      velocitySigma: prior.velocitySigma ?? Math.max(RECORDED_VELOCITY_SIGMA, learning.fieldMetres / CROSSING_SECONDS),
       parameters: (motion.parameters ?? {}) as ModelParameters,
     },
-    filter: { ...filter, frame: filter.frame === 'auto' ? (follows ? 'following' : 'fixed') : filter.frame },
+    filter: {
+      ...filter,
+      guardRadius: filter.guardRadius ?? guardRadiusOf(scenario, layout),
+      frame: filter.frame === 'auto' ? (follows ? 'following' : 'fixed') : filter.frame,
+    },
     consensus: {
       ...consensus,
       metropolisRounds: consensus.rounds === 'auto' ? usualRounds : consensus.rounds,
     },
+  };
+}
+
+function guardRadiusOf({ filter, measurement }: Scenario, { field: { low, high }, sensors }: Layout): number {
+  if (!filter.guards || measurement.model !== 'amplitude') return 0;
+  const spacing = Math.sqrt((high[0] - low[0]) * (high[1] - low[1])) / Math.max(1, Math.sqrt(sensors.length) - 1);
+  return Math.min(MOST_GUARD_METRES, GUARD_SHARE * spacing);
+}
+
+/** Among sensors that are given in degrees, corners that are near them as `[lat, lon]` are meant so. */
+function inMetres(area: Polygon, { globe }: Layout): Polygon {
+  const mapped = globe && area.map(([lat, lon]) => toMetres(globe, [lat, lon]));
+  return mapped?.every((corner) => Math.hypot(...corner) < MOST_GLOBE_METRES) ? mapped : area;
+}
+
+/** The box round an area, as high as the field. */
+function boxOver(area: Polygon, { low, high }: Box): Box {
+  const axes = [0, 1].map((i) => area.map((corner) => corner[i]));
+  return {
+    low: [...axes.map((axis) => Math.min(...axis)), ...low.slice(2)],
+    high: [...axes.map((axis) => Math.max(...axis)), ...high.slice(2)],
   };
 }
 
@@ -83,10 +112,10 @@ function covering({ low, high }: Box): Gaussian {
   };
 }
 
-function priorOf({ prior }: Scenario, { field, origin }: Layout): Gaussian {
+function priorOf({ prior }: Scenario, { field, origin }: Layout, anywhere: Gaussian): Gaussian {
   const { start, startSigma } = targetArea(field);
   const round = (sigma: number): Gaussian['covariance'] => diagonal(start.map(() => sigma * sigma));
-  const usual = prior.covers === 'start' ? { mean: start, covariance: round(startSigma) } : covering(field);
+  const usual = prior.covers === 'start' ? { mean: start, covariance: round(startSigma) } : anywhere;
   return {
     mean: prior.mean ? relativeTo(origin, prior.mean) : usual.mean,
     covariance: prior.sigma ? round(prior.sigma) : usual.covariance,

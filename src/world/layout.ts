@@ -1,4 +1,5 @@
 import { InputError } from '../errors.js';
+import type { LatLon } from '../math/globe.js';
 import type { Adjacency } from '../math/graph.js';
 import type { Vector } from '../math/matrix.js';
 import { randomStream } from '../math/random.js';
@@ -19,6 +20,8 @@ export interface Layout {
   /** In the order of their ids. */
   sensors: readonly SensorRow[];
   links: Adjacency;
+  /** Where the user's (0, 0) is on the Earth, if the sensors were given in degrees. */
+  globe?: LatLon;
 }
 
 const GRID_DRAWS = 100;
@@ -26,7 +29,9 @@ const GRID_DRAWS = 100;
 const LEAST_ASPECT = 0.25;
 
 export function layOut(scenario: Scenario): Layout {
-  return scenario.network.sensors ? fromFile(scenario) : jitteredGrid(scenario);
+  return scenario.network.sensors || scenario.recording?.format === 'dwm1001'
+    ? fromFile(scenario)
+    : jitteredGrid(scenario);
 }
 
 /** To a tenth of a micrometre, which removes the rounding that large map coordinates leave behind. */
@@ -67,7 +72,8 @@ function jitteredGrid({ network, seed, dimensions }: Scenario): Layout {
 
 function fromFile(scenario: Scenario): Layout {
   const { network, dimensions } = scenario;
-  const rows = readSensors(scenario).toSorted((a, b) => (a.id < b.id ? -1 : 1));
+  const { sensors: listed, globe } = readSensors(scenario);
+  const rows = listed.toSorted((a, b) => (a.id < b.id ? -1 : 1));
   const flat = rows.find((row) => row.position.length < dimensions);
   if (flat) throw new InputError(`${network.sensors}: sensor ${flat.id} has no z, and dimensions is 3`);
 
@@ -80,7 +86,7 @@ function fromFile(scenario: Scenario): Layout {
     const ids = sensors.map((sensor) => sensor.id);
     throw splitNetworkError(ids, positions, network.range);
   }
-  return { origin, field: withRoom(boxRound(sensors, dimensions), network.spacing), sensors, links };
+  return { origin, field: withRoom(boxRound(sensors, dimensions), network.spacing), sensors, links, globe };
 }
 
 function boxRound(sensors: readonly SensorRow[], dimensions: number): Box {

@@ -53,7 +53,7 @@ export function splitNetworkError(ids: readonly string[], positions: readonly Ve
 }
 
 /** The longest link of a minimum spanning tree, by Prim's method. */
-function leastRange(positions: readonly Vector[]): number {
+export function leastRange(positions: readonly Vector[]): number {
   const gaps = new Map(positions.map((position, node) => [node, distance(position, positions[0])]));
   let longest = 0;
   while (gaps.size > 0) {

@@ -9,10 +9,11 @@ import { readPaths } from '../readers/paths.js';
 import { type Recording, readRecording } from '../readers/recording.js';
 import { loadModules } from '../scenario/modules.js';
 import { PAPER_STEPS, type Scenario } from '../scenario/resolve.js';
-import { brief, modelOf } from './briefings.js';
+import { brief } from './briefings.js';
 import { planFaults, type SensorFaults } from './fault-plan.js';
 import { type Layout, layOut, relativeTo } from './layout.js';
 import { checkJumps, targetTrack } from './target.js';
+import { modelsOf } from './unknowns.js';
 
 /** One step of the world. Positions are relative to the layout's origin. */
 export interface Moment {
@@ -41,12 +42,19 @@ export interface World extends Deployment {
   steps: number;
   /** What the user should know about the input, such as rows that were skipped. */
   notes: readonly string[];
+  /** What the readers saw in a recording. */
+  recorded?: Pick<Recording, 'findings' | 'severalTags'>;
   moments(): Generator<Moment, void>;
 }
 
 /** Readings are `readingSize` long. If that is not given, a sensor with a user's model is asked for a sample. */
-export async function deploy(scenario: Scenario, layout: Layout, readingSize?: number): Promise<Deployment> {
-  const models = layout.sensors.map((row) => ({ id: row.id, position: row.position, ...modelOf(scenario, row) }));
+export async function deploy(
+  scenario: Scenario,
+  layout: Layout,
+  readingSize?: number,
+  audits = true,
+): Promise<Deployment> {
+  const models = modelsOf(scenario, layout);
   const modules = await loadModules({
     measurements: models.map(({ model }) => model),
     motion: scenario.motion.model,
@@ -62,17 +70,20 @@ export async function deploy(scenario: Scenario, layout: Layout, readingSize?: n
     return { ...spec, readingSize: builtIn ? 1 : (readingSize ?? sampled()) };
   });
   const ids = sensors.map(({ id }) => id);
-  const [briefings, faults] = [brief(scenario, layout, sensors), planFaults(scenario, layout)];
+  const [briefings, faults] = [brief(scenario, layout, sensors, audits), planFaults(scenario, layout)];
   return { scenario, layout, ids, briefings, faults, modules, measurements };
 }
 
-/** Reads and checks everything that a run needs. Any InputError comes from here, before a process starts. */
-export async function buildWorld(scenario: Scenario): Promise<World> {
+/**
+ * Reads and checks everything that a run needs. Any InputError comes from here, before a process starts.
+ * Without `audits`, sensors that do not learn skip checking their readings, which changes no estimate.
+ */
+export async function buildWorld(scenario: Scenario, { audits = true } = {}): Promise<World> {
   const layout = layOut(scenario);
   const ids = layout.sensors.map(({ id }) => id);
-  const recording = scenario.recording && readRecording(scenario, ids);
-  const deployment = await deploy(scenario, layout, recording?.readingSize);
-  const path = scenario.network.paths ? readPaths(scenario, ids) : undefined;
+  const recording = scenario.recording && readRecording(scenario, ids, layout.globe);
+  const deployment = await deploy(scenario, layout, recording?.readingSize, audits);
+  const path = scenario.network.paths ? readPaths(scenario, ids, layout.globe) : undefined;
   const positionAt = (sensor: number, time: number): Vector => {
     const moved = path?.(sensor, time);
     const home = layout.sensors[sensor].position;
@@ -90,7 +101,7 @@ export async function buildWorld(scenario: Scenario): Promise<World> {
   if (idle > 0) notes.push(`${idle} of the planned faults would come after the last step, ${steps}`);
   const moments = (): Generator<Moment, void> =>
     recording ? replay(deployment, recording, steps, positionAt) : simulate(deployment, steps, positionAt);
-  return { ...deployment, steps, notes, moments };
+  return { ...deployment, steps, notes, recorded: recording, moments };
 }
 
 /** Step 0, in which sensors learn of the network and have no readings. */
@@ -128,9 +139,10 @@ function* replay(
   for (let step = 1; step <= steps; step++) {
     const truth = recording.truthAt(step);
     const middle = recording.startTime + (step - 0.5) * (scenario.recording?.step ?? 1);
+    const delays = recording.delaysAt(step);
     const observations = recording
       .readingsAt(step)
-      .map((readings, k) => ({ readings, position: positionAt(k, middle) }));
+      .map((readings, k) => ({ readings, delays: delays[k], position: positionAt(k, middle) }));
     yield { step, time: middle, truth: truth ? addVectors(truth, layout.origin, -1) : undefined, observations };
   }
 }

@@ -50,7 +50,7 @@ export function drawError(chart: StepChart, data: RunData): void {
   say(
     'error-note',
     trackVerdict(summary),
-    'An error of 5 m counts as lost.',
+    `An error of ${summary.lostMetres} m counts as lost.`,
     summary.failures.length > 0 && 'Dotted lines mark failures.',
     thinningNote(data),
     pointStride > 1 && 'The pale line is the worst of them.',

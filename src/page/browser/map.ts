@@ -24,6 +24,7 @@ function boxOf(places: readonly Place[]): { centre: Place; reach: Place } {
 function fieldOf({ manifest, frames }: RunData, estimated: ReadonlyArray<Place | undefined>): Place[] {
   const known = [
     ...manifest.sensors.map(({ position: [x, y] }): Place => [x, y]),
+    ...(manifest.area ?? []).map(([x, y]): Place => [x, y]),
     ...frames.flatMap(({ truth, positions = [] }) => (truth ? [truth, ...positions] : positions)),
   ];
   const { centre, reach } = boxOf(known);
@@ -63,6 +64,8 @@ export class FieldMap {
     this.layer.style.clipPath = clip;
     this.projection = projectionOf(axes);
     byId('key-truth').hidden = !frames.some(({ truth }) => truth);
+    byId('key-smoothed').hidden = !data.smoothed;
+    byId('key-area').hidden = !manifest.area;
     byId('key-down').hidden = !frames.some(({ down }) => down.length > 0);
     byId('key-cut').hidden = !frames.some(({ cutLinks }) => cutLinks);
     say(
@@ -73,7 +76,7 @@ export class FieldMap {
     );
   }
 
-  show({ manifest, frames }: RunData, frame: MapFrame, sensor: number): void {
+  show({ manifest, frames, smoothed = [] }: RunData, frame: MapFrame, sensor: number): void {
     const { projection } = this;
     if (!projection) return;
     const places = frame.positions ?? manifest.sensors.map(({ position: [x, y] }): Place => [x, y]);
@@ -81,13 +84,20 @@ export class FieldMap {
     const segment = ([a, b]: [number, number]): string => `M${pixels[a]}L${pixels[b]}`;
     const cut = new Set(frame.cutLinks?.map(segment));
     const working = manifest.links.filter((link) => !link.some((end) => frame.down.includes(end))).map(segment);
+    const corners = (manifest.area ?? []).map(
+      ([x, y], i, { length }) => `${i > 0 ? 'L' : 'M'}${projection.pixel([x, y])}${i === length - 1 ? 'Z' : ''}`,
+    );
     const whole = working.filter((link) => !cut.has(link));
-    this.links.replaceChildren(path('links', whole), path('cut-links', [...cut]));
+    this.links.replaceChildren(path('area', corners), path('links', whole), path('cut-links', [...cut]));
     this.sensors.show(pixels, frame.down, sensor);
     const index = frames.indexOf(frame);
     const truths = frames.map(({ truth }) => truth);
     this.tracks.replaceChildren(
       path('estimated-track', trail(this.estimated, projection, index)),
+      path(
+        'smoothed-track',
+        trail([...Array(Math.max(0, frames.length - smoothed.length)), ...smoothed], projection, index),
+      ),
       path('true-track', trail(truths, projection, index)),
       ...estimateShapes(frame, sensor, projection),
     );

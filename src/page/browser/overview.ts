@@ -29,11 +29,18 @@ function cards(data: RunData): HTMLElement[] {
   const { summary } = data;
   const { armse, coverage, traffic, steps } = summary;
   const unscored = steps === 0 ? NO_STEPS : 'No truth to compare with.';
+  const smoothed = summary.armseSmoothed === null ? '' : ` Smoothed: ${metres(summary.armseSmoothed)}.`;
   const sent = (id: string, name: string, value: number, flooding: string): HTMLElement =>
     steps === 0 ? card(id, name, NO_VALUE, NO_STEPS) : card(id, name, count(value), `Flooding: ${flooding}.`);
   const floodingBytes = traffic.floodingRealsPerStep * floodingFactor(data, 'bytes');
   return [
-    card('armse', 'Error (ARMSE)', metres(armse), armse === null ? unscored : trackVerdict(summary), !!summary.lost),
+    card(
+      'armse',
+      'Error (ARMSE)',
+      metres(armse),
+      armse === null ? unscored : `${trackVerdict(summary)}${smoothed}`,
+      !!summary.lost,
+    ),
     card(
       'coverage',
       'Truth in the 95% ellipse',

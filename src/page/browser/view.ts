@@ -1,4 +1,5 @@
 import type { RunData } from '../page-format.js';
+import { drawAudit } from './audit.js';
 import { CloseUp } from './close-up.js';
 import { byId } from './dom.js';
 import { drawDisagreement, drawError } from './error-charts.js';
@@ -42,6 +43,7 @@ export class RunView {
   draw(data: RunData): void {
     this.data = data;
     drawOverview(data);
+    drawAudit(data);
     this.map.draw(data);
     this.closeUp.draw(data);
     drawError(this.error, data);

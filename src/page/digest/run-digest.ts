@@ -17,7 +17,7 @@ const MOST_POINTS = 2000;
 /** Steps at which something happened get a frame of their own, up to this share of the frames. */
 const EVENT_SHARE = 0.1;
 
-function placeOf([x, y]: readonly number[]): Place {
+export function placeOf([x, y]: readonly number[]): Place {
   return [shorten(x), shorten(y)];
 }
 
@@ -81,6 +81,10 @@ export class RunDigest {
     };
   }
 
+  hasFrame(step: number): boolean {
+    return this.mapped.has(step);
+  }
+
   private add(stored: StoredStep, lostAtStep: number | null): void {
     const { step, failed = [], restarted = [], cutLinks = [] } = stored.record;
     for (const sensor of restarted) this.down.delete(sensor);
@@ -108,6 +112,9 @@ export class RunDigest {
     return {
       step: record.step,
       truth: record.truth && placeOf(record.truth),
+      doubted: record.doubted,
+      residuals: record.residuals,
+      disagreeing: record.disagreeing,
       error: rmse(record.errors),
       estimates: sensors.map((_, k) => bySensor.get(k) ?? null),
       down: sensors.flatMap(({ id }, k) => (this.down.has(id) ? [k] : [])),

@@ -1,4 +1,4 @@
-import { factorOf } from '../../scenario/units.js';
+import { factorOf, fromCompass, unitNamed } from '../../scenario/units.js';
 import type { Row, Table } from '../table/table.js';
 
 /** Gives a row's number, or NaN where it is missing. */
@@ -7,19 +7,19 @@ type Mark = '.' | ',';
 
 const MARKS = ['.', ','] as const;
 const OTHER = { '.': ',', ',': '.' } as const;
-const MISSING = /^(|[-–—?]|[-+]?(nan|inf|infinity)|n\/?a|null|none|nil|#[a-z/0]+[!?]?)$/i;
+const MISSING = /^(|[-–—?]|[-+]?(nan|inf|infinity)|n\/?a|null|none|nil|unknown|unavailable|undefined|#[a-z/0]+[!?]?)$/i;
 const PLAIN = /^[-+]?(\d+(\.\d*)?|\.\d+)(e[-+]?\d+)?$/i;
 const GROUPED = {
   '.': /^[-+]?[1-9]\d{0,2}([, '’]\d{3})+(\.\d*)?$/,
   ',': /^[-+]?[1-9]\d{0,2}([. '’]\d{3})+(,\d*)?$/,
 };
-const SI_UNIT = /(?<=\d) ?(m|s|rad|dBm?)$/;
+const SUFFIX = /(?<=\d) ?([a-zμ°]+)$/i;
 
-/** A reader of one column, in metres, seconds or radians. `unit` overrides the one in the header. */
+/** A reader of one column, in metres, seconds or radians. `unit` overrides the header's, and a cell's own both. */
 export function numberReader(table: Table, column: number, unit?: string | number): NumberReader {
-  const factor = factorOf(unit ?? table.header.units[column]);
-  // With bare commas between cells, no number can hold a decimal comma.
-  const pointIsDecimal = table.header.separator === ',' && !table.hasQuotes;
+  const usual = unit ?? table.header.units[column];
+  const factor = factorOf(usual);
+  const { pointIsDecimal } = table.rows;
   let mark: Mark | undefined;
 
   const spelled = (row: Row, cell: string): number => {
@@ -43,8 +43,11 @@ export function numberReader(table: Table, column: number, unit?: string | numbe
     const cell = row.cells[column] ?? '';
     const isPlain = pointIsDecimal && PLAIN.test(cell);
     if (!isPlain && isMissing(cell)) return Number.NaN;
-    const value = (isPlain ? Number(cell) : spelled(row, cell)) * factor;
-    return Number.isFinite(value) ? value : table.failAt(row, column, 'expected a number');
+    const own = isPlain || unit === 'compass' || unit === 'as written' ? undefined : suffixOf(cell);
+    const scale = own ? factorOf(own) * (typeof usual === 'number' ? usual : 1) : factor;
+    const value = (isPlain ? Number(cell) : spelled(row, cell)) * scale;
+    if (!Number.isFinite(value)) table.failAt(row, column, 'expected a number');
+    return unit === 'compass' ? fromCompass(value) : value;
   };
 }
 
@@ -57,13 +60,17 @@ export function isNumber(cell: string): boolean {
   return !Number.isNaN(read(text, '.')) || !Number.isNaN(read(text, ','));
 }
 
+function suffixOf(cell: string): string | undefined {
+  return unitNamed(SUFFIX.exec(cell.normalize('NFKC'))?.[1] ?? '');
+}
+
 /** Undoes typography: wide digits, no-break spaces, and minus as a dash, behind or as brackets. */
 function tidy(cell: string): string {
   if (/^-?[\d.,]+$/.test(cell)) return cell;
   return cell
     .normalize('NFKC')
     .replace(/[−–]/, '-')
-    .replace(SI_UNIT, '')
+    .replace(SUFFIX, (whole, name: string) => (unitNamed(name) ? '' : whole))
     .replace(/^\((.+)\)$|^(.+)-$/, '-$1$2');
 }
 
@@ -94,16 +101,19 @@ function marksShown(table: Table): Set<Mark>[] {
   const known = scanned.get(table);
   if (known) return known;
   const shown: Set<Mark>[] = [];
-  table.forEachRow(({ cells }) => {
-    cells.forEach((cell = '', column) => {
-      for (const mark of MARKS) {
-        if (!cell.includes(mark) || shown[column]?.has(mark)) continue;
-        const text = tidy(cell);
-        if (Number.isNaN(read(text, mark)) || !Number.isNaN(read(text, OTHER[mark]))) continue;
-        shown[column] = (shown[column] ?? new Set<Mark>()).add(mark);
-      }
-    });
-  });
+  table.forEachRow(
+    ({ cells }) => {
+      cells.forEach((cell = '', column) => {
+        for (const mark of MARKS) {
+          if (!cell.includes(mark) || shown[column]?.has(mark)) continue;
+          const text = tidy(cell);
+          if (Number.isNaN(read(text, mark)) || !Number.isNaN(read(text, OTHER[mark]))) continue;
+          shown[column] = (shown[column] ?? new Set<Mark>()).add(mark);
+        }
+      });
+    },
+    () => {},
+  );
   scanned.set(table, shown);
   return shown;
 }

@@ -1,13 +1,61 @@
+import { type LatLon, toMetres } from '../../math/globe.js';
 import { LIMITS } from '../../scenario/limits.js';
+import type { Column } from '../../scenario/recording-keys.js';
 import type { Row, Table } from '../table/table.js';
 import { numberReader } from './numbers.js';
 
-/** A reader of `x,y`, and of `z` where a row has one. */
-export function positionReader(table: Table): (row: Row) => number[] {
-  const columns = [table.column('x'), table.column('y'), table.find('z')].filter((column) => column !== undefined);
-  const readers = columns.map((column) => numberReader(table, column));
+/** Out to here the map's distances are true to a twenty-thousandth. */
+export const MOST_GLOBE_METRES = 100_000;
+
+export type PlaceColumns = Partial<Record<'x' | 'y' | 'lat' | 'lon', Column>>;
+
+/** A reader of `lat,lon`, if the table has those in place of `x,y`. */
+export function degreesReader(table: Table, named: PlaceColumns = {}): ((row: Row) => LatLon) | undefined {
+  const { x = 'x', lat = 'lat', lon = 'lon' } = named;
+  if (named.lat === undefined && (table.find(x) !== undefined || table.find(lat) === undefined)) return undefined;
+  const [latitude, longitude] = [lat, lon].map((name, i) => {
+    const column = table.column(name);
+    const read = numberReader(table, column, 'as written');
+    const most = i === 0 ? 90 : 360;
+    return (row: Row): number => {
+      const degrees = read(row);
+      return Math.abs(degrees) > most ? table.failAt(row, column, `expected degrees, up to ${most}`) : degrees;
+    };
+  });
+  return (row) => [latitude(row), longitude(row)];
+}
+
+/** A reader of a place in the plane, in metres, with NaN where it is missing. Degrees are measured from `globe`. */
+export function placeReader(
+  table: Table,
+  globe: LatLon | undefined,
+  named: PlaceColumns = {},
+  unit?: string | number,
+): (row: Row) => number[] {
+  const readDegrees = degreesReader(table, named);
+  if (!readDegrees) {
+    const readers = [named.x ?? 'x', named.y ?? 'y'].map((axis) => numberReader(table, table.column(axis), unit));
+    return (row) => readers.map((read) => read(row));
+  }
+  if (!globe) return table.fail(table.header.line, 'it has lat and lon, so network.sensors must have them too');
   return (row) => {
-    const position = readers.map((read) => read(row));
+    const place = toMetres(globe, readDegrees(row));
+    const far = `that is over ${MOST_GLOBE_METRES / 1000} km from the first sensor. Are lat and lon swapped, or 0 for no fix?`;
+    return Math.hypot(...place) > MOST_GLOBE_METRES ? table.fail(row.line, far) : place;
+  };
+}
+
+/** A reader of a place that every row must have, and of `z` where a row has one. */
+export function positionReader(table: Table, globe?: LatLon): (row: Row) => number[] {
+  const readPlace = placeReader(table, globe);
+  const columns = [
+    table.find('x') ?? table.column('lat'),
+    table.find('y') ?? table.column('lon'),
+    table.find('z') ?? -1,
+  ];
+  const readHeight = numberReader(table, columns[2]);
+  return (row) => {
+    const position = [...readPlace(row), readHeight(row)];
     const missing = position.findIndex(Number.isNaN);
     if (missing === 0 || missing === 1) table.failAt(row, columns[missing], 'expected a number');
     const far = position.findIndex((value) => Math.abs(value) > LIMITS.metres);

@@ -48,6 +48,12 @@ export class TimeReader {
     return this.previous.seconds;
   }
 
+  /** Whether these cells have anything like a time in its place. */
+  isIn(cells: readonly string[]): boolean {
+    const text = this.textOf({ cells, line: 0 });
+    return /^\d+\.?\d*$/.test(text) || text === this.previous.text || isNumber(text) || parseStamp(text) !== undefined;
+  }
+
   /** After the last row: refuses times that each look right but together do not. */
   finish(): void {
     const { first, least, most } = this;
@@ -109,9 +115,12 @@ export class TimeReader {
 
   private orderShownByAnyRow(): boolean | undefined {
     let monthFirst: boolean | undefined;
-    this.table.forEachRow((row) => {
-      monthFirst ??= orderShown(parseStamp(this.textOf(row)));
-    });
+    this.table.forEachRow(
+      (row) => {
+        monthFirst ??= orderShown(parseStamp(this.textOf(row)));
+      },
+      () => {},
+    );
     return monthFirst;
   }
 

@@ -1,6 +1,6 @@
 import type { Column } from '../../scenario/recording-keys.js';
 import { unitNamed } from '../../scenario/units.js';
-import { forEachRecord, RecordError } from './records.js';
+import { splitLine } from './records.js';
 
 /** What stands above a table's first row of data. */
 export interface Header {
@@ -20,8 +20,10 @@ const SEPARATORS = ['\t', ';', '|', ',', ' '];
 const SYNONYMS = new Map([
   ['time', ['timestamp', 'datetime', 't']],
   ['sensor', ['sensorid', 'id']],
+  ['lat', ['latitude']],
+  ['lon', ['longitude', 'lng', 'long']],
 ]);
-const STARTS_LIKE_TIME = /^([-+.]?\d|[a-z]{3,9}\.?,? \d)/i;
+export const STARTS_LIKE_TIME = /^([-+.]?\d|[a-z]{3,9}\.?,? \d)/i;
 const NAME_AND_UNIT = /^([^([]+)[([]([^()[\]]*)[)\]]$/;
 
 /** The line that holds most of the `wanted` names. The caller reports any that it lacks. */
@@ -75,17 +77,15 @@ function indicesOf(names: readonly string[], name: string): number[] {
   return names.flatMap((other, index) => (other === name ? [index] : []));
 }
 
+/** For a format whose fields have names, but no line that lists them. */
+export function headerOf(titles: string[]): Header {
+  return { separator: ',', titles, ...namesAndUnits(titles), line: 1, height: 0 };
+}
+
 function split(line: string, separator: string): string[] {
   // NumPy and gnuplot put a # before the header.
   const text = separator === ' ' ? line.replace(/^#(?=.*\p{L})/u, '') : line;
-  const records: string[][] = [];
-  try {
-    forEachRecord(text, separator, (cells) => records.push(cells));
-  } catch (error) {
-    // A title need not be valid CSV.
-    if (!(error instanceof RecordError)) throw error;
-  }
-  return records[0] ?? [];
+  return splitLine(text, separator).cells;
 }
 
 function namesAndUnits(titles: readonly string[]): Pick<Header, 'names' | 'units'> {

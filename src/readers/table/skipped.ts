@@ -11,6 +11,9 @@ export class Skipped {
       this.causes.set('line(s) above the first row of data', { count: height, line: 1 });
   }
 
+  /** For `Table.forEachRow`. */
+  readonly otherLine = (line: number): void => this.add('line(s) of other text', line);
+
   /** `cause` follows a count, and `(s)` in it marks the plural. */
   add(cause: string, line: number): void {
     const tally = this.causes.get(cause);

@@ -3,8 +3,14 @@ import { LIMITS } from '../../scenario/limits.js';
 import type { Column, RecordingSettings } from '../../scenario/recording-keys.js';
 import { readText, UNREADABLE } from '../../text/decode.js';
 import { shown } from '../../text/wording.js';
-import { columnsNamed, findFirstRow, findHeader, type Header } from './header.js';
-import { forEachRecord, RecordError } from './records.js';
+import { delimitedRows } from '../formats/delimited.js';
+import { dwm1001Rows } from '../formats/dwm1001.js';
+import { espresenseRows } from '../formats/espresense.js';
+import type { Rows } from '../formats/format.js';
+import { jsonRows, looksLikeJson } from '../formats/json.js';
+import { patternRows } from '../formats/pattern.js';
+import { columnsNamed, type Header } from './header.js';
+import { RecordError } from './records.js';
 
 export interface Row {
   /** Trimmed. A short row lacks its last cells. */
@@ -15,17 +21,18 @@ export interface Row {
 export interface TableLayout {
   /** The columns that the table must have. Where all go by position, the first is the time. */
   required: readonly Column[];
+  /** Columns that it may lack, but that help to find its header. */
+  usual?: readonly Column[];
   /** The scenario key that maps this table's columns, if there is one. */
   mappingKey?: string;
 }
 
-const COMMENT = /^(#\s|#$|```)/;
-
-/** A text file of rows and columns. Rows are visited, never held, so a large file costs little more than its text. */
+/** A text file as rows and columns. Rows are visited, never held, so a large file costs little more than its text. */
 export class Table {
   readonly header: Header;
-  readonly hasQuotes: boolean;
-  private readonly body: string;
+  readonly rows: Rows;
+  /** Tells a line that only looks like a row, such as a boot message with commas in it. */
+  isForeign: (cells: readonly string[]) => boolean = () => false;
 
   constructor(
     readonly path: string,
@@ -34,11 +41,9 @@ export class Table {
   ) {
     const text = readText(path, LIMITS.tableBytes, settings?.encoding);
     if (!/\S/.test(text)) throw new InputError(`${path} is empty`);
-    const lines = text.slice(0, LIMITS.rowBytes).split('\n', LIMITS.headerLines);
-    this.header = this.headerIn(lines);
+    this.rows = this.withLines(() => this.rowsIn(text));
+    this.header = this.rows.header;
     for (const column of layout.required) this.column(column);
-    this.body = text.slice(lines.slice(0, this.header.height).reduce((sum, line) => sum + line.length + 1, 0));
-    this.hasQuotes = this.body.includes('"');
   }
 
   /** The index of a column that the table may lack. */
@@ -59,24 +64,29 @@ export class Table {
     return this.header.names[index] || `column ${index + 1}`;
   }
 
-  /** Visits every row of data. Empty rows and comments are no rows. */
-  forEachRow(visit: (row: Row) => void): void {
-    const { separator, height, names } = this.header;
-    try {
-      forEachRecord(this.body, separator, (cells, lineInBody) => {
-        const line = height + lineInBody;
+  /** Visits every row of data, and tells `skip` of the other lines. Empty rows and comments are neither. */
+  forEachRow(visit: (row: Row) => void, skip?: (line: number) => void): void {
+    const { separator, names } = this.header;
+    this.withLines(() =>
+      this.rows.forEach((cells, line) => {
+        if (!cells || this.isForeign(cells)) {
+          if (skip) skip(line);
+          else if (!this.isLog) this.fail(line, 'that is not a JSON object');
+          return;
+        }
         const width = cells.findLastIndex(Boolean) + 1;
-        if (width === 0 || COMMENT.test(cells[0]) || (cells.length === 1 && cells[0].startsWith('#'))) return;
         if (names.length > 0 && width > names.length) {
           const hint = separator === ',' ? '. A cell with a comma, a decimal comma too, needs quotes' : '';
           this.fail(line, `the row has ${width} cells and the header has ${names.length}${hint}`);
         }
         visit({ cells, line });
-      });
-    } catch (error) {
-      if (error instanceof RecordError) this.fail(height + error.line, error.message);
-      throw error;
-    }
+      }),
+    );
+  }
+
+  /** Whether it is the readings file, which a device may have written. */
+  get isLog(): boolean {
+    return this.path === this.settings?.readings;
   }
 
   fail(line: number, problem: string): never {
@@ -89,18 +99,24 @@ export class Table {
     return this.fail(line, `${this.nameOf(index)} is ${cells[index] ? shown(cells[index]) : 'empty'}: ${problem}`);
   }
 
-  private headerIn(lines: readonly string[]): Header {
-    const { required } = this.layout;
-    const names = required.filter((column) => typeof column === 'string');
-    const positions = required.filter((column) => typeof column === 'number');
-    const width = positions.reduce((most, position) => Math.max(most, position), 0);
-    const header = names.length > 0 ? findHeader(lines, names) : findFirstRow(lines, positions[0], width);
-    if (header !== undefined) return header;
-    const wanted =
-      names.length > 0 ? `a header with ${names.join(', ')}` : `${width} columns and a time in column ${positions[0]}`;
-    throw new InputError(
-      `${this.path}: none of the first ${LIMITS.headerLines} lines has ${wanted}${this.mappingHint()}`,
-    );
+  private rowsIn(text: string): Rows {
+    const { format, pattern, step = 1 } = (this.isLog && this.settings) || {};
+    if (pattern !== undefined) return patternRows(text, pattern);
+    if (format === 'dwm1001') return dwm1001Rows(text, step);
+    if (format === 'espresense') return espresenseRows(text);
+    if (looksLikeJson(text)) return jsonRows(text);
+    const rows = delimitedRows(text, [...this.layout.required, ...(this.layout.usual ?? [])]);
+    if (typeof rows === 'string') throw new InputError(`${this.path}: ${rows}${this.mappingHint()}`);
+    return rows;
+  }
+
+  private withLines<T>(work: () => T): T {
+    try {
+      return work();
+    } catch (error) {
+      if (error instanceof RecordError) this.fail(error.line, error.message);
+      throw error;
+    }
   }
 
   private mappingHint(): string {

@@ -1,0 +1,117 @@
+import { dirname, relative, resolve } from 'node:path';
+import { Document, isScalar } from 'yaml';
+import { InputError } from '../../errors.js';
+import { squaredDistance, type Vector } from '../../math/matrix.js';
+import { readReadings } from '../../readers/readings.js';
+import { readSensors } from '../../readers/sensors.js';
+import { TagWatch } from '../../readers/tags.js';
+import { loadScenario } from '../../scenario/load.js';
+import type { RecordingSettings } from '../../scenario/recording-keys.js';
+import { listed } from '../../text/wording.js';
+import { leastRange } from '../../world/links.js';
+import { layoutOf, type Role, roleOf, sampleOf, tableOf } from './files.js';
+import { type Guess, intervalOf, modelOf, stepOf, timeUnitOf, unitOf } from './values.js';
+
+/** Links this much longer than the least that joins all sensors leave most of them a second way round. */
+const RANGE_MARGIN = 1.5;
+export const SENSORS_FILE = 'sensors.csv';
+
+export interface Guessed {
+  text: string;
+  /** Each guessed key, with its reason. */
+  guesses: string[];
+  /** The sensors that the readings name, if nothing says where they are. */
+  unplaced?: string[];
+}
+
+function byRole(paths: readonly string[]): Partial<Record<Role, string>> {
+  const files: Partial<Record<Role, string>> = {};
+  for (const path of paths) {
+    const role = roleOf(path);
+    if (files[role]) throw new InputError(`${files[role]} and ${path} both look like the ${role}: give one of them`);
+    files[role] = resolve(path);
+  }
+  return files;
+}
+
+function diagonalOf(positions: readonly Vector[]): number {
+  const [low, high] = [Math.min, Math.max].map((most) =>
+    [0, 1].map((i) => most(...positions.map((place) => place[i]))),
+  );
+  return Math.sqrt(squaredDistance(low, high));
+}
+
+/** A scenario for a user's files, to be saved as `file`. */
+export function guessScenario(paths: readonly string[], file: string): Guessed {
+  const { sensors, readings, truth } = byRole(paths);
+  if (!readings) throw new InputError(`none of these looks like a file of readings: ${listed(paths)}`);
+  const given = sensors && readSensors(loadScenario({ network: { sensors } })).sensors;
+  const layout = layoutOf(readings, given ? given.map(({ id }) => id) : []);
+  const placed =
+    given || (layout.format === 'dwm1001' && readSensors(loadScenario({ recording: { readings, ...layout } })).sensors);
+  const positions = placed ? placed.map(({ position }) => position) : undefined;
+
+  const table = tableOf(readings, layout);
+  const rows = sampleOf(table);
+  const cellsOf = (column: unknown, usual: string): string[] => {
+    const index = table.find((column ?? usual) as string | number) ?? -1;
+    return rows.flatMap(({ cells }) => cells[index] || []);
+  };
+  const ids = placed ? placed.map(({ id }) => id) : [...new Set(cellsOf(layout.columns?.sensor, 'sensor'))].sort();
+  const sensorColumn = table.find(layout.columns?.sensor ?? 'sensor');
+  const tags = new TagWatch(table, sensorColumn);
+  for (const row of rows) tags.see(row, ids.indexOf(row.cells[sensorColumn ?? -1] ?? ''));
+  const where = tags.choice && { column: tags.choice.column, equals: tags.choice.tags[0] };
+  const timeUnit = table.rows.untimed ? undefined : timeUnitOf(cellsOf(layout.columns?.time, 'time'));
+  const settings: RecordingSettings = { readings, step: 0.1, ...layout, where, units: { time: timeUnit?.value } };
+  const samples = readReadings(settings, ids, 'rssi').readings;
+  if (samples.count === 0) throw new InputError(`${readings} has no reading with a time from any of the sensors`);
+  const title = layout.format
+    ? { espresense: 'rssi', dwm1001: 'range' }[layout.format]
+    : String(layout.columns?.value ?? layout.pattern ?? '');
+  const model = modelOf(samples, layout.pattern ? (/range|dist|rssi/i.exec(title)?.[0] ?? '') : title);
+
+  const document = new Document({});
+  const guesses: string[] = [];
+  const set = (key: string, value: unknown): void =>
+    void (value !== undefined && document.setIn(key.split('.'), value));
+  const guess = (key: string, guessed: Guess<unknown> | undefined): void => {
+    if (guessed?.value === undefined) return;
+    const node = document.createNode(guessed.value, { flow: true });
+    node.comment = ` guessed: ${guessed.why}`;
+    set(key, node);
+    guesses.push(`${key}: ${isScalar(node) ? node.value : JSON.stringify(guessed.value)} (${guessed.why})`);
+  };
+  const near = (path: string | undefined): string | undefined => path && relative(dirname(resolve(file)), path);
+  const reach = positions && Math.ceil(RANGE_MARGIN * leastRange(positions));
+
+  set('network.sensors', placed ? near(sensors) : SENSORS_FILE);
+  guess(
+    'network.range',
+    reach
+      ? { value: reach, why: 'sensors this many metres apart can talk to each other' }
+      : { value: 1000, why: 'every sensor can talk to every other' },
+  );
+  guess('measurement.model', model);
+  set('recording.readings', near(readings));
+  set('recording.truth', near(truth));
+  guess('recording.format', { value: layout.format, why: 'from the look of its lines' });
+  guess('recording.pattern', { value: layout.pattern, why: 'from its commonest kind of line' });
+  const isUsual = layout.columns && Object.entries(layout.columns).every(([key, column]) => key === column);
+  guess('recording.columns', { value: isUsual ? undefined : layout.columns, why: 'from their names and cells' });
+  guess('recording.where', {
+    value: where,
+    why: `one of the tags ${listed((tags.choice?.tags ?? []).map((tag) => JSON.stringify(tag)))}`,
+  });
+  guess(
+    'recording.step',
+    table.rows.untimed
+      ? { value: 0.1, why: "the log has no times: this is the tag's usual 10 Hz" }
+      : stepOf(intervalOf(samples), model.value),
+  );
+  guess('recording.units.time', timeUnit);
+  guess('recording.units.value', unitOf(samples, model.value, positions && diagonalOf(positions)));
+  document.commentBefore =
+    ' Check each line that says "guessed". The noise, the calibration and the motion are not set, so they are learned.';
+  return { text: document.toString({ lineWidth: 0 }), guesses, unplaced: placed ? undefined : ids };
+}

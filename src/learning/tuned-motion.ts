@@ -1,0 +1,44 @@
+import type { Gaussian } from '../math/gaussian.js';
+import type { Points } from '../math/points.js';
+import type { Random } from '../math/random.js';
+import type { LinearMotion, Motion } from '../models/motion.js';
+
+/** Changes smaller than this share are not worth a new model. */
+const TOLERANCE = 0.02;
+
+/** The motion that a filter is given. Its noise can change between steps, and a prediction is made only once. */
+export class TunedMotion implements Motion {
+  private latest: { from: Gaussian; to: Gaussian } | undefined;
+
+  constructor(
+    private current: Motion,
+    private readonly withSigma: (sigma: number) => Motion,
+  ) {}
+
+  get restVariances(): readonly number[] {
+    return this.current.restVariances;
+  }
+
+  get stepVariance(): number | undefined {
+    return this.current.stepVariance;
+  }
+
+  get linear(): LinearMotion | undefined {
+    return this.current.linear;
+  }
+
+  tune(sigma: number): void {
+    if (Math.abs(sigma / (this.linear?.sigma ?? sigma) - 1) <= TOLERANCE) return;
+    this.current = this.withSigma(sigma);
+    this.latest = undefined;
+  }
+
+  advance(states: Points, random: Random): void {
+    this.current.advance(states, random);
+  }
+
+  predict(state: Gaussian, random: Random): Gaussian {
+    if (this.latest?.from !== state) this.latest = { from: state, to: this.current.predict(state, random) };
+    return this.latest.to;
+  }
+}

@@ -1,0 +1,107 @@
+// What the sensors made of their own readings: the verdict, the residuals and what was learned.
+
+import { dot, plot, rect, ruleY } from '@observablehq/plot';
+import { trustVerdict } from '../../finding.js';
+import { clamp } from '../../math/recent.js';
+import { NO_VALUE, rounded } from '../../text/numbers.js';
+import type { RunData } from '../page-format.js';
+import { byId, clipped, html, say } from './dom.js';
+import { PLOT_CSS } from './shapes.js';
+
+const ROW_PIXELS = 44;
+const MOST_ROWS = 32;
+/** Each row has at most this many dots, which keeps the page quick. */
+const MOST_DOTS = 500;
+const MOST_SIGMAS = 6;
+const LONGEST_NAME = 14;
+
+export function drawAudit(data: RunData): void {
+  const { summary } = data;
+  byId('verdict').hidden = summary.trusted === null || summary.steps === 0;
+  byId('verdict').className = `banner ${!summary.trusted ? 'untrusted' : summary.findings.length > 0 ? '' : 'sound'}`;
+  say('trust', trustVerdict(summary));
+  byId('findings').replaceChildren(
+    ...summary.findings.map(({ kind, message }) => html('li', {}, html('b', {}, `${kind}: `), message)),
+  );
+  byId('audit').hidden = !data.frames.some(({ residuals }) => residuals);
+  if (byId('audit').hidden) return;
+  drawResiduals(data);
+  drawLearned(data);
+}
+
+function drawResiduals({ frames, manifest, summary }: RunData): void {
+  const ids = manifest.sensors.map(({ id }) => id);
+  const named = new Set(summary.findings.flatMap(({ sensors }) => sensors));
+  const shown = [...ids.keys()]
+    .sort((a, b) => Number(named.has(ids[b])) - Number(named.has(ids[a])))
+    .slice(0, MOST_ROWS)
+    .sort((a, b) => a - b);
+  const dots = shown.flatMap((sensor) => {
+    const own = frames.flatMap(({ step, residuals, disagreeing }) => {
+      const residual = residuals?.[sensor] ?? null;
+      return residual === null
+        ? []
+        : { sensor, step, y: clamp(residual, -MOST_SIGMAS, MOST_SIGMAS), off: disagreeing?.includes(sensor) };
+    });
+    return own.filter((_, i) => i % Math.ceil(own.length / MOST_DOTS) === 0);
+  });
+  const width = byId('residuals').clientWidth;
+  const longest = Math.max(...shown.map((sensor) => Math.min(ids[sensor].length, LONGEST_NAME)));
+  byId('residuals').replaceChildren(
+    plot({
+      width,
+      height: 50 + ROW_PIXELS * shown.length,
+      marginTop: 10,
+      marginLeft: 16 + 8 * longest,
+      marginBottom: 36,
+      style: PLOT_CSS,
+      ariaLabel: 'Residuals, by sensor and step',
+      x: { label: 'Step', domain: [0, summary.steps], ticks: Math.min(summary.steps, width / 80), tickFormat: ',d' },
+      y: { axis: null, domain: [-MOST_SIGMAS, MOST_SIGMAS] },
+      fy: {
+        axis: 'left',
+        label: null,
+        domain: shown,
+        padding: 0.15,
+        tickFormat: (sensor: number) => clipped(ids[sensor], LONGEST_NAME),
+      },
+      marks: [
+        rect([0], { x1: 0, x2: summary.steps, y1: -2, y2: 2, fill: 'var(--line)', fillOpacity: 0.6 }),
+        ruleY([0], { strokeOpacity: 0.3 }),
+        dot(dots, {
+          x: 'step',
+          y: 'y',
+          fy: 'sensor',
+          r: 1.3,
+          fill: ({ off }) => (off ? 'var(--trouble)' : 'var(--estimate)'),
+        }),
+      ],
+    }),
+  );
+  say(
+    'residuals-note',
+    `The grey band is twice the sensor's noise, and a row ends at ${MOST_SIGMAS} times. Red marks the steps in which a sensor disagreed with the rest.`,
+    ids.length > MOST_ROWS && `${MOST_ROWS} sensors are shown, among them those that a finding names.`,
+  );
+}
+
+function drawLearned({ summary: { learned, motionSigma }, scenario }: RunData): void {
+  const keys = [...new Set(Object.values(learned).flatMap(Object.keys))];
+  byId('learned-panel').hidden = keys.length === 0;
+  const head = html('tr', {}, ...['Sensor', ...keys].map((name) => html('th', { scope: 'col' }, name)));
+  const rows = Object.entries(learned).map(([id, own]) =>
+    html(
+      'tr',
+      {},
+      html('th', { scope: 'row' }, id),
+      ...keys.map((key) => html('td', {}, key in own ? rounded(own[key]) : NO_VALUE)),
+    ),
+  );
+  byId('learned').replaceChildren(html('table', {}, html('thead', {}, head), html('tbody', {}, ...rows)));
+  const isHeld = /^motion:\n( .*\n)*? {2}sigma:/m.test(scenario);
+  say(
+    'learned-note',
+    'calibration.csv holds these values: give it as network.sensors to start another run from them.',
+    !isHeld && motionSigma !== null && `The motion's sigma was ${rounded(motionSigma)} in the last step.`,
+  );
+}

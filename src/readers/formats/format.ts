@@ -1,0 +1,14 @@
+import type { Header } from '../table/header.js';
+
+/** Takes a row's cells, or nothing for a line that is no row, such as a boot message. */
+export type Visit = (cells: string[] | undefined, line: number) => void;
+
+/** A kind of file, seen as rows of cells. */
+export interface Rows {
+  header: Header;
+  forEach(visit: Visit): void;
+  /** No number in it can hold a decimal comma. */
+  pointIsDecimal?: boolean;
+  /** Its rows have no time, and each line was given a step of its own. */
+  untimed?: boolean;
+}

@@ -1,0 +1,86 @@
+import { type Gaussian, marginal } from '../math/gaussian.js';
+import { add, addVectors, apply, inverse, type Matrix, multiply, sandwich, scale, transpose } from '../math/matrix.js';
+import { type LinearMotion, linearStep } from '../models/motion.js';
+import type { StepReport } from '../wire/report.js';
+
+/** A step is smoothed by at least this many later ones, which bounds the memory. No target's motion lasts longer. */
+const LATER_STEPS = 1000;
+
+/** The network's answer in one step. */
+export interface Answer {
+  state: Gaussian;
+  /** The position's covariance as reported, if that is wider than the state's. */
+  reported?: Matrix;
+  /** The motion that leads to it from the step before. A search has none, and neither has a user's model. */
+  motion?: LinearMotion;
+}
+
+function average(parts: readonly Gaussian[]): Gaussian {
+  const share = 1 / parts.length;
+  let [mean, covariance] = [parts[0].mean.map(() => 0), scale(parts[0].covariance, 0)];
+  for (const part of parts) {
+    mean = addVectors(mean, part.mean, share);
+    covariance = add(covariance, part.covariance, share);
+  }
+  return { mean, covariance };
+}
+
+/** The mean of the sensors' states, which differ only by the error of their sums. */
+export function answerOf(reports: ReadonlyArray<StepReport | undefined>): Answer | undefined {
+  const tracking = reports.filter((report) => report?.state !== undefined) as StepReport[];
+  if (tracking.length === 0) return undefined;
+  const state = average(tracking.map((report) => report.state as Gaussian));
+  const reported = average(tracking.map((report) => report.position as Gaussian)).covariance;
+  const isSearched = tracking.some(({ searched }) => searched);
+  return {
+    state,
+    reported: reported[0][0] === state.covariance[0][0] ? undefined : reported,
+    motion: isSearched ? undefined : tracking.find(({ motion }) => motion)?.motion,
+  };
+}
+
+/** The Rauch–Tung–Striebel smoother. It hands each position on in order, with what was given along with its step. */
+export class Smoother<Step> {
+  private held: Array<{ step: Step; answer: Answer }> = [];
+
+  constructor(
+    private readonly dimensions: number,
+    private readonly stepSeconds: number,
+    private readonly handOn: (step: Step, position: Gaussian) => void,
+  ) {}
+
+  add(step: Step, answer: Answer | undefined): void {
+    if (!answer?.motion) this.finish();
+    if (answer && this.held.push({ step, answer }) === 2 * LATER_STEPS) this.release(LATER_STEPS);
+  }
+
+  finish(): void {
+    this.release(this.held.length);
+  }
+
+  private release(count: number): void {
+    const { dimensions, held } = this;
+    const smoothed = held.map(({ answer }) => answer.state);
+    for (let n = held.length - 2; n >= 0; n--) {
+      const { motion } = held[n + 1].answer;
+      if (motion) smoothed[n] = this.stepBack(smoothed[n], smoothed[n + 1], motion);
+    }
+    for (const [n, { step, answer }] of held.splice(0, count).entries()) {
+      const { mean, covariance } = marginal(smoothed[n], dimensions);
+      // Errors that last are not averaged away.
+      const lasting = answer.reported && add(answer.reported, answer.state.covariance, -1);
+      this.handOn(step, { mean, covariance: lasting ? add(covariance, lasting) : covariance });
+    }
+  }
+
+  private stepBack(filtered: Gaussian, next: Gaussian, motion: LinearMotion): Gaussian {
+    const { transition, noise } = linearStep(motion, this.dimensions, this.stepSeconds);
+    const predicted = add(sandwich(transition, filtered.covariance), noise);
+    const gain = multiply(multiply(filtered.covariance, transpose(transition)), inverse(predicted));
+    const surprise = addVectors(next.mean, apply(transition, filtered.mean), -1);
+    return {
+      mean: addVectors(filtered.mean, apply(gain, surprise)),
+      covariance: add(filtered.covariance, sandwich(gain, add(next.covariance, predicted, -1))),
+    };
+  }
+}

@@ -1,0 +1,25 @@
+// The columns that `estimates.csv` and `track.csv` share.
+
+import { type LatLon, toDegrees } from '../math/globe.js';
+import type { Matrix, Vector } from '../math/matrix.js';
+
+export function axesOf(dimensions: number): string[] {
+  return ['x', 'y', 'z'].slice(0, dimensions);
+}
+
+export function covarianceTitles(dimensions: number): string[] {
+  const axes = axesOf(dimensions);
+  return axes.flatMap((a, i) => axes.slice(0, i + 1).map((b) => (a === b ? `var_${a}` : `cov_${b}${a}`)));
+}
+
+export function covarianceCells(covariance: Matrix): number[] {
+  return covariance.flatMap((row, i) => row.slice(0, i + 1));
+}
+
+export function degreeTitles(globe: LatLon | undefined): string[] {
+  return globe ? ['lat', 'lon'] : [];
+}
+
+export function degreeCells(globe: LatLon | undefined, position: Vector): readonly number[] {
+  return globe ? toDegrees(globe, position) : [];
+}
