@@ -1,7 +1,6 @@
 import { readdirSync, realpathSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { parse } from 'yaml';
 import { json, lastStep, lcdpf, ROOT, read, refused, scratch, sets, start } from '../support/cli.js';
 
 const SMALL = ['--in-process', ...sets({ 'network.grid': 2, steps: 4 })];
@@ -72,7 +71,7 @@ test('a run in which no sensor has an estimate has lost the track', async () => 
   });
 });
 
-test('a recording’s estimates have its times, and one in the wrong unit gets a notice', async () => {
+test('a recording’s estimates have its times, and one in the wrong unit is not trusted', async () => {
   const recording = [join(ROOT, 'examples/recording/scenario.yaml'), '--in-process', '--set', 'recording.truth=null'];
   const [right, wrong] = await Promise.all(
     [[], sets({ 'measurement.scale': 0.01, 'measurement.outliers': 0 })].map((more) =>
@@ -80,7 +79,7 @@ test('a recording’s estimates have its times, and one in the wrong unit gets a
     ),
   );
   expect(read(right.folder, 'estimates.csv')).toMatch(/^step,sensor,x,y,.*,time\n1,desk,.*,0\.25\n/);
-  expect([right, wrong].map(({ notices }) => /far outside/.test(notices.join()))).toEqual([false, true]);
+  expect([right, wrong].map(({ trusted }) => trusted)).toEqual([true, false]);
 });
 
 test('`init` writes a scenario that runs, and never overwrites', async () => {
@@ -88,36 +87,6 @@ test('`init` writes a scenario that runs, and never overwrites', async () => {
   await lcdpf(['init'], cwd);
   expect((await json(['run', 'scenario.yaml', '--in-process', '--steps', '2'], cwd)).traffic.realsPerStep).toBe(12_375);
   expect(await refused(['init'], cwd)).toMatch(/never overwrites/);
-});
-
-describe('`compose`', () => {
-  test('made docker-compose.yml', async () => {
-    expect((await lcdpf(['compose'], ROOT)).stdout).toBe(read(ROOT, 'docker-compose.yml'));
-  });
-
-  test('keeps ids as text, and gives a recording to the coordinator alone', async () => {
-    const ids = ['$HOME', '000101', 'coordinator', 'no'];
-    const cwd = scratch({
-      's.csv': `sensor,x,y\n${ids.map((id, k) => `${id},${k},${k % 2}`).join('\n')}\n`,
-      'r.csv': 'time,sensor,value\n0,no,1\n',
-    });
-    const settings = {
-      'network.sensors': 's.csv',
-      'recording.readings': 'r.csv',
-      'faults.crashes': [{ sensor: 'no', step: 1, restart: 2 }],
-    };
-    const { services } = parse((await lcdpf(['compose', ...sets(settings)], cwd)).stdout, { version: '1.1' });
-    const { coordinator, ...sensors } = services;
-    expect(
-      Object.values(sensors)
-        .map(({ command }) => command[1])
-        .sort(),
-    ).toEqual(['--id=$$HOME', '--id=000101', '--id=coordinator', '--id=no']);
-    expect(sensors.no.restart).toBe('on-failure:1');
-    expect(coordinator.command).toContain(`--set=recording.readings="${realpathSync(cwd)}/r.csv"`);
-    expect(JSON.stringify(coordinator.volumes)).toContain('r.csv');
-    expect(JSON.stringify(sensors)).not.toContain('r.csv');
-  });
 });
 
 describe('a module of the user’s', () => {

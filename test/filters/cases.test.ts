@@ -5,7 +5,8 @@ import { FILTERS } from '../../src/filters/table.js';
 import { symmetricEigen } from '../../src/math/eigen.js';
 import { randomStream } from '../../src/math/random.js';
 import { scratch } from '../support/cli.js';
-import { track, worldOf } from '../support/memory.js';
+import { examine, track, worldOf } from '../support/memory.js';
+import { room } from '../support/rooms.js';
 
 const ALL = Object.keys(FILTERS);
 const MAIN = ['lc-dpf', 'lean'];
@@ -155,4 +156,43 @@ test('every filter meets the same world', async () => {
     ['cpf', 'lean'].map((name) => worldOf({ 'filter.name': name, 'motion.sigma': name.length, steps: 5 })),
   );
   expect([...a.moments()]).toEqual([...b.moments()]);
+});
+
+describe('a prior as wide as the field', () => {
+  const WIDE = { 'prior.covers': 'field', steps: 3 };
+
+  test('gives lc-dpf as good a start as lean', async () => {
+    for (let seed = 1; seed <= 40; seed++) {
+      const [paper, lean] = [
+        await track({ ...WIDE, steps: 1, seed }),
+        await track({ ...WIDE, steps: 1, seed, 'filter.name': 'lean' }),
+      ];
+      expect(paper.armse, `seed ${seed}`).toBeLessThan(Math.max(0.5, 1.2 * lean.armse));
+    }
+  });
+
+  test('is searched when the first readings come', async () => {
+    const late = (moment) =>
+      moment.step > 1
+        ? moment
+        : { ...moment, observations: moment.observations.map((seen) => ({ ...seen, readings: [] })) };
+    expect((await track({ ...WIDE, 'filter.name': 'lean' }, late)).steps[1].error).toBeLessThan(0.5);
+  });
+});
+
+test('the guard round each sensor suits a small field', async () => {
+  const small = { 'network.grid': 2, 'network.spacing': 1, 'network.jitter': 0, steps: 60 };
+  expect((await track(small)).armse).toBeLessThan(1.5 * (await track({ ...small, 'filter.guardRadius': 0 })).armse);
+});
+
+test.each([true, false])('better range sensors never give lc-dpf a worse track (learn: %s)', async (learn) => {
+  const errors = [];
+  for (const sigma of [0.1, 0.001]) {
+    const recording = room(2, 'range', { count: 4, steps: 100, sigma, keys: {} });
+    const motion = { 'motion.model': 'constant-velocity', 'motion.sigma': 1 };
+    errors.push(
+      (await examine(recording, { learn, 'filter.name': 'lc-dpf', 'measurement.sigma': sigma, ...motion })).armse,
+    );
+  }
+  expect(errors[1]).toBeLessThan(errors[0]);
 });

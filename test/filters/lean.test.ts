@@ -1,4 +1,6 @@
+import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { scratch } from '../support/cli.js';
 import { realsOf, track } from '../support/memory.js';
 
 const LEAN = { 'filter.name': 'lean' };
@@ -30,6 +32,20 @@ test.each(SEEDS)('it finds a target that has jumped 10 m (seed %i)', async (seed
   expect(steps[19].error).toBeGreaterThan(5);
   expect(steps[29].error).toBeLessThan(1);
   expect(warnings).toContain('the target is lost: searching the whole field');
+});
+
+test.each(['metropolis', 'tree'])('in a long corridor, every sensor joins a search (%s)', async (method) => {
+  const rows = Array.from({ length: 24 }, (_, k) => `c${k},${10 * (k >> 1)},${10 * (k & 1)}\n`);
+  const { steps } = await track({
+    ...VELOCITY,
+    'network.sensors': join(scratch({ 's.csv': `sensor,x,y\n${rows.join('')}` }), 's.csv'),
+    'network.range': 15,
+    'consensus.method': method,
+    steps: 35,
+    'target.jumps': [{ step: 20, distance: 10 }],
+  });
+  const searchers = steps.map(({ reports }) => reports.filter(({ warnings }) => warnings.length > 0).length);
+  expect(new Set(searchers)).toEqual(new Set([0, 24]));
 });
 
 test('a sensor that is stuck does not keep the network searching', async () => {

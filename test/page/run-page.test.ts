@@ -1,4 +1,4 @@
-import { appendFileSync, cpSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
+import { appendFileSync, cpSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parse } from 'csv-parse/sync';
 import { beforeAll, describe, expect, test, vi } from 'vitest';
@@ -61,12 +61,17 @@ describe("the paper's run", () => {
     const digest = new RunDigest(folder, 200);
     for (const steps of [0, 1, 77]) expect(digest.read({ ...summary, steps }).frames.at(-1)?.step).toBe(steps);
     const [pieces, whole] = [JSON.parse(JSON.stringify(digest.read(summary))), pageDataOf(folder)];
-    expect({ ...pieces, log: pieces.log.map(String).sort() }).toEqual({ ...whole, log: whole.log.map(String).sort() });
+    expect({ ...pieces, log: pieces.log.map(String).sort() }).toEqual({
+      ...whole,
+      smoothed: undefined,
+      log: whole.log.map(String).sort(),
+    });
   });
 
   test('is rebuilt after a kill from its finished steps alone', async () => {
     const killed = join(scratch, 'killed');
     cpSync(folder, killed, { recursive: true });
+    for (const file of ['summary.json', 'report.html']) rmSync(join(killed, file));
     const lines = readFileSync(join(killed, 'steps.jsonl'), 'utf8').split('\n');
     writeFileSync(join(killed, 'steps.jsonl'), `${lines.slice(0, 11).join('\n')}\n${lines[11].slice(0, 40)}`);
     for (const file of ['estimates.csv', 'traffic.csv', 'logs/s01.jsonl']) appendFileSync(join(killed, file), '201,s0');

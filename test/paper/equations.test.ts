@@ -9,20 +9,10 @@ import { unscentedInformation } from '../../src/filters/unscented.js';
 import { addInformation, toGaussian, toInformation } from '../../src/math/gaussian.js';
 import { equalWeights, moments, pointAt } from '../../src/math/points.js';
 import { contextFor } from '../../src/peer/assemble.js';
-import { ROOT } from '../support/cli.js';
 import { expectClose } from '../support/close.js';
+import { kalman, LINEAR, walked } from '../support/kalman.js';
 import { inLockStep, networksOf, realsOf, track, worldOf } from '../support/memory.js';
 
-const LINEAR = {
-  'network.grid': 3,
-  'measurement.model': `${ROOT}/examples/moving-sensors/radar.js`,
-  'measurement.sigma': 0.5,
-  'consensus.method': 'tree',
-};
-const NOISE = new Matrix([
-  [0.25, 0.15],
-  [0.15, 0.25],
-]);
 const PREDICTED = {
   mean: [-6, -5.5],
   covariance: [
@@ -39,17 +29,6 @@ async function sensorsOf(settings) {
   const contexts = world.briefings.map((briefing, k) => contextFor(briefing, world.modules, networks[k], () => {}));
   const [{ observations }] = world.moments();
   return { links, contexts, observations };
-}
-
-/** The Kalman update for readings of the target's offset from each sensor. */
-function kalman({ mean, covariance }, observations) {
-  let [x, P] = [Matrix.columnVector(mean), new Matrix(covariance)];
-  for (const { readings, position } of observations) {
-    const gain = P.mmul(inverse(Matrix.add(P, NOISE)));
-    x = x.add(gain.mmul(Matrix.columnVector(readings[0]).add(Matrix.columnVector(position)).sub(x)));
-    P = Matrix.eye(2).sub(gain).mmul(P);
-  }
-  return { mean: x.to1DArray(), covariance: P.to2DArray() };
 }
 
 describe('section 3.1, the local filter', () => {
@@ -179,15 +158,7 @@ test('to the letter and with exact sums, lc-dpf approaches the Kalman filter as 
     let exact = world.briefings[0].shared.prior;
     let squares = 0;
     for (const { step, observations } of world.moments()) {
-      exact = kalman(
-        {
-          mean: exact.mean,
-          covariance: Matrix.eye(2)
-            .mul(0.2298 ** 2)
-            .add(exact.covariance),
-        },
-        observations,
-      );
+      exact = kalman(walked(exact), observations);
       for (const { position } of steps[step - 1].reports)
         squares += Math.hypot(position.mean[0] - exact.mean[0], position.mean[1] - exact.mean[1]) ** 2;
     }

@@ -60,7 +60,7 @@ test('damaged sensors and paths give finite numbers or are refused', () => {
   const scenario = loadScenario({ network: { sensors: save('table.csv', ''), paths: save('table.csv', '') } });
   readsOrRefuses(damaged('sensor,x,y,sigma,model\na,0,1.5,0.1,range\nb,2,3,,own.js\n'), (content) => {
     save('table.csv', content);
-    expectFinite(readSensors(scenario).flatMap((row) => [...row.position, ...Object.values(row.parameters)]));
+    expectFinite(readSensors(scenario).sensors.flatMap((row) => [...row.position, ...Object.values(row.parameters)]));
   });
   readsOrRefuses(damaged('time,sensor,x,y\n0,a,0,1.5\n2,a,2,3\n'), (content) => {
     save('table.csv', content);

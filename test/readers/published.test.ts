@@ -12,7 +12,7 @@ function read(scenarioFile: string, overrides: Overrides = []): Recording {
   const scenario = loadScenario(scenarioFile, overrides);
   return readRecording(
     scenario,
-    readSensors(scenario).map(({ id }) => id),
+    readSensors(scenario).sensors.map(({ id }) => id),
   );
 }
 

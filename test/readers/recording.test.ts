@@ -68,7 +68,7 @@ describe('readings', () => {
     expect(notes.map((note) => note.replace(join(folder, 'readings.csv'), ''))).toEqual([
       ': skipped 2 missing readings, first on line 3',
       ': skipped 1 row of the unknown sensor "c", on line 5',
-      ': skipped 2 rows with no time, first on line 6',
+      ': skipped 2 lines of other text, first on line 6',
       ' has no reading from b',
     ]);
   });
@@ -80,8 +80,7 @@ describe('readings', () => {
   test.each([
     ['0,a,about 3', 'line 2: value is "about 3": expected a number'],
     ['0,a,0x10', 'line 2: value is "0x10": expected a number'],
-    ['0,a,3 mm', 'line 2: value is "3 mm": expected a number'],
-    ['0,a,1\n\n1,"a,2\n2,a,3', 'line 4: a quote is misplaced or never closed'],
+    ['0,a,3 apples', 'line 2: value is "3 apples": expected a number'],
     ['0,7,1', 'line 2: sensor is "7": the network has "007"'],
     ['0,c,1', 'readings.csv has no readings'],
     ['2023-02-29 10:00:00,a,1', 'line 2: the time is "2023-02-29 10:00:00": there is no such date'],

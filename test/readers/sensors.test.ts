@@ -7,7 +7,7 @@ import { loadScenario } from '../../src/scenario/load.js';
 import { folder, refusal, save } from '../support/files.js';
 
 const sensorsOf = (content: string | Uint8Array, model = 'range'): SensorRow[] =>
-  readSensors(loadScenario({ network: { sensors: save('sensors.csv', content) }, measurement: { model } }));
+  readSensors(loadScenario({ network: { sensors: save('sensors.csv', content) }, measurement: { model } })).sensors;
 
 describe('a sensors file', () => {
   test('gives ids as text, and only the parameters that a row has', () => {

@@ -75,7 +75,7 @@ describe('a scenario file', () => {
     const { network, measurement, recording, motion } = load(content, 'recording.truth=other.csv');
     expect([network.sensors, measurement.model]).toEqual([join(folder, 's.csv'), join(folder, 'm.js')]);
     expect([recording?.readings, recording?.truth]).toEqual([join(folder, 'r.csv'), resolve('other.csv')]);
-    expect(motion.model).toBe('random-walk');
+    expect(motion.model).toBe('auto');
   });
 
   test('keeps ids as typed, and loads again from its resolved form', () => {

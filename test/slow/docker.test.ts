@@ -1,6 +1,6 @@
-import { chownSync, cpSync, readdirSync, statSync, writeFileSync } from 'node:fs';
+import { chmodSync, chownSync, cpSync, readdirSync, statSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
-import { describe, expect, test } from 'vitest';
+import { beforeAll, describe, expect, test } from 'vitest';
 import { watchLiveRun } from '../browser/browser.js';
 import { json, lastStep, launch, MAIN, ROOT, read, scratch, sets, waitFor } from '../support/cli.js';
 
@@ -27,6 +27,30 @@ async function expectSameAsInMemory(cwd, args) {
 }
 
 describe.runIf(process.env.LCDPF_DOCKER)('containers (needs LCDPF_DOCKER)', () => {
+  beforeAll(() => docker(ROOT, 'build', '--tag', IMAGE, '.'), 600_000);
+
+  test('inputs and a module in a private folder are read, and ids that look like numbers stay ids', async () => {
+    const ids = ['0o17', '0_x1', 'CON', 'coordinator'];
+    const inputs = scratch({
+      'scenario.yaml': 'steps: 3\nnetwork: {sensors: s.csv}\nmeasurement: {model: ./mine.mjs}\n',
+      's.csv': `sensor,x,y\n${ids.map((id, k) => `${id},${10 * (k % 2)},${k < 2 ? 0 : 10}\n`).join('')}`,
+      'distance.mjs': 'export const distance = ([x, y], [u, v]) => Math.hypot(x - u, y - v);',
+      'mine.mjs': `import { distance } from './distance.mjs';
+        export const sample = (at, { position }) => distance(at, position);
+        export const logLikelihood = ([z], at, { position }) => -10 * (z - distance(at, position)) ** 2;`,
+    });
+    chmodSync(inputs, 0o700);
+    const args = [join(inputs, 'scenario.yaml')];
+    const cwd = await project(args);
+    try {
+      await docker(cwd, 'compose', 'up');
+      expect(await docker(cwd, 'compose', 'logs', '0o17')).toMatch(/"sensor":"0o17","step":3,/);
+    } finally {
+      await docker(cwd, 'compose', 'down', '--volumes');
+    }
+    await expectSameAsInMemory(cwd, args);
+    expect(readdirSync(join(cwd, 'runs/latest/logs'))).toHaveLength(ids.length + 1);
+  });
   test('Compose ends by itself with the estimates of memory, through a planned crash, and the folder is its owner’s', async () => {
     const example = join(scratch(), 'moving sensors');
     cpSync(join(ROOT, 'examples/moving-sensors'), example, { recursive: true });

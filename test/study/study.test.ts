@@ -2,7 +2,7 @@ import { appendFileSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { studentT } from '../../src/study/statistics.js';
-import { json, jsonLines, lcdpf, read, refused, scratch, start } from '../support/cli.js';
+import { json, jsonLines, lcdpf, read, refused, scratch, sets, start } from '../support/cli.js';
 
 const STUDY = [
   'study',
@@ -126,4 +126,26 @@ test('`paper` says how long it will take, and writes three figures and the traff
     expect.arrayContaining([1, 2, 3].flatMap((n) => [`figure-${n}.svg`, `figure-${n}.csv`])),
   );
   expect(read(out, 'traffic.csv')).toMatch(/\ndpf-1,76875,\d+,\d+,box \d+ \+ likelihood 75000 \+ agreement \d+\n/);
+});
+
+test('a field too small for its noise has no bound, and the study says why', async () => {
+  const settings = {
+    'network.grid': 2,
+    'network.spacing': 3,
+    'network.jitter': 0,
+    'measurement.model': 'range',
+    'measurement.sigma': 2,
+  };
+  const { bound, results } = await json([
+    'study',
+    '--filter',
+    'cpf',
+    '--runs',
+    '2',
+    '--workers',
+    '1',
+    ...sets(settings),
+  ]);
+  expect([bound, results[0].bound]).toEqual([null, null]);
+  expect(results[0].notices.join()).toContain('there is no bound');
 });

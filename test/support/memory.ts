@@ -1,9 +1,13 @@
 import type { Exchange } from '../../src/consensus/exchange.js';
 import { Network } from '../../src/consensus/network.js';
+import { Examiner } from '../../src/findings/examiner.js';
 import { MemoryNetwork } from '../../src/memory/network.js';
 import { loadScenario } from '../../src/scenario/load.js';
 import { addErrors, isLostAt, noErrors, rmse, scoreStep } from '../../src/score/errors.js';
+import { answerOf } from '../../src/score/smoother.js';
 import { buildWorld, type Moment, setUpMoment } from '../../src/world/world.js';
+import { scratch } from './cli.js';
+import { saved } from './rooms.js';
 
 export const worldOf = (settings: Record<string, unknown>, source?: string) =>
   buildWorld(loadScenario(source, Object.entries(settings)));
@@ -14,8 +18,11 @@ export async function track(settings: Record<string, unknown>, change = (moment:
   const network = new MemoryNetwork(world, false);
   const setup = network.step(0, setUpMoment(world).observations);
   const total = noErrors();
-  const steps = [...world.moments()].map(change).map(({ step, truth, observations }) => {
+  const examiner = new Examiner(world, world.recorded);
+  const steps = [...world.moments()].map(change).map((moment) => {
+    const { step, truth, observations } = moment;
     const reports = network.step(step, observations);
+    examiner.see(moment, reports, answerOf(reports));
     const errors = scoreStep(truth, reports);
     addErrors(total, errors);
     return { step, truth, reports, error: rmse(errors), lost: isLostAt(errors, truth), reals: realsOf(reports) };
@@ -23,6 +30,7 @@ export async function track(settings: Record<string, unknown>, change = (moment:
   const said = (kind: 'warnings' | 'notices') =>
     [setup, ...steps.map(({ reports }) => reports)].flat().flatMap((report) => report?.[kind] ?? []);
   return {
+    ...examiner.verdict,
     world,
     steps,
     armse: rmse(total),
@@ -33,6 +41,12 @@ export async function track(settings: Record<string, unknown>, change = (moment:
     warnings: said('warnings'),
     notices: said('notices'),
   };
+}
+
+/** Runs one of `rooms.ts`, with lean unless told otherwise. The first share of its steps is not scored. */
+export function examine(recording, settings = {}, from = 0) {
+  const unscored = (moment) => (moment.step > from * recording.steps ? moment : { ...moment, truth: undefined });
+  return track({ 'filter.name': 'lean', ...settings }, unscored, saved(recording, scratch()));
 }
 
 export function realsOf(reports, phase?: string): number {

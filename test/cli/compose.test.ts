@@ -1,0 +1,73 @@
+import { chmodSync, realpathSync } from 'node:fs';
+import { expect, test } from 'vitest';
+import { parse } from 'yaml';
+import { portable } from '../../src/cli/compose-inputs.js';
+import { logNames } from '../../src/store/logs/names.js';
+import { lcdpf, ROOT, read, scratch, sets } from '../support/cli.js';
+
+const composed = async (args: string[], cwd = scratch()) => (await lcdpf(['compose', ...args], cwd)).stdout;
+
+test('it made docker-compose.yml', async () => {
+  expect(await composed([], ROOT)).toBe(read(ROOT, 'docker-compose.yml'));
+});
+
+test('ids stay text, and a recording goes to the coordinator alone', async () => {
+  const ids = ['$HOME', '000101', '0_x1', '0o17', 'coordinator', 'no'];
+  const cwd = scratch({
+    's.csv': `sensor,x,y\n${ids.map((id, k) => `${id},${k},${k % 2}`).join('\n')}\n`,
+    'r.csv': 'time,sensor,value\n0,no,1\n',
+  });
+  const settings = {
+    'network.sensors': 's.csv',
+    'recording.readings': 'r.csv',
+    'faults.crashes': [{ sensor: 'no', step: 1, restart: 2 }],
+  };
+  const text = await composed(sets(settings), cwd);
+  const { coordinator, ...sensors } = parse(text, { version: '1.1' }).services;
+  expect(
+    Object.values(sensors)
+      .map(({ command }) => command[1])
+      .sort(),
+  ).toEqual(ids.map((id) => `--id=${id.replace('$', '$$$$')}`));
+  for (const id of ['0o17', '0_x1']) expect(text).toContain(`  "${id}":`);
+  expect(sensors.no.restart).toBe('on-failure:1');
+  expect(coordinator.command).toContain(`--set=recording.readings="${realpathSync(cwd)}/r.csv"`);
+  expect(coordinator.volumes.map(({ target }) => target)).toContain(`/inputs${realpathSync(cwd)}/r.csv`);
+  expect(JSON.stringify(sensors)).not.toContain('r.csv');
+});
+
+test('no id makes a log’s name that Windows reserves, or the coordinator’s', () => {
+  expect(logNames(['CON', 'nul.1', 'coordinator', 'cone'])).toEqual(
+    ['%43ON', '%6Eul.1', 'coordinator~3', 'cone'].map((name) => `${name}.jsonl`),
+  );
+});
+
+test('Windows paths get a spelling that Linux can mount', () => {
+  expect(['C:\\data\\a.csv', '\\\\host\\share\\a.csv', '/app/a\\b'].map(portable)).toEqual([
+    '/C/data/a.csv',
+    '/host/share/a.csv',
+    '/app/a\\b',
+  ]);
+});
+
+test('a named image is never built, and of a private folder sensors get only the code', async () => {
+  const cwd = scratch({ 'mine.mjs': 'export const sample = (state) => state;', 'notes.txt': '' });
+  chmodSync(cwd, 0o700);
+  const { services } = parse(await composed(['--image', 'mine:1', '--set', 'motion.model=./mine.mjs'], cwd), {
+    version: '1.1',
+    maxAliasCount: -1,
+  });
+  expect(JSON.stringify(services)).not.toMatch(/"build"|"never"|lcdpf:local/);
+  expect(services.s01.image).toBe('mine:1');
+  expect(services.s01.volumes.flatMap(({ target }) => target ?? [])).toEqual([`/inputs${realpathSync(cwd)}/mine.mjs`]);
+});
+
+test('a stack of 257 services has a network and a wait that fit', async () => {
+  const { networks, services } = parse(await composed(['--swarm', '--set', 'network.grid=16']), {
+    version: '1.1',
+    maxAliasCount: -1,
+  });
+  expect(Object.keys(services)).toHaveLength(257);
+  expect(networks.default.ipam.config[0].subnet).toMatch(/\/16$/);
+  expect(services.coordinator.command).toContain('--wait=1024');
+});
