@@ -22,8 +22,6 @@ const DOUBTED_SHARE = 0.05;
 const FEW_STEPS = 8;
 /** What a jump of the track counts for among the steps in doubt. */
 const JUMP_STEPS = 3;
-/** A wrong model fits here for a while and then there. Its track jumps in more than this share of the steps. */
-const RESTLESS_SHARE = 0.002;
 /** Nor is a run trusted in which over a third of the sensors disagree by turns, in this share of all their steps. */
 const TURNS_SHARE = 0.08;
 /** Past this share of the sensors, a wrong track is likelier than so many faults. */
@@ -42,7 +40,7 @@ export class Examiner {
   /** Steps with a reading, and those of them in which the sensors did not agree, the track strayed or it had a twin. */
   private readonly steps = { all: 0, disputed: 0, strayed: 0, mirrored: 0 };
   private firstDoubted = 0;
-  private jumps = 0;
+  private readonly isAssumed: boolean;
   private misfits = false;
 
   constructor(
@@ -51,6 +49,7 @@ export class Examiner {
     private readonly recorded?: World['recorded'],
   ) {
     this.shared = deployment.briefings[0].shared;
+    this.isAssumed = deployment.scenario.assumesModel ?? false;
     this.dossiers = deployment.briefings.map(({ self }) => new Dossier(self));
     this.truth = new TruthCheck(this.shared.motion.stepSeconds);
   }
@@ -81,7 +80,6 @@ export class Examiner {
     // The track before a jump was wrong for some time, though the sensors had not yet said so.
     if (reports.some((report) => report?.jumped)) {
       steps.disputed += JUMP_STEPS;
-      this.jumps++;
     }
     if (observations.some(({ readings }) => readings.length > 0)) {
       steps.all++;
@@ -134,8 +132,6 @@ export class Examiner {
     // Sensors that do not discount their readings spoil the track, and then the innocent are named too.
     const isSpoilt = !this.shared.learning.calibrates && named.length > 1;
     if (isSpoilt) return `${named.length} sensors disagreed with the track, and this run does not discount any`;
-    const isRestless = this.jumps > 1 && this.jumps > RESTLESS_SHARE * this.steps.all && named.length > 1;
-    if (isRestless) return `The track jumped ${this.jumps} times, and ${named.length} sensors disagreed with it`;
     if (named.length <= MOST_DISSENT * heard.length || share < TURNS_SHARE) return undefined;
     return `${named.length} of the ${heard.length} sensors disagreed with the track by turns`;
   }
@@ -145,7 +141,9 @@ export class Examiner {
     const dossiers = this.dossiers.filter(
       ({ spec, measurement, readings }) => spec.model === model && measurement && readings > 0,
     );
-    return dossiers.length > 0 ? { dossiers, model, fieldMetres, severalTags: this.recorded?.severalTags } : undefined;
+    return dossiers.length > 0
+      ? { dossiers, model, fieldMetres, severalTags: this.recorded?.severalTags, isAssumed: this.isAssumed }
+      : undefined;
   }
 
   private hasMisfit(): boolean {

@@ -13,6 +13,8 @@ const MOST_UNDERSTATEMENT = 2;
 const SCATTER_SHARE = 0.8;
 /** Past this share of wild readings, the rest may be the wild ones. */
 const MOST_WILD_SHARE = 0.3;
+/** An amplitude near a sensor is at least this many times a typical one. No range is. */
+export const LEAST_AMPLITUDE_SPAN = 2.5;
 /** A full turn is 6.3 radians. */
 const MOST_RADIANS = 7;
 /** Noise is not judged from fewer steps than this. */
@@ -24,16 +26,23 @@ export interface Evidence {
   model: string;
   fieldMetres: number;
   severalTags?: string;
+  /** Nobody named the model, or set any of its keys. */
+  isAssumed: boolean;
 }
 
 const median = (values: readonly number[]): number => quantile(values, 0.5);
 const finding = (kind: Finding['kind'], message: string): Finding => ({ kind, sensors: [], message });
 
 /** What is wrong with the fit as a whole, in words, though the sensors may agree with the track. */
-export function symptomOf({ dossiers, model, fieldMetres }: Evidence): string | undefined {
+export function symptomOf({ dossiers, model, fieldMetres, isAssumed }: Evidence): string | undefined {
   const seasoned = dossiers.filter(({ steps }) => steps >= LEAST_STEPS);
   if (seasoned.length === 0) return undefined;
   const { mostSigma, unit, unknowns } = MEASUREMENTS[model];
+  // Ranges fit an amplitude fairly well, on a track that is turned half round.
+  const loudest = Math.max(...seasoned.map(({ values }) => values.quantile(0.9)));
+  if (isAssumed && !(loudest > LEAST_AMPLITUDE_SPAN * typicalOf(seasoned))) {
+    return 'No model is named, and the readings vary too little to be amplitudes';
+  }
   for (const { key, plausible } of unknowns) {
     const learned = seasoned.filter(({ spec }) => spec.learned.includes(key));
     const value = median(learned.map(({ parameters }) => parameters[key]));

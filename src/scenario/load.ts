@@ -49,7 +49,11 @@ export function loadScenario(source: string | ScenarioInput | undefined, overrid
     throw new InputError([...new Set(messages)].slice(0, MOST_PROBLEMS_SHOWN).join('\n'));
   }
   try {
-    return resolveScenario(checked.data);
+    const scenario = resolveScenario(checked.data);
+    const { model, amplitude, exponent } = (tree as ScenarioInput).measurement ?? {};
+    return scenario.recording && (model ?? amplitude ?? exponent) === undefined
+      ? { ...scenario, assumesModel: true }
+      : scenario;
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
     throw new InputError(located(/^\w+(\.\w+)*/.exec(error.message)?.[0] ?? '', error.message));

@@ -52,7 +52,10 @@ export class RunFolder {
       'time',
       ...degreeTitles(world.layout.globe),
     ];
-    writeFileSync(join(this.path, RUN_FILES.scenario), stringify({ ...world.scenario, steps: world.steps }));
+    writeFileSync(
+      join(this.path, RUN_FILES.scenario),
+      stringify({ ...world.scenario, assumesModel: undefined, steps: world.steps }),
+    );
     this.append(RUN_FILES.estimates, csvLine(['step', 'sensor', ...titles]));
     this.append(RUN_FILES.traffic, csvLine(['step', 'sensor', 'phase', ...Object.keys(noTraffic())]));
     writeWhole(join(this.path, RUN_FILES.manifest), toJson(this.manifest(driver)));

@@ -44,7 +44,7 @@ export async function finishStudy(folder: string): Promise<StudySummary> {
     title,
     summary,
     figures: figures(results),
-    scenario: stringify(cells[0].scenario),
+    scenario: stringify({ ...cells[0].scenario, assumesModel: undefined }),
     command,
   });
   // Last, because it marks the study as finished.

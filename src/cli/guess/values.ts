@@ -1,5 +1,6 @@
 // What the readings are, from how they look.
 
+import { LEAST_AMPLITUDE_SPAN } from '../../findings/misfit.js';
 import { quantile } from '../../math/recent.js';
 import type { Samples } from '../../readers/samples.js';
 import { nearestLengthUnit } from '../../scenario/units.js';
@@ -32,8 +33,7 @@ export function modelOf(readings: Samples, title: string): Guess<string> {
   const why = `from readings that are mostly ${Number(low.toPrecision(3))} to ${Number(high.toPrecision(3))}`;
   if (middle < -15 && high < 0) return { value: 'rssi', why };
   if (low < -0.5) return { value: 'bearing', why };
-  // A range changes by far less over a field than a power of it does.
-  return { value: high > 12 * middle ? 'amplitude' : 'range', why };
+  return { value: high > LEAST_AMPLITUDE_SPAN * middle ? 'amplitude' : 'range', why };
 }
 
 export function unitOf(readings: Samples, model: string, fieldMetres: number | undefined): Guess<string> | undefined {
