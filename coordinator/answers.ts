@@ -6,7 +6,16 @@ const count = z.int().min(0);
 const reals = z.array(z.number()).min(2).max(3);
 const logs = z.string().optional();
 const traffic = z.array(
-  z.object({ phase: z.string(), reals: count, linkReals: count, messages: count, bytes: count, delivered: count }),
+  z.object({
+    phase: z.string(),
+    reals: count,
+    linkReals: count,
+    messages: count,
+    bytes: count,
+    delivered: count,
+    packets: count,
+    airSeconds: z.number(),
+  }),
 );
 const gaussian = z.object({ mean: z.array(z.number()), covariance: z.array(z.array(z.number())) });
 const audit = z.object({
@@ -42,10 +51,8 @@ const answer = z.discriminatedUnion('type', [
     report,
     socketBytes: count,
     unlinked: z.array(count),
-    outlasted: z.boolean(),
     logs,
   }),
-  z.object({ type: z.literal('flushed'), traffic, socketBytes: count, logs }),
   z.object({ type: z.literal('bye'), logs }),
   z.object({ type: z.literal('failed'), message: z.string(), badInput: z.boolean(), logs }),
 ]);

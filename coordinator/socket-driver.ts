@@ -3,8 +3,6 @@ import { linkPairs } from '../src/math/graph.js';
 import type { StepOutcome } from '../src/store/run-folder.js';
 import type { Failure } from '../src/store/run-format.js';
 import { within } from '../src/wire/faults.js';
-import type { StepReport } from '../src/wire/report.js';
-import { addTraffic } from '../src/wire/tally.js';
 import type { Moment, World } from '../src/world/world.js';
 import type { Driver } from './driver.js';
 import type { RemoteSensor } from './remote-sensor.js';
@@ -46,8 +44,6 @@ export class SocketDriver implements Driver {
       this.members.map((member, k) => member?.ask({ type: 'step', step, observation: observations[k] })),
     );
     if (step === 0) this.requireEveryone();
-    if (answers.some((answer) => answer?.outlasted))
-      await Promise.all(answers.map((answer, k) => answer && this.flush(k, answer)));
 
     this.departed = this.everyone.filter((k) => this.members[k] && !answers[k]);
     for (const k of this.departed) {
@@ -70,17 +66,6 @@ export class SocketDriver implements Driver {
 
   stop(): Promise<void> {
     return this.roster.close();
-  }
-
-  /** Adds to a sensor's report what it sent in that step after making it. */
-  private async flush(sensor: number, done: { report: StepReport; socketBytes: number }): Promise<void> {
-    const late = await this.members[sensor]?.ask({ type: 'flush' });
-    done.socketBytes += late?.socketBytes ?? 0;
-    for (const row of late?.traffic ?? []) {
-      const same = done.report.traffic.find(({ phase }) => phase === row.phase);
-      if (same) addTraffic(same, row);
-      else done.report.traffic.push(row);
-    }
   }
 
   /** Between two steps: planned crashes happen, and sensors that have started again are let back in. */

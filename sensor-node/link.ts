@@ -1,16 +1,27 @@
 import type { RawData } from 'ws';
 import { messageOf } from '../src/errors.js';
-import { FINISHED, type Frame } from '../src/peer/frame.js';
-import { decodeFrame, encodeSkip, framedBytes, ProtocolError } from '../src/wire/codec.js';
+import type { Frame } from '../src/peer/frame.js';
+import { decodeFrame, encodeSignal, framedBytes, LAST_ROUND, ProtocolError, type Signal } from '../src/wire/codec.js';
 import { CLOSE } from '../src/wire/handshake.js';
 import type { Connection } from '../src/wire/listen.js';
 import { Pulse } from '../src/wire/pulse.js';
 import type { Tally } from '../src/wire/tally.js';
 import { Parcel } from './parcel.js';
 
-/** A neighbour can be one round ahead and no more, so a longer queue is a fault. */
-const MOST_QUEUED = 8;
+/** A neighbour is ahead only until it has to wait for us, so a longer queue is a fault. */
+const MOST_QUEUED = 64;
 const NOTHING = Buffer.alloc(0);
+
+interface Turn {
+  step: number;
+  round: number;
+}
+
+const BEFORE_ALL: Turn = { step: -1, round: 0 };
+
+function reaches(a: Turn, b: Turn): boolean {
+  return a.step > b.step || (a.step === b.step && a.round >= b.round);
+}
 
 export interface LinkOwner {
   readonly tally: Tally;
@@ -27,23 +38,27 @@ export interface LinkOwner {
 export class Link {
   /** Whether we send on it in this step. A link that opens during a step waits for the next. */
   inStep = false;
-  /** The neighbour has said that it has finished this step. */
-  finished = false;
   private readonly queue: Frame[] = [];
+  private notes: Frame[] = [];
   private readonly pulse: Pulse;
   private bytesSeen: number;
-  private theirSkip = -1;
-  private ourSkip = -1;
-  private doneWith: number;
+  /** How far the neighbour is known to have sent, how far we have, and how far each has asked to be told of. */
+  private theirs: Turn = BEFORE_ALL;
+  private ours: Turn;
+  private told: Turn = BEFORE_ALL;
+  private polled: Turn = BEFORE_ALL;
+  private owed: Turn | undefined;
+  /** The step of a note of ours that is still on its way. */
+  private unnoted: number | undefined;
   private open = true;
 
   constructor(
     private readonly connection: Connection,
-    private readonly dialled: boolean,
+    readonly dialled: boolean,
     private readonly owner: LinkOwner,
   ) {
     const { ws, socket } = connection;
-    this.doneWith = owner.step;
+    this.ours = { step: owner.step, round: LAST_ROUND };
     this.bytesSeen = socket.bytesWritten;
     const ping = (): void => {
       ws.ping(NOTHING);
@@ -57,41 +72,61 @@ export class Link {
     ws.on('close', (code) => this.close(code === CLOSE.done ? undefined : 'the connection closed'));
   }
 
-  /** Returns the bytes that left. */
-  send(parcel: Parcel): number {
+  /** False if the link is closing. */
+  send(parcel: Parcel, copies = 1): boolean {
     const { ws, socket } = this.connection;
-    if (ws.readyState !== ws.OPEN) return 0;
-    const bytes = parcel.framed(this.dialled);
-    socket.write(bytes);
-    return bytes.length;
+    if (ws.readyState !== ws.OPEN) return false;
+    for (let copy = 0; copy < copies; copy++) socket.write(parcel.framed(this.dialled));
+    return true;
   }
 
-  beginStep(): void {
+  /** Gives the neighbour's latest note from before this step. */
+  beginStep(step: number): Frame | undefined {
     this.inStep = true;
-    this.finished = false;
+    const note = this.notes.findLast((each) => each.step < step);
+    if (note) this.notes = this.notes.filter((each) => each.step >= step);
+    return note;
+  }
+
+  /** A note must have arrived before the step ends, or it might be read a step late and the run would not repeat. */
+  expectReceipt(step: number): void {
+    this.unnoted = step;
+  }
+
+  get awaitsReceipt(): boolean {
+    return this.unnoted !== undefined;
   }
 
   /** Whether `take` has an answer for this round yet. */
-  ready(step: number): boolean {
-    return this.queue.length > 0 || this.theirSkip >= step;
+  ready(turn: Turn): boolean {
+    return reaches(this.theirs, turn);
   }
 
-  /** The neighbour's frame of this round, or FINISHED if it has none left in this step. */
-  take(step: number, round: number): Frame | undefined {
-    const head: Frame | undefined = this.queue[0];
-    if (head?.step === step && head.round === round) return this.queue.shift();
-    if (head && head.step <= step) {
-      this.close(`a frame of step ${head.step}, round ${head.round} came in step ${step}, round ${round}`);
-      return undefined;
-    }
-    this.finished = true;
-    return FINISHED;
+  /** The neighbour's frame of this round, if it sent one. */
+  take(turn: Turn): Frame | undefined {
+    const { queue } = this;
+    while (queue.length > 0 && !reaches(queue[0], turn)) queue.shift();
+    return queue.length > 0 && reaches(turn, queue[0]) ? queue.shift() : undefined;
+  }
+
+  /** Asks to be told once no frame of this round is to come. It stands in for a radio's timer. */
+  poll({ step, round }: Turn): void {
+    if (reaches(this.polled, { step, round })) return;
+    this.polled = { step, round };
+    this.signal({ signal: 'poll', step, round });
+  }
+
+  /** We have sent all that we will, up to this round. */
+  pass(turn: Turn): void {
+    this.ours = turn;
+    if (this.owed && reaches(turn, this.owed)) this.tell();
   }
 
   endStep(step: number): void {
     this.inStep = false;
-    this.doneWith = step;
-    while (this.queue[0]?.step <= step) this.skip(this.queue.shift()?.step ?? step);
+    this.pass({ step, round: LAST_ROUND });
+    if (this.queue[0]?.step <= step) this.tell();
+    while (this.queue[0]?.step <= step) this.queue.shift();
   }
 
   /** What the socket's own counter has gained since the last call. */
@@ -123,11 +158,10 @@ export class Link {
     try {
       if (!isBinary) throw new ProtocolError('it is text');
       const frame = decodeFrame(data as Buffer);
-      const step = 'skip' in frame ? frame.skip : frame.step;
-      if (step > this.owner.step + 1) throw new ProtocolError(`it is of step ${step}, too far ahead`);
-      if ('skip' in frame) this.theirSkip = step;
-      else if (step <= this.doneWith) this.skip(step);
-      else if (this.queue.push(frame) > MOST_QUEUED) throw new ProtocolError(`more than ${MOST_QUEUED} are waiting`);
+      if (frame.step > this.owner.step + 1) throw new ProtocolError(`it is of step ${frame.step}, too far ahead`);
+      if ('signal' in frame) this.obey(frame);
+      else if (frame.round === 0) this.hold(frame);
+      else this.enqueue(frame);
     } catch (error) {
       this.close(`a bad frame: ${messageOf(error)}`);
       return;
@@ -135,12 +169,45 @@ export class Link {
     this.owner.onFrame();
   }
 
-  /** The neighbour has more rounds in a step than we had, and would wait for us. */
-  private skip(step: number): void {
-    if (this.ourSkip >= step) return;
-    this.ourSkip = step;
-    const bytes = this.send(new Parcel(encodeSkip(step)));
-    if (bytes > 0) this.owner.tally.signalled(bytes);
+  private obey({ signal, step, round }: Signal): void {
+    const turn = { step, round };
+    if (signal === 'noted') this.unnoted = this.unnoted === step ? undefined : this.unnoted;
+    else if (signal === 'past') this.theirs = reaches(turn, this.theirs) ? turn : this.theirs;
+    else if (reaches(this.ours, turn)) this.tell();
+    else this.owed = turn;
+  }
+
+  private hold(note: Frame): void {
+    if (this.notes.at(-1)?.step === note.step) return;
+    this.notes = [...this.notes.slice(-1), note];
+    this.signal({ signal: 'noted', step: note.step, round: 0 });
+  }
+
+  private enqueue(frame: Frame): void {
+    if (reaches(this.theirs, frame)) {
+      if (frame.copies && reaches(frame, this.theirs)) return;
+      throw new ProtocolError(`step ${frame.step}, round ${frame.round} came after round ${this.theirs.round}`);
+    }
+    this.theirs = frame;
+    // The neighbour has more rounds in this step than we had, and may be waiting for us.
+    if (this.ours.round === LAST_ROUND && frame.step <= this.ours.step) {
+      this.tell();
+      return;
+    }
+    while (this.queue.length > 0 && !reaches(this.queue[0], this.ours)) this.queue.shift();
+    if (this.queue.push(frame) > MOST_QUEUED) throw new ProtocolError(`more than ${MOST_QUEUED} are waiting`);
+  }
+
+  private tell(): void {
+    if (this.owed && reaches(this.ours, this.owed)) this.owed = undefined;
+    if (reaches(this.told, this.ours)) return;
+    this.told = this.ours;
+    this.signal({ signal: 'past', ...this.ours });
+  }
+
+  private signal(signal: Signal): void {
+    const payload = encodeSignal(signal);
+    if (this.send(new Parcel(payload))) this.signalled(payload.length);
   }
 
   private signalled(payloadBytes: number): void {

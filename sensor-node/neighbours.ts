@@ -11,7 +11,7 @@ const REDIAL_MS = 500;
 
 /** A sensor's links. Of two neighbours the one with the lower index dials, and dials again if the link breaks. */
 export class Neighbours implements LinkOwner {
-  readonly tally = new Tally();
+  readonly tally: Tally;
   /** By the neighbour's place, and nothing while there is no connection. */
   readonly links: Array<Link | undefined>;
   readonly timeoutMs: number;
@@ -28,6 +28,7 @@ export class Neighbours implements LinkOwner {
     private readonly credentials: Credentials,
     private readonly log: Logger,
   ) {
+    this.tally = new Tally(assignment.briefing.shared);
     this.links = assignment.neighbours.map(() => undefined);
     this.timeoutMs = assignment.timeoutMs;
     this.delayMs = assignment.delayMs;

@@ -1,22 +1,29 @@
 import type { Logger } from 'pino';
 import type { Observation } from '../src/models/measurement.js';
-import { bare, FINISHED, type Frame } from '../src/peer/frame.js';
+import { type Frame, UNSENT } from '../src/peer/frame.js';
 import type { Peer } from '../src/peer/peer.js';
 import { logRound } from '../src/store/logs/writer.js';
 import { encodeFrame } from '../src/wire/codec.js';
 import type { Assignment } from '../src/wire/control.js';
-import { isLost } from '../src/wire/faults.js';
+import { arrivals } from '../src/wire/faults.js';
 import type { Link } from './link.js';
 import type { Neighbours } from './neighbours.js';
 import { Parcel } from './parcel.js';
 
 /** A neighbour that answers pings may be waiting out a dead one itself. It gets this many timeouts to send its frame. */
 const STALL_TIMEOUTS = 5;
+/** How long a frame is waited for before the neighbour is asked whether one is coming, and the same once one did not. */
+const POLL_MS = 400;
+const WARY_POLL_MS = 15;
+const WARY_STEPS = 10;
 
-/** The driver over sockets: sends each round's frame, waits for every link's, and hands them to the filter. */
+/** The driver over sockets: sends each round's frame, waits for those that the round names, and hands them to the filter. */
 export class Rounds {
   private readonly inbox: Array<Frame | undefined>;
+  private readonly arrived: Uint8Array;
+  private readonly everyone: number[];
   private outgoing: Frame | undefined;
+  private waryUntil = 0;
 
   constructor(
     private readonly peer: Peer,
@@ -25,30 +32,27 @@ export class Rounds {
     private readonly log: Logger,
   ) {
     this.inbox = neighbours.links.map(() => undefined);
+    this.arrived = new Uint8Array(this.inbox.length);
+    this.everyone = [...this.inbox.keys()];
   }
 
   runStep(step: number, observation: Observation): Promise<void> {
     const { neighbours } = this;
-    let stalledIn: number | undefined;
-    const watchdog = setInterval(
-      () => {
-        if (stalledIn === this.outgoing?.round) {
-          for (const link of neighbours.links) if (awaited(link) && !link.ready(step)) link.close('it sends no frame');
-        }
-        stalledIn = this.outgoing?.round;
-      },
-      STALL_TIMEOUTS * (neighbours.timeoutMs + neighbours.delayMs),
-    );
-
+    const timers = [
+      this.whenStuck(STALL_TIMEOUTS * (neighbours.timeoutMs + neighbours.delayMs), (link) =>
+        link.close('it sends no frame'),
+      ),
+      this.whenStuck(
+        (step < this.waryUntil ? WARY_POLL_MS : POLL_MS) + 4 * neighbours.delayMs,
+        (link) => this.outgoing && link.poll(this.outgoing),
+      ),
+    ];
     return new Promise<void>((resolve, reject) => {
-      neighbours.step = step;
-      for (const link of neighbours.links) link?.beginStep();
-      this.send(this.peer.begin(step, observation));
+      this.begin(step, observation);
       // Callbacks and not promises, since this runs for every message.
       neighbours.onFrame = () => {
         try {
           if (!this.advance(step)) return;
-          for (const link of neighbours.links) link?.endStep(step);
           resolve();
         } catch (error) {
           reject(error);
@@ -56,64 +60,98 @@ export class Rounds {
         neighbours.onFrame = () => {};
       };
       neighbours.onFrame();
-    }).finally(() => clearInterval(watchdog));
+    }).finally(() => timers.forEach(clearInterval));
+  }
+
+  private begin(step: number, observation: Observation): void {
+    const { neighbours, peer } = this;
+    neighbours.step = step;
+    const notes = neighbours.links.map((link, n) => {
+      const note = link?.beginStep(step);
+      return note && arrivals(this.assignment.neighbours[n].plan, note) > 0 ? note : undefined;
+    });
+    const frame = peer.begin(step, observation, notes);
+    if (peer.note) for (const link of this.transmit(peer.note)) link.expectReceipt(step);
+    if (peer.note || notes.some(Boolean)) this.waryUntil = step + WARY_STEPS;
+    this.send(frame);
+  }
+
+  /** Calls `act` on the links that are waited for, once one round has lasted from `ms` to twice that. */
+  private whenStuck(ms: number, act: (link: Link) => void): NodeJS.Timeout {
+    let seen = -1;
+    return setInterval(() => {
+      const round = this.outgoing?.round ?? 0;
+      if (seen === round) this.awaited().forEach(act);
+      seen = round;
+    }, ms);
+  }
+
+  private awaited(): Link[] {
+    const { outgoing } = this;
+    const { links } = this.neighbours;
+    if (!outgoing) return links.filter((link): link is Link => link?.awaitsReceipt === true);
+    return (outgoing.from ?? this.everyone).flatMap((n) =>
+      links[n]?.inStep && !links[n].ready(outgoing) ? links[n] : [],
+    );
   }
 
   /** Goes through as many rounds as have all their frames. True once the step is over. */
   private advance(step: number): boolean {
     const { links, tally } = this.neighbours;
     while (this.outgoing) {
-      for (const link of links) if (awaited(link) && !link.ready(step)) return false;
       const frame = this.outgoing;
+      const from = frame.from ?? this.everyone;
+      for (const n of from) if (links[n]?.inStep && !links[n].ready(frame)) return false;
+      if (frame.from) this.inbox.fill(UNSENT);
       let delivered = 0;
-      for (let n = 0; n < links.length; n++) {
-        this.inbox[n] = this.receive(n, frame);
-        if (this.inbox[n] && this.inbox[n] !== FINISHED) delivered++;
-      }
+      for (const n of from) delivered += this.receive(n, frame);
       tally.received(frame.phase, delivered);
       logRound(this.log, frame, delivered);
-      this.send(this.peer.advance(this.inbox));
+      this.send(this.peer.advance(this.inbox, this.arrived));
     }
-    return true;
+    for (const link of links) if (link?.inStep) link.endStep(step);
+    return !links.some((link) => link?.awaitsReceipt);
   }
 
-  private receive(place: number, { step, round }: Frame): Frame | undefined {
+  /** Puts a neighbour's frame in the inbox, and gives the number of its copies that arrived. */
+  private receive(place: number, turn: Frame): number {
     const link = this.neighbours.links[place];
-    if (!link?.inStep) return undefined;
-    const frame = link.finished ? FINISHED : link.take(step, round);
-    if (!frame || frame === FINISHED) return frame;
+    const frame = link?.inStep ? link.take(turn) : undefined;
+    this.inbox[place] = link?.inStep && !frame ? UNSENT : undefined;
+    if (link && !frame) this.waryUntil = turn.step + WARY_STEPS;
+    if (!link || !frame) return 0;
     if (!this.peer.accepts(frame)) {
       link.close(`a bad frame: ${frame.values.length} values are the wrong length for phase ${frame.phase}`);
-      return undefined;
+      return 0;
     }
     // A planned loss is a frame that was really sent, and that the filter is never shown.
-    return isLost(this.assignment.neighbours[place].plan, step, round) ? undefined : frame;
+    this.arrived[place] = arrivals(this.assignment.neighbours[place].plan, frame);
+    if (this.arrived[place] > 0) this.inbox[place] = frame;
+    return this.arrived[place];
   }
 
   private send(frame: Frame | undefined): void {
     this.outgoing = frame;
     if (!frame) return;
-    const { to } = frame;
-    const { precision } = this.assignment.briefing.shared;
-    const { links, tally } = this.neighbours;
-    const full = new Parcel(encodeFrame(frame, precision));
-    const empty = to ? new Parcel(encodeFrame(bare(frame), precision)) : full;
-    let sent = 0;
-    let sentFull = 0;
-    let bytes = 0;
-    for (let n = 0; n < links.length; n++) {
-      const link = links[n];
-      const isFull = !to || to.includes(n);
-      const left = awaited(link) ? link.send(isFull ? full : empty) : 0;
-      if (left === 0) continue;
-      bytes += left;
-      sent++;
-      if (isFull) sentFull++;
-    }
-    tally.sent(frame, sent, sentFull, bytes);
+    this.transmit(frame);
+    const turn = { step: frame.step, round: frame.round };
+    for (const link of this.neighbours.links) if (link?.inStep) link.pass(turn);
   }
-}
 
-function awaited(link: Link | undefined): link is Link {
-  return link?.inStep === true && !link.finished;
+  /** Gives the links that it left on. */
+  private transmit(frame: Frame): Link[] {
+    const { links, tally } = this.neighbours;
+    const sent: Link[] = [];
+    let parcel: Parcel | undefined;
+    let dialled = 0;
+    for (const n of frame.to ?? this.everyone) {
+      const link = links[n];
+      parcel ??= new Parcel(encodeFrame(frame, this.assignment.briefing.shared.precision));
+      if (!link?.inStep || !link.send(parcel, frame.copies)) continue;
+      sent.push(link);
+      if (link.dialled) dialled++;
+    }
+    tally.sent(frame, sent.length, dialled);
+    return sent;
+  }
 }

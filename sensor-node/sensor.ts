@@ -95,13 +95,6 @@ class Sensor {
     if (!this.duty) throw new RunError(`the coordinator sent ${command.type} before an assignment`);
     if (command.type === 'step') return this.answer(await this.step(this.duty, command.step, command.observation));
     const { neighbours } = this.duty;
-    if (command.type === 'flush') {
-      return this.answer({
-        type: 'flushed',
-        traffic: neighbours.tally.take(),
-        socketBytes: neighbours.takeSocketBytes(),
-      });
-    }
     await neighbours.link(command.urls);
     return this.answer({ type: 'linked', unlinked: neighbours.unlinked() });
   }
@@ -127,14 +120,12 @@ class Sensor {
     await rounds.runStep(step, observation);
     const report = stepReport(peer.result, dimensions, neighbours.tally.take());
     logStep(this.log.logger, step, observation, report, origin);
-    const outlasted = neighbours.links.some((link) => link?.finished);
     return {
       type: 'done',
       step,
       report,
       socketBytes: neighbours.takeSocketBytes(),
       unlinked: neighbours.unlinked(),
-      outlasted,
     };
   }
 

@@ -76,7 +76,7 @@ export async function createNetwork(
   const deployment = await deploy(scenario, layOut(scenario), readingSize);
   const { ids, layout } = deployment;
   copiesThatFit(deployment);
-  const network = new MemoryNetwork(deployment, false);
+  const network = new MemoryNetwork(deployment);
   let { observations } = setUpMoment(deployment);
   let step = 0;
   network.step(step, observations);

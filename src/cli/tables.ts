@@ -3,7 +3,7 @@ import { trustVerdict } from '../finding.js';
 import type { Interval, StudySummary } from '../store/study-format.js';
 import type { RunSummary, TrafficRates } from '../store/summary.js';
 import { labelOf } from '../study/figures.js';
-import { count, NO_VALUE, percent } from '../text/numbers.js';
+import { count, countOrNone, milliseconds, NO_VALUE, percent } from '../text/numbers.js';
 
 const CAUSES = { planned: 'crashed as planned', closed: 'was lost', silent: 'stopped answering' };
 
@@ -35,7 +35,9 @@ export function runText(summary: RunSummary): string {
       rates.messagesPerStep,
       rates.deliveredPerStep,
       rates.bytesPerStep,
-    ].map(count),
+      rates.packetsPerStep,
+    ].map(countOrNone),
+    milliseconds(rates.airSecondsPerStep),
   ];
   const track =
     lostAtStep === null
@@ -60,10 +62,15 @@ export function runText(summary: RunSummary): string {
     ...summary.notices.map((notice) => `Note: ${notice}`),
     '',
     table([
-      ['Per step', 'reals', 'link reals', 'messages', 'delivered', 'bytes'],
+      ['Per step', 'reals', 'link reals', 'messages', 'delivered', 'bytes', 'packets', 'air, ms'],
       ...Object.entries(traffic.phases).map(([phase, rates]) => row(phase, rates)),
       row('total', traffic),
     ]),
+    ...(traffic.busiest
+      ? [
+          `On ${traffic.radio}, the busiest sensor is ${traffic.busiest.sensor}: ${count(traffic.busiest.packetsPerStep)} packets and ${milliseconds(traffic.busiest.airSecondsPerStep)} ms on the air per step.`,
+        ]
+      : []),
     `Set-up took ${count(traffic.setupReals)} reals${traffic.controlBytesPerStep > 0 ? control : ''}.`,
     '',
     `Run folder: ${nearby(summary.folder)} (open report.html${summary.trusted === null ? '' : '; the track is in track.csv'})`,
@@ -82,6 +89,8 @@ export function studyText({ results, shard }: StudySummary): string {
     percent(result.coverage),
     count(result.traffic.realsPerStep),
     count(result.traffic.setupReals),
+    countOrNone(result.traffic.packetsPerStep),
+    milliseconds(result.traffic.airSecondsPerStep),
   ]);
   const header = [
     'Filter',
@@ -94,6 +103,8 @@ export function studyText({ results, shard }: StudySummary): string {
     'in ellipse',
     'reals/step',
     'set-up',
+    'packets',
+    'air, ms',
   ];
   const notices = new Set(results.flatMap((result) => result.notices));
   return [

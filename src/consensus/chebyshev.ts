@@ -1,7 +1,9 @@
 import type { Exchange } from './exchange.js';
-import type { SurveyedMethod } from './method.js';
 import { mix } from './metropolis.js';
+import type { Neighbourhood } from './neighbourhood.js';
+import type { Sum } from './summand.js';
 import { roundMaker, type Summand, scaleInto, withCommon } from './summand.js';
+import type { Survey } from './survey.js';
 
 /** With `rounds: auto`, every sensor's share of every sum is within this much of 1. */
 const SHARE_TOLERANCE = 0.25;
@@ -10,7 +12,7 @@ const SHARE_TOLERANCE = 0.25;
  * Metropolis rounds combined by Chebyshev's recurrence, the polynomial that best damps the weight matrix's other
  * eigenvalues. After n rounds no share is further from 1 than K / Tₙ(peak).
  */
-export const chebyshev: SurveyedMethod = (around, survey, wanted) => {
+export function chebyshev(around: Neighbourhood, survey: Survey, wanted: number | 'auto'): Sum {
   const { lowest, second } = survey.spectrum();
   const middle = (second + lowest) / 2;
   const halfWidth = Math.max((second - lowest) / 2, 1e-6);
@@ -44,4 +46,4 @@ export const chebyshev: SurveyedMethod = (around, survey, wanted) => {
     scaleInto(current, whole && !around.troubled ? current : summand.values, around.size);
     return withCommon(current, summand);
   };
-};
+}

@@ -1,20 +1,30 @@
+import type { Place } from './place.js';
+
 /** What a sensor hears from one neighbour in one round. */
 export interface Message {
   /** Empty if the neighbour had nothing to say. */
   values: Float64Array;
   /** For relayed records: the origin and the length of each, in turn. */
   records?: readonly number[];
+  /** The sender's place in the spanning tree. */
+  place?: Place;
 }
 
 /** One entry for each neighbour, always in the same order, and `undefined` where nothing arrived. */
-export type Inbox = ReadonlyArray<Message | undefined>;
+export type Inbox<Heard = Message> = ReadonlyArray<Heard | undefined>;
 
 /** What a sensor says in one round. `values` must stay as it is until the sensor has yielded once more. */
 export interface Round extends Message {
   /** Its name in the ledger. */
   phase: string;
-  /** The neighbours that get the values, by their place in the inbox. By default all do. */
+  /** The neighbours that it sends to, and those that it waits for, by their place in the inbox. By default all. */
   to?: readonly number[];
+  from?: readonly number[];
+  /** Rounds that it sits out before this one and after it, so that its rounds keep the same numbers as its neighbours'. */
+  before?: number;
+  after?: number;
+  /** How many times it is sent, against loss. By default once. */
+  copies?: number;
   /** Whether a neighbour's message, if not empty, has the right shape. */
   accepts(message: Message): boolean;
 }
@@ -22,6 +32,7 @@ export interface Round extends Message {
 /** A computation that talks to its neighbours, one round at a time, and ends with a T. */
 export type Exchange<T> = Generator<Round, T, Inbox>;
 
+export const NOBODY: readonly number[] = [];
 export const SILENCE = new Float64Array(0);
 
 export function hasLength(length: number): Round['accepts'] {

@@ -19,14 +19,21 @@ const PATIENCE_ROUNDS = 3;
 export function* flood(relay: Relay, around: Neighbourhood, own: Float64Array): Exchange<Records> {
   const known: Records = new Map([[around.index, own]]);
   let fresh: Records = new Map(known);
+  // A neighbour that has passed on every record has no more to say, and needs to hear no more.
+  const passed = around.neighbours.map(() => 0);
   // News from n hops away arrives in round n, so a round with none means that there is no more.
   for (let quiet = 0; quiet < (around.troubled ? PATIENCE_ROUNDS : 1); quiet = fresh.size > 0 ? 0 : quiet + 1) {
-    fresh = collect(yield relayRound(relay, fresh), known);
+    const isLast = known.size === relay.sensorCount;
+    const open = [...passed.keys()].filter((n) => passed[n] < relay.sensorCount);
+    const inbox = yield { ...relayRound(relay, fresh), to: open, from: open };
+    if (isLast) break;
+    for (const n of open) passed[n] += (inbox[n]?.records?.length ?? 0) / 2;
+    fresh = collect(inbox, known);
   }
   return known;
 }
 
-export function relayRound(relay: Relay, records: Records, to?: number[]): Round {
+export function relayRound(relay: Relay, records: Records): Round {
   const header: number[] = [];
   let length = 0;
   for (const [origin, record] of records) {
@@ -39,7 +46,7 @@ export function relayRound(relay: Relay, records: Records, to?: number[]): Round
     values.set(record, next);
     next += record.length;
   }
-  return { phase: relay.phase, values, records: header, to, accepts: (message) => wellFormed(relay, message) };
+  return { phase: relay.phase, values, records: header, accepts: (message) => wellFormed(relay, message) };
 }
 
 /** Adds the inbox's new records to `known`, and returns them. */

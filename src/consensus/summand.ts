@@ -8,7 +8,8 @@ export interface Summand {
   shortLengths?: readonly number[];
   /**
    * Added to the sum once. Sensors hold nearly the same one, and would hold just the same if sums were exact. Where they
-   * are not, it is averaged along with `values` from the second round on, which pulls the sensors back together.
+   * are not, it is averaged along with `values` from the second round on, or on a tree the root's is sent down in the
+   * total. Either pulls the sensors back together.
    */
   common?: Float64Array;
 }
@@ -20,10 +21,10 @@ export interface Summand {
 export type Sum = (summand: Summand, effort: number) => Exchange<Float64Array>;
 
 /** Makes the rounds of one sum. */
-export function roundMaker({ phase, values, shortLengths }: Summand): (values: Float64Array, to?: number[]) => Round {
+export function roundMaker({ phase, values, shortLengths }: Summand): (values: Float64Array) => Round {
   const full = values.length;
   const accepts: Round['accepts'] = ({ values: { length } }) => length === full || !!shortLengths?.includes(length);
-  return (current, to) => ({ phase, values: shortLengths ? shortened(current, shortLengths) : current, to, accepts });
+  return (current) => ({ phase, values: shortLengths ? shortened(current, shortLengths) : current, accepts });
 }
 
 function shortened(values: Float64Array, lengths: readonly number[]): Float64Array {

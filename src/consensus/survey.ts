@@ -1,5 +1,5 @@
 import { symmetricEigen } from '../math/eigen.js';
-import { type Adjacency, hopsFrom, shapeOf } from '../math/graph.js';
+import { type Adjacency, shapeOf } from '../math/graph.js';
 import { zeroMatrix } from '../math/matrix.js';
 import type { Exchange } from './exchange.js';
 import { metropolisWeight } from './metropolis.js';
@@ -9,24 +9,10 @@ import { flood, type Relay } from './relay.js';
 /** The network's shape. Every sensor derives the same one from the same links. */
 export class Survey {
   readonly diameter: number;
-  readonly radius: number;
-  /** Hops from the centre, which is the root of the spanning tree. */
-  readonly depths: Int32Array;
-  /** Each sensor's parent in that tree, or −1 for the root. */
-  readonly parents: readonly number[];
   private eigenvalues: readonly number[] | undefined;
 
   constructor(readonly links: Adjacency) {
-    const { diameter, radius, centre } = shapeOf(links);
-    this.diameter = diameter;
-    this.radius = radius;
-    this.depths = hopsFrom(links, centre);
-    // Well-linked parents make for few parents, and only parents speak on the way down.
-    this.parents = links.map((others, node) =>
-      others
-        .filter((other) => this.depths[other] < this.depths[node])
-        .reduce((best, other) => (best < 0 || links[other].length > links[best].length ? other : best), -1),
-    );
+    this.diameter = shapeOf(links).diameter;
   }
 
   /** The range of the Metropolis matrix's eigenvalues, leaving out the 1 of the average. */

@@ -1,27 +1,93 @@
-import { type Exchange, SILENCE } from './exchange.js';
-import type { SurveyedMethod } from './method.js';
+// What travels on the spanning tree. In a network of K, depth d sends up in round K − d and down in round K + d, so that
+// no sensor needs to know how deep the tree is.
+
+import type { Inbox, Round } from './exchange.js';
+import { type Exchange, NOBODY, SILENCE } from './exchange.js';
+import { collect, type Records, type Relay, relayRound } from './relay.js';
+import type { SpanningTree } from './spanning-tree.js';
 import { addScaled, roundMaker, type Summand, withCommon } from './summand.js';
 
-/** Exact sums: partial sums climb a spanning tree one level a round, and the total comes back down. */
-export const tree: SurveyedMethod = (around, survey) => {
-  const depth = survey.depths[around.index];
-  const parent = around.neighbours.indexOf(survey.parents[around.index]);
-  const children = around.neighbours.flatMap((other, n) => (survey.parents[other] === around.index ? [n] : []));
+/** A tree that only gathers mends this many times more slowly, for as small a share of the frames down. */
+const SIGN_OF_LIFE_STEPS = 4;
 
-  return function* (summand: Summand): Exchange<Float64Array> {
-    const round = roundMaker(summand);
-    const sum = summand.values.slice();
-    for (let level = survey.radius; level > 0; level--) {
-      const inbox = yield level === depth ? round(sum.slice(), [parent]) : round(SILENCE);
-      if (level !== depth + 1) continue;
-      for (const child of children) addScaled(sum, inbox[child]?.values ?? SILENCE, 1);
-    }
-    for (let level = 0; level < survey.radius; level++) {
-      const inbox = yield level === depth && children.length > 0 ? round(sum, children) : round(SILENCE);
-      // A sensor that does not hear the total keeps the sum of its own branch.
-      const total = level === depth - 1 ? inbox[parent] : undefined;
-      if (total) sum.fill(0).set(total.values);
-    }
-    return withCommon(sum.slice(), summand);
-  };
-};
+/** Numbers one sensor's rounds within a stretch of `length` that all sensors spend alike. */
+class Timetable {
+  private now = 0;
+
+  constructor(
+    private readonly tree: SpanningTree,
+    private readonly length: number,
+  ) {}
+
+  listen(at: number, round: Round, from: readonly number[]): Round {
+    return this.at(at, round, NOBODY, from);
+  }
+
+  send(at: number, round: Round, to: readonly number[]): Round {
+    // An empty frame that is lost says the same as one that arrives.
+    if (round.values.length > 0) round.copies = this.tree.copies;
+    return this.at(at, round, to, NOBODY);
+  }
+
+  last(round: Round): Round {
+    round.after = this.length - this.now;
+    return round;
+  }
+
+  private at(at: number, round: Round, to: readonly number[], from: readonly number[]): Round {
+    round.before = at - this.now - 1;
+    round.to = to;
+    round.from = from;
+    this.now = at;
+    return round;
+  }
+}
+
+/** An exact sum: one frame up each branch, and one broadcast down from each parent. */
+export function* treeSum(tree: SpanningTree, sensorCount: number, summand: Summand): Exchange<Float64Array> {
+  const { children, parent } = tree;
+  const middle = sensorCount + 1;
+  const depth = Math.min(tree.place.depth, sensorCount - 1);
+  const round = roundMaker(summand);
+  const times = new Timetable(tree, 2 * middle);
+  const sum = summand.values.slice();
+  if (children.length > 0) {
+    const inbox = yield times.listen(middle - depth - 1, round(SILENCE), children);
+    for (const child of children) addScaled(sum, inbox[child]?.values ?? SILENCE, 1);
+  }
+  let total: Float64Array | undefined;
+  if (parent >= 0) {
+    yield times.send(middle - depth, round(sum), [parent]);
+    const listen = times.listen(middle + depth - 1, round(SILENCE), [parent]);
+    const inbox: Inbox = yield children.length > 0 ? listen : times.last(listen);
+    total = inbox[parent]?.values;
+  }
+  // A sensor that does not hear the total goes on with the sum of its own branch. A total of nothing is not sent.
+  const result = new Float64Array(sum.length);
+  result.set(total ?? sum);
+  const isEmpty = summand.shortLengths?.[0] === 0 && result.every((value) => value === 0);
+  if (!total || isEmpty) withCommon(result, summand);
+  if (children.length > 0 || parent < 0) {
+    yield times.last(times.send(middle + depth, round(isEmpty ? SILENCE : result), children));
+  }
+  return result.slice();
+}
+
+/**
+ * Brings every sensor's record to the root, in one frame up each branch. Nothing need come down, but now and then each
+ * parent must show that it lives, and how often it would send a frame.
+ */
+export function* gather(tree: SpanningTree, relay: Relay, known: Records, step: number): Exchange<Records> {
+  const { children, parent, place } = tree;
+  const middle = relay.sensorCount + 1;
+  const depth = Math.min(place.depth, relay.sensorCount - 1);
+  const times = new Timetable(tree, 2 * middle);
+  const empty = (): Round => relayRound(relay, new Map());
+  if (children.length > 0) collect(yield times.listen(middle - depth - 1, empty(), children), known);
+  const filled: Records = new Map([...known].filter(([, record]) => record.length > 0));
+  if (parent >= 0) yield times.send(middle - depth, relayRound(relay, filled), [parent]);
+  if (step % SIGN_OF_LIFE_STEPS !== 0) return known;
+  if (parent >= 0) yield times.listen(middle + depth - 1, empty(), [parent]);
+  if (children.length > 0) yield times.send(middle + depth, { ...empty(), copies: tree.copies }, children);
+  return known;
+}

@@ -1,5 +1,5 @@
 import type { Exchange } from '../consensus/exchange.js';
-import type { Network } from '../consensus/network.js';
+import type { Needs, Network } from '../consensus/network.js';
 import type { Audit } from '../learning/audit.js';
 import type { Pupil } from '../learning/learner.js';
 import type { LearningPlan } from '../learning/plan.js';
@@ -92,7 +92,9 @@ export interface FilterKind {
   /** The filter starts from `context.prior`. A sensor that rejoins makes a new one, with its neighbours' track there. */
   create(context: FilterContext): Filter;
   /** What set-up must learn for it. */
-  needs: { sums: boolean; survey?: boolean };
+  needs: Needs;
+  /** Its consensus method, if that is not the paper's by default. */
+  method?: 'auto';
   /** Metropolis rounds for a network of this size, if the filter's default is not the paper's 15. */
   rounds?(sensors: number): number;
   /** It, or the fusion that it runs, has `restart`. */

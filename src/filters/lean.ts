@@ -27,6 +27,7 @@ const MOST_EFFORT = 1.45;
 /** Our own filter, not the paper's: each sensor sums up its likelihood as a Gaussian factor. See docs/lean.md. */
 export const lean: FilterKind = {
   needs: { sums: true },
+  method: 'auto',
   learns: true,
   // The rounds that averaging needs grow with the network's area.
   rounds: (sensors) => Math.min(Math.max(5, Math.ceil(sensors / 5)), 100),

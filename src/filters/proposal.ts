@@ -43,6 +43,11 @@ export function gaussianUpdate(
 export function* adaptProposal(context: FilterContext, predicted: Gaussian, seen: Observation): Exchange<Gaussian> {
   const { network, measurement, dimensions } = context;
   const update = gaussianUpdate(context, measurement, seen, predicted, network.size);
+  if (network.tree) {
+    // The same product, in a form that keeps the whole prediction if a branch is missing.
+    const summand = { phase: 'proposal', values: pack(update), common: pack(toInformation(predicted)) };
+    return toGaussian(unpack(yield* network.sum(summand), dimensions));
+  }
   const pseudoposterior = addInformation(update, toInformation(predicted), 1 / network.size);
   const sum = yield* network.sum({ phase: 'proposal', values: pack(pseudoposterior) });
   return toGaussian(unpack(sum, dimensions));

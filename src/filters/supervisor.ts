@@ -141,6 +141,7 @@ export class Supervisor {
     const values = Float64Array.of(Number(evidence.some(([, { readings }]) => readings.length > 0)));
     const [heard] = yield* this.panel.sum({ phase: 'search', values, shortLengths: [0] }, SEARCH_EFFORT);
     this.waiting = heard === 0 && step % WAITING_STEPS !== 0;
+    if (heard === 0 && !this.waiting) this.pausedUntil = step + 2;
     const wide = council && this.isAdrift(predicted) && step > 1 ? this.anywhere() : predicted;
     const found = heard === 0 ? undefined : yield* this.search(evidence, wide, undefined, step);
     return found ?? { state: wide, searched: true };
@@ -150,9 +151,9 @@ export class Supervisor {
   private *check(evidence: readonly Evidence[], step: number): Exchange<Estimate | undefined> {
     const { council, context } = this;
     const position = marginal(this.state, context.dimensions);
-    const mood = council ? yield* council.meet(position.mean) : 'lost';
+    const mood = council ? yield* council.meet(position.mean, step < this.pausedUntil) : 'lost';
     if (mood === 'content') this.searches = this.pausedUntil = 0;
-    if (mood !== 'lost' || step < this.pausedUntil) return undefined;
+    if (mood !== 'lost') return undefined;
     context.warn('the target is lost: searching the whole field');
     return yield* this.search(evidence, this.anywhere(), position, step);
   }

@@ -6,6 +6,7 @@ import { MEASUREMENTS } from '../models/table.js';
 import { nearestLengthUnit, RANGE_LATITUDE, USUAL_RANGE_SHARE } from '../scenario/units.js';
 import { rounded } from '../text/numbers.js';
 import type { Dossier } from './dossier.js';
+import { isNamed } from './sensors.js';
 
 /** Noise that is this many times its set `sigma` is no longer a rough guess. */
 const MOST_UNDERSTATEMENT = 2;
@@ -40,8 +41,9 @@ export function symptomOf({ dossiers, model, fieldMetres, isAssumed }: Evidence)
   const { mostSigma, unit, unknowns } = MEASUREMENTS[model];
   // Ranges fit an amplitude fairly well, on a track that is turned half round.
   const loudest = Math.max(...seasoned.map(({ values }) => values.quantile(0.9)));
-  if (isAssumed && !(loudest > LEAST_AMPLITUDE_SPAN * typicalOf(seasoned))) {
-    return 'No model is named, and the readings vary too little to be amplitudes';
+  const isSuspect = isAssumed || (model === 'amplitude' && seasoned.some(isNamed));
+  if (isSuspect && !(loudest > LEAST_AMPLITUDE_SPAN * typicalOf(seasoned))) {
+    return `${isAssumed ? 'No model is named, and the' : 'The'} readings vary too little to be amplitudes`;
   }
   for (const { key, plausible } of unknowns) {
     const learned = seasoned.filter(({ spec }) => spec.learned.includes(key));

@@ -47,7 +47,7 @@ const LOST_SHARE = 0.46;
 const LOST_DISSENTS = 1.5;
 
 /** The reals that follow the factor. */
-const [HEARD, VOTES, DISSENTS, VOICES, LOG_SIGMA, LASTING, EXTRAS] = [0, 1, 2, 3, 4, 5, 6];
+const [HEARD, VOTES, DISSENTS, VOICES, LOG_SIGMA, LASTING, PAUSED, EXTRAS] = [0, 1, 2, 3, 4, 5, 6, 7];
 
 export type Mood = 'content' | 'uneasy' | 'lost';
 
@@ -96,8 +96,8 @@ export class Council {
     for (const learner of this.learners) learner.adopt(common);
   }
 
-  /** Ends with how the sensors stand to the track, which all of them hear alike. */
-  *meet(position: Vector): Exchange<Mood> {
+  /** Ends with how the sensors stand to the track, which all of them hear alike. None is lost while searches pause. */
+  *meet(position: Vector, isPaused: boolean): Exchange<Mood> {
     const { field, plan } = this;
     const dimensions = position.length;
     const size = packedSize(dimensions + this.common.mean.length);
@@ -122,9 +122,10 @@ export class Council {
     }
     const free = { mean: addVectors(field.mean, position, -1), covariance: scale(field.covariance, 1 / novelty) };
     const common = pack(toInformation(joined(free, this.common)), EXTRAS);
+    common[size + PAUSED] = Number(isPaused);
     const sum = yield* this.panel.sum({ phase: 'learning', values, common });
 
-    const [heard, votes, dissents, voices, logSigma, lasting] = sum.subarray(size);
+    const [heard, votes, dissents, voices, logSigma, lasting, paused] = sum.subarray(size);
     if (heard < 0.5) return 'uneasy';
     const fit = toGaussian(unpack(sum, dimensions + this.common.mean.length));
     this.place = position;
@@ -132,7 +133,7 @@ export class Council {
     if (voices > DOUBTED_WEIGHT / 2) this.takeNoise(Math.exp(logSigma / voices), lasting / voices);
     this.judgeLastingError(statements, marginal(fit, dimensions).covariance);
     this.adopt(tail(fit, dimensions));
-    if (votes > LOST_SHARE * heard || dissents > LOST_DISSENTS) return 'lost';
+    if (paused < 0.5 && (votes > LOST_SHARE * heard || dissents > LOST_DISSENTS)) return 'lost';
     return votes > 0.5 ? 'uneasy' : 'content';
   }
 

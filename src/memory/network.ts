@@ -1,8 +1,8 @@
 import type { Observation } from '../models/measurement.js';
-import { bare, FINISHED, type Frame } from '../peer/frame.js';
+import type { Briefing } from '../peer/briefing.js';
+import { type Frame, UNSENT } from '../peer/frame.js';
 import { Peer } from '../peer/peer.js';
-import { encodeFrame, encodeSkip, framedBytes } from '../wire/codec.js';
-import { isLost, type LinkPlan, within } from '../wire/faults.js';
+import { arrivals, type LinkPlan, within } from '../wire/faults.js';
 import { type StepReport, stepReport } from '../wire/report.js';
 import { Tally } from '../wire/tally.js';
 import type { Deployment } from '../world/world.js';
@@ -11,39 +11,49 @@ import type { Deployment } from '../world/world.js';
 class Station {
   /** Nothing while it has crashed. */
   peer: Peer | undefined;
-  readonly tally = new Tally();
+  readonly index: number;
+  readonly tally: Tally;
   readonly inbox: Array<Frame | undefined>;
+  readonly arrived: Uint8Array;
+  /** The notes that it will read when the next step begins. */
+  readonly notes: Array<Frame | undefined>;
+  /** How many of its links it would have dialled. */
+  readonly dialled: number;
   neighbours: Station[] = [];
   /** Its own place in each neighbour's inbox. */
   places: number[] = [];
   outgoing: Frame | undefined;
   next: Frame | undefined;
-  /** The last round in which it has sent. */
-  lastRound = 0;
 
   constructor(
-    readonly index: number,
+    { index, neighbours, shared }: Briefing,
     readonly plans: readonly LinkPlan[],
   ) {
+    this.index = index;
+    this.tally = new Tally(shared);
     this.inbox = plans.map(() => undefined);
+    this.notes = plans.map(() => undefined);
+    this.arrived = new Uint8Array(plans.length);
+    this.dialled = neighbours.filter((other) => other > index).length;
   }
 }
 
 /** The driver that runs all sensors in one loop, with the same rounds, faults and counts as the one over sockets. */
 export class MemoryNetwork {
   private readonly stations: Station[];
-  private readonly reliable: boolean;
-  private plain = false;
+  private readonly hasFaults: boolean;
+  /** The sensors that wait for each round. */
+  private readonly waiting = new Map<number, Station[]>();
 
-  /** Counting bytes means encoding every frame, which a study has no time for. */
   constructor(
     private readonly deployment: Deployment,
-    private readonly countsBytes: boolean,
     private readonly onRound?: (sensor: number, sent: Frame, delivered: number) => void,
   ) {
     const { briefings, faults, modules } = deployment;
-    this.reliable = faults.every(({ links }) => links.every(({ loss, cuts }) => loss === 0 && cuts.length === 0));
-    this.stations = briefings.map(({ index }) => new Station(index, faults[index].links));
+    this.hasFaults = faults.some(
+      ({ crashes, links }) => crashes.length > 0 || links.some(({ loss, cuts }) => loss > 0 || cuts.length > 0),
+    );
+    this.stations = briefings.map((briefing, k) => new Station(briefing, faults[k].links));
     for (const [k, station] of this.stations.entries()) {
       station.peer = new Peer(briefings[k], modules);
       station.neighbours = briefings[k].neighbours.map((other) => this.stations[other]);
@@ -54,84 +64,99 @@ export class MemoryNetwork {
   /** Runs one step to its end; step 0 is set-up. A sensor that is down has no report. */
   step(step: number, observations: readonly Observation[]): Array<StepReport | undefined> {
     const { briefings, faults, modules, scenario } = this.deployment;
-    for (const [k, station] of this.stations.entries()) {
+    const { stations, waiting } = this;
+    for (const [k, station] of stations.entries()) {
       if (within(faults[k].crashes, step)) station.peer = undefined;
       else station.peer ??= new Peer(briefings[k], modules, true);
-      station.next = station.peer?.begin(step, observations[k]);
-      station.lastRound = 0;
+      station.next = station.peer?.begin(step, observations[k], station.notes);
+      station.notes.fill(undefined);
     }
-    for (let round = 1; this.startRound(round); round++) {
-      for (const station of this.stations) {
-        const frame = station.outgoing;
-        if (!frame) continue;
-        const delivered = this.plain
-          ? this.exchangePlainly(station, frame)
-          : this.exchange(station, frame, step, round);
-        station.tally.received(frame.phase, delivered);
-        this.onRound?.(station.index, frame, delivered);
-        station.next = station.peer?.advance(station.inbox);
+    for (const station of stations) if (station.peer?.note) this.post(station, station.peer.note);
+    this.schedule(stations);
+    while (waiting.size > 0) {
+      const round = Math.min(...waiting.keys());
+      const due = waiting.get(round) ?? [];
+      waiting.delete(round);
+      this.runRound(due);
+      this.schedule(due);
+    }
+    return stations.map(({ peer, tally }) => peer && stepReport(peer.result, scenario.dimensions, tally.take()));
+  }
+
+  private schedule(stations: readonly Station[]): void {
+    let [round, due]: [number, Station[]] = [-1, []];
+    for (const station of stations) {
+      station.outgoing = undefined;
+      if (!station.next) continue;
+      if (station.next.round !== round) {
+        round = station.next.round;
+        due = this.waiting.get(round) ?? [];
+        this.waiting.set(round, due);
       }
+      due.push(station);
     }
-    return this.stations.map(({ peer, tally }) => peer && stepReport(peer.result, scenario.dimensions, tally.take()));
   }
 
-  /** Puts what each sensor has to say on its links. False if all have finished. */
-  private startRound(round: number): boolean {
-    let busy = false;
-    this.plain = this.reliable && !this.countsBytes;
-    for (const station of this.stations) {
+  private runRound(due: readonly Station[]): void {
+    let isPlain = !this.hasFaults && due.length === this.stations.length;
+    for (const station of due) {
       station.outgoing = station.next;
-      if (!station.outgoing || station.outgoing.to) this.plain = false;
-      if (!station.outgoing) continue;
-      station.lastRound = round;
-      busy = true;
+      if (station.next?.to || station.next?.from) isPlain = false;
     }
-    return busy;
+    for (const station of due) {
+      const frame = station.outgoing as Frame;
+      const delivered = isPlain ? this.exchangePlainly(station, frame) : this.exchange(station, frame);
+      station.tally.received(frame.phase, delivered);
+      this.onRound?.(station.index, frame, delivered);
+      station.next = station.peer?.advance(station.inbox, station.arrived);
+    }
   }
 
-  /** What `exchange` comes to when every sensor broadcasts and nothing is lost, as in most rounds of a study. */
-  private exchangePlainly({ neighbours, inbox, tally }: Station, frame: Frame): number {
+  /** What `exchange` comes to when every sensor broadcasts and nothing is lost, as in most rounds of the paper's filter. */
+  private exchangePlainly({ neighbours, inbox, tally, dialled }: Station, frame: Frame): number {
     for (let n = 0; n < neighbours.length; n++) inbox[n] = neighbours[n].outgoing;
-    tally.sent(frame, neighbours.length, neighbours.length, 0);
+    tally.sent(frame, neighbours.length, dialled);
     return neighbours.length;
   }
 
   /** Counts what one sensor sends in this round, and fills its inbox. Returns how many frames reached it. */
-  private exchange(station: Station, outgoing: Frame, step: number, round: number): number {
-    const { neighbours, inbox, plans, places, tally } = station;
-    let links = 0;
-    let fullLinks = 0;
+  private exchange(station: Station, outgoing: Frame): number {
+    const { arrived, neighbours, inbox, plans, places } = station;
+    const { from } = outgoing;
+    this.count(station, outgoing);
+    if (from) inbox.fill(UNSENT);
     let delivered = 0;
-    for (let n = 0; n < neighbours.length; n++) {
-      const other = neighbours[n];
-      const heard = other.outgoing;
-      if (heard) {
-        const lost = isLost(plans[n], step, round);
-        inbox[n] = lost ? undefined : !heard.to || heard.to.includes(places[n]) ? heard : bare(heard);
-        if (!lost) delivered++;
-      } else {
-        inbox[n] = other.peer && FINISHED;
-        // A sensor learns that a neighbour has finished from its answer to one frame too many.
-        if (!other.peer || other.lastRound < round - 1) continue;
-        other.tally.signalled(this.countsBytes ? framedBytes(encodeSkip(step).length, other.index < station.index) : 0);
+    for (let i = 0; i < (from ?? neighbours).length; i++) {
+      const n = from ? from[i] : i;
+      const heard = neighbours[n].outgoing;
+      if (!heard || heard.to?.includes(places[n]) === false) {
+        inbox[n] = neighbours[n].peer && UNSENT;
+        continue;
       }
-      links++;
-      if (!outgoing.to || outgoing.to.includes(n)) fullLinks++;
+      arrived[n] = arrivals(plans[n], heard);
+      inbox[n] = arrived[n] > 0 ? heard : undefined;
+      delivered += arrived[n];
     }
-    tally.sent(outgoing, links, fullLinks, this.countsBytes ? this.bytesOf(station, outgoing, round) : 0);
     return delivered;
   }
 
-  private bytesOf(station: Station, frame: Frame, round: number): number {
-    const { to } = frame;
-    const { precision } = this.deployment.scenario.wire;
-    const full = encodeFrame(frame, precision).length;
-    const empty = to ? encodeFrame(bare(frame), precision).length : full;
-    let bytes = 0;
-    for (const [n, other] of station.neighbours.entries()) {
-      if (!other.peer || other.lastRound < round - 1) continue;
-      bytes += framedBytes(!to || to.includes(n) ? full : empty, station.index < other.index);
+  private post(station: Station, note: Frame): void {
+    this.count(station, note);
+    for (const n of note.to ?? []) {
+      const [other, place] = [station.neighbours[n], station.places[n]];
+      if (other.peer && arrivals(other.plans[place], note) > 0) other.notes[place] = note;
     }
-    return bytes;
+  }
+
+  private count({ index, neighbours, tally }: Station, frame: Frame): void {
+    const { to } = frame;
+    let [links, dialled] = [0, 0];
+    for (let i = 0; i < (to ?? neighbours).length; i++) {
+      const other = neighbours[to ? to[i] : i];
+      if (!other.peer) continue;
+      links++;
+      if (other.index > index) dialled++;
+    }
+    tally.sent(frame, links, dialled);
   }
 }

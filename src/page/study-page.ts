@@ -3,7 +3,7 @@ import type { Figure } from '../figures/figure.js';
 import { writeWhole } from '../store/stored.js';
 import type { Interval, StudyResult, StudySummary } from '../store/study-format.js';
 import { csvLine } from '../text/csv.js';
-import { count, counted, metres, percent } from '../text/numbers.js';
+import { count, counted, countOrNone, metres, milliseconds, percent } from '../text/numbers.js';
 import { escapeHtml, htmlDocument } from './html.js';
 
 /** What a study's page shows. */
@@ -49,10 +49,13 @@ function resultRow(result: StudyResult): string {
         : lost,
     ranged(result.armseKept, result.armseKeptInterval),
     ranged(result.armse, result.armseInterval),
+    metres(result.armseSmoothed),
     metres(result.bound),
     percent(result.coverage),
     count(result.traffic.realsPerStep),
     count(result.traffic.setupReals),
+    countOrNone(result.traffic.packetsPerStep),
+    milliseconds(result.traffic.airSecondsPerStep),
   ];
   const name = [
     escapeHtml(result.filter),
@@ -67,10 +70,13 @@ function resultsPanel(results: readonly StudyResult[]): string {
     'Lost runs',
     'ARMSE, kept runs',
     'ARMSE, all runs',
+    'Smoothed',
     'Bound',
     'In ellipse',
     'Reals per step',
     'Set-up reals',
+    'Packets',
+    'Air, ms',
   ];
   const notices = [...new Set(results.flatMap((result) => result.notices))];
   return `<section class="panel">

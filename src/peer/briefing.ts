@@ -35,6 +35,7 @@ export interface SharedSettings {
   learning: LearningPlan;
   moving: boolean;
   precision: 'float64' | 'float32';
+  radio: string;
   motion: MotionSettings & { model: string; parameters: ModelParameters };
   filter: FilterSettings;
   consensus: ConsensusSettings;
@@ -45,6 +46,8 @@ export interface Briefing {
   shared: SharedSettings;
   index: number;
   self: SensorSpec;
+  /** Its claim to be the root of a spanning tree: 0 for a fusion centre, and else more the further it is from the middle. */
+  rank: number;
   /** The neighbours' indices, in rising order. */
   neighbours: readonly number[];
   /** Only for a filter that is sent raw readings. */

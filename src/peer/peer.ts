@@ -1,4 +1,4 @@
-import type { Exchange, Round } from '../consensus/exchange.js';
+import type { Exchange, Inbox, Round } from '../consensus/exchange.js';
 import { Network } from '../consensus/network.js';
 import type { Roll } from '../consensus/roll-call.js';
 import { RunError } from '../errors.js';
@@ -7,7 +7,7 @@ import { withRest } from '../math/gaussian.js';
 import type { Observation } from '../models/measurement.js';
 import { contextFor, filterKindFor, type Modules } from './assemble.js';
 import type { Briefing } from './briefing.js';
-import { emptyFrame, FINISHED, type Frame } from './frame.js';
+import { emptyFrame, type Frame, TREE_PHASE, UNSENT } from './frame.js';
 import { isTrackMessage, Rejoin, trackMessage } from './rejoin.js';
 
 export interface StepResult {
@@ -32,6 +32,8 @@ const FLOAT32_MAX = 3.4e38;
  */
 export class Peer {
   result: StepResult = { warnings: [], notices: [] };
+  /** What it has to send as the step begins, besides its rounds. */
+  note: Frame | undefined;
   readonly network: Network;
   private readonly kind: FilterKind;
   private readonly context: FilterContext;
@@ -45,6 +47,7 @@ export class Peer {
   private said: Round | undefined;
   private step = 0;
   private round = 0;
+  private turns = 0;
   private asked = false;
 
   /** A sensor that has `restarted` missed set-up, and learns what it needs from its neighbours. */
@@ -53,70 +56,107 @@ export class Peer {
     modules: Modules,
     restarted = false,
   ) {
-    const { shared, index, neighbours } = briefing;
+    const { shared, index, neighbours, rank } = briefing;
     const notify = (message: string): void => void this.result.notices.push(message);
-    this.network = new Network(index, neighbours, shared.sensorCount, shared.consensus, notify);
-    this.context = contextFor(briefing, modules, this.network, (message) => this.result.warnings.push(message));
     this.kind = filterKindFor(shared, modules);
+    this.network = new Network(index, neighbours, shared.sensorCount, shared.consensus, this.kind.needs, rank, notify);
+    this.context = contextFor(briefing, modules, this.network, (message) => this.result.warnings.push(message));
     this.unheardRounds = new Int32Array(neighbours.length);
     if (restarted) {
       this.rejoin = new Rejoin(this.network, this.context.prior.mean.length);
-      this.network.rollCall.start();
+      if (!this.network.tree) this.network.rollCall.start();
     } else {
       this.filter = this.kind.create(this.context);
     }
   }
 
-  /** Starts a step. Step 0 is set-up. */
-  begin(step: number, observation: Observation): Frame | undefined {
+  /** Starts a step, with the notes that came in the last one. Step 0 is set-up. */
+  begin(step: number, observation: Observation, notes: Inbox<Frame>): Frame | undefined {
+    if (this.rejoin && this.step === 0) this.network.tree?.joinLate(step);
     this.step = step;
-    this.round = 0;
+    this.round = this.turns = 0;
+    this.said = undefined;
     this.result = { warnings: [], notices: [] };
-    this.network.beginStep(step);
-    this.exchange = step === 0 ? this.setUp() : (this.filter?.step(observation, step) ?? this.recover());
+    this.note = this.exchangeNotes(notes);
+    this.exchange = step === 0 ? this.setUp() : (this.filter?.step(observation, step) ?? this.recover(observation));
     return this.proceed(this.exchange.next());
   }
 
-  /** Takes a round's frames, one for each neighbour or `undefined`. It may blank entries of the inbox. */
-  advance(inbox: Array<Frame | undefined>): Frame | undefined {
-    if (!this.exchange) return undefined;
-    const phase = this.said?.phase;
-    let ordinary = !this.network.troubled;
+  /** Takes a round's frames, and for each how many of its copies arrived. It may blank entries of the inbox. */
+  advance(inbox: Array<Frame | undefined>, arrived: Uint8Array): Frame | undefined {
+    const { exchange, network, said } = this;
+    if (!exchange || !said) return undefined;
+    const { phase, from } = said;
+    const tree = from && network.tree;
+    if (tree)
+      for (const n of from) tree.hear(n, inbox[n]?.copies ?? 1, inbox[n] && inbox[n] !== UNSENT ? arrived[n] : 0);
+    let ordinary = !network.troubled;
     for (let n = 0; ordinary && n < inbox.length; n++) {
       const frame = inbox[n];
       ordinary = frame !== undefined && frame.roll === undefined && !frame.call && frame.phase === phase;
     }
     if (!ordinary) {
-      for (const frame of inbox) if (frame?.call) this.network.appointment.propose(frame.call);
-      if (this.network.troubled || inbox.some((frame) => !frame || frame.roll)) this.readHeaders(inbox);
-      for (let n = 0; n < inbox.length; n++) if (inbox[n]?.phase !== phase) inbox[n] = undefined;
+      if (!tree && (network.troubled || inbox.some((frame) => !frame || frame.roll))) this.readHeaders(inbox);
+      for (let n = 0; n < inbox.length; n++) {
+        const call = inbox[n]?.call;
+        if (call) network.appointment.propose(call);
+        if (inbox[n]?.phase !== phase) inbox[n] = undefined;
+      }
     }
-    return this.proceed(this.exchange.next(inbox));
+    return this.proceed(exchange.next(inbox));
+  }
+
+  private exchangeNotes(notes: Inbox<Frame>): Frame | undefined {
+    const { network, rejoin, step } = this;
+    const { tree } = network;
+    let isAsked = false;
+    for (let n = 0; tree && n < notes.length; n++) {
+      const note = notes[n];
+      if (!note || !this.hasSoundHeader(note)) continue;
+      tree.hearNote(n, note.place, note.probes);
+      isAsked ||= note.asks === true;
+    }
+    if (tree && !this.filter) rejoin?.hear(notes.map((note) => (note && this.hasSoundHeader(note) ? note : undefined)));
+    const note = network.beginStep(step);
+    if (!note || !tree) return undefined;
+    const track = isAsked ? this.trackToTell() : undefined;
+    const copies = tree.copies > 1 ? tree.copies : undefined;
+    return { ...emptyFrame(), ...note, step, round: 0, phase: TREE_PHASE, copies, asks: !this.filter, track };
+  }
+
+  private trackToTell(): Float64Array {
+    return this.onWire(trackMessage(this.unheardRounds.length, this.latest?.state));
+  }
+
+  private hasSoundHeader({ roll, track }: Frame): boolean {
+    if (roll && roll.present.length !== Math.ceil(this.network.sensorCount / 32)) return false;
+    return !track || isTrackMessage(track, this.context.prior.mean.length);
   }
 
   /** Whether a neighbour's frame for the present round has a shape that the filter can take. */
   accepts(frame: Frame): boolean {
-    const { prior } = this.context;
-    if (frame.roll && frame.roll.present.length !== Math.ceil(this.network.sensorCount / 32)) return false;
-    if (frame.track && !isTrackMessage(frame.track, prior.mean.length)) return false;
+    if (!this.hasSoundHeader(frame)) return false;
     const empty = frame.values.length === 0 && !frame.records?.length;
     return empty || frame.phase !== this.said?.phase || this.said.accepts(frame);
   }
 
   private *setUp(): Exchange<undefined> {
-    yield* this.network.setUp(this.kind.needs);
+    yield* this.network.setUp();
     return undefined;
   }
 
-  /** A restarted sensor's first step. Its neighbours' track is from the step before, so it is predicted once. */
-  private *recover(): Exchange<Estimate | undefined> {
-    const { context } = this;
+  /** A restarted sensor asks its neighbours for the track, which by then is a step old. On a tree that takes two steps. */
+  private *recover(observation: Observation): Exchange<Estimate | undefined> {
+    const { context, kind, network, rejoin } = this;
     const { motion, field } = context;
-    const track = this.rejoin && (yield* this.rejoin.listen());
+    if (!network.tree && rejoin) yield* rejoin.listen();
+    else if (rejoin?.awaitsNotes) return undefined;
+    const track = rejoin?.track;
     const prior = track ? motion.predict(track, context.random) : withRest(field, motion.restVariances);
     context.warn(track ? 'rejoined with the track of its neighbours' : 'rejoined, but no neighbour had a track');
-    this.filter = this.kind.create({ ...context, prior, rejoins: true });
-    return track && { state: prior };
+    // A sensor cannot search by itself, but a fusion centre can.
+    this.filter = kind.create({ ...context, prior, rejoins: track !== undefined || !kind.allModelsAt });
+    return network.tree ? yield* this.filter.step(observation, this.step) : track && { state: prior };
   }
 
   private readHeaders(inbox: ReadonlyArray<Frame | undefined>): void {
@@ -125,7 +165,7 @@ export class Peer {
     let missing = 0;
     for (let n = 0; n < inbox.length; n++) {
       const frame = inbox[n];
-      if (frame === FINISHED) continue;
+      if (frame === UNSENT) continue;
       if (frame?.roll) rolls.push(frame.roll);
       if (frame?.asks) this.asked = true;
       this.unheardRounds[n] = frame ? 0 : this.unheardRounds[n] + 1;
@@ -145,21 +185,25 @@ export class Peer {
       this.latest = this.result.estimate = next.value;
       return undefined;
     }
-    if (this.round >= MOST_ROUNDS) throw new RunError(`step ${this.step} took more than ${MOST_ROUNDS} rounds`);
-    const { phase, values, records, to } = next.value;
+    if (++this.turns > MOST_ROUNDS) throw new RunError(`step ${this.step} took more than ${MOST_ROUNDS} rounds`);
+    const { phase, values, records, place, to, from, before = 0, copies = 1 } = next.value;
+    this.round += (this.said?.after ?? 0) + before + 1;
     this.said = next.value;
-    const track = this.asked ? this.onWire(trackMessage(this.unheardRounds.length, this.latest?.state)) : undefined;
+    const track = this.asked ? this.trackToTell() : undefined;
     this.asked = false;
-    const frame = this.frames[++this.round & 1];
+    const frame = this.frames[this.turns & 1];
     frame.step = this.step;
     frame.round = this.round;
     frame.phase = phase;
     frame.values = this.onWire(values);
     frame.records = records;
+    frame.place = place;
     frame.to = to;
+    frame.from = from;
+    frame.copies = copies > 1 ? copies : undefined;
     frame.roll = this.network.rollCall.roll;
     frame.call = this.network.appointment.pending;
-    frame.asks = this.rejoin?.asking;
+    frame.asks = !this.network.tree && this.rejoin?.asking;
     frame.track = track;
     return frame;
   }

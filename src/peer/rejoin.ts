@@ -15,6 +15,7 @@ import { type Frame, REJOIN_PHASE } from './frame.js';
 /** A restarted sensor listens for this many rounds before it runs its filter, and asks for this many in all. */
 const LISTENING_ROUNDS = 8;
 const ASKING_ROUNDS = 16;
+const LISTENING_STEPS = 5;
 
 /** A sensor's answer to a restarted neighbour. */
 export function trackMessage(degree: number, state: Gaussian | undefined): Float64Array {
@@ -49,11 +50,19 @@ export class Rejoin {
     }
   }
 
-  /** Ends with the neighbours' states averaged in information form, which counts nothing twice, if any answered. */
-  *listen(): Exchange<Gaussian | undefined> {
+  /** On a tree the answers come as notes, with each step counting as a round. */
+  get awaitsNotes(): boolean {
+    return this.answers.size === 0 && this.network.neighbours.length > 0 && this.rounds < LISTENING_STEPS;
+  }
+
+  *listen(): Exchange<void> {
     for (let round = 0; round < LISTENING_ROUNDS && this.asking; round++) {
       yield { phase: REJOIN_PHASE, values: SILENCE, accepts: () => false };
     }
+  }
+
+  /** The neighbours' states averaged in information form, which counts nothing twice, if any answered. */
+  get track(): Gaussian | undefined {
     const states = this.network.neighbours.flatMap((_, n) => this.answers.get(n) ?? []);
     if (states.length === 0) return undefined;
     const average = states.reduce(

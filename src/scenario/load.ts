@@ -51,9 +51,8 @@ export function loadScenario(source: string | ScenarioInput | undefined, overrid
   try {
     const scenario = resolveScenario(checked.data);
     const { model, amplitude, exponent } = (tree as ScenarioInput).measurement ?? {};
-    return scenario.recording && (model ?? amplitude ?? exponent) === undefined
-      ? { ...scenario, assumesModel: true }
-      : scenario;
+    const value = scenario.recording !== undefined && (model ?? amplitude ?? exponent) === undefined;
+    return Object.defineProperty(scenario, 'assumesModel', { value, enumerable: false });
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
     throw new InputError(located(/^\w+(\.\w+)*/.exec(error.message)?.[0] ?? '', error.message));

@@ -16,7 +16,7 @@ export interface Scenario extends Filled<CheckedScenario, 'learn'> {
   motion: Filled<CheckedScenario['motion'], 'model'>;
   prior: Filled<CheckedScenario['prior'], 'covers'>;
   filter: Filled<CheckedScenario['filter'], 'weights'>;
-  consensus: Filled<CheckedScenario['consensus'], 'rounds'>;
+  consensus: Filled<CheckedScenario['consensus'], 'method' | 'rounds'>;
 }
 
 export const SIMULATED_VELOCITY_SIGMA = 0.2236;
@@ -39,6 +39,8 @@ export function resolveScenario(checked: CheckedScenario): Scenario {
   const learnsMotion = motion.sigma === undefined && (model === 'auto' || (learns && Object.hasOwn(MOTIONS, model)));
   const defaults = learns ? {} : { outliers: 0, ...MEASUREMENTS[measurement.model]?.defaults };
   const velocitySigma = !recording ? SIMULATED_VELOCITY_SIGMA : learnsMotion ? undefined : RECORDED_VELOCITY_SIGMA;
+  const usualMethod = typeof consensus.rounds === 'number' ? undefined : filterTraits(filter.name).method;
+  const method = consensus.method ?? usualMethod ?? 'metropolis';
   const scenario: Scenario = {
     ...checked,
     learn,
@@ -57,10 +59,9 @@ export function resolveScenario(checked: CheckedScenario): Scenario {
         (model !== 'random-walk' ? 'predicted' : !filter.guards ? 'ancestor' : recording ? 'predicted' : 'auto'),
     },
     consensus: {
-      ...consensus,
+      method,
       rounds:
-        consensus.rounds ??
-        (consensus.method === 'metropolis' && !filterTraits(filter.name).rounds ? PAPER_ROUNDS : 'auto'),
+        consensus.rounds ?? (method === 'metropolis' && !filterTraits(filter.name).rounds ? PAPER_ROUNDS : 'auto'),
     },
   };
   checkFilter(scenario);

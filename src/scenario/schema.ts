@@ -1,7 +1,8 @@
 import { z } from 'zod';
-import { SURVEYED_METHODS } from '../consensus/network.js';
+import { CONSENSUS_NAMES } from '../consensus/network.js';
 import { FILTERS } from '../filters/table.js';
 import { MEASUREMENTS, MOTIONS } from '../models/table.js';
+import { RADIOS } from '../wire/radios.js';
 import { LIMITS } from './limits.js';
 import { recordingKeys } from './recording-keys.js';
 
@@ -26,7 +27,6 @@ const namesOf = (table: object): [string, ...string[]] => Object.keys(table) as 
 export const FILTER_NAMES = namesOf(FILTERS);
 export const MEASUREMENT_NAMES = namesOf(MEASUREMENTS);
 export const MOTION_NAMES = namesOf(MOTIONS);
-export const CONSENSUS_NAMES = ['metropolis', ...Object.keys(SURVEYED_METHODS)] as const;
 
 const network = z.strictObject({
   grid: count(Math.sqrt(LIMITS.sensors)).default(5).describe('Sensors along each side of a square grid.'),
@@ -110,11 +110,18 @@ const filter = z.strictObject({
 });
 
 const consensus = z.strictObject({
-  method: z.enum(CONSENSUS_NAMES).default('metropolis').describe('How sensors add up a value over the network.'),
+  method: z
+    .enum(CONSENSUS_NAMES)
+    .optional()
+    .describe(
+      'How sensors add up a value over the network. Default: metropolis; auto for lean, unless `rounds` is a number.',
+    ),
   rounds: z
     .union([count(LIMITS.rounds), z.literal('auto')])
     .optional()
-    .describe('Rounds in one sum. Default: 15; `auto`, which suits the network, for lean, chebyshev and tree.'),
+    .describe(
+      'Rounds in one sum. Default: 15; `auto`, which suits the network, for lean and chebyshev. A tree ignores it.',
+    ),
 });
 
 const wire = z.strictObject({
@@ -174,6 +181,10 @@ export const scenarioSchema = z.strictObject({
   filter: filter.prefault({}).describe('What each sensor runs.'),
   consensus: consensus.prefault({}).describe('Sums over the network.'),
   wire: wire.prefault({}).describe('The links between processes.'),
+  radio: z
+    .enum(namesOf(RADIOS))
+    .default('ieee-802.15.4')
+    .describe('The radio that packets and time on the air are counted for.'),
   faults: faults.prefault({}).describe('Planned faults, replayed from the seed.'),
   log: log.prefault({}).describe('The logs of a run.'),
 });

@@ -5,6 +5,7 @@ import { codeOf, InputError, messageOf } from '../errors.js';
 import { linkPairs } from '../math/graph.js';
 import { addVectors, type Vector } from '../math/matrix.js';
 import { scoreStep } from '../score/errors.js';
+import { SensorLoad } from '../score/load.js';
 import { lostMetresOf } from '../score/precision.js';
 import { csvLine } from '../text/csv.js';
 import { VERSION } from '../version.js';
@@ -32,6 +33,7 @@ const MOST_OPEN_FILES = 200;
 export class RunFolder {
   readonly path: string;
   private readonly logs: string[];
+  private readonly load = new SensorLoad();
   private readonly judgement: Judgement;
   private readonly descriptors = new Map<string, number>();
 
@@ -52,10 +54,7 @@ export class RunFolder {
       'time',
       ...degreeTitles(world.layout.globe),
     ];
-    writeFileSync(
-      join(this.path, RUN_FILES.scenario),
-      stringify({ ...world.scenario, assumesModel: undefined, steps: world.steps }),
-    );
+    writeFileSync(join(this.path, RUN_FILES.scenario), stringify({ ...world.scenario, steps: world.steps }));
     this.append(RUN_FILES.estimates, csvLine(['step', 'sensor', ...titles]));
     this.append(RUN_FILES.traffic, csvLine(['step', 'sensor', 'phase', ...Object.keys(noTraffic())]));
     writeWhole(join(this.path, RUN_FILES.manifest), toJson(this.manifest(driver)));
@@ -94,16 +93,30 @@ export class RunFolder {
         ]);
       }
       for (const row of report?.traffic ?? []) {
-        ledger += csvLine([step, ids[k], row.phase, row.reals, row.linkReals, row.messages, row.bytes, row.delivered]);
+        const { phase, reals, linkReals, messages, bytes, delivered, packets, airSeconds } = row;
+        ledger += csvLine([
+          step,
+          ids[k],
+          phase,
+          reals,
+          linkReals,
+          messages,
+          bytes,
+          delivered,
+          packets,
+          Number(airSeconds.toFixed(9)),
+        ]);
         phases.set(row.phase, addTraffic(phases.get(row.phase) ?? noTraffic(), row));
       }
     }
+    if (step > 0) this.load.add(reports);
     const record: StepRecord = {
       step,
       milliseconds: Math.round(milliseconds * 1000) / 1000,
       truth: truth && this.absolute(truth),
       errors: scoreStep(truth, reports),
       traffic: Object.fromEntries(phases),
+      busiest: this.load.busiest,
       readingReals: observations.reduce((sum, { readings }) => sum + readings.length * (readings[0]?.length ?? 0), 0),
       positions: scenario.network.paths ? observations.map(({ position }) => this.absolute(position)) : undefined,
       ...events,
@@ -139,6 +152,7 @@ export class RunFolder {
       dimensions: scenario.dimensions,
       plannedSteps: steps,
       stepSeconds: scenario.recording?.step ?? 1,
+      radio: scenario.radio,
       lostMetres: lostMetresOf(this.world),
       globe: layout.globe,
       area: this.world.briefings[0].shared.area?.map((corner) => this.absolute(corner)),

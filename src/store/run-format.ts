@@ -4,6 +4,7 @@ import type { Verdict } from '../finding.js';
 import type { LatLon } from '../math/globe.js';
 import type { ModelParameters } from '../models/measurement.js';
 import type { Errors } from '../score/errors.js';
+import type { Burden } from '../score/load.js';
 import type { Answer } from '../score/smoother.js';
 import type { Traffic } from '../wire/tally.js';
 
@@ -18,6 +19,8 @@ export interface RunManifest {
   dimensions: number;
   plannedSteps: number;
   stepSeconds: number;
+  /** Without it, no packets were counted. */
+  radio?: string;
   /** The error at which the track counts as lost. Without it, the paper's 5 m. */
   lostMetres?: number;
   /** Where (0, 0) is on the Earth, if the sensors were given in degrees. */
@@ -60,6 +63,8 @@ export interface StepRecord {
   errors: Errors;
   /** Over all sensors, by phase. */
   traffic: Record<string, Traffic>;
+  /** Over all steps so far. */
+  busiest?: Burden;
   /** Between the coordinator and the sensors, both ways. */
   control?: ControlTraffic;
   /** What the sensors' sockets counted for themselves, as a check on `traffic`. */

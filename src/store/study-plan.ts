@@ -50,6 +50,9 @@ export interface Trial {
   /** A mean squared error. */
   bound: number | null;
   setupReals: number;
+  /** A run from before bytes and packets were counted has neither of these. */
+  setupBytes?: number;
+  busiestAirSeconds?: number;
   /** Over all steps, by phase. */
   traffic: Record<string, Traffic>;
   notices: string[];

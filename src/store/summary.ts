@@ -19,6 +19,9 @@ export interface TrafficRates {
   deliveredPerStep: number;
   /** Between sensors, WebSocket framing included. */
   bytesPerStep: number;
+  /** On the scenario's radio. Null in a folder from before these were counted. */
+  packetsPerStep: number | null;
+  airSecondsPerStep: number | null;
 }
 
 /** `summary.json`, and what `run --json` prints. */
@@ -54,6 +57,9 @@ export interface RunSummary {
     /** Sent once, before step 1, and in no per-step figure. */
     setupReals: number;
     setupBytes: number;
+    radio: string | null;
+    /** The sensor that is longest on the air. */
+    busiest: { sensor: string; packetsPerStep: number; airSecondsPerStep: number } | null;
     phases: Record<string, TrafficRates>;
     /** The sockets' own count of `bytesPerStep`. Null in memory. */
     socketBytesPerStep: number | null;
@@ -84,7 +90,7 @@ export function smootherFor(
   return new Smoother(dimensions, stepSeconds, handOn);
 }
 
-export function ratesOf(total: Traffic, steps: number): TrafficRates {
+export function ratesOf(total: Traffic, steps: number, hasRadio: boolean): TrafficRates {
   const per = Math.max(steps, 1);
   return {
     realsPerStep: total.reals / per,
@@ -92,6 +98,8 @@ export function ratesOf(total: Traffic, steps: number): TrafficRates {
     messagesPerStep: total.messages / per,
     deliveredPerStep: total.delivered / per,
     bytesPerStep: total.bytes / per,
+    packetsPerStep: hasRadio ? total.packets / per : null,
+    airSecondsPerStep: hasRadio ? total.airSeconds / per : null,
   };
 }
 
@@ -110,6 +118,7 @@ export function summariseRun(folder: string): RunSummary {
     addErrors(smoothed, scoreStep(truth, [{ position }])),
   );
   let lostAtStep: number | null = null;
+  let busiest: StepRecord['busiest'];
   let verdict: Verdict | undefined;
   let motionSigma: number | null = null;
 
@@ -122,6 +131,7 @@ export function summariseRun(folder: string): RunSummary {
     verdict = record.verdict ?? verdict;
     if (record.step === 0) continue;
     for (const [k, keys] of record.learned?.entries() ?? []) if (keys) learned.set(manifest.sensors[k].id, keys);
+    busiest = record.busiest;
     motionSigma = record.answer?.motion?.sigma ?? motionSigma;
     smoother.add(record, record.answer);
     addErrors(errors, record.errors);
@@ -141,8 +151,9 @@ export function summariseRun(folder: string): RunSummary {
 
   smoother.finish();
 
+  const hasRadio = manifest.radio !== undefined;
   const perStep = (sum: number): number => sum / Math.max(sums.steps, 1);
-  const { realsPerStep, ...rates } = ratesOf(total, sums.steps);
+  const { realsPerStep, ...rates } = ratesOf(total, sums.steps, hasRadio);
   return {
     format: FORMAT,
     filter: manifest.filter,
@@ -168,7 +179,17 @@ export function summariseRun(folder: string): RunSummary {
       setupReals: setup.reals,
       ...rates,
       setupBytes: setup.bytes,
-      phases: Object.fromEntries([...phases].map(([phase, traffic]) => [phase, ratesOf(traffic, sums.steps)])),
+      radio: manifest.radio ?? null,
+      busiest: busiest
+        ? {
+            sensor: manifest.sensors[busiest.sensor].id,
+            packetsPerStep: perStep(busiest.packets),
+            airSecondsPerStep: perStep(busiest.airSeconds),
+          }
+        : null,
+      phases: Object.fromEntries(
+        [...phases].map(([phase, traffic]) => [phase, ratesOf(traffic, sums.steps, hasRadio)]),
+      ),
       socketBytesPerStep: manifest.driver === 'sockets' ? perStep(sums.socketBytes) : null,
       controlMessagesPerStep: perStep(sums.controlMessages),
       controlBytesPerStep: perStep(sums.controlBytes),

@@ -1,23 +1,19 @@
 import type { Figure } from '../figures/figure.js';
 import { FILTERS } from '../filters/table.js';
 import type { StudyResult } from '../store/study-format.js';
-import { trafficFigure } from './figures.js';
+import { trafficFigures } from './figures.js';
 import type { CellRequest } from './plan.js';
 
 export const DEFAULT_COMPARE_RUNS = 50;
 
-const TREE = { 'consensus.method': 'tree' };
-const VELOCITY = { 'motion.model': 'constant-velocity' };
+const AUTO = { 'motion.model': 'auto' };
 const VARIANTS: ReadonlyArray<[string, Record<string, unknown>]> = [
-  ['lc-dpf', TREE],
-  ['lc-dpf', VELOCITY],
-  ['flooding', VELOCITY],
-  ['lean', TREE],
-  ['lean', VELOCITY],
-  ['lean', { ...VELOCITY, ...TREE }],
+  ['lc-dpf', { 'consensus.method': 'tree' }],
+  ['lean', { 'consensus.method': 'metropolis' }],
+  ...['lc-dpf', 'cpf', 'flooding', 'lean'].map((filter): [string, typeof AUTO] => [filter, AUTO]),
 ];
 
-/** Every filter at its defaults, and the best of them with exact sums and with a velocity in the state. */
+/** Every filter at its defaults, and the best of them with the other kind of sum and with the motion learned. */
 export function compareCells(runs: number): CellRequest[] {
   return [
     ...Object.keys(FILTERS).map((filter) => ({ filter, settings: {}, runs })),
@@ -26,5 +22,7 @@ export function compareCells(runs: number): CellRequest[] {
 }
 
 export function compareFigures(results: readonly StudyResult[]): Figure[] {
-  return [trafficFigure(results, ({ filter, settings }) => [filter, ...Object.values(settings)].join(', '))];
+  return trafficFigures(results, ({ filter, settings }) =>
+    [filter, ...Object.values(settings).map((value) => (value === 'auto' ? 'motion learned' : value))].join(', '),
+  );
 }

@@ -62,6 +62,22 @@ export function trafficFigure(
   };
 }
 
+function airFigure(results: readonly StudyResult[], label: (result: StudyResult) => string = labelOf): Figure {
+  return {
+    name: 'error-by-air-time',
+    title: 'Error against time on the air',
+    caption: `${KEPT_NOTE} The time is summed over the sensors, on the scenario's radio, and leaves set-up out.`,
+    x: { label: 'Time on the air (ms per step)', log: results.every(({ traffic }) => traffic.airSecondsPerStep) },
+    y: ARMSE_AXIS,
+    style: 'scatter',
+    series: results.map((result) => ({
+      label: label(result),
+      points: [pointOf(1000 * (result.traffic.airSecondsPerStep ?? 0), result)],
+    })),
+    levels: boundLevel(results),
+  };
+}
+
 function sweepFigure(results: readonly StudyResult[], key: string): Figure {
   const numeric = results.every(({ settings }) => typeof settings[key] === 'number');
   const nameOf = ({ settings }: StudyResult): string => settingsText({ [key]: settings[key] }).slice(key.length + 1);
@@ -85,8 +101,13 @@ function sweepFigure(results: readonly StudyResult[], key: string): Figure {
   };
 }
 
+export function trafficFigures(results: readonly StudyResult[], label?: (result: StudyResult) => string): Figure[] {
+  const hasRadio = results.every(({ traffic }) => traffic.airSecondsPerStep !== null);
+  return [trafficFigure(results, label), ...(hasRadio ? [airFigure(results, label)] : [])];
+}
+
 export function studyFigures(results: readonly StudyResult[]): Figure[] {
   if (results.every(({ armse }) => armse === null)) return [];
   const sweeps = Object.keys(results[0].settings).map((key) => sweepFigure(results, key));
-  return [stepFigure(results), ...sweeps, trafficFigure(results)];
+  return [stepFigure(results), ...sweeps, ...trafficFigures(results)];
 }

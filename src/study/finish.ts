@@ -44,7 +44,7 @@ export async function finishStudy(folder: string): Promise<StudySummary> {
     title,
     summary,
     figures: figures(results),
-    scenario: stringify({ ...cells[0].scenario, assumesModel: undefined }),
+    scenario: stringify(cells[0].scenario),
     command,
   });
   // Last, because it marks the study as finished.
@@ -77,6 +77,7 @@ function resultsTable(results: readonly StudyResult[]): string {
       coverage,
       bound,
       ...rates,
+      armseSmoothed: result.armseSmoothed,
     };
   });
   const lines = rows.map((row, i) => csvLine([...naming(results[i]), ...Object.values(row)]));

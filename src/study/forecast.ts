@@ -11,7 +11,7 @@ export async function forecastSeconds(plan: StudyPlan, shard: Shard | undefined)
   let milliseconds = 0;
   for (const [c, { scenario }] of plan.cells.entries()) {
     const world = await buildWorld(scenario);
-    const network = new MemoryNetwork(world, false);
+    const network = new MemoryNetwork(world);
     network.step(0, setUpMoment(world).observations);
     const started = performance.now();
     const times: number[] = [];

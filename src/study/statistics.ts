@@ -66,6 +66,9 @@ export class CellStatistics {
   private lostRuns = 0;
   private steps = 0;
   private setupReals = 0;
+  private setupBytes = 0;
+  private busiestAirSeconds = 0;
+  private hasRadio = true;
 
   get bound(): number | null {
     return this.notices.has(NO_BOUND) ? null : this.bounds.root;
@@ -75,6 +78,9 @@ export class CellStatistics {
     this.runs++;
     this.steps += trial.squaredByStep.length;
     this.setupReals += trial.setupReals;
+    this.setupBytes += trial.setupBytes ?? 0;
+    this.busiestAirSeconds += trial.busiestAirSeconds ?? 0;
+    this.hasRadio &&= trial.setupBytes !== undefined;
     this.all.add(trial);
     if (trial.lostAtStep === null) this.kept.add(trial);
     else this.lostRuns++;
@@ -90,7 +96,8 @@ export class CellStatistics {
   result({ scenario, settings }: Cell, bound: number | null): StudyResult {
     const { all, kept, runs, steps } = this;
     const total = [...this.phases.values()].reduce((sum, traffic) => addTraffic(sum, traffic), noTraffic());
-    const { realsPerStep, linkRealsPerStep, messagesPerStep, deliveredPerStep } = ratesOf(total, steps);
+    const { realsPerStep, bytesPerStep, ...rates } = ratesOf(total, steps, this.hasRadio);
+    const counted = (value: number): number | null => (this.hasRadio ? value : null);
     const phases = [...this.phases]
       .filter(([, { reals }]) => reals > 0)
       .map(([phase, { reals }]) => [phase, reals / steps]);
@@ -111,9 +118,10 @@ export class CellStatistics {
       traffic: {
         realsPerStep,
         setupReals: this.setupReals / Math.max(runs, 1),
-        linkRealsPerStep,
-        messagesPerStep,
-        deliveredPerStep,
+        ...rates,
+        bytesPerStep: counted(bytesPerStep),
+        setupBytes: counted(this.setupBytes / Math.max(runs, 1)),
+        busiestAirSecondsPerStep: counted(this.busiestAirSeconds / Math.max(steps, 1)),
         phases: Object.fromEntries(phases),
       },
       notices: [...this.notices],

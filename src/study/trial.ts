@@ -2,6 +2,7 @@ import type { Vector } from '../math/matrix.js';
 import { randomStream } from '../math/random.js';
 import { MemoryNetwork } from '../memory/network.js';
 import { addErrors, isLostAt, noErrors, scoreStep } from '../score/errors.js';
+import { SensorLoad } from '../score/load.js';
 import { lostMetresOf } from '../score/precision.js';
 import { answerOf, Smoother } from '../score/smoother.js';
 import type { Task, Trial } from '../store/study-plan.js';
@@ -19,7 +20,7 @@ export function seedOfRun(seed: number, run: number): number {
 export async function runTrial({ run, cell, scenario, withBound }: Task): Promise<Trial> {
   const seed = seedOfRun(scenario.seed, run);
   const world = await buildWorld({ ...scenario, seed }, { audits: false });
-  const network = new MemoryNetwork(world, false);
+  const network = new MemoryNetwork(world);
   const notices = new Set(world.notes);
   const phases = new Map<string, Traffic>();
   const [errors, smoothed, lostMetres] = [noErrors(), noErrors(), lostMetresOf(world)];
@@ -30,10 +31,10 @@ export async function runTrial({ run, cell, scenario, withBound }: Task): Promis
   );
   const squaredByStep: Array<number | null> = [];
   let lostAtStep: number | null = null;
-  let setupReals = 0;
+  const [setup, load] = [noTraffic(), new SensorLoad()];
 
   for (const report of network.step(0, setUpMoment(world).observations)) {
-    for (const row of report?.traffic ?? []) setupReals += row.reals;
+    for (const row of report?.traffic ?? []) addTraffic(setup, row);
     for (const notice of report?.notices ?? []) notices.add(notice);
   }
   for (const { step, truth, observations } of world.moments()) {
@@ -43,6 +44,7 @@ export async function runTrial({ run, cell, scenario, withBound }: Task): Promis
       for (const row of report.traffic) phases.set(row.phase, addTraffic(phases.get(row.phase) ?? noTraffic(), row));
       for (const notice of report.notices) notices.add(notice);
     }
+    load.add(reports);
     const now = scoreStep(truth, reports);
     addErrors(errors, now);
     if (isLostAt(now, truth, lostMetres)) lostAtStep ??= step;
@@ -62,7 +64,9 @@ export async function runTrial({ run, cell, scenario, withBound }: Task): Promis
     smoothed,
     lostAtStep,
     bound,
-    setupReals,
+    setupReals: setup.reals,
+    setupBytes: setup.bytes,
+    busiestAirSeconds: load.busiest?.airSeconds,
     traffic,
     notices: [...notices],
     squaredByStep,

@@ -29,3 +29,11 @@ export function shorten(value: number): number {
 export function rounded(value: number): string {
   return String(Number(value.toPrecision(3)));
 }
+
+export function countOrNone(value: number | null): string {
+  return value === null ? NO_VALUE : count(value);
+}
+
+export function milliseconds(seconds: number | null): string {
+  return countOrNone(seconds === null ? null : 1000 * seconds);
+}

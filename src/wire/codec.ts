@@ -1,5 +1,6 @@
 import { Packr } from 'msgpackr';
 import { SILENCE } from '../consensus/exchange.js';
+import { PLACE_NUMBERS, placeFromList, placeToList } from '../consensus/place.js';
 import { messageOf } from '../errors.js';
 import type { Frame } from '../peer/frame.js';
 
@@ -12,10 +13,22 @@ export class ProtocolError extends Error {
   override name = 'ProtocolError';
 }
 
-/** Says that the sender will send nothing more in this step. */
-export interface Skip {
-  skip: number;
+/**
+ * A message of the link itself. `past` says that no more frames will come up to that round, `poll` asks to be told so,
+ * and `noted` that the note of that step has arrived.
+ */
+export interface Signal {
+  signal: (typeof SIGNALS)[number];
+  step: number;
+  round: number;
 }
+
+const SIGNALS = ['past', 'poll', 'noted'] as const;
+/** The round that stands for all of a step. */
+export const LAST_ROUND = 2 ** 32 - 1;
+const MOST_COPIES = 16;
+/** The bits that say which of a frame's further fields follow, in this order. */
+const [RECORDS, ROLL, ASKS, TRACK, CALL, PLACE, PROBES, COPIES] = [1, 2, 4, 8, 16, 32, 64, 128];
 
 // Without moreTypes, a typed array would come back as a Buffer.
 const packr = new Packr({ useRecords: false, moreTypes: true });
@@ -32,47 +45,131 @@ export function decode(data: Uint8Array): unknown {
   }
 }
 
+type Field = number | readonly number[] | Float64Array | Uint32Array;
+
+function furtherFields({ records, roll, asks, track, call, place, probes, copies }: Frame): Field[] | undefined {
+  if (!(records?.length || roll || asks || track || call || place || probes || copies)) return undefined;
+  const fields: Field[] = [];
+  let bits = 0;
+  const put = (bit: number, ...more: Field[]): void => {
+    bits |= bit;
+    fields.push(...more);
+  };
+  if (records?.length) put(RECORDS, records);
+  if (roll) put(ROLL, roll.epoch, roll.present);
+  if (asks) put(ASKS);
+  if (track) put(TRACK, track);
+  if (call) put(CALL, call);
+  if (place) put(PLACE, placeToList(place));
+  if (probes) put(PROBES);
+  if (copies) put(COPIES, copies);
+  return [bits, ...fields];
+}
+
 /**
- * [step, round, phase, width, values], and then [records, epoch, present, asks, track, call] if the frame has any of those.
+ * [step, round, phase, width, values], and then any further fields behind their bits.
  * Reals are little-endian binary, `width` bytes each: msgpackr's typed arrays cost a buffer of their own each.
  */
 export function encodeFrame(frame: Frame, precision: 'float64' | 'float32'): Buffer {
   const width = precision === 'float32' ? 4 : 8;
-  const { step, round, phase, records, roll, asks, track, call } = frame;
-  const fields: unknown[] = [step, round, phase, width, writeReals(frame.values, width)];
-  if (records?.length || roll || asks || track || call) {
-    fields.push(records ?? null, roll?.epoch ?? null, roll?.present ?? null, asks ?? false, writeReals(track, width));
-    if (call) fields.push(call);
+  const fields: unknown[] = [frame.step, frame.round, frame.phase, width, writeReals(frame.values, width)];
+  for (const field of furtherFields(frame) ?? []) {
+    if (field instanceof Uint32Array) fields.push(Buffer.from(field.buffer, field.byteOffset, field.byteLength));
+    else fields.push(field instanceof Float64Array ? writeReals(field, width) : field);
   }
   return encode(fields);
 }
 
-export function encodeSkip(step: number): Buffer {
-  return encode([step]);
+/** The length of what `encodeFrame` gives, at a small part of the cost. */
+export function frameBytes(frame: Frame, precision: 'float64' | 'float32'): number {
+  const width = precision === 'float32' ? 4 : 8;
+  const { step, round, phase, values } = frame;
+  let bytes = 2 + countBytes(step) + countBytes(round) + phaseBytes(phase) + binaryBytes(width * values.length);
+  const further = furtherFields(frame);
+  if (!further) return bytes;
+  for (const field of further) {
+    if (typeof field === 'number') bytes += countBytes(field);
+    else if (field instanceof Uint32Array) bytes += binaryBytes(field.byteLength);
+    else if (field instanceof Float64Array) bytes += binaryBytes(width * field.length);
+    else
+      bytes += field.reduce(
+        (sum, count) => sum + countBytes(count),
+        field.length < 16 ? 1 : field.length < 65536 ? 3 : 5,
+      );
+  }
+  return bytes;
 }
 
-/** Throws a ProtocolError for anything that `encodeFrame` or `encodeSkip` could not have made. */
-export function decodeFrame(data: Uint8Array): Frame | Skip {
-  const fields = decode(data);
-  if (!Array.isArray(fields) || !isCount(fields[0])) throw new ProtocolError('not a frame');
-  if (fields.length === 1) return { skip: fields[0] };
-  const [step, round, phase, width, values]: unknown[] = fields;
-  if (![5, 10, 11].includes(fields.length) || !isCount(step) || !isCount(round) || round === 0) {
-    throw new ProtocolError('not a frame');
+function countBytes(count: number): number {
+  return count < 128 ? 1 : count < 256 ? 2 : count < 65536 ? 3 : count < 2 ** 32 ? 5 : 9;
+}
+
+function binaryBytes(length: number): number {
+  return length === 0 ? 1 : length + (length < 256 ? 2 : length < 65536 ? 3 : 5);
+}
+
+let latestPhase = { name: '', bytes: 1 };
+
+function phaseBytes(name: string): number {
+  if (name !== latestPhase.name) {
+    const length = Buffer.byteLength(name);
+    latestPhase = { name, bytes: length + (length < 32 ? 1 : 2) };
   }
+  return latestPhase.bytes;
+}
+
+export function encodeSignal({ signal, step, round }: Signal): Buffer {
+  return encode([step, round, SIGNALS.indexOf(signal)]);
+}
+
+/** Throws a ProtocolError for anything that `encodeFrame` or `encodeSignal` could not have made. */
+export function decodeFrame(data: Uint8Array): Frame | Signal {
+  const fields = decode(data);
+  if (!Array.isArray(fields) || !isCount(fields[0]) || !isCount(fields[1])) throw new ProtocolError('not a frame');
+  const [step, round, phase, width, values, bits = 0] = fields as [number, number, ...unknown[]];
+  if (fields.length === 3 && isCount(phase) && phase < SIGNALS.length) return { signal: SIGNALS[phase], step, round };
+  if (fields.length < 5 || !isCount(bits)) throw new ProtocolError('not a frame');
   if (typeof phase !== 'string' || phase.length > MAX_PHASE_LENGTH) throw new ProtocolError('no phase');
   const frame: Frame = { step, round, phase, values: readReals(values, width) ?? SILENCE };
   if (fields.length === 5) return frame;
 
-  const [records, epoch, present, asks, track, call]: unknown[] = fields.slice(5);
-  if (Array.isArray(records) && records.length % 2 === 0 && records.every(isCount)) frame.records = records;
-  else if (records !== null) throw new ProtocolError('bad record headers');
-  if (isCount(epoch) && present instanceof Uint32Array) frame.roll = { epoch, present };
-  else if (epoch !== null || present !== null) throw new ProtocolError('a bad roll');
-  if (isCount(call)) frame.call = call;
-  else if (call !== undefined) throw new ProtocolError('a bad call');
-  frame.asks = asks === true;
-  frame.track = readReals(track, width);
+  const rest: unknown[] = fields.slice(6);
+  const take = <T>(what: string, fits: (field: unknown) => field is T): T => {
+    const field = rest.shift();
+    if (fits(field)) return field;
+    throw new ProtocolError(what);
+  };
+  const isList =
+    (fits: (length: number) => boolean) =>
+    (field: unknown): field is number[] =>
+      Array.isArray(field) && fits(field.length) && field.every(isCount);
+  if (bits & RECORDS)
+    frame.records = take(
+      'bad record headers',
+      isList((length) => length % 2 === 0),
+    );
+  if (bits & ROLL) {
+    const epoch = take('a bad roll', isCount);
+    const bytes = take('a bad roll', (field): field is Buffer => Buffer.isBuffer(field) && field.length % 4 === 0);
+    frame.roll = { epoch, present: new Uint32Array(Uint8Array.from(bytes).buffer) };
+  }
+  if (bits & ASKS) frame.asks = true;
+  if (bits & TRACK) frame.track = readReals(rest.shift(), width);
+  if (bits & CALL) frame.call = take('a bad call', isCount);
+  if (bits & PLACE)
+    frame.place = placeFromList(
+      take(
+        'a bad place',
+        isList((length) => length === PLACE_NUMBERS),
+      ),
+    );
+  if (bits & PROBES) frame.probes = true;
+  if (bits & COPIES)
+    frame.copies = take(
+      'too many copies',
+      (field): field is number => isCount(field) && field > 1 && field <= MOST_COPIES,
+    );
+  if (rest.length > 0) throw new ProtocolError('not a frame');
   return frame;
 }
 

@@ -4,7 +4,6 @@ import type { Observation } from '../models/measurement.js';
 import type { Briefing } from '../peer/briefing.js';
 import type { LinkPlan } from './faults.js';
 import type { StepReport } from './report.js';
-import type { PhaseTraffic } from './tally.js';
 
 export interface Assignment {
   briefing: Briefing;
@@ -25,8 +24,6 @@ export type Command =
   /** Each neighbour's address, or null if it is down. */
   | { type: 'link'; urls: ReadonlyArray<string | null> }
   | { type: 'step'; step: number; observation: Observation }
-  /** Asks for what it has sent since its last report. */
-  | { type: 'flush' }
   | { type: 'crash' }
   | { type: 'stop' };
 
@@ -36,9 +33,7 @@ export type Answer =
   | { type: 'assigned' }
   /** With the neighbours that it could not reach, by their place. */
   | { type: 'linked'; unlinked: number[] }
-  /** `outlasted`: a neighbour had finished first, and may have said so after its own report. */
-  | { type: 'done'; step: number; report: StepReport; socketBytes: number; unlinked: number[]; outlasted: boolean }
-  | { type: 'flushed'; traffic: PhaseTraffic[]; socketBytes: number }
+  | { type: 'done'; step: number; report: StepReport; socketBytes: number; unlinked: number[] }
   | { type: 'bye' }
   | { type: 'failed'; message: string; badInput: boolean };
 

@@ -1,4 +1,5 @@
 import { mixHash, randomStream } from '../math/random.js';
+import type { Frame } from '../peer/frame.js';
 
 /** The steps from `from` up to, but not including, `until`. */
 export interface Span {
@@ -25,7 +26,12 @@ export function linkHash(seed: number, from: number, to: number): number {
   return (randomStream(seed, 'loss', from, to).uniform() * 2 ** 32) | 0;
 }
 
-export function isLost(plan: LinkPlan, step: number, round: number): boolean {
-  if (plan.cuts.length > 0 && within(plan.cuts, step)) return true;
-  return plan.loss > 0 && step > 0 && mixHash(mixHash(plan.hash, step), round) >>> 0 < plan.loss * 2 ** 32;
+/** How many of a frame's copies the plan lets through. */
+export function arrivals(plan: LinkPlan, { step, round, copies = 1 }: Frame): number {
+  if (plan.cuts.length > 0 && within(plan.cuts, step)) return 0;
+  if (plan.loss === 0 || step === 0) return copies;
+  let hash = mixHash(mixHash(plan.hash, step), round);
+  let count = 0;
+  for (let copy = 1; copy <= copies; hash = mixHash(hash, copy++)) if (hash >>> 0 >= plan.loss * 2 ** 32) count++;
+  return count;
 }

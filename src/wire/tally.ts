@@ -1,4 +1,8 @@
+import { PLACE_NUMBERS } from '../consensus/place.js';
+import type { SharedSettings } from '../peer/briefing.js';
 import { type Frame, LIVENESS_PHASE, REJOIN_PHASE } from '../peer/frame.js';
+import { frameBytes, framedBytes } from './codec.js';
+import { airSecondsOf, packetsOf, RADIOS } from './radios.js';
 
 export interface Traffic {
   /** The paper's count: a broadcast counts once. */
@@ -10,6 +14,9 @@ export interface Traffic {
   bytes: number;
   /** Messages that reached this sensor. */
   delivered: number;
+  /** On the scenario's radio, where a frame is sent once for all who are to hear it. */
+  packets: number;
+  airSeconds: number;
 }
 
 export interface PhaseTraffic extends Traffic {
@@ -17,7 +24,7 @@ export interface PhaseTraffic extends Traffic {
 }
 
 export function noTraffic(): Traffic {
-  return { reals: 0, linkReals: 0, messages: 0, bytes: 0, delivered: 0 };
+  return { reals: 0, linkReals: 0, messages: 0, bytes: 0, delivered: 0, packets: 0, airSeconds: 0 };
 }
 
 export function addTraffic(into: Traffic, more: Traffic, factor = 1): Traffic {
@@ -26,6 +33,9 @@ export function addTraffic(into: Traffic, more: Traffic, factor = 1): Traffic {
   into.messages += factor * more.messages;
   into.bytes += factor * more.bytes;
   into.delivered += factor * more.delivered;
+  // Folders from before these were counted have neither.
+  into.packets += factor * (more.packets ?? 0);
+  into.airSeconds += factor * (more.airSeconds ?? 0);
   return into;
 }
 
@@ -34,25 +44,30 @@ export class Tally {
   private rows: PhaseTraffic[] = [];
   private latest: PhaseTraffic | undefined;
 
-  /** A frame left on `links` links, and carried its values on `fullLinks` of them. */
-  sent(frame: Frame, links: number, fullLinks: number, bytes: number): void {
+  constructor(private readonly wire: Pick<SharedSettings, 'precision' | 'radio'>) {}
+
+  /** A frame, and each of its copies, left on `links` links, of which this sensor had `dialled` some. */
+  sent(frame: Frame, links: number, dialled: number): void {
     if (links === 0) return;
+    const { copies = 1, track } = frame;
+    const radio = RADIOS[this.wire.radio];
+    const size = frameBytes(frame, this.wire.precision);
+    // Where a sensor is in the tree is news of who is alive, but in set-up every number counts.
+    const reals = frame.values.length + (frame.call ? 1 : 0) + (frame.place && frame.step === 0 ? PLACE_NUMBERS : 0);
     const row = this.row(frame.phase);
-    if (fullLinks > 0) row.reals += frame.values.length;
-    row.linkReals += fullLinks * frame.values.length;
-    if (frame.call) {
-      row.reals++;
-      row.linkReals += links;
-    }
-    row.messages += links;
-    row.bytes += bytes;
-    if (!frame.track) return;
+    row.reals += copies * reals;
+    row.linkReals += copies * links * reals;
+    row.messages += copies * links;
+    row.bytes += copies * (dialled * framedBytes(size, true) + (links - dialled) * framedBytes(size, false));
+    row.packets += copies * packetsOf(radio, size);
+    row.airSeconds += copies * airSecondsOf(radio, size);
+    if (!track) return;
     const rejoin = this.row(REJOIN_PHASE);
-    rejoin.reals += frame.track.length;
-    rejoin.linkReals += links * frame.track.length;
+    rejoin.reals += copies * track.length;
+    rejoin.linkReals += copies * links * track.length;
   }
 
-  /** A message of the link itself, such as a ping, left. */
+  /** A message of the link itself, such as a ping, left. A radio has timers in place of these. */
   signalled(bytes: number): void {
     const row = this.row(LIVENESS_PHASE);
     row.messages++;
@@ -67,7 +82,7 @@ export class Tally {
     if (this.latest?.phase === phase) return this.latest;
     this.latest = this.rows.find((row) => row.phase === phase);
     if (!this.latest) {
-      this.latest = { phase, reals: 0, linkReals: 0, messages: 0, bytes: 0, delivered: 0 };
+      this.latest = { phase, reals: 0, linkReals: 0, messages: 0, bytes: 0, delivered: 0, packets: 0, airSeconds: 0 };
       this.rows.push(this.latest);
     }
     return this.latest;

@@ -25,10 +25,13 @@ const CROSSING_SECONDS = 20;
 const GUARD_SHARE = 0.1;
 const MOST_GUARD_METRES = 1;
 
+/** A sensor's distance from the field's centre is told apart in this many steps of the diagonal, which fit in a byte. */
+const RANKS = 200;
+
 /** What each sensor is told. */
 export function brief(scenario: Scenario, layout: Layout, sensors: readonly SensorSpec[], audits: boolean): Briefing[] {
   const { needs, allModelsAt } = filterTraits(scenario.filter.name);
-  const surveys = needs.survey || (needs.sums && scenario.consensus.method !== 'metropolis');
+  const surveys = needs.survey || (needs.sums && scenario.consensus.method === 'chebyshev');
   if (surveys && sensors.length > MOST_SURVEYED_SENSORS) {
     const key = needs.survey ? `filter.name ${scenario.filter.name}` : `consensus.method ${scenario.consensus.method}`;
     throw new InputError(`${key} takes at most ${MOST_SURVEYED_SENSORS} sensors: the network has ${sensors.length}`);
@@ -39,6 +42,10 @@ export function brief(scenario: Scenario, layout: Layout, sensors: readonly Sens
     shared,
     index,
     self,
+    rank:
+      index === centre
+        ? 0
+        : 1 + Math.round((RANKS * Math.hypot(self.position[0], self.position[1])) / shared.learning.fieldMetres),
     neighbours: layout.links[index],
     everyone: allModelsAt === 'every sensor' || index === centre ? sensors : undefined,
   }));
@@ -63,6 +70,7 @@ function sharedSettings(scenario: Scenario, layout: Layout, learning: LearningPl
     learning,
     moving: network.paths !== undefined,
     precision: wire.precision,
+    radio: scenario.radio,
     motion: {
       model: motion.model,
       dimensions,

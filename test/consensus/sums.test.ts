@@ -73,18 +73,15 @@ test('chebyshev with too few rounds takes more, says so, and gives no negative s
 });
 
 test('set-up is counted: the degrees, and each link once from every sensor', async () => {
-  const { world, setupReals } = await track({ 'consensus.method': 'tree', steps: 1 });
+  const { world, setupReals } = await track({ 'consensus.method': 'chebyshev', steps: 1 });
   expect(setupReals).toBe(25 + (25 * world.layout.links.flat().length) / 2);
   expect((await track({ steps: 1 })).setupReals).toBe(25);
 });
 
-test.each(['tree', 'chebyshev'])(
-  '%s falls back when a sensor crashes, says so, and keeps the track',
-  async (method) => {
-    const run = await track({ 'consensus.method': method, steps: 40, 'faults.crashes': [{ sensor: 's13', step: 10 }] });
-    expect(run.notices).toContain(`messages went missing, so ${method} sums fell back to 15 Metropolis rounds`);
-    expect(realsOf(run.steps[20].reports, 'likelihood-fallback')).toBe(24 * 15 * 28);
-    expect(run.lost).toBe(false);
-    expect(run.steps.at(-1).error).toBeLessThan(0.6);
-  },
-);
+test.each(['chebyshev'])('%s falls back when a sensor crashes, says so, and keeps the track', async (method) => {
+  const run = await track({ 'consensus.method': method, steps: 40, 'faults.crashes': [{ sensor: 's13', step: 10 }] });
+  expect(run.notices).toContain(`messages went missing, so ${method} sums fell back to 15 Metropolis rounds`);
+  expect(realsOf(run.steps[20].reports, 'likelihood-fallback')).toBe(24 * 15 * 28);
+  expect(run.lost).toBe(false);
+  expect(run.steps.at(-1).error).toBeLessThan(0.6);
+});

@@ -142,3 +142,23 @@ test('over TLS the run is the same, and a sensor that trusts another authority d
     read((await json(['run', '--in-process', ...sets(settings)])).folder, 'estimates.csv'),
   );
 });
+
+test('when the tree’s root is killed, the rest mend it and go on as cheaply', async () => {
+  const cwd = scratch();
+  const settings = {
+    'filter.name': 'lean',
+    'motion.model': 'auto',
+    'network.grid': 3,
+    'faults.delay': 0.005,
+    steps: 120,
+  };
+  const { ended, until } = start(['run', '--json', '--out', 'run', ...sets(settings)], cwd);
+  const folder = join(cwd, 'run');
+  await until(() => lastStep(folder) >= 50, 'step 50');
+  process.kill(logOf(folder, 's05')[0].pid, 'SIGKILL');
+  const { failures, lost } = JSON.parse((await ended).stdout);
+  expect([failures.map(({ sensor }) => sensor), lost]).toEqual([['s05'], false]);
+  const mended = jsonLines(folder, 'steps.jsonl').slice(failures[0].step + 10);
+  expect(mended.length).toBeGreaterThan(0);
+  for (const { traffic } of mended) expect([traffic.fusion.messages, traffic.tree]).toEqual([14, undefined]);
+});

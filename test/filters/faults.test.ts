@@ -9,7 +9,7 @@ const errorsAt = ({ truth, reports }) =>
 const SOUTH = ['s01', 's02', 's03', 's04', 's05', 's06', 's07', 's08', 's09', 's10'];
 
 describe.each(['lc-dpf', 'lean'])('%s', (name) => {
-  const base = { 'filter.name': name, steps: 80 };
+  const base = { 'filter.name': name, 'consensus.method': 'metropolis', steps: 80 };
 
   test('with 30% loss has at most 1.25 times the error, for at most 1.5 times the traffic', async () => {
     const [clean, lossy] = [await track(base), await track({ ...base, 'faults.loss': 0.3 })];
@@ -68,4 +68,14 @@ test('sums stay right for the sensors that are left, on each side of a partition
     ),
   ];
   expect([2, 10, 22, 32, 40].map(counts)).toEqual([[25], [23], [10, 13], [23], [24]]);
+});
+
+test('on a tree, a restarted sensor has the track two steps later', async () => {
+  const { steps } = await track({
+    'filter.name': 'lean',
+    steps: 80,
+    'faults.crashes': [{ sensor: 's25', step: 10, restart: 70 }],
+  });
+  expect(realsOf(steps[70].reports, 'rejoin')).toBeGreaterThan(0);
+  for (const step of steps.slice(71)) expect(errorsAt(step)[24]).toBeLessThan(1);
 });

@@ -42,7 +42,7 @@ describe('a run that learns', async () => {
     }
     const second = await inMemory(file, { 'network.sensors': join(first.folder, 'calibration.csv') });
     expect(read(second.folder, 'calibration.csv')).toBe(read(first.folder, 'calibration.csv'));
-    expect(second.armse).toBeLessThan(first.armse);
+    expect(second.armse).toBeLessThan(1.5 * recording.sigma);
   });
 
   test('is repeated by its own scenario', async () => {

@@ -73,9 +73,20 @@ test.each(['moving-sensors', 'own-motion', 'own-filter', 'recording'])(
   },
 );
 
+test.each([0, 0.3])('both drivers agree while the tree mends, with a loss of %f', async (loss) => {
+  const faults = {
+    loss,
+    crashes: [{ sensor: 's05', step: 10, restart: 30 }],
+    partitions: [{ sensors: ['s01', 's02'], step: 40, heal: 50 }],
+  };
+  await expectDriversAgree(
+    sets({ 'filter.name': 'lean', 'network.grid': 3, 'target.jumps': [{ step: 20, distance: 8 }], steps: 60, faults }),
+  );
+});
+
 test('a link’s delay slows each round and changes no estimate', async () => {
   const { millisecondsPerStep } = await expectDriversAgree(
-    sets({ ...LINE, steps: 2, 'filter.name': 'lean', 'faults.delay': 0.05 }),
+    sets({ ...LINE, steps: 2, 'filter.name': 'lean', 'consensus.rounds': 5, 'faults.delay': 0.05 }),
   );
   expect(millisecondsPerStep).toBeGreaterThan(4 * 50);
 });

@@ -114,11 +114,11 @@ describe('a sensor', () => {
     ['has the wrong length', () => [frame(1, [1, 2, 3])], /3 values are the wrong length/],
     ['holds NaN', () => [frame(1, [1, 1, Number.NaN, 0, 1])], /holds NaN/],
     ['is from far in the future', () => [frame(1, undefined, step + 5)], /too far ahead/],
-    ['is out of turn', () => [frame(2)], /round 2 came in/],
+    ['is out of turn', () => [frame(1), frame(1)], /round 1 came after round 1/],
     [
       'overfills the queue',
-      () => Array.from({ length: 9 }, (_, i) => frame(i + 1, undefined, step + 1)),
-      /more than 8/,
+      () => Array.from({ length: 65 }, (_, i) => frame(i + 1, undefined, step + 1)),
+      /more than 64/,
     ],
   ])('closes and logs a link whose frame %s, and finishes the step', async (_, bad, reason) => {
     const { ws, heard } = await connect(url, 'a', 'b');

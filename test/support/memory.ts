@@ -15,7 +15,7 @@ export const worldOf = (settings: Record<string, unknown>, source?: string) =>
 /** Runs a scenario in memory. `change` may alter each step's readings and truth. */
 export async function track(settings: Record<string, unknown>, change = (moment: Moment) => moment, source?: string) {
   const world = await worldOf(settings, source);
-  const network = new MemoryNetwork(world, false);
+  const network = new MemoryNetwork(world);
   const setup = network.step(0, setUpMoment(world).observations);
   const total = noErrors();
   const examiner = new Examiner(world, world.recorded);
@@ -56,19 +56,21 @@ export function realsOf(reports, phase?: string): number {
 
 /** A naive driver, to test exchanges by themselves: it copies every message and knows of no fault. */
 export function inLockStep<T>(links: number[][], exchanges: Exchange<T>[]): T[] {
-  let states = exchanges.map((exchange) => exchange.next());
-  while (states.some(({ done }) => !done)) {
+  const states = exchanges.map((exchange) => exchange.next());
+  const rounds = states.map(({ done, value }) => (done ? Infinity : (value.before ?? 0) + 1));
+  for (let now = Math.min(...rounds); now < Infinity; now = Math.min(...rounds)) {
     const inboxes = links.map((others, k) =>
       others.map((other) => {
-        const state = states[other];
-        if (state.done) return undefined;
-        const { values, records, to } = state.value;
-        return !to || to.includes(links[other].indexOf(k))
-          ? { values: values.slice(), records }
-          : { values: new Float64Array() };
+        if (rounds[other] !== now) return undefined;
+        const { values, records, place, to } = states[other].value;
+        return !to || to.includes(links[other].indexOf(k)) ? { values: values.slice(), records, place } : undefined;
       }),
     );
-    states = states.map((state, k) => (state.done ? state : exchanges[k].next(inboxes[k])));
+    for (const [k, { value }] of states.entries()) {
+      if (rounds[k] !== now) continue;
+      states[k] = exchanges[k].next(inboxes[k]);
+      rounds[k] = states[k].done ? Infinity : now + (value.after ?? 0) + (states[k].value.before ?? 0) + 1;
+    }
   }
   return states.map(({ value }) => value as T);
 }
@@ -77,11 +79,11 @@ export function inLockStep<T>(links: number[][], exchanges: Exchange<T>[]): T[] 
 export function networksOf(links: number[][], method: string, rounds: number | 'auto', notices: string[] = []) {
   const settings = { method, rounds, metropolisRounds: rounds === 'auto' ? 15 : rounds };
   const networks = links.map(
-    (others, k) => new Network(k, others, links.length, settings, (text) => notices.push(text)),
+    (others, k) => new Network(k, others, links.length, settings, { sums: true }, k + 1, (text) => notices.push(text)),
   );
   inLockStep(
     links,
-    networks.map((network) => network.setUp({ sums: true })),
+    networks.map((network) => network.setUp()),
   );
   return networks;
 }

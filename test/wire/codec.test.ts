@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { decodeAnswer } from '../../coordinator/answers.js';
-import { decodeFrame, encode, encodeFrame, ProtocolError } from '../../src/wire/codec.js';
+import { decodeFrame, encode, encodeFrame, frameBytes, ProtocolError } from '../../src/wire/codec.js';
 import { decodeStrings } from '../../src/wire/handshake.js';
 
 const SEEDED = { seed: 7, numRuns: 1000 };
@@ -14,6 +14,20 @@ const frames = fc.record(
     values: reals,
     records: fc.array(fc.tuple(fc.nat(), fc.nat()), { minLength: 1 }).map((pairs) => pairs.flat()),
     roll: fc.record({ epoch: fc.nat(), present: fc.uint32Array({ minLength: 1 }) }),
+    call: fc.integer({ min: 1 }),
+    copies: fc.integer({ min: 2, max: 6 }),
+    asks: fc.constant(true),
+    place: fc.record(
+      {
+        epoch: fc.nat(),
+        rank: fc.nat(300),
+        root: fc.nat(70_000),
+        depth: fc.nat(200),
+        parent: fc.nat(),
+        degree: fc.nat(9),
+      },
+      { noNullPrototype: true },
+    ),
     track: reals.filter(({ length }) => length > 0),
   },
   { requiredKeys: ['step', 'round', 'phase', 'values'] },
@@ -37,6 +51,21 @@ test('a frame comes back bit for bit, even after later ones were encoded', () =>
       const bytes = encodeFrame(frame, 'float64');
       encodeFrame(later, 'float64');
       expect(decodeFrame(bytes)).toMatchObject(frame);
+    }),
+    SEEDED,
+  );
+});
+
+test('the ledger’s size of a frame is that of its encoding', () => {
+  const worded = fc.tuple(frames, fc.string({ unit: 'grapheme', maxLength: 6 }), fc.nat(9000));
+  fc.assert(
+    fc.property(worded, fc.constantFrom('float32', 'float64'), ([plain, phase, length], precision) => {
+      const frame = {
+        ...plain,
+        phase: length % 2 ? phase : plain.phase.repeat(2),
+        values: new Float64Array(length % 7 ? length % 70 : length),
+      };
+      expect(frameBytes(frame, precision)).toBe(encodeFrame(frame, precision).length);
     }),
     SEEDED,
   );

@@ -19,7 +19,7 @@ test('a broadcast counts once as reals, and once for each neighbour as link real
   for (const { reals, linkReals, degree } of rows) expect([reals, linkReals]).toEqual([15 * 28, 15 * 28 * degree]);
   // A 3 × 3 grid with its diagonals has 20 links.
   const total = rows.reduce((sum, row) => addTraffic(sum, row), noTraffic());
-  expect(ratesOf(total, 15)).toMatchObject({ realsPerStep: 9 * 28, linkRealsPerStep: 2 * 20 * 28 });
+  expect(ratesOf(total, 15, true)).toMatchObject({ realsPerStep: 9 * 28, linkRealsPerStep: 2 * 20 * 28 });
 });
 
 test('a reading that is sent to one neighbour counts on that link alone', async () => {

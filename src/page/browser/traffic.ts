@@ -2,7 +2,7 @@ import { areaY, barY, line, plot, ruleY } from '@observablehq/plot';
 import { colourOf } from '../../figures/palette.js';
 import type { Load } from '../../store/run-format.js';
 import type { TrafficRates } from '../../store/summary.js';
-import { count, NO_VALUE } from '../../text/numbers.js';
+import { count, countOrNone, milliseconds } from '../../text/numbers.js';
 import type { RunData } from '../page-format.js';
 import { byId, clipped, html, say, sayInstead } from './dom.js';
 import { thinningNote } from './error-charts.js';
@@ -23,6 +23,8 @@ const COLUMNS: ReadonlyArray<[string, keyof TrafficRates]> = [
   ['Link reals', 'linkRealsPerStep'],
   ['Messages', 'messagesPerStep'],
   ['Delivered', 'deliveredPerStep'],
+  ['Packets', 'packetsPerStep'],
+  ['Air, ms', 'airSecondsPerStep'],
 ];
 
 /** What one of flooding's reals costs in a unit. A broadcast goes out on each of the sender's links. */
@@ -113,7 +115,9 @@ function drawTable(data: RunData): void {
       'tr',
       { class: kind },
       html('th', { scope: 'row' }, name),
-      ...COLUMNS.map(([, key]) => html('td', {}, rates[key] === undefined ? NO_VALUE : count(rates[key]))),
+      ...COLUMNS.map(([, key]) =>
+        html('td', {}, (key === 'airSecondsPerStep' ? milliseconds : countOrNone)(rates[key] ?? null)),
+      ),
     );
   const floodingBytes = traffic.floodingRealsPerStep * floodingFactor(data, 'bytes');
   const flooding = {
@@ -134,6 +138,8 @@ function drawTable(data: RunData): void {
     'table-note',
     'A real is one number that a sensor sends. Reals count a broadcast once, and link reals once for each neighbour.',
     'Flooding has every sensor pass on every reading; its row is computed, and its bytes leave out all headers.',
+    !!traffic.busiest &&
+      `Packets are counted for ${traffic.radio}. The busiest sensor is ${traffic.busiest.sensor}, with ${count(traffic.busiest.packetsPerStep)} packets and ${milliseconds(traffic.busiest.airSecondsPerStep)} ms per step.`,
     `Set-up took ${count(traffic.setupReals)} reals and ${count(traffic.setupBytes)} bytes, once.`,
   );
 }

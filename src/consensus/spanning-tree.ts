@@ -1,0 +1,173 @@
+// A tree that mends itself. Each sensor knows only its own place and its neighbours', and moves one hop's worth a step.
+
+import { type Exchange, SILENCE } from './exchange.js';
+import { Loss } from './loss.js';
+import { compareTrees, isChildOf, type Place } from './place.js';
+
+/** While a neighbour is in another tree or silent, it is told of ours in every so many steps. */
+const PROBE_STEPS = 5;
+/** A parent that fell silent is not taken again for this long, and twice as long each time: its link may be one-way. */
+const SHUNNED_STEPS = 8;
+
+/** The steps of silence before a neighbour can be given up, and the same once loss has been seen. */
+const LEAST_MISSES = 2;
+const LOSSY_MISSES = 4;
+/** One that has heard next to nothing yet has no evidence, and still must not wait for ever. */
+const MOST_MISSES = 6;
+
+/** What a sensor tells some neighbours between two steps. If it `probes`, they tell it theirs in turn. */
+export interface Note {
+  place: Place;
+  probes: boolean;
+  to: number[];
+}
+
+/** What a sensor knows of one neighbour. */
+class Contact {
+  place: Place | undefined;
+  /** The steps in a row in which its frame did not come, and the frames that those stand for. */
+  misses = 0;
+  missing = 0;
+  /** The copies of its last frame that mattered. */
+  copies = 1;
+  judgedIn = 0;
+  failures = 0;
+  shunnedUntil = 0;
+}
+
+export class SpanningTree {
+  /** What the neighbours have been told, and so what this step's sums go by. `parent` is −1 if there is none. */
+  place: Place;
+  parent = -1;
+  children: number[] = [];
+  private announced: Place;
+  private next: Place;
+  private readonly contacts: Contact[];
+  private readonly loss = new Loss();
+  private step = 0;
+  private readonly askers = new Set<number>();
+  /** It has just started, and joins whatever tree it finds. */
+  private isNewcomer = false;
+  private joinedIn = 0;
+
+  constructor(
+    private readonly index: number,
+    private readonly neighbours: readonly number[],
+    /** Its claim to be the root. One with 0 insists on it. */
+    private readonly rank: number,
+  ) {
+    this.contacts = neighbours.map(() => new Contact());
+    this.place = this.announced = this.next = this.rootOf(0);
+  }
+
+  /** A sensor hears few frames itself, so it also goes by what its parent does. */
+  get copies(): number {
+    return Math.max(this.loss.copies, this.contacts[this.parent]?.copies ?? 1);
+  }
+
+  /** Set-up's rounds, in each of which every sensor tells its neighbours its place. */
+  *grow(rounds: number): Exchange<void> {
+    for (let round = 0; round < rounds; round++) {
+      this.place = this.announced = this.next;
+      const inbox = yield { phase: 'setup', values: SILENCE, place: this.place, accepts: () => false };
+      for (const [n, message] of inbox.entries()) this.contacts[n].place = message?.place;
+      this.choose();
+    }
+    this.link();
+  }
+
+  joinLate(step: number): void {
+    this.joinedIn = step;
+    this.isNewcomer = true;
+  }
+
+  hearNote(n: number, place: Place | undefined, probes = false): void {
+    const contact = this.contacts[n];
+    contact.place = place;
+    contact.misses = contact.missing = 0;
+    if (probes) this.askers.add(n);
+  }
+
+  /** Takes what came of waiting for a neighbour: the copies that were sent and those that arrived, if any did. */
+  hear(n: number, copies: number, arrived: number): void {
+    const contact = this.contacts[n];
+    const isFirst = contact.judgedIn < this.step;
+    contact.judgedIn = this.step;
+    // Later sums of a step may be ones that the neighbour has no part in.
+    if (!isFirst) return;
+    if (arrived === 0) {
+      contact.misses++;
+      contact.missing += n === this.parent ? contact.copies : 1;
+      return;
+    }
+    // Only now is it known that the silence was loss.
+    this.loss.count(copies + contact.missing, copies - arrived + contact.missing);
+    contact.misses = contact.missing = 0;
+    contact.copies = copies;
+  }
+
+  /** Takes up the place that it announced in the last step, and gives what there is to announce in this one. */
+  beginStep(step: number): Note | undefined {
+    const { contacts } = this;
+    this.step = step;
+    this.place = this.announced;
+    for (const [n, contact] of contacts.entries()) {
+      const least = this.copies > 1 ? LOSSY_MISSES : LEAST_MISSES;
+      if (contact.misses < least || (contact.misses < MOST_MISSES && !this.loss.rulesOut(contact.missing))) continue;
+      if (n === this.parent) contact.shunnedUntil = step + SHUNNED_STEPS * 2 ** contact.failures++;
+      contact.place = undefined;
+      contact.misses = contact.missing = 0;
+    }
+    this.link();
+    this.choose();
+
+    const isDue = (step + this.index) % PROBE_STEPS === 0 || this.isNewcomer;
+    // A note that was lost leaves two neighbours waiting for each other in vain.
+    const probed = contacts.map(
+      ({ place, misses }) => misses >= LEAST_MISSES || (isDue && (!place || compareTrees(place, this.next) !== 0)),
+    );
+    const hasMoved = this.next !== this.announced;
+    const to = [...contacts.keys()].filter((n) => hasMoved || probed[n] || this.askers.has(n));
+    this.announced = this.next;
+    this.askers.clear();
+    this.isNewcomer &&= this.next.depth === 0 && step < this.joinedIn + PROBE_STEPS;
+    return to.length > 0
+      ? { place: this.next, probes: probed.includes(true) && (!hasMoved || this.next.depth === 0), to }
+      : undefined;
+  }
+
+  /** Both ends of a link go by what both have announced, so they agree on it. */
+  private link(): void {
+    const { contacts, index, neighbours, place } = this;
+    const parent = neighbours.indexOf(place.parent);
+    this.parent = isChildOf(place, contacts[parent]?.place, place.parent) ? parent : -1;
+    this.children = contacts.flatMap((contact, n) => (isChildOf(contact.place, place, index) ? n : []));
+  }
+
+  private choose(): void {
+    const { contacts, neighbours, next } = this;
+    const isHeld = next.depth === 0 || isChildOf(next, contacts[neighbours.indexOf(next.parent)]?.place, next.parent);
+    let best: Place | undefined;
+    let parent = -1;
+    for (const [n, { place, shunnedUntil }] of contacts.entries()) {
+      if (!place || this.step < shunnedUntil || place.parent === this.index) continue;
+      // Well-linked parents make for few parents, and only parents speak on the way down.
+      if (best && (compareTrees(place, best) || place.depth - best.depth || best.degree - place.degree) >= 0) continue;
+      [best, parent] = [place, neighbours[n]];
+    }
+    // No place under a sensor that is as deep is taken, since that one may hang from this.
+    const order = best ? compareTrees(best, next) || best.depth + (isHeld ? 1.5 : 0.5) - next.depth : 1;
+    if (best && order < 0) {
+      const own = this.rootOf(best.epoch);
+      const isCentre = best.epoch > next.epoch && (!this.isNewcomer || this.rank === 0) && compareTrees(own, best) < 0;
+      this.next = isCentre ? own : { ...best, depth: best.depth + 1, parent, degree: neighbours.length };
+    } else if (!isHeld) {
+      this.next = this.rootOf(Math.max(this.step, next.epoch + 1));
+    }
+  }
+
+  private rootOf(epoch: number): Place {
+    const { index, neighbours, rank } = this;
+    return { epoch, rank, root: index, depth: 0, parent: index, degree: neighbours.length };
+  }
+}

@@ -1,0 +1,22 @@
+import { expect, test } from 'vitest';
+import { airSecondsOf, packetsOf, RADIOS } from '../../src/wire/radios.js';
+
+test.each([
+  // The longest packet is 133 bytes with its preamble, at 250 kb/s.
+  ['ieee-802.15.4', 116, (133 * 8) / 250],
+  // The longest advertisement is 47 bytes at 1 Mb/s, on three channels.
+  ['ble', 27, (3 * 47 * 8) / 1000],
+  // 136 symbols of 1017.63 ns, 21 header bits of 1025.64 ns, and 127 bytes at 128.21 ns a bit.
+  ['uwb', 116, (136 * 1017.63 + 21 * 1025.64 + 127 * 8 * 128.21) / 1e6],
+  // 12.25 symbols of preamble and 43 of payload, of 1.024 ms each.
+  ['lora', 20, 56.576],
+])('%s sends %i bytes in %f ms', (name, bytes, milliseconds) => {
+  expect((1000 * airSecondsOf(RADIOS[name], bytes)) / milliseconds).toBeCloseTo(1, 2);
+  expect(packetsOf(RADIOS[name], bytes)).toBe(1);
+});
+
+test('a long frame is cut into packets, each with its own overhead', () => {
+  const radio = RADIOS['ieee-802.15.4'];
+  expect(packetsOf(radio, 233)).toBe(3);
+  expect(airSecondsOf(radio, 233)).toBeCloseTo(32e-6 * (233 + 3 * 17), 12);
+});
