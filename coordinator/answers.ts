@@ -3,7 +3,6 @@ import { decode, ProtocolError } from '../src/wire/codec.js';
 import type { AnswerWithLogs } from '../src/wire/control.js';
 
 const count = z.int().min(0);
-const reals = z.array(z.number()).min(2).max(3);
 const logs = z.string().optional();
 const traffic = z.array(
   z.object({
@@ -17,7 +16,7 @@ const traffic = z.array(
     airSeconds: z.number(),
   }),
 );
-const gaussian = z.object({ mean: z.array(z.number()), covariance: z.array(z.array(z.number())) });
+const gaussian = z.object({ mean: z.array(z.number()).min(2), covariance: z.array(z.array(z.number())) });
 const audit = z.object({
   sensor: count,
   residual: z.number().optional(),
@@ -28,14 +27,17 @@ const audit = z.object({
   learned: z.record(z.string(), z.number()).optional(),
   scatter: z.number().optional(),
 });
-const report = z.object({
-  position: z.object({ mean: reals, covariance: z.array(reals) }).optional(),
+const target = z.object({
+  position: gaussian.optional(),
   effectiveParticles: z.number().optional(),
   state: gaussian.optional(),
   motion: z.object({ velocity: z.boolean(), sigma: z.number() }).optional(),
   searched: z.boolean().optional(),
   jumped: z.boolean().optional(),
   audits: z.array(audit).optional(),
+});
+const report = target.extend({
+  tags: z.array(target.extend({ target: z.string(), position: gaussian })).optional(),
   traffic,
   warnings: z.array(z.string()),
   notices: z.array(z.string()),

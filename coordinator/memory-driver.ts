@@ -3,12 +3,12 @@ import type { Logger } from 'pino';
 import { MemoryNetwork } from '../src/memory/network.js';
 import { createLog, logRound, logStep } from '../src/store/logs/writer.js';
 import type { RunFolder, StepOutcome } from '../src/store/run-folder.js';
-import type { Moment, World } from '../src/world/world.js';
+import type { Deployment, Moment } from '../src/world/world.js';
 import type { Driver } from './driver.js';
 
 /** `--in-process`: the study's loop, with the logs that the processes would have written. */
-export function memoryDriver(world: World, folder: RunFolder): Driver {
-  const { ids, scenario, layout, faults } = world;
+export function memoryDriver(world: Deployment, folder: RunFolder): Driver {
+  const { ids, scenario, briefings, faults } = world;
   const logs = ids.map(
     (id, k): Logger => createLog(id, scenario.log.level, { write: (line) => folder.append(folder.logFile(k), line) }),
   );
@@ -22,7 +22,7 @@ export function memoryDriver(world: World, folder: RunFolder): Driver {
       await setImmediate(); // lets Ctrl-C through
       const reports = network.step(step, observations);
       for (const [k, report] of reports.entries()) {
-        if (report) logStep(logs[k], step, observations[k], report, layout.origin);
+        if (report) logStep(logs[k], step, observations[k], report, briefings[k].shared);
       }
       const failed = whose('from', step).map((sensor) => ({ sensor, step, cause: 'planned' as const }));
       return { reports, failed, restarted: whose('until', step) };

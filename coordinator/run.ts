@@ -9,14 +9,14 @@ import { RunFolder, type StepOutcome } from '../src/store/run-folder.js';
 import type { StepRecord } from '../src/store/run-format.js';
 import type { RunSummary } from '../src/store/summary.js';
 import { within } from '../src/wire/faults.js';
-import { type Moment, setUpMoment, type World } from '../src/world/world.js';
+import { type LiveWorld, type Moment, setUpMoment } from '../src/world/world.js';
 import type { Driver } from './driver.js';
 import { memoryDriver } from './memory-driver.js';
 import { Roster, type RosterOptions } from './roster.js';
 import { SocketDriver } from './socket-driver.js';
 
 export interface RunPlan {
-  world: World;
+  world: LiveWorld;
   out?: string;
   /** Without these, the sensors run in memory. */
   sockets?: RosterOptions;
@@ -83,7 +83,7 @@ export async function conductRun(plan: RunPlan): Promise<RunSummary> {
       : memoryDriver(world, folder);
     await unlessAborted(driver.start(), signal);
     await takeStep(driver, setUpMoment(world));
-    for (const moment of world.moments()) await takeStep(driver, moment);
+    for await (const moment of world.moments()) await takeStep(driver, moment);
   } catch (error) {
     failure = error;
     log.error(explain(error));
@@ -121,7 +121,11 @@ function unlessAborted<T>(work: Promise<T>, signal: AbortSignal): Promise<T> {
 }
 
 /** The links that really broke, and those that a planned partition cut. */
-function cutLinksOf({ layout, faults, scenario }: World, step: number, outcome: StepOutcome): Array<[number, number]> {
+function cutLinksOf(
+  { layout, faults, scenario }: LiveWorld,
+  step: number,
+  outcome: StepOutcome,
+): Array<[number, number]> {
   const broken = outcome.cutLinks ?? [];
   if (scenario.faults.partitions.length === 0) return broken;
   const planned = linkPairs(layout.links, (a, _, place) => within(faults[a].links[place].cuts, step));

@@ -3,7 +3,7 @@ import { linkPairs } from '../src/math/graph.js';
 import type { StepOutcome } from '../src/store/run-folder.js';
 import type { Failure } from '../src/store/run-format.js';
 import { within } from '../src/wire/faults.js';
-import type { Moment, World } from '../src/world/world.js';
+import type { Deployment, Moment } from '../src/world/world.js';
 import type { Driver } from './driver.js';
 import type { RemoteSensor } from './remote-sensor.js';
 import type { Roster } from './roster.js';
@@ -19,7 +19,7 @@ export class SocketDriver implements Driver {
   private departed: number[] = [];
 
   constructor(
-    private readonly world: World,
+    private readonly world: Deployment,
     private readonly roster: Roster,
   ) {
     this.members = world.ids.map(() => undefined);

@@ -10,6 +10,8 @@ import { Parcel } from './parcel.js';
 
 /** A neighbour is ahead only until it has to wait for us, so a longer queue is a fault. */
 const MOST_QUEUED = 64;
+/** By the wall clock, a sensor may be this far behind its neighbour and still catch up. Frames beyond are dropped. */
+const MOST_STEPS_AHEAD = 10;
 const NOTHING = Buffer.alloc(0);
 
 interface Turn {
@@ -29,7 +31,10 @@ export interface LinkOwner {
   readonly step: number;
   readonly timeoutMs: number;
   readonly delayMs: number;
+  /** Set if steps follow the wall clock, and no barrier keeps the neighbours together. */
+  readonly stepMs: number | undefined;
   onFrame(): void;
+  onClock(link: Link, aheadMs: number): void;
   /** With no reason, the neighbour said goodbye. */
   onClosed(link: Link, reason: string | undefined): void;
 }
@@ -38,6 +43,8 @@ export interface LinkOwner {
 export class Link {
   /** Whether we send on it in this step. A link that opens during a step waits for the next. */
   inStep = false;
+  /** It has missed a round's time, and is not waited for until it has caught up. */
+  lags = false;
   private readonly queue: Frame[] = [];
   private notes: Frame[] = [];
   private readonly pulse: Pulse;
@@ -99,7 +106,7 @@ export class Link {
 
   /** Whether `take` has an answer for this round yet. */
   ready(turn: Turn): boolean {
-    return reaches(this.theirs, turn);
+    return this.lags || reaches(this.theirs, turn);
   }
 
   /** The neighbour's frame of this round, if it sent one. */
@@ -114,6 +121,10 @@ export class Link {
     if (reaches(this.polled, { step, round })) return;
     this.polled = { step, round };
     this.signal({ signal: 'poll', step, round });
+  }
+
+  tellClock(): void {
+    this.signal({ signal: 'clock', step: Date.now(), round: 0 });
   }
 
   /** We have sent all that we will, up to this round. */
@@ -158,8 +169,11 @@ export class Link {
     try {
       if (!isBinary) throw new ProtocolError('it is text');
       const frame = decodeFrame(data as Buffer);
-      if (frame.step > this.owner.step + 1) throw new ProtocolError(`it is of step ${frame.step}, too far ahead`);
-      if ('signal' in frame) this.obey(frame);
+      const { owner } = this;
+      if ('signal' in frame && frame.signal === 'clock') owner.onClock(this, frame.step - Date.now());
+      else if (frame.step > owner.step + (owner.stepMs ? MOST_STEPS_AHEAD : 1)) {
+        if (!owner.stepMs) throw new ProtocolError(`it is of step ${frame.step}, too far ahead`);
+      } else if ('signal' in frame) this.obey(frame);
       else if (frame.round === 0) this.hold(frame);
       else this.enqueue(frame);
     } catch (error) {
@@ -172,15 +186,18 @@ export class Link {
   private obey({ signal, step, round }: Signal): void {
     const turn = { step, round };
     if (signal === 'noted') this.unnoted = this.unnoted === step ? undefined : this.unnoted;
-    else if (signal === 'past') this.theirs = reaches(turn, this.theirs) ? turn : this.theirs;
-    else if (reaches(this.ours, turn)) this.tell();
+    else if (signal === 'past') {
+      this.theirs = reaches(turn, this.theirs) ? turn : this.theirs;
+      this.lags &&= step < this.owner.step;
+    } else if (reaches(this.ours, turn)) this.tell();
     else this.owed = turn;
   }
 
   private hold(note: Frame): void {
     if (this.notes.at(-1)?.step === note.step) return;
-    this.notes = [...this.notes.slice(-1), note];
-    this.signal({ signal: 'noted', step: note.step, round: 0 });
+    this.notes = [...this.notes.slice(-MOST_STEPS_AHEAD), note];
+    this.lags &&= note.step < this.owner.step;
+    if (!this.owner.stepMs) this.signal({ signal: 'noted', step: note.step, round: 0 });
   }
 
   private enqueue(frame: Frame): void {
@@ -189,13 +206,15 @@ export class Link {
       throw new ProtocolError(`step ${frame.step}, round ${frame.round} came after round ${this.theirs.round}`);
     }
     this.theirs = frame;
+    this.lags &&= frame.step < this.owner.step;
     // The neighbour has more rounds in this step than we had, and may be waiting for us.
     if (this.ours.round === LAST_ROUND && frame.step <= this.ours.step) {
       this.tell();
       return;
     }
     while (this.queue.length > 0 && !reaches(this.queue[0], this.ours)) this.queue.shift();
-    if (this.queue.push(frame) > MOST_QUEUED) throw new ProtocolError(`more than ${MOST_QUEUED} are waiting`);
+    if (this.queue.push(frame) > MOST_QUEUED * (this.owner.stepMs ? MOST_STEPS_AHEAD : 1))
+      throw new ProtocolError(`more than ${MOST_QUEUED} are waiting`);
   }
 
   private tell(): void {

@@ -1,13 +1,18 @@
 import type { Logger } from 'pino';
 import { messageOf } from '../src/errors.js';
 import type { Assignment } from '../src/wire/control.js';
-import { dial } from '../src/wire/dial.js';
+import { dial, Refused } from '../src/wire/dial.js';
 import { CLOSE, type Credentials } from '../src/wire/handshake.js';
 import type { Connection, Refusal } from '../src/wire/listen.js';
 import { Tally } from '../src/wire/tally.js';
 import { Link, type LinkOwner } from './link.js';
 
 const REDIAL_MS = 500;
+/** By the wall clock a neighbour is dialled in every step, and a call that nobody answers is given up after this long. */
+const LEAST_REDIAL_MS = 100;
+const UNANSWERED_MS = 700;
+/** A clock that is off by more than this share of a step spoils the sums. */
+const CLOCK_SHARE = 0.5;
 
 /** A sensor's links. Of two neighbours the one with the lower index dials, and dials again if the link breaks. */
 export class Neighbours implements LinkOwner {
@@ -16,11 +21,13 @@ export class Neighbours implements LinkOwner {
   readonly links: Array<Link | undefined>;
   readonly timeoutMs: number;
   readonly delayMs: number;
+  readonly stepMs: number | undefined;
   step: number;
   /** Called whenever a frame arrives or a link opens or closes. */
   onFrame: () => void = () => {};
   private urls: ReadonlyArray<string | null> = [];
   private readonly dialling = new Set<number>();
+  private readonly refused = new Set<number>();
   private closedLinksBytes = 0;
 
   constructor(
@@ -32,6 +39,7 @@ export class Neighbours implements LinkOwner {
     this.links = assignment.neighbours.map(() => undefined);
     this.timeoutMs = assignment.timeoutMs;
     this.delayMs = assignment.delayMs;
+    this.stepMs = assignment.stepMs;
     this.step = assignment.step - 1;
   }
 
@@ -46,13 +54,18 @@ export class Neighbours implements LinkOwner {
     this.attach(this.placeOf(caller), connection);
   }
 
-  /** Takes the neighbours' addresses, and ends when each that has one is linked, or after the timeout. */
-  async link(urls: ReadonlyArray<string | null>): Promise<void> {
+  /** A neighbour with no address is down. */
+  setAddresses(urls: ReadonlyArray<string | null>): void {
     this.urls = urls;
     for (const [place, url] of urls.entries()) {
       if (url === null) this.links[place]?.close('it is down');
       else void this.redial(place);
     }
+  }
+
+  /** Takes the addresses, and ends when each neighbour that has one is linked, or after the timeout. */
+  async link(urls: ReadonlyArray<string | null>): Promise<void> {
+    this.setAddresses(urls);
     await new Promise<void>((resolve) => {
       const timer = setTimeout(resolve, 2 * this.timeoutMs);
       this.onFrame = () => {
@@ -82,7 +95,7 @@ export class Neighbours implements LinkOwner {
     this.links[place] = undefined;
     if (reason) {
       this.log.warn({ step: this.step, neighbour }, `closed the link to ${neighbour}: ${reason}`);
-      setTimeout(() => void this.redial(place), REDIAL_MS);
+      setTimeout(() => void this.redial(place), this.redialMs);
     }
     // Not at once, since the link may have been closed from inside a round.
     setImmediate(() => this.onFrame());
@@ -91,6 +104,17 @@ export class Neighbours implements LinkOwner {
   closeAll(): void {
     this.urls = [];
     for (const link of this.links) link?.close(undefined);
+  }
+
+  onClock(link: Link, aheadMs: number): void {
+    const { id } = this.assignment.neighbours[this.links.indexOf(link)];
+    if (!this.stepMs || Math.abs(aheadMs) < CLOCK_SHARE * this.stepMs) return;
+    const off = `${Math.abs(aheadMs)} ms ${aheadMs > 0 ? 'ahead of' : 'behind'} ours`;
+    this.log.warn({ step: this.step, neighbour: id, aheadMs }, `the clock of ${id} is ${off}: check its time service`);
+  }
+
+  private get redialMs(): number {
+    return Math.min(REDIAL_MS, Math.max(LEAST_REDIAL_MS, this.stepMs ?? REDIAL_MS));
   }
 
   private placeOf(id: string): number {
@@ -106,6 +130,7 @@ export class Neighbours implements LinkOwner {
     const neighbour = this.assignment.neighbours[place].id;
     this.links[place]?.close('it connected again');
     this.links[place] = new Link(connection, this.dials(place), this);
+    if (this.stepMs) this.links[place].tellClock();
     if (this.step >= 0) this.log.info({ step: this.step, neighbour }, `linked to ${neighbour}`);
     this.onFrame();
   }
@@ -116,10 +141,18 @@ export class Neighbours implements LinkOwner {
     const names = { dialler: this.assignment.briefing.self.id, listener: this.assignment.neighbours[place].id };
     this.dialling.add(place);
     try {
-      await dial(url, names, this.credentials, (connection) => this.attach(place, connection));
+      await dial(
+        url,
+        names,
+        this.credentials,
+        (connection) => this.attach(place, connection),
+        this.stepMs && Math.max(UNANSWERED_MS, 3 * this.stepMs),
+      );
     } catch (error) {
-      this.log.debug({ step: this.step, neighbour: names.listener }, `could not dial ${url}: ${messageOf(error)}`);
-      setTimeout(() => void this.redial(place), REDIAL_MS);
+      const level = error instanceof Refused && !this.refused.has(place) ? 'warn' : 'debug';
+      if (error instanceof Refused) this.refused.add(place);
+      this.log[level]({ step: this.step, neighbour: names.listener }, `could not dial ${url}: ${messageOf(error)}`);
+      setTimeout(() => void this.redial(place), this.redialMs);
     }
     this.dialling.delete(place);
   }

@@ -1,4 +1,5 @@
 import type { Logger } from 'pino';
+import { clamp } from '../src/math/recent.js';
 import type { Observation } from '../src/models/measurement.js';
 import { type Frame, UNSENT } from '../src/peer/frame.js';
 import type { Peer } from '../src/peer/peer.js';
@@ -16,6 +17,9 @@ const STALL_TIMEOUTS = 5;
 const POLL_MS = 400;
 const WARY_POLL_MS = 15;
 const WARY_STEPS = 10;
+/** By the wall clock a frame is waited for about a step, within these bounds. Ticks are counted, so a busy sensor blames no other. */
+const PATIENCE_MS = [100, 400] as const;
+const TICKS = 8;
 
 /** The driver over sockets: sends each round's frame, waits for those that the round names, and hands them to the filter. */
 export class Rounds {
@@ -43,10 +47,12 @@ export class Rounds {
         link.close('it sends no frame'),
       ),
       this.whenStuck(
-        (step < this.waryUntil ? WARY_POLL_MS : POLL_MS) + 4 * neighbours.delayMs,
+        (step < this.waryUntil ? WARY_POLL_MS : Math.min(POLL_MS, (neighbours.stepMs ?? Infinity) / 3)) +
+          4 * neighbours.delayMs,
         (link) => this.outgoing && link.poll(this.outgoing),
       ),
     ];
+    if (neighbours.stepMs) timers.push(this.whenLate(neighbours.stepMs));
     return new Promise<void>((resolve, reject) => {
       this.begin(step, observation);
       // Callbacks and not promises, since this runs for every message.
@@ -71,7 +77,7 @@ export class Rounds {
       return note && arrivals(this.assignment.neighbours[n].plan, note) > 0 ? note : undefined;
     });
     const frame = peer.begin(step, observation, notes);
-    if (peer.note) for (const link of this.transmit(peer.note)) link.expectReceipt(step);
+    for (const link of peer.note ? this.transmit(peer.note) : []) if (!neighbours.stepMs) link.expectReceipt(step);
     if (peer.note || notes.some(Boolean)) this.waryUntil = step + WARY_STEPS;
     this.send(frame);
   }
@@ -84,6 +90,24 @@ export class Rounds {
       if (seen === round) this.awaited().forEach(act);
       seen = round;
     }, ms);
+  }
+
+  /** By the wall clock, a round that misses its time counts as lost. */
+  private whenLate(stepMs: number): NodeJS.Timeout {
+    const { neighbours, peer } = this;
+    const patienceMs = clamp(stepMs, ...PATIENCE_MS) + 2 * neighbours.delayMs;
+    let [seen, ticks] = [-1, 0];
+    return setInterval(() => {
+      const { outgoing } = this;
+      [seen, ticks] = [outgoing?.round ?? 0, seen === outgoing?.round ? ticks + 1 : 0];
+      // Lower in a tree a sensor gives up on a child sooner, and on its parent later, so that the rest is still in time.
+      const { tree } = peer.around;
+      const depth = tree?.place.depth ?? 0;
+      const share = !tree ? 1 : outgoing?.from?.includes(tree.parent) ? 3 - 1 / (1 + depth) : 0.75 + 1.25 / (1 + depth);
+      if (ticks < share * TICKS) return;
+      for (const link of this.awaited()) link.lags = true;
+      neighbours.onFrame();
+    }, patienceMs / TICKS);
   }
 
   private awaited(): Link[] {
@@ -116,8 +140,10 @@ export class Rounds {
   /** Puts a neighbour's frame in the inbox, and gives the number of its copies that arrived. */
   private receive(place: number, turn: Frame): number {
     const link = this.neighbours.links[place];
+    // Its answer will tell when it has caught up.
+    if (link?.lags) link.poll(turn);
     const frame = link?.inStep ? link.take(turn) : undefined;
-    this.inbox[place] = link?.inStep && !frame ? UNSENT : undefined;
+    this.inbox[place] = link?.inStep && !frame && !link.lags ? UNSENT : undefined;
     if (link && !frame) this.waryUntil = turn.step + WARY_STEPS;
     if (!link || !frame) return 0;
     if (!this.peer.accepts(frame)) {

@@ -116,10 +116,10 @@ class Sensor {
 
   private async step(duty: Duty, step: number, observation: Observation): Promise<Answer> {
     const { assignment, peer, neighbours, rounds } = duty;
-    const { dimensions, origin } = assignment.briefing.shared;
+    const { shared } = assignment.briefing;
     await rounds.runStep(step, observation);
-    const report = stepReport(peer.result, dimensions, neighbours.tally.take());
-    logStep(this.log.logger, step, observation, report, origin);
+    const report = stepReport(peer.result, shared.dimensions, neighbours.tally.take());
+    logStep(this.log.logger, step, observation, report, shared);
     return {
       type: 'done',
       step,

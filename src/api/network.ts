@@ -7,6 +7,8 @@ import { copiesThatFit } from '../memory/room.js';
 import type { Observation } from '../models/measurement.js';
 import { loadScenario } from '../scenario/load.js';
 import type { ScenarioInput } from '../scenario/schema.js';
+import { byTarget } from '../score/targets.js';
+import { MOST_TAG_LENGTH } from '../wire/codec.js';
 import { layOut, relativeTo } from '../world/layout.js';
 import { type Deployment, deploy, setUpMoment } from '../world/world.js';
 import { checkArgument } from './arguments.js';
@@ -14,12 +16,16 @@ import { checkArgument } from './arguments.js';
 export interface SensorReading {
   sensor: string;
   value: number | readonly number[];
+  /** The tag that it is of, in a network that was made with `tags`. */
+  target?: string;
   /** Where the sensor was, if it has moved. It stays there until it says otherwise. */
   position?: readonly number[];
 }
 
 export interface SensorEstimate {
   sensor: string;
+  /** With several targets: the tag, or a source's number from 1. */
+  target?: string;
   position: number[];
   covariance: number[][];
 }
@@ -46,10 +52,17 @@ export interface NetworkOptions {
   readingSize?: number;
   /** Whether readings may carry a position. Default: false. */
   moving?: boolean;
+  /** Whether each reading names its tag. Default: whether the scenario's `recording` has such a column. */
+  tags?: boolean;
 }
 
 const networkOptions = z
-  .strictObject({ stepSeconds: z.number().positive(), readingSize: z.int().min(1), moving: z.boolean() })
+  .strictObject({
+    stepSeconds: z.number().positive(),
+    readingSize: z.int().min(1),
+    moving: z.boolean(),
+    tags: z.boolean(),
+  })
   .partial();
 const numbers = z.array(z.number());
 const sensorReadings = z.array(
@@ -57,6 +70,7 @@ const sensorReadings = z.array(
     sensor: z.string(),
     value: z.union([z.number(), numbers], 'expected a finite number, or a list of them'),
     position: numbers.optional(),
+    target: z.string().min(1).max(MOST_TAG_LENGTH).optional(),
   }),
 );
 
@@ -71,6 +85,7 @@ export async function createNetwork(
   const scenario = loadScenario(source, [
     ['recording.readings', 'fed by the caller'],
     ['recording.step', stepSeconds],
+    ...(options.tags ? [['recording.columns.target', 'target'] as [string, string]] : []),
     ['network.paths', moving ? 'fed by the caller' : null],
   ]);
   const deployment = await deploy(scenario, layOut(scenario), readingSize);
@@ -87,15 +102,19 @@ export async function createNetwork(
       checkArgument('readings', sensorReadings, readings);
       observations = observe(deployment, observations, readings);
       const reports = network.step(++step, observations);
-      const estimates = reports.flatMap((report, k) => {
-        if (!report?.position) return [];
-        const { mean, covariance } = report.position;
-        return {
-          sensor: ids[k],
-          position: addVectors(mean, layout.origin),
-          covariance: covariance.map((row) => [...row]),
-        };
-      });
+      const targets = byTarget(deployment, { step, time: step, truth: undefined, observations }, reports);
+      const estimates = ids.flatMap((sensor, k) =>
+        targets.flatMap(({ target, reports: own }) => {
+          if (!own[k]?.position) return [];
+          const { mean, covariance } = own[k].position;
+          return {
+            sensor,
+            ...(target && { target }),
+            position: addVectors(mean, layout.origin),
+            covariance: covariance.map((row) => [...row]),
+          };
+        }),
+      );
       const reals = reports.flatMap((report) => report?.traffic ?? []).reduce((sum, row) => sum + row.reals, 0);
       return { step, estimates, reals };
     },
@@ -108,12 +127,22 @@ function observe(
   readings: readonly SensorReading[],
 ): Observation[] {
   const { ids, layout, briefings } = deployment;
-  const observations = before.map(({ position }) => ({ position, readings: [] as number[][] }));
-  for (const { sensor, value, position } of readings) {
+  const observations = before.map(({ position }) => ({
+    position,
+    readings: [] as number[][],
+    targets: [] as string[],
+  }));
+  for (const { sensor, value, position, target } of readings) {
     const k = ids.indexOf(sensor);
     if (k < 0) throw new InputError(`there is no sensor ${sensor}. Did you mean ${closest(sensor, ids)}?`);
     const { self, shared } = briefings[k];
     observations[k].readings.push(ofLength(`the reading of ${sensor}`, value, self.readingSize));
+    if (!shared.tags !== !target) {
+      throw new InputError(
+        `the reading of ${sensor} ${target ? 'names a tag: create the network with tags: true' : 'needs a target'}`,
+      );
+    }
+    if (target) observations[k].targets.push(target);
     if (!position) continue;
     if (!shared.moving)
       throw new InputError(`the reading of ${sensor} has a position: create the network with moving: true`);

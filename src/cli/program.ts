@@ -1,7 +1,7 @@
 import { Command, Option } from 'commander';
 import { VERSION } from '../version.js';
 import { COORDINATOR_PORT } from './container-paths.js';
-import { parseShard, repeated, wholeNumber } from './options.js';
+import { parseShard, positiveNumber, repeated, wholeNumber } from './options.js';
 
 // Each action imports its own code, so that a sensor's process loads only what a sensor needs.
 
@@ -56,6 +56,17 @@ export function createProgram(): Command {
   withLive(withOutput(withScenario(command('run', 'track once, with one process for each sensor')), 'runs'))
     .option('--in-process', 'do the same run in memory')
     .action(async (file, flags) => (await import('./run.js')).run(file, flags));
+
+  withLive(withScenario(command('track', 'readings on standard input, positions on standard output')))
+    .option('--out <folder>', "also keep a run's folder, with the readings")
+    .action(async (file, flags) => (await import('./live/track.js')).track(file, flags));
+
+  withScenario(command('play', "print a recording's or a simulated target's readings at their real pace"))
+    .option('--sensor <id>', "only this sensor's")
+    .option('--speed <factor>', 'play this many times as fast', positiveNumber, 1)
+    .option('--start <seconds>', 'begin at this time, in seconds since 1970 (default: now)', positiveNumber)
+    .option('--loop', 'play for ever, in step with any other player that loops')
+    .action(async (file, flags) => (await import('./live/play.js')).play(file, flags));
 
   withMonteCarlo(
     withScenario(command('study', 'many runs in memory, on all cores'), 'filters, with commas between'),
@@ -124,7 +135,23 @@ export function createProgram(): Command {
     .requiredOption('--id <id>', "the sensor's id in the scenario")
     .option('--coordinator <url>', "the coordinator's address", `ws://127.0.0.1:${COORDINATOR_PORT}`)
     .option('--advertise <host>', 'the address that neighbours dial (default: the one that the coordinator sees)')
-    .action(async (flags) => (await import('./sensor.js')).sensor(flags));
+    .addOption(
+      new Option('--scenario <file>', 'run with no coordinator, from this scenario').conflicts([
+        'coordinator',
+        'advertise',
+        'port',
+      ]),
+    )
+    .option('--input <file>', 'with --scenario: where its readings come from (default: -, standard input)')
+    .option('--filter <name>', 'with --scenario: the filter, which must be the same at every sensor')
+    .option('--set <key=value>', 'with --scenario: set a scenario key (repeatable)', repeated)
+    .action(async (flags, sensor: Command) => {
+      const host = sensor.getOptionValueSource('host') === 'default' ? undefined : flags.host;
+      if (flags.scenario) await (await import('./live/lone-sensor.js')).loneSensor({ ...flags, host });
+      else if (flags.input || flags.filter || flags.set)
+        sensor.error('error: --input, --filter and --set need --scenario');
+      else await (await import('./sensor.js')).sensor(flags);
+    });
 
   return program;
 }

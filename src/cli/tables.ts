@@ -25,6 +25,22 @@ export function table(rows: ReadonlyArray<readonly string[]>): string {
     .join('\n');
 }
 
+const MOST_TARGET_LINES = 20;
+
+function targetLines({ targets = [] }: RunSummary): string[] {
+  if (targets.length === 0) return [];
+  const longest = targets.toSorted((a, b) => b.steps - a.steps).slice(0, MOST_TARGET_LINES);
+  const rows = longest.map(({ target, steps, armse, lost, trusted }) => [
+    target,
+    count(steps),
+    metres(armse),
+    lost === null ? NO_VALUE : lost ? 'yes' : 'no',
+    trusted ? 'yes' : 'no',
+  ]);
+  const more = targets.length > longest.length ? [`and ${targets.length - longest.length} more in summary.json`] : [];
+  return [table([['Target', 'steps', 'ARMSE, m', 'lost', 'trusted'], ...rows]), ...more];
+}
+
 export function runText(summary: RunSummary): string {
   const { filter, sensors, steps, plannedSteps, seed, armse, lostAtStep, traffic } = summary;
   const row = (name: string, rates: TrafficRates): string[] => [
@@ -53,6 +69,8 @@ export function runText(summary: RunSummary): string {
         ? 'There is no truth to score against.'
         : `No estimate to score: ${track}`
       : `ARMSE ${metres(armse)} m${smoothed}, ${track}; the truth was in the 95% ellipse ${percent(summary.coverage)} of the time`,
+    ...(summary.omat ? [`OMAT ${metres(summary.omat)} m`] : []),
+    ...targetLines(summary),
     ...(summary.trusted === null ? [] : [trustVerdict(summary)]),
     ...summary.findings.map(({ kind, message }) => `Finding (${kind}): ${message}`),
     ...summary.failures.map(
@@ -110,6 +128,9 @@ export function studyText({ results, shard }: StudySummary): string {
   return [
     ...(shard ? [`Shard ${shard} only: join the shards with lcdpf merge.`] : []),
     table([header, ...rows]),
+    ...results.flatMap((result) =>
+      result.omat === undefined ? [] : `OMAT of ${labelOf(result)}: ${metres(result.omat)} m`,
+    ),
     ...[...notices].map((notice) => `Note: ${notice}`),
   ].join('\n');
 }

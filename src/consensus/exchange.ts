@@ -6,8 +6,21 @@ export interface Message {
   values: Float64Array;
   /** For relayed records: the origin and the length of each, in turn. */
   records?: readonly number[];
+  /** With tags, what is said of each, in place of the rest. */
+  parts?: readonly Part[];
   /** The sender's place in the spanning tree. */
   place?: Place;
+}
+
+/** One tag's share of a message. */
+export interface Part extends Pick<Message, 'values' | 'records'> {
+  target: string;
+  /** Empty in a part that only tells of a new tag. */
+  phase: string;
+  /** The steps from this one to the tag's first, and to its last unless it is heard again. */
+  startsIn: number;
+  endsIn: number;
+  call?: number;
 }
 
 /** One entry for each neighbour, always in the same order, and `undefined` where nothing arrived. */

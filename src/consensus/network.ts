@@ -1,124 +1,40 @@
 import { RunError } from '../errors.js';
 import { Appointment } from './appointment.js';
-import { chebyshev } from './chebyshev.js';
-import { type Exchange, hasLength } from './exchange.js';
-import { metropolis, metropolisWeight } from './metropolis.js';
-import type { Neighbourhood } from './neighbourhood.js';
-import { RollCall } from './roll-call.js';
-import { type Note, SpanningTree } from './spanning-tree.js';
+import type { Exchange } from './exchange.js';
+import { metropolis } from './metropolis.js';
 import type { Sum, Summand } from './summand.js';
-import { type Survey, surveyNetwork } from './survey.js';
+import type { Surroundings } from './surroundings.js';
 import { treeSum } from './tree.js';
 
-/** `auto` is the tree: no other sum takes fewer packets, on any network. */
-export const CONSENSUS_NAMES = ['metropolis', 'chebyshev', 'tree', 'auto'] as const;
-
-/** What set-up must learn for a filter. One that `gathers` sends records up a tree, whatever the method. */
-export interface Needs {
-  sums: boolean;
-  survey?: boolean;
-  gathers?: boolean;
-}
-
-export function usesTree({ sums, gathers }: Needs, method: string): boolean {
-  return gathers === true || (sums && (method === 'tree' || method === 'auto'));
-}
-
-export interface ConsensusSettings {
-  method: string;
-  rounds: number | 'auto';
-  /** Rounds of a Metropolis sum, as the method or as its fallback. */
-  metropolisRounds: number;
-}
-
-/** The network as one sensor sees it: what it has learnt by messages, and the sums that this allows. */
-export class Network implements Neighbourhood {
-  readonly weights: Float64Array;
-  readonly rollCall: RollCall;
+/** The network as one target's filter uses it. */
+export class Network {
   readonly appointment = new Appointment();
-  readonly tree: SpanningTree | undefined;
-  survey: Survey | undefined;
-  /** The recent share of messages that did not arrive, from neighbours that are still heard from. */
-  lossRate = 0;
   private readonly plainSum: Sum;
-  private fastSum: Sum | undefined;
 
-  constructor(
-    readonly index: number,
-    readonly neighbours: readonly number[],
-    readonly sensorCount: number,
-    private readonly settings: ConsensusSettings,
-    private readonly needs: Needs,
-    /** Its claim to be the tree's root. */
-    rank: number,
-    readonly notify: (message: string) => void,
-  ) {
-    this.tree = usesTree(needs, settings.method) ? new SpanningTree(index, neighbours, rank) : undefined;
-    this.weights = new Float64Array(neighbours.length).fill(metropolisWeight(neighbours.length, 0));
-    this.rollCall = new RollCall(index, sensorCount);
-    this.plainSum = metropolis(this, settings.metropolisRounds);
+  constructor(readonly around: Surroundings) {
+    this.plainSum = metropolis(around, around.settings.metropolisRounds);
   }
 
+  get sensorCount(): number {
+    return this.around.sensorCount;
+  }
+
+  /** The paper's K: the sensors that can be reached. */
   get size(): number {
-    return this.rollCall.size;
+    return this.around.size;
   }
 
-  get troubled(): boolean {
-    return this.rollCall.roll !== undefined;
-  }
-
-  /** Rounds in which word gets from any sensor to any other. Without a survey it is a guess. */
-  get diameter(): number {
-    return this.survey?.diameter ?? Math.ceil(2 * Math.sqrt(this.sensorCount));
-  }
-
-  /** Before step 1: grows the tree or learns the neighbours' degrees, and learns the whole shape if anything needs it. */
-  *setUp(): Exchange<void> {
-    const { needs, sensorCount, settings, tree } = this;
-    if (tree) yield* this.growTree(tree);
-    else if (needs.sums) {
-      const inbox = yield { phase: 'setup', values: Float64Array.of(this.neighbours.length), accepts: hasLength(1) };
-      for (const [n, message] of inbox.entries()) if (message?.values.length) this.learnDegree(n, message.values[0]);
-    }
-    const isChebyshev = needs.sums && settings.method === 'chebyshev';
-    if (isChebyshev || needs.survey) this.survey = yield* surveyNetwork(this, sensorCount);
-    if (isChebyshev && this.survey) this.fastSum = chebyshev(this, this.survey, settings.rounds);
-  }
-
-  /** Grows it for as many rounds as a square network needs, and then for longer, until it counts every sensor. */
-  private *growTree(tree: SpanningTree): Exchange<void> {
-    const { sensorCount } = this;
-    for (let rounds = 1 + Math.ceil(Math.sqrt(sensorCount) / 2), grown = 0; grown <= sensorCount; grown += rounds) {
-      if (grown > 0) rounds = Math.ceil(grown / 2);
-      yield* tree.grow(rounds);
-      const [count] = yield* treeSum(tree, sensorCount, { phase: 'setup', values: Float64Array.of(1) });
-      if (count === sensorCount) return;
-    }
-  }
-
-  learnDegree(neighbour: number, degree: number): void {
-    this.weights[neighbour] = metropolisWeight(this.neighbours.length, degree);
-  }
-
-  /** Gives the note that the tree has to send, if any. */
-  beginStep(step: number): Note | undefined {
-    this.appointment.beginStep(step);
-    if (this.fastSum && this.troubled) this.fallBack();
-    return step > 0 ? this.tree?.beginStep(step) : undefined;
-  }
-
-  /** Only between steps, so that neighbours' rounds line up again as soon as they can. */
-  private fallBack(): void {
-    this.fastSum = undefined;
-    const { method, metropolisRounds } = this.settings;
-    this.notify(`messages went missing, so ${method} sums fell back to ${metropolisRounds} Metropolis rounds`);
-  }
-
-  /** Calls every sensor to the first step after `step` by which word is sure to have reached them all. */
-  call(step: number): void {
+  /** The steps after this one by the end of which word is sure to have reached every sensor. */
+  get stepsOfWord(): number {
+    const { fastSum, neighbours, sensorCount, settings, tree } = this.around;
     // No sensor is further away than this, since all but one of the neighbours are off the shortest way to it.
-    const hops = this.sensorCount - this.neighbours.length;
-    this.appointment.propose(step + (this.tree || this.fastSum ? 1 : Math.ceil(hops / this.settings.metropolisRounds)));
+    const hops = sensorCount - neighbours.length;
+    return tree || fastSum ? 1 : Math.ceil(hops / settings.metropolisRounds);
+  }
+
+  /** Calls every sensor to the first step that all can know of. */
+  call(step: number): void {
+    this.appointment.propose(step + this.stepsOfWord);
   }
 
   /** Whether some sensor has called for this step. Ask after the step's first sum, which may be what brings the word. */
@@ -127,13 +43,15 @@ export class Network implements Neighbourhood {
   }
 
   sum(summand: Summand, effort = 1): Exchange<Float64Array> {
+    const { fastSum, sensorCount, settings, tree } = this.around;
     for (let i = 0; i < summand.values.length; i++) {
-      if (!Number.isFinite(summand.values[i]))
+      if (!Number.isFinite(summand.values[i])) {
         throw new RunError(`a sensor computed ${summand.values[i]} in phase ${summand.phase}`);
+      }
     }
-    if (this.tree) return treeSum(this.tree, this.sensorCount, summand);
-    if (this.fastSum) return this.fastSum(summand, effort);
-    if (this.settings.method === 'metropolis') return this.plainSum(summand, effort);
+    if (tree) return treeSum(tree, sensorCount, summand);
+    if (fastSum) return fastSum(summand, effort);
+    if (settings.method === 'metropolis') return this.plainSum(summand, effort);
     // Its own phase, so that it is never mixed with the messages of a neighbour that has yet to fall back.
     return this.plainSum({ ...summand, phase: `${summand.phase}-fallback` }, effort);
   }

@@ -8,6 +8,7 @@ export const cpf: FilterKind = {
   needs: { sums: false, gathers: true },
   allModelsAt: 'centre',
   learns: true,
+  separates: true,
   particleReals: 13,
   create(context) {
     const { network, everyone } = context;
@@ -15,8 +16,8 @@ export const cpf: FilterKind = {
     const fusion = everyone && new Fusion(context, everyone);
     return {
       *step(observation, step) {
-        const known: Records = new Map([[network.index, toRecord(context, observation)]]);
-        if (network.tree) yield* gather(network.tree, relay, known, step);
+        const known: Records = new Map([[network.around.index, toRecord(context, observation)]]);
+        if (network.around.tree) yield* gather(network.around.tree, relay, known, step);
         return fusion?.step(known, step);
       },
     };

@@ -1,7 +1,9 @@
 import type { Exchange } from '../consensus/exchange.js';
-import type { Needs, Network } from '../consensus/network.js';
+import type { Network } from '../consensus/network.js';
+import type { Needs } from '../consensus/surroundings.js';
 import type { Audit } from '../learning/audit.js';
 import type { Pupil } from '../learning/learner.js';
+import type { OwnOffset } from '../learning/own-offset.js';
 import type { LearningPlan } from '../learning/plan.js';
 import type { Gaussian } from '../math/gaussian.js';
 import { trace, type Vector } from '../math/matrix.js';
@@ -31,10 +33,21 @@ export interface Member {
 /** Every sensor's model, for the filters that are sent raw readings. */
 export type Everyone = ReadonlyArray<Member & { position: Vector; readingSize: number }>;
 
+export interface TagSettings {
+  /** How many are tracked at once, and for how many steps after a tag's last reading. */
+  most: number;
+  silenceSteps: number;
+}
+
 /** All that a filter may know. Positions are relative to the field's centre. */
 export interface FilterContext {
   settings: FilterSettings;
+  /** Of the position that is tracked. With several `sources` it is all of theirs, one after another. */
   dimensions: number;
+  sources: number;
+  tags?: TagSettings;
+  /** What each sensor has learned of itself, by its index: the best of any tag's, from which a new tag starts. */
+  offsets: Map<number, OwnOffset>;
   network: Network;
   measurement: Measurement;
   pupil?: Pupil;
@@ -78,6 +91,8 @@ export interface Estimate {
   /** The position as it is reported, where lasting errors make that less sure than the state has it. */
   position?: Gaussian;
   audits?: Audit[];
+  /** As far as this sensor alone can tell. */
+  trusted?: boolean;
 }
 
 /** One sensor's filter: plain computation, with no socket, clock or file. */
@@ -99,6 +114,8 @@ export interface FilterKind {
   rounds?(sensors: number): number;
   /** It, or the fusion that it runs, has `restart`. */
   learns?: boolean;
+  /** It can track several sources. */
+  separates?: boolean;
   /** It fits polynomials, and so needs a particle for each coefficient. */
   fits?: boolean;
   /** The reals that it holds for each particle, in the plane. */

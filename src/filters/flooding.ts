@@ -7,13 +7,14 @@ export const flooding: FilterKind = {
   needs: { sums: false },
   allModelsAt: 'every sensor',
   learns: true,
+  separates: true,
   particleReals: 13,
   create(context) {
     const relay = readingsRelay(context);
     const fusion = new Fusion(context, context.everyone ?? []);
     return {
       *step(observation, step) {
-        const records = yield* flood(relay, context.network, toRecord(context, observation));
+        const records = yield* flood(relay, context.network.around, toRecord(context, observation));
         return fusion.step(records, step);
       },
     };

@@ -8,6 +8,7 @@ export const lcDpf: FilterKind = {
   needs: { sums: true },
   fits: true,
   learns: true,
+  separates: true,
   particleReals: 14,
   create(context) {
     const local = new LocalFilter(context);

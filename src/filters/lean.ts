@@ -15,6 +15,7 @@ import { addVectors, trace, type Vector } from '../math/matrix.js';
 import type { Observation } from '../models/measurement.js';
 import type { Estimate, Filter, FilterContext, FilterKind } from './filter.js';
 import { Probe } from './probe.js';
+import { leanSources } from './sources.js';
 import { Watch } from './watch.js';
 
 /** A sensor keeps quiet if it has less to say than this share of what the average sensor said last time. */
@@ -29,9 +30,10 @@ export const lean: FilterKind = {
   needs: { sums: true },
   method: 'auto',
   learns: true,
+  separates: true,
   // The rounds that averaging needs grow with the network's area.
   rounds: (sensors) => Math.min(Math.max(5, Math.ceil(sensors / 5)), 100),
-  create: (context) => new Lean(context),
+  create: (context) => (context.sources > 1 ? leanSources(context) : new Lean(context)),
 };
 
 class Lean implements Filter {
@@ -66,7 +68,7 @@ class Lean implements Filter {
       shortLengths: this.shortLengths,
       common: pack(toInformation(predicted)),
     };
-    const sum = yield* network.sum(summand, Math.min(1 + 2 * network.lossRate, MOST_EFFORT));
+    const sum = yield* network.sum(summand, Math.min(1 + 2 * network.around.lossRate, MOST_EFFORT));
     if (this.watch?.callsForSearch(sum[this.size], network.size)) network.call(step);
 
     const posterior = toGaussian(unpack(sum, dimensions));

@@ -60,8 +60,12 @@ export class LikelihoodConsensus {
   }
 
   private ownFit(cloud: Cloud, observation: Observation): Float64Array {
-    const { measurement, settings } = this.context;
-    if (observation.readings.length === 0 || anyWithin(cloud.points, observation.position, settings.guardRadius)) {
+    const { dimensions, measurement, settings, sources } = this.context;
+    const size = dimensions / sources;
+    let isNear = false;
+    for (let i = 0; i < dimensions; i += size)
+      isNear ||= anyWithin(cloud.points.slice(i, i + size), observation.position, settings.guardRadius);
+    if (observation.readings.length === 0 || isNear) {
       return this.coefficients.fill(0);
     }
     measurement.addLogLikelihood(this.values.fill(0), cloud.points, observation);

@@ -13,7 +13,8 @@ import { type FilterContext, isWide } from './filter.js';
 import { Probe } from './probe.js';
 import { unscentedInformation } from './unscented.js';
 
-const probes = [2, 3].map((dimensions) => new Probe(dimensions));
+/** By dimensions. */
+const probes: Probe[] = [];
 /** Fixed points resolve far less than the K-fold widening that suits an unscented update. */
 const PROBE_WIDENING = 2;
 const UNSCENTED_DEVIATIONS = 8;
@@ -35,7 +36,8 @@ export function gaussianUpdate(
     const update = unscentedInformation(measurement.additive, predicted, widening, observation, reach);
     if (update) return update;
   }
-  const probe = probes[context.dimensions - 2];
+  probes[context.dimensions] ??= new Probe(context.dimensions);
+  const probe = probes[context.dimensions];
   return probe.look(measurement, observation, predicted, Math.min(widening, PROBE_WIDENING)).information;
 }
 
@@ -43,7 +45,7 @@ export function gaussianUpdate(
 export function* adaptProposal(context: FilterContext, predicted: Gaussian, seen: Observation): Exchange<Gaussian> {
   const { network, measurement, dimensions } = context;
   const update = gaussianUpdate(context, measurement, seen, predicted, network.size);
-  if (network.tree) {
+  if (network.around.tree) {
     // The same product, in a form that keeps the whole prediction if a branch is missing.
     const summand = { phase: 'proposal', values: pack(update), common: pack(toInformation(predicted)) };
     return toGaussian(unpack(yield* network.sum(summand), dimensions));

@@ -16,6 +16,7 @@ import { MOTIONS } from '../models/table.js';
 import { confined } from './area.js';
 import { type Estimate, type Filter, type FilterContext, type FilterKind, isWide, type Member } from './filter.js';
 import { search } from './search.js';
+import { findSources } from './sources.js';
 
 /** A sensor's reading, with the model to weigh it by. */
 export type Evidence = readonly [Measurement, Observation];
@@ -35,6 +36,9 @@ const JUMP = 50;
 const WALKING_SPEED = 1.5;
 /** Sensors that wait for the first reading stop at every so many steps, so that none can be left waiting alone. */
 const WAITING_STEPS = 32;
+const LISTENING_STEPS = 4;
+/** A track whose ellipse has only grown for this many steps is a guess. */
+const BLIND_STEPS = 20;
 /** After a search that did not help, the sensors wait this many times longer for another, up to so many steps. */
 const BACKOFF = 2;
 const LONGEST_PAUSE_STEPS = 200;
@@ -52,6 +56,10 @@ export class Supervisor {
   /** Searches since the sensors last agreed, and the step before which there is no other. */
   private searches = 0;
   private pausedUntil = 0;
+  /** The steps that it has run, that of its first search, and those in a row in which no reading told anything. */
+  private steps = 0;
+  private foundIn = Number.NaN;
+  private blindSteps = 0;
 
   constructor(
     private readonly context: FilterContext,
@@ -69,9 +77,9 @@ export class Supervisor {
       motion: learning.motion || learning.calibrates ? this.motion : context.motion,
     });
     this.state = prior;
-    const own = (index: number): typeof warn => (index === context.network.index ? warn : () => {});
+    const own = (index: number): typeof warn => (index === context.network.around.index ? warn : () => {});
     this.learners = members.map(({ pupil }) =>
-      learning.audits && pupil ? new Learner(pupil, learning, own(pupil.index)) : undefined,
+      learning.audits && pupil ? new Learner(pupil, learning, context.offsets, own(pupil.index)) : undefined,
     );
     this.pupils = this.learners.filter((learner) => learner !== undefined);
     this.council = learning.calibrates ? new Council(learning, panel, this.pupils, field) : undefined;
@@ -82,6 +90,7 @@ export class Supervisor {
   *step(observations: readonly Observation[], step: number): Exchange<Estimate | undefined> {
     const { context, core, council, motion, panel } = this;
     const { dimensions, learning, random } = context;
+    const before = this.state;
     if (this.bank) motion.tune(this.bank.sigma);
     // A prediction of a user's model draws random numbers, so none is made that nothing needs.
     const predicts = learning.calibrates || learning.motion || this.waiting;
@@ -92,6 +101,8 @@ export class Supervisor {
       return [learner && learning.calibrates ? learner.measurement : this.members[m].measurement, seen];
     });
 
+    // A sensor that joins late first listens for a track that the others may have.
+    if (this.steps++ === 0 && context.rejoins) this.pausedUntil = step + LISTENING_STEPS;
     if (council && step >= this.pausedUntil && this.isAdrift(predicted)) this.waiting = true;
     const { waiting } = this;
     let estimate = waiting ? yield* this.awaitReadings(evidence, predicted, step) : yield* core.step(evidence, step);
@@ -102,8 +113,26 @@ export class Supervisor {
       estimate = (yield* this.check(evidence, step)) ?? estimate;
       if (estimate.searched) this.accept(estimate, predicted);
     }
+    if (council && Council.isEarly(step + 1 - this.foundIn)) panel.call(step);
     const position = council?.honest(marginal(this.state, dimensions));
-    return { ...estimate, state: this.state, position, motion: motion.linear, audits };
+    return {
+      ...estimate,
+      state: this.state,
+      position,
+      motion: motion.linear,
+      audits,
+      trusted: this.isTrusted(before, audits),
+    };
+  }
+
+  private isTrusted(before: Gaussian, audits: readonly Audit[] = []): boolean {
+    const { council, state } = this;
+    const { dimensions } = this.context;
+    const isBlind =
+      this.waiting || trace(marginal(state, dimensions).covariance) > trace(marginal(before, dimensions).covariance);
+    this.blindSteps = isBlind ? this.blindSteps + 1 : 0;
+    if (this.waiting || this.blindSteps >= BLIND_STEPS || this.isAdrift(state)) return false;
+    return council ? council.hasQuorum : audits.filter(({ disagrees }) => disagrees).length <= audits.length / 3;
   }
 
   /** Makes an estimate the state to go on from, within the area. */
@@ -142,7 +171,7 @@ export class Supervisor {
     const [heard] = yield* this.panel.sum({ phase: 'search', values, shortLengths: [0] }, SEARCH_EFFORT);
     this.waiting = heard === 0 && step % WAITING_STEPS !== 0;
     if (heard === 0 && !this.waiting) this.pausedUntil = step + 2;
-    const wide = council && this.isAdrift(predicted) && step > 1 ? this.anywhere() : predicted;
+    const wide = council && this.isAdrift(predicted) && this.steps > 1 ? this.anywhere() : predicted;
     const found = heard === 0 ? undefined : yield* this.search(evidence, wide, undefined, step);
     return found ?? { state: wide, searched: true };
   }
@@ -168,7 +197,11 @@ export class Supervisor {
     const { council, context, panel, pupils } = this;
     const { area, dimensions, motionSettings } = context;
     const region = marginal(wide, dimensions);
-    if (!council) return { state: withPosition(wide, yield* search(evidence, panel, region)), searched: true };
+    if (!council) {
+      const found =
+        context.sources > 1 ? findSources(evidence, panel, region, context) : search(evidence, panel, region);
+      return { state: withPosition(wide, yield* found), searched: true };
+    }
 
     this.pausedUntil = step + Math.min(BACKOFF ** ++this.searches, LONGEST_PAUSE_STEPS);
     // What was learned along a track that is now in doubt is in doubt too. After a silence it is not.
@@ -185,6 +218,7 @@ export class Supervisor {
       strideMetres: Math.max(motionSettings.velocitySigma, WALKING_SPEED) * motionSettings.stepSeconds,
     });
     if (isIncumbent) return undefined;
+    this.foundIn ||= step;
     if (incumbent) for (const { offset } of pupils) offset.forget();
     council.adopt(joined(tail(found, dimensions), tail(known, length)));
     for (const learner of pupils) learner.startAfresh(found.mean.slice(0, dimensions));

@@ -24,25 +24,25 @@ interface Linearised {
   error: Matrix;
 }
 
-// Sigma points √3 deviations out along each axis, with weight 1/6, and one at the centre with the rest.
-const REACH = Math.sqrt(3);
-const WEIGHT = 1 / 6;
-
 function linearise(noise: AdditiveNoise, over: Gaussian, sensor: Vector): Linearised {
   const root = cholesky(over.covariance);
+  // Sigma points √3 deviations out along each axis, and one at the centre with the weight that is left. With more than
+  // three axes they lie further out, or that weight would be negative.
+  const reach = Math.sqrt(Math.max(3, root.length));
+  const weight = 1 / (2 * Math.max(3, root.length));
   const centre = noise.expected(over.mean, sensor);
   const size = centre.length;
   const whiteSlope = zeroMatrix(size, root.length);
   const bias = zeros(size);
   const error = zeroMatrix(size);
   for (const [i, axis] of transpose(root).entries()) {
-    const ahead = noise.difference(noise.expected(addVectors(over.mean, axis, REACH), sensor), centre);
-    const behind = noise.difference(noise.expected(addVectors(over.mean, axis, -REACH), sensor), centre);
+    const ahead = noise.difference(noise.expected(addVectors(over.mean, axis, reach), sensor), centre);
+    const behind = noise.difference(noise.expected(addVectors(over.mean, axis, -reach), sensor), centre);
     const bend = addVectors(ahead, behind);
     for (let r = 0; r < size; r++) {
-      whiteSlope[r][i] = (ahead[r] - behind[r]) / (2 * REACH);
-      bias[r] += WEIGHT * bend[r];
-      for (let s = 0; s < size; s++) error[r][s] += (WEIGHT / 2) * bend[r] * bend[s];
+      whiteSlope[r][i] = (ahead[r] - behind[r]) / (2 * reach);
+      bias[r] += weight * bend[r];
+      for (let s = 0; s < size; s++) error[r][s] += (weight / 2) * bend[r] * bend[s];
     }
   }
   for (let r = 0; r < size; r++) for (let s = 0; s < size; s++) error[r][s] -= bias[r] * bias[s];

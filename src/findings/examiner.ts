@@ -5,7 +5,7 @@ import { type Gaussian, marginal } from '../math/gaussian.js';
 import { dot } from '../math/matrix.js';
 import type { SharedSettings } from '../peer/briefing.js';
 import type { Answer } from '../score/smoother.js';
-import type { StepReport } from '../wire/report.js';
+import type { TargetReport } from '../wire/report.js';
 import type { Deployment, Moment, World } from '../world/world.js';
 import { Dossier } from './dossier.js';
 import { hasTwin, mirrorMessage } from './mirror.js';
@@ -38,7 +38,7 @@ export class Examiner {
   private readonly shared: SharedSettings;
   private readonly truth: TruthCheck;
   /** Steps with a reading, and those of them in which the sensors did not agree, the track strayed or it had a twin. */
-  private readonly steps = { all: 0, disputed: 0, strayed: 0, mirrored: 0 };
+  readonly steps = { all: 0, disputed: 0, strayed: 0, mirrored: 0 };
   private firstDoubted = 0;
   private readonly isAssumed: boolean;
   private misfits = false;
@@ -55,7 +55,11 @@ export class Examiner {
   }
 
   /** Takes one step, and tells whether its answer can be trusted. */
-  see({ step, observations, truth }: Moment, reports: ReadonlyArray<StepReport | undefined>, answer?: Answer): boolean {
+  see(
+    { step, observations, truth }: Moment,
+    reports: ReadonlyArray<TargetReport | undefined>,
+    answer?: Answer,
+  ): boolean {
     const { dossiers, shared, steps } = this;
     for (const [k, dossier] of dossiers.entries()) dossier.read(observations[k]);
     // Where each sensor audits all, one's word is enough.
@@ -66,7 +70,7 @@ export class Examiner {
     if (!answer) return false;
     if (step % REVIEW_STEPS === 0) this.misfits = this.hasMisfit();
 
-    const { mean, covariance } = marginal(answer.state, shared.dimensions);
+    const { mean, covariance } = marginal(answer.state, shared.dimensions / shared.sources);
     const position: Gaussian = { mean, covariance: answer.reported ?? covariance };
     const heard = dossiers.filter(({ lastStep }) => lastStep > 0 && step - lastStep < HEARD_STEPS);
     const dissenting = heard.filter(({ audit }) => audit?.disagrees).length;
@@ -74,7 +78,7 @@ export class Examiner {
     const disputed =
       dissenting > 0 && (heard.length - 2 * dissenting < shared.dimensions || dissenting > MOST_DISSENT * heard.length);
     const strayed = dot(mean, mean) > (STRAY_DIAGONALS * shared.learning.fieldMetres) ** 2;
-    const mirrored = hasTwin(position, heard, shared);
+    const mirrored = shared.sources === 1 && hasTwin(position, heard, shared);
     if (!disputed && !strayed) for (const dossier of heard) dossier.noteDissent(step);
     if (truth && !disputed && !strayed) this.truth.add(step, truth, position);
     // The track before a jump was wrong for some time, though the sensors had not yet said so.

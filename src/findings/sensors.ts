@@ -8,6 +8,8 @@ import type { Dossier } from './dossier.js';
 
 /** A sensor takes back a false alarm within about eight steps, so one that lasts twice as long is real. */
 const LEAST_DISSENTS = 16;
+/** What seemed far off before the noise was learned may be nothing beside it. */
+const LEAST_SIGMAS = 2;
 /** With this share of its readings left out, a sensor is broken, and does not just miss now and then. */
 const BROKEN_SHARE = 0.9;
 
@@ -19,8 +21,10 @@ function isBroken(dossier: Dossier): boolean {
   return leftOut(dossier) > BROKEN_SHARE * dossier.readings;
 }
 
-export function isNamed({ dissents }: Dossier): boolean {
-  return dissents >= LEAST_DISSENTS;
+export function isNamed({ audit, dissents, misses, stuck }: Dossier): boolean {
+  if (dissents < LEAST_DISSENTS) return false;
+  const size = Math.max(-misses.quantile(0.25), misses.quantile(0.75));
+  return stuck.readings >= dissents / 2 || size > LEAST_SIGMAS * (audit?.sigma ?? 0);
 }
 
 export function sensorFindings(dossiers: readonly Dossier[], discounted: boolean): Finding[] {

@@ -1,6 +1,7 @@
 import { dot, type Vector, zeros } from '../math/matrix.js';
 import type { ModelParameters, ScalarModel, Unknown } from '../models/measurement.js';
 import { ScalarMeasurement } from '../models/scalar-measurement.js';
+import { SourceSum } from '../models/source-sum.js';
 
 /** Slopes are taken over this many metres, or spreads of a parameter. */
 const NUDGE = 1e-5;
@@ -18,7 +19,7 @@ export interface Tangent {
 /** One sensor's model at one value of what is learned. */
 export class Calibration {
   readonly parameters: ModelParameters;
-  readonly measurement: ScalarMeasurement;
+  readonly measurement: ScalarMeasurement | SourceSum;
   private readonly nudged: Array<ScalarMeasurement | undefined>;
 
   /**
@@ -31,7 +32,8 @@ export class Calibration {
     unknowns: ReadonlyArray<Unknown | undefined>,
     private readonly tilt: Vector,
     readonly common: Vector,
-    ownOffset: number,
+    readonly ownOffset: number,
+    sources: number,
   ) {
     const parameters: Record<string, number> = { ...held };
     for (const [i, unknown] of unknowns.entries()) {
@@ -41,7 +43,8 @@ export class Calibration {
     const tilted = dot(common.slice(unknowns.length), tilt);
     parameters[offset.key] = moved(offset, parameters[offset.key], ownOffset + tilted);
     this.parameters = parameters;
-    this.measurement = new ScalarMeasurement(model, parameters);
+    const single = new ScalarMeasurement(model, parameters);
+    this.measurement = sources > 1 ? new SourceSum(single, single.additive, sources) : single;
     this.nudged = unknowns.map(
       (unknown) =>
         unknown &&

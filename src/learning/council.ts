@@ -21,8 +21,8 @@ import { addEquation, type Panel } from './panel.js';
 import { ignoranceOf, type LearningPlan } from './plan.js';
 import type { Digest } from './stretch.js';
 
-/** Councils meet at these steps, and then at every twentieth, which bounds their traffic. */
-const FIRST_STEPS = [4, 10, 30];
+/** Councils meet at every so many steps, which bounds their traffic, and this long after a target is first found. */
+const FIRST_AGES = [3, 9];
 const USUAL_STEPS = 20;
 /** Reflections make errors that last until the target has moved about this share of the field. */
 const FRESH_SHARE = 0.1;
@@ -66,6 +66,8 @@ export class Council {
   /** What lasting errors add to the position's covariance, and what noise that is set too low multiplies it by. */
   private lastingCovariance: Matrix;
   private understatement = 1;
+  /** Whether at the last council the sensors that agreed outnumbered the rest by enough to fix a position. */
+  hasQuorum = false;
   /** The variance of a sensor's lasting error, as a share of its noise's. */
   private lastingShare = 0;
   private readonly surprises = new Map<Learner, number>();
@@ -83,7 +85,11 @@ export class Council {
   }
 
   static isDue(step: number): boolean {
-    return FIRST_STEPS.includes(step) || step % USUAL_STEPS === 0;
+    return step % USUAL_STEPS === 0;
+  }
+
+  static isEarly(age: number): boolean {
+    return FIRST_AGES.includes(age);
   }
 
   /** The filter's position, with a covariance that allows for errors that last. */
@@ -126,6 +132,8 @@ export class Council {
     const sum = yield* this.panel.sum({ phase: 'learning', values, common });
 
     const [heard, votes, dissents, voices, logSigma, lasting, paused] = sum.subarray(size);
+    const least = dimensions + (this.learners[0]?.model.circular ? -0.5 : dissents > 0.5 ? -0.5 : 0.5);
+    this.hasQuorum = heard - 2 * dissents > least && votes <= LOST_SHARE * heard;
     if (heard < 0.5) return 'uneasy';
     const fit = toGaussian(unpack(sum, dimensions + this.common.mean.length));
     this.place = position;
@@ -165,7 +173,7 @@ export class Council {
     const most = Math.min(HALF_TRUST_DEVIATIONS ** 2 * (lasting + white), Math.max(usual, sigma) ** 2);
     this.surprises.set(learner, Math.min(unexplained, most) / (sigma * sigma));
     const variance = (white + lasting / novelty) / (rest * trust * own * own);
-    learner.offset.update(left / rest / own, variance, lasting / (own * own));
+    learner.offset.update(learner.calibration.ownOffset + left / rest / own, variance, lasting / (own * own));
   }
 
   private takeNoise(pooled: number, lastingShare: number): void {

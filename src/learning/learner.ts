@@ -20,6 +20,7 @@ export interface Pupil {
   model: string;
   parameters: ModelParameters;
   position: Vector;
+  sources: number;
   /** The keys among them that nobody set. */
   learned: readonly string[];
 }
@@ -68,6 +69,7 @@ export class Learner {
   constructor(
     readonly pupil: Pupil,
     private readonly plan: LearningPlan,
+    private readonly offsets: Map<number, OwnOffset>,
     private readonly warn: (message: string) => void,
   ) {
     const { model, parameters, learned } = pupil;
@@ -79,7 +81,7 @@ export class Learner {
     this.noise = new Noise(this.model, plan.fieldMetres, { sigma: held('sigma'), outliers: held('outliers') });
     const [offset] = this.model.unknowns;
     const spread = this.isOfTheModel ? this.model.ownSpread : offset.spread;
-    this.offset = new OwnOffset(learned.includes(offset.key) ? spread : 0);
+    this.offset = offsets.get(pupil.index)?.copy() ?? new OwnOffset(learned.includes(offset.key) ? spread : 0);
     const tilts = this.isOfTheModel && learned.includes(offset.key);
     this.tilt = pupil.position
       .slice(0, plan.tilts)
@@ -95,7 +97,15 @@ export class Learner {
   }
 
   calibrationAt(common: Vector): Calibration {
-    return new Calibration(this.model, this.pupil.parameters, this.unknowns, this.tilt, common, this.offset.value);
+    return new Calibration(
+      this.model,
+      this.pupil.parameters,
+      this.unknowns,
+      this.tilt,
+      common,
+      this.offset.value,
+      this.pupil.sources,
+    );
   }
 
   /** Takes what the network now knows of the common parameters. */
@@ -103,6 +113,9 @@ export class Learner {
     this.common = common;
     this.calibration = this.calibrationAt(common.mean);
     this.hasNews = true;
+    const { offset, offsets, pupil } = this;
+    if (offset.variance <= (offsets.get(pupil.index)?.variance ?? Number.POSITIVE_INFINITY))
+      offsets.set(pupil.index, offset);
   }
 
   /** The variance that a reading has from all that is still to be learned. */

@@ -11,20 +11,25 @@ export class OwnOffset {
     this.variance = spread * spread;
   }
 
+  /** Another tag's track goes on from here, by itself: tags that taught one offset at once would disturb each other. */
+  copy(): OwnOffset {
+    return Object.assign(new OwnOffset(this.spread), this);
+  }
+
   forget(): void {
     this.value = this.information = 0;
     this.variance = this.spread * this.spread;
   }
 
   /**
-   * Takes one more measure of what is left of it, with that variance. `lasting` is the variance of the errors that last
+   * Takes one more measure of it, with that variance. `lasting` is the variance of the errors that last
    * at all sensors: where that is large, offsets may be too.
    */
-  update(residual: number, variance: number, lasting: number): void {
+  update(measured: number, variance: number, lasting: number): void {
     if (this.spread === 0) return;
     const prior = Math.max(this.spread * this.spread, lasting);
     this.information = Math.min(this.information + 1 / variance, Math.max(this.information, MOST_STRETCHES / variance));
     this.variance = 1 / (1 / prior + this.information);
-    this.value += (residual * this.variance) / variance;
+    this.value += ((measured - this.value) * this.variance) / variance;
   }
 }

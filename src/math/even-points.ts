@@ -1,4 +1,5 @@
-import { allocatePoints, type Points, whiten } from './points.js';
+import { allocatePoints, fillNormal, type Points, whiten } from './points.js';
+import { randomStream } from './random.js';
 
 /** Box–Muller over a Kronecker sequence, in mirrored pairs. */
 function evenNormalPoints(dimensions: number, count: number, strides: readonly number[]): Points {
@@ -19,5 +20,7 @@ const SPACE = evenNormalPoints(3, 400, [0.8191725133961645, 0.6710436067037893, 
 
 /** Fixed standard normal points, spread more evenly than random ones. */
 export function evenPoints(dimensions: number): Points {
-  return dimensions === 2 ? PLANE : SPACE;
+  if (dimensions <= 3) return dimensions === 2 ? PLANE : SPACE;
+  // Several sources have too many axes for points to be even along all.
+  return whiten(fillNormal(allocatePoints(dimensions, 1000), randomStream('even', dimensions)));
 }

@@ -8,6 +8,8 @@ const PIVOT_LIMIT = 1e-10;
 /** A likelihood of zero has no logarithm. It is fitted as this far under the least value that has one. */
 const ZERO_LIKELIHOOD_GAP = 20;
 
+const KERNEL_AXES = 3;
+
 /** A model may write zero likelihood as −Infinity, or as the most negative number there is. */
 const IMPOSSIBLE = -1e100;
 
@@ -19,6 +21,8 @@ export class PolynomialFit {
   private readonly root: Float64Array;
   /** Takes the factor's place for a high degree or a thin cloud. */
   private stable: LibraryMatrix | undefined;
+  /** Each term at each point, for several sources: they have more axes than the kernels take. */
+  private design: LibraryMatrix | undefined;
 
   constructor(readonly basis: MonomialBasis) {
     this.stride = basis.size + (basis.size % 2);
@@ -31,6 +35,11 @@ export class PolynomialFit {
     const { size, dimensions, degree } = basis;
     const count = points[0].length;
     this.points = points;
+    if (dimensions > KERNEL_AXES) {
+      this.design = designOf(basis, points);
+      this.stable = pseudoInverse(this.design);
+      return this;
+    }
 
     // The Gram matrix is made of the cloud's moments up to twice the degree: 91 for 784 entries at degree 6.
     const cloud = workspace.begin().putCloud(points);
@@ -50,17 +59,14 @@ export class PolynomialFit {
 
     const factored = kernels.factor(gram, size, stride, diagonal, PIVOT_LIMIT);
     workspace.take(gram, this.root);
-    this.stable = factored ? undefined : pseudoInverse(basis, points);
+    this.stable = factored ? undefined : pseudoInverse(designOf(basis, points));
     return this;
   }
 
   /** The coefficients that fit `values`, one at each point. Replaces any −Infinity among them. */
   fit(values: Float64Array, into: Float64Array): Float64Array {
     const { size, dimensions, degree } = this.basis;
-    if (this.stable) {
-      into.set(this.stable.mmul(LibraryMatrix.columnVector(Array.from(floorInfinite(values)))).to1DArray());
-      return into;
-    }
+    if (this.stable) return product(this.stable, floorInfinite(values), into);
     const cloud = workspace.begin().putCloud(this.points);
     const sums = workspace.zeros(2 * size);
     kernels.powerSums(cloud, dimensions, padded(values.length), workspace.put(values), degree, sums);
@@ -72,6 +78,7 @@ export class PolynomialFit {
   /** A polynomial's value at each point. */
   evaluate(coefficients: Float64Array, into: Float64Array): Float64Array {
     const { size, dimensions, degree } = this.basis;
+    if (this.design) return product(this.design, coefficients, into);
     const cloud = workspace.begin().putCloud(this.points);
     const out = workspace.zeros(into.length);
     kernels.horner(cloud, dimensions, padded(into.length), workspace.put(coefficients), size, degree, out);
@@ -94,11 +101,20 @@ function productsOf(basis: MonomialBasis): Int32Array {
   return table;
 }
 
-function pseudoInverse({ exponents }: MonomialBasis, points: Points): LibraryMatrix {
+function product(matrix: LibraryMatrix, values: Float64Array, into: Float64Array): Float64Array {
+  into.set(matrix.mmul(LibraryMatrix.columnVector(Array.from(values))).to1DArray());
+  return into;
+}
+
+function designOf({ exponents }: MonomialBasis, points: Points): LibraryMatrix {
   const design = Array.from(points[0], (_, j) =>
     exponents.map((powers) => powers.reduce((term, power, i) => term * points[i][j] ** power, 1)),
   );
-  return new SingularValueDecomposition(new LibraryMatrix(design), { autoTranspose: true }).inverse();
+  return new LibraryMatrix(design);
+}
+
+function pseudoInverse(design: LibraryMatrix): LibraryMatrix {
+  return new SingularValueDecomposition(design, { autoTranspose: true }).inverse();
 }
 
 function floorInfinite(values: Float64Array): Float64Array {

@@ -63,7 +63,7 @@ export class MemoryNetwork {
 
   /** Runs one step to its end; step 0 is set-up. A sensor that is down has no report. */
   step(step: number, observations: readonly Observation[]): Array<StepReport | undefined> {
-    const { briefings, faults, modules, scenario } = this.deployment;
+    const { briefings, faults, modules } = this.deployment;
     const { stations, waiting } = this;
     for (const [k, station] of stations.entries()) {
       if (within(faults[k].crashes, step)) station.peer = undefined;
@@ -80,7 +80,9 @@ export class MemoryNetwork {
       this.runRound(due);
       this.schedule(due);
     }
-    return stations.map(({ peer, tally }) => peer && stepReport(peer.result, scenario.dimensions, tally.take()));
+    return stations.map(
+      ({ peer, tally }) => peer && stepReport(peer.result, briefings[0].shared.dimensions, tally.take()),
+    );
   }
 
   private schedule(stations: readonly Station[]): void {

@@ -14,11 +14,12 @@ interface Sized {
   layout: Pick<Layout, 'links'>;
 }
 
-function bytesOfNetwork({ scenario: { filter, dimensions }, layout: { links } }: Sized): number {
+function bytesOfNetwork({ scenario: { filter, dimensions, sources }, layout: { links } }: Sized): number {
   const { particleReals = 0, allModelsAt } = filterTraits(filter.name);
   const clouds = allModelsAt === 'centre' ? 1 : links.length;
   const ends = links.reduce((sum, others) => sum + others.length, 0);
-  const particles = clouds * filter.particles * particleReals * (dimensions / 2) * Float64Array.BYTES_PER_ELEMENT;
+  const particles =
+    clouds * filter.particles * particleReals * ((sources * dimensions) / 2) * Float64Array.BYTES_PER_ELEMENT;
   return particles + links.length * SENSOR_BYTES + ends * LINK_BYTES;
 }
 

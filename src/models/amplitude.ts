@@ -15,8 +15,10 @@ export const amplitude: ScalarModel = {
   ownSpread: 0.05,
   usualSigma: (_fieldMetres, reading) => 0.1 * Math.abs(reading),
   mostSigma: () => Number.POSITIVE_INFINITY,
-  formula: ({ amplitude, exponent }) =>
-    exponent === 2
-      ? (_dx, _dy, squared) => amplitude / (squared > FLOOR ? squared : FLOOR)
-      : (_dx, _dy, squared) => amplitude * Math.exp(-0.5 * exponent * Math.log(Math.max(squared, FLOOR))),
+  formula: ({ amplitude, exponent, softening }) =>
+    softening > 0
+      ? (_dx, _dy, squared) => amplitude / (squared ** (exponent / 2) + softening)
+      : exponent === 2
+        ? (_dx, _dy, squared) => amplitude / (squared > FLOOR ? squared : FLOOR)
+        : (_dx, _dy, squared) => amplitude * Math.exp(-0.5 * exponent * Math.log(Math.max(squared, FLOOR))),
 };

@@ -11,6 +11,13 @@ export interface Observation {
   position: Vector;
   /** When each reading was taken, in seconds after the step's middle. Without it, all are of that moment. */
   delays?: readonly number[];
+  /** The tag that each reading names, if readings name any. */
+  targets?: readonly string[];
+}
+
+export function ofTarget({ readings, position, delays, targets = [] }: Observation, target: string): Observation {
+  const isOwn = (_: unknown, i: number): boolean => targets[i] === target;
+  return { position, readings: readings.filter(isOwn), delays: delays?.filter(isOwn) };
 }
 
 /** A reading that is a function of the target plus Gaussian noise, which is what an unscented update needs. */

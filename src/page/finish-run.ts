@@ -7,7 +7,7 @@ import { toJson, writeWhole } from '../store/stored.js';
 import { type RunSummary, readRunManifest, summariseRun } from '../store/summary.js';
 import { trackLines } from '../store/track.js';
 import { placeOf, RunDigest } from './digest/run-digest.js';
-import type { Place } from './page-format.js';
+import type { RunData } from './page-format.js';
 import { runPage } from './run-page.js';
 
 /** Writes a run's track, calibration, summary and page from its finished steps, unless they would hold less than they did. */
@@ -22,11 +22,11 @@ export async function finishRun(folder: string): Promise<RunSummary> {
   const data = digest.read(summary);
   // A folder from before the sensors reported their states has nothing to smooth.
   if (summary.trusted !== null) {
-    const smoothed: Place[] = [];
+    const smoothed: RunData['smoothed'] = [];
     const lines = trackLines(
       folder,
       manifest,
-      (step, { mean }) => digest.hasFrame(step) && smoothed.push(placeOf(mean)),
+      (step, target, { mean }) => digest.hasFrame(step) && smoothed.push([target, step, placeOf(mean)]),
     );
     writeWhole(join(folder, RUN_FILES.track), lines);
     data.smoothed = smoothed;

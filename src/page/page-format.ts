@@ -11,7 +11,9 @@ export type Estimate = [x: number, y: number, major: number, minor: number, angl
 export interface MapFrame {
   step: number;
   truth?: Place;
-  /** As in `steps.jsonl`. */
+  /** With several targets: each one's answer, and its truth. */
+  targets?: Array<{ target: string; estimate: Estimate; truth?: Place }>;
+  /** As in `steps.jsonl`. With several targets, the residuals are the largest of any. */
   doubted?: boolean;
   residuals?: Array<number | null>;
   disagreeing?: number[];
@@ -49,8 +51,8 @@ export interface RunData extends RunLists {
   manifest: RunManifest;
   summary: Omit<RunSummary, 'folder'>;
   scenario: string;
-  /** The smoothed track at the frames' steps, once the run has ended. */
-  smoothed?: Place[];
+  /** Each target's smoothed track at the frames' steps, once the run has ended. */
+  smoothed?: Array<[target: string, step: number, place: Place]>;
   /** For each sensor, what it sent in all steps, by phase. */
   loads: Array<Record<string, Load>>;
   bytesPerReal: number;

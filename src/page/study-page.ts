@@ -88,6 +88,7 @@ function resultsPanel(results: readonly StudyResult[]): string {
 <p class="note">ARMSE is the root mean square error over steps, sensors and runs, with its 95% interval in brackets.
 A run is lost if its error reached 5 m at any step (more with coarse readings, less in a small field), or no sensor had an estimate. The bound is the posterior Cramér–Rao bound.
 “In ellipse” is how often the truth lay in an estimate's 95% ellipse. A real is one number that a sensor sends.</p>
+${results.map((result) => (result.omat === undefined ? '' : `<p>OMAT of ${escapeHtml(result.filter)}: ${metres(result.omat)}</p>`)).join('')}
 ${notices.map((notice) => `<p class="note">Note: ${escapeHtml(notice)}</p>`).join('\n')}
 </section>`;
 }

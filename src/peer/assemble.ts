@@ -1,4 +1,5 @@
 import type { Network } from '../consensus/network.js';
+import { InputError } from '../errors.js';
 import type { FilterContext, FilterKind, Member } from '../filters/filter.js';
 import { supervised } from '../filters/supervisor.js';
 import { FILTERS } from '../filters/table.js';
@@ -9,6 +10,7 @@ import { randomStream } from '../math/random.js';
 import type { Measurement } from '../models/measurement.js';
 import type { Motion } from '../models/motion.js';
 import { ScalarMeasurement } from '../models/scalar-measurement.js';
+import { SourceSum } from '../models/source-sum.js';
 import { MEASUREMENTS, MOTIONS } from '../models/table.js';
 import { type MeasurementModel, UserMeasurement } from '../models/user-measurement.js';
 import { type MotionModel, userMotion } from '../models/user-motion.js';
@@ -17,10 +19,21 @@ import type { Briefing, SensorSpec, SharedSettings } from './briefing.js';
 /** Users' modules by path, already loaded and checked. */
 export type Modules = ReadonlyMap<string, unknown>;
 
-export function measurementFor(spec: Omit<SensorSpec, 'readingSize'>, origin: Vector, modules: Modules): Measurement {
+export function measurementFor(
+  spec: Omit<SensorSpec, 'readingSize'>,
+  origin: Vector,
+  modules: Modules,
+  sources: number,
+): Measurement {
   const module = modules.get(spec.model) as MeasurementModel | undefined;
-  if (module) return new UserMeasurement(spec.model, module, spec, origin);
-  return new ScalarMeasurement(MEASUREMENTS[spec.model], spec.parameters);
+  const single = module
+    ? new UserMeasurement(spec.model, module, spec, origin)
+    : new ScalarMeasurement(MEASUREMENTS[spec.model], spec.parameters);
+  if (sources === 1) return single;
+  if (single.additive) return new SourceSum(single, single.additive, sources);
+  throw new InputError(
+    `${spec.model}: with several sources it must export expected and covariance, since their signals are added`,
+  );
 }
 
 function motionFor({ motion, origin }: SharedSettings, modules: Modules): Motion {
@@ -40,22 +53,26 @@ export function contextFor(
   network: Network,
   warn: (message: string) => void,
 ): FilterContext {
-  const { seed, origin } = shared;
+  const { seed, origin, sources, velocity } = shared;
   const motion = motionFor(shared, modules);
+  const prior = withRest(shared.prior, motion.restVariances);
   const memberFor = (spec: SensorSpec, k: number): Member => ({
-    measurement: measurementFor(spec, origin, modules),
-    pupil: modules.has(spec.model) ? undefined : { ...spec, index: k },
+    measurement: measurementFor(spec, origin, modules, sources),
+    pupil: modules.has(spec.model) ? undefined : { ...spec, index: k, sources },
   });
   return {
     settings: shared.filter,
     dimensions: shared.dimensions,
+    sources,
+    tags: shared.tags,
+    offsets: new Map(),
     network,
     ...memberFor(self, index),
     motion,
     motionSettings: shared.motion,
     learning: shared.learning,
     area: shared.area,
-    prior: withRest(shared.prior, motion.restVariances),
+    prior: velocity && motion.linear?.velocity ? { ...prior, mean: [...shared.prior.mean, ...velocity] } : prior,
     field: shared.field,
     moving: shared.moving,
     everyone: everyone?.map((spec, k) => ({ ...spec, ...memberFor(spec, k) })),

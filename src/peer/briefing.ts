@@ -1,5 +1,5 @@
-import type { ConsensusSettings } from '../consensus/network.js';
-import type { FilterSettings } from '../filters/filter.js';
+import type { ConsensusSettings } from '../consensus/surroundings.js';
+import type { FilterSettings, TagSettings } from '../filters/filter.js';
 import type { LearningPlan } from '../learning/plan.js';
 import type { Gaussian } from '../math/gaussian.js';
 import type { Vector } from '../math/matrix.js';
@@ -24,7 +24,12 @@ export interface SensorSpec {
 export interface SharedSettings {
   seed: number;
   sensorCount: number;
+  /** Of all sources' positions together. */
   dimensions: number;
+  sources: number;
+  tags?: TagSettings;
+  /** The mean of the prior's velocity, if it is not 0. */
+  velocity?: Vector;
   /** The field's centre in the user's coordinates, with a z of 0. Everything inside is relative to it. */
   origin: Vector;
   /** The position before step 1, and a position anywhere among the sensors. */

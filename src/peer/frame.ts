@@ -32,6 +32,7 @@ export function emptyFrame(): Frame {
     phase: '',
     values: SILENCE,
     records: undefined,
+    parts: undefined,
     place: undefined,
     to: undefined,
     from: undefined,

@@ -1,17 +1,19 @@
 import type { Exchange, Inbox, Round } from '../consensus/exchange.js';
 import { Network } from '../consensus/network.js';
 import type { Roll } from '../consensus/roll-call.js';
+import { Surroundings } from '../consensus/surroundings.js';
 import { RunError } from '../errors.js';
-import type { Estimate, Filter, FilterContext, FilterKind } from '../filters/filter.js';
+import type { Estimate, FilterContext, FilterKind } from '../filters/filter.js';
 import { withRest } from '../math/gaussian.js';
 import type { Observation } from '../models/measurement.js';
 import { contextFor, filterKindFor, type Modules } from './assemble.js';
 import type { Briefing } from './briefing.js';
 import { emptyFrame, type Frame, TREE_PHASE, UNSENT } from './frame.js';
 import { isTrackMessage, Rejoin, trackMessage } from './rejoin.js';
+import { type Outcome, type Tracker, trackerFor } from './tags.js';
 
 export interface StepResult {
-  estimate?: Estimate;
+  outcome?: Outcome;
   /** For this sensor's log. */
   warnings: string[];
   /** For the user: the run no longer works as its settings say. */
@@ -34,16 +36,17 @@ export class Peer {
   result: StepResult = { warnings: [], notices: [] };
   /** What it has to send as the step begins, besides its rounds. */
   note: Frame | undefined;
-  readonly network: Network;
+  readonly around: Surroundings;
+  private readonly network: Network;
   private readonly kind: FilterKind;
   private readonly context: FilterContext;
   private readonly rejoin: Rejoin | undefined;
   private readonly unheardRounds: Int32Array;
   /** Two in turn, so a frame holds until the one after the next. Fresh ones would keep the garbage collector busy. */
   private readonly frames = [emptyFrame(), emptyFrame()];
-  private filter: Filter | undefined;
+  private filter: Tracker | undefined;
   private latest: Estimate | undefined;
-  private exchange: Exchange<Estimate | undefined> | undefined;
+  private exchange: Exchange<Outcome> | undefined;
   private said: Round | undefined;
   private step = 0;
   private round = 0;
@@ -59,24 +62,34 @@ export class Peer {
     const { shared, index, neighbours, rank } = briefing;
     const notify = (message: string): void => void this.result.notices.push(message);
     this.kind = filterKindFor(shared, modules);
-    this.network = new Network(index, neighbours, shared.sensorCount, shared.consensus, this.kind.needs, rank, notify);
+    this.around = new Surroundings(
+      index,
+      neighbours,
+      shared.sensorCount,
+      shared.consensus,
+      this.kind.needs,
+      rank,
+      notify,
+    );
+    this.network = new Network(this.around);
     this.context = contextFor(briefing, modules, this.network, (message) => this.result.warnings.push(message));
     this.unheardRounds = new Int32Array(neighbours.length);
     if (restarted) {
-      this.rejoin = new Rejoin(this.network, this.context.prior.mean.length);
-      if (!this.network.tree) this.network.rollCall.start();
+      this.rejoin = new Rejoin(this.around, this.context.prior.mean.length);
+      if (!this.around.tree) this.around.rollCall.start();
     } else {
-      this.filter = this.kind.create(this.context);
+      this.filter = trackerFor(this.kind, this.context);
     }
   }
 
   /** Starts a step, with the notes that came in the last one. Step 0 is set-up. */
   begin(step: number, observation: Observation, notes: Inbox<Frame>): Frame | undefined {
-    if (this.rejoin && this.step === 0) this.network.tree?.joinLate(step);
+    if (this.rejoin && this.step === 0) this.around.tree?.joinLate(step);
     this.step = step;
     this.round = this.turns = 0;
     this.said = undefined;
     this.result = { warnings: [], notices: [] };
+    this.network.appointment.beginStep(step);
     this.note = this.exchangeNotes(notes);
     this.exchange = step === 0 ? this.setUp() : (this.filter?.step(observation, step) ?? this.recover(observation));
     return this.proceed(this.exchange.next());
@@ -84,19 +97,19 @@ export class Peer {
 
   /** Takes a round's frames, and for each how many of its copies arrived. It may blank entries of the inbox. */
   advance(inbox: Array<Frame | undefined>, arrived: Uint8Array): Frame | undefined {
-    const { exchange, network, said } = this;
+    const { around, exchange, network, said } = this;
     if (!exchange || !said) return undefined;
     const { phase, from } = said;
-    const tree = from && network.tree;
+    const tree = from && around.tree;
     if (tree)
       for (const n of from) tree.hear(n, inbox[n]?.copies ?? 1, inbox[n] && inbox[n] !== UNSENT ? arrived[n] : 0);
-    let ordinary = !network.troubled;
+    let ordinary = !around.troubled;
     for (let n = 0; ordinary && n < inbox.length; n++) {
       const frame = inbox[n];
       ordinary = frame !== undefined && frame.roll === undefined && !frame.call && frame.phase === phase;
     }
     if (!ordinary) {
-      if (!tree && (network.troubled || inbox.some((frame) => !frame || frame.roll))) this.readHeaders(inbox);
+      if (!tree && (around.troubled || inbox.some((frame) => !frame || frame.roll))) this.readHeaders(inbox);
       for (let n = 0; n < inbox.length; n++) {
         const call = inbox[n]?.call;
         if (call) network.appointment.propose(call);
@@ -107,8 +120,8 @@ export class Peer {
   }
 
   private exchangeNotes(notes: Inbox<Frame>): Frame | undefined {
-    const { network, rejoin, step } = this;
-    const { tree } = network;
+    const { around, rejoin, step } = this;
+    const { tree } = around;
     let isAsked = false;
     for (let n = 0; tree && n < notes.length; n++) {
       const note = notes[n];
@@ -117,7 +130,7 @@ export class Peer {
       isAsked ||= note.asks === true;
     }
     if (tree && !this.filter) rejoin?.hear(notes.map((note) => (note && this.hasSoundHeader(note) ? note : undefined)));
-    const note = network.beginStep(step);
+    const note = around.beginStep(step);
     if (!note || !tree) return undefined;
     const track = isAsked ? this.trackToTell() : undefined;
     const copies = tree.copies > 1 ? tree.copies : undefined;
@@ -129,7 +142,7 @@ export class Peer {
   }
 
   private hasSoundHeader({ roll, track }: Frame): boolean {
-    if (roll && roll.present.length !== Math.ceil(this.network.sensorCount / 32)) return false;
+    if (roll && roll.present.length !== Math.ceil(this.around.sensorCount / 32)) return false;
     return !track || isTrackMessage(track, this.context.prior.mean.length);
   }
 
@@ -141,22 +154,21 @@ export class Peer {
   }
 
   private *setUp(): Exchange<undefined> {
-    yield* this.network.setUp();
+    yield* this.around.setUp();
     return undefined;
   }
 
   /** A restarted sensor asks its neighbours for the track, which by then is a step old. On a tree that takes two steps. */
-  private *recover(observation: Observation): Exchange<Estimate | undefined> {
-    const { context, kind, network, rejoin } = this;
+  private *recover(observation: Observation): Exchange<Outcome> {
+    const { around, context, kind, rejoin } = this;
     const { motion, field } = context;
-    if (!network.tree && rejoin) yield* rejoin.listen();
+    if (!around.tree && rejoin) yield* rejoin.listen();
     else if (rejoin?.awaitsNotes) return undefined;
     const track = rejoin?.track;
     const prior = track ? motion.predict(track, context.random) : withRest(field, motion.restVariances);
     context.warn(track ? 'rejoined with the track of its neighbours' : 'rejoined, but no neighbour had a track');
-    // A sensor cannot search by itself, but a fusion centre can.
-    this.filter = kind.create({ ...context, prior, rejoins: track !== undefined || !kind.allModelsAt });
-    return network.tree ? yield* this.filter.step(observation, this.step) : track && { state: prior };
+    this.filter = trackerFor(kind, { ...context, prior, rejoins: true });
+    return around.tree ? yield* this.filter.step(observation, this.step) : track && { state: prior };
   }
 
   private readHeaders(inbox: ReadonlyArray<Frame | undefined>): void {
@@ -173,20 +185,21 @@ export class Peer {
       expected++;
       if (!frame) missing++;
     }
-    const { network } = this;
-    network.lossRate += (missing / Math.max(expected, 1) - network.lossRate) / LOSS_MEMORY_ROUNDS;
-    network.rollCall.hear(rolls);
+    const { around } = this;
+    around.lossRate += (missing / Math.max(expected, 1) - around.lossRate) / LOSS_MEMORY_ROUNDS;
+    around.rollCall.hear(rolls);
     if (this.rejoin?.asking) this.rejoin.hear(inbox);
   }
 
-  private proceed(next: IteratorResult<Round, Estimate | undefined>): Frame | undefined {
+  private proceed(next: IteratorResult<Round, Outcome>): Frame | undefined {
     if (next.done) {
       this.exchange = undefined;
-      this.latest = this.result.estimate = next.value;
+      this.result.outcome = next.value;
+      this.latest = next.value instanceof Map ? undefined : next.value;
       return undefined;
     }
     if (++this.turns > MOST_ROUNDS) throw new RunError(`step ${this.step} took more than ${MOST_ROUNDS} rounds`);
-    const { phase, values, records, place, to, from, before = 0, copies = 1 } = next.value;
+    const { phase, values, records, parts, place, to, from, before = 0, copies = 1 } = next.value;
     this.round += (this.said?.after ?? 0) + before + 1;
     this.said = next.value;
     const track = this.asked ? this.trackToTell() : undefined;
@@ -197,13 +210,15 @@ export class Peer {
     frame.phase = phase;
     frame.values = this.onWire(values);
     frame.records = records;
+    frame.parts = parts;
+    if (parts) for (const part of parts) this.onWire(part.values);
     frame.place = place;
     frame.to = to;
     frame.from = from;
     frame.copies = copies > 1 ? copies : undefined;
-    frame.roll = this.network.rollCall.roll;
+    frame.roll = this.around.rollCall.roll;
     frame.call = this.network.appointment.pending;
-    frame.asks = !this.network.tree && this.rejoin?.asking;
+    frame.asks = !this.around.tree && this.rejoin?.asking;
     frame.track = track;
     return frame;
   }

@@ -1,5 +1,5 @@
 import { type Exchange, SILENCE } from '../consensus/exchange.js';
-import type { Network } from '../consensus/network.js';
+import type { Surroundings } from '../consensus/surroundings.js';
 import {
   addInformation,
   type Gaussian,
@@ -32,7 +32,7 @@ export class Rejoin {
   private rounds = 0;
 
   constructor(
-    private readonly network: Network,
+    private readonly network: Surroundings,
     private readonly stateSize: number,
   ) {}
 

@@ -1,20 +1,23 @@
 import { InputError } from '../errors.js';
 import type { Finding } from '../finding.js';
 import { LIMITS } from '../scenario/limits.js';
-import type { Column, RecordingSettings } from '../scenario/recording-keys.js';
+import { type Column, NO_FILE, type RecordingSettings, targetColumn } from '../scenario/recording-keys.js';
 import { nearest, shown, suggestion } from '../text/wording.js';
+import { MOST_TAG_LENGTH } from '../wire/codec.js';
 import { isNumber, type NumberReader, numberReader } from './cells/numbers.js';
-import { sensorLookup, sensorReader } from './cells/sensor-ids.js';
+import { idIn, sensorLookup, sensorReader } from './cells/sensor-ids.js';
 import { TimeReader } from './cells/times.js';
 import { ClockWatch } from './clock.js';
 import { Samples } from './samples.js';
 import { rowFilter } from './table/row-filter.js';
 import { Skipped } from './table/skipped.js';
-import { type Row, Table } from './table/table.js';
+import { type Piece, type Row, Table } from './table/table.js';
 import { TagWatch } from './tags.js';
 
 /** Unknown sensors that get a note of their own. */
 const NAMED_STRANGERS = 5;
+
+export const REPEATED = 'repeated reading(s)';
 
 /** Where a row holds one reading. */
 interface Slot {
@@ -22,71 +25,135 @@ interface Slot {
   components: NumberReader[];
 }
 
+/** One reading, as a row gives it. */
+export interface RawReading {
+  /** NaN in a stream that has no times. */
+  time: number;
+  sensor: number;
+  /** Empty if the readings name no tags. */
+  target: string;
+  values: number[];
+}
+
+/** A table of readings: a whole file, or the lines of a stream that have just come. */
+export class ReadingsTable {
+  readonly table: Table;
+  readonly size: number;
+  readonly sensorColumn: number | undefined;
+  readonly times: TimeReader | undefined;
+  private readonly slots: Slot[];
+  private readonly targetColumn: number | undefined;
+  private readonly isWanted: (row: Row) => boolean;
+
+  constructor(
+    settings: RecordingSettings,
+    sensorIds: readonly string[],
+    model: string,
+    private readonly skipped: Skipped,
+    piece?: Piece,
+  ) {
+    const usualValue = settings.format !== 'espresense' ? [] : model === 'range' ? 'distance' : 'rssi';
+    const { time = 'time', sensor = 'sensor', value = usualValue, sensors } = settings.columns ?? {};
+    if (sensors !== undefined && (settings.columns?.sensor ?? settings.columns?.value) !== undefined) {
+      throw new InputError(
+        'recording.columns.sensors gives a column per sensor: leave out columns.sensor and columns.value',
+      );
+    }
+    const others = sensors === undefined ? [sensor, value] : sensors === 'header' ? [] : Object.values(sensors);
+    const mayLackTime =
+      piece !== undefined &&
+      settings.columns?.time === undefined &&
+      others.flat().every((column) => typeof column === 'string');
+    const [required, usual] = mayLackTime ? [others.flat(), [time].flat()] : [[time, ...others].flat(), []];
+    const table = new Table(settings.readings, { required, usual, mappingKey: 'recording.columns' }, settings, piece);
+    const layout = { columns: [time].flat(), unit: settings.units?.time, unitKey: 'recording.units.time' };
+    const times = mayLackTime && table.find('time') === undefined ? undefined : new TimeReader(table, layout);
+    const slots =
+      sensors === undefined
+        ? [slotOfRow(table, sensor, [value].flat(), sensorIds, skipped)]
+        : slotsOfColumns(table, sensors === 'header' ? columnsNamedBy(table, sensorIds) : sensors, sensorIds);
+    const sensorColumn = sensors === undefined ? table.column(sensor) : undefined;
+    const [target, lookUp] = [targetColumn(settings), sensorLookup(sensorIds)];
+    // A row with a damaged time is still refused, if the rest of it is a reading.
+    table.isForeign = (cells) =>
+      (sensorColumn === undefined
+        ? 2 * cells.filter(isNumber).length < slots.length
+        : lookUp(cells[sensorColumn] ?? '') === undefined) && !times?.isIn(cells);
+    [this.table, this.times, this.slots, this.sensorColumn] = [table, times, slots, sensorColumn];
+    this.size = slots[0].components.length;
+    this.targetColumn = target === undefined ? undefined : table.column(target);
+    this.isWanted = rowFilter(table);
+  }
+
+  /** In a stream, a row of a device's log that has no time is kept, to be stamped. */
+  read(row: Row, take: (reading: RawReading) => void): undefined {
+    const { skipped, table, targetColumn } = this;
+    const skip = (cause: string): undefined => void skipped.add(cause, row.line);
+    if (!this.isWanted(row)) return skip('row(s) that recording.where leaves out');
+    const time = this.times?.read(row) ?? Number.NaN;
+    const mayBeStamped = table.isPiece && (!this.times || table.settings?.format || table.settings?.pattern);
+    if (Number.isNaN(time) && !mayBeStamped) return skip('row(s) with no time');
+    const target = targetColumn === undefined ? '' : idIn(table, row, targetColumn).slice(0, MOST_TAG_LENGTH);
+    if (targetColumn !== undefined && target === '') return skip('row(s) with no tag');
+    for (const { sensorOf, components } of this.slots) {
+      const sensor = sensorOf(row);
+      if (sensor === undefined) continue;
+      const values = components.map((read) => read(row));
+      if (values.some(Number.isNaN)) skip('missing reading(s)');
+      else take({ time, sensor, target, values });
+    }
+  }
+}
+
 export interface Readings {
   readings: Samples;
+  /** The names of the tags, by the number that each has among the readings. */
+  tags: string[];
   notes: string[];
   findings: Finding[];
-  /** What to do about a file that seems to hold several tags' readings. */
+  /** What to do about a file that seems to hold several tags' readings, though the scenario names no such column. */
   severalTags?: string;
   /** The file has no times, so each reading is of its step's middle. */
   untimed: boolean;
 }
 
 export function readReadings(settings: RecordingSettings, sensorIds: readonly string[], model: string): Readings {
-  const usualValue = settings.format !== 'espresense' ? [] : model === 'range' ? 'distance' : 'rssi';
-  const { time = 'time', sensor = 'sensor', value = usualValue, sensors } = settings.columns ?? {};
-  if (sensors !== undefined && (settings.columns?.sensor ?? settings.columns?.value) !== undefined) {
-    throw new InputError(
-      'recording.columns.sensors gives a column per sensor: leave out columns.sensor and columns.value',
-    );
-  }
-  const others = sensors === undefined ? [sensor, value] : sensors === 'header' ? [] : Object.values(sensors);
-  const required = [time, ...others].flat();
-  const table = new Table(settings.readings, { required, mappingKey: 'recording.columns' }, settings);
-  const times = new TimeReader(table, {
-    columns: [time].flat(),
-    unit: settings.units?.time,
-    unitKey: 'recording.units.time',
-  });
-  const skipped = new Skipped(table);
-  const slots =
-    sensors === undefined
-      ? [slotOfRow(table, sensor, [value].flat(), sensorIds, skipped)]
-      : slotsOfColumns(table, sensors === 'header' ? columnsNamedBy(table, sensorIds) : sensors, sensorIds);
-
-  const readings = new Samples(table.path, slots[0].components.length);
-  const isWanted = rowFilter(table);
-  const sensorColumn = sensors === undefined ? table.column(sensor) : undefined;
-  const [clock, tags, lookUp] = [new ClockWatch(table), new TagWatch(table, sensorColumn), sensorLookup(sensorIds)];
-  // A row with a damaged time is still refused, if the rest of it is a reading.
-  table.isForeign = (cells) =>
-    (sensorColumn === undefined
-      ? 2 * cells.filter(isNumber).length < slots.length
-      : lookUp(cells[sensorColumn] ?? '') === undefined) && !times.isIn(cells);
-  table.forEachRow((row) => {
-    if (!isWanted(row)) return skipped.add('row(s) that recording.where leaves out', row.line);
-    const seconds = times.read(row);
-    if (Number.isNaN(seconds)) return skipped.add('row(s) with no time', row.line);
-    for (const { sensorOf, components } of slots) {
-      const index = sensorOf(row);
-      if (index === undefined) continue;
-      const values = components.map((read) => read(row));
-      if (values.some(Number.isNaN)) {
-        skipped.add('missing reading(s)', row.line);
-        continue;
-      }
-      readings.add(seconds, index, row.line, values);
-      clock.see(index, seconds, row.line);
-      tags.see(row, index);
-    }
-  }, skipped.otherLine);
-  times.finish();
+  if (settings.readings === NO_FILE)
+    throw new InputError('recording.readings is missing. For readings on standard input, use lcdpf track');
+  const skipped = new Skipped(settings.readings);
+  const source = new ReadingsTable(settings, sensorIds, model, skipped);
+  const { table } = source;
+  skipped.addTitles(table);
+  const readings = new Samples(table.path, source.size);
+  const [clock, unmarked, tags] = [
+    new ClockWatch(table),
+    new TagWatch(table, source.sensorColumn),
+    new Map<string, number>(),
+  ];
+  table.forEachRow(
+    (row) =>
+      source.read(row, ({ time, sensor, target, values }) => {
+        const tag = tags.get(target) ?? tags.size;
+        if (tags.set(target, tag).size > LIMITS.tagNames) table.fail(row.line, `the most is ${LIMITS.tagNames} tags`);
+        readings.add(time, sensor, row.line, values, tag);
+        clock.see(sensor + tag * sensorIds.length, time, row.line);
+        if (target === '') unmarked.see(row, sensor);
+      }),
+    skipped.otherLine,
+  );
+  source.times?.finish();
   readings.sort();
-  // These formats name the tag in every line, so there is no doubt.
-  if (tags.advice && (settings.format || settings.pattern)) throw new InputError(tags.advice);
-  if (!tags.advice) clock.finish((seconds, line) => readings.repeats(seconds, line));
+  if (!unmarked.advice) clock.finish((seconds, line) => readings.repeats(seconds, line));
+  for (const line of readings.dropRepeats()) skipped.add(REPEATED, line);
   const untimed = table.rows.untimed ?? false;
-  return { readings, notes: skipped.notes(), findings: clock.findings, severalTags: tags.advice, untimed };
+  return {
+    readings,
+    tags: [...tags.keys()],
+    notes: skipped.notes(),
+    findings: clock.findings,
+    severalTags: unmarked.advice,
+    untimed,
+  };
 }
 
 function slotOfRow(
@@ -98,7 +165,7 @@ function slotOfRow(
 ): Slot {
   const column = table.column(sensor);
   const readSensor = sensorReader(table, column, sensorIds);
-  const strangers = new Set<string>();
+  const { strangers } = skipped;
   const sensorOf = (row: Row): number | undefined => {
     const index = readSensor(row);
     if (index !== undefined) return index;

@@ -2,8 +2,9 @@ import { InputError } from '../errors.js';
 import type { LatLon } from '../math/globe.js';
 import { LIMITS } from '../scenario/limits.js';
 import type { Scenario } from '../scenario/resolve.js';
-import { type Readings, readReadings } from './readings.js';
+import { type RawReading, type Readings, readReadings } from './readings.js';
 import type { Samples } from './samples.js';
+import { dealt, type Observed, StepClock } from './steps.js';
 import { readTruth } from './truth.js';
 
 export interface Recording extends Pick<Readings, 'findings' | 'severalTags'> {
@@ -11,12 +12,12 @@ export interface Recording extends Pick<Readings, 'findings' | 'severalTags'> {
   steps: number;
   /** Of the earliest reading, in seconds. */
   startTime: number;
-  /** For a step from 1: [sensor][reading][component], each sensor's ordered by time and then by value. */
-  readingsAt(step: number): number[][][];
-  /** When each of those was taken, in seconds after the step's middle. */
-  delaysAt(step: number): number[][];
-  /** The position at the step's middle, or null where the truth does not span it. */
-  truthAt(step: number): number[] | null;
+  /** For a step from 1, by sensor. Each one's readings are ordered by time and then by value. */
+  observedAt(step: number): Observed[];
+  /** By target, whose name is empty if there is one: the position at the step's middle, where the truth spans it. */
+  truthsAt(step: number): Map<string, number[]>;
+  /** The readings name their tags, and have only this one. */
+  soleTag?: string;
   /** Whether any step can be scored. */
   hasTruth: boolean;
   readingSize: number;
@@ -33,6 +34,7 @@ export function readRecording(scenario: Scenario, sensorIds: readonly string[], 
   if (settings === undefined) throw new InputError('recording.readings is missing');
   const {
     readings,
+    tags,
     notes: readingNotes,
     findings,
     severalTags,
@@ -45,15 +47,18 @@ export function readRecording(scenario: Scenario, sensorIds: readonly string[], 
       settings.format === 'espresense' ? ". A file needs times: record with mosquitto_sub -F '%U %t %p'" : '';
     throw new InputError((scenario.network.sensors ? empty : grid + empty) + stamp);
   }
-  const { truth, notes: truthNotes } = readTruth(settings, scenario.dimensions, globe);
-  const [startTime, endTime] = [readings.time(0), readings.time(readings.count - 1)];
-
-  // Rounding must not move a reading from a boundary into the earlier step. A time since 1970 is good to 0.2 µs.
-  const rounding = 1.5 * Number.EPSILON * Math.max(Math.abs(startTime), Math.abs(endTime));
-  const slack = Math.max(rounding, 1e-7 * settings.step);
-  const stepOf = (time: number): number => Math.floor((time - startTime + slack) / settings.step) + 1;
-  const middleOf = (step: number): number => startTime + (step - 0.5) * settings.step;
-  const steps = stepOf(endTime);
+  const isOfSeveral = tags.length > 1 || scenario.sources > 1;
+  const { truths, notes: truthNotes } = readTruth(settings, scenario.dimensions, isOfSeveral, globe);
+  if (truths.size > 0 && isOfSeveral === truths.has('') && !tags.some((tag) => truths.has(tag))) {
+    const fix = isOfSeveral
+      ? 'Name the column that says whose each position is'
+      : 'Leave it out, or name that of the readings too';
+    if (isOfSeveral || tags[0] === '')
+      throw new InputError(`recording.truthColumns.target does not suit the readings. ${fix}`);
+  }
+  const clock = new StepClock(readings.time(0), settings.step);
+  const stepOf = (time: number): number => clock.stepOf(time);
+  const steps = stepOf(readings.time(readings.count - 1));
   const notes = [
     ...readingNotes,
     ...truthNotes,
@@ -62,35 +67,41 @@ export function readRecording(scenario: Scenario, sensorIds: readonly string[], 
     ...silentSensors(readings, sensorIds),
   ];
 
-  const bySensor = <T>(step: number, of: (rank: number) => T): T[][] => {
-    const lists = sensorIds.map((): T[] => []);
-    const end = readings.firstRank((time) => stepOf(time) > step);
-    for (let rank = readings.firstRank((time) => stepOf(time) >= step); rank < end; rank++) {
-      lists[readings.sensor(rank)].push(of(rank));
+  const observedAt = (step: number): Observed[] => {
+    const [first, end] = [step - 1, step].map((last) => readings.firstRank((time) => stepOf(time) > last));
+    const own: RawReading[] = [];
+    for (let rank = first; rank < end; rank++) {
+      own.push({
+        time: readings.time(rank),
+        sensor: readings.sensor(rank),
+        target: tags[readings.tag(rank)],
+        values: readings.values(rank),
+      });
     }
-    return lists;
+    return dealt(own, sensorIds.length, untimed ? undefined : clock.middleOf(step));
   };
-  const readingsAt = (step: number): number[][][] => bySensor(step, (rank) => readings.values(rank));
-  const delaysAt = (step: number): number[][] =>
-    bySensor(step, (rank) => (untimed ? 0 : readings.time(rank) - middleOf(step)));
-  const truthAt = (step: number): number[] | null => {
-    const time = middleOf(step);
-    const isSpanned = truth && time >= truth.time(0) - slack && time <= truth.time(truth.count - 1) + slack;
-    return isSpanned ? truth.interpolate(time) : null;
+  const truthsAt = (step: number): Map<string, number[]> => {
+    const time = clock.middleOf(step);
+    const slack = clock.slackAt(time);
+    const spanning = [...truths].filter(
+      ([, truth]) => time >= truth.time(0) - slack && time <= truth.time(truth.count - 1) + slack,
+    );
+    return new Map(spanning.map(([target, truth]) => [target, truth.interpolate(time)]));
   };
 
+  const [truth] = truths.values();
   let hasTruth = false;
-  for (let step = 1; truth && !hasTruth && step <= steps; step++) hasTruth = truthAt(step) !== null;
+  for (let step = 1; truth && !hasTruth && step <= steps; step++) hasTruth = truthsAt(step).size > 0;
   if (truth && !hasTruth) {
     const spans = `its times are ${spanOf(truth)} and the readings' are ${spanOf(readings)}`;
     notes.push(`${truth.path} spans no step, so nothing is scored: ${spans}. Check their units and time zones`);
   }
   return {
     steps,
-    startTime,
-    readingsAt,
-    delaysAt,
-    truthAt,
+    startTime: clock.start,
+    observedAt,
+    truthsAt,
+    soleTag: (tags.length === 1 && tags[0]) || undefined,
     hasTruth,
     readingSize: readings.size,
     notes: [...new Set(notes)],

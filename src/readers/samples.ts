@@ -1,7 +1,7 @@
 import { InputError } from '../errors.js';
 import { LIMITS } from '../scenario/limits.js';
 
-const [TIME, SENSOR, LINE, VALUES] = [0, 1, 2, 3];
+const [TIME, SENSOR, LINE, TAG, VALUES] = [0, 1, 2, 3, 4];
 
 /** Timed vectors from one file, in one flat array. Once sorted, the order of the file's rows leaves no trace. */
 export class Samples {
@@ -18,7 +18,7 @@ export class Samples {
     this.data = new Float64Array(this.stride);
   }
 
-  add(time: number, sensor: number, line: number, values: readonly number[]): void {
+  add(time: number, sensor: number, line: number, values: readonly number[], tag = 0): void {
     if (this.count === LIMITS.rows) throw new InputError(`${this.path}, line ${line}: the most is ${LIMITS.rows} rows`);
     const at = this.count++ * this.stride;
     if (at === this.data.length) {
@@ -29,6 +29,7 @@ export class Samples {
     this.data[at + TIME] = time;
     this.data[at + SENSOR] = sensor;
     this.data[at + LINE] = line;
+    this.data[at + TAG] = tag;
     this.data.set(values, at + VALUES);
   }
 
@@ -51,6 +52,35 @@ export class Samples {
 
   sensor(rank: number): number {
     return this.data[this.order[rank] * this.stride + SENSOR];
+  }
+
+  tag(rank: number): number {
+    return this.data[this.order[rank] * this.stride + TAG];
+  }
+
+  /** Keeps one of the samples that are alike in all but their line, and gives the lines of the others. */
+  dropRepeats(): number[] {
+    const { data, order, stride } = this;
+    const dropped: number[] = [];
+    const alike = (a: number, b: number, from: number, until: number): boolean => {
+      for (let i = from; i < until; i++) if (data[a * stride + i] !== data[b * stride + i]) return false;
+      return true;
+    };
+    let kept = 0;
+    for (const index of order) {
+      let isRepeat = false;
+      for (
+        let k = kept - 1;
+        k >= 0 && !isRepeat && alike(index, order[k], TIME, SENSOR) && alike(index, order[k], VALUES, stride);
+        k--
+      ) {
+        isRepeat = alike(index, order[k], SENSOR, LINE) && alike(index, order[k], TAG, VALUES);
+      }
+      if (isRepeat) dropped.push(data[index * stride + LINE]);
+      else order[kept++] = index;
+    }
+    this.count = kept;
+    return dropped;
   }
 
   line(rank: number): number {

@@ -10,7 +10,7 @@ import { nearest, suggestion } from '../text/wording.js';
 import { degreesReader, positionReader } from './cells/positions.js';
 import { idIn } from './cells/sensor-ids.js';
 import { parameterReader } from './parameters.js';
-import { type Row, Table } from './table/table.js';
+import { type Piece, type Row, Table } from './table/table.js';
 
 export interface SensorRow {
   id: string;
@@ -18,6 +18,8 @@ export interface SensorRow {
   position: number[];
   /** A built-in model's name or a module's absolute path, where it differs by sensor. */
   model?: string;
+  /** Where it listens, in a network with no coordinator. */
+  address?: string;
   /** Only what this sensor's row gives: an empty cell leaves the scenario's value. */
   parameters: Record<string, number>;
 }
@@ -32,10 +34,10 @@ export interface Sensors {
 }
 
 /** The sensors of `network.sensors`, or else those that a DWM1001 log lists. */
-export function readSensors(scenario: Scenario): Sensors {
+export function readSensors(scenario: Scenario, log?: Piece): Sensors {
   const { network, recording } = scenario;
   const path = network.sensors;
-  if (path === undefined && recording?.format === 'dwm1001') return { sensors: anchorsInLog(recording) };
+  if (path === undefined && recording?.format === 'dwm1001') return { sensors: anchorsInLog(recording, log) };
   if (path === undefined) throw new InputError('network.sensors is missing');
   const table = new Table(path, { required: ['sensor'], usual: ['x', 'y'] }, recording);
   const readDegrees = degreesReader(table);
@@ -46,7 +48,7 @@ export function readSensors(scenario: Scenario): Sensors {
   });
   if (rows.length === 0) throw new InputError(`${path} has no sensors`);
 
-  const [idColumn, modelColumn] = [table.column('sensor'), table.find('model')];
+  const [idColumn, modelColumn, addressColumn] = [table.column('sensor'), table.find('model'), table.find('address')];
   const globe = readDegrees?.(rows[0]);
   const readPosition = positionReader(table, globe);
   const readParameters = parameterReader(table, rows);
@@ -61,13 +63,14 @@ export function readSensors(scenario: Scenario): Sensors {
     const position = readPosition(row);
     const model = modelColumn === undefined ? undefined : modelIn(table, row, modelColumn);
     const parameters = readParameters(row, MODULE_PATH.test(model ?? scenario.measurement.model));
-    return model === undefined ? { id, position, parameters } : { id, position, model, parameters };
+    const address = row.cells[addressColumn ?? -1];
+    return { id, position, parameters, ...(model && { model }), ...(address && { address }) };
   });
   return { sensors, globe };
 }
 
-function anchorsInLog(recording: RecordingSettings): SensorRow[] {
-  const table = new Table(recording.readings, { required: [] }, recording);
+function anchorsInLog(recording: RecordingSettings, log?: Piece): SensorRow[] {
+  const table = new Table(recording.readings, { required: [] }, recording, log);
   const [idColumn, readPosition] = [table.column('sensor'), positionReader(table)];
   const anchors = new Map<string, SensorRow & { line: number }>();
   table.forEachRow((row) => {

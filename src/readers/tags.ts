@@ -42,7 +42,7 @@ export class TagWatch {
     const [title, tags] = [choice.column, choice.tags.map(shown)];
     return (
       `${this.table.path} has readings of several tags in ${shown(title)}, such as ${tags.join(', ')}. ` +
-      `Keep one with recording.where: {column: ${shown(title)}, equals: ${tags[0]}}`
+      `Track them all with recording.columns.target: ${shown(title)}, or keep one with recording.where: {column: ${shown(title)}, equals: ${tags[0]}}`
     );
   }
 }

@@ -3,6 +3,7 @@ import type { LatLon } from '../math/globe.js';
 import type { RecordingSettings } from '../scenario/recording-keys.js';
 import { isNumber, numberReader } from './cells/numbers.js';
 import { placeReader } from './cells/positions.js';
+import { idIn } from './cells/sensor-ids.js';
 import { TimeReader } from './cells/times.js';
 import { Samples } from './samples.js';
 import { rowFilter } from './table/row-filter.js';
@@ -12,12 +13,13 @@ import { Table } from './table/table.js';
 export function readTruth(
   settings: RecordingSettings,
   dimensions: number,
+  isOfSeveral: boolean,
   globe?: LatLon,
-): { truth?: Samples; notes: string[] } {
+): { truths: Map<string, Samples>; notes: string[] } {
   const { truth: path, truthColumns, units } = settings;
   if (path === undefined) {
-    if (truthColumns === undefined) return { notes: [] };
-    throw new InputError('recording.truthColumns needs recording.truth, which may name the readings file again');
+    const idle = 'recording.truthColumns is not used without recording.truth, which may name the readings file again';
+    return { truths: new Map(), notes: truthColumns ? [idle] : [] };
   }
   const sharedTime = path === settings.readings ? settings.columns?.time : undefined;
   const { time = sharedTime ?? 'time', x = 'x', y = 'y', z = 'z' } = truthColumns ?? {};
@@ -36,8 +38,17 @@ export function readTruth(
   const readPlace = placeReader(table, globe, truthColumns, units?.truth);
   const readHeights = heights.map((axis) => numberReader(table, table.column(axis), units?.truth));
 
-  const truth = new Samples(path, dimensions);
-  const skipped = new Skipped(table);
+  const named = truthColumns?.target ?? (path === settings.readings ? settings.columns?.target : undefined);
+  const tagged = settings.columns?.target;
+  const targetColumn =
+    named !== undefined
+      ? table.column(named)
+      : isOfSeveral
+        ? (table.find('target') ?? (typeof tagged === 'string' ? table.find(tagged) : undefined))
+        : undefined;
+  const truths = new Map<string, Samples>();
+  const skipped = new Skipped(path);
+  skipped.addTitles(table);
   if (table.isLog) table.isForeign = (cells) => !times.isIn(cells) && !isNumber(cells[table.find(usual[0]) ?? 0] ?? '');
   const isWanted = rowFilter(table);
   table.forEachRow((row) => {
@@ -46,9 +57,14 @@ export function readTruth(
     if (Number.isNaN(seconds)) return skipped.add('row(s) with no time', row.line);
     const position = [...readPlace(row), ...readHeights.map((read) => read(row))];
     if (position.some(Number.isNaN)) skipped.add('missing true position(s)', row.line);
-    else truth.add(seconds, 0, row.line, position);
+    else {
+      const target = targetColumn === undefined ? '' : idIn(table, row, targetColumn);
+      if (!truths.has(target)) truths.set(target, new Samples(path, dimensions));
+      truths.get(target)?.add(seconds, 0, row.line, position);
+    }
   }, skipped.otherLine);
   times.finish();
-  if (truth.count === 0) throw new InputError([`${path} has no true positions`, ...skipped.notes()].join('. '));
-  return { truth: truth.sort(), notes: skipped.notes() };
+  if (truths.size === 0) throw new InputError([`${path} has no true positions`, ...skipped.notes()].join('. '));
+  for (const truth of truths.values()) truth.sort();
+  return { truths, notes: skipped.notes() };
 }

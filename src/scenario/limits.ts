@@ -8,6 +8,11 @@ export const LIMITS = {
   metres: 1e9,
   particles: 100_000,
   degree: 12,
+  /** Their best pairing with the truth is sought among all. */
+  sources: 8,
+  tags: 1000,
+  /** Names of tags in one file. */
+  tagNames: 100_000,
   /** Of the area. */
   corners: 1000,
   rounds: 10_000,

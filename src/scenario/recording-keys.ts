@@ -2,6 +2,9 @@ import { z } from 'zod';
 import { LIMITS } from './limits.js';
 import { ANGLE_UNITS, LENGTH_UNITS, TIME_UNITS } from './units.js';
 
+/** Stands for readings that come by a stream. */
+export const NO_FILE = '-';
+
 const text = z.string().min(1);
 const column = z.union([text, z.int().min(1)]);
 const timeColumns = z.union([column, z.array(column).length(2)]);
@@ -16,6 +19,7 @@ const columns = z.strictObject({
   time: timeColumns.optional().describe('The time, or `[date, time of day]`. Default: time.'),
   sensor: column.optional().describe("The sensor's id. Default: sensor."),
   value: valueColumns.optional().describe('The reading; a list for a vector. Default: value, or value1, value2, ...'),
+  target: column.optional().describe('The tag that a reading is of. Each gets a track of its own.'),
   sensors: z
     .union([z.literal('header'), z.record(text, valueColumns)])
     .optional()
@@ -24,6 +28,7 @@ const columns = z.strictObject({
 
 const truthColumns = z.strictObject({
   time: timeColumns.optional().describe('Default: time, or `columns.time` where both are one file.'),
+  target: column.optional().describe('The tag, or the source, that a position is of.'),
   x: column.optional().describe('Default: x.'),
   y: column.optional().describe('Default: y.'),
   lat: column.optional().describe('With `lon`, in place of x and y. Default: lat.'),
@@ -54,22 +59,21 @@ export function groupsOf(expression: string): string[] | undefined {
   }
 }
 
-const pattern = text.refine(
-  (expression) => ['time', 'sensor', 'value'].every((name) => groupsOf(expression)?.includes(name)),
-  {
-    error: 'expected a regular expression with the groups (?<time>…), (?<sensor>…) and (?<value>…)',
-  },
-);
+const pattern = text.refine((expression) => ['sensor', 'value'].every((name) => groupsOf(expression)?.includes(name)), {
+  error: 'expected a regular expression with the groups (?<time>…), (?<sensor>…) and (?<value>…)',
+});
 
 export const recordingKeys = z
   .strictObject({
-    readings: text.describe('The readings file: `time,sensor,value`.'),
+    readings: text.default(NO_FILE).describe('The readings file: `time,sensor,value`. Live commands need none.'),
     truth: text.optional().describe('The true track, for scoring only: `time,x,y`. It may be the readings file.'),
     step: z.number().positive().max(LIMITS.stepSeconds).default(1).describe('Seconds of readings in one filter step.'),
     format: z.enum(['espresense', 'dwm1001']).optional().describe("A device's own log. CSV and JSON need no format."),
     pattern: pattern
       .optional()
-      .describe('For any other lines of text: a regular expression with the groups `time`, `sensor` and `value`.'),
+      .describe(
+        'For any other lines of text: a regular expression with the groups `time`, `sensor`, `value` and optionally `target`.',
+      ),
     columns: columns
       .optional()
       .describe('Where the readings are: names in the header, positions from 1, or JSON fields such as `anchor.id`.'),
@@ -83,3 +87,11 @@ export const recordingKeys = z
   .describe('Recorded readings, instead of a simulated target.');
 
 export type RecordingSettings = z.output<typeof recordingKeys>;
+
+/** The column that names each reading's tag, if one does. */
+export function targetColumn({ columns, format, pattern }: RecordingSettings): Column | undefined {
+  return (
+    columns?.target ??
+    (format === 'espresense' || (pattern && groupsOf(pattern)?.includes('target')) ? 'target' : undefined)
+  );
+}

@@ -5,6 +5,7 @@ import { USER_FILTER } from '../filters/user-filter.js';
 import { surfaceOf } from '../math/polygon.js';
 import { termCount } from '../math/polynomial.js';
 import { MEASUREMENTS, MOTIONS } from '../models/table.js';
+import { targetColumn } from './recording-keys.js';
 import type { CheckedScenario } from './schema.js';
 
 type Filled<T, Key extends keyof T> = T & { [K in Key]-?: NonNullable<T[K]> };
@@ -37,7 +38,8 @@ export function resolveScenario(checked: CheckedScenario): Scenario {
   const isPlain = !learns || motion.sigma !== undefined || filter.weights === 'ancestor';
   const model = motion.model ?? (isPlain ? 'random-walk' : 'auto');
   const learnsMotion = motion.sigma === undefined && (model === 'auto' || (learns && Object.hasOwn(MOTIONS, model)));
-  const defaults = learns ? {} : { outliers: 0, ...MEASUREMENTS[measurement.model]?.defaults };
+  // With several sources only the motion is learned.
+  const defaults = learns && checked.sources === 1 ? {} : { outliers: 0, ...MEASUREMENTS[measurement.model]?.defaults };
   const velocitySigma = !recording ? SIMULATED_VELOCITY_SIGMA : learnsMotion ? undefined : RECORDED_VELOCITY_SIGMA;
   const usualMethod = typeof consensus.rounds === 'number' ? undefined : filterTraits(filter.name).method;
   const method = consensus.method ?? usualMethod ?? 'metropolis';
@@ -66,6 +68,7 @@ export function resolveScenario(checked: CheckedScenario): Scenario {
   };
   checkFilter(scenario);
   checkWorld(scenario);
+  checkSources(scenario);
   checkFaults(scenario);
   return scenario;
 }
@@ -74,11 +77,11 @@ function defined<T extends object>(keys: T): T {
   return Object.fromEntries(Object.entries(keys).filter(([, value]) => value !== undefined)) as T;
 }
 
-function checkFilter({ filter, dimensions, motion }: Scenario): void {
-  const terms = termCount(dimensions, filter.degree);
+function checkFilter({ filter, dimensions, motion, sources }: Scenario): void {
+  const terms = termCount(sources * dimensions, filter.degree);
   if (filterTraits(filter.name).fits && filter.particles < terms) {
     throw new InputError(
-      `filter.particles is ${filter.particles}, fewer than the ${terms} coefficients of filter.degree ${filter.degree}`,
+      `filter.particles is ${filter.particles}, fewer than the ${terms} coefficients of filter.degree ${filter.degree}${sources > 1 ? ` with ${sources} sources. Lower the degree, raise the particles, or use lean` : ''}`,
     );
   }
   if (filter.weights === 'ancestor' && motion.model !== 'random-walk') {
@@ -100,6 +103,37 @@ function checkWorld({ recording, prior, dimensions, target, area }: Scenario): v
   }
   if (recording && target.jumps.length > 0)
     throw new InputError('target.jumps needs a simulated target, not a recording');
+}
+
+function checkSources({
+  area,
+  dimensions,
+  filter,
+  measurement,
+  motion,
+  prior,
+  recording,
+  sources,
+  target,
+}: Scenario): void {
+  const { means } = prior;
+  if (means && means.length !== sources)
+    throw new InputError(`prior.means has ${means.length} entries: sources is ${sources}`);
+  const odd = means?.findIndex(({ length }) => length !== dimensions && length !== 2 * dimensions) ?? -1;
+  if (odd >= 0)
+    throw new InputError(`prior.means.${odd} must have ${dimensions} numbers, or ${2 * dimensions} with a velocity`);
+  if (sources === 1) return;
+  const obstacle = [
+    !filterTraits(filter.name).separates && `${filter.name} cannot track several. Use lean, lc-dpf, cpf or flooding`,
+    measurement.model !== 'amplitude' &&
+      Object.hasOwn(MEASUREMENTS, measurement.model) &&
+      `readings of ${measurement.model} do not add up. For tags, set recording.columns.target instead`,
+    !Object.hasOwn(MOTIONS, motion.model) && 'a motion model of your own moves one target',
+    recording && targetColumn(recording) !== undefined && 'the readings name their tags. Leave sources out',
+    prior.mean && 'prior.mean is for one target. Use prior.means',
+    (area || target.jumps.length > 0) && 'area and target.jumps are for one target',
+  ].find(Boolean);
+  if (obstacle) throw new InputError(`sources is ${sources}, but ${obstacle}`);
 }
 
 function checkFaults({ faults }: Scenario): void {

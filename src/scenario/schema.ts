@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { CONSENSUS_NAMES } from '../consensus/network.js';
+import { CONSENSUS_NAMES } from '../consensus/surroundings.js';
 import { FILTERS } from '../filters/table.js';
 import { MEASUREMENTS, MOTIONS } from '../models/table.js';
 import { RADIOS } from '../wire/radios.js';
@@ -46,6 +46,9 @@ const measurement = z.strictObject({
   outliers: z.number().min(0).lt(1).optional().describe('The share of readings that are wild. Default: 0.'),
   amplitude: positive.optional().describe('amplitude: the reading at 1 m. Default: 10.'),
   exponent: positive.optional().describe('amplitude, rssi: how fast the signal fades. Default: 2.'),
+  softening: positive
+    .optional()
+    .describe('amplitude: added to the power of the distance, in place of a floor under it.'),
   scale: positive.optional().describe('range: the reading per metre. Default: 1.'),
   bias: z.number().optional().describe('range, bearing: added to every reading. Default: 0.'),
   power: z.number().optional().describe('rssi: the reading at 1 m, in dBm. Default: -40.'),
@@ -69,6 +72,10 @@ const prior = z.strictObject({
     .optional()
     .describe("The simulated target's start, or the sensors' whole area. Default: start; field on a recording."),
   mean: point.optional().describe('The centre of the prior, instead of what `covers` gives.'),
+  means: z
+    .array(z.array(coordinate).min(2).max(6))
+    .optional()
+    .describe('One for each source: its position, and then optionally its velocity.'),
   sigma: length.optional().describe('Its standard deviation in metres, instead of what `covers` gives.'),
   velocitySigma: length
     .optional()
@@ -82,6 +89,11 @@ const target = z.strictObject({
     .array(z.strictObject({ step, distance: length }))
     .default([])
     .describe('Sudden moves in a random direction within the field: `[{step: 100, distance: 10}]`.'),
+});
+
+const tags = z.strictObject({
+  most: count(LIMITS.tags).default(32).describe('How many are tracked at once. Further ones wait for a place.'),
+  silence: positive.default(30).describe('Seconds without a reading after which a tag is dropped.'),
 });
 
 const filter = z.strictObject({
@@ -160,6 +172,7 @@ export const scenarioSchema = z.strictObject({
   seed: z.int().min(0).default(1).describe('Fixes every random draw.'),
   steps: step.optional().describe('Default: 200; a recording runs to its end.'),
   dimensions: z.literal([2, 3]).default(2).describe('Whether the target moves in a plane or in space.'),
+  sources: count(LIMITS.sources).default(1).describe('Targets whose signals add up in every reading.'),
   learn: z
     .boolean()
     .optional()
@@ -178,6 +191,7 @@ export const scenarioSchema = z.strictObject({
   prior: prior.prefault({}).describe('What the filters believe before step 1.'),
   target: target.prefault({}).describe('The simulated target.'),
   recording: recordingKeys.optional(),
+  tags: tags.prefault({}).describe('Targets that the readings name.'),
   filter: filter.prefault({}).describe('What each sensor runs.'),
   consensus: consensus.prefault({}).describe('Sums over the network.'),
   wire: wire.prefault({}).describe('The links between processes.'),

@@ -1,6 +1,6 @@
 import { mahalanobis } from '../math/gaussian.js';
 import { squaredDistance, type Vector } from '../math/matrix.js';
-import type { StepReport } from '../wire/report.js';
+import type { TargetReport } from '../wire/report.js';
 
 /** The paper's rule: a track is lost if the error over sensors reaches this at any step. */
 export const LOST_METRES = 5;
@@ -39,10 +39,7 @@ export function isLostAt(step: Errors, truth: Vector | undefined, lostMetres = L
   return truth !== undefined && !((rmse(step) ?? lostMetres) < lostMetres);
 }
 
-export function scoreStep(
-  truth: Vector | undefined,
-  reports: ReadonlyArray<Pick<StepReport, 'position'> | undefined>,
-): Errors {
+export function scoreStep(truth: Vector | undefined, reports: ReadonlyArray<TargetReport | undefined>): Errors {
   const errors = noErrors();
   if (!truth) return errors;
   for (const report of reports) {

@@ -19,7 +19,7 @@ import { LOST_METRES } from './errors.js';
 
 const NUDGE_METRES = 1e-5;
 /** A filter that is this many times worse than one step's readings alone is no longer following them. */
-const LOST_SNAPSHOTS = 2.5;
+const LOST_SNAPSHOTS = 3;
 /** In a field too small for the paper's rule, this share of its diagonal is lost. */
 const LOST_SHARE = 0.25;
 /** Places to judge the field at, as shares of its sides. None is on a grid's sensor. */
@@ -36,7 +36,8 @@ export function fisherOf(noise: AdditiveNoise, target: Vector, sensor: Vector): 
 
 /** The error at which a track counts as lost. On the paper's scenario it is the paper's 5 m. */
 export function lostMetresOf({ briefings, layout, measurements }: Deployment): number {
-  const { field, learning } = briefings[0].shared;
+  const { field, learning, sources } = briefings[0].shared;
+  if (sources > 1) return LOST_METRES;
   const { low, high } = layout.field;
   const snapshots = SHARES.map((_, n) => {
     const place = low.map((value, i) => value + SHARES[(n * (i + 1) + i) % SHARES.length] * (high[i] - value));

@@ -1,7 +1,7 @@
 import { type Gaussian, marginal } from '../math/gaussian.js';
 import { add, addVectors, apply, inverse, type Matrix, multiply, sandwich, scale, transpose } from '../math/matrix.js';
 import { type LinearMotion, linearStep } from '../models/motion.js';
-import type { StepReport } from '../wire/report.js';
+import type { TargetReport } from '../wire/report.js';
 
 /** A step is smoothed by at least this many later ones, which bounds the memory. No target's motion lasts longer. */
 const LATER_STEPS = 1000;
@@ -26,8 +26,8 @@ function average(parts: readonly Gaussian[]): Gaussian {
 }
 
 /** The mean of the sensors' states, which differ only by the error of their sums. */
-export function answerOf(reports: ReadonlyArray<StepReport | undefined>): Answer | undefined {
-  const tracking = reports.filter((report) => report?.state !== undefined) as StepReport[];
+export function answerOf(reports: ReadonlyArray<TargetReport | undefined>): Answer | undefined {
+  const tracking = reports.filter((report) => report?.state !== undefined) as TargetReport[];
   if (tracking.length === 0) return undefined;
   const state = average(tracking.map((report) => report.state as Gaussian));
   const reported = average(tracking.map((report) => report.position as Gaussian)).covariance;
@@ -52,6 +52,10 @@ export class Smoother<Step> {
   add(step: Step, answer: Answer | undefined): void {
     if (!answer?.motion) this.finish();
     if (answer && this.held.push({ step, answer }) === 2 * LATER_STEPS) this.release(LATER_STEPS);
+  }
+
+  get oldest(): Step | undefined {
+    return this.held[0]?.step;
   }
 
   finish(): void {

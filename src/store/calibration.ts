@@ -1,10 +1,17 @@
 import { toDegrees } from '../math/globe.js';
 import type { ModelParameters } from '../models/measurement.js';
+import { MEASUREMENTS } from '../models/table.js';
 import { type Cell, csvLine } from '../text/csv.js';
 import type { RunManifest } from './run-format.js';
 
+/** With several tags these are each tag's own, and a column would hold them for all. */
+const TAGS_OWN = [...Object.values(MEASUREMENTS).map(({ unknowns }) => unknowns[0].key), 'height'];
+
 /** The sensors file, with what each sensor learned beside the columns that it had. */
-export function calibrationTable({ sensors, globe }: RunManifest, learned: Record<string, ModelParameters>): string {
+export function calibrationTable(
+  { sensors, globe, namesTargets }: RunManifest,
+  learned: Record<string, ModelParameters>,
+): string {
   // In degrees, the first sensor is the origin of x and y, and must stay so.
   const away = ({ position: [x, y] }: RunManifest['sensors'][number]): number =>
     globe && Math.hypot(x, y) > 1e-6 ? 1 : 0;
@@ -14,7 +21,9 @@ export function calibrationTable({ sensors, globe }: RunManifest, learned: Recor
       const [x, y, z] = position.map((metres) => Number(metres.toFixed(7)));
       const [lat, lon] = globe ? toDegrees(globe, position) : [];
       const own = Object.hasOwn(learned, id) ? Object.entries(learned[id]) : [];
-      const keys = own.map(([key, value]) => [key, Number(value.toPrecision(5))]);
+      const keys = own
+        .filter(([key]) => !namesTargets || !TAGS_OWN.includes(key))
+        .map(([key, value]) => [key, Number(value.toPrecision(5))]);
       return { sensor: id, ...(globe ? { lat, lon } : { x, y }), z, model, ...parameters, ...Object.fromEntries(keys) };
     });
   const titles = [...new Set(rows.flatMap(Object.keys))].filter((title) =>

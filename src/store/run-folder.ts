@@ -4,14 +4,15 @@ import { stringify } from 'yaml';
 import { codeOf, InputError, messageOf } from '../errors.js';
 import { linkPairs } from '../math/graph.js';
 import { addVectors, type Vector } from '../math/matrix.js';
-import { scoreStep } from '../score/errors.js';
+import { LIMITS } from '../scenario/limits.js';
 import { SensorLoad } from '../score/load.js';
 import { lostMetresOf } from '../score/precision.js';
+import { byTarget, namesTargets } from '../score/targets.js';
 import { csvLine } from '../text/csv.js';
 import { VERSION } from '../version.js';
 import type { StepReport } from '../wire/report.js';
 import { addTraffic, noTraffic, type Traffic } from '../wire/tally.js';
-import type { Moment, World } from '../world/world.js';
+import type { LiveWorld, Moment } from '../world/world.js';
 import { axesOf, covarianceCells, covarianceTitles, degreeCells, degreeTitles } from './columns.js';
 import { markLatest, newDatedFolder } from './dated-folders.js';
 import { Judgement } from './judgement.js';
@@ -39,7 +40,7 @@ export class RunFolder {
 
   /** Takes `out`, which must be new or empty, or else makes `runs/<time>`. */
   constructor(
-    private readonly world: World,
+    private readonly world: LiveWorld,
     driver: RunManifest['driver'],
     out?: string,
   ) {
@@ -53,8 +54,12 @@ export class RunFolder {
       ...covarianceTitles(dimensions),
       'time',
       ...degreeTitles(world.layout.globe),
+      ...(namesTargets(world) ? ['target'] : []),
     ];
-    writeFileSync(join(this.path, RUN_FILES.scenario), stringify({ ...world.scenario, steps: world.steps }));
+    writeFileSync(
+      join(this.path, RUN_FILES.scenario),
+      stringify({ ...world.scenario, steps: world.steps <= LIMITS.steps ? world.steps : undefined }),
+    );
     this.append(RUN_FILES.estimates, csvLine(['step', 'sensor', ...titles]));
     this.append(RUN_FILES.traffic, csvLine(['step', 'sensor', 'phase', ...Object.keys(noTraffic())]));
     writeWhole(join(this.path, RUN_FILES.manifest), toJson(this.manifest(driver)));
@@ -76,13 +81,16 @@ export class RunFolder {
 
   record(moment: Moment, { reports, ...events }: StepOutcome, milliseconds: number): StepRecord {
     const { ids, scenario } = this.world;
-    const { step, truth, observations } = moment;
+    const { step, observations } = moment;
+    const targets = byTarget(this.world, moment, reports);
     const phases = new Map<string, Traffic>();
     let estimates = '';
     let ledger = '';
     for (const [k, report] of reports.entries()) {
-      if (report?.position) {
-        const { mean, covariance } = report.position;
+      for (const { target, reports: own } of targets) {
+        const position = own[k]?.position;
+        if (!position) continue;
+        const { mean, covariance } = position;
         estimates += csvLine([
           step,
           ids[k],
@@ -90,6 +98,7 @@ export class RunFolder {
           ...covarianceCells(covariance),
           Number(moment.time.toFixed(6)),
           ...degreeCells(this.world.layout.globe, this.absolute(mean)),
+          ...(target ? [target] : []),
         ]);
       }
       for (const row of report?.traffic ?? []) {
@@ -113,14 +122,12 @@ export class RunFolder {
     const record: StepRecord = {
       step,
       milliseconds: Math.round(milliseconds * 1000) / 1000,
-      truth: truth && this.absolute(truth),
-      errors: scoreStep(truth, reports),
       traffic: Object.fromEntries(phases),
       busiest: this.load.busiest,
       readingReals: observations.reduce((sum, { readings }) => sum + readings.length * (readings[0]?.length ?? 0), 0),
       positions: scenario.network.paths ? observations.map(({ position }) => this.absolute(position)) : undefined,
       ...events,
-      ...this.judgement.of(moment, reports),
+      ...this.judgement.of(moment, reports, targets),
     };
     this.append(RUN_FILES.estimates, estimates);
     this.append(RUN_FILES.traffic, ledger);
@@ -152,6 +159,7 @@ export class RunFolder {
       dimensions: scenario.dimensions,
       plannedSteps: steps,
       stepSeconds: scenario.recording?.step ?? 1,
+      namesTargets: namesTargets(this.world) || undefined,
       radio: scenario.radio,
       lostMetres: lostMetresOf(this.world),
       globe: layout.globe,

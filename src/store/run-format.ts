@@ -19,6 +19,8 @@ export interface RunManifest {
   dimensions: number;
   plannedSteps: number;
   stepSeconds: number;
+  /** There are several targets, and the output names them. */
+  namesTargets?: boolean;
   /** Without it, no packets were counted. */
   radio?: string;
   /** The error at which the track counts as lost. Without it, the paper's 5 m. */
@@ -54,13 +56,33 @@ export interface ControlTraffic {
   bytes: number;
 }
 
+/** One target in one step. */
+export interface TargetRecord {
+  truth?: number[];
+  errors: Errors;
+  /** What `track.csv` is smoothed from. */
+  answer?: Answer;
+  /** The answer cannot be trusted in this step. */
+  doubted?: boolean;
+  /** By sensor: its reading less what the answer predicts, in sigmas. Then the sensors that disagree with the answer. */
+  residuals?: Array<number | null>;
+  disagreeing?: number[];
+  /** By sensor, in the steps in which it changes. */
+  learned?: Array<ModelParameters | null>;
+}
+
+export function targetsOf(
+  record: Pick<StepRecord, keyof TargetRecord | 'targets'>,
+  namesTargets = false,
+): Array<[string, TargetRecord]> {
+  return record.targets ?? (namesTargets ? [] : [['', record]]);
+}
+
 /** A line of `steps.jsonl`. It is written after the step's CSV rows, so a step is finished once it has one. */
-export interface StepRecord {
+export interface StepRecord extends TargetRecord {
   /** 0 is set-up. */
   step: number;
   milliseconds: number;
-  truth?: number[];
-  errors: Errors;
   /** Over all sensors, by phase. */
   traffic: Record<string, Traffic>;
   /** Over all steps so far. */
@@ -80,17 +102,11 @@ export interface StepRecord {
   notices?: string[];
   /** Seconds, as in `estimates.csv`. */
   time?: number;
-  /** What `track.csv` is smoothed from. */
-  answer?: Answer;
-  /** The answer cannot be trusted in this step. */
-  doubted?: boolean;
-  /** By sensor: its reading less what the answer predicts, in sigmas. Then the sensors that disagree with the answer. */
-  residuals?: Array<number | null>;
-  disagreeing?: number[];
-  /** By sensor, in the steps in which it changes. */
-  learned?: Array<ModelParameters | null>;
+  /** With several targets, each one's record. `errors` above is then over all. */
+  targets?: Array<[string, TargetRecord]>;
+  omat?: number;
   /** On the run so far, when it changes and in the last step. */
-  verdict?: Verdict;
+  verdict?: Verdict & { untrusted?: string[] };
 }
 
 export const RUN_FILES = {

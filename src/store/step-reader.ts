@@ -33,19 +33,23 @@ export class StepReader {
   private readonly sensors: Map<string, number>;
   private readonly dimensions: number;
 
-  constructor(folder: string, { sensors, dimensions }: RunManifest) {
+  private readonly namesTargets: boolean;
+
+  constructor(folder: string, { sensors, dimensions, namesTargets = false }: RunManifest) {
     this.records = new GrowingFile(join(folder, RUN_FILES.steps), (line): StepRecord => JSON.parse(line));
     this.estimates = new GrowingFile(join(folder, RUN_FILES.estimates), cellsOf);
     this.traffic = new GrowingFile(join(folder, RUN_FILES.traffic), cellsOf);
     this.sensors = new Map(sensors.map(({ id }, index) => [asText(id), index]));
     this.dimensions = dimensions;
+    this.namesTargets = namesTargets;
   }
 
   /** The steps not read yet, up to `last`. */
   *upTo(last: number): Generator<StoredStep, void> {
     for (const record of this.records.takeWhile(({ step }) => step <= last)) {
       const stored: StoredStep = { record, estimates: [], loads: [] };
-      for (const [sensor, cells] of this.rows(this.estimates, record.step)) {
+      // With several targets the page has no room for each sensor's view of each.
+      for (const [sensor, cells] of this.namesTargets ? [] : this.rows(this.estimates, record.step)) {
         const numbers = cells.slice(2).map(Number);
         const [xx, xy, yy] = numbers.slice(this.dimensions);
         if (!numbers.every(Number.isFinite)) continue;

@@ -36,6 +36,8 @@ export interface StudyResult {
   lostRuns: number;
   /** Of the smoothed track, over all runs. */
   armseSmoothed: number | null;
+  /** For sources: the mean of the runs' OMAT errors. */
+  omat?: number;
   /** The share of estimates whose 95% ellipse held the truth, over all runs. */
   coverage: number | null;
   /** The posterior Cramér–Rao bound on ARMSE. Null on a recording, or for a model without additive noise. */

@@ -44,6 +44,7 @@ export interface Trial {
   errors: Errors;
   /** Of the smoothed track. */
   smoothed?: Errors;
+  omat?: number;
   lostAtStep: number | null;
   /** The mean over sensors of the squared error. */
   squaredByStep: Array<number | null>;

@@ -1,13 +1,12 @@
 import { realpathSync } from 'node:fs';
 import { join } from 'node:path';
-import type { Finding, Verdict } from '../finding.js';
-import type { Gaussian } from '../math/gaussian.js';
+import type { Finding } from '../finding.js';
 import type { ModelParameters } from '../models/measurement.js';
-import { addErrors, coverage, isLostAt, LOST_METRES, noErrors, rmse, scoreStep } from '../score/errors.js';
-import { Smoother } from '../score/smoother.js';
+import { coverage, LOST_METRES, rmse } from '../score/errors.js';
+import { type Score, ScoreSheet } from '../score/sheet.js';
 import { addTraffic, noTraffic, type Traffic } from '../wire/tally.js';
 import { storedBytes } from './damage.js';
-import { type Failure, RUN_FILES, type RunManifest, type StepRecord } from './run-format.js';
+import { type Failure, RUN_FILES, type RunManifest, type StepRecord, targetsOf } from './run-format.js';
 import { FORMAT, jsonLines, readManifest } from './stored.js';
 
 export interface TrafficRates {
@@ -51,6 +50,10 @@ export interface RunSummary {
   motionSigma: number | null;
   /** The share of estimates whose 95% ellipse held the truth. */
   coverage: number | null;
+  /** With several targets, each one's figures. Those above are over all, and `learned` is of the longest track. */
+  targets?: Array<Figures & Pick<RunSummary, 'steps' | 'learned'> & { target: string; trusted: boolean }>;
+  /** For sources: the mean distance under their best pairing with the true ones, over steps and sensors. */
+  omat?: number | null;
   failures: Failure[];
   notices: string[];
   traffic: TrafficRates & {
@@ -83,13 +86,6 @@ export function readSteps(folder: string): Generator<StepRecord, void> {
   return jsonLines<StepRecord>(join(folder, RUN_FILES.steps));
 }
 
-export function smootherFor(
-  { dimensions, stepSeconds }: RunManifest,
-  handOn: (record: StepRecord, position: Gaussian) => void,
-): Smoother<StepRecord> {
-  return new Smoother(dimensions, stepSeconds, handOn);
-}
-
 export function ratesOf(total: Traffic, steps: number, hasRadio: boolean): TrafficRates {
   const per = Math.max(steps, 1);
   return {
@@ -103,23 +99,26 @@ export function ratesOf(total: Traffic, steps: number, hasRadio: boolean): Traff
   };
 }
 
+type Figures = Pick<RunSummary, 'armse' | 'armseSmoothed' | 'lost' | 'lostAtStep' | 'coverage'>;
+
+function figuresOf({ errors, smoothed, lostAtStep }: Score): Figures {
+  const lost = lostAtStep !== null || (errors.estimates > 0 ? false : null);
+  return { armse: rmse(errors), armseSmoothed: rmse(smoothed), lost, lostAtStep, coverage: coverage(errors) };
+}
+
 /** Sums up a run from what is on disk, so that a finished run, a partial one and `lcdpf report` all agree. */
 export function summariseRun(folder: string): RunSummary {
   const manifest = readRunManifest(folder);
-  const [errors, setup, total] = [noErrors(), noTraffic(), noTraffic()];
+  const [setup, total] = [noTraffic(), noTraffic()];
   const phases = new Map<string, Traffic>();
   const failures: Failure[] = [];
   const notices = new Set(manifest.notes);
   const sums = { steps: 0, milliseconds: 0, socketBytes: 0, controlMessages: 0, controlBytes: 0, readingReals: 0 };
   const { lostMetres = LOST_METRES } = manifest;
-  const learned = new Map<string, ModelParameters>();
-  const smoothed = noErrors();
-  const smoother = smootherFor(manifest, ({ truth }, position) =>
-    addErrors(smoothed, scoreStep(truth, [{ position }])),
-  );
-  let lostAtStep: number | null = null;
+  const learned = new Map<string, Map<string, ModelParameters>>();
+  const sheet = new ScoreSheet(manifest);
   let busiest: StepRecord['busiest'];
-  let verdict: Verdict | undefined;
+  let verdict: StepRecord['verdict'];
   let motionSigma: number | null = null;
 
   for (const record of readSteps(folder)) {
@@ -130,12 +129,15 @@ export function summariseRun(folder: string): RunSummary {
     }
     verdict = record.verdict ?? verdict;
     if (record.step === 0) continue;
-    for (const [k, keys] of record.learned?.entries() ?? []) if (keys) learned.set(manifest.sensors[k].id, keys);
+    const targets = targetsOf(record, manifest.namesTargets);
+    for (const [target, own] of targets) {
+      motionSigma = own.answer?.motion?.sigma ?? motionSigma;
+      for (const [k, keys] of own.learned?.entries() ?? []) {
+        if (keys) learned.set(target, (learned.get(target) ?? new Map()).set(manifest.sensors[k].id, keys));
+      }
+    }
+    sheet.add(record.step, targets, record.omat);
     busiest = record.busiest;
-    motionSigma = record.answer?.motion?.sigma ?? motionSigma;
-    smoother.add(record, record.answer);
-    addErrors(errors, record.errors);
-    if (isLostAt(record.errors, record.truth, lostMetres)) lostAtStep ??= record.step;
     for (const sensor of record.restarted ?? []) {
       const failure = failures.findLast((earlier) => earlier.sensor === sensor);
       if (failure) failure.restart = record.step;
@@ -149,7 +151,9 @@ export function summariseRun(folder: string): RunSummary {
     sums.readingReals += record.readingReals;
   }
 
-  smoother.finish();
+  sheet.finish();
+  const learnedOf = (target: string): Record<string, ModelParameters> => Object.fromEntries(learned.get(target) ?? []);
+  const longest = [...sheet.scores].sort(([, a], [, b]) => b.steps - a.steps)[0]?.[0] ?? '';
 
   const hasRadio = manifest.radio !== undefined;
   const perStep = (sum: number): number => sum / Math.max(sums.steps, 1);
@@ -162,16 +166,22 @@ export function summariseRun(folder: string): RunSummary {
     steps: sums.steps,
     plannedSteps: manifest.plannedSteps,
     partial: sums.steps < manifest.plannedSteps,
-    armse: rmse(errors),
-    armseSmoothed: rmse(smoothed),
-    lost: lostAtStep !== null || (errors.estimates > 0 ? false : null),
-    lostAtStep,
+    ...figuresOf(sheet.total),
     lostMetres,
     trusted: verdict?.trusted ?? null,
     findings: verdict?.findings ?? [],
-    learned: Object.fromEntries(learned),
+    learned: learnedOf(longest),
     motionSigma,
-    coverage: coverage(errors),
+    ...(manifest.namesTargets && {
+      omat: sheet.omat,
+      targets: [...sheet.scores].map(([target, score]) => ({
+        target,
+        steps: score.steps,
+        ...figuresOf(score),
+        trusted: !verdict?.untrusted?.includes(target),
+        learned: learnedOf(target),
+      })),
+    }),
     failures,
     notices: [...notices],
     traffic: {

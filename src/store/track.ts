@@ -1,36 +1,53 @@
 import type { Gaussian } from '../math/gaussian.js';
+import { ScoreSheet } from '../score/sheet.js';
 import { csvLine } from '../text/csv.js';
 import { axesOf, covarianceCells, covarianceTitles, degreeCells, degreeTitles } from './columns.js';
-import type { RunManifest, StepRecord } from './run-format.js';
-import { readSteps, smootherFor } from './summary.js';
+import { type RunManifest, type TargetRecord, targetsOf } from './run-format.js';
+import { readSteps } from './summary.js';
 
-/** The lines of `track.csv`. `see` is shown each smoothed position too. */
+/** Rows are put in order and written in every so many steps. */
+const FLUSH_STEPS = 500;
+
+/** The lines of `track.csv`, by step and then target. `see` is shown each smoothed position too. */
 export function* trackLines(
   folder: string,
   manifest: RunManifest,
-  see: (step: number, position: Gaussian) => void,
+  see: (step: number, target: string, position: Gaussian) => void,
 ): Generator<string, void> {
-  const { dimensions, globe } = manifest;
-  yield csvLine([
-    'step',
-    'time',
-    ...axesOf(dimensions),
-    ...covarianceTitles(dimensions),
-    ...degreeTitles(globe),
-    'trusted',
-  ]);
-  const ready: string[] = [];
-  const smoother = smootherFor(manifest, ({ step, time, doubted }: StepRecord, position) => {
-    const { mean, covariance } = position;
-    ready.push(
-      csvLine([step, time, ...mean, ...covarianceCells(covariance), ...degreeCells(globe, mean), String(!doubted)]),
-    );
-    see(step, position);
-  });
+  const { dimensions, globe, namesTargets } = manifest;
+  const titles = [...axesOf(dimensions), ...covarianceTitles(dimensions), ...degreeTitles(globe), 'trusted'];
+  yield csvLine(['step', 'time', ...titles, ...(namesTargets ? ['target'] : [])]);
+  let rows: Array<{ step: number; target: string; line: string }> = [];
+  const sheet = new ScoreSheet<TargetRecord & { time?: number }>(
+    manifest,
+    (step, target, { time, doubted }, position) => {
+      const { mean, covariance } = position;
+      const cells = [
+        step,
+        time,
+        ...mean,
+        ...covarianceCells(covariance),
+        ...degreeCells(globe, mean),
+        String(!doubted),
+      ];
+      rows.push({ step, target, line: csvLine(target ? [...cells, target] : cells) });
+      see(step, target, position);
+    },
+  );
+  const flush = (until: number): string => {
+    const ready = rows
+      .filter(({ step }) => step < until)
+      .sort((a, b) => a.step - b.step || (a.target < b.target ? -1 : 1));
+    rows = rows.filter(({ step }) => step >= until);
+    return ready.map(({ line }) => line).join('');
+  };
   for (const record of readSteps(folder)) {
-    smoother.add(record, record.answer);
-    if (ready.length > 0) yield ready.splice(0).join('');
+    sheet.add(
+      record.step,
+      targetsOf(record, namesTargets).map(([target, own]) => [target, { ...own, time: record.time }]),
+    );
+    if (record.step % FLUSH_STEPS === 0) yield flush(sheet.unsmoothedFrom);
   }
-  smoother.finish();
-  yield ready.join('');
+  sheet.finish();
+  yield flush(Number.POSITIVE_INFINITY);
 }

@@ -19,7 +19,7 @@ export function boundAlongTrack(world: World): number | null {
   const { scenario, measurements, briefings } = world;
   const { dimensions, velocitySigma } = briefings[0].shared.motion;
   const noises = measurements.flatMap(({ additive }) => additive ?? []);
-  if (scenario.recording || noises.length < measurements.length) return null;
+  if (scenario.recording || scenario.sources > 1 || noises.length < measurements.length) return null;
 
   const sigma = Math.sqrt(PUSH_VARIANCE);
   const motion = constantVelocity.create({ dimensions, stepSeconds: 1, sigma, velocitySigma });

@@ -78,6 +78,7 @@ function resultsTable(results: readonly StudyResult[]): string {
       bound,
       ...rates,
       armseSmoothed: result.armseSmoothed,
+      omat: result.omat,
     };
   });
   const lines = rows.map((row, i) => csvLine([...naming(results[i]), ...Object.values(row)]));

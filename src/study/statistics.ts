@@ -68,6 +68,7 @@ export class CellStatistics {
   private setupReals = 0;
   private setupBytes = 0;
   private busiestAirSeconds = 0;
+  private omats: number | undefined;
   private hasRadio = true;
 
   get bound(): number | null {
@@ -81,6 +82,7 @@ export class CellStatistics {
     this.setupBytes += trial.setupBytes ?? 0;
     this.busiestAirSeconds += trial.busiestAirSeconds ?? 0;
     this.hasRadio &&= trial.setupBytes !== undefined;
+    if (trial.omat !== undefined) this.omats = (this.omats ?? 0) + trial.omat;
     this.all.add(trial);
     if (trial.lostAtStep === null) this.kept.add(trial);
     else this.lostRuns++;
@@ -112,6 +114,7 @@ export class CellStatistics {
       armseKept: rmse(kept.errors),
       armseKeptInterval: kept.overall.interval,
       armseSmoothed: rmse(this.smoothed),
+      omat: this.omats && this.omats / runs,
       lostRuns: this.lostRuns,
       coverage: coverage(all.errors),
       bound,

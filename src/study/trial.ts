@@ -1,10 +1,11 @@
-import type { Vector } from '../math/matrix.js';
 import { randomStream } from '../math/random.js';
 import { MemoryNetwork } from '../memory/network.js';
-import { addErrors, isLostAt, noErrors, scoreStep } from '../score/errors.js';
+import { addErrors, noErrors, scoreStep } from '../score/errors.js';
 import { SensorLoad } from '../score/load.js';
 import { lostMetresOf } from '../score/precision.js';
-import { answerOf, Smoother } from '../score/smoother.js';
+import { ScoreSheet } from '../score/sheet.js';
+import { answerOf } from '../score/smoother.js';
+import { byTarget, omatOf } from '../score/targets.js';
 import type { Task, Trial } from '../store/study-plan.js';
 import { addTraffic, noTraffic, type Traffic } from '../wire/tally.js';
 import { buildWorld, setUpMoment } from '../world/world.js';
@@ -23,36 +24,33 @@ export async function runTrial({ run, cell, scenario, withBound }: Task): Promis
   const network = new MemoryNetwork(world);
   const notices = new Set(world.notes);
   const phases = new Map<string, Traffic>();
-  const [errors, smoothed, lostMetres] = [noErrors(), noErrors(), lostMetresOf(world)];
-  const smoother = new Smoother<Vector | undefined>(
-    scenario.dimensions,
-    scenario.recording?.step ?? 1,
-    (truth, position) => addErrors(smoothed, scoreStep(truth, [{ position }])),
-  );
+  const stepSeconds = scenario.recording?.step ?? 1;
+  const sheet = new ScoreSheet({ dimensions: scenario.dimensions, stepSeconds, lostMetres: lostMetresOf(world) });
   const squaredByStep: Array<number | null> = [];
-  let lostAtStep: number | null = null;
   const [setup, load] = [noTraffic(), new SensorLoad()];
 
   for (const report of network.step(0, setUpMoment(world).observations)) {
     for (const row of report?.traffic ?? []) addTraffic(setup, row);
     for (const notice of report?.notices ?? []) notices.add(notice);
   }
-  for (const { step, truth, observations } of world.moments()) {
-    const reports = network.step(step, observations);
+  for (const moment of world.moments()) {
+    const reports = network.step(moment.step, moment.observations);
     for (const report of reports) {
       if (!report) continue;
       for (const row of report.traffic) phases.set(row.phase, addTraffic(phases.get(row.phase) ?? noTraffic(), row));
       for (const notice of report.notices) notices.add(notice);
     }
     load.add(reports);
-    const now = scoreStep(truth, reports);
-    addErrors(errors, now);
-    if (isLostAt(now, truth, lostMetres)) lostAtStep ??= step;
-    smoother.add(truth, answerOf(reports));
+    const targets = byTarget(world, moment, reports).map(({ target, moment: { truth }, reports: own }) => {
+      return [target, { truth, errors: scoreStep(truth, own), answer: answerOf(own) }] as const;
+    });
+    sheet.add(moment.step, targets, omatOf(world, moment, reports));
+    const now = targets.reduce((sum, [, { errors }]) => addErrors(sum, errors), noErrors());
     // Seven digits halve the file, and no figure shows more.
     squaredByStep.push(now.estimates > 0 ? Number((now.squared / now.estimates).toPrecision(7)) : null);
   }
-  smoother.finish();
+  sheet.finish();
+  const { errors, smoothed, lostAtStep } = sheet.total;
   const bound = withBound ? boundAlongTrack(world) : null;
   if (bound !== null && !holds(bound, world)) notices.add(NO_BOUND);
   const traffic = Object.fromEntries(phases);
@@ -62,6 +60,7 @@ export async function runTrial({ run, cell, scenario, withBound }: Task): Promis
     seed,
     errors,
     smoothed,
+    omat: sheet.omat ?? undefined,
     lostAtStep,
     bound,
     setupReals: setup.reals,

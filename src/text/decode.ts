@@ -21,10 +21,29 @@ export function readText(path: string, mostBytes: number, codePage?: string): st
   if (PACKED.test(bytes.toString('hex', 0, 4))) {
     throw new InputError(`${path} is a workbook or an archive: unpack it, or save it as text (CSV)`);
   }
+  return tidied(decode(bytes, codePage));
+}
+
+function tidied(text: string): string {
   // Loggers pad with NULs, DOS ends a file with Ctrl-Z, and joined files have byte-order marks inside.
   // biome-ignore lint/suspicious/noControlCharactersInRegex: these are the characters to drop
-  const padding = /[\0\x1a\uFEFF]/g;
-  return decode(bytes, codePage).replace(padding, '').replace(/\r\n?/g, '\n');
+  return text.replace(/[\0\x1a\uFEFF]/g, '').replace(/\r\n?/g, '\n');
+}
+
+/** The same for a stream, piece by piece. It ends when the stream does, or fails as a serial port does when it is unplugged. */
+export async function* textsOf(stream: AsyncIterable<Buffer>, codePage?: string): AsyncGenerator<string, void> {
+  let decoder: TextDecoder | undefined;
+  let endedWithReturn = false;
+  try {
+    for await (const bytes of stream) {
+      decoder ??= decoderOf(bytes[0] === 0xff && bytes[1] === 0xfe ? 'utf-16le' : (codePage ?? 'utf-8'));
+      const text: string = decoder.decode(bytes, { stream: true });
+      yield tidied(endedWithReturn && text.startsWith('\n') ? text.slice(1) : text);
+      endedWithReturn = text.endsWith('\r');
+    }
+  } catch (error) {
+    if (!codeOf(error)) throw error;
+  }
 }
 
 function readBytes(path: string, mostBytes: number): Buffer {

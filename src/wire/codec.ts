@@ -1,5 +1,5 @@
 import { Packr } from 'msgpackr';
-import { SILENCE } from '../consensus/exchange.js';
+import { type Part, SILENCE } from '../consensus/exchange.js';
 import { PLACE_NUMBERS, placeFromList, placeToList } from '../consensus/place.js';
 import { messageOf } from '../errors.js';
 import type { Frame } from '../peer/frame.js';
@@ -15,7 +15,7 @@ export class ProtocolError extends Error {
 
 /**
  * A message of the link itself. `past` says that no more frames will come up to that round, `poll` asks to be told so,
- * and `noted` that the note of that step has arrived.
+ * and `noted` that the note of that step has arrived. The `step` of a `clock` is the sender's time in milliseconds.
  */
 export interface Signal {
   signal: (typeof SIGNALS)[number];
@@ -23,12 +23,14 @@ export interface Signal {
   round: number;
 }
 
-const SIGNALS = ['past', 'poll', 'noted'] as const;
+const SIGNALS = ['past', 'poll', 'noted', 'clock'] as const;
 /** The round that stands for all of a step. */
 export const LAST_ROUND = 2 ** 32 - 1;
 const MOST_COPIES = 16;
 /** The bits that say which of a frame's further fields follow, in this order. */
-const [RECORDS, ROLL, ASKS, TRACK, CALL, PLACE, PROBES, COPIES] = [1, 2, 4, 8, 16, 32, 64, 128];
+const [RECORDS, ROLL, ASKS, TRACK, CALL, PLACE, PROBES, COPIES, PARTS] = [1, 2, 4, 8, 16, 32, 64, 128, 256];
+/** A tag's name is cut to this where it is read. */
+export const MOST_TAG_LENGTH = 100;
 
 // Without moreTypes, a typed array would come back as a Buffer.
 const packr = new Packr({ useRecords: false, moreTypes: true });
@@ -45,10 +47,11 @@ export function decode(data: Uint8Array): unknown {
   }
 }
 
-type Field = number | readonly number[] | Float64Array | Uint32Array;
+type Field = number | readonly number[] | Float64Array | Uint32Array | { parts: readonly Part[] };
 
-function furtherFields({ records, roll, asks, track, call, place, probes, copies }: Frame): Field[] | undefined {
-  if (!(records?.length || roll || asks || track || call || place || probes || copies)) return undefined;
+function furtherFields({ records, roll, asks, track, call, place, probes, copies, parts }: Frame): Field[] | undefined {
+  if (!(records?.length || roll || asks || track || call || place || probes || copies || parts?.length))
+    return undefined;
   const fields: Field[] = [];
   let bits = 0;
   const put = (bit: number, ...more: Field[]): void => {
@@ -63,6 +66,7 @@ function furtherFields({ records, roll, asks, track, call, place, probes, copies
   if (place) put(PLACE, placeToList(place));
   if (probes) put(PROBES);
   if (copies) put(COPIES, copies);
+  if (parts?.length) put(PARTS, { parts });
   return [bits, ...fields];
 }
 
@@ -75,6 +79,8 @@ export function encodeFrame(frame: Frame, precision: 'float64' | 'float32'): Buf
   const fields: unknown[] = [frame.step, frame.round, frame.phase, width, writeReals(frame.values, width)];
   for (const field of furtherFields(frame) ?? []) {
     if (field instanceof Uint32Array) fields.push(Buffer.from(field.buffer, field.byteOffset, field.byteLength));
+    else if (typeof field === 'object' && 'parts' in field)
+      fields.push(field.parts.map((part) => writePart(part, width)));
     else fields.push(field instanceof Float64Array ? writeReals(field, width) : field);
   }
   return encode(fields);
@@ -87,11 +93,12 @@ export function frameBytes(frame: Frame, precision: 'float64' | 'float32'): numb
   let bytes = 2 + countBytes(step) + countBytes(round) + phaseBytes(phase) + binaryBytes(width * values.length);
   const further = furtherFields(frame);
   if (!further) return bytes;
+  if (frame.parts?.length) return encodeFrame(frame, precision).length;
   for (const field of further) {
     if (typeof field === 'number') bytes += countBytes(field);
     else if (field instanceof Uint32Array) bytes += binaryBytes(field.byteLength);
     else if (field instanceof Float64Array) bytes += binaryBytes(width * field.length);
-    else
+    else if (!('parts' in field))
       bytes += field.reduce(
         (sum, count) => sum + countBytes(count),
         field.length < 16 ? 1 : field.length < 65536 ? 3 : 5,
@@ -169,6 +176,7 @@ export function decodeFrame(data: Uint8Array): Frame | Signal {
       'too many copies',
       (field): field is number => isCount(field) && field > 1 && field <= MOST_COPIES,
     );
+  if (bits & PARTS) frame.parts = take('bad parts', Array.isArray).map((part) => readPart(part, width));
   if (rest.length > 0) throw new ProtocolError('not a frame');
   return frame;
 }
@@ -176,6 +184,31 @@ export function decodeFrame(data: Uint8Array): Frame | Signal {
 /** The bytes that a WebSocket message takes. The end that dialled adds a mask. */
 export function framedBytes(payloadBytes: number, dialled: boolean): number {
   return payloadBytes + (payloadBytes < 126 ? 2 : payloadBytes < 65536 ? 4 : 10) + (dialled ? 4 : 0);
+}
+
+function writePart(
+  { target, phase, startsIn, endsIn, call = 0, values, records = [] }: Part,
+  width: number,
+): unknown[] {
+  return [target, phase, startsIn, endsIn, call, writeReals(values, width), ...records];
+}
+
+function readPart(fields: unknown, width: unknown): Part {
+  const [target, phase, startsIn, endsIn, call, values, ...records]: unknown[] = Array.isArray(fields) ? fields : [];
+  const isNamed =
+    typeof target === 'string' && target.length > 0 && target.length <= MOST_TAG_LENGTH && typeof phase === 'string';
+  const isTimed = isCount(startsIn) && isCount(endsIn) && isCount(call);
+  if (!isNamed || !isTimed || records.length % 2 !== 0 || !records.every(isCount))
+    throw new ProtocolError('a bad part');
+  return {
+    target,
+    phase,
+    startsIn,
+    endsIn,
+    call: call || undefined,
+    values: readReals(values, width) ?? SILENCE,
+    records,
+  };
 }
 
 function isCount(value: unknown): value is number {

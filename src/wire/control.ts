@@ -13,6 +13,8 @@ export interface Assignment {
   step: number;
   timeoutMs: number;
   delayMs: number;
+  /** With no coordinator: how long a step lasts by the wall clock. */
+  stepMs?: number;
   logLevel: string;
   /** Send log lines back, because the sensor's standard output is not already its file in the run folder. */
   shipLogs: boolean;

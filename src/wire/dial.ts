@@ -25,11 +25,17 @@ export function dial(
   names: Pick<Parties, 'dialler' | 'listener'>,
   credentials: Credentials,
   onConnection: (connection: Connection) => void,
+  answerMs?: number,
 ): Promise<void> {
   return new Promise((resolve, reject) => {
     // Neighbours are dialled by address, so their certificates are checked for their authority and not their name.
     const byAddress = names.listener === COORDINATOR ? {} : { checkServerIdentity: (): undefined => undefined };
-    const ws = new WebSocket(url, { ...SOCKET_OPTIONS, ca: credentials.tls?.ca, ...byAddress } as ClientOptions);
+    const ws = new WebSocket(url, {
+      ...SOCKET_OPTIONS,
+      ...(answerMs && { handshakeTimeout: answerMs }),
+      ca: credentials.tls?.ca,
+      ...byAddress,
+    } as ClientOptions);
     let socket: Socket;
     const fail = (error: unknown): void => {
       clearTimeout(timer);

@@ -1,40 +1,42 @@
-import type { Audit } from '../learning/audit.js';
-import type { Gaussian } from '../math/gaussian.js';
-import { marginal } from '../math/gaussian.js';
-import type { LinearMotion } from '../models/motion.js';
+import type { Estimate } from '../filters/filter.js';
+import { type Gaussian, marginal } from '../math/gaussian.js';
 import type { StepResult } from '../peer/peer.js';
 import type { PhaseTraffic } from './tally.js';
 
-/** What a sensor reports when it has finished a step. */
-export interface StepReport {
-  /** Its estimate of the position, relative to the field's centre. */
-  position?: Gaussian;
-  effectiveParticles?: number;
-  /** For smoothing: its whole state, the motion that led to that, and whether a search found it instead. */
-  state?: Gaussian;
-  motion?: LinearMotion;
-  searched?: boolean;
-  jumped?: boolean;
-  audits?: Audit[];
+/** What a sensor makes of one target. Positions are relative to the field's centre. */
+export type TargetReport = Partial<Estimate>;
+
+/** What a sensor reports when it has finished a step: on the one target, or else on each of the `tags`. */
+export interface StepReport extends TargetReport {
+  tags?: Array<TargetReport & { target: string; position: Gaussian }>;
   traffic: PhaseTraffic[];
   warnings: string[];
   notices: string[];
 }
 
 export function stepReport(
-  { estimate, warnings, notices }: StepResult,
+  { outcome, warnings, notices }: StepResult,
   dimensions: number,
   traffic: PhaseTraffic[],
 ): StepReport {
-  if (!estimate) return { traffic, warnings, notices };
-  const {
-    state,
-    position = marginal(state, dimensions),
+  if (!outcome) return { traffic, warnings, notices };
+  const positionOf = ({ position, state }: Estimate): Gaussian => position ?? marginal(state, dimensions);
+  if (outcome instanceof Map) {
+    const tags = [...outcome].map(([target, estimate]) => ({ ...estimate, target, position: positionOf(estimate) }));
+    return { tags: tags.sort((a, b) => (a.target < b.target ? -1 : 1)), traffic, warnings, notices };
+  }
+  const { state, effectiveParticles, motion, searched, jumped, audits, trusted } = outcome;
+  return {
+    position: positionOf(outcome),
     effectiveParticles,
+    state,
     motion,
     searched,
     jumped,
     audits,
-  } = estimate;
-  return { position, effectiveParticles, state, motion, searched, jumped, audits, traffic, warnings, notices };
+    trusted,
+    traffic,
+    warnings,
+    notices,
+  };
 }

@@ -61,6 +61,14 @@ export class Tally {
     row.bytes += copies * (dialled * framedBytes(size, true) + (links - dialled) * framedBytes(size, false));
     row.packets += copies * packetsOf(radio, size);
     row.airSeconds += copies * airSecondsOf(radio, size);
+    if (frame.parts) {
+      for (const { phase, values, call } of frame.parts) {
+        const own = values.length + (call ? 1 : 0);
+        if (own === 0) continue;
+        this.row(phase).reals += copies * own;
+        this.row(phase).linkReals += copies * links * own;
+      }
+    }
     if (!track) return;
     const rejoin = this.row(REJOIN_PHASE);
     rejoin.reals += copies * track.length;

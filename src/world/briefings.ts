@@ -1,6 +1,6 @@
 import { InputError } from '../errors.js';
 import type { LearningPlan } from '../learning/plan.js';
-import type { Gaussian } from '../math/gaussian.js';
+import { type Gaussian, joined } from '../math/gaussian.js';
 import { toMetres } from '../math/globe.js';
 import { shapeOf } from '../math/graph.js';
 import { diagonal, squaredDistance } from '../math/matrix.js';
@@ -9,9 +9,10 @@ import type { ModelParameters } from '../models/measurement.js';
 import { MOTIONS } from '../models/table.js';
 import type { Briefing, SensorSpec, SharedSettings } from '../peer/briefing.js';
 import { MOST_GLOBE_METRES } from '../readers/cells/positions.js';
+import { targetColumn } from '../scenario/recording-keys.js';
 import { filterTraits, PAPER_ROUNDS, RECORDED_VELOCITY_SIGMA, type Scenario } from '../scenario/resolve.js';
 import { type Box, type Layout, relativeTo } from './layout.js';
-import { targetArea } from './target.js';
+import { asSource, targetArea } from './target.js';
 import { learningPlan } from './unknowns.js';
 
 /** A survey has every sensor store every link, which grows with the square of the network. */
@@ -52,8 +53,11 @@ export function brief(scenario: Scenario, layout: Layout, sensors: readonly Sens
 }
 
 function sharedSettings(scenario: Scenario, layout: Layout, learning: LearningPlan): SharedSettings {
-  const { seed, dimensions, motion, filter, consensus, wire, prior, recording, network } = scenario;
+  const { seed, sources, motion, filter, consensus, wire, prior, recording, network } = scenario;
   const { field, origin } = layout;
+  const dimensions = sources * scenario.dimensions;
+  const stepSeconds = recording?.step ?? 1;
+  const isTagged = recording && targetColumn(recording) !== undefined;
   const reach = Math.sqrt(squaredDistance(field.high, field.low)) / 2;
   const usualRounds = filterTraits(filter.name).rounds?.(layout.sensors.length) ?? PAPER_ROUNDS;
   const follows = wire.precision === 'float32' || reach > FIXED_FRAME_METRES;
@@ -64,8 +68,13 @@ function sharedSettings(scenario: Scenario, layout: Layout, learning: LearningPl
     sensorCount: layout.sensors.length,
     dimensions,
     origin,
-    prior: priorOf(scenario, layout, anywhere),
-    field: anywhere,
+    sources,
+    tags: isTagged
+      ? { most: scenario.tags.most, silenceSteps: Math.ceil(scenario.tags.silence / stepSeconds) }
+      : undefined,
+    prior: Array.from({ length: sources }, (_, source) => priorOf(scenario, layout, anywhere, source)).reduce(joined),
+    velocity: prior.means?.flatMap((mean) => field.low.map((_, i) => mean[scenario.dimensions + i] ?? 0)),
+    field: Array<Gaussian>(sources).fill(anywhere).reduce(joined),
     area,
     learning,
     moving: network.paths !== undefined,
@@ -74,7 +83,7 @@ function sharedSettings(scenario: Scenario, layout: Layout, learning: LearningPl
     motion: {
       model: motion.model,
       dimensions,
-      stepSeconds: recording?.step ?? 1,
+      stepSeconds,
       sigma: motion.sigma ?? MOTIONS[motion.model].defaultSigma,
       velocitySigma: prior.velocitySigma ?? Math.max(RECORDED_VELOCITY_SIGMA, learning.fieldMetres / CROSSING_SECONDS),
       parameters: (motion.parameters ?? {}) as ModelParameters,
@@ -120,12 +129,20 @@ function covering({ low, high }: Box): Gaussian {
   };
 }
 
-function priorOf({ prior }: Scenario, { field, origin }: Layout, anywhere: Gaussian): Gaussian {
+function priorOf(
+  { prior, sources }: Scenario,
+  { field, origin }: Layout,
+  anywhere: Gaussian,
+  source: number,
+): Gaussian {
   const { start, startSigma } = targetArea(field);
   const round = (sigma: number): Gaussian['covariance'] => diagonal(start.map(() => sigma * sigma));
   const usual = prior.covers === 'start' ? { mean: start, covariance: round(startSigma) } : anywhere;
+  const given = prior.means?.[source].slice(0, start.length) ?? prior.mean;
+  // Sources with one prior could never be told apart, so each leans towards its own side.
+  const lean = sources > 1 && prior.covers !== 'start' ? start.map((value) => value / 2) : usual.mean;
   return {
-    mean: prior.mean ? relativeTo(origin, prior.mean) : usual.mean,
+    mean: given ? relativeTo(origin, given) : asSource(lean, source),
     covariance: prior.sigma ? round(prior.sigma) : usual.covariance,
   };
 }

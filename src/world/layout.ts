@@ -4,6 +4,7 @@ import type { Adjacency } from '../math/graph.js';
 import type { Vector } from '../math/matrix.js';
 import { randomStream } from '../math/random.js';
 import { readSensors, type SensorRow } from '../readers/sensors.js';
+import type { Piece } from '../readers/table/table.js';
 import type { Scenario } from '../scenario/resolve.js';
 import { isConnected, linksWithin, splitNetworkError } from './links.js';
 
@@ -28,9 +29,10 @@ const GRID_DRAWS = 100;
 /** Sensors in a line, or a lone one, still need a field: no side is shorter than this share of the longest. */
 const LEAST_ASPECT = 0.25;
 
-export function layOut(scenario: Scenario): Layout {
+/** `log` is the start of a stream that may list the sensors. */
+export function layOut(scenario: Scenario, log?: Piece): Layout {
   return scenario.network.sensors || scenario.recording?.format === 'dwm1001'
-    ? fromFile(scenario)
+    ? fromFile(scenario, log)
     : jitteredGrid(scenario);
 }
 
@@ -70,9 +72,9 @@ function jitteredGrid({ network, seed, dimensions }: Scenario): Layout {
   throw splitNetworkError(ids, first, range);
 }
 
-function fromFile(scenario: Scenario): Layout {
+function fromFile(scenario: Scenario, log?: Piece): Layout {
   const { network, dimensions } = scenario;
-  const { sensors: listed, globe } = readSensors(scenario);
+  const { sensors: listed, globe } = readSensors(scenario, log);
   const rows = listed.toSorted((a, b) => (a.id < b.id ? -1 : 1));
   const flat = rows.find((row) => row.position.length < dimensions);
   if (flat) throw new InputError(`${network.sensors}: sensor ${flat.id} has no z, and dimensions is 3`);

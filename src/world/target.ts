@@ -29,9 +29,15 @@ export function targetArea({ low, high }: Box): { start: Vector; startSigma: num
   };
 }
 
+/** Further sources start from the other corners, and past the fourth from halfway in. The field's centre is at 0. */
+export function asSource([x, y, ...rest]: Vector, source: number): Vector {
+  const size = source < 4 ? 1 : 0.5;
+  return [size * (source % 4 === 1 || source % 4 === 2 ? -x : x), size * (source % 2 === 1 ? -y : y), ...rest];
+}
+
 /** The simulated target's position at steps 1, 2, and so on without end. */
-export function* targetTrack({ seed, target }: Scenario, field: Box): Generator<Vector, never> {
-  const random = randomStream(seed, 'target');
+export function* targetTrack({ seed, target }: Scenario, field: Box, source = 0): Generator<Vector, never> {
+  const random = source === 0 ? randomStream(seed, 'target') : randomStream(seed, 'target', source);
   const { start, startSigma, region } = targetArea(field);
   const drawStart = (): State => ({
     position: start.map((value) => value + startSigma * random.normal()),
@@ -50,7 +56,7 @@ export function* targetTrack({ seed, target }: Scenario, field: Box): Generator<
       state = { ...state, position };
       free = [];
     }
-    yield state.position;
+    yield asSource(state.position, source);
   }
 }
 

@@ -16,10 +16,10 @@ const USUAL_DROP_METRES = 2;
 /** Level with the sensors, a height changes no distance at first and could not be learned. */
 const LEAST_DROP_METRES = 0.5;
 
-/** Only built-in models can be calibrated, and only if all sensors have one. */
-function calibrates({ learn, filter, measurement }: Scenario, { sensors }: Layout): boolean {
+/** Only built-in models can be calibrated, and only if all sensors have one and a reading is of one target. */
+function calibrates({ learn, filter, measurement, sources }: Scenario, { sensors }: Layout): boolean {
   const builtIn = sensors.every(({ model = measurement.model }) => Object.hasOwn(MEASUREMENTS, model));
-  return learn && builtIn && filterTraits(filter.name).learns === true;
+  return learn && sources === 1 && builtIn && filterTraits(filter.name).learns === true;
 }
 
 /** Each sensor's model: its defaults, then the scenario's keys, then the sensor's own columns. */

@@ -20,8 +20,11 @@ export interface Moment {
   step: number;
   /** Seconds: the step's number in a simulation, and its middle by a recording's own clock. */
   time: number;
-  /** For scoring only. */
+  /** For scoring only: of the one target, or else of each by its name. */
   truth: Vector | undefined;
+  truths?: ReadonlyMap<string, Vector>;
+  /** No step follows, in a run whose length was not known. */
+  isLast?: boolean;
   /** One for each sensor. */
   observations: Observation[];
 }
@@ -37,13 +40,18 @@ export interface Deployment {
   measurements: readonly Measurement[];
 }
 
+/** A world whose steps may have to be waited for. */
+export interface LiveWorld extends Omit<World, 'moments'> {
+  moments(): Iterable<Moment> | AsyncIterable<Moment>;
+}
+
 /** A deployment with a target to track. It depends on no setting of the filter, so every filter meets the same one. */
 export interface World extends Deployment {
   steps: number;
   /** What the user should know about the input, such as rows that were skipped. */
   notes: readonly string[];
   /** What the readers saw in a recording. */
-  recorded?: Pick<Recording, 'findings' | 'severalTags'>;
+  recorded?: Pick<Recording, 'findings' | 'severalTags' | 'soleTag'>;
   moments(): Generator<Moment, void>;
 }
 
@@ -60,13 +68,18 @@ export async function deploy(
     motion: scenario.motion.model,
     filter: scenario.filter.name,
   });
-  const measurements = models.map((spec) => measurementFor(spec, layout.origin, modules));
+  const measurements = models.map((spec) => measurementFor(spec, layout.origin, modules, scenario.sources));
   const sensors = models.map((spec, k) => {
     const builtIn = Object.hasOwn(MEASUREMENTS, spec.model);
     if (builtIn && readingSize !== undefined && readingSize > 1) {
       throw new InputError(`the readings have ${readingSize} values each, but the ${spec.model} model takes one`);
     }
-    const sampled = (): number => measurements[k].sample(layout.field.low, spec.position, randomStream('size')).length;
+    const sampled = (): number =>
+      measurements[k].sample(
+        Array<Vector>(scenario.sources).fill(layout.field.low).flat(),
+        spec.position,
+        randomStream('size'),
+      ).length;
     return { ...spec, readingSize: builtIn ? 1 : (readingSize ?? sampled()) };
   });
   const ids = sensors.map(({ id }) => id);
@@ -83,12 +96,7 @@ export async function buildWorld(scenario: Scenario, { audits = true } = {}): Pr
   const ids = layout.sensors.map(({ id }) => id);
   const recording = scenario.recording && readRecording(scenario, ids, layout.globe);
   const deployment = await deploy(scenario, layout, recording?.readingSize, audits);
-  const path = scenario.network.paths ? readPaths(scenario, ids, layout.globe) : undefined;
-  const positionAt = (sensor: number, time: number): Vector => {
-    const moved = path?.(sensor, time);
-    const home = layout.sensors[sensor].position;
-    return moved ? home.map((value, i) => relativeTo(layout.origin, moved)[i] ?? value) : home;
-  };
+  const positionAt = positionsOf(deployment);
 
   const steps = Math.min(
     scenario.steps ?? recording?.steps ?? PAPER_STEPS,
@@ -116,17 +124,35 @@ export function setUpMoment({ layout }: Deployment): Moment {
 
 type PositionAt = (sensor: number, time: number) => Vector;
 
+export function positionsOf({ scenario, layout, ids }: Deployment): PositionAt {
+  const path = scenario.network.paths ? readPaths(scenario, ids, layout.globe) : undefined;
+  return (sensor, time) => {
+    const moved = path?.(sensor, time);
+    const home = layout.sensors[sensor].position;
+    return moved ? home.map((value, i) => relativeTo(layout.origin, moved)[i] ?? value) : home;
+  };
+}
+
 function* simulate(deployment: Deployment, steps: number, positionAt: PositionAt): Generator<Moment, void> {
   const { scenario, layout, measurements } = deployment;
-  const track = targetTrack(scenario, layout.field);
+  const tracks = Array.from({ length: scenario.sources }, (_, source) => targetTrack(scenario, layout.field, source));
   const random = randomStream(scenario.seed, 'readings');
   for (let step = 1; step <= steps; step++) {
-    const truth = track.next().value;
+    const places = tracks.map((track) => track.next().value);
+    const truth = places.flat();
     const observations = measurements.map((measurement, k) => {
       const position = positionAt(k, step);
       return { position, readings: [measurement.sample(truth, position, random)] };
     });
-    yield { step, time: step, truth, observations };
+    if (places.length === 1) yield { step, time: step, truth, observations };
+    else
+      yield {
+        step,
+        time: step,
+        truth: undefined,
+        truths: new Map(places.map((place, i) => [String(i + 1), place])),
+        observations,
+      };
   }
 }
 
@@ -137,12 +163,13 @@ function* replay(
   positionAt: PositionAt,
 ): Generator<Moment, void> {
   for (let step = 1; step <= steps; step++) {
-    const truth = recording.truthAt(step);
-    const middle = recording.startTime + (step - 0.5) * (scenario.recording?.step ?? 1);
-    const delays = recording.delaysAt(step);
+    const time = recording.startTime + (step - 0.5) * (scenario.recording?.step ?? 1);
+    const truths = new Map(
+      [...recording.truthsAt(step)].map(([target, place]) => [target, addVectors(place, layout.origin, -1)]),
+    );
     const observations = recording
-      .readingsAt(step)
-      .map((readings, k) => ({ readings, delays: delays[k], position: positionAt(k, middle) }));
-    yield { step, time: middle, truth: truth ? addVectors(truth, layout.origin, -1) : undefined, observations };
+      .observedAt(step)
+      .map((observed, k) => ({ ...observed, position: positionAt(k, time) }));
+    yield { step, time, truth: truths.get(''), truths, observations };
   }
 }

@@ -75,8 +75,11 @@ test('a damaged recording gives finite numbers or is refused', () => {
     expectFinite([
       recording.steps,
       recording.startTime,
-      ...recording.readingsAt(1).flat(2),
-      ...(recording.truthAt(1) ?? []),
+      ...recording
+        .observedAt(1)
+        .map(({ readings }) => readings)
+        .flat(2),
+      ...(recording.truthsAt(1).get('') ?? []),
     ]);
   });
 });

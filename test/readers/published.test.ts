@@ -31,11 +31,14 @@ describe.skipIf(recordings === '')('files as published (needs LCDPF_RECORDINGS)'
     const published = readAsPublished('ble.mbd', 'ble-rectangle', ['recording.readings', 'recording.truth']);
     const converted = read(join(recordings, 'ble-rectangle', 'scenario.yaml'));
     const bySensor = (recording: Recording): number[][] =>
-      recording.readingsAt(1).map((_, sensor) => allReadings(recording).flatMap((step) => step[sensor].flat()));
+      recording
+        .observedAt(1)
+        .map(({ readings }) => readings)
+        .map((_, sensor) => allReadings(recording).flatMap((step) => step[sensor].flat()));
     expect([published.steps, published.notes]).toEqual([converted.steps, []]);
     expect(bySensor(published)).toEqual(bySensor(converted));
     for (let step = 2; step < converted.steps; step++) {
-      const [[x, y], [u, v]] = [published.truthAt(step) ?? [], converted.truthAt(step) ?? []];
+      const [[x, y], [u, v]] = [published.truthsAt(step).get('') ?? [], converted.truthsAt(step).get('') ?? []];
       expect(Math.hypot(x - u, y - v)).toBeLessThan(0.1);
     }
   });
@@ -45,8 +48,11 @@ describe.skipIf(recordings === '')('files as published (needs LCDPF_RECORDINGS)'
     const converted = read(join(recordings, 'uwb-trolley', 'scenario.yaml'));
     expect(allReadings(published).flat(3)).toHaveLength(2000 * 8);
     for (let step = 1; step < published.steps; step++) {
-      expect(published.readingsAt(step)).toEqual(
-        converted.readingsAt(step).map((some) => expect.arrayContaining(some)),
+      expect(published.observedAt(step).map(({ readings }) => readings)).toEqual(
+        converted
+          .observedAt(step)
+          .map(({ readings }) => readings)
+          .map((some) => expect.arrayContaining(some)),
       );
     }
   });

@@ -44,12 +44,19 @@ describe('readings', () => {
   });
 
   test('at one time are ordered by value', () => {
-    expect(recordingOf(`${HEADER}0,a,3\n0,a,1\n0,a,2`).readingsAt(1)[0]).toEqual([[1], [2], [3]]);
+    expect(
+      recordingOf(`${HEADER}0,a,3\n0,a,1\n0,a,2`)
+        .observedAt(1)
+        .map(({ readings }) => readings)[0],
+    ).toEqual([[1], [2], [3]]);
   });
 
   test('may be vectors', () => {
     const recording = recordingOf('time,sensor,value2,value1\n0,a,2,1\n0,b,,1');
-    expect([recording.readingSize, recording.readingsAt(1)]).toEqual([2, [[[1, 2]], []]]);
+    expect([recording.readingSize, recording.observedAt(1).map(({ readings }) => readings)]).toEqual([
+      2,
+      [[[1, 2]], []],
+    ]);
   });
 
   test.each([0, 0.128, -50, 1581252284.78])('on a boundary fall in the later step, from %d s', (start) => {
@@ -135,7 +142,13 @@ describe('what is ambiguous', () => {
     const ids = ['a', 'Küche€'];
     expect(refusal(() => recordingOf(content, {}, ids))).toMatch(new RegExp(`^readings.csv, line 2: .*${key}`));
     const recording = recordingOf(content, settings, ids);
-    expect([recording.startTime, recording.readingsAt(1).flat(2)]).toEqual([startTime, [value]]);
+    expect([
+      recording.startTime,
+      recording
+        .observedAt(1)
+        .map(({ readings }) => readings)
+        .flat(2),
+    ]).toEqual([startTime, [value]]);
   });
 });
 
@@ -175,7 +188,7 @@ describe('a mapping', () => {
 describe('the truth', () => {
   test('is interpolated at the middle of each step that it spans', () => {
     const recording = recordingOf(CLEAN, { truth: save('truth.csv', 'time,x,y,z\n12.5,3,6,9\n11.2,,,\n11,0,0,0') });
-    expect([1, 2, 3, 4].map(recording.truthAt)).toEqual([null, [1, 2], [3, 6], null]);
+    expect([1, 2, 3, 4].map((step) => recording.truthsAt(step).get('') ?? null)).toEqual([null, [1, 2], [3, 6], null]);
     expect(recording.hasTruth).toBe(true);
   });
 
@@ -186,7 +199,7 @@ describe('the truth', () => {
       truthColumns: { x: 4, y: 5 },
       units: { truth: 'cm' },
     });
-    expect(recording.truthAt(1)).toEqual([0.5, 1]);
+    expect(recording.truthsAt(1).get('')).toEqual([0.5, 1]);
   });
 
   test('of another time scores nothing, and says so', () => {

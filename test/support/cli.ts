@@ -25,9 +25,10 @@ export function scratch(files: Record<string, string> = {}) {
   return folder;
 }
 
-export function launch(command: string, args: string[], cwd: string, env = {}) {
-  const child = spawn(command, args, { cwd, env: { ...process.env, ...env }, stdio: ['ignore', 'pipe', 'pipe'] });
+export function launch(command: string, args: string[], cwd: string, env = {}, stdin = 'ignore') {
+  const child = spawn(command, args, { cwd, env: { ...process.env, ...env }, stdio: [stdin, 'pipe', 'pipe'] });
   children.add(child);
+  child.stdin?.on('error', () => {});
   const output = { stdout: '', stderr: '' };
   child.stdout.on('data', (text) => (output.stdout += text));
   child.stderr.on('data', (text) => (output.stderr += text));
@@ -54,7 +55,8 @@ export function launch(command: string, args: string[], cwd: string, env = {}) {
   return { child, output, ended, until };
 }
 
-export const start = (args: string[], cwd = scratch()) => launch(process.execPath, [MAIN, ...args], cwd);
+export const start = (args: string[], cwd = scratch(), stdin?: string) =>
+  launch(process.execPath, [MAIN, ...args], cwd, {}, stdin);
 export const lcdpf = (args: string[], cwd = scratch()) => start(args, cwd).ended;
 
 /** Runs a command that must succeed, and parses what it prints. */

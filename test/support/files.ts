@@ -26,7 +26,9 @@ export function recordingOf(
 }
 
 export function allReadings(recording: Recording): number[][][][] {
-  return Array.from({ length: recording.steps }, (_, index) => recording.readingsAt(index + 1));
+  return Array.from({ length: recording.steps }, (_, index) =>
+    recording.observedAt(index + 1).map(({ readings }) => readings),
+  );
 }
 
 /** The message of the InputError that `action` must throw, without the scratch folder. */

@@ -1,5 +1,6 @@
 import type { Exchange } from '../../src/consensus/exchange.js';
 import { Network } from '../../src/consensus/network.js';
+import { Surroundings } from '../../src/consensus/surroundings.js';
 import { Examiner } from '../../src/findings/examiner.js';
 import { MemoryNetwork } from '../../src/memory/network.js';
 import { loadScenario } from '../../src/scenario/load.js';
@@ -79,11 +80,12 @@ export function inLockStep<T>(links: number[][], exchanges: Exchange<T>[]): T[] 
 export function networksOf(links: number[][], method: string, rounds: number | 'auto', notices: string[] = []) {
   const settings = { method, rounds, metropolisRounds: rounds === 'auto' ? 15 : rounds };
   const networks = links.map(
-    (others, k) => new Network(k, others, links.length, settings, { sums: true }, k + 1, (text) => notices.push(text)),
+    (others, k) =>
+      new Surroundings(k, others, links.length, settings, { sums: true }, k + 1, (text) => notices.push(text)),
   );
   inLockStep(
     links,
     networks.map((network) => network.setUp()),
   );
-  return networks;
+  return networks.map((around) => new Network(around));
 }

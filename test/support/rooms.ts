@@ -184,3 +184,34 @@ export const MISHAPS = {
     return { lost: true };
   },
 };
+
+/** Several walks through one room, each with its own offset. `spans` gives the shares of the time in which a tag is there. */
+export function tagged(seed: number, count: number, model = 'range', given = {}, spans = {}) {
+  const base = room(seed, model, given);
+  const { sensors, step, steps, seconds } = base;
+  const names = Array.from({ length: count }, (_, t) => `t${t + 1}`);
+  const walks = names.map((tag, t) => {
+    const [later, offset, [from, until]] = [97 * t, (t % 3) * 2 * base.sigma, spans[tag] ?? [0, 1]];
+    const rows = base.rows
+      .filter(({ time }) => time >= from * seconds && time < until * seconds)
+      .map(({ time, sensor }) => {
+        const value = base.exact(sensors[sensor.slice(1)], time + later) + offset + base.sigma * base.random.normal();
+        return { time, sensor, value, tag };
+      });
+    return { rows, truth: Array.from({ length: steps + 1 }, (_, n) => [n * step, ...base.at(n * step + later)]) };
+  });
+  const files = {
+    ...filesOf(base),
+    'readings.csv': `time,sensor,value,tag\n${walks
+      .flatMap(({ rows }) => rows)
+      .sort((a, b) => a.time - b.time)
+      .map(({ time, sensor, value, tag }) => `${time.toFixed(4)},${sensor},${value.toPrecision(5)},${tag}\n`)
+      .join('')}`,
+    'truth.csv': `time,x,y,tag\n${walks.flatMap(({ truth }, t) => truth.map((row) => `${row},${names[t]}\n`)).join('')}`,
+    'scenario.yaml': JSON.stringify({
+      ...base.scenario,
+      recording: { ...base.scenario.recording, columns: { target: 'tag' } },
+    }),
+  };
+  return { ...base, files, alone: walks.map((walk) => ({ ...base, ...walk })) };
+}

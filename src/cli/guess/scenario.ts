@@ -61,9 +61,10 @@ export function guessScenario(paths: readonly string[], file: string): Guessed {
   const sensorColumn = table.find(layout.columns?.sensor ?? 'sensor');
   const tags = new TagWatch(table, sensorColumn);
   for (const row of rows) tags.see(row, ids.indexOf(row.cells[sensorColumn ?? -1] ?? ''));
-  const where = tags.choice && { column: tags.choice.column, equals: tags.choice.tags[0] };
+  const target = layout.format ? undefined : tags.choice?.column;
+  if (target) layout.columns = { ...layout.columns, target };
   const timeUnit = table.rows.untimed ? undefined : timeUnitOf(cellsOf(layout.columns?.time, 'time'));
-  const settings: RecordingSettings = { readings, step: 0.1, ...layout, where, units: { time: timeUnit?.value } };
+  const settings: RecordingSettings = { readings, step: 0.1, ...layout, units: { time: timeUnit?.value } };
   const samples = readReadings(settings, ids, 'rssi').readings;
   if (samples.count === 0) throw new InputError(`${readings} has no reading with a time from any of the sensors`);
   const title = layout.format
@@ -99,10 +100,6 @@ export function guessScenario(paths: readonly string[], file: string): Guessed {
   guess('recording.pattern', { value: layout.pattern, why: 'from its commonest kind of line' });
   const isUsual = layout.columns && Object.entries(layout.columns).every(([key, column]) => key === column);
   guess('recording.columns', { value: isUsual ? undefined : layout.columns, why: 'from their names and cells' });
-  guess('recording.where', {
-    value: where,
-    why: `one of the tags ${listed((tags.choice?.tags ?? []).map((tag) => JSON.stringify(tag)))}`,
-  });
   guess(
     'recording.step',
     table.rows.untimed

@@ -2,13 +2,12 @@ import type { MapFrame, Place, RunData } from '../page-format.js';
 import { byId, html, say, svg } from './dom.js';
 import { planView } from './plan-view.js';
 import { SensorMarks } from './sensor-marks.js';
-import { estimateShapes, meanEstimate, type Projection, path, projectionOf } from './shapes.js';
+import { estimateShapes, meanEstimate, type Projection, path, projectionOf, TRAIL_FRAMES, trail } from './shapes.js';
+import { drawTargets, targetShapes } from './targets.js';
 
 const TALLEST = 500;
 /** Room for the name of a sensor at the edge. */
 const PADDING_PIXELS = 28;
-/** A longer trail would hide the map. */
-const TRAIL_FRAMES = 1500;
 
 function boxOf(places: readonly Place[]): { centre: Place; reach: Place } {
   const [x, y] = [0, 1].map((axis) => [
@@ -33,12 +32,6 @@ function fieldOf({ manifest, frames }: RunData, estimated: ReadonlyArray<Place |
   return [...known, ...estimated.filter((place) => place !== undefined).filter(near)];
 }
 
-/** A line through places, as one piece for each, broken where a place is missing. */
-function trail(places: ReadonlyArray<Place | undefined>, { pixel }: Projection, index: number): string[] {
-  const recent = places.slice(Math.max(0, index - TRAIL_FRAMES), index + 1);
-  return recent.map((place, i) => (place ? `${recent[i - 1] ? 'L' : 'M'}${pixel(place)}` : ''));
-}
-
 export class FieldMap {
   private readonly axes = html('div');
   private readonly links = svg('g', { class: 'drawing' });
@@ -59,12 +52,23 @@ export class FieldMap {
     const { frames, frameStride, manifest } = data;
     this.estimated = frames.map(meanEstimate);
     const size = { width: byId('map').clientWidth, height: TALLEST, padding: PADDING_PIXELS };
-    const [axes, clip] = planView({ ...size, ...boxOf(fieldOf(data, this.estimated)), labels: ['x (m)', 'y (m)'] });
+    const [axes, clip] = planView({
+      ...size,
+      ...boxOf(
+        fieldOf(data, [
+          ...this.estimated,
+          ...frames.flatMap(({ targets = [] }) => targets.map(({ estimate: [x, y] }): Place => [x, y])),
+        ]),
+      ),
+      labels: ['x (m)', 'y (m)'],
+    });
     this.axes.replaceChildren(axes);
     this.layer.style.clipPath = clip;
     this.projection = projectionOf(axes);
-    byId('key-truth').hidden = !frames.some(({ truth }) => truth);
-    byId('key-smoothed').hidden = !data.smoothed;
+    drawTargets(data);
+    byId('key-estimate').hidden = manifest.namesTargets === true;
+    byId('key-truth').hidden = !frames.some(({ truth, targets }) => truth || targets?.some((each) => each.truth));
+    byId('key-smoothed').hidden = !data.smoothed || manifest.namesTargets === true;
     byId('key-area').hidden = !manifest.area;
     byId('key-down').hidden = !frames.some(({ down }) => down.length > 0);
     byId('key-cut').hidden = !frames.some(({ cutLinks }) => cutLinks);
@@ -76,7 +80,8 @@ export class FieldMap {
     );
   }
 
-  show({ manifest, frames, smoothed = [] }: RunData, frame: MapFrame, sensor: number): void {
+  show(data: RunData, frame: MapFrame, sensor: number): void {
+    const { manifest, frames, smoothed = [] } = data;
     const { projection } = this;
     if (!projection) return;
     const places = frame.positions ?? manifest.sensors.map(({ position: [x, y] }): Place => [x, y]);
@@ -96,8 +101,12 @@ export class FieldMap {
       path('estimated-track', trail(this.estimated, projection, index)),
       path(
         'smoothed-track',
-        trail([...Array(Math.max(0, frames.length - smoothed.length)), ...smoothed], projection, index),
+        trail(
+          smoothed.filter(([target, step]) => !target && step <= frame.step).map(([, , place]) => place),
+          projection,
+        ),
       ),
+      ...targetShapes(data, frame, projection),
       path('true-track', trail(truths, projection, index)),
       ...estimateShapes(frame, sensor, projection),
     );

@@ -35,7 +35,20 @@ export function meanEstimate(frame: MapFrame): Place | undefined {
   return estimates.length > 0 ? [mean(0), mean(1)] : undefined;
 }
 
-function ellipse(estimate: Estimate, { pixel, pixelsPerMetre }: Projection): string {
+/** A longer trail would hide the map. */
+export const TRAIL_FRAMES = 1500;
+
+/** A line through places up to `index`, as one piece for each, broken where a place is missing. */
+export function trail(
+  places: ReadonlyArray<Place | Estimate | undefined>,
+  { pixel }: Projection,
+  index = places.length,
+): string[] {
+  const recent = places.slice(Math.max(0, index - TRAIL_FRAMES), index + 1);
+  return recent.map((place, i) => (place ? `${recent[i - 1] ? 'L' : 'M'}${pixel(place)}` : ''));
+}
+
+export function ellipse(estimate: Estimate, { pixel, pixelsPerMetre }: Projection): string {
   const [x, y] = pixel(estimate);
   const [major, minor] = [tidy(estimate[2] * pixelsPerMetre), tidy(estimate[3] * pixelsPerMetre)];
   // The screen's y axis points down.

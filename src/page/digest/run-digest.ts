@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { ELLIPSE_95, rmse } from '../../score/errors.js';
 import type { Load } from '../../store/run-format.js';
-import { RUN_FILES, type RunManifest } from '../../store/run-format.js';
+import { RUN_FILES, type RunManifest, targetsOf } from '../../store/run-format.js';
 import { type EstimateRow, StepReader, type StoredStep } from '../../store/step-reader.js';
 import { type RunSummary, readRunManifest } from '../../store/summary.js';
 import { shorten } from '../../text/numbers.js';
@@ -21,11 +21,17 @@ export function placeOf([x, y]: readonly number[]): Place {
   return [shorten(x), shorten(y)];
 }
 
-function estimateOf({ mean, plan: [xx, xy, yy] }: EstimateRow): Estimate {
+function estimateOf({ mean, plan: [xx, xy, yy] }: Omit<EstimateRow, 'sensor'>): Estimate {
   const gap = Math.hypot((xx - yy) / 2, xy);
   const [major, minor] = [gap, -gap].map((offset) => Math.sqrt(ELLIPSE_95[2] * Math.max(0, (xx + yy) / 2 + offset)));
   const angle = Math.atan2(2 * xy, xx - yy) / 2;
   return [...placeOf(mean), Number(major.toPrecision(3)), Number(minor.toPrecision(3)), Number(angle.toFixed(2))];
+}
+
+type Residuals = MapFrame['residuals'];
+
+function largestOf(a: Residuals, b: Residuals): Residuals {
+  return a && b ? a.map((value, k) => (Math.abs(b[k] ?? 0) > Math.abs(value ?? 0) ? b[k] : value)) : (a ?? b);
 }
 
 /** Turns a run folder into the data of its page. It reads each byte once, and what it holds is bounded. */
@@ -108,13 +114,25 @@ export class RunDigest {
 
   private frameOf({ record, estimates }: StoredStep): MapFrame {
     const { sensors } = this.manifest;
+    const records = targetsOf(record).map(([, own]) => own);
     const bySensor = new Map(estimates.map((row) => [row.sensor, estimateOf(row)]));
     return {
       step: record.step,
       truth: record.truth && placeOf(record.truth),
       doubted: record.doubted,
-      residuals: record.residuals,
-      disagreeing: record.disagreeing,
+      targets: record.targets?.flatMap(([target, { answer, truth }]) => {
+        if (!answer) return [];
+        const [[xx, xy], [, yy]] = answer.reported ?? answer.state.covariance;
+        return {
+          target,
+          estimate: estimateOf({ mean: [...answer.state.mean], plan: [xx, xy, yy] }),
+          truth: truth && placeOf(truth),
+        };
+      }),
+      residuals: records.map(({ residuals }) => residuals).reduce(largestOf, undefined),
+      disagreeing: record.targets
+        ? [...new Set(records.flatMap(({ disagreeing = [] }) => disagreeing))]
+        : record.disagreeing,
       error: rmse(record.errors),
       estimates: sensors.map((_, k) => bySensor.get(k) ?? null),
       down: sensors.flatMap(({ id }, k) => (this.down.has(id) ? [k] : [])),

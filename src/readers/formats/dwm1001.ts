@@ -9,12 +9,16 @@ const LEC = new RegExp(String.raw`AN\d+,([0-9A-F]{4}),${NUMBER},${NUMBER},${NUMB
 const LES = new RegExp(String.raw`\b([0-9A-F]{4})\[${NUMBER},${NUMBER},${NUMBER}\]=${NUMBER}`, 'gi');
 const START = /DIST,\d|\b[0-9A-F]{4}\[-?\d/i;
 
+export function dwm1001Steps(text: string): number {
+  return text.split('\n').filter((line) => START.test(line) && !line.startsWith('# ')).length;
+}
+
 export function looksLikeDwm1001(text: string): boolean {
   return text.search(LEC) >= 0 || text.search(LES) >= 0;
 }
 
 /** The ranges that a DWM1001 tag's shell prints, each with its anchor's position. A line with no time is one step. */
-export function dwm1001Rows(text: string, stepSeconds: number): Rows {
+export function dwm1001Rows(text: string, stepSeconds: number, stepsBefore = 0): Rows {
   const first = text.search(START);
   const untimed = timeIn(text.slice(text.lastIndexOf('\n', first) + 1, Math.max(first, 0))) === '';
   let steps = 0;
@@ -30,7 +34,7 @@ export function dwm1001Rows(text: string, stepSeconds: number): Rows {
     untimed,
     pointIsDecimal: true,
     forEach(visit) {
-      steps = 0;
+      steps = stepsBefore;
       forEach(visit);
     },
   };

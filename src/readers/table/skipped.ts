@@ -4,8 +4,15 @@ import type { Table } from './table.js';
 export class Skipped {
   private readonly causes = new Map<string, { count: number; line: number }>();
 
-  constructor(private readonly table: Table) {
-    const { names, height } = table.header;
+  /** Unknown sensors that have a count of their own. */
+  readonly strangers = new Set<string>();
+
+  /** The lines of a stream that came before those now being read. */
+  offset = 0;
+
+  constructor(private readonly path: string) {}
+
+  addTitles({ header: { names, height } }: Table): void {
     // With no names to go by, a damaged first row looks like a title.
     if (names.length === 0 && height > 0)
       this.causes.set('line(s) above the first row of data', { count: height, line: 1 });
@@ -15,16 +22,23 @@ export class Skipped {
   readonly otherLine = (line: number): void => this.add('line(s) of other text', line);
 
   /** `cause` follows a count, and `(s)` in it marks the plural. */
-  add(cause: string, line: number): void {
+  add(cause: string, lineInPiece: number): void {
+    const line = lineInPiece + this.offset;
     const tally = this.causes.get(cause);
-    if (tally) tally.count++;
-    else this.causes.set(cause, { count: 1, line });
+    if (tally) {
+      tally.count++;
+      tally.line = Math.min(tally.line, line);
+    } else this.causes.set(cause, { count: 1, line });
+  }
+
+  get kinds(): number {
+    return this.causes.size;
   }
 
   notes(): string[] {
     return [...this.causes].map(([cause, { count, line }]) => {
       const [ending, where] = count === 1 ? ['', 'on'] : ['s', 'first on'];
-      return `${this.table.path}: skipped ${count} ${cause.replace('(s)', ending)}, ${where} line ${line}`;
+      return `${this.path}: skipped ${count} ${cause.replace('(s)', ending)}, ${where} line ${line}`;
     });
   }
 }

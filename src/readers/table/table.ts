@@ -27,6 +27,13 @@ export interface TableLayout {
   mappingKey?: string;
 }
 
+/** Some lines of a stream. */
+export interface Piece {
+  text: string;
+  /** The DWM1001 lines before them, each of which was a step. */
+  steps: number;
+}
+
 /** A text file as rows and columns. Rows are visited, never held, so a large file costs little more than its text. */
 export class Table {
   readonly header: Header;
@@ -38,8 +45,9 @@ export class Table {
     readonly path: string,
     private readonly layout: TableLayout,
     readonly settings: RecordingSettings | undefined,
+    private readonly piece?: Piece,
   ) {
-    const text = readText(path, LIMITS.tableBytes, settings?.encoding);
+    const text = piece?.text ?? readText(path, LIMITS.tableBytes, settings?.encoding);
     if (!/\S/.test(text)) throw new InputError(`${path} is empty`);
     this.rows = this.withLines(() => this.rowsIn(text));
     this.header = this.rows.header;
@@ -76,12 +84,21 @@ export class Table {
         }
         const width = cells.findLastIndex(Boolean) + 1;
         if (names.length > 0 && width > names.length) {
+          // In a stream it is two lines run together.
+          if (this.piece) {
+            skip?.(line);
+            return;
+          }
           const hint = separator === ',' ? '. A cell with a comma, a decimal comma too, needs quotes' : '';
           this.fail(line, `the row has ${width} cells and the header has ${names.length}${hint}`);
         }
         visit({ cells, line });
       }),
     );
+  }
+
+  get isPiece(): boolean {
+    return this.piece !== undefined;
   }
 
   /** Whether it is the readings file, which a device may have written. */
@@ -102,7 +119,7 @@ export class Table {
   private rowsIn(text: string): Rows {
     const { format, pattern, step = 1 } = (this.isLog && this.settings) || {};
     if (pattern !== undefined) return patternRows(text, pattern);
-    if (format === 'dwm1001') return dwm1001Rows(text, step);
+    if (format === 'dwm1001') return dwm1001Rows(text, step, this.piece?.steps);
     if (format === 'espresense') return espresenseRows(text);
     if (looksLikeJson(text)) return jsonRows(text);
     const rows = delimitedRows(text, [...this.layout.required, ...(this.layout.usual ?? [])]);

@@ -1,6 +1,7 @@
 import { type DestinationStream, type Logger, pino } from 'pino';
-import { addVectors, type Vector } from '../../math/matrix.js';
+import type { Gaussian } from '../../math/gaussian.js';
 import type { Observation } from '../../models/measurement.js';
+import type { SharedSettings } from '../../peer/briefing.js';
 import type { Frame } from '../../peer/frame.js';
 import type { StepReport } from '../../wire/report.js';
 import { addTraffic, noTraffic } from '../../wire/tally.js';
@@ -19,16 +20,23 @@ export function logStep(
   step: number,
   { readings }: Observation,
   report: StepReport,
-  origin: Vector,
+  shared: SharedSettings,
 ): void {
+  const [origin, dimensions] = [shared.origin, shared.dimensions / shared.sources];
   for (const message of [...report.warnings, ...report.notices]) log.warn({ step }, message);
-  const { reals, messages, bytes } = report.traffic.reduce((sum, row) => addTraffic(sum, row), noTraffic());
+  const { reals, messages, bytes, packets } = report.traffic.reduce((sum, row) => addTraffic(sum, row), noTraffic());
   if (step === 0) {
     log.info({ reals, messages, bytes }, 'set up');
     return;
   }
   const plain = readings.map((reading) => (reading.length === 1 ? reading[0] : reading));
   const reading = plain.length > 1 ? plain : (plain[0] ?? null);
-  const estimate = report.position && addVectors(report.position.mean, origin);
-  log.info({ step, reading, estimate, effectiveParticles: report.effectiveParticles, reals, messages, bytes }, 'step');
+  const absolute = ({ mean }: Gaussian): number[] => mean.map((value, i) => value + origin[i % dimensions]);
+  const estimate = report.tags
+    ? Object.fromEntries(report.tags.map(({ target, position }) => [target, absolute(position)]))
+    : report.position && absolute(report.position);
+  log.info(
+    { step, reading, estimate, effectiveParticles: report.effectiveParticles, reals, messages, bytes, packets },
+    'step',
+  );
 }

@@ -1,0 +1,130 @@
+// A sensor with no coordinator: its steps come from the wall clock, and its readings from its own input.
+
+import { setTimeout as sleep } from 'node:timers/promises';
+import { destination, type Logger } from 'pino';
+import type { Vector } from '../src/math/matrix.js';
+import type { Modules } from '../src/peer/assemble.js';
+import { Peer } from '../src/peer/peer.js';
+import type { RawReading } from '../src/readers/readings.js';
+import { dealt } from '../src/readers/steps.js';
+import type { StreamReader } from '../src/readers/stream.js';
+import type { Skipped } from '../src/readers/table/skipped.js';
+import { createLog, logStep } from '../src/store/logs/writer.js';
+import type { Assignment } from '../src/wire/control.js';
+import type { Credentials } from '../src/wire/handshake.js';
+import { listen } from '../src/wire/listen.js';
+import { type StepReport, stepReport } from '../src/wire/report.js';
+import type { Moment } from '../src/world/world.js';
+import { Neighbours } from './neighbours.js';
+import { Rounds } from './rounds.js';
+
+/** A link that is silent for this many steps, and at least this long, is dialled anew: TCP would take far longer to recover. */
+const SILENT_STEPS = 10;
+const LEAST_SILENT_MS = 2000;
+/** A sensor that has fallen further behind the clock than this skips to the present. */
+const MOST_BEHIND_STEPS = 8;
+const MOST_WAITING_READINGS = 10_000;
+const CLOCK_STEPS = 300;
+
+export interface LoneOptions {
+  assignment: Omit<Assignment, 'step' | 'shipLogs'>;
+  modules: Modules;
+  host: string;
+  port: number;
+  /** The neighbours' addresses. */
+  urls: string[];
+  credentials: Credentials;
+  texts: AsyncIterable<string>;
+  reader: StreamReader;
+  skipped: Skipped;
+  positionAt(time: number): Vector;
+  signal: AbortSignal;
+  onStep(moment: Moment, report: StepReport): void;
+}
+
+/** Step n runs from n to n + 1 times the step's length since 1970, and is tracked as soon as it is over. */
+export async function runLoneSensor(options: LoneOptions): Promise<void> {
+  const { credentials, host, modules, port, signal } = options;
+  const { briefing, logLevel } = options.assignment;
+  const { shared, self } = briefing;
+  const stepMs = 1000 * shared.motion.stepSeconds;
+  const present = (): number => Math.floor(Date.now() / stepMs);
+  const log = createLog(
+    self.id,
+    logLevel,
+    destination({ fd: 2, sync: true }).on('error', () => {}),
+  );
+  const timeoutMs = Math.min(options.assignment.timeoutMs, Math.max(LEAST_SILENT_MS, SILENT_STEPS * stepMs));
+  const assignment = { ...options.assignment, timeoutMs, step: present(), shipLogs: false, stepMs };
+  const neighbours = new Neighbours(assignment, credentials, log);
+  const start = (): [Peer, Rounds] => {
+    const peer = new Peer(briefing, modules, true);
+    return [peer, new Rounds(peer, neighbours, assignment, log)];
+  };
+  let [peer, rounds] = start();
+  await listen({
+    host,
+    port,
+    name: self.id,
+    credentials,
+    refuses: (caller) => neighbours.refuses(caller),
+    onConnection: (caller, connection) => neighbours.accept(caller, connection),
+    onStranger: (from, reason) => log.warn({ from }, `refused a connection: ${reason}`),
+  });
+  log.info({ host, port, neighbours: assignment.neighbours.map(({ id }) => id) }, 'listening');
+  neighbours.setAddresses(options.urls);
+  const waiting: RawReading[] = [];
+  void readInput(options, waiting, log);
+
+  for (let step = present(); !signal.aborted; step++) {
+    const wait = (step + 1) * stepMs - Date.now();
+    if (wait > 2 * stepMs + 1 || wait < -MOST_BEHIND_STEPS * stepMs) {
+      log.warn(
+        { step },
+        `the clock is ${Math.round(-wait)} ms from this step's end, so the sensor goes on from the present`,
+      );
+      // Steps cannot be run twice, so after a clock that was set back it starts afresh.
+      if (wait > 0) {
+        neighbours.closeAll();
+        neighbours.setAddresses(options.urls);
+        [peer, rounds] = start();
+      }
+      step = present() - 1;
+      continue;
+    }
+    await sleep(Math.max(0, Math.ceil(wait)), undefined, { signal }).catch(() => {});
+    if (signal.aborted) break;
+    const time = ((step + 0.5) * stepMs) / 1000;
+    const over = waiting.findIndex((reading) => reading.time >= ((step + 1) * stepMs) / 1000);
+    const readings = waiting
+      .splice(0, over < 0 ? waiting.length : over)
+      .filter((reading) => reading.time >= time - stepMs / 1000);
+    const observation = { ...dealt(readings, 1, time)[0], position: options.positionAt(time) };
+    if (step % CLOCK_STEPS === 0) for (const link of neighbours.links) link?.tellClock();
+    await rounds.runStep(step, observation);
+    const report = stepReport(peer.result, shared.dimensions, neighbours.tally.take());
+    logStep(log, step, observation, report, shared);
+    options.onStep({ step, time, truth: undefined, observations: [observation] }, report);
+  }
+  neighbours.closeAll();
+  for (const note of options.skipped.notes()) log.warn(note);
+  log.info('finished');
+}
+
+/** Stamps each of this sensor's readings as it arrives. Without them it still passes on what its neighbours say. */
+async function readInput(
+  { assignment, reader, skipped, texts }: LoneOptions,
+  into: RawReading[],
+  log: Logger,
+): Promise<void> {
+  for await (const text of texts) {
+    const [time, kinds] = [Date.now() / 1000, skipped.kinds];
+    for (const reading of reader.read(text)) {
+      if (reading.sensor !== assignment.briefing.index) continue;
+      if (into.length < MOST_WAITING_READINGS) into.push({ ...reading, sensor: 0, time });
+      else skipped.add('reading(s) past the most for one step', reading.line);
+    }
+    for (const note of skipped.notes().slice(kinds)) log.warn(note);
+  }
+  log.warn('the input has ended, and the sensor goes on without readings');
+}

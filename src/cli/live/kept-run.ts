@@ -1,0 +1,63 @@
+import { appendFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { stringify } from 'yaml';
+import type { PacedStep } from '../../readers/pacer.js';
+import { targetColumn } from '../../scenario/recording-keys.js';
+import { RUN_FILES } from '../../store/run-format.js';
+import { toJson, writeWhole } from '../../store/stored.js';
+import { readRunManifest } from '../../store/summary.js';
+import { csvLine } from '../../text/csv.js';
+import type { StreamWorld } from '../../world/stream.js';
+
+const READINGS = 'readings.csv';
+const LOG = 'readings.log';
+
+/** Keeps a stream's readings in its run's folder, with a scenario that repeats the run from them. */
+export class KeptRun {
+  private opening = '';
+  private folder: string | undefined;
+  private steps = 0;
+
+  /** A DWM1001 log is kept as it came, since it may list the anchors and have no times. */
+  constructor(private readonly keepsText: boolean) {}
+
+  begin(folder: string, { scenario, briefings }: StreamWorld): void {
+    const { recording } = scenario;
+    if (!recording) return;
+    const isTagged = targetColumn(recording) !== undefined;
+    const { readingSize } = briefings[0].self;
+    const values = readingSize === 1 ? ['value'] : Array.from({ length: readingSize }, (_, i) => `value${i + 1}`);
+    const plain = { readings: READINGS, step: recording.step, columns: isTagged ? { target: 'target' } : undefined };
+    const kept = this.keepsText ? { ...recording, readings: LOG } : plain;
+    this.folder = folder;
+    writeWhole(join(folder, RUN_FILES.scenario), stringify({ ...scenario, recording: kept }));
+    appendFileSync(
+      join(folder, kept.readings),
+      this.keepsText ? this.opening : csvLine(['time', 'sensor', ...values, ...(isTagged ? ['target'] : [])]),
+    );
+  }
+
+  addText(text: string): void {
+    if (!this.keepsText) return;
+    if (this.folder) appendFileSync(join(this.folder, LOG), text);
+    else this.opening += text;
+  }
+
+  addStep({ step, readings }: PacedStep, ids: readonly string[]): void {
+    this.steps = step;
+    if (this.keepsText || !this.folder) return;
+    const rows = readings.map(({ time, sensor, values, target }) =>
+      csvLine([time, ids[sensor], ...values, ...(target ? [target] : [])]),
+    );
+    appendFileSync(join(this.folder, READINGS), rows.join(''));
+  }
+
+  /** Only now is it known how long the run was, and what it left out. */
+  end(notes: string[]): void {
+    if (!this.folder) return;
+    writeWhole(
+      join(this.folder, RUN_FILES.manifest),
+      toJson({ ...readRunManifest(this.folder), plannedSteps: this.steps, notes }),
+    );
+  }
+}

@@ -1,0 +1,99 @@
+import { createReadStream, statSync } from 'node:fs';
+import { runLoneSensor } from '../../../sensor-node/lone.js';
+import { InputError } from '../../errors.js';
+import { addVectors } from '../../math/matrix.js';
+import { StreamReader } from '../../readers/stream.js';
+import { Skipped } from '../../readers/table/skipped.js';
+import { byTarget } from '../../score/targets.js';
+import { textsOf } from '../../text/decode.js';
+import { nearest, shown, suggestion } from '../../text/wording.js';
+import { layOut } from '../../world/layout.js';
+import { deploy, positionsOf } from '../../world/world.js';
+import { readSecret, readTls } from '../credentials.js';
+import { containModulesHere } from '../modules.js';
+import type { ScenarioFlags, SecurityFlags } from '../options.js';
+import { interruption } from '../signals.js';
+import { patientOutput, positionLine } from './lines.js';
+import { liveScenario } from './scenario.js';
+
+export interface LoneFlags extends ScenarioFlags, SecurityFlags {
+  id: string;
+  scenario: string;
+  input?: string;
+  /** Only if it was given. */
+  host?: string;
+}
+
+/** `lcdpf sensor --scenario`. Of the scenario it hands on only what a coordinator would have told this sensor. */
+export async function loneSensor(flags: LoneFlags): Promise<never> {
+  containModulesHere();
+  const { id, input = '-' } = flags;
+  const [scenario, settings] = liveScenario(flags.scenario, flags);
+  const layout = layOut(scenario);
+  const deployment = await deploy(scenario, layout, [settings.columns?.value ?? 1].flat().length);
+  const { briefings, ids, modules } = deployment;
+  const index = ids.indexOf(id);
+  if (index < 0) throw new InputError(`--id is ${id}, which is no sensor${suggestion(nearest(id, ids))}`);
+  const tls = readTls(flags);
+  const secret = readSecret(flags.secretFile);
+  const addressOf = (k: number): URL => {
+    const { address } = layout.sensors[k];
+    const scheme = tls ? 'wss:' : 'ws:';
+    if (address && URL.canParse(address) && new URL(address).protocol === scheme && /:\d+\/?$/.test(address))
+      return new URL(address);
+    throw new InputError(
+      `${scenario.network.sensors ?? 'network.sensors'}: the address of ${ids[k]} is ${shown(address)}: expected ${scheme}//HOST:PORT`,
+    );
+  };
+  const own = addressOf(index);
+  const briefing = briefings[index];
+  const urls = briefing.neighbours.map((k) => addressOf(k).href);
+  if (input !== '-' && statSync(input, { throwIfNoEntry: false })?.isDirectory() !== false) {
+    throw new InputError(`--input ${input} is no file, pipe or device`);
+  }
+
+  const ending = new AbortController();
+  interruption().addEventListener('abort', () => ending.abort());
+  const write = patientOutput(() => ending.abort());
+  const skipped = new Skipped('the input');
+  const positionAt = positionsOf(deployment);
+  let isBlocked = false;
+  await runLoneSensor({
+    assignment: {
+      briefing,
+      neighbours: briefing.neighbours.map((k, n) => ({
+        id: ids[k],
+        plan: { ...deployment.faults[index].links[n], cuts: [] },
+      })),
+      timeoutMs: 1000 * scenario.wire.timeout,
+      delayMs: 1000 * scenario.faults.delay,
+      logLevel: scenario.log.level,
+    },
+    modules,
+    host: flags.host ?? own.hostname.replace(/^\[|\]$/g, ''),
+    port: Number(own.port || (tls ? 443 : 80)),
+    urls,
+    credentials: { secret: () => secret, tls },
+    texts: textsOf(input === '-' ? process.stdin : createReadStream(input), settings.encoding),
+    reader: new StreamReader(settings, ids, scenario.measurement.model, skipped, index),
+    skipped,
+    positionAt: (time) => positionAt(index, time),
+    signal: ending.signal,
+    onStep(moment, report) {
+      const lines = byTarget(deployment, moment, [report]).flatMap(({ target, reports: [each] }) => {
+        if (!each?.position) return [];
+        const position = { ...each.position, mean: addVectors(each.position.mean, layout.origin) };
+        const first = { time: Number(moment.time.toFixed(6)), sensor: id, target: target || undefined };
+        return positionLine(first, position, each.trusted ?? false, layout.globe);
+      });
+      // The neighbours cannot wait, so positions that nobody reads are dropped.
+      if (isBlocked) return;
+      const drained = write(lines.join(''));
+      isBlocked = drained !== undefined;
+      void drained?.then(() => {
+        isBlocked = false;
+      });
+    },
+  });
+  process.exit(0);
+}

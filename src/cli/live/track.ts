@@ -1,0 +1,113 @@
+import { openLivePage } from '../../../coordinator/live/live-page.js';
+import { conductRun } from '../../../coordinator/run.js';
+import { marginal } from '../../math/gaussian.js';
+import { MemoryNetwork } from '../../memory/network.js';
+import { copiesThatFit } from '../../memory/room.js';
+import { byTarget, namesTargets } from '../../score/targets.js';
+import { type Judged, Judgement } from '../../store/judgement.js';
+import { type StepRecord, targetsOf } from '../../store/run-format.js';
+import { textsOf } from '../../text/decode.js';
+import { type StreamWorld, streamWorld } from '../../world/stream.js';
+import { type Moment, setUpMoment } from '../../world/world.js';
+import { containModulesHere } from '../modules.js';
+import type { RunFlags } from '../options.js';
+import { interruption } from '../signals.js';
+import { nearby } from '../tables.js';
+import { KeptRun } from './kept-run.js';
+import { patientOutput, positionLine } from './lines.js';
+import { liveScenario } from './scenario.js';
+
+const say = (message: string): void => void process.stderr.write(`${message}\n`);
+const warn = (message: string): void => say(`Warning: ${message}`);
+
+/** `lcdpf track`: readings on standard input, and positions on standard output. */
+export async function track(file: string | undefined, flags: RunFlags): Promise<void> {
+  containModulesHere();
+  const [scenario, settings] = liveScenario(file, flags);
+  const ending = new AbortController();
+  interruption().addEventListener('abort', () => ending.abort());
+  const write = patientOutput(() => ending.abort());
+  const isServed = flags.live === true || flags.livePort !== undefined;
+  const kept = isServed || flags.out !== undefined ? new KeptRun(settings.format === 'dwm1001') : undefined;
+  let written: Promise<void> | undefined;
+  let kinds = 0;
+
+  const world: StreamWorld = await streamWorld(scenario, settings, {
+    texts: textsOf(process.stdin, settings.encoding),
+    signal: ending.signal,
+    onText(text) {
+      kept?.addText(text);
+      // Each kind of bad line is told of when it first comes, and counted at the end.
+      for (const note of world.skipped.notes().slice(kinds)) warn(note);
+      kinds = world.skipped.kinds;
+    },
+    onStep(step) {
+      kept?.addStep(step, world.ids);
+      return written;
+    },
+  });
+
+  const told = new Set<string>();
+  function print(judged: Judged): void {
+    const lines = targetsOf(judged, namesTargets(world)).flatMap(([target, { answer, doubted }]) => {
+      if (!answer) return [];
+      const { mean, covariance } = marginal(answer.state, scenario.dimensions);
+      const position = { mean, covariance: answer.reported ?? covariance };
+      return positionLine({ time: judged.time, target: target || undefined }, position, !doubted, world.layout.globe);
+    });
+    written = write(lines.join(''));
+    for (const { kind, sensors, message } of judged.verdict?.findings ?? []) {
+      if (!told.has(`${kind} ${sensors}`)) say(`Finding (${kind}): ${message}`);
+      told.add(`${kind} ${sensors}`);
+    }
+  }
+
+  if (kept) await trackIntoFolder(world, kept, flags, isServed, print);
+  else await trackOnly(world, print);
+  await written;
+  for (const note of world.skipped.notes()) warn(note);
+  // Standard input may still be open.
+  process.stdin.destroy();
+}
+
+async function trackOnly(world: StreamWorld, print: (judged: Judged) => void): Promise<void> {
+  copiesThatFit(world);
+  const [network, judgement] = [new MemoryNetwork(world), new Judgement(world)];
+  const told = new Set<string>();
+  network.step(0, setUpMoment(world).observations);
+  for await (const moment of world.moments()) {
+    const reports = network.step(moment.step, moment.observations);
+    for (const notice of reports.flatMap((report) => report?.notices ?? []))
+      if (told.size < told.add(notice).size) warn(notice);
+    print(judgement.of(moment, reports, byTarget(world, moment, reports)));
+  }
+}
+
+async function trackIntoFolder(
+  world: StreamWorld,
+  kept: KeptRun,
+  flags: RunFlags,
+  isServed: boolean,
+  print: (judged: Judged) => void,
+): Promise<void> {
+  const live = isServed ? await openLivePage({ host: '127.0.0.1', port: flags.livePort ?? 0 }, warn) : undefined;
+  async function* moments(): AsyncGenerator<Moment, void> {
+    yield* world.moments();
+    kept.end(world.skipped.notes());
+  }
+  async function onFolder(folder: string): Promise<void> {
+    kept.begin(folder, world);
+    live?.show(folder);
+    if (live) say(`Live page: ${live.url}`);
+  }
+  try {
+    const onStep = (record: StepRecord): void => {
+      for (const notice of record.notices ?? []) warn(notice);
+      if (record.step > 0) print(record);
+    };
+    const { folder } = await conductRun({ world: { ...world, moments }, out: flags.out, onFolder, onStep });
+    say(`Run folder: ${nearby(folder)}`);
+  } finally {
+    await live?.close();
+  }
+}

@@ -1,0 +1,62 @@
+import { addVectors, apply, dot, inverse, type Matrix, type Vector } from '../math/matrix.js';
+import { type Points, pointAt } from '../math/points.js';
+import type { Random } from '../math/random.js';
+import type { AdditiveNoise, Measurement, Observation, Reading } from './measurement.js';
+
+/** Each source's position, from all of them in a row. */
+export function placesIn(joint: Vector, sources: number): number[][] {
+  const size = joint.length / sources;
+  const places: number[][] = [];
+  for (let i = 0; i < joint.length; i += size) places.push(joint.slice(i, i + size));
+  return places;
+}
+
+/** A reading in which several sources' signals add up, with the Gaussian noise of one. */
+export class SourceSum implements Measurement {
+  readonly additive: AdditiveNoise;
+  private readonly precision: Matrix;
+
+  constructor(
+    private readonly single: Measurement,
+    private readonly noise: AdditiveNoise,
+    private readonly sources: number,
+  ) {
+    this.precision = inverse(noise.covariance);
+    this.additive = {
+      covariance: noise.covariance,
+      difference: noise.difference,
+      expected: (joint, sensor) => this.signals(joint, sensor).reduce((a, b) => addVectors(a, b)),
+    };
+  }
+
+  addLogLikelihood(into: Float64Array, targets: Points, { readings, position }: Observation): void {
+    if (readings.length === 0) return;
+    for (let j = 0; j < into.length; j++) {
+      const expected = this.additive.expected(pointAt(targets, j), position);
+      for (const reading of readings) {
+        const residual = this.noise.difference(reading, expected);
+        into[j] -= dot(residual, apply(this.precision, residual)) / 2;
+      }
+    }
+  }
+
+  sample(joint: Vector, sensor: Vector, random: Random): Reading {
+    const first = this.single.sample(placesIn(joint, this.sources)[0], sensor, random);
+    return this.signals(joint, sensor)
+      .slice(1)
+      .reduce((a, b) => addVectors(a, b), first);
+  }
+
+  /** These two are for a reading of one number. */
+  expected(joint: Vector, sensor: Vector): number {
+    return this.additive.expected(joint, sensor)[0];
+  }
+
+  residual(a: number, b: number): number {
+    return a - b;
+  }
+
+  private signals(joint: Vector, sensor: Vector): Vector[] {
+    return placesIn(joint, this.sources).map((place) => this.noise.expected(place, sensor));
+  }
+}

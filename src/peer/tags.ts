@@ -1,0 +1,153 @@
+// A filter for each tag. A sensor that hears a tag leases a track for it, and the lease rides on the tag's parts.
+
+import { type Exchange, type Part, SILENCE } from '../consensus/exchange.js';
+import { Lanes } from '../consensus/lanes.js';
+import { Network } from '../consensus/network.js';
+import { treeSum } from '../consensus/tree.js';
+import type { Estimate, Filter, FilterContext, FilterKind, TagSettings } from '../filters/filter.js';
+import { type Observation, ofTarget } from '../models/measurement.js';
+
+/** A step's estimate, or with tags each one's. */
+export type Outcome = Estimate | Map<string, Estimate> | undefined;
+
+export interface Tracker {
+  step(observation: Observation, step: number): Exchange<Outcome>;
+}
+
+export function trackerFor(kind: FilterKind, context: FilterContext): Tracker {
+  return context.tags ? new Tags(kind, context, context.tags) : kind.create(context);
+}
+
+/** A tag that has just come gets this share of the lease, and its age on top, so a passing phone soon gives its place up. */
+const FIRST_SHARE = 0.2;
+const LEAST_STEPS = 10;
+
+interface Tag {
+  /** Its first step, and the last of its lease. */
+  start: number;
+  until: number;
+  network: Network;
+  filter?: Filter;
+}
+
+class Tags implements Tracker {
+  private readonly tags = new Map<string, Tag>();
+  private now = 0;
+  private wasFull = false;
+
+  constructor(
+    private readonly kind: FilterKind,
+    private readonly context: FilterContext,
+    private readonly settings: TagSettings,
+  ) {}
+
+  *step(observation: Observation, step: number): Exchange<Outcome> {
+    const { tags } = this;
+    const { tree } = this.context.network.around;
+    this.now = step;
+    for (const [target, tag] of tags) if (tag.until < step) tags.delete(target);
+    for (const { network } of tags.values()) network.appointment.beginStep(step);
+    for (const target of new Set(observation.targets)) this.renew(target);
+
+    const estimates = new Map<string, Estimate>();
+    const lanes = new Lanes({ heralds: () => this.heralds(), hear: (part) => this.hear(part) });
+    const begun = new Set<string>();
+    const begin = (latestStart: number, after: number): void => {
+      for (const [target, tag] of this.admitted()) {
+        if (tag.start > latestStart || begun.has(target)) continue;
+        begun.add(target);
+        const header = (): Omit<Part, 'target' | 'phase' | 'values'> => ({
+          ...this.leaseOf(tag),
+          call: tag.network.appointment.pending,
+        });
+        lanes.add(
+          { target, header, exchange: this.track(target, tag, ofTarget(observation, target), estimates) },
+          after,
+        );
+      }
+    };
+    // On a tree one sum tells every sensor of a new tag, whose track can then begin in the same step.
+    begin(tree ? step - 1 : step, 0);
+    if (tree || begun.size === 0)
+      lanes.add({ target: '', exchange: this.carry(), header: () => ({ startsIn: 0, endsIn: 0 }) });
+    yield* lanes.run((target, round) => tree && target === '' && begin(step, round));
+    return estimates;
+  }
+
+  private *track(target: string, tag: Tag, observation: Observation, into: Map<string, Estimate>): Exchange<void> {
+    const { context, now } = this;
+    tag.filter ??= this.kind.create({
+      ...context,
+      network: tag.network,
+      rejoins: now > tag.start,
+      sharedRandom: (...name) => context.sharedRandom('tag', target, ...name),
+      warn: (message) => context.warn(`${target}: ${message}`),
+    });
+    const estimate = yield* tag.filter.step(observation, now);
+    if (estimate) into.set(target, estimate);
+  }
+
+  /** Frames for word of new tags to ride on. */
+  private *carry(): Exchange<void> {
+    const { sensorCount, settings, tree } = this.context.network.around;
+    if (tree) yield* treeSum(tree, sensorCount, { phase: '', values: SILENCE });
+    else
+      for (let round = 0; round < settings.metropolisRounds; round++)
+        yield { phase: '', values: SILENCE, accepts: () => false };
+  }
+
+  private renew(target: string): void {
+    const { context, now, settings } = this;
+    const { network } = context;
+    // Flooding's rounds always reach every sensor.
+    const wait = network.around.tree ? 0 : this.kind.needs.sums ? network.stepsOfWord : 1;
+    const tag = this.tags.get(target) ?? this.open(target, now + wait);
+    if (!tag) return;
+    const lease = Math.max(LEAST_STEPS, FIRST_SHARE * settings.silenceSteps) + Math.max(0, now - tag.start);
+    tag.until = Math.max(tag.until, Math.max(now, tag.start) + Math.ceil(Math.min(lease, settings.silenceSteps)));
+  }
+
+  private hear({ target, startsIn, endsIn, call, phase }: Part): void {
+    const { now, settings } = this;
+    // A tag that others already track is joined in the next step.
+    const start = now + startsIn - (phase !== '' && !this.tags.has(target) ? 1 : 0);
+    const tag = this.tags.get(target) ?? this.open(target, start, true);
+    if (!tag) return;
+    if (!tag.filter) tag.start = Math.min(tag.start, start);
+    tag.until = Math.max(tag.until, now + Math.min(endsIn, startsIn + settings.silenceSteps));
+    if (call) tag.network.appointment.propose(call);
+  }
+
+  /** Sensors may each admit a last tag at once, so there is room to hear of more than are tracked. */
+  private open(target: string, start: number, isHearsay = false): Tag | undefined {
+    const { context, settings, tags } = this;
+    if (tags.size >= settings.most * (isHearsay ? 4 : 1)) {
+      if (!this.wasFull)
+        context.network.around.notify(
+          `more than ${settings.most} tags were heard at once, and the newest had to wait: see tags.most`,
+        );
+      this.wasFull = true;
+      return undefined;
+    }
+    const tag: Tag = { start, until: start, network: new Network(context.network.around) };
+    tag.network.appointment.beginStep(this.now);
+    tags.set(target, tag);
+    return tag;
+  }
+
+  /** In an order that all sensors share. */
+  private admitted(): Array<[string, Tag]> {
+    const byAge = [...this.tags].sort(([a, first], [b, second]) => first.start - second.start || (a < b ? -1 : 1));
+    for (const [target] of byAge.splice(this.settings.most)) this.tags.delete(target);
+    return byAge;
+  }
+
+  private leaseOf({ start, until }: Tag): Pick<Part, 'startsIn' | 'endsIn'> {
+    return { startsIn: Math.max(0, start - this.now), endsIn: until - this.now };
+  }
+
+  private heralds(): Part[] {
+    const fresh = [...this.tags].filter(([, { filter, start }]) => !filter && start >= this.now);
+    return fresh.map(([target, tag]) => ({ target, phase: '', values: SILENCE, ...this.leaseOf(tag) }));
+  }
+}

@@ -1,0 +1,84 @@
+import { join } from 'node:path';
+import { parse } from 'csv-parse/sync';
+import { expect, test } from 'vitest';
+import { FILTERS } from '../../src/filters/table.js';
+import { createNetwork, run } from '../../src/index.js';
+import { json, read, scratch, sets } from '../support/cli.js';
+import { tagged } from '../support/rooms.js';
+
+const fileOf = ({ files }) => join(scratch(files), 'scenario.yaml');
+const inMemory = (recording, set = {}) =>
+  run(fileOf(recording), { inProcess: true, out: scratch(), set: { 'filter.name': 'lean', ...set } });
+const rowsOf = ({ folder }, file) => parse(read(folder, file), { columns: true });
+
+test.each(Object.keys(FILTERS))('%s tracks each tag', async (name) => {
+  const recording = tagged(1, 3, 'range', { steps: 40, count: 6, sigma: 0.1, keys: {} });
+  const held = { 'measurement.sigma': 0.2, 'motion.sigma': 0.5, 'filter.degree': 2 };
+  const summary = await inMemory(recording, { 'filter.name': name, ...held });
+  const last = rowsOf(summary, 'track.csv').slice(-3);
+  expect(last.map(({ target }) => target)).toEqual(['t1', 't2', 't3']);
+  for (const [t, { x, y }] of last.entries()) {
+    const [, u, v] = recording.alone[t].truth.at(-1);
+    expect(Math.hypot(x - u, y - v)).toBeLessThan(1);
+  }
+});
+
+test.each(['lean', 'lc-dpf', 'cpf', 'flooding'])(
+  '%s has the same bits for tags over sockets, with loss and a crash',
+  async (filter) => {
+    const faults = { loss: 0.1, crashes: [{ sensor: 'a1', step: 8, restart: 14 }] };
+    const args = [
+      'run',
+      fileOf(tagged(2, 2, 'range', { steps: 25, count: 4 }, { t2: [0.2, 1] })),
+      '--filter',
+      filter,
+      ...sets({ faults }),
+    ];
+    const [sockets, memory] = await Promise.all([json(args), json([...args, '--in-process'])]);
+    expect(read(sockets.folder, 'estimates.csv')).toBe(read(memory.folder, 'estimates.csv'));
+    expect(sockets.traffic.bytesPerStep).toBe(sockets.traffic.socketBytesPerStep);
+    expect(sockets.targets.map(({ target }) => target)).toEqual(['t1', 't2']);
+  },
+);
+
+test('a tag is found when it comes, and dropped when it has been silent', async () => {
+  const summary = await inMemory(tagged(4, 2, 'range', { steps: 200 }, { t2: [0.25, 0.5] }), { 'tags.silence': 2 });
+  const steps = rowsOf(summary, 'track.csv').flatMap(({ step, target }) => (target === 't2' ? Number(step) : []));
+  expect([steps[0], steps.at(-1), steps.length]).toEqual([51, 120, 70]);
+});
+
+test('passing phones neither push a tag out nor spoil the verdict', async () => {
+  const recording = tagged(6, 1, 'rssi', { steps: 100 });
+  recording.files['readings.csv'] += Array.from(
+    { length: 400 },
+    (_, i) => `${(2 + i * 0.1).toFixed(2)},a${i % 2},-90,phone${i}\n`,
+  ).join('');
+  const { targets, trusted, notices } = await inMemory(recording, { 'tags.most': 6 });
+  expect(targets[0]).toMatchObject({ target: 't1', steps: 100, lost: false });
+  expect([trusted, notices.join()]).toEqual([true, expect.stringContaining('more than 6 tags')]);
+});
+
+test('a recording with one tag is stored as one target', async () => {
+  const summary = await inMemory(tagged(1, 1, 'range', { steps: 20 }));
+  expect([summary.targets, summary.lost]).toEqual([undefined, false]);
+  expect(read(summary.folder, 'estimates.csv')).not.toContain('target');
+});
+
+test('the library gives each tag’s estimates', async () => {
+  const network = await createNetwork(
+    { network: { grid: 2, jitter: 0 }, measurement: { model: 'range' }, filter: { name: 'lean' } },
+    { tags: true },
+  );
+  const places = { cart: [2, 3], dog: [8, 6] };
+  const readings = Object.entries(places).flatMap(([target, [x, y]]) =>
+    network.sensors.map(({ id, position: [u, v] }) => ({ sensor: id, target, value: Math.hypot(x - u, y - v) })),
+  );
+  const { estimates } = network.step(readings);
+  expect(estimates).toHaveLength(8);
+  for (const {
+    target,
+    position: [x, y],
+  } of estimates)
+    expect(Math.hypot(x - places[target][0], y - places[target][1])).toBeLessThan(0.1);
+  expect(() => network.step([{ sensor: 's01', value: 1 }])).toThrow('needs a target');
+});

@@ -1,0 +1,88 @@
+import { spawnSync } from 'node:child_process';
+import { createServer } from 'node:net';
+import { expect, onTestFinished, test } from 'vitest';
+import { launch, MAIN, scratch, waitFor } from '../support/cli.js';
+import { filesOf, room } from '../support/rooms.js';
+
+const has = (program) => spawnSync('which', [program]).status === 0;
+const linesOf = (text: string) =>
+  text
+    .split('\n')
+    .slice(0, -1)
+    .flatMap((line) => (line.startsWith('{') ? JSON.parse(line) : []));
+
+/** Feeds the target at its start until it is found, and then falls silent until that shows. */
+async function expectTracked(recording, send: () => void, heard: () => string) {
+  const latest = () => linesOf(heard()).at(-1) ?? {};
+  const feeding = setInterval(send, 100);
+  onTestFinished(() => clearInterval(feeding));
+  const [x, y] = recording.at(0);
+  await waitFor(() => latest().trusted && Math.hypot(latest().x - x, latest().y - y) < 1.5, 'the target', 60);
+  clearInterval(feeding);
+  const found = latest();
+  await waitFor(() => latest().trusted === false, 'positions in the silence', 60);
+  return found;
+}
+
+test.runIf(has('mosquitto'))(
+  'ESPresense comes in from a broker, and positions go back to it (needs mosquitto)',
+  async () => {
+    const recording = room(1, 'rssi');
+    const probe = createServer();
+    const port = await new Promise((done) => probe.listen(0, '127.0.0.1', () => done(probe.address().port)));
+    await new Promise((done) => probe.close(done));
+    const scenario = { ...recording.scenario, recording: { format: 'espresense', step: 0.2 } };
+    const cwd = scratch({
+      ...filesOf(recording),
+      'home.yaml': JSON.stringify(scenario),
+      'broker.conf': `listener ${port} 127.0.0.1\nallow_anonymous true\n`,
+    });
+    const broker = launch('mosquitto', ['-c', 'broker.conf'], cwd);
+    await broker.until(() => broker.output.stderr.includes('running'), 'the broker');
+    const at = ['-h', '127.0.0.1', '-p', String(port)];
+    const reader = launch('mosquitto_sub', [...at, '-t', 'lcdpf/position'], cwd);
+    const stages = [
+      launch('mosquitto_sub', [...at, '-v', '-t', 'espresense/devices/#'], cwd),
+      launch(process.execPath, [MAIN, 'track', 'home.yaml', '--filter', 'lean'], cwd, {}, 'pipe'),
+      launch('mosquitto_pub', [...at, '-l', '-t', 'lcdpf/position'], cwd, {}, 'pipe'),
+    ];
+    for (const i of [0, 1]) stages[i].child.stdout.pipe(stages[i + 1].child.stdin);
+    const rooms = recording.sensors.map(({ id }) =>
+      launch('mosquitto_pub', [...at, '-l', '-t', `espresense/devices/phone/${id}`], cwd, {}, 'pipe'),
+    );
+    const send = () => {
+      for (const [k, sensor] of recording.sensors.entries()) {
+        rooms[k].child.stdin.write(
+          `${JSON.stringify({ id: 'phone', rssi: recording.exact(sensor, 0) + recording.random.normal() })}\n`,
+        );
+      }
+    };
+    expect((await expectTracked(recording, send, () => reader.output.stdout)).target).toBe('phone');
+  },
+);
+
+test.runIf(has('script'))('a DWM1001’s lines are read from a terminal (needs script)', async () => {
+  const recording = room(2, 'range');
+  const cwd = scratch({
+    'tag.yaml': 'network: {range: 30}\nmeasurement: {model: range}\nrecording: {format: dwm1001, step: 0.1}\n',
+  });
+  const terminal = launch(
+    'script',
+    ['-qefc', `stty -echo; ${process.execPath} ${MAIN} track tag.yaml --filter lean`, '/dev/null'],
+    cwd,
+    {},
+    'pipe',
+  );
+  const anchors = () =>
+    recording.sensors.map((sensor, k) => {
+      const range = recording.exact(sensor, 0) + 0.03 * recording.random.normal();
+      return `AN${k},000${k},${sensor.x.toFixed(2)},${sensor.y.toFixed(2)},0.00,${range.toFixed(2)}`;
+    });
+  await expectTracked(
+    recording,
+    () => terminal.child.stdin.write(`DIST,${recording.count},${anchors()}\r`),
+    () => terminal.output.stdout,
+  );
+  terminal.child.stdin.write('\x04');
+  expect((await terminal.ended).status).toBe(0);
+});
