@@ -12,7 +12,11 @@ export function memoryDriver(world: Deployment, folder: RunFolder): Driver {
   const logs = ids.map(
     (id, k): Logger => createLog(id, scenario.log.level, { write: (line) => folder.append(folder.logFile(k), line) }),
   );
-  const network = new MemoryNetwork(world, (k, frame, delivered) => logRound(logs[k], frame, delivered));
+  const logsRounds = scenario.log.level === 'debug';
+  const network = new MemoryNetwork(
+    world,
+    logsRounds ? (k, frame, delivered) => logRound(logs[k], frame, delivered) : undefined,
+  );
   const whose = (key: 'from' | 'until', step: number): string[] =>
     ids.filter((_, k) => faults[k].crashes.some((span) => span[key] === step));
 

@@ -1,12 +1,13 @@
 #!/usr/bin/env node
 import { CommanderError } from 'commander';
 import { codeOf, InputError, messageOf, RunError } from '../errors.js';
-import { needsRelaunch, relaunch } from './address-space.js';
+import { endWithLauncher, needsRelaunch, relaunch } from './address-space.js';
 import { createProgram } from './program.js';
 
 // `lcdpf logs | head` closes the pipe, which is no error.
 process.stdout.on('error', (error) => process.exit(codeOf(error) === 'EPIPE' ? process.exitCode : 1));
 process.stderr.on('error', () => {});
+endWithLauncher();
 
 try {
   await (needsRelaunch() ? relaunch() : createProgram().parseAsync());

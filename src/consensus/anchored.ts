@@ -25,7 +25,7 @@ export function* anchored<T>(sum: Exchange<T>, anchor: Vector, shift: Shift): Ex
       values.set(round.values);
       values.set(anchor, round.values.length);
     }
-    const inbox = yield { ...round, values, accepts: (message) => round.accepts(split(message)) };
+    const inbox = yield { ...round, values, averages: undefined, accepts: (message) => round.accepts(split(message)) };
     next = sum.next(inbox.map(toOwnAnchor));
   }
 }

@@ -36,6 +36,11 @@ export interface Round extends Message {
   /** Rounds that it sits out before this one and after it, so that its rounds keep the same numbers as its neighbours'. */
   before?: number;
   after?: number;
+  /**
+   * It is the first of so many rounds of plain averaging. A driver that holds every sensor may do them all at once, in
+   * place in `values`, and answer with AVERAGED.
+   */
+  averages?: number;
   /** How many times it is sent, against loss. By default once. */
   copies?: number;
   /** Whether a neighbour's message, if not empty, has the right shape. */
@@ -45,6 +50,7 @@ export interface Round extends Message {
 /** A computation that talks to its neighbours, one round at a time, and ends with a T. */
 export type Exchange<T> = Generator<Round, T, Inbox>;
 
+export const AVERAGED: Inbox = [];
 export const NOBODY: readonly number[] = [];
 export const SILENCE = new Float64Array(0);
 

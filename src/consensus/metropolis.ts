@@ -1,4 +1,4 @@
-import type { Exchange, Inbox } from './exchange.js';
+import { AVERAGED, type Exchange, type Inbox } from './exchange.js';
 import type { Neighbourhood } from './neighbourhood.js';
 import type { Sum } from './summand.js';
 import { addScaled, roundMaker, type Summand, scaleInto } from './summand.js';
@@ -56,7 +56,11 @@ export function metropolis(around: Neighbourhood, rounds: number): Sum {
     current.set(values);
     const count = Math.floor(rounds * effort);
     for (let done = 0; done < count; done++) {
-      const mixed = mix(current, yield round(current), weights, spare);
+      const said = round(current);
+      if (done === 0 && !common && !summand.shortLengths) said.averages = count;
+      const inbox = yield said;
+      if (inbox === AVERAGED) break;
+      const mixed = mix(current, inbox, weights, spare);
       if (done === 0 && common) addScaled(mixed, common, 1 / size);
       spare = current;
       current = mixed;

@@ -49,7 +49,7 @@ export class Network {
         throw new RunError(`a sensor computed ${summand.values[i]} in phase ${summand.phase}`);
       }
     }
-    if (tree) return treeSum(tree, sensorCount, summand);
+    if (tree) return treeSum(tree, sensorCount, summand, effort);
     if (fastSum) return fastSum(summand, effort);
     if (settings.method === 'metropolis') return this.plainSum(summand, effort);
     // Its own phase, so that it is never mixed with the messages of a neighbour that has yet to fall back.

@@ -28,6 +28,8 @@ class Contact {
   /** The steps in a row in which its frame did not come, and the frames that those stand for. */
   misses = 0;
   missing = 0;
+  /** The frames that did not come later in this step. */
+  gaps = 0;
   /** The copies of its last frame that mattered. */
   copies = 1;
   judgedIn = 0;
@@ -62,7 +64,13 @@ export class SpanningTree {
 
   /** A sensor hears few frames itself, so it also goes by what its parent does. */
   get copies(): number {
-    return Math.max(this.loss.copies, this.contacts[this.parent]?.copies ?? 1);
+    return this.copiesFor(1);
+  }
+
+  /** More `effort` buys one more copy, once any frame has been lost. */
+  copiesFor(effort: number): number {
+    const own = this.loss.copies;
+    return Math.max(own > 1 && effort > 1 ? own + 1 : own, this.contacts[this.parent]?.copies ?? 1);
   }
 
   /** Set-up's rounds, in each of which every sensor tells its neighbours its place. */
@@ -93,17 +101,20 @@ export class SpanningTree {
     const contact = this.contacts[n];
     const isFirst = contact.judgedIn < this.step;
     contact.judgedIn = this.step;
-    // Later sums of a step may be ones that the neighbour has no part in.
-    if (!isFirst) return;
-    if (arrived === 0) {
+    if (isFirst) contact.gaps = 0;
+    const unheard = n === this.parent ? contact.copies : 1;
+    // Later sums of a step may be ones that the neighbour has no part in, so missing those does not count against it.
+    if (arrived === 0 && !isFirst) contact.gaps += unheard;
+    else if (arrived === 0) {
       contact.misses++;
-      contact.missing += n === this.parent ? contact.copies : 1;
-      return;
+      contact.missing += unheard;
     }
+    if (arrived === 0) return;
     // Only now is it known that the silence was loss.
-    this.loss.count(copies + contact.missing, copies - arrived + contact.missing);
-    contact.misses = contact.missing = 0;
-    contact.copies = copies;
+    const lost = contact.missing + contact.gaps;
+    this.loss.count(copies + lost, copies - arrived + lost);
+    contact.misses = contact.missing = contact.gaps = 0;
+    if (isFirst || copies > contact.copies) contact.copies = copies;
   }
 
   /** Takes up the place that it announced in the last step, and gives what there is to announce in this one. */

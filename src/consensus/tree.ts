@@ -17,6 +17,7 @@ class Timetable {
   constructor(
     private readonly tree: SpanningTree,
     private readonly length: number,
+    private readonly effort = 1,
   ) {}
 
   listen(at: number, round: Round, from: readonly number[]): Round {
@@ -25,7 +26,7 @@ class Timetable {
 
   send(at: number, round: Round, to: readonly number[]): Round {
     // An empty frame that is lost says the same as one that arrives.
-    if (round.values.length > 0) round.copies = this.tree.copies;
+    if (round.values.length > 0) round.copies = this.tree.copiesFor(this.effort);
     return this.at(at, round, to, NOBODY);
   }
 
@@ -44,12 +45,17 @@ class Timetable {
 }
 
 /** An exact sum: one frame up each branch, and one broadcast down from each parent. */
-export function* treeSum(tree: SpanningTree, sensorCount: number, summand: Summand): Exchange<Float64Array> {
+export function* treeSum(
+  tree: SpanningTree,
+  sensorCount: number,
+  summand: Summand,
+  effort = 1,
+): Exchange<Float64Array> {
   const { children, parent } = tree;
   const middle = sensorCount + 1;
   const depth = Math.min(tree.place.depth, sensorCount - 1);
   const round = roundMaker(summand);
-  const times = new Timetable(tree, 2 * middle);
+  const times = new Timetable(tree, 2 * middle, effort);
   const sum = summand.values.slice();
   if (children.length > 0) {
     const inbox = yield times.listen(middle - depth - 1, round(SILENCE), children);

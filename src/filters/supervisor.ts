@@ -115,17 +115,21 @@ export class Supervisor {
     }
     if (council && Council.isEarly(step + 1 - this.foundIn)) panel.call(step);
     const position = council?.honest(marginal(this.state, dimensions));
+    const { effectiveParticles, searched, jumped } = estimate;
+    const trusted = audits && this.isTrusted(before, audits);
     return {
-      ...estimate,
       state: this.state,
+      effectiveParticles,
+      searched,
+      jumped,
       position,
       motion: motion.linear,
       audits,
-      trusted: this.isTrusted(before, audits),
+      trusted,
     };
   }
 
-  private isTrusted(before: Gaussian, audits: readonly Audit[] = []): boolean {
+  private isTrusted(before: Gaussian, audits: readonly Audit[]): boolean {
     const { council, state } = this;
     const { dimensions } = this.context;
     const isBlind =

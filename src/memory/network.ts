@@ -6,6 +6,10 @@ import { arrivals, type LinkPlan, within } from '../wire/faults.js';
 import { type StepReport, stepReport } from '../wire/report.js';
 import { Tally } from '../wire/tally.js';
 import type { Deployment } from '../world/world.js';
+import { FlatAveraging } from './averaging.js';
+
+/** Up to here a round's number takes one byte, so all frames of a sum have one size. */
+const ONE_BYTE_ROUNDS = 128;
 
 /** A sensor in memory, and what is on its links in the present round. */
 class Station {
@@ -41,6 +45,7 @@ class Station {
 /** The driver that runs all sensors in one loop, with the same rounds, faults and counts as the one over sockets. */
 export class MemoryNetwork {
   private readonly stations: Station[];
+  private averaging: FlatAveraging | undefined;
   private readonly hasFaults: boolean;
   /** The sensors that wait for each round. */
   private readonly waiting = new Map<number, Station[]>();
@@ -105,6 +110,7 @@ export class MemoryNetwork {
       station.outgoing = station.next;
       if (station.next?.to || station.next?.from) isPlain = false;
     }
+    if (isPlain && !this.onRound && this.averageAtOnce()) return;
     for (const station of due) {
       const frame = station.outgoing as Frame;
       const delivered = isPlain ? this.exchangePlainly(station, frame) : this.exchange(station, frame);
@@ -112,6 +118,28 @@ export class MemoryNetwork {
       this.onRound?.(station.index, frame, delivered);
       station.next = station.peer?.advance(station.inbox, station.arrived);
     }
+  }
+
+  /** False unless all sensors are beginning the same plain sum. Its frames are counted, and never built. */
+  private averageAtOnce(): boolean {
+    const { stations } = this;
+    const rounds = stations[0].peer?.averages ?? 0;
+    const { phase, round, values } = stations[0].outgoing as Frame;
+    const isAlike = ({ outgoing, peer }: Station): boolean =>
+      peer?.averages === rounds && outgoing?.phase === phase && outgoing.values.length === values.length;
+    if (rounds === 0 || round + rounds > ONE_BYTE_ROUNDS || !stations.every(isAlike)) return false;
+    this.averaging ??= new FlatAveraging(stations.map(({ peer }) => (peer as Peer).around));
+    this.averaging.run(
+      stations.map(({ outgoing }) => (outgoing as Frame).values),
+      rounds,
+    );
+    for (const station of stations) {
+      const { dialled, neighbours, outgoing, tally } = station;
+      tally.sent(outgoing as Frame, neighbours.length, dialled, rounds);
+      tally.received(phase, rounds * neighbours.length);
+      station.next = station.peer?.skipAverages();
+    }
+    return true;
   }
 
   /** What `exchange` comes to when every sensor broadcasts and nothing is lost, as in most rounds of the paper's filter. */

@@ -8,6 +8,8 @@ const MEGABYTE = 2 ** 20;
 const SENSOR_BYTES = 30_000;
 const LINK_BYTES = 200;
 const PROCESS_BYTES = 35 * MEGABYTE;
+/** Measured: the addresses that a thread reserves, with room for its heap to grow. */
+const THREAD_ADDRESSES = 1200 * MEGABYTE;
 
 interface Sized {
   scenario: Scenario;
@@ -33,10 +35,12 @@ function refuse({ scenario, layout }: Sized, needed: number, allowed: number, re
   throw new InputError(`${what} need about ${size(needed)} of memory, and there are ${size(allowed)} here: ${remedy}`);
 }
 
-/** How many copies of a network fit in this process. If none does it refuses, since Node would abort. */
+/** How many copies of a network fit in this process, a thread each. If none does it refuses, since Node would abort. */
 export function copiesThatFit(network: Sized): number {
   const [needed, allowed] = [bytesOfNetwork(network) + PROCESS_BYTES, memoryOfProcess()];
-  return Math.floor(allowed / needed) || refuse(network, needed, allowed, 'use fewer of either');
+  // The main thread holds no copy.
+  const threads = Math.max(1, Math.floor(processLimit('address space') / (THREAD_ADDRESSES + needed)) - 1);
+  return Math.min(threads, Math.floor(allowed / needed)) || refuse(network, needed, allowed, 'use fewer of either');
 }
 
 /** Refuses a network that does not fit this machine with a process for each sensor. */

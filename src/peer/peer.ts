@@ -1,4 +1,4 @@
-import type { Exchange, Inbox, Round } from '../consensus/exchange.js';
+import { AVERAGED, type Exchange, type Inbox, type Round } from '../consensus/exchange.js';
 import { Network } from '../consensus/network.js';
 import type { Roll } from '../consensus/roll-call.js';
 import { Surroundings } from '../consensus/surroundings.js';
@@ -117,6 +117,19 @@ export class Peer {
       }
     }
     return this.proceed(exchange.next(inbox));
+  }
+
+  /** The rounds of plain averaging that its present frame begins, if every one of them would have the same header. */
+  get averages(): number {
+    const isPlain =
+      this.briefing.shared.precision === 'float64' && !this.around.troubled && !this.network.appointment.pending;
+    return (isPlain && this.said?.averages) || 0;
+  }
+
+  /** In place of `advance`, once a driver has done those rounds itself. */
+  skipAverages(): Frame | undefined {
+    this.round += this.averages - 1;
+    return this.exchange && this.proceed(this.exchange.next(AVERAGED));
   }
 
   private exchangeNotes(notes: Inbox<Frame>): Frame | undefined {

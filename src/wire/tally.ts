@@ -46,10 +46,11 @@ export class Tally {
 
   constructor(private readonly wire: Pick<SharedSettings, 'precision' | 'radio'>) {}
 
-  /** A frame, and each of its copies, left on `links` links, of which this sensor had `dialled` some. */
-  sent(frame: Frame, links: number, dialled: number): void {
+  /** A frame, and each of its copies, left on `links` links, of which this sensor had `dialled` some. So did one like it in each of so many `rounds`. */
+  sent(frame: Frame, links: number, dialled: number, rounds = 1): void {
     if (links === 0) return;
-    const { copies = 1, track } = frame;
+    const { track } = frame;
+    const copies = rounds * (frame.copies ?? 1);
     const radio = RADIOS[this.wire.radio];
     const size = frameBytes(frame, this.wire.precision);
     // Where a sensor is in the tree is news of who is alive, but in set-up every number counts.
@@ -60,7 +61,8 @@ export class Tally {
     row.messages += copies * links;
     row.bytes += copies * (dialled * framedBytes(size, true) + (links - dialled) * framedBytes(size, false));
     row.packets += copies * packetsOf(radio, size);
-    row.airSeconds += copies * airSecondsOf(radio, size);
+    // In whole nanoseconds, so that the order of adding changes no digit.
+    row.airSeconds = Math.round(1e9 * (row.airSeconds + copies * airSecondsOf(radio, size))) / 1e9;
     if (frame.parts) {
       for (const { phase, values, call } of frame.parts) {
         const own = values.length + (call ? 1 : 0);

@@ -1,4 +1,4 @@
-import { readFileSync, statSync, writeFileSync } from 'node:fs';
+import { readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { BrowserContextOptions, Page } from 'playwright-core';
 import { afterAll, afterEach, beforeAll, describe, expect, test } from 'vitest';
@@ -51,7 +51,15 @@ describe("the paper's run", () => {
       const cells = await page.locator(`tr:has(th:text-is("${name}")) td`).allInnerTexts();
       const { realsPerStep, bytesPerStep, linkRealsPerStep, messagesPerStep, deliveredPerStep } = rates;
       expect(cells.map((cell) => Number(cell.replaceAll(',', '')))).toEqual(
-        [realsPerStep, bytesPerStep, linkRealsPerStep, messagesPerStep, deliveredPerStep].map(Math.round),
+        [
+          realsPerStep,
+          bytesPerStep,
+          linkRealsPerStep,
+          messagesPerStep,
+          deliveredPerStep,
+          rates.packetsPerStep,
+          1000 * rates.airSecondsPerStep,
+        ].map(Math.round),
       );
     }
     expect(await numberIn(page, '.aside td >> nth=0')).toBe(traffic.floodingRealsPerStep);
@@ -173,6 +181,8 @@ test.each([4, 1, 0])('a run killed after %i lines of steps.jsonl says that it is
   const folder = await runInto(`partial-${kept}`, ...SMALL, '--steps', '9');
   const lines = readFileSync(join(folder, 'steps.jsonl'), 'utf8').split(/(?<=\n)/);
   writeFileSync(join(folder, 'steps.jsonl'), lines.slice(0, kept).join(''));
+  // A run that is killed never writes its summary.
+  rmSync(join(folder, 'summary.json'));
   await lcdpf('report', folder);
   const page = await open(folder);
   expect(await page.innerText('#status')).toContain(`Partial run: ${Math.max(0, kept - 1)} of 9 steps finished`);

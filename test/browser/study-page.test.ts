@@ -9,7 +9,7 @@ const browser = await launch();
 afterAll(() => browser.close());
 
 const folder = join(scratch, 'study');
-const FIGURES = ['rmse-by-step', 'armse-by-filter-particles', 'error-by-traffic'];
+const FIGURES = ['rmse-by-step', 'armse-by-filter-particles', 'error-by-traffic', 'error-by-air-time'];
 let summary: StudySummary;
 beforeAll(async () => {
   const flags = ['--filter', 'lean,cpf', '--sweep', 'filter.particles=100,200', '--runs', '2', '--steps', '10'];

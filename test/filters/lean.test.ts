@@ -8,9 +8,9 @@ const VELOCITY = { ...LEAN, 'motion.model': 'constant-velocity' };
 const SEEDS = [1, 2, 3, 4, 5, 6];
 
 test.each([
-  [LEAN, 600, 0.19],
-  [VELOCITY, 600, 0.145],
-  [{ ...VELOCITY, 'consensus.method': 'tree' }, 250, 0.14],
+  [LEAN, 100, 0.19],
+  [VELOCITY, 100, 0.14],
+  [{ ...VELOCITY, 'consensus.method': 'metropolis' }, 600, 0.145],
 ])(
   'with %j it sends under %i reals for an error under %d m, and its ellipses are honest',
   async (settings, reals, armse) => {

@@ -213,3 +213,13 @@ describe('section 5, the simulation', () => {
     expect(await armseOf('lc-dpf')).toBeLessThan(Math.min(0.24, 1.15 * (await armseOf('cpf'))));
   });
 });
+
+test('the unscented update counts each of several readings', async () => {
+  const { contexts, observations } = await sensorsOf(LINEAR);
+  const [once] = observations;
+  const twice = { ...once, readings: [...once.readings, ...once.readings] };
+  const update = unscentedInformation(contexts[0].measurement.additive, PREDICTED, 1, twice);
+  const { mean, covariance } = toGaussian(addInformation(toInformation(PREDICTED), update));
+  const exact = kalman(PREDICTED, [once, once]);
+  expectClose([mean, ...covariance], [exact.mean, ...exact.covariance], 1e-9);
+});

@@ -4,7 +4,7 @@ import { expect, test } from 'vitest';
 import { launch, ROOT, read, scratch } from '../support/cli.js';
 
 const PROGRAM = `import { createNetwork, type MeasurementModel, run, type RunSummary } from 'lcdpf';
-const summary: RunSummary = await run({ steps: 2, network: { grid: 2 } }, { inProcess: true });
+const summary: RunSummary = await run({ steps: 2 }, { inProcess: true });
 const network = await createNetwork({ network: { grid: 2 } });
 export const model: MeasurementModel = { logLikelihood: ([z], [x], { position }) => -Math.abs(z - x + position[0]) };
 // @ts-expect-error: the types know the keys.
@@ -53,5 +53,5 @@ test.each([
     'es2022',
     'main.ts',
   );
-  expect(await shell(cwd, process.execPath, 'main.js')).toBe('1980 4\n');
+  expect(await shell(cwd, process.execPath, 'main.js')).toBe('12375 4\n');
 });

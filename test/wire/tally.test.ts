@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
 import { ratesOf } from '../../src/store/summary.js';
-import { addTraffic, noTraffic } from '../../src/wire/tally.js';
+import { encodeFrame } from '../../src/wire/codec.js';
+import { addTraffic, noTraffic, Tally } from '../../src/wire/tally.js';
 import { track } from '../support/memory.js';
 
 const GRID = { 'network.grid': 3, 'network.jitter': 0 };
@@ -32,4 +33,20 @@ test('the track that a restarted sensor asks for counts on every link that carri
   const rows = rowsOf(run, 3, 'rejoin');
   expect(rows.length).toBeGreaterThanOrEqual(3);
   for (const { reals, linkReals, degree } of rows) expect(linkReals).toBe(reals * degree);
+});
+
+test('each copy of a frame counts, on every link and on the air', () => {
+  const frame = { step: 1, round: 1, phase: 'p', values: new Float64Array(20), copies: 3 };
+  const tally = new Tally({ precision: 'float64', radio: 'ieee-802.15.4' });
+  tally.sent(frame, 5, 2);
+  const size = encodeFrame(frame, 'float64').length;
+  const [row] = tally.take();
+  expect(row).toMatchObject({
+    reals: 60,
+    linkReals: 300,
+    messages: 15,
+    bytes: 3 * (5 * (size + 4) + 2 * 4),
+    packets: 6,
+  });
+  expect(row.airSeconds).toBeCloseTo(3 * 32e-6 * (size + 2 * 17), 9);
 });

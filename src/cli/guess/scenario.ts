@@ -93,7 +93,7 @@ export function guessScenario(paths: readonly string[], file: string): Guessed {
       ? { value: reach, why: 'sensors this many metres apart can talk to each other' }
       : { value: 1000, why: 'every sensor can talk to every other' },
   );
-  guess('measurement.model', model);
+  guess('measurement.model', layout.format ? { ...model, why: 'what this device measures' } : model);
   set('recording.readings', near(readings));
   set('recording.truth', near(truth));
   guess('recording.format', { value: layout.format, why: 'from the look of its lines' });

@@ -22,6 +22,7 @@ function stateOf({ manifest }: RunData, { down, estimates, truth }: MapFrame, se
   const { id } = manifest.sensors[sensor];
   const estimate = estimates[sensor];
   if (down.includes(sensor)) return `${id} is down at this step.`;
+  if (manifest.namesTargets) return `The estimates of ${id} are in its log.`;
   if (!estimate) return `${id} has no estimate at this step.`;
   const [x, y] = estimate;
   const above = manifest.dimensions === 3 ? ', seen from above' : '';

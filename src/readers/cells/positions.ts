@@ -39,7 +39,9 @@ export function placeReader(
   }
   if (!globe) return table.fail(table.header.line, 'it has lat and lon, so network.sensors must have them too');
   return (row) => {
-    const place = toMetres(globe, readDegrees(row));
+    const degrees = readDegrees(row);
+    if (degrees.some(Number.isNaN)) return [...degrees];
+    const place = toMetres(globe, degrees);
     const far = `that is over ${MOST_GLOBE_METRES / 1000} km from the first sensor. Are lat and lon swapped, or 0 for no fix?`;
     return Math.hypot(...place) > MOST_GLOBE_METRES ? table.fail(row.line, far) : place;
   };
