@@ -29,6 +29,26 @@ async function expectSameAsInMemory(cwd, args) {
 describe.runIf(process.env.LCDPF_DOCKER)('containers (needs LCDPF_DOCKER)', () => {
   beforeAll(() => docker(ROOT, 'build', '--tag', IMAGE, '.'), 600_000);
 
+  test('the example with no coordinator agrees on a track that it trusts', async () => {
+    const cwd = scratch();
+    cpSync(join(ROOT, 'examples/no-coordinator'), cwd, { recursive: true });
+    chmodSync(cwd, 0o755);
+    writeFileSync(join(cwd, '.env'), `LCDPF_IMAGE=${IMAGE}\nLCDPF_SECRET=a-secret-of-the-tests\n`);
+    const { output, until } = launch('docker', ['compose', 'up', '--no-build', '--no-color'], cwd);
+    const agreed = () => {
+      const lines = [...output.stdout.matchAll(/\{"time".*"trusted":true.*\}/g)].map(([line]) => JSON.parse(line));
+      return lines.find(
+        ({ time, x }) => lines.filter((other) => other.time === time && Math.abs(other.x - x) < 1e-6).length === 4,
+      );
+    };
+    try {
+      const { x, y } = await until(agreed, 'four sensors with one position');
+      expect(Math.hypot(x - 4, y - 3)).toBeLessThan(5);
+    } finally {
+      await docker(cwd, 'compose', 'down', '--timeout', '1');
+    }
+  });
+
   test('inputs and a module in a private folder are read, and ids that look like numbers stay ids', async () => {
     const ids = ['0o17', '0_x1', 'CON', 'coordinator'];
     const inputs = scratch({
