@@ -1,15 +1,15 @@
 import { spawnSync } from 'node:child_process';
-import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
+import { mkdtempSync, openSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 
-const MAIN = join(import.meta.dirname, '../dist/bin/lcdpf.js');
+export const MAIN = join(import.meta.dirname, '../dist/bin/lcdpf.js');
 
 export const scratch = mkdtempSync(join(tmpdir(), 'lcdpf-bench-'));
 process.on('exit', () => rmSync(scratch, { recursive: true }));
 
 /** Runs a Node program to its end: its seconds, its peak megabytes, and what it printed. */
-export function measure(args) {
+export function measure(args, input) {
   const peak = join(scratch, 'peak');
   const probe = `import { writeFileSync } from 'node:fs'; import { isMainThread } from 'node:worker_threads';
     if (isMainThread) process.on('exit', () => writeFileSync(${JSON.stringify(peak)}, String(process.resourceUsage().maxRSS)));`;
@@ -17,7 +17,7 @@ export function measure(args) {
   const { status, stdout, stderr } = spawnSync(
     process.execPath,
     ['--import', `data:text/javascript,${encodeURIComponent(probe)}`, ...args],
-    { cwd: scratch, encoding: 'utf8', maxBuffer: 1 << 28 },
+    { cwd: scratch, encoding: 'utf8', maxBuffer: 1 << 28, stdio: [input ? openSync(input) : 'ignore', 'pipe', 'pipe'] },
   );
   const seconds = (performance.now() - started) / 1000;
   if (status !== 0) throw new Error(`${args.join(' ')} failed:\n${stderr}`);

@@ -31,4 +31,4 @@ for (let repeat = 0; repeat < 3; repeat++) {
 
 const detail = times.map((pair) => pair.map((seconds) => `${seconds.toFixed(1)} s`).join(' to ')).join(', ');
 report('a networked run over bare ws', median(times.map(([ours, bare]) => ours / bare)), { most: 1.3 }, detail);
-report('the largest sensor, in resident MB', Math.max(...peaks), { most: 100 });
+report('the largest sensor, in resident MB', Math.max(...peaks), { most: 75 });

@@ -31,7 +31,7 @@ report(
 /** The live heap and the time per sensor and round, after `steps`. The first tenth warms the engine up. */
 async function inMemory(grid, steps, settings = {}) {
   const world = await buildWorld(loadScenario({ steps, network: { grid }, ...settings }));
-  const network = new MemoryNetwork(world, false);
+  const network = new MemoryNetwork(world);
   network.step(0, setUpMoment(world).observations);
   const warm = Math.ceil(steps / 10);
   const heap = () => {
@@ -66,3 +66,31 @@ for (const [frame, settings] of [
     detail,
   );
 }
+
+const lean = (grid, steps) =>
+  lcdpf(
+    'run',
+    '--in-process',
+    '--filter',
+    'lean',
+    '--steps',
+    steps,
+    '--set',
+    'motion.model=auto',
+    '--set',
+    `network.grid=${grid}`,
+  );
+const [fewer, more] = [5, 50].map((grid) => lean(grid, 200).result.traffic.packetsPerStep / grid ** 2);
+report(
+  'lean’s packets per sensor, 2,500 over 25',
+  more / fewer,
+  { most: 1.2 },
+  `${more.toFixed(2)} against ${fewer.toFixed(2)}`,
+);
+const { megabytes, result } = lean(100, 20);
+report(
+  'MB for lean with 10,000 sensors',
+  megabytes,
+  { most: 2000 },
+  `ARMSE ${result.armse.toFixed(3)} m, track ${result.lost ? 'lost' : 'kept'}`,
+);

@@ -1,10 +1,11 @@
 // lc-dpf against NumPy on one core, lean against lc-dpf, and two workers against one. PYTHON names an interpreter with NumPy.
-import { execFileSync } from 'node:child_process';
+import { execFile, execFileSync } from 'node:child_process';
 import { join } from 'node:path';
+import { promisify } from 'node:util';
 import { loadScenario } from '../dist/src/scenario/load.js';
 import { runTrial, seedOfRun } from '../dist/src/study/trial.js';
 import { buildWorld } from '../dist/src/world/world.js';
-import { lcdpf, report } from './measure.js';
+import { lcdpf, MAIN, report, scratch } from './measure.js';
 
 const RUNS = 40;
 const WARM_UP_RUNS = 5;
@@ -51,10 +52,27 @@ report('NumPy’s error over lc-dpf’s', baseline.armseKept / lcDpf.armseKept, 
 report(
   'NumPy’s time over lc-dpf’s',
   baseline.seconds / lcDpf.seconds,
-  { least: 2 },
+  { least: 2.5 },
   `${shown(baseline)} against ${shown(lcDpf)}`,
 );
 report('lean’s time over lc-dpf’s', lean.seconds / lcDpf.seconds, { most: 0.5 }, shown(lean));
 
 const [one, two] = [1, 2].map((workers) => lcdpf('study', '--runs', 300, '--workers', workers).seconds);
 report('one worker’s time over two’s', one / two, { least: 1.7 }, `${one.toFixed(1)} s against ${two.toFixed(1)} s`);
+
+// What the machine allows: the same work in two processes that share nothing.
+const half = (seed) =>
+  promisify(execFile)(
+    process.execPath,
+    [MAIN, 'study', '--runs', '150', '--workers', '1', '--seed', seed, '--out', seed],
+    { cwd: scratch },
+  );
+const started = performance.now();
+await Promise.all([half('1'), half('2')]);
+const apart = (performance.now() - started) / 1000;
+report(
+  'two workers’ time over two processes’',
+  two / apart,
+  { most: 1.05 },
+  `${two.toFixed(1)} s against ${apart.toFixed(1)} s`,
+);
