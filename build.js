@@ -9,6 +9,16 @@ process.chdir(import.meta.dirname);
 const STAMP = 'dist/.sources';
 const { bin } = JSON.parse(readFileSync('package.json', 'utf8'));
 
+const PROGRAM = {
+  outdir: 'dist/bin',
+  bundle: true,
+  platform: 'node',
+  minifyWhitespace: true,
+  lineLimit: 200,
+  // These find files of their own, or are optional.
+  external: ['tinypool', 'msgpackr-extract', 'bufferutil', 'utf-8-validate', 'canvas'],
+};
+
 function hashOfSources() {
   const sources = ['src', 'coordinator', 'sensor-node']
     .flatMap((folder) => readdirSync(folder, { recursive: true, withFileTypes: true }))
@@ -43,20 +53,21 @@ async function build() {
         'run-thread': 'src/cli/run-thread.ts',
         'study-thread': 'src/study/worker.ts',
         'page-thread': 'coordinator/live/thread.ts',
-        sensor: 'sensor-node/local.ts',
       },
-      outdir: 'dist/bin',
-      bundle: true,
+      ...PROGRAM,
       splitting: true,
-      platform: 'node',
       format: 'esm',
-      minifyWhitespace: true,
-      lineLimit: 200,
-      // These find files of their own, or are optional.
-      external: ['tinypool', 'msgpackr-extract', 'bufferutil', 'utf-8-validate', 'canvas'],
       banner: {
         js: "import{createRequire as requireFrom}from'node:module';const require=requireFrom(import.meta.url);",
       },
+    }),
+    // Dozens of sensors start at once, and one CommonJS file loads in two thirds of the time.
+    esbuild.build({
+      entryPoints: { sensor: 'sensor-node/local.ts' },
+      ...PROGRAM,
+      format: 'cjs',
+      outExtension: { '.js': '.cjs' },
+      define: { 'import.meta.dirname': '__dirname' },
     }),
     esbuild.build({
       entryPoints: ['run.ts', 'run.html', 'style.css'].map((name) => `src/page/browser/${name}`),

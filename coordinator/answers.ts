@@ -1,5 +1,6 @@
 import { z } from 'zod';
-import { decode, ProtocolError } from '../src/wire/codec.js';
+import { ProtocolError } from '../src/errors.js';
+import { decode } from '../src/wire/codec.js';
 import type { AnswerWithLogs } from '../src/wire/control.js';
 
 const count = z.int().min(0);

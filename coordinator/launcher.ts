@@ -30,10 +30,14 @@ export class Launcher {
     const log = openSync(logFile, 'a');
     // Local sensors use no TLS, and loading these certificates would be a quarter of their start-up.
     const { NODE_EXTRA_CA_CERTS: _, ...env } = process.env;
-    const child = spawn(process.execPath, [...NODE_FLAGS, programFile('sensor'), id, this.url, String(this.waitMs)], {
-      stdio: ['pipe', log, 'pipe'],
-      env,
-    });
+    const child = spawn(
+      process.execPath,
+      [...NODE_FLAGS, programFile('sensor', 'cjs'), id, this.url, String(this.waitMs)],
+      {
+        stdio: ['pipe', log, 'pipe'],
+        env,
+      },
+    );
     closeSync(log);
     this.children.set(id, child);
     // Through a pipe, because arguments and the environment show in a process list.

@@ -1,8 +1,8 @@
 import { isIPv6 } from 'node:net';
-import { InputError, messageOf, RunError } from '../src/errors.js';
+import { InputError, messageOf, ProtocolError, RunError } from '../src/errors.js';
 import type { ControlTraffic } from '../src/store/run-format.js';
 import { VERSION } from '../src/version.js';
-import { encode, framedBytes, ProtocolError } from '../src/wire/codec.js';
+import { encode, framedBytes } from '../src/wire/codec.js';
 import type { Answer, Command } from '../src/wire/control.js';
 import type { Connection } from '../src/wire/listen.js';
 import { Pulse } from '../src/wire/pulse.js';

@@ -1,7 +1,7 @@
 import type { RawData } from 'ws';
-import { messageOf } from '../src/errors.js';
+import { messageOf, ProtocolError } from '../src/errors.js';
 import type { Frame } from '../src/peer/frame.js';
-import { decodeFrame, encodeSignal, framedBytes, LAST_ROUND, ProtocolError, type Signal } from '../src/wire/codec.js';
+import { decodeFrame, encodeSignal, framedBytes, LAST_ROUND, type Signal } from '../src/wire/codec.js';
 import { CLOSE } from '../src/wire/handshake.js';
 import type { Connection } from '../src/wire/listen.js';
 import { Pulse } from '../src/wire/pulse.js';

@@ -1,7 +1,6 @@
 // The process that `lcdpf run` starts for each sensor. The build bundles it, since dozens start at once.
 // Arguments: the id, the coordinator's address and the milliseconds to wait for it. The secret comes on standard input.
 
-import { once } from 'node:events';
 import { createInterface } from 'node:readline';
 import { runSensorProcess } from './sensor.js';
 
@@ -15,8 +14,7 @@ const lines = createInterface({ input: process.stdin }).on('close', () => {
   ending.abort('the coordinator has ended');
   setImmediate(() => process.exit(1));
 });
-const [secret] = await once(lines, 'line');
-await runSensorProcess(
-  { id, url, host: '127.0.0.1', port: 0, credentials: { secret: () => secret }, waitMs: Number(waitMs) },
-  ending,
-);
+lines.once('line', (secret) => {
+  const credentials = { secret: (): string => secret };
+  void runSensorProcess({ id, url, host: '127.0.0.1', port: 0, credentials, waitMs: Number(waitMs) }, ending);
+});

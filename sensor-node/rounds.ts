@@ -21,7 +21,10 @@ const WARY_STEPS = 10;
 const PATIENCE_MS = [100, 400] as const;
 const TICKS = 8;
 
-/** The driver over sockets: sends each round's frame, waits for those that the round names, and hands them to the filter. */
+/**
+ * The driver over sockets: sends each round's frame, waits for those that the round names, and hands them to the filter.
+ * What runs for every frame loops by index, since much of a run is over before the engine has optimised it.
+ */
 export class Rounds {
   private readonly inbox: Array<Frame | undefined>;
   private readonly arrived: Uint8Array;
@@ -125,16 +128,24 @@ export class Rounds {
     while (this.outgoing) {
       const frame = this.outgoing;
       const from = frame.from ?? this.everyone;
-      for (const n of from) if (links[n]?.inStep && !links[n].ready(frame)) return false;
+      if (!this.hasAll(from, frame)) return false;
       if (frame.from) this.inbox.fill(UNSENT);
       let delivered = 0;
-      for (const n of from) delivered += this.receive(n, frame);
+      for (let i = 0; i < from.length; i++) delivered += this.receive(from[i], frame);
       tally.received(frame.phase, delivered);
       logRound(this.log, frame, delivered);
       this.send(this.peer.advance(this.inbox, this.arrived));
     }
     for (const link of links) if (link?.inStep) link.endStep(step);
     return !links.some((link) => link?.awaitsReceipt);
+  }
+
+  private hasAll(from: readonly number[], turn: Frame): boolean {
+    for (let i = 0; i < from.length; i++) {
+      const link = this.neighbours.links[from[i]];
+      if (link?.inStep && !link.ready(turn)) return false;
+    }
+    return true;
   }
 
   /** Puts a neighbour's frame in the inbox, and gives the number of its copies that arrived. */
@@ -161,7 +172,8 @@ export class Rounds {
     if (!frame) return;
     this.transmit(frame);
     const turn = { step: frame.step, round: frame.round };
-    for (const link of this.neighbours.links) if (link?.inStep) link.pass(turn);
+    const { links } = this.neighbours;
+    for (let n = 0; n < links.length; n++) if (links[n]?.inStep) links[n]?.pass(turn);
   }
 
   /** Gives the links that it left on. */
@@ -170,8 +182,9 @@ export class Rounds {
     const sent: Link[] = [];
     let parcel: Parcel | undefined;
     let dialled = 0;
-    for (const n of frame.to ?? this.everyone) {
-      const link = links[n];
+    const to = frame.to ?? this.everyone;
+    for (let i = 0; i < to.length; i++) {
+      const link = links[to[i]];
       parcel ??= new Parcel(encodeFrame(frame, this.assignment.briefing.shared.precision));
       if (!link?.inStep || !link.send(parcel, frame.copies)) continue;
       sent.push(link);

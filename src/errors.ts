@@ -33,3 +33,8 @@ export function unpackError({ name, message, stack }: PackedError): Error {
   if (name === 'InputError') return new InputError(message);
   return name === 'RunError' ? new RunError(message) : Object.assign(new Error(message), { stack });
 }
+
+/** A peer sent something that the protocol does not allow. Its link is closed. */
+export class ProtocolError extends Error {
+  override name = 'ProtocolError';
+}

@@ -1,18 +1,13 @@
 import { Packr } from 'msgpackr';
 import { type Part, SILENCE } from '../consensus/exchange.js';
 import { PLACE_NUMBERS, placeFromList, placeToList } from '../consensus/place.js';
-import { messageOf } from '../errors.js';
+import { messageOf, ProtocolError } from '../errors.js';
 import type { Frame } from '../peer/frame.js';
+import { binaryBytes, countBytes, HeadReader, headBytes, SHORT_LIST, writeHead } from './head.js';
+import { readReals, type Width, writeReals } from './reals.js';
 
 /** The largest WebSocket message between sensors: 2 million reals. */
 export const MAX_FRAME_BYTES = 16 * 1024 * 1024;
-const MAX_PHASE_LENGTH = 40;
-
-/** A peer sent something that the protocol does not allow. Its link is closed. */
-export class ProtocolError extends Error {
-  override name = 'ProtocolError';
-}
-
 /**
  * A message of the link itself. `past` says that no more frames will come up to that round, `poll` asks to be told so,
  * and `noted` that the note of that step has arrived. The `step` of a `clock` is the sender's time in milliseconds.
@@ -24,6 +19,7 @@ export interface Signal {
 }
 
 const SIGNALS = ['past', 'poll', 'noted', 'clock'] as const;
+const SIGNAL_FIELDS = 3;
 /** The round that stands for all of a step. */
 export const LAST_ROUND = 2 ** 32 - 1;
 const MOST_COPIES = 16;
@@ -71,26 +67,25 @@ function furtherFields({ records, roll, asks, track, call, place, probes, copies
 }
 
 /**
- * [step, round, phase, width, values], and then any further fields behind their bits.
- * Reals are little-endian binary, `width` bytes each: msgpackr's typed arrays cost a buffer of their own each.
+ * One MessagePack list: [step, round, phase, width, values], and then any further fields behind their bits.
+ * Reals are binary, `width` bytes each: msgpackr's typed arrays cost a buffer of their own each.
  */
 export function encodeFrame(frame: Frame, precision: 'float64' | 'float32'): Buffer {
   const width = precision === 'float32' ? 4 : 8;
-  const fields: unknown[] = [frame.step, frame.round, frame.phase, width, writeReals(frame.values, width)];
-  for (const field of furtherFields(frame) ?? []) {
-    if (field instanceof Uint32Array) fields.push(Buffer.from(field.buffer, field.byteOffset, field.byteLength));
-    else if (typeof field === 'object' && 'parts' in field)
-      fields.push(field.parts.map((part) => writePart(part, width)));
-    else fields.push(field instanceof Float64Array ? writeReals(field, width) : field);
-  }
-  return encode(fields);
+  const further = furtherFields(frame);
+  if (!further) return writeHead(frame, width, 0);
+  const packed = further.map((field) => {
+    if (field instanceof Uint32Array) return encode(Buffer.from(field.buffer, field.byteOffset, field.byteLength));
+    if (typeof field === 'object' && 'parts' in field) return encode(field.parts.map((part) => writePart(part, width)));
+    return encode(field instanceof Float64Array ? realsToField(field, width) : field);
+  });
+  return Buffer.concat([writeHead(frame, width, further.length), ...packed]);
 }
 
 /** The length of what `encodeFrame` gives, at a small part of the cost. */
 export function frameBytes(frame: Frame, precision: 'float64' | 'float32'): number {
   const width = precision === 'float32' ? 4 : 8;
-  const { step, round, phase, values } = frame;
-  let bytes = 2 + countBytes(step) + countBytes(round) + phaseBytes(phase) + binaryBytes(width * values.length);
+  let bytes = headBytes(frame, width);
   const further = furtherFields(frame);
   if (!further) return bytes;
   if (frame.parts?.length) return encodeFrame(frame, precision).length;
@@ -107,40 +102,25 @@ export function frameBytes(frame: Frame, precision: 'float64' | 'float32'): numb
   return bytes;
 }
 
-function countBytes(count: number): number {
-  return count < 128 ? 1 : count < 256 ? 2 : count < 65536 ? 3 : count < 2 ** 32 ? 5 : 9;
-}
-
-function binaryBytes(length: number): number {
-  return length === 0 ? 1 : length + (length < 256 ? 2 : length < 65536 ? 3 : 5);
-}
-
-let latestPhase = { name: '', bytes: 1 };
-
-function phaseBytes(name: string): number {
-  if (name !== latestPhase.name) {
-    const length = Buffer.byteLength(name);
-    latestPhase = { name, bytes: length + (length < 32 ? 1 : 2) };
-  }
-  return latestPhase.bytes;
-}
-
 export function encodeSignal({ signal, step, round }: Signal): Buffer {
   return encode([step, round, SIGNALS.indexOf(signal)]);
 }
 
 /** Throws a ProtocolError for anything that `encodeFrame` or `encodeSignal` could not have made. */
-export function decodeFrame(data: Uint8Array): Frame | Signal {
-  const fields = decode(data);
-  if (!Array.isArray(fields) || !isCount(fields[0]) || !isCount(fields[1])) throw new ProtocolError('not a frame');
-  const [step, round, phase, width, values, bits = 0] = fields as [number, number, ...unknown[]];
-  if (fields.length === 3 && isCount(phase) && phase < SIGNALS.length) return { signal: SIGNALS[phase], step, round };
-  if (fields.length < 5 || !isCount(bits)) throw new ProtocolError('not a frame');
-  if (typeof phase !== 'string' || phase.length > MAX_PHASE_LENGTH) throw new ProtocolError('no phase');
-  const frame: Frame = { step, round, phase, values: readReals(values, width) ?? SILENCE };
-  if (fields.length === 5) return frame;
+export function decodeFrame(data: Buffer): Frame | Signal {
+  if (data[0] === SHORT_LIST + SIGNAL_FIELDS) {
+    const [step, round, kind] = decode(data) as unknown[];
+    if (isCount(step) && isCount(round) && isCount(kind) && kind < SIGNALS.length)
+      return { signal: SIGNALS[kind], step, round };
+  }
+  const head = new HeadReader(data);
+  if (head.further > 0 || head.at < data.length) readFurther(head, data);
+  return head.frame;
+}
 
-  const rest: unknown[] = fields.slice(6);
+function readFurther({ frame, width, further, at }: HeadReader, data: Buffer): void {
+  const [bits, ...rest] = decode(Buffer.concat([Buffer.of(SHORT_LIST + further), data.subarray(at)])) as unknown[];
+  if (!isCount(bits)) throw new ProtocolError('not a frame');
   const take = <T>(what: string, fits: (field: unknown) => field is T): T => {
     const field = rest.shift();
     if (fits(field)) return field;
@@ -161,7 +141,7 @@ export function decodeFrame(data: Uint8Array): Frame | Signal {
     frame.roll = { epoch, present: new Uint32Array(Uint8Array.from(bytes).buffer) };
   }
   if (bits & ASKS) frame.asks = true;
-  if (bits & TRACK) frame.track = readReals(rest.shift(), width);
+  if (bits & TRACK) frame.track = realsOfField(rest.shift(), width);
   if (bits & CALL) frame.call = take('a bad call', isCount);
   if (bits & PLACE)
     frame.place = placeFromList(
@@ -178,7 +158,6 @@ export function decodeFrame(data: Uint8Array): Frame | Signal {
     );
   if (bits & PARTS) frame.parts = take('bad parts', Array.isArray).map((part) => readPart(part, width));
   if (rest.length > 0) throw new ProtocolError('not a frame');
-  return frame;
 }
 
 /** The bytes that a WebSocket message takes. The end that dialled adds a mask. */
@@ -186,14 +165,11 @@ export function framedBytes(payloadBytes: number, dialled: boolean): number {
   return payloadBytes + (payloadBytes < 126 ? 2 : payloadBytes < 65536 ? 4 : 10) + (dialled ? 4 : 0);
 }
 
-function writePart(
-  { target, phase, startsIn, endsIn, call = 0, values, records = [] }: Part,
-  width: number,
-): unknown[] {
-  return [target, phase, startsIn, endsIn, call, writeReals(values, width), ...records];
+function writePart({ target, phase, startsIn, endsIn, call = 0, values, records = [] }: Part, width: Width): unknown[] {
+  return [target, phase, startsIn, endsIn, call, realsToField(values, width), ...records];
 }
 
-function readPart(fields: unknown, width: unknown): Part {
+function readPart(fields: unknown, width: Width): Part {
   const [target, phase, startsIn, endsIn, call, values, ...records]: unknown[] = Array.isArray(fields) ? fields : [];
   const isNamed =
     typeof target === 'string' && target.length > 0 && target.length <= MOST_TAG_LENGTH && typeof phase === 'string';
@@ -206,7 +182,7 @@ function readPart(fields: unknown, width: unknown): Part {
     startsIn,
     endsIn,
     call: call || undefined,
-    values: readReals(values, width) ?? SILENCE,
+    values: realsOfField(values, width) ?? SILENCE,
     records,
   };
 }
@@ -215,28 +191,12 @@ function isCount(value: unknown): value is number {
   return Number.isSafeInteger(value) && (value as number) >= 0;
 }
 
-function writeReals(values: Float64Array | undefined, width: number): Buffer | null {
-  if (!values?.length) return null;
-  const bytes = Buffer.allocUnsafe(width * values.length);
-  for (let i = 0; i < values.length; i++) {
-    if (width === 8) bytes.writeDoubleLE(values[i], 8 * i);
-    else bytes.writeFloatLE(values[i], 4 * i);
-  }
-  return bytes;
+function realsToField(values: Float64Array, width: Width): Buffer | null {
+  return values.length > 0 ? writeReals(values, width) : null;
 }
 
-function readReals(field: unknown, width: unknown): Float64Array | undefined {
+function realsOfField(field: unknown, width: Width): Float64Array | undefined {
   if (field === null) return undefined;
-  if (!Buffer.isBuffer(field) || (width !== 4 && width !== 8) || field.length % width !== 0) {
-    throw new ProtocolError('its values are not an array of reals');
-  }
-  // From Node's pool of buffers, which is aligned, and far cheaper than an allocation.
-  const count = field.length / width;
-  const { buffer, byteOffset } = Buffer.allocUnsafe(8 * count);
-  const values = new Float64Array(buffer, byteOffset, count);
-  for (let i = 0; i < count; i++) {
-    values[i] = width === 8 ? field.readDoubleLE(8 * i) : field.readFloatLE(4 * i);
-    if (!Number.isFinite(values[i])) throw new ProtocolError(`it holds ${values[i]}`);
-  }
-  return values;
+  if (!Buffer.isBuffer(field)) throw new ProtocolError('its values are not an array of reals');
+  return readReals(field, 0, field.length, width);
 }

@@ -2,7 +2,8 @@
 
 import { createHmac, randomBytes, timingSafeEqual } from 'node:crypto';
 import type { RawData } from 'ws';
-import { decode, MAX_FRAME_BYTES, ProtocolError } from './codec.js';
+import { ProtocolError } from '../errors.js';
+import { decode, MAX_FRAME_BYTES } from './codec.js';
 
 export const HANDSHAKE_MS = 15_000;
 export const SOCKET_OPTIONS = { maxPayload: MAX_FRAME_BYTES, perMessageDeflate: false } as const;

@@ -3,8 +3,8 @@ import { createServer, type IncomingMessage, type Server } from 'node:http';
 import { createServer as createTlsServer } from 'node:https';
 import type { AddressInfo, Socket } from 'node:net';
 import { type WebSocket, WebSocketServer } from 'ws';
-import { messageOf, RunError } from '../errors.js';
-import { encode, ProtocolError } from './codec.js';
+import { messageOf, ProtocolError, RunError } from '../errors.js';
+import { encode } from './codec.js';
 import {
   CLOSE,
   type Credentials,

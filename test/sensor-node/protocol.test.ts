@@ -109,7 +109,7 @@ describe('a sensor', () => {
 
   test.each([
     ['is text', () => ['hello'], /it is text/],
-    ['is truncated', () => [frame(1).subarray(0, 20)], /not MessagePack/],
+    ['is truncated', () => [frame(1).subarray(0, 20)], /not an array of reals/],
     ['is oversized', () => [Buffer.alloc(MAX_FRAME_BYTES + 1)], /Max payload/],
     ['has the wrong length', () => [frame(1, [1, 2, 3])], /3 values are the wrong length/],
     ['holds NaN', () => [frame(1, [1, 1, Number.NaN, 0, 1])], /holds NaN/],

@@ -1,7 +1,8 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { decodeAnswer } from '../../coordinator/answers.js';
-import { decodeFrame, encode, encodeFrame, frameBytes, ProtocolError } from '../../src/wire/codec.js';
+import { ProtocolError } from '../../src/errors.js';
+import { decodeFrame, encode, encodeFrame, frameBytes } from '../../src/wire/codec.js';
 import { decodeStrings } from '../../src/wire/handshake.js';
 
 const SEEDED = { seed: 7, numRuns: 1000 };
@@ -53,6 +54,26 @@ test('a frame comes back bit for bit, even after later ones were encoded', () =>
       expect(decodeFrame(bytes)).toMatchObject(frame);
     }),
     SEEDED,
+  );
+});
+
+test('the head, which is written by hand, has the bytes that msgpackr gives it', () => {
+  const counts = fc.oneof(fc.nat(300), fc.nat(70_000), fc.maxSafeNat());
+  const lengths = fc.constantFrom(0, 1, 31, 32, 63, 64, 8191, 8192, 16_384);
+  const phases = fc.string({ unit: 'grapheme', maxLength: 12 }).filter(({ length }) => length <= 40);
+  fc.assert(
+    fc.property(counts, counts, phases, lengths, fc.constantFrom(4, 8), (step, round, phase, length, width) => {
+      const values = new Float64Array(length).map((_, i) => i / 4 - 3);
+      const binary = Buffer.from((width === 8 ? values : Float32Array.from(values)).buffer);
+      const library = encode([step, round, phase, width, length > 0 ? binary : null]);
+      expect(encodeFrame({ step, round, phase, values }, width === 8 ? 'float64' : 'float32').equals(library)).toBe(
+        true,
+      );
+      const { values: read, ...head } = decodeFrame(library);
+      expect(head).toEqual({ step, round, phase });
+      expect(Buffer.from(read.slice().buffer).equals(Buffer.from(values.buffer))).toBe(true);
+    }),
+    { ...SEEDED, numRuns: 300 },
   );
 });
 
