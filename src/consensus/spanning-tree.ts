@@ -122,8 +122,9 @@ export class SpanningTree {
     const { contacts } = this;
     this.step = step;
     this.place = this.announced;
-    for (const [n, contact] of contacts.entries()) {
-      const least = this.copies > 1 ? LOSSY_MISSES : LEAST_MISSES;
+    const least = this.copies > 1 ? LOSSY_MISSES : LEAST_MISSES;
+    for (let n = 0; n < contacts.length; n++) {
+      const contact = contacts[n];
       if (contact.misses < least || (contact.misses < MOST_MISSES && !this.loss.rulesOut(contact.missing))) continue;
       if (n === this.parent) contact.shunnedUntil = step + SHUNNED_STEPS * 2 ** contact.failures++;
       contact.place = undefined;
@@ -138,7 +139,8 @@ export class SpanningTree {
       ({ place, misses }) => misses >= LEAST_MISSES || (isDue && (!place || compareTrees(place, this.next) !== 0)),
     );
     const hasMoved = this.next !== this.announced;
-    const to = [...contacts.keys()].filter((n) => hasMoved || probed[n] || this.askers.has(n));
+    const to: number[] = [];
+    for (let n = 0; n < contacts.length; n++) if (hasMoved || probed[n] || this.askers.has(n)) to.push(n);
     this.announced = this.next;
     this.askers.clear();
     this.isNewcomer &&= this.next.depth === 0 && step < this.joinedIn + PROBE_STEPS;
@@ -152,7 +154,9 @@ export class SpanningTree {
     const { contacts, index, neighbours, place } = this;
     const parent = neighbours.indexOf(place.parent);
     this.parent = isChildOf(place, contacts[parent]?.place, place.parent) ? parent : -1;
-    this.children = contacts.flatMap((contact, n) => (isChildOf(contact.place, place, index) ? n : []));
+    const children: number[] = [];
+    for (let n = 0; n < contacts.length; n++) if (isChildOf(contacts[n].place, place, index)) children.push(n);
+    this.children = children;
   }
 
   private choose(): void {
@@ -160,7 +164,8 @@ export class SpanningTree {
     const isHeld = next.depth === 0 || isChildOf(next, contacts[neighbours.indexOf(next.parent)]?.place, next.parent);
     let best: Place | undefined;
     let parent = -1;
-    for (const [n, { place, shunnedUntil }] of contacts.entries()) {
+    for (let n = 0; n < contacts.length; n++) {
+      const { place, shunnedUntil } = contacts[n];
       if (!place || this.step < shunnedUntil || place.parent === this.index) continue;
       // Well-linked parents make for few parents, and only parents speak on the way down.
       if (best && (compareTrees(place, best) || place.depth - best.depth || best.degree - place.degree) >= 0) continue;

@@ -18,23 +18,35 @@ export interface Cloud {
   checked?: boolean;
 }
 
+let latest: { name: string; white: Points } | undefined;
+
+/** Every sensor makes the same set, so those in one thread hold it once. Their stream's first draws tell it from another run's. */
+function steadySet({ dimensions, settings, sharedRandom }: FilterContext): Points {
+  const stream = sharedRandom('draws');
+  const name = [dimensions, settings.particles, stream.uniform(), stream.uniform()].join();
+  if (latest?.name !== name) {
+    latest = { name, white: whiten(fillNormal(allocatePoints(dimensions, settings.particles), sharedRandom('draws'))) };
+  }
+  return latest.white;
+}
+
 /**
  * Draws particles from Gaussians. To the letter they are fresh and the sensor's own. With the guards, all sensors hold
  * one whitened set and turn it the same random way in each step, so that none has particles where no other has fitted.
  */
 export class Draws {
   private readonly white: Points;
-  private readonly points: Points;
   private readonly steady: boolean;
   private readonly turns: number;
 
-  constructor(private readonly context: FilterContext) {
+  constructor(
+    private readonly context: FilterContext,
+    private readonly points = allocatePoints(context.dimensions, context.settings.particles),
+  ) {
     const { dimensions, settings } = context;
     this.steady = settings.guards;
     this.turns = context.sharedRandom('turns').uniform() * 2 ** 32;
-    this.points = allocatePoints(dimensions, settings.particles);
-    const white = allocatePoints(dimensions, settings.particles);
-    this.white = this.steady ? whiten(fillNormal(white, context.sharedRandom('draws'))) : white;
+    this.white = this.steady ? steadySet(context) : allocatePoints(dimensions, settings.particles);
   }
 
   /** The cloud holds until the next draw. */

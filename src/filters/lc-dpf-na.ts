@@ -24,12 +24,11 @@ export const lcDpfNa: FilterKind = {
     let particles = drawGaussian(prior, count, streamFor(0));
     let spare = allocatePoints(prior.mean.length, count);
     const weights = equalWeights(count);
-    const equal = equalWeights(count);
     const white = allocatePoints(dimensions, count);
 
     function cloudOfParticles(): Cloud {
       const points = particles.slice(0, dimensions);
-      const { mean, covariance } = moments(points, equal);
+      const { mean, covariance } = moments(points);
       const map = cholesky(covariance);
       const unmap = invertLower(map);
       transformPoints(points, unmap, addVectors(zeros(dimensions), apply(unmap, mean), -1), white);

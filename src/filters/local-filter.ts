@@ -30,15 +30,13 @@ export class LocalFilter {
   private readonly particles: Points;
   private readonly weights: Float64Array;
   private readonly ancestors: Points;
-  private readonly equal: Float64Array;
 
   constructor(private readonly context: FilterContext) {
     const { dimensions, prior, random, settings } = context;
     this.state = this.predicted = prior;
-    this.draws = new Draws(context);
     this.particles = drawGaussian(marginal(prior, dimensions), settings.particles, random);
+    this.draws = new Draws(context, this.particles);
     this.weights = equalWeights(settings.particles);
-    this.equal = equalWeights(settings.particles);
     this.ancestors = allocatePoints(dimensions, settings.particles);
   }
 
@@ -46,7 +44,7 @@ export class LocalFilter {
     const { dimensions, random, settings } = this.context;
     this.state = state;
     copyPoints(drawGaussian(marginal(state, dimensions), settings.particles, random), this.particles);
-    this.weights.set(this.equal);
+    this.weights.fill(1 / settings.particles);
   }
 
   /** Steps 1 and 2: resamples, moves the particles on, and returns the predicted position as a Gaussian. */
@@ -57,7 +55,7 @@ export class LocalFilter {
       resample(this.particles, this.weights, random, this.ancestors);
       const temporary = copyPoints(this.ancestors, this.particles);
       motion.advance(temporary, random);
-      this.predicted = moments(temporary, this.equal);
+      this.predicted = moments(temporary);
     } else {
       // No ancestor is needed, so the moments move on with no sampling noise.
       this.predicted = motion.predict(this.state, random);
@@ -65,7 +63,7 @@ export class LocalFilter {
     return marginal(this.predicted, dimensions);
   }
 
-  /** Step 4. */
+  /** Step 4. The cloud takes the place of the particles. */
   draw(proposal: Gaussian, step: number): Cloud {
     const cloud = this.draws.from(proposal, step);
     cloud.checked = this.context.settings.guards && !this.pairing;
@@ -88,7 +86,7 @@ export class LocalFilter {
       this.state = this.predicted;
     } else {
       if (effectiveParticles < COLLAPSED) warn('the weights collapsed onto one particle');
-      this.state = withPosition(this.predicted, moments(copyPoints(cloud.points, this.particles), this.weights));
+      this.state = withPosition(this.predicted, moments(cloud.points, this.weights));
     }
     return { state: this.state, effectiveParticles };
   }

@@ -83,8 +83,13 @@ class Workspace {
   }
 
   zeros(length: number): number {
+    return this.filled(length, 0);
+  }
+
+  filled(length: number, value: number): number {
     const address = this.reserve(length);
-    this.values.fill(0, address >> 3, this.next);
+    this.values.fill(value, address >> 3, (address >> 3) + length);
+    for (let i = (address >> 3) + length; i < this.next; i++) this.values[i] = 0;
     return address;
   }
 

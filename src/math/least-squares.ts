@@ -43,12 +43,11 @@ export class PolynomialFit {
 
     // The Gram matrix is made of the cloud's moments up to twice the degree: 91 for 784 entries at degree 6.
     const cloud = workspace.begin().putCloud(points);
-    const ones = workspace.zeros(count);
+    const ones = workspace.filled(count, 1);
     const moments = workspace.zeros(2 * termCount(dimensions, 2 * degree));
     const gram = workspace.zeros(size * stride);
     const diagonal = workspace.reserve(size);
     const { values } = workspace;
-    values.fill(1, ones >> 3, (ones >> 3) + count);
     kernels.powerSums(cloud, dimensions, padded(count), ones, 2 * degree, moments);
     const products = productsOf(basis);
     for (let r = 0; r < size; r++) {

@@ -10,6 +10,18 @@ export function allocatePoints(axes: number, count: number): Points {
   return Array.from({ length: axes }, () => new Float64Array(count));
 }
 
+/**
+ * Gives one array that all sensors in a thread use in turn, since one for each would not stay in the processor's cache.
+ * What it holds is good until the sensor next yields.
+ */
+export function scratchArray(): (length: number) => Float64Array {
+  let array = new Float64Array(0);
+  return (length) => {
+    if (array.length !== length) array = new Float64Array(length);
+    return array;
+  };
+}
+
 export function pointAt(points: Points, index: number): number[] {
   return points.map((axis) => axis[index]);
 }
@@ -57,12 +69,14 @@ export function drawGaussian({ mean, covariance }: Gaussian, count: number, rand
   return transformPoints(normal, cholesky(covariance), mean, allocatePoints(mean.length, count));
 }
 
-/** The weighted mean and covariance. The weights sum to 1. */
-export function moments(points: Points, weights: Float64Array): Gaussian {
+/** The weighted mean and covariance. The weights sum to 1, and by default they are equal. */
+export function moments(points: Points, weights?: Float64Array): Gaussian {
   const axes = points.length;
+  const count = points[0].length;
   const cloud = workspace.begin().putCloud(points);
   const out = workspace.reserve(packedSize(axes));
-  kernels.weightedMoments(cloud, axes, padded(weights.length), workspace.put(weights), out);
+  const shares = weights ? workspace.put(weights) : workspace.filled(count, 1 / count);
+  kernels.weightedMoments(cloud, axes, padded(count), shares, out);
   const { vector, matrix } = unpack(workspace.values, axes, out >> 3);
   return { mean: vector, covariance: matrix };
 }
@@ -75,7 +89,7 @@ export function equalWeights(count: number): Float64Array {
 export function whiten(points: Points): Points {
   const count = points[0].length;
   if (count <= points.length) return points;
-  const { mean, covariance } = moments(points, equalWeights(count));
+  const { mean, covariance } = moments(points);
   const map = invertLower(cholesky(covariance));
   const offset = apply(map, mean).map((value) => -value);
   return transformPoints(points, map, offset, allocatePoints(points.length, count));

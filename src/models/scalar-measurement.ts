@@ -13,6 +13,11 @@ function wrapAngle(angle: number): number {
   return angle - TURN * Math.round(angle / TURN);
 }
 
+function bounded(residual: number, circular: boolean, most: number): number {
+  if (circular) return wrapAngle(residual);
+  return residual > most ? most : residual < -most ? -most : residual;
+}
+
 function goodDensity(outliers: number, exponent: number, sigma: number): number {
   return ((1 - outliers) * Math.exp(exponent)) / (sigma * Math.sqrt(TURN));
 }
@@ -60,7 +65,7 @@ export class ScalarMeasurement implements Measurement {
   }
 
   addLogLikelihood(into: Float64Array, targets: Points, { readings, position }: Observation): void {
-    const { formula, sigma, outliers } = this;
+    const { circular, formula, sigma, outliers } = this;
     const xs = targets[0];
     const ys = targets[1];
     const zs = targets.length > 2 ? targets[2] : undefined;
@@ -68,13 +73,14 @@ export class ScalarMeasurement implements Measurement {
     const y = position[1];
     const rise = this.rise(position);
     const factor = -0.5 / (sigma * sigma);
-    for (const reading of readings) {
-      const value = reading[0];
+    const most = MOST_SIGMAS * sigma;
+    for (let i = 0; i < readings.length; i++) {
+      const value = readings[i][0];
       for (let j = 0; j < into.length; j++) {
         const dx = xs[j] - x;
         const dy = ys[j] - y;
-        const dz = zs ? zs[j] - position[2] : rise;
-        const residual = this.residual(value, formula(dx, dy, dx * dx + dy * dy + dz * dz));
+        const dz = zs === undefined ? rise : zs[j] - position[2];
+        const residual = bounded(value - formula(dx, dy, dx * dx + dy * dy + dz * dz), circular, most);
         const log = factor * residual * residual;
         into[j] +=
           outliers > 0 ? Math.log(goodDensity(outliers, log, sigma) + wildDensity(outliers, residual, sigma)) : log;
@@ -104,8 +110,6 @@ export class ScalarMeasurement implements Measurement {
 
   /** a − b, the short way round for angles. */
   residual(a: number, b: number): number {
-    if (this.circular) return wrapAngle(a - b);
-    const most = MOST_SIGMAS * this.sigma;
-    return a - b > most ? most : a - b < -most ? -most : a - b;
+    return bounded(a - b, this.circular, MOST_SIGMAS * this.sigma);
   }
 }

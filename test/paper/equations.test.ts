@@ -82,7 +82,9 @@ describe('section 3.2, likelihood consensus', () => {
     );
     const joints = inLockStep(
       links,
-      contexts.map((context, k) => new LikelihoodConsensus(context).jointAt(clouds[k], observations[k])),
+      contexts.map(function* (context, k) {
+        return (yield* new LikelihoodConsensus(context).jointAt(clouds[k], observations[k])).slice();
+      }),
     );
     for (const [k, joint] of joints.entries()) {
       const exact = new Float64Array(200);

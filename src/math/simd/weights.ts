@@ -38,7 +38,8 @@ export function normalise(logs: usize, count: i32, padded: i32, power: f64, into
   let squares = sum;
   for (let j = 0; j < padded; j += 2) {
     const log = f64x2.mul(f64x2.splat(power), f64x2.sub(pair(logs, j), f64x2.splat(most)));
-    const weight = v128.and(exp(log), f64x2.gt(log, f64x2.splat(NEGLIGIBLE_LOG)));
+    const counts = f64x2.gt(log, f64x2.splat(NEGLIGIBLE_LOG));
+    const weight = v128.any_true(counts) ? v128.and(exp(log), counts) : counts;
     setPair(into, j, weight);
     sum = f64x2.add(sum, weight);
     squares = multiplyAdd(weight, weight, squares);
