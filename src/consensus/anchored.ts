@@ -1,31 +1,47 @@
-import { addVectors, type Vector } from '../math/matrix.js';
-import type { Exchange, Message, Round } from './exchange.js';
+import { type Vector, zeros } from '../math/matrix.js';
+import { scratchArray } from '../math/points.js';
+import { type Anchoring, AVERAGED, type Exchange, type Message, type Round, SILENCE } from './exchange.js';
 
-/** Re-expresses values about an origin that lies `offset` further on. It must be linear in the values. */
-export type Shift = (values: Float64Array, offset: Vector) => Float64Array;
+/** By the neighbour's place. A sum has read its inbox before it next yields. */
+const heardArrays: Array<(length: number) => Float64Array> = [];
 
 /**
  * Runs a sum whose values are relative to an origin of each sensor's own choosing. Every message names its sender's
  * origin, which is counted, and the receiver shifts it to its own.
  */
-export function* anchored<T>(sum: Exchange<T>, anchor: Vector, shift: Shift): Exchange<T> {
-  const split = ({ values }: Message): Message => ({ values: values.subarray(0, -anchor.length) });
-  const toOwnAnchor = (message: Message | undefined): Message | undefined => {
+export function* anchored<T>(sum: Exchange<T>, anchor: Vector, anchoring: Anchoring): Exchange<T> {
+  const offset = zeros(anchor.length);
+  function toOwnAnchor(message: Message | undefined, place: number): Message | undefined {
     if (!message?.values.length) return message;
-    const offset = addVectors(anchor, Array.from(message.values.subarray(-anchor.length)), -1);
-    return offset.some((value) => value !== 0) ? { values: shift(split(message).values, offset) } : split(message);
-  };
-
-  for (let next = sum.next(); ; ) {
-    if (next.done) return next.value;
-    const round: Round = next.value;
-    let values = round.values;
-    if (values.length > 0) {
-      values = new Float64Array(values.length + anchor.length);
-      values.set(round.values);
-      values.set(anchor, round.values.length);
+    const theirs = message.values;
+    const size = theirs.length - anchor.length;
+    heardArrays[place] ??= scratchArray();
+    const values = heardArrays[place](size);
+    for (let i = 0; i < size; i++) values[i] = theirs[i];
+    let isElsewhere = false;
+    for (let i = 0; i < anchor.length; i++) {
+      offset[i] = anchor[i] - theirs[size + i];
+      isElsewhere ||= offset[i] !== 0;
     }
-    const inbox = yield { ...round, values, averages: undefined, accepts: (message) => round.accepts(split(message)) };
-    next = sum.next(inbox.map(toOwnAnchor));
+    if (isElsewhere) anchoring.shift(values, offset);
+    return { values };
+  }
+
+  let round: Round;
+  const accepts: Round['accepts'] = ({ values }) => round.accepts({ values: values.subarray(0, -anchor.length) });
+  // Two in turn, since neighbours may still be reading one while the next is written.
+  const said: Float64Array[] = [SILENCE, SILENCE];
+  for (let turn = 0, next = sum.next(); ; turn ^= 1) {
+    if (next.done) return next.value;
+    round = next.value;
+    const size = round.values.length;
+    if (size > 0) {
+      if (said[turn].length !== size + anchor.length) said[turn] = new Float64Array(size + anchor.length);
+      said[turn].set(round.values);
+      for (let i = 0; i < anchor.length; i++) said[turn][size + i] = anchor[i];
+    }
+    const inbox = yield { ...round, values: size > 0 ? said[turn] : SILENCE, anchoring, accepts };
+    if (inbox === AVERAGED) for (let i = 0; i < size; i++) round.values[i] = said[turn][i];
+    next = sum.next(inbox === AVERAGED ? inbox : inbox.map(toOwnAnchor));
   }
 }

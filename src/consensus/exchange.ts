@@ -1,3 +1,4 @@
+import type { MonomialBasis } from '../math/polynomial.js';
 import type { Place } from './place.js';
 
 /** What a sensor hears from one neighbour in one round. */
@@ -26,6 +27,8 @@ export interface Part extends Pick<Message, 'values' | 'records'> {
 /** One entry for each neighbour, always in the same order, and `undefined` where nothing arrived. */
 export type Inbox<Heard = Message> = ReadonlyArray<Heard | undefined>;
 
+export type Anchoring = Pick<MonomialBasis, 'dimensions' | 'shift' | 'shifting'>;
+
 /** What a sensor says in one round. `values` must stay as it is until the sensor has yielded once more. */
 export interface Round extends Message {
   /** Its name in the ledger. */
@@ -41,6 +44,8 @@ export interface Round extends Message {
    * place in `values`, and answer with AVERAGED.
    */
   averages?: number;
+  /** `values` ends in the sender's origin, and this shifts the rest to another: see anchored.ts. */
+  anchoring?: Anchoring;
   /** How many times it is sent, against loss. By default once. */
   copies?: number;
   /** Whether a neighbour's message, if not empty, has the right shape. */

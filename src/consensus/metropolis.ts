@@ -51,8 +51,12 @@ export function metropolis(around: Neighbourhood, rounds: number): Sum {
     const { size, weights } = around;
     const round = roundMaker(summand);
     let pair = buffers.get(phase);
-    if (pair?.[0].length !== values.length) pair = [values.slice(), values.slice()];
-    let [current, spare] = pair;
+    if (pair?.[0].length !== values.length) {
+      pair = [values.slice(), values.slice()];
+      buffers.set(phase, pair);
+    }
+    let current = pair[0];
+    let spare = pair[1];
     current.set(values);
     const count = Math.floor(rounds * effort);
     for (let done = 0; done < count; done++) {
@@ -65,7 +69,8 @@ export function metropolis(around: Neighbourhood, rounds: number): Sum {
       spare = current;
       current = mixed;
     }
-    buffers.set(phase, [current, spare]);
+    pair[0] = current;
+    pair[1] = spare;
     return scaleInto(current, current, size);
   };
 }

@@ -48,7 +48,7 @@ export class LikelihoodConsensus {
 
     const sum = context.network.sum({ phase: 'likelihood', values });
     const following = context.settings.frame === 'following';
-    const joint = yield* following ? anchored(sum, origin, (other, offset) => basis.shift(other.slice(), offset)) : sum;
+    const joint = yield* following ? anchored(sum, origin, basis) : sum;
 
     const whitened = basis.substitute(basis.shift(joint, addVectors(cloud.mean, origin, -1)), cloud.map);
     whitened[0] = 0;

@@ -9,6 +9,16 @@ interface Kernels {
   firstFree(): number;
   affine(from: number, axes: number, padded: number, rows: number, into: number): void;
   averageRound(table: number, sensors: number, stride: number, from: number, into: number): void;
+  shiftRows(
+    moves: number,
+    count: number,
+    axes: number,
+    program: number,
+    steps: number,
+    stride: number,
+    rows: number,
+    first: number,
+  ): void;
   resampleIndices(weights: number, count: number, drawn: number, offset: number, into: number): void;
   gather(from: number, indices: number, drawn: number, start: number, into: number): void;
   runProgram(program: number, steps: number, cells: number, factors: number): void;

@@ -16,7 +16,7 @@ export function exponentsUpTo(dimensions: number, degree: number): number[][] {
 }
 
 /** Steps of `cells[to] += factors[factor] · cells[from]`. Worked out once, they run with no branches. */
-interface Program {
+export interface Program {
   address: number;
   steps: number;
 }
@@ -32,7 +32,7 @@ class MonomialBasis {
   readonly size: number;
   readonly exponents: number[][];
   private readonly index: Map<string, number>;
-  private readonly shifting: Program;
+  readonly shifting: Program;
   private readonly mapping: Program;
   private cellCount = 0;
 

@@ -132,6 +132,7 @@ export class MemoryNetwork {
     this.averaging.run(
       stations.map(({ outgoing }) => (outgoing as Frame).values),
       rounds,
+      stations[0].peer?.anchoring,
     );
     for (const station of stations) {
       const { dialled, neighbours, outgoing, tally } = station;

@@ -1,4 +1,4 @@
-import { AVERAGED, type Exchange, type Inbox, type Round } from '../consensus/exchange.js';
+import { type Anchoring, AVERAGED, type Exchange, type Inbox, type Round } from '../consensus/exchange.js';
 import { Network } from '../consensus/network.js';
 import type { Roll } from '../consensus/roll-call.js';
 import { Surroundings } from '../consensus/surroundings.js';
@@ -124,6 +124,10 @@ export class Peer {
     const isPlain =
       this.briefing.shared.precision === 'float64' && !this.around.troubled && !this.network.appointment.pending;
     return (isPlain && this.said?.averages) || 0;
+  }
+
+  get anchoring(): Anchoring | undefined {
+    return this.said?.anchoring;
   }
 
   /** In place of `advance`, once a driver has done those rounds itself. */

@@ -59,6 +59,7 @@ test.each(Object.keys(FILTERS))(
 test.each([
   { 'filter.name': 'cpf' },
   { 'filter.name': 'flooding' },
+  { 'filter.frame': 'following' },
   { 'consensus.method': 'chebyshev', 'wire.precision': 'float32' },
   { 'consensus.method': 'tree', 'faults.crashes': [{ sensor: 'd', step: 6 }] },
   { 'consensus.method': 'tree', 'filter.name': 'lean', 'prior.covers': 'field' },

@@ -1,4 +1,26 @@
 import { get, multiplyAdd, pair, setPair } from './lanes';
+import { runProgram } from './polynomial';
+
+/** Each of the `moves` is a row's index and an offset. That row is copied to the next from `first` on, and shifted there. */
+export function shiftRows(
+  moves: usize,
+  count: i32,
+  axes: i32,
+  program: usize,
+  steps: i32,
+  stride: i32,
+  rows: usize,
+  first: i32,
+): void {
+  const rowBytes = (<usize>stride) << 3;
+  for (let m = 0; m < count; m++) {
+    const move = moves + ((<usize>(m * (1 + axes))) << 3);
+    const source = rows + <usize>get(move, 0) * rowBytes;
+    const copy = rows + <usize>(first + m) * rowBytes;
+    for (let i = 0; i < stride; i += 2) setPair(copy, i, pair(source, i));
+    runProgram(program, steps, copy, move + 8);
+  }
+}
 
 /**
  * One round of averaging at every sensor, with the additions in the order of `mix` in consensus/metropolis.ts. Each

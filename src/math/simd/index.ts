@@ -2,7 +2,7 @@
 // which ../kernels.ts lays out. Every array is padded with zeros to a multiple of 8, and `padded` is that length.
 // A cloud is one such array for each axis, end to end.
 
-export { averageRound } from './averaging';
+export { averageRound, shiftRows } from './averaging';
 export { addSquaredDistances, affine, weightedMoments } from './cloud';
 export { addNormals } from './normals';
 export { factor, horner, powerSums, runProgram, solve } from './polynomial';

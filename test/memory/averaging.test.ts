@@ -1,0 +1,17 @@
+import { expect, test, vi } from 'vitest';
+import { FlatAveraging } from '../../src/memory/averaging.js';
+import { MemoryNetwork } from '../../src/memory/network.js';
+import { loadScenario } from '../../src/scenario/load.js';
+import { buildWorld, setUpMoment } from '../../src/world/world.js';
+
+test.each(['fixed', 'following'])('sums over one flat array give what frames give, in a %s frame', async (frame) => {
+  const flatSums = vi.spyOn(FlatAveraging.prototype, 'run').mockClear();
+  const world = await buildWorld(loadScenario({ steps: 8, network: { grid: 9 }, filter: { frame } }));
+  const moments = [setUpMoment(world), ...world.moments()];
+  const reportsOf = (network) => moments.map(({ step, observations }) => network.step(step, observations));
+  // A network that tells of each round must pass every frame.
+  const byFrames = reportsOf(new MemoryNetwork(world, () => {}));
+  expect(flatSums).not.toHaveBeenCalled();
+  expect(reportsOf(new MemoryNetwork(world))).toEqual(byFrames);
+  expect(flatSums).toHaveBeenCalledTimes(2 * 8);
+});
