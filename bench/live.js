@@ -1,57 +1,25 @@
 // `lcdpf track`: its memory over a long stream, its time against a file run, and how soon a position follows its step.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { createWriteStream, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { randomStream } from '../dist/src/math/random.js';
-import { lcdpf, MAIN, measure, median, report, scratch } from './measure.js';
+import { lcdpf, MAIN, measure, median, medianPair, report, scratch } from './measure.js';
+import { linesAt, STEP, saveRoom } from './room.js';
 
-const STEP = 0.1;
-/** Each anchor reads this often in a step, as a UWB tag at 100 Hz does. */
-const READINGS_EACH = 10;
-const ANCHORS = [
-  [0, 0],
-  [5, 0],
-  [10, 0],
-  [10, 4],
-  [10, 8],
-  [5, 8],
-  [0, 8],
-  [0, 4],
-];
-const random = randomStream('live');
-writeFileSync(join(scratch, 'sensors.csv'), `sensor,x,y\n${ANCHORS.map((at, k) => `a${k},${at}\n`).join('')}`);
-const scenario = {
-  network: { sensors: 'sensors.csv', range: 7 },
-  measurement: { model: 'range' },
-  recording: { readings: 'readings.csv', step: STEP },
-  filter: { name: 'lean' },
-};
-writeFileSync(join(scratch, 'scenario.json'), JSON.stringify(scenario));
+/** Each anchor reads ten times in a step, as a UWB tag at 100 Hz does. */
+const SETTINGS = { each: 10, filter: { name: 'lean' } };
+const piped = () => measure([MAIN, 'track', 'scenario.json'], join(scratch, 'readings.csv'));
 
-function linesAt(time) {
-  const [x, y] = [5 + 3 * Math.cos(time / 9), 4 + 2 * Math.sin(time / 7)];
-  return ANCHORS.map(
-    ([u, v], k) => `${time.toFixed(3)},a${k},${(Math.hypot(x - u, y - v) + random.normal() / 10).toFixed(2)}\n`,
-  ).join('');
-}
-
-async function piped(readings) {
-  const file = createWriteStream(join(scratch, 'readings.csv'));
-  file.write('time,sensor,value\n');
-  for (let n = 0; n < readings / ANCHORS.length; n++)
-    if (!file.write(linesAt((n * STEP) / READINGS_EACH))) await once(file, 'drain');
-  await once(file.end(), 'close');
-  return measure([MAIN, 'track', 'scenario.json'], join(scratch, 'readings.csv'));
-}
-
-const million = await piped(1e6);
-const fromFile = lcdpf('run', 'scenario.json', '--in-process');
-const seconds = `${million.seconds.toFixed(1)} s against ${fromFile.seconds.toFixed(1)} s`;
-report('track’s time over run’s, on a million readings', million.seconds / fromFile.seconds, { most: 1 }, seconds);
-const tenMillion = await piped(1e7);
+await saveRoom(1e6, SETTINGS);
+let million;
+const { ratio, detail } = await medianPair(() => {
+  million = piped();
+  return [million.seconds, lcdpf('run', 'scenario.json', '--in-process').seconds];
+});
+report('track’s time over run’s, on a million readings', ratio, { most: 1 }, detail('s'));
+await saveRoom(1e7, SETTINGS);
+const tenMillion = piped();
 const megabytes = `${tenMillion.megabytes.toFixed(0)} MB against ${million.megabytes.toFixed(0)} MB`;
 report(
   'memory for ten million readings over one million',

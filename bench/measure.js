@@ -5,6 +5,9 @@ import { join } from 'node:path';
 
 export const MAIN = join(import.meta.dirname, '../dist/bin/lcdpf.js');
 
+// Our sensors do not load these certificates, so nothing that they are measured against should have to.
+delete process.env.NODE_EXTRA_CA_CERTS;
+
 export const scratch = mkdtempSync(join(tmpdir(), 'lcdpf-bench-'));
 process.on('exit', () => rmSync(scratch, { recursive: true }));
 
@@ -38,3 +41,14 @@ export function report(what, value, { most = Number.POSITIVE_INFINITY, least = 0
 }
 
 export const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
+
+/** Measures a pair of figures three times, in turn, and gives the pair whose ratio is the median. */
+export async function medianPair(measurePair) {
+  const pairs = [await measurePair(), await measurePair(), await measurePair()];
+  const [, [over, under]] = pairs.toSorted((a, b) => a[0] / a[1] - b[0] / b[1]);
+  const all = pairs.map(([a, b]) => (a / b).toFixed(2)).join(', ');
+  return {
+    ratio: over / under,
+    detail: (unit) => `${over.toFixed(1)} ${unit} against ${under.toFixed(1)} ${unit}, of ${all}`,
+  };
+}

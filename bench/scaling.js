@@ -3,7 +3,7 @@
 import { MemoryNetwork } from '../dist/src/memory/network.js';
 import { loadScenario } from '../dist/src/scenario/load.js';
 import { buildWorld, setUpMoment } from '../dist/src/world/world.js';
-import { lcdpf, report } from './measure.js';
+import { lcdpf, medianPair, report } from './measure.js';
 
 const study = (runs, steps, particles) =>
   lcdpf('study', '--workers', 1, '--runs', runs, '--steps', steps, '--set', `filter.particles=${particles}`);
@@ -29,8 +29,8 @@ report(
 );
 
 /** The live heap and the time per sensor and round, after `steps`. The first tenth warms the engine up. */
-async function inMemory(grid, steps, settings = {}) {
-  const world = await buildWorld(loadScenario({ steps, network: { grid }, ...settings }));
+async function inMemory(grid, steps, frame) {
+  const world = await buildWorld(loadScenario({ steps, network: { grid }, filter: { frame } }));
   const network = new MemoryNetwork(world);
   network.step(0, setUpMoment(world).observations);
   const warm = Math.ceil(steps / 10);
@@ -39,32 +39,23 @@ async function inMemory(grid, steps, settings = {}) {
     return process.memoryUsage().heapUsed;
   };
   let [started, early, late] = [0, 0, 0];
-  let microseconds = 0;
+  let nanoseconds = 0;
   for (const { step, observations } of world.moments()) {
     network.step(step, observations);
     if (step === warm) [early, started] = [heap(), performance.now()];
     if (step < steps) continue;
-    microseconds = (1000 * (performance.now() - started)) / ((steps - warm) * grid * grid * 30);
+    nanoseconds = (1e6 * (performance.now() - started)) / ((steps - warm) * grid * grid * 30);
     late = heap();
   }
-  return { microseconds, growth: late / early };
+  return { nanoseconds, growth: late / early };
 }
 
-const fixed = { filter: { frame: 'fixed' } };
-const small = await inMemory(5, 5000, fixed);
-report('live heap after 5,000 steps over that after 500', small.growth, { most: 1.1 });
-for (const [frame, settings] of [
-  ['fixed', fixed],
-  ['following', { filter: { frame: 'following' } }],
-]) {
-  const [a, b] = [frame === 'fixed' ? small : await inMemory(5, 1000, settings), await inMemory(50, 20, settings)];
-  const detail = `${b.microseconds.toFixed(2)} µs against ${a.microseconds.toFixed(2)} µs`;
-  report(
-    `2,500 sensors over 25, per sensor and round, ${frame} frame`,
-    b.microseconds / a.microseconds,
-    { most: 1.5 },
-    detail,
+report('live heap after 5,000 steps over that after 500', (await inMemory(5, 5000, 'fixed')).growth, { most: 1.1 });
+for (const frame of ['fixed', 'following']) {
+  const { ratio, detail } = await medianPair(async () =>
+    [await inMemory(50, 40, frame), await inMemory(5, 3000, frame)].map(({ nanoseconds }) => nanoseconds),
   );
+  report(`2,500 sensors over 25, per sensor and round, ${frame} frame`, ratio, { most: 1.5 }, detail('ns'));
 }
 
 const lean = (grid, steps) =>

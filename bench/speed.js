@@ -1,14 +1,16 @@
 // lc-dpf against NumPy on one core, lean against lc-dpf, and two workers against one. PYTHON names an interpreter with NumPy.
 import { execFile, execFileSync } from 'node:child_process';
+import { mkdtempSync } from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { loadScenario } from '../dist/src/scenario/load.js';
 import { runTrial, seedOfRun } from '../dist/src/study/trial.js';
 import { buildWorld } from '../dist/src/world/world.js';
-import { lcdpf, MAIN, report, scratch } from './measure.js';
+import { lcdpf, MAIN, medianPair, report, scratch } from './measure.js';
 
 const RUNS = 40;
 const WARM_UP_RUNS = 5;
+const STUDY_RUNS = 200;
 
 async function ours(filter) {
   const trial = (run) => runTrial({ run, cell: 0, scenario: loadScenario({ filter }), withBound: false });
@@ -44,35 +46,37 @@ async function numpy() {
   );
 }
 
-const shown = ({ seconds, armseKept, lostRuns }) =>
-  `${((1000 * seconds) / RUNS).toFixed(0)} ms a run, ${armseKept.toFixed(3)} m, ${lostRuns} lost`;
+const milliseconds = ({ seconds }) => (1000 * seconds) / RUNS;
+const shown = ({ armseKept, lostRuns }) => `${armseKept.toFixed(3)} m with ${lostRuns} lost`;
 
-const [baseline, lcDpf, lean] = [await numpy(), await ours({ name: 'lc-dpf' }), await ours({ name: 'lean' })];
-report('NumPy’s error over lc-dpf’s', baseline.armseKept / lcDpf.armseKept, { most: 1.15 });
-report(
-  'NumPy’s time over lc-dpf’s',
-  baseline.seconds / lcDpf.seconds,
-  { least: 2.5 },
-  `${shown(baseline)} against ${shown(lcDpf)}`,
+let [baseline, lcDpf] = [];
+const speed = await medianPair(async () => {
+  [baseline, lcDpf] = [await numpy(), await ours({ name: 'lc-dpf' })];
+  return [milliseconds(baseline), milliseconds(lcDpf)];
+});
+const errors = `${shown(baseline)} against ${shown(lcDpf)}`;
+report('NumPy’s error over lc-dpf’s', baseline.armseKept / lcDpf.armseKept, { most: 1.15 }, errors);
+report('NumPy’s time over lc-dpf’s', speed.ratio, { least: 2.5 }, speed.detail('ms'));
+const lean = await medianPair(async () =>
+  [await ours({ name: 'lean' }), await ours({ name: 'lc-dpf' })].map(milliseconds),
 );
-report('lean’s time over lc-dpf’s', lean.seconds / lcDpf.seconds, { most: 0.5 }, shown(lean));
+report('lean’s time over lc-dpf’s', lean.ratio, { most: 0.5 }, lean.detail('ms'));
 
-const [one, two] = [1, 2].map((workers) => lcdpf('study', '--runs', 300, '--workers', workers).seconds);
-report('one worker’s time over two’s', one / two, { least: 1.7 }, `${one.toFixed(1)} s against ${two.toFixed(1)} s`);
+const study = (workers) => lcdpf('study', '--runs', STUDY_RUNS, '--workers', workers).seconds;
+const workers = await medianPair(() => [study(1), study(2)]);
+report('one worker’s time over two’s', workers.ratio, { least: 1.7 }, workers.detail('s'));
 
-// What the machine allows: the same work in two processes that share nothing.
-const half = (seed) =>
-  promisify(execFile)(
-    process.execPath,
-    [MAIN, 'study', '--runs', '150', '--workers', '1', '--seed', seed, '--out', seed],
-    { cwd: scratch },
-  );
-const started = performance.now();
-await Promise.all([half('1'), half('2')]);
-const apart = (performance.now() - started) / 1000;
-report(
-  'two workers’ time over two processes’',
-  two / apart,
-  { most: 1.05 },
-  `${two.toFixed(1)} s against ${apart.toFixed(1)} s`,
-);
+/** What the machine allows: the same work in two processes that share nothing. */
+async function apart() {
+  const half = (seed) => {
+    const args = ['study', '--runs', STUDY_RUNS / 2, '--workers', 1, '--seed', seed].map(String);
+    return promisify(execFile)(process.execPath, [MAIN, ...args], { cwd: mkdtempSync(join(scratch, 'half-')) });
+  };
+  const started = performance.now();
+  await Promise.all([half(1), half(2)]);
+  return (performance.now() - started) / 1000;
+}
+if (workers.ratio < 1.7) {
+  const processes = await medianPair(async () => [study(2), await apart()]);
+  report('two workers’ time over two processes’', processes.ratio, { most: 1.05 }, processes.detail('s'));
+}

@@ -19,6 +19,6 @@ export const amplitude: ScalarModel = {
     softening > 0
       ? (_dx, _dy, squared) => amplitude / (squared ** (exponent / 2) + softening)
       : exponent === 2
-        ? (_dx, _dy, squared) => amplitude / (squared > FLOOR ? squared : FLOOR)
+        ? (_dx, _dy, squared) => amplitude / Math.max(squared, FLOOR)
         : (_dx, _dy, squared) => amplitude * Math.exp(-0.5 * exponent * Math.log(Math.max(squared, FLOOR))),
 };
