@@ -2,7 +2,7 @@ import { anchored } from '../consensus/anchored.js';
 import type { Exchange } from '../consensus/exchange.js';
 import { PolynomialFit } from '../math/least-squares.js';
 import { addVectors, type Vector, zeros } from '../math/matrix.js';
-import { type Points, scratchArray } from '../math/points.js';
+import { anyWithin, type Points, scratchArray } from '../math/points.js';
 import { type MonomialBasis, monomialBasis } from '../math/polynomial.js';
 import { soften } from '../math/weights.js';
 import type { Observation } from '../models/measurement.js';
@@ -107,19 +107,4 @@ function discountMisfit(coefficients: Float64Array, fit: PolynomialFit, logs: Fl
   for (let j = 0; j < fitted.length; j++) squares += (fitted[j] - logs[j]) * (fitted[j] - logs[j]);
   const factor = MISFIT / Math.sqrt(squares / fitted.length);
   if (factor < 1) for (let r = 0; r < coefficients.length; r++) coefficients[r] *= factor;
-}
-
-function anyWithin(points: Points, position: Vector, radius: number): boolean {
-  if (radius === 0) return false;
-  const xs = points[0];
-  const ys = points[1];
-  const x = position[0];
-  const y = position[1];
-  for (let j = 0; j < xs.length; j++) {
-    const flat = (xs[j] - x) * (xs[j] - x) + (ys[j] - y) * (ys[j] - y);
-    if (flat >= radius * radius) continue;
-    const rise = points.length > 2 ? points[2][j] - position[2] : 0;
-    if (flat + rise * rise < radius * radius) return true;
-  }
-  return false;
 }

@@ -35,7 +35,9 @@ function linearise(noise: AdditiveNoise, over: Gaussian, sensor: Vector): Linear
   const whiteSlope = zeroMatrix(size, root.length);
   const bias = zeros(size);
   const error = zeroMatrix(size);
-  for (const [i, axis] of transpose(root).entries()) {
+  const axes = transpose(root);
+  for (let i = 0; i < axes.length; i++) {
+    const axis = axes[i];
     const ahead = noise.difference(noise.expected(addVectors(over.mean, axis, reach), sensor), centre);
     const behind = noise.difference(noise.expected(addVectors(over.mean, axis, -reach), sensor), centre);
     const bend = addVectors(ahead, behind);

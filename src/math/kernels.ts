@@ -31,7 +31,10 @@ interface Kernels {
     into: number,
   ): void;
   weightedMoments(points: number, axes: number, padded: number, weights: number, into: number): void;
-  normalise(logs: number, count: number, padded: number, power: number, into: number): number;
+  nearest(points: number, axes: number, count: number, padded: number, place: number): number;
+  lowerLogs(logs: number, count: number, padded: number): number;
+  exponentiate(logs: number, padded: number, power: number, into: number): number;
+  divideBySum(weights: number, padded: number): void;
   addNormals(into: number, count: number, sigma: number, seedHigh: number, seedLow: number): void;
   powerSums(points: number, axes: number, padded: number, values: number, degree: number, into: number): void;
   horner(points: number, axes: number, padded: number, from: number, terms: number, degree: number, into: number): void;
@@ -107,6 +110,13 @@ class Workspace {
     const address = this.reserve(array.length);
     this.values.set(array, address >> 3);
     for (let i = (address >> 3) + array.length; i < this.next; i++) this.values[i] = 0;
+    return address;
+  }
+
+  /** Unlike `put`, it leaves the padding as it is. */
+  putVector(vector: readonly number[]): number {
+    const address = this.reserve(vector.length);
+    for (let i = 0; i < vector.length; i++) this.values[(address >> 3) + i] = vector[i];
     return address;
   }
 

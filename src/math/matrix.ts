@@ -6,6 +6,7 @@ export type Matrix = ReadonlyArray<readonly number[]>;
 
 export function zeros(length: number): number[] {
   // The common sizes as literals, which the engine allocates in line. Negative zero makes them arrays of doubles.
+  if (length === 1) return [-0];
   if (length === 2) return [-0, -0];
   if (length === 4) return [-0, -0, -0, -0];
   const vector: number[] = [];
@@ -14,6 +15,7 @@ export function zeros(length: number): number[] {
 }
 
 export function zeroMatrix(rows: number, columns = rows): number[][] {
+  if (rows === 1) return [zeros(columns)];
   if (rows === 2) return [zeros(columns), zeros(columns)];
   if (rows === 4) return [zeros(columns), zeros(columns), zeros(columns), zeros(columns)];
   const matrix: number[][] = [];

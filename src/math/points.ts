@@ -81,6 +81,13 @@ export function moments(points: Points, weights?: Float64Array): Gaussian {
   return { mean: vector, covariance: matrix };
 }
 
+/** Whether any of the points, which have two or three axes, is less than `radius` from a place. */
+export function anyWithin(points: Points, place: Vector, radius: number): boolean {
+  const count = points[0].length;
+  const cloud = workspace.begin().putCloud(points);
+  return kernels.nearest(cloud, points.length, count, padded(count), workspace.putVector(place)) < radius * radius;
+}
+
 export function equalWeights(count: number): Float64Array {
   return new Float64Array(count).fill(1 / count);
 }

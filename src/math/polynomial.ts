@@ -50,9 +50,7 @@ class MonomialBasis {
   /** Turns p into x ↦ p(x + offset), in place. */
   shift(coefficients: Float64Array, offset: Vector): Float64Array {
     const cells = workspace.begin().put(coefficients);
-    const factors = workspace.reserve(offset.length);
-    for (let a = 0; a < offset.length; a++) workspace.values[(factors >> 3) + a] = offset[a];
-    kernels.runProgram(this.shifting.address, this.shifting.steps, cells, factors);
+    kernels.runProgram(this.shifting.address, this.shifting.steps, cells, workspace.putVector(offset));
     return workspace.take(cells, coefficients);
   }
 

@@ -19,13 +19,14 @@ export function largest(values: Float64Array): number {
  */
 export function normalise(logWeights: Float64Array, into: Float64Array, least = 0): number {
   const count = into.length;
-  const out = workspace.begin().reserve(count);
+  const length = padded(count);
+  const out = workspace.begin().reserve(length + 1);
   const logs = workspace.put(logWeights);
-  const effective = kernels.normalise(logs, count, padded(count), 1, out);
-  if (effective === 0) {
+  if (!kernels.lowerLogs(logs, count, length)) {
     into.fill(1 / count);
     return 0;
   }
+  const effective = kernels.exponentiate(logs, length, 1, out);
 
   // The power may be anywhere down to 1e-30, so its logarithm is sought, between `low` and `high`.
   let low = Number.NEGATIVE_INFINITY;
@@ -38,8 +39,9 @@ export function normalise(logWeights: Float64Array, into: Float64Array, least = 
     // Along one constraint the effective number goes with the inverse square root of the power.
     const guess = log + 2 * excess;
     log = guess > low && guess < high ? guess : (low + high) / 2;
-    excess = Math.log(kernels.normalise(logs, count, padded(count), Math.exp(log), out) / Math.min(least, count));
+    excess = Math.log(kernels.exponentiate(logs, length, Math.exp(log), out) / Math.min(least, count));
   }
+  kernels.divideBySum(out, length);
   workspace.take(out, into);
   return effective;
 }

@@ -36,6 +36,25 @@ export function addSquaredDistances(
   }
 }
 
+/** The squared distance from a place to the nearest of the points. It overwrites their padding. */
+export function nearest(points: usize, axes: i32, count: i32, padded: i32, place: usize): f64 {
+  for (let j = count; j < padded; j++) set(points, j, Infinity);
+  const x = f64x2.splat(get(place, 0));
+  const y = f64x2.splat(get(place, 1));
+  let least = f64x2.splat(Infinity);
+  for (let j = 0; j < padded; j += 2) {
+    const dx = f64x2.sub(pair(points, j), x);
+    const dy = f64x2.sub(pair(points, padded + j), y);
+    let squared = multiplyAdd(dx, dx, f64x2.mul(dy, dy));
+    if (axes > 2) {
+      const dz = f64x2.sub(pair(points, 2 * padded + j), f64x2.splat(get(place, 2)));
+      squared = multiplyAdd(dz, dz, squared);
+    }
+    least = f64x2.pmin(least, squared);
+  }
+  return Math.min(f64x2.extract_lane(least, 0), f64x2.extract_lane(least, 1));
+}
+
 /** Writes the mean, and then the covariance's lower triangle by rows. It centres the points in place. */
 export function weightedMoments(points: usize, axes: i32, padded: i32, weights: usize, into: usize): void {
   let next = axes;

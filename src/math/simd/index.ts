@@ -3,10 +3,10 @@
 // A cloud is one such array for each axis, end to end.
 
 export { averageRound, shiftRows } from './averaging';
-export { addSquaredDistances, affine, weightedMoments } from './cloud';
+export { addSquaredDistances, affine, nearest, weightedMoments } from './cloud';
 export { addNormals } from './normals';
 export { factor, horner, powerSums, runProgram, solve } from './polynomial';
-export { gather, normalise, resampleIndices } from './weights';
+export { divideBySum, exponentiate, gather, lowerLogs, resampleIndices } from './weights';
 
 /** Where the caller may start to put its arrays. */
 export function firstFree(): usize {

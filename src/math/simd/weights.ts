@@ -21,8 +21,8 @@ function exp(x: v128): v128 {
   return i64x2.add(multiplyAdd(r4, multiplyAdd(r4, high, middle), low), i64x2.shl(shifted, 52));
 }
 
-/** into = exp(power · logs), scaled to sum to 1. Returns 1 / Σ into², or 0 if no log is finite. */
-export function normalise(logs: usize, count: i32, padded: i32, power: f64, into: usize): f64 {
+/** Takes the largest of the logs from each. Returns 0 if it is not finite. */
+export function lowerLogs(logs: usize, count: i32, padded: i32): i32 {
   for (let j = count; j < padded; j++) set(logs, j, -Infinity);
   let even = f64x2.splat(-Infinity);
   let odd = even;
@@ -32,21 +32,30 @@ export function normalise(logs: usize, count: i32, padded: i32, power: f64, into
   }
   even = f64x2.pmax(even, odd);
   const most = Math.max(f64x2.extract_lane(even, 0), f64x2.extract_lane(even, 1));
-  if (!isFinite(most)) return 0;
+  for (let j = 0; j < padded; j += 2) setPair(logs, j, f64x2.sub(pair(logs, j), f64x2.splat(most)));
+  return <i32>isFinite(most);
+}
 
+/** into = exp(power · logs), for logs that are lowered. Returns (Σ into)² / Σ into², and puts Σ into after them. */
+export function exponentiate(logs: usize, padded: i32, power: f64, into: usize): f64 {
   let sum = f64x2.splat(0);
   let squares = sum;
   for (let j = 0; j < padded; j += 2) {
-    const log = f64x2.mul(f64x2.splat(power), f64x2.sub(pair(logs, j), f64x2.splat(most)));
+    const log = f64x2.mul(f64x2.splat(power), pair(logs, j));
     const counts = f64x2.gt(log, f64x2.splat(NEGLIGIBLE_LOG));
     const weight = v128.any_true(counts) ? v128.and(exp(log), counts) : counts;
     setPair(into, j, weight);
     sum = f64x2.add(sum, weight);
     squares = multiplyAdd(weight, weight, squares);
   }
-  const factor = f64x2.splat(1 / total(sum));
-  for (let j = 0; j < padded; j += 2) setPair(into, j, f64x2.mul(factor, pair(into, j)));
+  set(into, padded, total(sum));
   return (total(sum) * total(sum)) / total(squares);
+}
+
+/** Divides what `exponentiate` left by its sum. */
+export function divideBySum(weights: usize, padded: i32): void {
+  const factor = f64x2.splat(1 / get(weights, padded));
+  for (let j = 0; j < padded; j += 2) setPair(weights, j, f64x2.mul(factor, pair(weights, j)));
 }
 
 /**
