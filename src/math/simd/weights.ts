@@ -5,19 +5,24 @@ const NEGLIGIBLE_LOG = -36.0;
 /** Adding this rounds a small number to an integer, and leaves that integer in the low bits. */
 const ROUNDER = 6755399441055744.0;
 
-function term(power: v128, factor: f64, constant: f64): v128 {
-  return multiplyAdd(power, f64x2.splat(factor), f64x2.splat(constant));
+/** 1/n!, in both lanes. A load is quicker than a constant, which the engine builds anew at each use. */
+const SERIES = memory.data(12 * 16, 16);
+for (let n = 0, factorial = 1.0; n < 12; factorial *= ++n) setPair(SERIES, 2 * n, f64x2.splat(1 / factorial));
+
+/** 1/n! + r/(n + 1)! */
+function terms(r: v128, n: i32): v128 {
+  return multiplyAdd(r, pair(SERIES, 2 * n + 2), pair(SERIES, 2 * n));
 }
 
 /** exp(x) = 2ᵏ · exp(r) with |r| ≤ ln 2 / 2, and Taylor's series in Estrin's order. Good to 1e-14 for x in [−36, 0]. */
 function exp(x: v128): v128 {
-  const shifted = term(x, Math.LOG2E, ROUNDER);
+  const shifted = multiplyAdd(x, f64x2.splat(Math.LOG2E), f64x2.splat(ROUNDER));
   const r = multiplyAdd(f64x2.sub(shifted, f64x2.splat(ROUNDER)), f64x2.splat(-Math.LN2), x);
   const r2 = f64x2.mul(r, r);
   const r4 = f64x2.mul(r2, r2);
-  const low = multiplyAdd(r2, term(r, 1.0 / 6, 1.0 / 2), f64x2.add(r, f64x2.splat(1)));
-  const middle = multiplyAdd(r2, term(r, 1.0 / 5040, 1.0 / 720), term(r, 1.0 / 120, 1.0 / 24));
-  const high = multiplyAdd(r2, term(r, 1.0 / 39916800, 1.0 / 3628800), term(r, 1.0 / 362880, 1.0 / 40320));
+  const low = multiplyAdd(r2, terms(r, 2), f64x2.add(r, pair(SERIES, 0)));
+  const middle = multiplyAdd(r2, terms(r, 6), terms(r, 4));
+  const high = multiplyAdd(r2, terms(r, 10), terms(r, 8));
   return i64x2.add(multiplyAdd(r4, multiplyAdd(r4, high, middle), low), i64x2.shl(shifted, 52));
 }
 
