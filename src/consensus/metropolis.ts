@@ -40,37 +40,42 @@ function fullValues(inbox: Inbox, n: number, own: Float64Array): Float64Array {
   return whole;
 }
 
+/**
+ * Two buffers in turn, since neighbours may still be reading one while the next is written. Large arrays are slow to
+ * allocate, so each phase keeps its pair. A sum starts in the buffer that holds the last result, which was never sent.
+ */
+type Buffers = Map<string, [Float64Array, Float64Array]>;
+
 /** Average consensus with Metropolis weights. The sum is the average times K. */
 export function metropolis(around: Neighbourhood, rounds: number): Sum {
-  // Two buffers in turn, since neighbours may still be reading one while the next is written. Large arrays are slow to
-  // allocate, so each phase keeps its pair. A sum starts in the buffer that holds the last result, which was never sent.
-  const buffers = new Map<string, [Float64Array, Float64Array]>();
+  const buffers: Buffers = new Map();
+  return (summand, effort) => average(around, buffers, summand, Math.floor(rounds * effort));
+}
 
-  return function* (summand: Summand, effort: number): Exchange<Float64Array> {
-    const { phase, values, common } = summand;
-    const { size, weights } = around;
-    const round = roundMaker(summand);
-    let pair = buffers.get(phase);
-    if (pair?.[0].length !== values.length) {
-      pair = [values.slice(), values.slice()];
-      buffers.set(phase, pair);
-    }
-    let current = pair[0];
-    let spare = pair[1];
-    current.set(values);
-    const count = Math.floor(rounds * effort);
-    for (let done = 0; done < count; done++) {
-      const said = round(current);
-      if (done === 0 && !common && !summand.shortLengths) said.averages = count;
-      const inbox = yield said;
-      if (inbox === AVERAGED) break;
-      const mixed = mix(current, inbox, weights, spare);
-      if (done === 0 && common) addScaled(mixed, common, 1 / size);
-      spare = current;
-      current = mixed;
-    }
-    pair[0] = current;
-    pair[1] = spare;
-    return scaleInto(current, current, size);
-  };
+/** Not a closure: a generator function for each sensor would have a shape of its own, which slows every caller. */
+function* average(around: Neighbourhood, buffers: Buffers, summand: Summand, rounds: number): Exchange<Float64Array> {
+  const { phase, values, common } = summand;
+  const { size, weights } = around;
+  const round = roundMaker(summand);
+  let pair = buffers.get(phase);
+  if (pair?.[0].length !== values.length) {
+    pair = [values.slice(), values.slice()];
+    buffers.set(phase, pair);
+  }
+  let current = pair[0];
+  let spare = pair[1];
+  current.set(values);
+  for (let done = 0; done < rounds; done++) {
+    const said = round(current);
+    if (done === 0 && !common && !summand.shortLengths) said.averages = rounds;
+    const inbox = yield said;
+    if (inbox === AVERAGED) break;
+    const mixed = mix(current, inbox, weights, spare);
+    if (done === 0 && common) addScaled(mixed, common, 1 / size);
+    spare = current;
+    current = mixed;
+  }
+  pair[0] = current;
+  pair[1] = spare;
+  return scaleInto(current, current, size);
 }
