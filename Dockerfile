@@ -15,4 +15,4 @@ COPY --from=build /app/dist /app/dist
 RUN mkdir /data && chown node:node /data
 WORKDIR /data
 USER node
-ENTRYPOINT ["node", "--max-semi-space-size=8", "--single-threaded-gc", "/app/dist/bin/lcdpf.js"]
+ENTRYPOINT ["node", "--max-semi-space-size=4", "--single-threaded-gc", "/app/dist/bin/lcdpf.js"]

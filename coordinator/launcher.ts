@@ -3,7 +3,7 @@ import { closeSync, openSync } from 'node:fs';
 import { programFile } from '../src/version.js';
 
 /** A sensor's heap is small and it shares its cores with many others, so it gets a small nursery and few threads. */
-const NODE_FLAGS = ['--max-semi-space-size=8', '--single-threaded-gc', '--v8-pool-size=1'];
+const NODE_FLAGS = ['--max-semi-space-size=4', '--single-threaded-gc', '--v8-pool-size=1'];
 const EXIT_GRACE_MS = 2000;
 const KEPT_ERROR_BYTES = 2000;
 
