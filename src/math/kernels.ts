@@ -32,8 +32,8 @@ interface Kernels {
   ): void;
   weightedMoments(points: number, axes: number, padded: number, weights: number, into: number): void;
   nearest(points: number, axes: number, count: number, padded: number, place: number): number;
-  lowerLogs(logs: number, count: number, padded: number): number;
-  exponentiate(logs: number, padded: number, power: number, into: number): number;
+  largest(logs: number, count: number, padded: number): number;
+  exponentiate(logs: number, padded: number, most: number, power: number, into: number): number;
   divideBySum(weights: number, padded: number): void;
   addNormals(into: number, count: number, sigma: number, seedHigh: number, seedLow: number): void;
   powerSums(points: number, axes: number, padded: number, values: number, degree: number, into: number): void;

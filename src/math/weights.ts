@@ -7,9 +7,7 @@ const TEMPERING_TOLERANCE = 0.25;
 const MOST_TEMPERINGS = 40;
 
 export function largest(values: Float64Array): number {
-  let most = Number.NEGATIVE_INFINITY;
-  for (let j = 0; j < values.length; j++) if (values[j] > most) most = values[j];
-  return most;
+  return kernels.largest(workspace.begin().put(values), values.length, padded(values.length));
 }
 
 /**
@@ -22,11 +20,12 @@ export function normalise(logWeights: Float64Array, into: Float64Array, least = 
   const length = padded(count);
   const out = workspace.begin().reserve(length + 1);
   const logs = workspace.put(logWeights);
-  if (!kernels.lowerLogs(logs, count, length)) {
+  const most = kernels.largest(logs, count, length);
+  if (!Number.isFinite(most)) {
     into.fill(1 / count);
     return 0;
   }
-  const effective = kernels.exponentiate(logs, length, 1, out);
+  const effective = kernels.exponentiate(logs, length, most, 1, out);
 
   // The power may be anywhere down to 1e-30, so its logarithm is sought, between `low` and `high`.
   let low = Number.NEGATIVE_INFINITY;
@@ -39,7 +38,7 @@ export function normalise(logWeights: Float64Array, into: Float64Array, least = 
     // Along one constraint the effective number goes with the inverse square root of the power.
     const guess = log + 2 * excess;
     log = guess > low && guess < high ? guess : (low + high) / 2;
-    excess = Math.log(kernels.exponentiate(logs, length, Math.exp(log), out) / Math.min(least, count));
+    excess = Math.log(kernels.exponentiate(logs, length, most, Math.exp(log), out) / Math.min(least, count));
   }
   kernels.divideBySum(out, length);
   workspace.take(out, into);

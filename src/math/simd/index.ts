@@ -6,7 +6,7 @@ export { averageRound, shiftRows } from './averaging';
 export { addSquaredDistances, affine, nearest, weightedMoments } from './cloud';
 export { addNormals } from './normals';
 export { factor, horner, powerSums, runProgram, solve } from './polynomial';
-export { divideBySum, exponentiate, gather, lowerLogs, resampleIndices } from './weights';
+export { divideBySum, exponentiate, gather, largest, resampleIndices } from './weights';
 
 /** Where the caller may start to put its arrays. */
 export function firstFree(): usize {

@@ -26,8 +26,8 @@ function exp(x: v128): v128 {
   return i64x2.add(multiplyAdd(r4, multiplyAdd(r4, high, middle), low), i64x2.shl(shifted, 52));
 }
 
-/** Takes the largest of the logs from each. Returns 0 if it is not finite. */
-export function lowerLogs(logs: usize, count: i32, padded: i32): i32 {
+/** It pads the logs with −Infinity. */
+export function largest(logs: usize, count: i32, padded: i32): f64 {
   for (let j = count; j < padded; j++) set(logs, j, -Infinity);
   let even = f64x2.splat(-Infinity);
   let odd = even;
@@ -36,17 +36,15 @@ export function lowerLogs(logs: usize, count: i32, padded: i32): i32 {
     odd = f64x2.pmax(odd, pair(logs, j + 2));
   }
   even = f64x2.pmax(even, odd);
-  const most = Math.max(f64x2.extract_lane(even, 0), f64x2.extract_lane(even, 1));
-  for (let j = 0; j < padded; j += 2) setPair(logs, j, f64x2.sub(pair(logs, j), f64x2.splat(most)));
-  return <i32>isFinite(most);
+  return Math.max(f64x2.extract_lane(even, 0), f64x2.extract_lane(even, 1));
 }
 
-/** into = exp(power · logs), for logs that are lowered. Returns (Σ into)² / Σ into², and puts Σ into after them. */
-export function exponentiate(logs: usize, padded: i32, power: f64, into: usize): f64 {
+/** into = exp(power · (logs − most)). Returns (Σ into)² / Σ into², and puts Σ into after them. */
+export function exponentiate(logs: usize, padded: i32, most: f64, power: f64, into: usize): f64 {
   let sum = f64x2.splat(0);
   let squares = sum;
   for (let j = 0; j < padded; j += 2) {
-    const log = f64x2.mul(f64x2.splat(power), pair(logs, j));
+    const log = f64x2.mul(f64x2.splat(power), f64x2.sub(pair(logs, j), f64x2.splat(most)));
     const counts = f64x2.gt(log, f64x2.splat(NEGLIGIBLE_LOG));
     const weight = v128.any_true(counts) ? v128.and(exp(log), counts) : counts;
     setPair(into, j, weight);
