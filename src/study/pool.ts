@@ -7,6 +7,8 @@ import type { TrialOutcome } from './worker.js';
 
 /** Tasks handed out beyond the oldest unfinished one, for each worker. It bounds memory, and what a kill loses. */
 const WINDOW = 32;
+/** Half of Node's default, which is no faster and lets a long study grow by a further 70 MB. */
+const NURSERY_MB = 24;
 
 /** Runs tasks on worker threads, and yields their trials in the tasks' own order, each with the time that it took. */
 export async function* runInOrder(
@@ -19,6 +21,7 @@ export async function* runInOrder(
     minThreads: 1,
     maxThreads: workers,
     idleTimeout: 60_000,
+    resourceLimits: { maxYoungGenerationSizeMb: NURSERY_MB },
   });
   const destroy = (): void => void pool.destroy();
   signal?.addEventListener('abort', destroy);
