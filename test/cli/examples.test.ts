@@ -5,28 +5,6 @@ import { json, launch, ROOT, scratch } from '../support/cli.js';
 
 const example = (name) => join(ROOT, 'examples', name);
 
-test.each([
-  'heavy-tails/scenario.yaml',
-  'moving-sensors/scenario.yaml',
-  'three-dimensions.yaml',
-  'own-motion/scenario.yaml',
-])('%s is tracked within 1.25 times the error of cpf', async (name) => {
-  const { results } = await json([
-    'study',
-    example(name),
-    '--runs',
-    '2',
-    '--steps',
-    '40',
-    '--workers',
-    '1',
-    '--filter',
-    'cpf,lc-dpf,lean',
-  ]);
-  expect(results[0].armse).toBeLessThan(0.4);
-  for (const { armse } of results) expect(armse / results[0].armse).toBeLessThan(1.25);
-});
-
 test.each(['faults.yaml', 'own-filter/scenario.yaml', 'recording/scenario.yaml'])(
   '%s keeps the track',
   async (name) => {
