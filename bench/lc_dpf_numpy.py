@@ -1,7 +1,7 @@
 """lc-dpf as a researcher would write it in NumPy: the baseline of bench/speed.js.
 
-All 25 sensors are one batch. It reads worlds as JSON from standard input, so both
-implementations track the same targets, and prints its seconds and its error.
+All 25 sensors are one batch. It reads a world from each line of standard input, so both
+implementations track the same targets, and answers with its seconds and its error.
 """
 
 import json
@@ -125,12 +125,12 @@ def track(world, random):
 
 
 def main():
-    worlds = json.load(sys.stdin)
-    started = time.perf_counter()
-    errors = [track(world, np.random.default_rng(run)) for run, world in enumerate(worlds)]
-    seconds = time.perf_counter() - started
-    kept = [run for run in errors if run.max() < 25]
-    print(json.dumps({"seconds": seconds, "armseKept": np.sqrt(np.mean(kept)), "lostRuns": len(errors) - len(kept)}))
+    for line in sys.stdin:
+        world = json.loads(line)
+        started = time.perf_counter()
+        errors = track(world, np.random.default_rng(world["run"]))
+        seconds = time.perf_counter() - started
+        print(json.dumps({"seconds": seconds, "squared": errors.mean(), "lost": bool(errors.max() >= 25)}), flush=True)
 
 
 if __name__ == "__main__":

@@ -1,7 +1,8 @@
 // lc-dpf against NumPy on one core, lean against lc-dpf, and two workers against one. PYTHON names an interpreter with NumPy.
-import { execFile, execFileSync } from 'node:child_process';
+import { execFile, spawn } from 'node:child_process';
 import { mkdtempSync } from 'node:fs';
 import { join } from 'node:path';
+import { createInterface } from 'node:readline';
 import { promisify } from 'node:util';
 import { loadScenario } from '../dist/src/scenario/load.js';
 import { runTrial, seedOfRun } from '../dist/src/study/trial.js';
@@ -12,53 +13,67 @@ const RUNS = 40;
 const WARM_UP_RUNS = 5;
 const STUDY_RUNS = 200;
 
-async function ours(filter) {
-  const trial = (run) => runTrial({ run, cell: 0, scenario: loadScenario({ filter }), withBound: false });
-  for (let run = 0; run < WARM_UP_RUNS; run++) await trial(RUNS + run);
+const ours = (name) => async (run) => {
   const started = performance.now();
-  const trials = [];
-  for (let run = 0; run < RUNS; run++) trials.push(await trial(run));
-  const kept = trials.filter(({ lostAtStep }) => lostAtStep === null);
-  const armseKept = Math.sqrt(
-    kept.reduce((sum, { errors }) => sum + errors.squared / errors.estimates, 0) / kept.length,
-  );
-  return { seconds: (performance.now() - started) / 1000, armseKept, lostRuns: RUNS - kept.length };
+  const scenario = loadScenario({ filter: { name } });
+  const { errors, lostAtStep } = await runTrial({ run, cell: 0, scenario, withBound: false });
+  const seconds = (performance.now() - started) / 1000;
+  return { seconds, squared: errors.squared / errors.estimates, lost: lostAtStep !== null };
+};
+
+// OpenBLAS picks its best kernel for the processor unless these say otherwise.
+const { OPENBLAS_CORETYPE, OPENBLAS_L2_SIZE, ...env } = process.env;
+// Otherwise glibc hands NumPy's temporary arrays back to the system, and the page faults slow it by half.
+const KEEP_MEMORY = { MALLOC_TRIM_THRESHOLD_: 2 ** 28, MALLOC_MMAP_THRESHOLD_: 2 ** 25 };
+const python = spawn(process.env.PYTHON ?? '/usr/bin/python3', [join(import.meta.dirname, 'lc_dpf_numpy.py')], {
+  env: { ...env, ...KEEP_MEMORY, OPENBLAS_NUM_THREADS: '1' },
+  stdio: ['pipe', 'pipe', 'inherit'],
+});
+const answers = createInterface(python.stdout)[Symbol.asyncIterator]();
+
+async function numpy(run) {
+  const { layout, briefings, moments } = await buildWorld(loadScenario({ seed: seedOfRun(1, run) }));
+  const steps = [...moments()];
+  const world = {
+    run,
+    sensors: layout.sensors.map(({ position }) => position),
+    links: layout.links,
+    start: briefings[0].shared.prior.mean,
+    readings: steps.map(({ observations }) => observations.map(({ readings }) => readings[0][0])),
+    truth: steps.map(({ truth }) => truth),
+  };
+  python.stdin.write(`${JSON.stringify(world)}\n`);
+  const { value, done } = await answers.next();
+  if (done) throw new Error('the NumPy baseline has ended');
+  return JSON.parse(value);
 }
 
-async function numpy() {
-  const worlds = [];
-  for (let run = 0; run < RUNS; run++) {
-    const { layout, briefings, moments } = await buildWorld(loadScenario({ seed: seedOfRun(1, run) }));
-    const steps = [...moments()];
-    worlds.push({
-      sensors: layout.sensors.map(({ position }) => position),
-      links: layout.links,
-      start: briefings[0].shared.prior.mean,
-      readings: steps.map(({ observations }) => observations.map(({ readings }) => readings[0][0])),
-      truth: steps.map(({ truth }) => truth),
-    });
-  }
-  // OpenBLAS picks its best kernel for the processor unless these say otherwise.
-  const { OPENBLAS_CORETYPE, OPENBLAS_L2_SIZE, ...env } = process.env;
-  const options = { input: JSON.stringify(worlds), env: { ...env, OPENBLAS_NUM_THREADS: '1' } };
-  return JSON.parse(
-    execFileSync(process.env.PYTHON ?? '/usr/bin/python3', [join(import.meta.dirname, 'lc_dpf_numpy.py')], options),
-  );
+/** The rivals take turns run by run, so that a slow spell of the machine falls on both. */
+async function race(...rivals) {
+  const results = rivals.map(() => []);
+  for (let run = 0; run < WARM_UP_RUNS; run++) for (const rival of rivals) await rival(RUNS + run);
+  for (let run = 0; run < RUNS; run++) for (const [k, rival] of rivals.entries()) results[k].push(await rival(run));
+  const mean = (runs, key) => runs.reduce((sum, run) => sum + run[key], 0) / runs.length;
+  return results.map((runs) => {
+    const kept = runs.filter(({ lost }) => !lost);
+    const armseKept = Math.sqrt(mean(kept, 'squared'));
+    return { milliseconds: 1000 * mean(runs, 'seconds'), armseKept, lostRuns: RUNS - kept.length };
+  });
 }
 
-const milliseconds = ({ seconds }) => (1000 * seconds) / RUNS;
 const shown = ({ armseKept, lostRuns }) => `${armseKept.toFixed(3)} m with ${lostRuns} lost`;
 
 let [baseline, lcDpf] = [];
 const speed = await medianPair(async () => {
-  [baseline, lcDpf] = [await numpy(), await ours({ name: 'lc-dpf' })];
-  return [milliseconds(baseline), milliseconds(lcDpf)];
+  [baseline, lcDpf] = await race(numpy, ours('lc-dpf'));
+  return [baseline.milliseconds, lcDpf.milliseconds];
 });
+python.stdin.end();
 const errors = `${shown(baseline)} against ${shown(lcDpf)}`;
 report('NumPy’s error over lc-dpf’s', baseline.armseKept / lcDpf.armseKept, { most: 1.15 }, errors);
 report('NumPy’s time over lc-dpf’s', speed.ratio, { least: 2.5 }, speed.detail('ms'));
 const lean = await medianPair(async () =>
-  [await ours({ name: 'lean' }), await ours({ name: 'lc-dpf' })].map(milliseconds),
+  (await race(ours('lean'), ours('lc-dpf'))).map(({ milliseconds }) => milliseconds),
 );
 report('lean’s time over lc-dpf’s', lean.ratio, { most: 0.5 }, lean.detail('ms'));
 
