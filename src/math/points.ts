@@ -83,6 +83,7 @@ export function moments(points: Points, weights?: Float64Array): Gaussian {
 
 /** Whether any of the points, which have two or three axes, is less than `radius` from a place. */
 export function anyWithin(points: Points, place: Vector, radius: number): boolean {
+  if (radius === 0) return false;
   const count = points[0].length;
   const cloud = workspace.begin().putCloud(points);
   return kernels.nearest(cloud, points.length, count, padded(count), workspace.putVector(place)) < radius * radius;
