@@ -1,21 +1,39 @@
-// Folders as earlier releases wrote them. They are never regenerated: a new format adds a folder, and a migration.
-import { cpSync, readdirSync } from 'node:fs';
+// Folders as earlier releases wrote them, less their pages and figures, and with paths made relative (and the
+// scenario's size in `storedBytes` to match). They are never regenerated: a new format adds a folder, and a migration.
+import { cpSync, existsSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
+import { parse } from 'csv-parse/sync';
 import { describe, expect, test } from 'vitest';
 import { json, lcdpf, ROOT, read, scratch } from '../support/cli.js';
 
 const STORED = join(ROOT, 'test/stored');
+const rowsOf = (text: string) => parse(text, { columns: true });
 
-describe.each(readdirSync(STORED))('%s', (format) => {
+describe.each(readdirSync(STORED))('%s', (release) => {
   const copy = scratch();
-  cpSync(join(STORED, format), copy, { recursive: true });
-  const stored = (name) => JSON.parse(read(STORED, format, name, 'summary.json'));
+  cpSync(join(STORED, release), copy, { recursive: true });
+  const has = (...path) => existsSync(join(STORED, release, ...path));
+  const stored = (name, file = 'summary.json') => JSON.parse(read(STORED, release, name, file));
 
-  test('a run opens whole', async () => {
-    const { folder, format: _, ...summary } = stored('run');
-    expect(await json(['report', 'run'], copy)).toMatchObject(summary);
-    expect((await lcdpf(['logs', 'run', '--sensor', 's01', '--step', '2'], copy)).stdout).toContain('estimate=');
-    expect((await json(['run', '--in-process', 'run/scenario.yaml'], copy)).failures).toEqual(summary.failures);
+  describe.each(['run', 'track'].filter((name) => has(name)))('the folder of `%s`', (name) => {
+    const { folder, format: _, ...summary } = stored(name);
+
+    test('opens whole', async () => {
+      expect(await json(['report', name], copy)).toMatchObject(summary);
+      expect(existsSync(join(copy, name, 'report.html'))).toBe(true);
+      // A later release may add columns.
+      for (const file of ['track.csv', 'calibration.csv'].filter((file) => has(name, file)))
+        expect(rowsOf(read(copy, name, file))).toMatchObject(rowsOf(read(STORED, release, name, file)));
+      const [{ id }] = stored(name, 'run.json').sensors;
+      expect((await lcdpf(['logs', name, '--sensor', id, '--step', '2'], copy)).stdout).toContain('estimate=');
+    });
+
+    // Its estimates and findings are those of today's filters, and may differ.
+    test('has a scenario that still runs', async () => {
+      const { filter, sensors, steps, failures } = summary;
+      const again = await json(['run', '--in-process', `${name}/scenario.yaml`], copy);
+      expect(again).toMatchObject({ filter, sensors, steps, failures, partial: false });
+    });
   });
 
   test('shards merge into the study that they made then', async () => {
