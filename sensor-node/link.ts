@@ -5,8 +5,8 @@ import { decodeFrame, encodeSignal, framedBytes, LAST_ROUND, type Signal } from 
 import { CLOSE } from '../src/wire/handshake.js';
 import type { Connection } from '../src/wire/listen.js';
 import { Pulse } from '../src/wire/pulse.js';
+import type { Precision } from '../src/wire/reals.js';
 import type { Tally } from '../src/wire/tally.js';
-import { Parcel } from './parcel.js';
 
 /** A neighbour is ahead only until it has to wait for us, so a longer queue is a fault. */
 const MOST_QUEUED = 64;
@@ -27,6 +27,7 @@ function reaches(a: Turn, b: Turn): boolean {
 
 export interface LinkOwner {
   readonly tally: Tally;
+  readonly precision: Precision;
   /** The step in progress, or else the last one. */
   readonly step: number;
   readonly timeoutMs: number;
@@ -80,10 +81,10 @@ export class Link {
   }
 
   /** False if the link is closing. */
-  send(parcel: Parcel, copies = 1): boolean {
-    const { ws, socket } = this.connection;
+  send(payload: Buffer, copies = 1): boolean {
+    const { ws } = this.connection;
     if (ws.readyState !== ws.OPEN) return false;
-    for (let copy = 0; copy < copies; copy++) socket.write(parcel.framed(this.dialled));
+    for (let copy = 0; copy < copies; copy++) ws.send(payload);
     return true;
   }
 
@@ -168,8 +169,8 @@ export class Link {
     if (!this.open) return;
     try {
       if (!isBinary) throw new ProtocolError('it is text');
-      const frame = decodeFrame(data as Buffer);
       const { owner } = this;
+      const frame = decodeFrame(data as Buffer, owner.precision);
       if ('signal' in frame && frame.signal === 'clock') owner.onClock(this, frame.step - Date.now());
       else if (frame.step > owner.step + (owner.stepMs ? MOST_STEPS_AHEAD : 1)) {
         if (!owner.stepMs) throw new ProtocolError(`it is of step ${frame.step}, too far ahead`);
@@ -226,7 +227,7 @@ export class Link {
 
   private signal(signal: Signal): void {
     const payload = encodeSignal(signal);
-    if (this.send(new Parcel(payload))) this.signalled(payload.length);
+    if (this.send(payload)) this.signalled(payload.length);
   }
 
   private signalled(payloadBytes: number): void {

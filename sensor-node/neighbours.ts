@@ -4,6 +4,7 @@ import type { Assignment } from '../src/wire/control.js';
 import { dial, Refused } from '../src/wire/dial.js';
 import { CLOSE, type Credentials } from '../src/wire/handshake.js';
 import type { Connection, Refusal } from '../src/wire/listen.js';
+import type { Precision } from '../src/wire/reals.js';
 import { Tally } from '../src/wire/tally.js';
 import { Link, type LinkOwner } from './link.js';
 
@@ -17,6 +18,7 @@ const CLOCK_SHARE = 0.5;
 /** A sensor's links. Of two neighbours the one with the lower index dials, and dials again if the link breaks. */
 export class Neighbours implements LinkOwner {
   readonly tally: Tally;
+  readonly precision: Precision;
   /** By the neighbour's place, and nothing while there is no connection. */
   readonly links: Array<Link | undefined>;
   readonly timeoutMs: number;
@@ -36,6 +38,7 @@ export class Neighbours implements LinkOwner {
     private readonly log: Logger,
   ) {
     this.tally = new Tally(assignment.briefing.shared);
+    this.precision = assignment.briefing.shared.precision;
     this.links = assignment.neighbours.map(() => undefined);
     this.timeoutMs = assignment.timeoutMs;
     this.delayMs = assignment.delayMs;

@@ -9,7 +9,6 @@ import type { Assignment } from '../src/wire/control.js';
 import { arrivals } from '../src/wire/faults.js';
 import type { Link } from './link.js';
 import type { Neighbours } from './neighbours.js';
-import { Parcel } from './parcel.js';
 
 /** A neighbour that answers pings may be waiting out a dead one itself. It gets this many timeouts to send its frame. */
 const STALL_TIMEOUTS = 5;
@@ -178,15 +177,15 @@ export class Rounds {
 
   /** Gives the links that it left on. */
   private transmit(frame: Frame): Link[] {
-    const { links, tally } = this.neighbours;
+    const { links, precision, tally } = this.neighbours;
     const sent: Link[] = [];
-    let parcel: Parcel | undefined;
+    let payload: Buffer | undefined;
     let dialled = 0;
     const to = frame.to ?? this.everyone;
     for (let i = 0; i < to.length; i++) {
       const link = links[to[i]];
-      parcel ??= new Parcel(encodeFrame(frame, this.assignment.briefing.shared.precision));
-      if (!link?.inStep || !link.send(parcel, frame.copies)) continue;
+      payload ??= encodeFrame(frame, precision);
+      if (!link?.inStep || !link.send(payload, frame.copies)) continue;
       sent.push(link);
       if (link.dialled) dialled++;
     }

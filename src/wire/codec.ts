@@ -1,10 +1,10 @@
 import { Packr } from 'msgpackr';
-import { type Part, SILENCE } from '../consensus/exchange.js';
+import type { Part } from '../consensus/exchange.js';
 import { PLACE_NUMBERS, placeFromList, placeToList } from '../consensus/place.js';
 import { messageOf, ProtocolError } from '../errors.js';
 import type { Frame } from '../peer/frame.js';
-import { binaryBytes, countBytes, HeadReader, headBytes, SHORT_LIST, writeHead } from './head.js';
-import { readReals, type Width, writeReals } from './reals.js';
+import { phaseOfField, phaseToField } from './phases.js';
+import { type Precision, realsOfField, realsToField, WIDTHS, type Width } from './reals.js';
 
 /** The largest WebSocket message between sensors: 2 million reals. */
 export const MAX_FRAME_BYTES = 16 * 1024 * 1024;
@@ -19,7 +19,9 @@ export interface Signal {
 }
 
 const SIGNALS = ['past', 'poll', 'noted', 'clock'] as const;
+/** The length of a list tells a signal from a frame. */
 const SIGNAL_FIELDS = 3;
+const FRAME_FIELDS = 4;
 /** The round that stands for all of a step. */
 export const LAST_ROUND = 2 ** 32 - 1;
 const MOST_COPIES = 16;
@@ -67,59 +69,70 @@ function furtherFields({ records, roll, asks, track, call, place, probes, copies
 }
 
 /**
- * One MessagePack list: [step, round, phase, width, values], and then any further fields behind their bits.
- * Reals are binary, `width` bytes each: msgpackr's typed arrays cost a buffer of their own each.
+ * One MessagePack list: [step, round, phase, values], and then any further fields behind their bits. Both ends know the
+ * precision from their settings.
  */
-export function encodeFrame(frame: Frame, precision: 'float64' | 'float32'): Buffer {
-  const width = precision === 'float32' ? 4 : 8;
+export function encodeFrame(frame: Frame, precision: Precision): Buffer {
+  const width = WIDTHS[precision];
+  const fields: unknown[] = [frame.step, frame.round, phaseToField(frame.phase), realsToField(frame.values, width)];
   const further = furtherFields(frame);
-  if (!further) return writeHead(frame, width, 0);
-  const packed = further.map((field) => {
-    if (field instanceof Uint32Array) return encode(Buffer.from(field.buffer, field.byteOffset, field.byteLength));
-    if (typeof field === 'object' && 'parts' in field) return encode(field.parts.map((part) => writePart(part, width)));
-    return encode(field instanceof Float64Array ? realsToField(field, width) : field);
-  });
-  return Buffer.concat([writeHead(frame, width, further.length), ...packed]);
+  if (further) for (const field of further) fields.push(writeField(field, width));
+  return encode(fields);
+}
+
+function writeField(field: Field, width: Width): unknown {
+  if (field instanceof Float64Array) return realsToField(field, width);
+  if (field instanceof Uint32Array) return Buffer.from(field.buffer, field.byteOffset, field.byteLength);
+  return typeof field === 'object' && 'parts' in field ? field.parts.map((part) => writePart(part, width)) : field;
 }
 
 /** The length of what `encodeFrame` gives, at a small part of the cost. */
-export function frameBytes(frame: Frame, precision: 'float64' | 'float32'): number {
-  const width = precision === 'float32' ? 4 : 8;
-  let bytes = headBytes(frame, width);
+export function frameBytes(frame: Frame, precision: Precision): number {
+  if (frame.parts?.length) return encodeFrame(frame, precision).length;
+  const width = WIDTHS[precision];
+  const phase = phaseToField(frame.phase);
+  let bytes = listBytes(FRAME_FIELDS) + countBytes(frame.step) + countBytes(frame.round);
+  bytes += typeof phase === 'number' ? countBytes(phase) : textBytes(Buffer.byteLength(phase));
+  bytes += binaryBytes(width * frame.values.length);
   const further = furtherFields(frame);
   if (!further) return bytes;
-  if (frame.parts?.length) return encodeFrame(frame, precision).length;
   for (const field of further) {
     if (typeof field === 'number') bytes += countBytes(field);
     else if (field instanceof Uint32Array) bytes += binaryBytes(field.byteLength);
     else if (field instanceof Float64Array) bytes += binaryBytes(width * field.length);
-    else if (!('parts' in field))
-      bytes += field.reduce(
-        (sum, count) => sum + countBytes(count),
-        field.length < 16 ? 1 : field.length < 65536 ? 3 : 5,
-      );
+    else if (!('parts' in field)) bytes += field.reduce((sum, n) => sum + countBytes(n), listBytes(field.length));
   }
   return bytes;
 }
+
+// The sizes of MessagePack's forms. test/wire holds them against what msgpackr writes.
+const lengthBytes = (length: number): number => (length < 256 ? 1 : length < 65536 ? 2 : 4);
+const countBytes = (count: number): number => (count < 128 ? 1 : count < 2 ** 32 ? 1 + lengthBytes(count) : 9);
+const listBytes = (length: number): number => (length < 16 ? 1 : length < 65536 ? 3 : 5);
+const textBytes = (length: number): number => (length < 32 ? 1 : 1 + lengthBytes(length)) + length;
+const binaryBytes = (length: number): number => (length === 0 ? 1 : 1 + lengthBytes(length) + length);
 
 export function encodeSignal({ signal, step, round }: Signal): Buffer {
   return encode([step, round, SIGNALS.indexOf(signal)]);
 }
 
 /** Throws a ProtocolError for anything that `encodeFrame` or `encodeSignal` could not have made. */
-export function decodeFrame(data: Buffer): Frame | Signal {
-  if (data[0] === SHORT_LIST + SIGNAL_FIELDS) {
-    const [step, round, kind] = decode(data) as unknown[];
-    if (isCount(step) && isCount(round) && isCount(kind) && kind < SIGNALS.length)
-      return { signal: SIGNALS[kind], step, round };
-  }
-  const head = new HeadReader(data);
-  if (head.further > 0 || head.at < data.length) readFurther(head, data);
-  return head.frame;
+export function decodeFrame(data: Buffer, precision: Precision): Frame | Signal {
+  const fields = decode(data);
+  if (!Array.isArray(fields) || !isCount(fields[0]) || !isCount(fields[1])) throw new ProtocolError('not a frame');
+  const step = fields[0];
+  const round = fields[1];
+  const kind: unknown = fields[2];
+  if (fields.length === SIGNAL_FIELDS && isCount(kind) && kind < SIGNALS.length)
+    return { signal: SIGNALS[kind], step, round };
+  if (fields.length < FRAME_FIELDS) throw new ProtocolError('not a frame');
+  const width = WIDTHS[precision];
+  const frame: Frame = { step, round, phase: phaseOfField(kind), values: realsOfField(fields[3], width) };
+  if (fields.length > FRAME_FIELDS) readFurther(frame, fields.slice(FRAME_FIELDS), width);
+  return frame;
 }
 
-function readFurther({ frame, width, further, at }: HeadReader, data: Buffer): void {
-  const [bits, ...rest] = decode(Buffer.concat([Buffer.of(SHORT_LIST + further), data.subarray(at)])) as unknown[];
+function readFurther(frame: Frame, [bits, ...rest]: unknown[], width: Width): void {
   if (!isCount(bits)) throw new ProtocolError('not a frame');
   const take = <T>(what: string, fits: (field: unknown) => field is T): T => {
     const field = rest.shift();
@@ -141,7 +154,10 @@ function readFurther({ frame, width, further, at }: HeadReader, data: Buffer): v
     frame.roll = { epoch, present: new Uint32Array(Uint8Array.from(bytes).buffer) };
   }
   if (bits & ASKS) frame.asks = true;
-  if (bits & TRACK) frame.track = realsOfField(rest.shift(), width);
+  if (bits & TRACK) {
+    const track = realsOfField(rest.shift(), width);
+    if (track.length > 0) frame.track = track;
+  }
   if (bits & CALL) frame.call = take('a bad call', isCount);
   if (bits & PLACE)
     frame.place = placeFromList(
@@ -166,37 +182,26 @@ export function framedBytes(payloadBytes: number, dialled: boolean): number {
 }
 
 function writePart({ target, phase, startsIn, endsIn, call = 0, values, records = [] }: Part, width: Width): unknown[] {
-  return [target, phase, startsIn, endsIn, call, realsToField(values, width), ...records];
+  return [target, phaseToField(phase), startsIn, endsIn, call, realsToField(values, width), ...records];
 }
 
 function readPart(fields: unknown, width: Width): Part {
   const [target, phase, startsIn, endsIn, call, values, ...records]: unknown[] = Array.isArray(fields) ? fields : [];
-  const isNamed =
-    typeof target === 'string' && target.length > 0 && target.length <= MOST_TAG_LENGTH && typeof phase === 'string';
+  const isNamed = typeof target === 'string' && target.length > 0 && target.length <= MOST_TAG_LENGTH;
   const isTimed = isCount(startsIn) && isCount(endsIn) && isCount(call);
   if (!isNamed || !isTimed || records.length % 2 !== 0 || !records.every(isCount))
     throw new ProtocolError('a bad part');
   return {
     target,
-    phase,
+    phase: phaseOfField(phase),
     startsIn,
     endsIn,
     call: call || undefined,
-    values: realsOfField(values, width) ?? SILENCE,
+    values: realsOfField(values, width),
     records,
   };
 }
 
 function isCount(value: unknown): value is number {
   return Number.isSafeInteger(value) && (value as number) >= 0;
-}
-
-function realsToField(values: Float64Array, width: Width): Buffer | null {
-  return values.length > 0 ? writeReals(values, width) : null;
-}
-
-function realsOfField(field: unknown, width: Width): Float64Array | undefined {
-  if (field === null) return undefined;
-  if (!Buffer.isBuffer(field)) throw new ProtocolError('its values are not an array of reals');
-  return readReals(field, 0, field.length, width);
 }

@@ -102,14 +102,15 @@ describe('a sensor', () => {
     command();
     expect((await answer('done')).report.traffic.at(-1)).toMatchObject({ phase: 'fusion', delivered: 2, messages: 2 });
     await sensor.until(() => heard.length === 2, 'its frames');
-    expect(heard.map((data) => decodeFrame(data).round)).toEqual([1, 2]);
+    expect(heard.map((data) => decodeFrame(data, 'float64').round)).toEqual([1, 2]);
     expect(logged().filter((message) => message === 'round').length).toBe(3);
     ws.terminate();
   });
 
   test.each([
     ['is text', () => ['hello'], /it is text/],
-    ['is truncated', () => [frame(1).subarray(0, 20)], /not an array of reals/],
+    ['is truncated', () => [frame(1).subarray(0, 20)], /not MessagePack/],
+    ['has a phase of no known number', () => [encode([step, 1, 127, null])], /no phase/],
     ['is oversized', () => [Buffer.alloc(MAX_FRAME_BYTES + 1)], /Max payload/],
     ['has the wrong length', () => [frame(1, [1, 2, 3])], /3 values are the wrong length/],
     ['holds NaN', () => [frame(1, [1, 1, Number.NaN, 0, 1])], /holds NaN/],

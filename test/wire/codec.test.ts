@@ -2,17 +2,45 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { decodeAnswer } from '../../coordinator/answers.js';
 import { ProtocolError } from '../../src/errors.js';
-import { decodeFrame, encode, encodeFrame, frameBytes } from '../../src/wire/codec.js';
+import { decode, decodeFrame, encode, encodeFrame, encodeSignal, frameBytes } from '../../src/wire/codec.js';
 import { decodeStrings } from '../../src/wire/handshake.js';
 
 const SEEDED = { seed: 7, numRuns: 1000 };
 const reals = fc.float64Array({ noNaN: true, noDefaultInfinity: true, maxLength: 40 });
+const BUILT_IN = [
+  '',
+  'setup',
+  'setup-survey',
+  'tree',
+  'tags',
+  'rejoin',
+  'proposal',
+  'likelihood',
+  'fusion',
+  'fusion-last',
+  'search',
+  'learning',
+  'readings',
+  'box',
+  'agreement',
+];
+const phases = fc.oneof(
+  fc.constantFrom(...BUILT_IN, 'likelihood-fallback', 'mine-fallback', '7'),
+  fc.string({ maxLength: 20 }),
+);
+const counts = fc.oneof(fc.nat(300), fc.nat(70_000), fc.maxSafeNat());
+const parts = fc.record(
+  { target: fc.string({ minLength: 1 }), phase: phases, startsIn: fc.nat(), endsIn: fc.nat(), values: reals },
+  { noNullPrototype: true },
+);
+const read = (bytes: Buffer) => decodeFrame(bytes, 'float64');
 const frames = fc.record(
   {
-    step: fc.nat(),
+    step: counts,
     round: fc.integer({ min: 1 }),
-    phase: fc.string({ maxLength: 20 }),
+    phase: phases,
     values: reals,
+    parts: fc.array(parts, { minLength: 1, maxLength: 2 }),
     records: fc.array(fc.tuple(fc.nat(), fc.nat()), { minLength: 1 }).map((pairs) => pairs.flat()),
     roll: fc.record({ epoch: fc.nat(), present: fc.uint32Array({ minLength: 1 }) }),
     call: fc.integer({ min: 1 }),
@@ -36,7 +64,7 @@ const frames = fc.record(
 
 /** Decoding may refuse with a ProtocolError. Whatever it lets through holds finite numbers only. */
 function decodesSafely(bytes: Uint8Array) {
-  for (const decoder of [decodeFrame, (data) => decodeAnswer(data, true), (data) => decodeStrings(data, true, 3)]) {
+  for (const decoder of [read, (data) => decodeAnswer(data, true), (data) => decodeStrings(data, true, 3)]) {
     try {
       const { values = [], track = [] } = { ...decoder(Buffer.from(bytes)) };
       expect([...values, ...track].every(Number.isFinite)).toBe(true);
@@ -51,30 +79,52 @@ test('a frame comes back bit for bit, even after later ones were encoded', () =>
     fc.property(frames, frames, (frame, later) => {
       const bytes = encodeFrame(frame, 'float64');
       encodeFrame(later, 'float64');
-      expect(decodeFrame(bytes)).toMatchObject(frame);
+      expect(read(bytes)).toMatchObject(frame);
     }),
     SEEDED,
   );
 });
 
-test('the head, which is written by hand, has the bytes that msgpackr gives it', () => {
-  const counts = fc.oneof(fc.nat(300), fc.nat(70_000), fc.maxSafeNat());
-  const lengths = fc.constantFrom(0, 1, 31, 32, 63, 64, 8191, 8192, 16_384);
-  const phases = fc.string({ unit: 'grapheme', maxLength: 12 }).filter(({ length }) => length <= 40);
-  fc.assert(
-    fc.property(counts, counts, phases, lengths, fc.constantFrom(4, 8), (step, round, phase, length, width) => {
-      const values = new Float64Array(length).map((_, i) => i / 4 - 3);
-      const binary = Buffer.from((width === 8 ? values : Float32Array.from(values)).buffer);
-      const library = encode([step, round, phase, width, length > 0 ? binary : null]);
-      expect(encodeFrame({ step, round, phase, values }, width === 8 ? 'float64' : 'float32').equals(library)).toBe(
-        true,
-      );
-      const { values: read, ...head } = decodeFrame(library);
-      expect(head).toEqual({ step, round, phase });
-      expect(Buffer.from(read.slice().buffer).equals(Buffer.from(values.buffer))).toBe(true);
-    }),
-    { ...SEEDED, numRuns: 300 },
-  );
+test('a frame is a list of step, round, the phase’s number and the reals in one binary', () => {
+  const bytes = encodeFrame({ step: 3, round: 2, phase: 'fusion', values: Float64Array.of(1) }, 'float32');
+  expect([...bytes]).toEqual([0x94, 3, 2, 16, 0xc4, 4, 0, 0, 0x80, 0x3f]);
+});
+
+test('built-in phases keep their numbers, in frames and in parts, and any other travels as text', () => {
+  const values = new Float64Array(0);
+  const onWire = (phase: string) => {
+    const parts = [{ target: 't', phase, startsIn: 0, endsIn: 0, values }];
+    const fields = decode(encodeFrame({ step: 1, round: 1, phase, values, parts }, 'float64'));
+    return [fields[2], fields.at(-1)[0][1]];
+  };
+  for (const [n, phase] of BUILT_IN.entries()) {
+    expect(onWire(phase)).toEqual([2 * n, 2 * n]);
+    expect(onWire(`${phase}-fallback`)).toEqual([2 * n + 1, 2 * n + 1]);
+  }
+  expect(onWire('mine')).toEqual(['mine', 'mine']);
+});
+
+test('a signal is not taken for a frame', () => {
+  const signal = { signal: 'clock', step: Date.UTC(2030, 0), round: 0 } as const;
+  expect(read(encodeSignal(signal))).toEqual(signal);
+});
+
+test.each([
+  ['no list', { step: 1 }, 'not a frame'],
+  ['a negative step', [-1, 1, 0, null], 'not a frame'],
+  ['half a round', [1, 1.5, 0, null], 'not a frame'],
+  ['no values', [1, 1, 16], 'not a frame'],
+  ['a field too many', [1, 1, 16, null, 0, 0], 'not a frame'],
+  ['an unknown phase number', [1, 1, 127, null], 'no phase'],
+  ['a fraction for a phase', [1, 1, 0.5, null], 'no phase'],
+  ['a long phase name', [1, 1, 'p'.repeat(41), null], 'no phase'],
+  ['an unknown phase number in a part', [1, 1, 8, null, 256, [['t', 127, 0, 0, 0, null]]], 'no phase'],
+  ['a list for its reals', [1, 1, 16, [1, 2]], 'not an array of reals'],
+  ['a real and a half', [1, 1, 16, Buffer.alloc(12)], 'not an array of reals'],
+  ['an infinite real', [1, 1, 16, Buffer.from(Float64Array.of(Infinity).buffer)], 'holds Infinity'],
+])('a frame with %s is refused', (_, fields, reason) => {
+  expect(() => read(encode(fields))).toThrow(ProtocolError);
+  expect(() => read(encode(fields))).toThrow(reason);
 });
 
 test('the ledger’s size of a frame is that of its encoding', () => {
@@ -83,7 +133,7 @@ test('the ledger’s size of a frame is that of its encoding', () => {
     fc.property(worded, fc.constantFrom('float32', 'float64'), ([plain, phase, length], precision) => {
       const frame = {
         ...plain,
-        phase: length % 2 ? phase : plain.phase.repeat(2),
+        phase: [phase, plain.phase, plain.phase.repeat(2)][length % 3],
         values: new Float64Array(length % 7 ? length % 70 : length),
       };
       expect(frameBytes(frame, precision)).toBe(encodeFrame(frame, precision).length);
@@ -95,7 +145,7 @@ test('the ledger’s size of a frame is that of its encoding', () => {
 test('float32 takes four bytes less for each real', () => {
   const frame = { step: 1, round: 1, phase: 'p', values: new Float64Array(28).fill(0.1) };
   expect(encodeFrame(frame, 'float64').length - encodeFrame(frame, 'float32').length).toBe(4 * 28);
-  expect(decodeFrame(encodeFrame(frame, 'float32')).values[0]).toBe(Math.fround(0.1));
+  expect(decodeFrame(encodeFrame(frame, 'float32'), 'float32').values[0]).toBe(Math.fround(0.1));
 });
 
 test('random bytes and random values are decoded safely', () => {
@@ -110,7 +160,7 @@ test('a frame with one byte changed is decoded safely, and one cut short is refu
   fc.assert(
     fc.property(frames, fc.nat(), fc.nat(255), (frame, place, byte) => {
       const bytes = Buffer.from(encodeFrame(frame, 'float64'));
-      expect(() => decodeFrame(bytes.subarray(0, place % bytes.length))).toThrow(ProtocolError);
+      expect(() => read(bytes.subarray(0, place % bytes.length))).toThrow(ProtocolError);
       bytes[place % bytes.length] = byte;
       decodesSafely(bytes);
     }),
@@ -121,4 +171,4 @@ test('a frame with one byte changed is decoded safely, and one cut short is refu
 test.each([
   ['a list that claims four billion entries', [0xdd, 0xff, 0xff, 0xff, 0xff]],
   ['deep nesting', new Array(100_000).fill(0x91)],
-])('%s is refused', (_, bytes) => expect(() => decodeFrame(Buffer.from(bytes))).toThrow(ProtocolError));
+])('%s is refused', (_, bytes) => expect(() => read(Buffer.from(bytes))).toThrow(ProtocolError));
