@@ -1,6 +1,7 @@
 import { type Vector, zeros } from '../math/matrix.js';
 import { scratchArray } from '../math/points.js';
-import { type Anchoring, AVERAGED, type Exchange, type Message, type Round, SILENCE } from './exchange.js';
+import { type Anchoring, AVERAGED, averagingRound, isAveraging } from './averaging-round.js';
+import { type Exchange, type Message, type Round, SILENCE } from './exchange.js';
 
 /** By the neighbour's place. A sum has read its inbox before it next yields. */
 const heardArrays: Array<(length: number) => Float64Array> = [];
@@ -40,7 +41,8 @@ export function* anchored<T>(sum: Exchange<T>, anchor: Vector, anchoring: Anchor
       said[turn].set(round.values);
       for (let i = 0; i < anchor.length; i++) said[turn][size + i] = anchor[i];
     }
-    const inbox = yield { ...round, values: size > 0 ? said[turn] : SILENCE, anchoring, accepts };
+    const named = { ...round, values: size > 0 ? said[turn] : SILENCE, accepts };
+    const inbox = yield isAveraging(round) ? averagingRound(named, round.rounds, anchoring) : named;
     if (inbox === AVERAGED) for (let i = 0; i < size; i++) round.values[i] = said[turn][i];
     next = sum.next(inbox === AVERAGED ? inbox : inbox.map(toOwnAnchor));
   }

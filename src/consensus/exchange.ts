@@ -1,4 +1,3 @@
-import type { MonomialBasis } from '../math/polynomial.js';
 import type { Place } from './place.js';
 
 /** What a sensor hears from one neighbour in one round. */
@@ -27,8 +26,6 @@ export interface Part extends Pick<Message, 'values' | 'records'> {
 /** One entry for each neighbour, always in the same order, and `undefined` where nothing arrived. */
 export type Inbox<Heard = Message> = ReadonlyArray<Heard | undefined>;
 
-export type Anchoring = Pick<MonomialBasis, 'dimensions' | 'shift' | 'shifting'>;
-
 /** What a sensor says in one round. `values` must stay as it is until the sensor has yielded once more. */
 export interface Round extends Message {
   /** Its name in the ledger. */
@@ -39,13 +36,6 @@ export interface Round extends Message {
   /** Rounds that it sits out before this one and after it, so that its rounds keep the same numbers as its neighbours'. */
   before?: number;
   after?: number;
-  /**
-   * It is the first of so many rounds of plain averaging. A driver that holds every sensor may do them all at once, in
-   * place in `values`, and answer with AVERAGED.
-   */
-  averages?: number;
-  /** `values` ends in the sender's origin, and this shifts the rest to another: see anchored.ts. */
-  anchoring?: Anchoring;
   /** How many times it is sent, against loss. By default once. */
   copies?: number;
   /** Whether a neighbour's message, if not empty, has the right shape. */
@@ -55,7 +45,6 @@ export interface Round extends Message {
 /** A computation that talks to its neighbours, one round at a time, and ends with a T. */
 export type Exchange<T> = Generator<Round, T, Inbox>;
 
-export const AVERAGED: Inbox = [];
 export const NOBODY: readonly number[] = [];
 export const SILENCE = new Float64Array(0);
 

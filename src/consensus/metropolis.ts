@@ -1,4 +1,5 @@
-import { AVERAGED, type Exchange, type Inbox } from './exchange.js';
+import { AVERAGED, averagingRound } from './averaging-round.js';
+import type { Exchange, Inbox } from './exchange.js';
 import type { Neighbourhood } from './neighbourhood.js';
 import type { Sum } from './summand.js';
 import { addScaled, roundMaker, type Summand, scaleInto } from './summand.js';
@@ -67,8 +68,7 @@ function* average(around: Neighbourhood, buffers: Buffers, summand: Summand, rou
   current.set(values);
   for (let done = 0; done < rounds; done++) {
     const said = round(current);
-    if (done === 0 && !common && !summand.shortLengths) said.averages = rounds;
-    const inbox = yield said;
+    const inbox = yield done === 0 && !common && !summand.shortLengths ? averagingRound(said, rounds) : said;
     if (inbox === AVERAGED) break;
     const mixed = mix(current, inbox, weights, spare);
     if (done === 0 && common) addScaled(mixed, common, 1 / size);

@@ -24,12 +24,7 @@ export type Sum = (summand: Summand, effort: number) => Exchange<Float64Array>;
 export function roundMaker({ phase, values, shortLengths }: Summand): (values: Float64Array) => Round {
   const full = values.length;
   const accepts: Round['accepts'] = ({ values: { length } }) => length === full || !!shortLengths?.includes(length);
-  return (current) => ({
-    phase,
-    values: shortLengths ? shortened(current, shortLengths) : current,
-    accepts,
-    averages: undefined,
-  });
+  return (current) => ({ phase, values: shortLengths ? shortened(current, shortLengths) : current, accepts });
 }
 
 function shortened(values: Float64Array, lengths: readonly number[]): Float64Array {

@@ -1,4 +1,4 @@
-import type { Anchoring } from '../consensus/exchange.js';
+import type { Anchoring } from '../consensus/averaging-round.js';
 import type { Surroundings } from '../consensus/surroundings.js';
 import { kernels, workspace } from '../math/kernels.js';
 

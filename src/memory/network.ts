@@ -123,22 +123,24 @@ export class MemoryNetwork {
   /** False unless all sensors are beginning the same plain sum. Its frames are counted, and never built. */
   private averageAtOnce(): boolean {
     const { stations } = this;
-    const rounds = stations[0].peer?.averages ?? 0;
+    const first = stations[0].peer?.averaging;
+    if (!first) return false;
+    const { rounds, anchoring } = first;
     const { phase, round, values } = stations[0].outgoing as Frame;
     const isAlike = ({ outgoing, peer }: Station): boolean =>
-      peer?.averages === rounds && outgoing?.phase === phase && outgoing.values.length === values.length;
-    if (rounds === 0 || round + rounds > ONE_BYTE_ROUNDS || !stations.every(isAlike)) return false;
+      peer?.averaging?.rounds === rounds && outgoing?.phase === phase && outgoing.values.length === values.length;
+    if (round + rounds > ONE_BYTE_ROUNDS || !stations.every(isAlike)) return false;
     this.averaging ??= new FlatAveraging(stations.map(({ peer }) => (peer as Peer).around));
     this.averaging.run(
       stations.map(({ outgoing }) => (outgoing as Frame).values),
       rounds,
-      stations[0].peer?.anchoring,
+      anchoring,
     );
     for (const station of stations) {
       const { dialled, neighbours, outgoing, tally } = station;
       tally.sent(outgoing as Frame, neighbours.length, dialled, rounds);
       tally.received(phase, rounds * neighbours.length);
-      station.next = station.peer?.skipAverages();
+      station.next = station.peer?.skipAveraging(rounds);
     }
     return true;
   }

@@ -1,4 +1,5 @@
-import { type Anchoring, AVERAGED, type Exchange, type Inbox, type Round } from '../consensus/exchange.js';
+import { AVERAGED, type AveragingRound, isAveraging } from '../consensus/averaging-round.js';
+import type { Exchange, Inbox, Round } from '../consensus/exchange.js';
 import { Network } from '../consensus/network.js';
 import type { Roll } from '../consensus/roll-call.js';
 import { Surroundings } from '../consensus/surroundings.js';
@@ -119,20 +120,17 @@ export class Peer {
     return this.proceed(exchange.next(inbox));
   }
 
-  /** The rounds of plain averaging that its present frame begins, if every one of them would have the same header. */
-  get averages(): number {
+  /** The plain averaging that its present frame begins, if every one of its rounds would have the same header. */
+  get averaging(): AveragingRound | undefined {
+    const { said } = this;
     const isPlain =
       this.briefing.shared.precision === 'float64' && !this.around.troubled && !this.network.appointment.pending;
-    return (isPlain && this.said?.averages) || 0;
+    return isPlain && said && isAveraging(said) ? said : undefined;
   }
 
-  get anchoring(): Anchoring | undefined {
-    return this.said?.anchoring;
-  }
-
-  /** In place of `advance`, once a driver has done those rounds itself. */
-  skipAverages(): Frame | undefined {
-    this.round += this.averages - 1;
+  /** In place of `advance`, once a driver has done so many rounds of it itself. */
+  skipAveraging(rounds: number): Frame | undefined {
+    this.round += rounds - 1;
     return this.exchange && this.proceed(this.exchange.next(AVERAGED));
   }
 
