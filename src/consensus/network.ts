@@ -24,6 +24,11 @@ export class Network {
     return this.around.size;
   }
 
+  /** On a tree that loses nothing, all sensors get the same sums. */
+  get isExact(): boolean {
+    return this.around.tree?.copies === 1;
+  }
+
   /** The steps after this one by the end of which word is sure to have reached every sensor. */
   get stepsOfWord(): number {
     const { fastSum, neighbours, sensorCount, settings, tree } = this.around;

@@ -116,3 +116,17 @@ export function joined(a: Gaussian, b: Gaussian): Gaussian {
     covariance: [...a.covariance.map((row) => [...row, ...right]), ...b.covariance.map((row) => [...left, ...row])],
   };
 }
+
+/** These components, in this order. */
+export function select({ mean, covariance }: Gaussian, indices: readonly number[]): Gaussian {
+  return { mean: indices.map((i) => mean[i]), covariance: indices.map((i) => indices.map((j) => covariance[i][j])) };
+}
+
+/** The variance of slopes · x, where x has this covariance. */
+export function varianceAlong(slopes: Vector, covariance: Matrix): number {
+  let sum = 0;
+  for (let i = 0; i < slopes.length; i++) {
+    for (let j = 0; j < slopes.length; j++) sum += slopes[i] * covariance[i][j] * slopes[j];
+  }
+  return sum;
+}

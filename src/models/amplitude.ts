@@ -15,6 +15,7 @@ export const amplitude: ScalarModel = {
   ownSpread: 0.05,
   usualSigma: (_fieldMetres, reading) => 0.1 * Math.abs(reading),
   mostSigma: () => Number.POSITIVE_INFINITY,
+  jumpSpread: () => 1,
   formula: ({ amplitude, exponent, softening }) =>
     softening > 0
       ? (_dx, _dy, squared) => amplitude / (squared ** (exponent / 2) + softening)

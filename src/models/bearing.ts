@@ -8,6 +8,7 @@ export const bearing: ScalarModel = {
   ownSpread: 0.02,
   usualSigma: () => 0.12,
   mostSigma: () => 0.5,
+  jumpSpread: () => 0.5,
   formula:
     ({ bias }) =>
     (dx, dy) =>

@@ -61,10 +61,14 @@ export interface ScalarModel {
   unit: string;
   /** The reading is an angle. */
   circular?: boolean;
+  /** The reading is a distance, whose noise may grow with it. */
+  isRange?: boolean;
   /** What can be learned. The first is the offset, which also differs from sensor to sensor, by `ownSpread`. */
   unknowns: readonly Unknown[];
   ownSpread: number;
-  /** Noise that a sound device may well have, given the field's diagonal and a typical reading, and the most. */
+  /** Noise that a sound device may well have, given the field's diagonal and a typical reading. */
   usualSigma(fieldMetres: number, reading: number): number;
   mostSigma(fieldMetres: number): number;
+  /** How far the offset that all sensors share may jump, as when a tag goes into a pocket. */
+  jumpSpread(fieldMetres: number): number;
 }

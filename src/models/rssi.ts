@@ -14,6 +14,7 @@ export const rssi: ScalarModel = {
   ownSpread: 2,
   usualSigma: () => 7,
   mostSigma: () => 14,
+  jumpSpread: () => 14,
   formula:
     ({ power, exponent }) =>
     (_dx, _dy, squared) =>

@@ -19,6 +19,8 @@ const BUILT_IN = [
   'readings',
   'box',
   'agreement',
+  'noise',
+  'geometry',
 ];
 const NAMES = BUILT_IN.flatMap((name) => [name, `${name}-fallback`]);
 const NUMBERS = new Map(NAMES.map((name, number) => [name, number]));
