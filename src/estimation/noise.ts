@@ -1,0 +1,106 @@
+// The one noise model. A sensor's error is in one of a few modes, which follow a hidden Markov chain. That covers
+// noise, outliers, blocked paths and broken sensors alike.
+
+import { LADDER_RATIO, LONG_MEMORY, SHORT_MEMORY } from './scales.js';
+
+/** In sigmas. The first mode is sound. Then come a near pair and three far pairs, each a long and a short one. */
+const MEANS = [0, ...[1, 2, 3, 4].flatMap((rung) => [LADDER_RATIO ** rung, -(LADDER_RATIO ** rung)])];
+const VARIANCES = MEANS.map((mean) => Math.max(1, (mean / 2) ** 2));
+/** One more mode has a Cauchy density, and so rules out no value. */
+const CAUCHY = MEANS.length;
+const CAUCHY_VARIANCE = VARIANCES[CAUCHY - 1];
+
+/** Before any reading: the share of outliers, which is also the least that is allowed for. */
+const USUAL_OUTLIERS = 0.03;
+/** Before any reading: the share of ranges that come through a wall, and so are long. */
+const BLOCKED_SHARE = 0.2;
+
+/** The chance of each mode. */
+export type Modes = Float64Array;
+
+/** What one reading makes of the modes. All is in sigmas. */
+export interface Weighing {
+  modes: Modes;
+  /** The Gaussian that moves the estimate as the mixture would: its precision, the spread included, and its mean. */
+  precision: number;
+  shift: number;
+  logLikelihood: number;
+}
+
+export class NoiseModel {
+  private readonly usual: Modes;
+  private readonly shares: Modes;
+  private readonly expectsWalls: boolean;
+  private readings = 1 / USUAL_OUTLIERS;
+
+  /** With `held` outliers, their share is not learned. */
+  constructor(
+    isRange: boolean,
+    private readonly held?: number,
+  ) {
+    this.expectsWalls = isRange && held === undefined;
+    const [outliers, blocked] = [Math.max(held ?? 0, USUAL_OUTLIERS), this.expectsWalls ? BLOCKED_SHARE : 0];
+    this.usual = Float64Array.from({ length: CAUCHY + 1 }, (_, m) =>
+      m === 0 ? 1 - outliers - blocked : outliers / CAUCHY + (MEANS[m] > 0 ? blocked / (CAUCHY >> 1) : 0),
+    );
+    this.shares = this.usual.slice();
+  }
+
+  get outliers(): number {
+    return this.held ?? 1 - this.shares[0] - this.shares[1] - this.shares[2];
+  }
+
+  /**
+   * Weighs a residual. `before` is of the last reading, and a new hypothesis has none. `spread` is the variance that is
+   * not noise, and `count` the readings that were averaged.
+   */
+  weigh(before: Modes | undefined, residual: number, spread: number, count: number): Weighing {
+    const modes = new Float64Array(CAUCHY + 1);
+    let [total, precision, pull] = [0, 0, 0];
+    for (let m = 0; m <= CAUCHY; m++) {
+      // What a sensor has learned on one track must not count against another.
+      const prior = before ? before[m] + (this.shares[m] - before[m]) / SHORT_MEMORY : this.usual[m];
+      if (m === CAUCHY) {
+        const squaredWidth = CAUCHY_VARIANCE + spread;
+        modes[m] = (prior * Math.sqrt(squaredWidth)) / (Math.PI * (squaredWidth + residual * residual));
+      } else {
+        const variance = spread + (m === 0 ? 1 / count : VARIANCES[m]);
+        const miss = residual - MEANS[m];
+        modes[m] = (prior * Math.exp((-0.5 * miss * miss) / variance)) / Math.sqrt(2 * Math.PI * variance);
+        // Only a wall's excess is taken off a reading. Any other could be the track's own error, which must still pull.
+        const excess = this.expectsWalls && MEANS[m] > 0 ? MEANS[m] : 0;
+        const share = modes[m] / (variance + (MEANS[m] - excess) ** 2);
+        precision += share;
+        pull += share * (residual - excess);
+      }
+      total += modes[m];
+    }
+    for (let m = 0; m <= CAUCHY; m++) modes[m] /= total;
+    const shift = precision > 0 ? residual - pull / precision : 0;
+    return { modes, precision: precision / total, shift, logLikelihood: Math.log(total) };
+  }
+
+  learn(modes: Modes): void {
+    if (this.held !== undefined) return;
+    this.readings = Math.min(this.readings + 1, LONG_MEMORY);
+    for (let m = 0; m <= CAUCHY; m++) {
+      // No mode dies out, and no sensor is taken to be wrong for good.
+      const target = modes[m] + (this.usual[m] - modes[m]) / SHORT_MEMORY;
+      this.shares[m] += (target - this.shares[m]) / this.readings;
+    }
+  }
+
+  /** 0 for a sound reading, 1 for one that is far off, and a half for one that is a little off, or half that behind a wall. */
+  suspicionOf(modes: Modes): number {
+    if (modes[0] > 0.5) return 0;
+    if (modes[0] + modes[1] + modes[2] < 0.5) return 1;
+    return this.expectsWalls && modes[1] > 0.5 ? 0.25 : 0.5;
+  }
+}
+
+/** What a reading counts for beside a sound one, as evidence of an offset or of the noise. */
+export function soundnessOf(modes: Modes): number {
+  let sum = 0;
+  for (let m = 0; m < CAUCHY; m++) sum += modes[m] / (VARIANCES[m] + MEANS[m] * MEANS[m]);
+  return sum;
+}
