@@ -1,0 +1,25 @@
+import type { Unknown } from '../models/measurement.js';
+
+/** What all sensors are told of what they are to learn. It follows from the settings, and from no reading. */
+export interface LearningPlan {
+  /** Each sensor checks its readings against the network's answer, and says whether it trusts that. */
+  monitors: boolean;
+  /** It also acts on that: it discounts them, and learns its model's unset keys. */
+  calibrates: boolean;
+  /** The scenario's model. Sensors with another learn only what is their own. */
+  model: string;
+  /** Its signal falls over orders of magnitude. */
+  isRelative: boolean;
+  /** The parameters that are learned in common. */
+  common: readonly Unknown[];
+  /** The first of them is the offset that all readings share, which a search finds along with the position. */
+  hasLevel: boolean;
+  /** How far it may jump, in its spreads. */
+  levelJump: number;
+  /** How many sensors' offsets are held jointly: all or none. */
+  jointOffsets: number;
+  /** The motion's noise is learned. */
+  motion: boolean;
+  /** The length of the field's diagonal. */
+  fieldMetres: number;
+}

@@ -1,0 +1,63 @@
+// Small parts from which the estimator's mechanisms can be tested one at a time.
+import { LearnedModel } from '../../src/estimation/sensor-model.js';
+import { identity, scale } from '../../src/math/matrix.js';
+import { MEASUREMENTS } from '../../src/models/table.js';
+
+/** The result of an exchange that sends nothing. */
+export function finish(exchange) {
+  const { done, value } = exchange.next();
+  if (!done) throw new Error('the exchange tried to send');
+  return value;
+}
+
+export const round = (mean, variance) => ({ mean, covariance: scale(identity(mean.length), variance) });
+export const times = (length, of) => Array.from({ length }, (_, i) => of(i));
+export const average = (values) => values.reduce((a, b) => a + b) / values.length;
+
+/** A field of 12 by 12 m. */
+export const FIELD = round([0, 0], 16);
+export const SITUATION = { dimensions: 2, step: 1, stepSeconds: 1 };
+
+export function planOf(model = 'range', changes = {}) {
+  const { unknowns, jumpSpread } = MEASUREMENTS[model];
+  return {
+    monitors: true,
+    calibrates: true,
+    model,
+    isRelative: unknowns[0].relative ?? false,
+    common: unknowns,
+    hasLevel: true,
+    levelJump: jumpSpread(17) / unknowns[0].spread,
+    jointOffsets: 0,
+    motion: true,
+    fieldMetres: 17,
+    ...changes,
+  };
+}
+
+/** A sensor that learns every key but those that are `held`. */
+export function specOf(model = 'range', index = 0, held: string[] = []) {
+  const { defaults } = MEASUREMENTS[model];
+  const learned = [...Object.keys(defaults), 'outliers'].filter((key) => !held.includes(key));
+  return { index, model, parameters: defaults, learned };
+}
+
+export const learnedModel = (model = 'range', held: string[] = []) =>
+  new LearnedModel(specOf(model, 0, held), planOf(model));
+
+/** A model that is this function of the target. */
+export function modelOf(expected, sigma = 1, changes = {}) {
+  return {
+    componentOf: ([value]) => value,
+    expected: (target, _sensor, level) => expected(target, level),
+    residual: (a, b) => a - b,
+    sigmaAt: () => sigma,
+    isRelative: false,
+    isRange: false,
+    ...changes,
+  };
+}
+
+export function sampleAt(value, changes = {}) {
+  return { value, count: 1, discarded: 0, sensor: [0, 0], step: 1, delay: 0, ...changes };
+}
