@@ -1,0 +1,26 @@
+import type { Exchange } from '../consensus/exchange.js';
+import type { Summand } from '../consensus/summand.js';
+
+/** How the sensors add up what they know: over the network, or within a fusion centre. */
+export interface AllReduce {
+  readonly size: number;
+  /** All sensors get the same sums, so what one decides from a sum, all do. */
+  readonly isExact: boolean;
+  sum(summand: Summand, effort?: number): Exchange<Float64Array>;
+  /** Where sums are not exact: calls all sensors to a later step. */
+  call(step: number): void;
+  isCalled(step: number): boolean;
+}
+
+/** For a filter that has every reading at hand, and so sends nothing. */
+export function localAllReduce(size: number): AllReduce {
+  return {
+    size,
+    isExact: true,
+    *sum({ values, common }) {
+      return values.map((value, i) => value + (common?.[i] ?? 0));
+    },
+    call() {},
+    isCalled: () => false,
+  };
+}

@@ -1,0 +1,92 @@
+// The one update: an iterated information filter over a few hypotheses at once. Each pass is one network sum.
+// A step, a search and a calibration differ only in their priors and in the factors that the sensors give.
+
+import type { Exchange } from '../consensus/exchange.js';
+import { type Gaussian, mahalanobis, pack, packedSize, toGaussian, toInformation, unpack } from '../math/gaussian.js';
+import type { Vector } from '../math/matrix.js';
+import type { AllReduce } from './all-reduce.js';
+import { GATE, LADDER_RATIO } from './scales.js';
+
+/** From a rough guess, this many damped passes bring the damping under a twentieth. */
+export const DAMPED_PASSES = 4;
+
+/** What is added up beside each factor. Zeros at the end of a message are not sent. */
+export interface Tally {
+  /** The sensors that hear the target, and those of them whose readings do not fit. */
+  heard: number;
+  suspects: number;
+  /** The log-likelihood of the readings, or 0 where nothing is compared. */
+  score: number;
+}
+const TALLIES = 3;
+
+export interface Fit extends Tally {
+  posterior: Gaussian;
+}
+
+export interface Problem {
+  phase: string;
+  /** One for each hypothesis. */
+  priors: readonly Gaussian[];
+  /** The most hypotheses that this phase ever has, so that sensors that hold different numbers can still add up. */
+  slots: number;
+  /** Of the first passes. The rest have none. See `Channel.weigh`. */
+  dampings?: readonly number[];
+  /** The factors do not depend on where they are linearised, so no further pass could help. */
+  isLinear?: boolean;
+  effort?: number;
+  /** Adds this sensor's Gaussian factor for one hypothesis, linearised over `around`, to a packed information form. */
+  addFactor(hypothesis: number, around: Gaussian, damping: number, into: Float64Array): Tally;
+}
+
+/** The last so many of the dampings that lead from a rough guess. */
+export function dampingsOf(passes: number): number[] {
+  return Array.from({ length: passes }, (_, pass) => LADDER_RATIO ** (passes - DAMPED_PASSES - pass));
+}
+
+/**
+ * Passes go on while an answer lies outside the gate round where it was linearised, up to two more than a search damps.
+ * A fit's `score` is the logarithm of its likelihood and its prior at their peak.
+ */
+export function* update(network: AllReduce, problem: Problem): Exchange<Fit[]> {
+  const { phase, priors, slots, dampings = [], isLinear, effort } = problem;
+  const dimensions = priors[0].mean.length;
+  const size = packedSize(dimensions);
+  const stride = size + TALLIES;
+  const shortLengths = [0, size, size + 1, size + 2];
+  for (let h = 1; h < slots; h++) shortLengths.push(h * stride);
+  const common = new Float64Array(slots * stride);
+  for (const [h, prior] of priors.entries()) common.set(pack(toInformation(prior)), h * stride);
+
+  let arounds = priors;
+  for (let pass = 0; ; pass++) {
+    const values = new Float64Array(common.length);
+    for (const [h, around] of arounds.entries()) {
+      const into = h === 0 ? values : values.subarray(h * stride);
+      const { heard, suspects, score } = problem.addFactor(h, around, dampings[pass] ?? 0, into);
+      into[size] = heard;
+      into[size + 1] = suspects;
+      into[size + 2] = score;
+    }
+    const sum = yield* network.sum({ phase, values, shortLengths, common }, effort);
+    let isSettled = pass >= dampings.length;
+    const fits = arounds.map((around, h): Fit => {
+      const posterior = toGaussian(unpack(sum, dimensions, h * stride));
+      const at = h * stride + size;
+      const move = isLinear ? 0 : mahalanobis(posterior, around.mean);
+      isSettled &&= move < GATE;
+      // The sensors scored the place that they linearised about. From there to the peak, the logarithm is a parabola.
+      const score = sum[at + 2] && sum[at + 2] + (move - mahalanobis(priors[h], around.mean)) / 2;
+      return { posterior, heard: sum[at], suspects: sum[at + 1], score };
+    });
+    if (isSettled || pass > Math.max(DAMPED_PASSES, dampings.length)) return fits;
+    arounds = fits.map(({ posterior }) => posterior);
+  }
+}
+
+/** Adds to a packed information form the news that slopes · x is `value`, with that weight. */
+export function addEquation(into: Float64Array, slopes: Vector, value: number, weight: number): void {
+  let next = 0;
+  for (let i = 0; i < slopes.length; i++) into[next++] += weight * slopes[i] * value;
+  for (let i = 0; i < slopes.length; i++) for (let j = 0; j <= i; j++) into[next++] += weight * slopes[i] * slopes[j];
+}
