@@ -1,0 +1,120 @@
+// One sensor's stream of values, held against a hypothesis of where the target is.
+
+import { type Gaussian, varianceAlong } from '../math/gaussian.js';
+import type { Observation } from '../models/measurement.js';
+import { Cadence } from './cadence.js';
+import { type Linearised, linearise, type Situation } from './linearise.js';
+import { type Modes, NoiseModel } from './noise.js';
+import { type Residual, ResidualWindow } from './residual-window.js';
+import { type Sample, sampleOf } from './sample.js';
+import { SHORT_MEMORY } from './scales.js';
+import { LearnedModel, type SensorModel } from './sensor-model.js';
+
+/** Guards a division: a factor that was linearised elsewhere can seem to hold more than all the information. */
+const LEAST_REDUNDANCY = 1e-3;
+
+/** What a channel holds for one hypothesis. */
+export class Site {
+  /** As of the last sample that is done with. */
+  modes: Modes | undefined;
+  suspicion = 0;
+  /** Its factor in the last pass: a Gaussian error of this mean, with this weight. */
+  shift = 0;
+  weight = 0;
+  readonly window = new ResidualWindow();
+
+  constructor(public model: SensorModel) {}
+}
+
+export interface Weighed extends Residual {
+  /** At the mean of the region, by the Gaussian that stands for the noise. */
+  logLikelihood: number;
+}
+
+/** The variance of the errors that last. No more is allowed for than the noise's, or that of a sensor's usual offset. */
+function lastingOf(model: SensorModel, { calibrationJacobian }: Linearised, sigma: number): number {
+  if (!(model instanceof LearnedModel)) return 0;
+  const offset = calibrationJacobian[calibrationJacobian.length - 1];
+  return Math.min(model.noise.correlated * sigma * sigma, Math.max(sigma * sigma, offset * offset));
+}
+
+export class Channel {
+  readonly noise: NoiseModel;
+  readonly cadence = new Cadence();
+  sample: Sample | undefined;
+  /** The latest values that were far off, since a device may write one for "no reading". */
+  private outliers: number[] = [];
+
+  constructor(
+    readonly model: SensorModel,
+    heldOutliers: number | undefined,
+  ) {
+    this.noise = new NoiseModel(model.isRange, heldOutliers);
+  }
+
+  read(observation: Observation, step: number): void {
+    if (observation.readings.length === 0) return;
+    this.sample = sampleOf(observation, step, this.model, this.sample);
+    this.cadence.note(step);
+  }
+
+  /**
+   * Linearises the model over `around`, and weighs the sample against what the prior and the other sensors say there.
+   * That leaves its factor in `site`. `damping` adds that share of the squared residual and of the spread to the noise,
+   * so that a rough guess forgives much.
+   */
+  weigh(sample: Sample, site: Site, around: Gaussian, situation: Situation, damping: number): Weighed {
+    const linear: Linearised = linearise(site.model, sample, around, situation, damping);
+    const { residual, expected, jacobian, calibrationJacobian, modelError, unlearned } = linear;
+    const sigma = site.model.sigmaAt(expected);
+    const spread = varianceAlong(jacobian, around.covariance);
+    // Its own factor of the last pass is taken out again.
+    const redundancy = Math.max(1 - site.weight * spread, LEAST_REDUNDANCY);
+    const innovation = residual + (site.weight * spread * (residual - site.shift)) / redundancy;
+    // What is not yet learned excuses a residual. But it is the same in each step, so along a track it costs no weight.
+    const excused = spread / redundancy + (situation.isSearch ? 0 : unlearned + lastingOf(site.model, linear, sigma));
+    const blur = modelError + (situation.isSearch ? unlearned : 0) + damping * (residual * residual + spread);
+    const weighing = this.noise.weigh(site.modes, innovation / sigma, (excused + blur) / sigma ** 2, sample.count);
+
+    const { modes } = weighing;
+    const precision = weighing.precision / sigma ** 2;
+    const noiseShare = Math.max(1 - precision * excused, Number.EPSILON);
+    site.weight = precision / noiseShare;
+    site.shift = weighing.shift * sigma;
+    if (!this.isPlaceholder(sample, modes)) site.suspicion = Math.max(this.noise.suspicionOf(modes), sample.discarded);
+    // The Gaussian's peak is as high as makes it agree with the mixture on the innovation.
+    const peak =
+      weighing.logLikelihood -
+      Math.log(sigma * Math.sqrt(noiseShare)) +
+      (precision * (innovation - site.shift) ** 2) / 2;
+    const logLikelihood = peak - (site.weight * (residual - site.shift) ** 2) / 2;
+    const { count } = sample;
+    return {
+      residual,
+      expected,
+      jacobian,
+      calibrationJacobian,
+      modelError,
+      unlearned,
+      sigma,
+      count,
+      redundancy,
+      modes,
+      logLikelihood,
+    };
+  }
+
+  /** Is done with a sample. Gives false if it is far off with a value that was so before, which says nothing. */
+  conclude(sample: Sample, site: Site, modes: Modes, isLeading: boolean): boolean {
+    if (this.isPlaceholder(sample, modes)) return false;
+    site.modes = modes;
+    if (!isLeading) return true;
+    this.noise.learn(modes);
+    if (this.noise.suspicionOf(modes) === 1) this.outliers = [sample.value, ...this.outliers].slice(0, SHORT_MEMORY);
+    return true;
+  }
+
+  private isPlaceholder({ value }: Sample, modes: Modes): boolean {
+    return this.outliers.includes(value) && this.noise.suspicionOf(modes) === 1;
+  }
+}
