@@ -1,0 +1,86 @@
+// Where a search starts from.
+
+import type { Exchange } from '../consensus/exchange.js';
+import { symmetricEigen } from '../math/eigen.js';
+import { type Gaussian, packedSize, unpack, varianceAlong } from '../math/gaussian.js';
+import { addVectors, dot, identity, scale, transpose, type Vector } from '../math/matrix.js';
+import { placesIn } from '../models/source-sum.js';
+import type { AllReduce } from './all-reduce.js';
+import { LADDER_RATIO } from './scales.js';
+import { addEquation } from './update.js';
+
+/** Three rings reach from among the sensors to three fields away, and a start draws in a target from half its radius. */
+const STARTS_PER_RING = 5;
+export const MOST_STARTS = 3 * STARTS_PER_RING;
+/** Sensors are nearly in a line, or a plane, if they spread across it by less than this share of their spread along it. */
+const THIN_SHARE = 0.4;
+
+/** In space they lie below and above in turn. */
+export function ringStarts({ mean, covariance }: Gaussian): Gaussian[] {
+  const deviation = Math.sqrt(covariance[0][0] + covariance[1][1]);
+  return Array.from({ length: MOST_STARTS }, (_, i) => {
+    const ring = Math.floor(i / STARTS_PER_RING);
+    const [radius, angle] = [deviation * LADDER_RATIO ** ring, (2 * Math.PI * (i + ring / 2)) / STARTS_PER_RING];
+    return {
+      mean: addVectors(mean, [Math.cos(angle), Math.sin(angle), (-1) ** i / 2], radius),
+      covariance: scale(identity(mean.length), (radius / 2) ** 2),
+    };
+  });
+}
+
+/** The mean and covariance of the places of all sensors, each with its weight. Nothing if none has any. */
+export function* scatterOf(
+  network: AllReduce,
+  own: ReadonlyArray<readonly [Vector, number]>,
+  dimensions: number,
+): Exchange<Gaussian | undefined> {
+  const size = packedSize(dimensions);
+  const values = new Float64Array(size + 1);
+  for (const [place, weight] of own) {
+    addEquation(values, place.slice(0, dimensions), 1, weight);
+    values[size] += weight;
+  }
+  const sum = yield* network.sum({ phase: 'geometry', values });
+  const total = sum[size];
+  if (!(total > 0)) return undefined;
+  const { vector, matrix } = unpack(sum, dimensions);
+  const mean = vector.map((value) => value / total);
+  return { mean, covariance: matrix.map((row, i) => row.map((value, j) => value / total - mean[i] * mean[j])) };
+}
+
+/** A line or a plane. */
+export interface Mirror {
+  centre: Vector;
+  normal: Vector;
+}
+
+/** That of sensors with this scatter, if they are nearly in one. */
+export function mirrorIn({ mean, covariance }: Gaussian): Mirror | undefined {
+  const { values, vectors } = symmetricEigen(covariance);
+  const isThin = values[0] < THIN_SHARE ** 2 * values[values.length - 1];
+  return isThin ? { centre: mean, normal: transpose(vectors)[0] } : undefined;
+}
+
+export function mirrorImage({ centre, normal }: Mirror, place: Vector): Vector {
+  return addVectors(place, normal, -2 * dot(normal, addVectors(place, centre, -1)));
+}
+
+/** The mirror image. A position that straddles the mirror may stand for two places, so then there is one on each side. */
+export function mirrorStarts({ centre, normal }: Mirror, { mean, covariance }: Gaussian): Gaussian[] {
+  const offset = dot(normal, addVectors(mean, centre, -1));
+  const deviation = Math.sqrt(varianceAlong(normal, covariance));
+  const sides = Math.abs(offset) > deviation ? [-offset] : [deviation, -deviation];
+  return sides.map((side) => ({
+    mean: addVectors(mean, normal, side - offset),
+    covariance: scale(identity(mean.length), (side / LADDER_RATIO) ** 2),
+  }));
+}
+
+/** Several sources: each in turn is moved to where the sensors hear most in excess. */
+export function sourceStarts(joint: Vector, loudest: Vector, field: Gaussian): Gaussian[] {
+  const places = placesIn(joint, joint.length / loudest.length);
+  const covariance = scale(field.covariance, 1 / LADDER_RATIO ** 2);
+  // Not on a sensor itself, where the model has no slope.
+  const beside = loudest.map((value, i) => value + Math.sqrt(covariance[0][0]) / (LADDER_RATIO + i));
+  return places.map((_, source) => ({ mean: places.with(source, beside).flat(), covariance }));
+}
