@@ -1,0 +1,90 @@
+// The one place that decides whether a step is trusted, and whether the track is searched for.
+
+import { LONG_MEMORY, WINDOW_STEPS } from './scales.js';
+
+/**
+ * Why a step is not trusted. Readings no longer fix the position, they do not fit it, or they fit only with parameters
+ * that no device has. Or another place fits about as well: a mirror image that the layout leaves, or any other.
+ */
+export const DOUBTS = ['coasting', 'misfit', 'implausible', 'mirror', 'rival'] as const;
+export type Doubt = (typeof DOUBTS)[number];
+
+/** Both of Page's cumulative sums here raise their alarm at this many votes: at once if all of four sensors disagree. */
+export const ALARM = 3;
+/** A track that was in doubt for this share of its recent past is in doubt even while it fits, as a wrong one will at times. */
+export const BAD_RECORD = 0.25;
+/** This share of the sensors may be suspect by chance. */
+const CHANCE_SHARE = 0.05;
+
+export interface Symptoms {
+  isCoasting: boolean;
+  isPlausible: boolean;
+  hasRival: boolean;
+  /** The sensors are too few, or too nearly in a line, to tell all places apart. */
+  isThin: boolean;
+}
+
+/** Any few sensors agree with some position, so those that agree must outnumber the rest by the position's axes. */
+export function quorumMargin(heard: number, suspects: number, dimensions: number): number {
+  return heard - 2 * suspects - dimensions + 0.5;
+}
+
+export class IntegrityMonitor {
+  /** The last vote was lost, and so were enough before it. */
+  isSlipping = false;
+  private deficit = 0;
+  private record = 0;
+
+  get hasBadRecord(): boolean {
+    return this.record > BAD_RECORD;
+  }
+
+  /** Takes the margin by which the sensors that agree won a step's vote. */
+  count(margin: number): void {
+    // No more is kept, so trust is earned back in a bounded number of steps.
+    this.deficit = Math.max(0, Math.min(this.deficit - margin, WINDOW_STEPS));
+    this.isSlipping = margin < 0 && this.deficit > 1;
+  }
+
+  /** Once in each step. */
+  doubt({ isCoasting, isPlausible, hasRival, isThin }: Symptoms): Doubt | undefined {
+    if (isCoasting) return 'coasting';
+    const rival = isThin ? 'mirror' : 'rival';
+    const now = !isPlausible ? 'implausible' : this.deficit > ALARM ? 'misfit' : hasRival ? rival : undefined;
+    this.record += (Number(now !== undefined && now !== 'mirror') - this.record) / LONG_MEMORY;
+    return now ?? (this.hasBadRecord ? 'misfit' : undefined);
+  }
+}
+
+/** Sums up the suspects beyond those that the last search left, and calls for another. */
+export class DivergenceTest {
+  private excess = 0;
+  private tolerated = 0;
+
+  /** More than one sensor's worth of new suspects has come up. */
+  get isRising(): boolean {
+    return this.excess > 1;
+  }
+
+  isMet(suspects: number, sensors: number): boolean {
+    // Suspects are put up with less and less, and not once they have gone.
+    this.tolerated = Math.min(this.tolerated * (1 - 1 / LONG_MEMORY), suspects + ALARM / 2);
+    this.excess = Math.max(0, this.excess + suspects - this.tolerated - Math.min(CHANCE_SHARE * sensors, ALARM / 2));
+    return this.excess > ALARM;
+  }
+
+  restart(suspects: number): void {
+    this.excess = 0;
+    this.tolerated = suspects;
+  }
+}
+
+/**
+ * The flag of the network's answer. Sensors that learn all come to the same. Those that go by their own residuals may
+ * not, and then one alone among several is taken to be at fault itself.
+ */
+export function doubtOfAll(doubts: ReadonlyArray<Doubt | undefined>): Doubt | undefined {
+  const raised = doubts.filter((doubt) => doubt !== undefined);
+  const isShared = 2 * raised.length >= doubts.length || raised.length > Math.max(1, CHANCE_SHARE * doubts.length);
+  return isShared ? raised[0] : undefined;
+}

@@ -1,0 +1,126 @@
+import { expect, test } from 'vitest';
+import {
+  ALARM,
+  BAD_RECORD,
+  DivergenceTest,
+  doubtOfAll,
+  IntegrityMonitor,
+  quorumMargin,
+} from '../../src/estimation/integrity.js';
+import { LONG_MEMORY, WINDOW_STEPS } from '../../src/estimation/scales.js';
+import { randomStream } from '../../src/math/random.js';
+import { times } from '../support/estimation.js';
+
+const SOUND = { isCoasting: false, isPlausible: true, hasRival: false, isThin: false };
+
+function vote(monitor, margin) {
+  monitor.count(margin);
+  return monitor.doubt(SOUND);
+}
+
+test.each([
+  [2, 0, 2, true],
+  [2, 0, 3, false],
+  [3, 1, 2, false],
+  [4, 1, 2, true],
+  [4, 1, 3, false],
+  [9, 3, 2, true],
+  [9, 4, 2, false],
+])('of %i sensors %i are suspect in %i dimensions, so there is a quorum: %s', (heard, suspects, dimensions, wins) => {
+  expect(quorumMargin(heard, suspects, dimensions) > 0).toBe(wins);
+});
+
+test.each([
+  [{}, 0, undefined],
+  [{ isThin: true }, 0, undefined],
+  [{ hasRival: true }, 0, 'rival'],
+  [{ hasRival: true, isThin: true }, 0, 'mirror'],
+  [{ hasRival: true }, -9, 'misfit'],
+  [{ isPlausible: false, hasRival: true }, -9, 'implausible'],
+  [{ isCoasting: true, isPlausible: false }, -9, 'coasting'],
+])('%j with a margin of %d is in doubt as %s', (symptoms, margin, doubt) => {
+  const monitor = new IntegrityMonitor();
+  monitor.count(margin);
+  expect(monitor.doubt({ ...SOUND, ...symptoms })).toBe(doubt);
+});
+
+test('lost votes add up, and won ones are not saved up', () => {
+  const monitor = new IntegrityMonitor();
+  times(100, () => vote(monitor, 5));
+  const steps = times(3, () => [vote(monitor, -0.9 * (ALARM / 3)), monitor.isSlipping]);
+  expect(steps).toEqual([
+    [undefined, false],
+    [undefined, true],
+    [undefined, true],
+  ]);
+  expect(vote(monitor, -ALARM)).toBe('misfit');
+  expect([vote(monitor, 0.1), monitor.isSlipping]).toEqual(['misfit', false]);
+});
+
+test('trust is earned back within a window, however badly a vote was lost', () => {
+  const monitor = new IntegrityMonitor();
+  vote(monitor, -1e6);
+  const doubts = times(WINDOW_STEPS, () => vote(monitor, 1));
+  expect([doubts[WINDOW_STEPS / 2], doubts.at(-1)]).toEqual(['misfit', undefined]);
+});
+
+test.each([
+  [{ hasRival: true }, 'misfit'],
+  [{ isPlausible: false }, 'misfit'],
+  [{ hasRival: true, isThin: true }, undefined],
+  [{ isCoasting: true }, undefined],
+])('a long record of %j leaves a doubt of %s, which fades', (symptoms, doubt) => {
+  const monitor = new IntegrityMonitor();
+  times(4 * BAD_RECORD * LONG_MEMORY, () => monitor.doubt({ ...SOUND, ...symptoms }));
+  const later = times(2 * LONG_MEMORY, () => monitor.doubt(SOUND));
+  expect([later[10], later.at(-1)]).toEqual([doubt, undefined]);
+});
+
+test('a search is called for at once if all disagree, and soon if one does', () => {
+  expect(new DivergenceTest().isMet(4, 4)).toBe(true);
+  const divergence = new DivergenceTest();
+  times(100, () => divergence.isMet(0, 6));
+  const steps = times(3 * ALARM, () => [divergence.isMet(1, 6), divergence.isRising]);
+  expect([steps[0], steps[1], steps.at(-1)]).toEqual([
+    [false, false],
+    [false, true],
+    [true, true],
+  ]);
+  // In a large network few sensors are near enough to notice.
+  expect(new DivergenceTest().isMet(2 * ALARM, 1000)).toBe(true);
+});
+
+test('suspects that a search left are put up with for a while, and not once they have gone', () => {
+  const divergence = new DivergenceTest();
+  divergence.isMet(9, 9);
+  divergence.restart(3);
+  const wait = times(LONG_MEMORY, () => divergence.isMet(3, 9)).indexOf(true);
+  expect(wait).toBeGreaterThan(WINDOW_STEPS);
+  divergence.restart(6);
+  expect([divergence.isMet(0, 9), divergence.isMet(6, 9)]).toEqual([false, true]);
+});
+
+test.each([4, 9, 25])('with %i sensors, outliers by chance seldom call for a search', (sensors) => {
+  const [divergence, random] = [new DivergenceTest(), randomStream('alarms', sensors)];
+  let alarms = 0;
+  for (let step = 0; step < 10000; step++) {
+    const suspects = times(sensors, () => random.uniform()).filter((draw) => draw < 0.02).length;
+    if (!divergence.isMet(suspects, sensors)) continue;
+    alarms++;
+    divergence.restart(suspects);
+  }
+  expect(alarms).toBeLessThan(50);
+});
+
+test.each([
+  [0, 4, false],
+  [1, 1, true],
+  [1, 2, true],
+  [1, 3, false],
+  [2, 9, true],
+  [3, 100, false],
+  [20, 100, true],
+])('the doubt of %i among %i sensors is shared: %s', (raised, sensors, isShared) => {
+  const doubts = times(sensors, (i) => (i < raised ? 'misfit' : undefined)).reverse();
+  expect(doubtOfAll(doubts)).toBe(isShared ? 'misfit' : undefined);
+});
