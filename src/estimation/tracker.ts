@@ -1,0 +1,165 @@
+// The Gaussian-sum tracker: it predicts, updates and calibrates each hypothesis.
+
+import type { Exchange } from '../consensus/exchange.js';
+import { type Gaussian, marginal, tail, withPosition, withRest } from '../math/gaussian.js';
+import { dot, type Vector } from '../math/matrix.js';
+import type { Observation } from '../models/measurement.js';
+import type { Motion } from '../models/motion.js';
+import type { AllReduce } from './all-reduce.js';
+import { Belief, type Hypothesis, MOST_HYPOTHESES } from './belief.js';
+import { Calibration } from './calibration.js';
+import type { Site } from './channel.js';
+import type { EstimationContext } from './context.js';
+import type { Situation } from './linearise.js';
+import { NoiseLearner } from './noise-learner.js';
+import type { Digest } from './residual-window.js';
+import type { Sensor, SensorReport } from './sensor.js';
+import type { LearnedModel } from './sensor-model.js';
+import { addEquation, DAMPED_PASSES, dampingsOf, type Tally, update } from './update.js';
+
+/** Sums that are passed over again and again go for this many times the usual rounds, or with one more copy. */
+export const LONG_SUM_EFFORT = 2;
+
+export class Tracker {
+  readonly belief: Belief;
+  step = 0;
+  readonly noise: NoiseLearner;
+  private readonly most: number;
+
+  constructor(
+    private readonly context: EstimationContext,
+    readonly sensors: readonly Sensor[],
+    private readonly network: AllReduce,
+    private readonly motion: Motion,
+  ) {
+    const { area, field, prior, sources } = context;
+    // No reading tells sources apart, so another order of them is no rival.
+    this.most = sources > 1 ? 1 : MOST_HYPOTHESES;
+    this.belief = new Belief(this.newHypothesis(prior, this.newCalibration()), field, area, this.most);
+    this.noise = new NoiseLearner(network);
+  }
+
+  get position(): Gaussian {
+    return this.belief.positionOf(this.belief.lead);
+  }
+
+  get squaredSpeed(): number {
+    const velocity = this.motion.linear?.velocity ? this.belief.lead.state.mean.slice(this.context.dimensions) : [];
+    return dot(velocity, velocity) / this.context.sources;
+  }
+
+  /** Takes a step's readings, and moves every hypothesis on to it. */
+  predict(observations: readonly Observation[], step: number): void {
+    this.step = step;
+    for (const [s, sensor] of this.sensors.entries()) sensor.read(observations[s], step);
+    for (const each of this.belief.hypotheses) each.state = this.motion.predict(each.state, this.context.random);
+  }
+
+  /** Ends with the lead's tally. With no track, the sensors only count who hears the target. */
+  *update(hasTrack: boolean): Exchange<Tally> {
+    const { belief, context, sensors, step } = this;
+    const { hypotheses } = belief;
+    const situations = hypotheses.map((each) => this.situationOf(each));
+    // Sources are far from linear in their readings, so even a usual step is damped.
+    const isDamped = context.sources > 1 && hasTrack;
+    const fits = yield* update(this.network, {
+      phase: 'fusion',
+      priors: hypotheses.map(({ state }) => marginal(state, context.dimensions)),
+      slots: this.most,
+      dampings: isDamped ? dampingsOf(DAMPED_PASSES - 1) : undefined,
+      effort: isDamped ? LONG_SUM_EFFORT : 1,
+      addFactor: (h, around, damping, into) => {
+        if (!hasTrack) return { heard: sensors.filter((sensor) => sensor.hears(step)).length, suspects: 0, score: 0 };
+        const tally = this.addFactors(hypotheses[h].sites, around, situations[h], damping, into);
+        if (hypotheses.length === 1) tally.score = 0;
+        return tally;
+      },
+    });
+    for (const [h, each] of hypotheses.entries()) each.state = withPosition(each.state, fits[h].posterior);
+    belief.observe(fits.map(({ score }) => score));
+    return fits[hypotheses.indexOf(belief.lead)];
+  }
+
+  /** Every sensor holds its readings against every hypothesis, and reports on the lead. */
+  review(): SensorReport[] {
+    const [reports] = this.belief.hypotheses.map((each, h) => {
+      const [position, situation] = [marginal(each.state, this.context.dimensions), this.situationOf(each)];
+      return this.sensors.map((sensor, s) => sensor.review(each.sites[s], position, situation, h === 0));
+    });
+    return reports;
+  }
+
+  /** Each hypothesis learns a calibration from its own residuals. Ends with how far that has moved the lead. */
+  *calibrate(): Exchange<Vector> {
+    const { belief, context, network, noise } = this;
+    const windows = belief.hypotheses.flatMap(({ calibration, sites, state }) => {
+      const digests = new Map<LearnedModel, Digest>();
+      for (const [s, model] of calibration?.models.entries() ?? []) {
+        const digest = sites[s][0].window.take(model);
+        if (digest) digests.set(model, digest);
+      }
+      return calibration ? { calibration, digests, position: state.mean.slice(0, context.dimensions) } : [];
+    });
+    yield* noise.learn(windows[0].calibration.models, windows[0].digests);
+    const updates = windows.map(({ calibration, digests, position }) => calibration.updateAt(position, digests, noise));
+    const fits = yield* update(network, {
+      phase: 'learning',
+      priors: updates.map(({ prior }) => prior),
+      slots: this.most,
+      isLinear: true,
+      addFactor(h, _around, _damping, into) {
+        for (const { slopes, value, weight } of updates[h].equations) addEquation(into, slopes, value, weight);
+        return { heard: updates[h].equations.length, suspects: 0, score: 0 };
+      },
+    });
+    const [move] = belief.hypotheses.map((each, h) => {
+      const by = fits[h].heard > 0.5 ? updates[h].conclude(fits[h].posterior) : [];
+      each.state = { ...each.state, mean: each.state.mean.map((value, i) => value + (by[i] ?? 0)) };
+      return by;
+    });
+    return move;
+  }
+
+  /** Gives up all hypotheses, and goes on from this one. */
+  forget(state: Gaussian, calibration: Calibration | undefined): void {
+    this.belief.hypotheses = [this.newHypothesis(state, calibration)];
+  }
+
+  situationOf({ state, calibration }: Hypothesis): Situation {
+    const { dimensions, motionSettings } = this.context;
+    // Nothing is assumed of the rest of a user's state. Where nothing is learned, a reading is of its step's middle.
+    const velocity = this.motion.linear?.velocity && calibration ? tail(state, dimensions) : undefined;
+    const { stepSeconds } = motionSettings;
+    return { dimensions, step: this.step, stepSeconds, velocity, levelVariance: calibration?.levelVariance };
+  }
+
+  addFactors(sites: Site[][], around: Gaussian, situation: Situation, damping: number, into: Float64Array): Tally {
+    const tally = { heard: 0, suspects: 0, score: 0 };
+    for (const [s, sensor] of this.sensors.entries())
+      sensor.addFactor(sites[s], around, situation, damping, into, tally);
+    return tally;
+  }
+
+  /** A state at this position, as fast as the target last was, in any direction. */
+  stateAt(position: Gaussian): Gaussian {
+    const { squaredSpeed } = this;
+    return withRest(
+      position,
+      this.motion.restVariances.map((variance) => variance + squaredSpeed),
+    );
+  }
+
+  newCalibration(): Calibration | undefined {
+    const { field, learning } = this.context;
+    const models = this.sensors.flatMap(({ learned }) => learned?.copy() ?? []);
+    return learning.calibrates ? new Calibration(learning, field, models) : undefined;
+  }
+
+  newSites(calibration: Calibration | undefined): Site[][] {
+    return this.sensors.map((sensor, s) => sensor.newSites(calibration?.models[s]));
+  }
+
+  private newHypothesis(state: Gaussian, calibration: Calibration | undefined): Hypothesis {
+    return { state, calibration, sites: this.newSites(calibration), evidence: 0, handicap: 0 };
+  }
+}
