@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { ProtocolError } from '../src/errors.js';
+import { DOUBTS } from '../src/estimation/integrity.js';
 import { decode } from '../src/wire/codec.js';
 import type { AnswerWithLogs } from '../src/wire/control.js';
 
@@ -18,15 +19,13 @@ const traffic = z.array(
   }),
 );
 const gaussian = z.object({ mean: z.array(z.number()).min(2), covariance: z.array(z.array(z.number())) });
-const audit = z.object({
+const sensorReport = z.object({
   sensor: count,
   residual: z.number().optional(),
   sigma: z.number(),
   disagrees: z.boolean(),
-  wild: z.number(),
-  placeholders: z.array(z.tuple([z.number(), count])).optional(),
+  outlier: z.number().optional(),
   learned: z.record(z.string(), z.number()).optional(),
-  scatter: z.number().optional(),
 });
 const target = z.object({
   position: gaussian.optional(),
@@ -34,8 +33,8 @@ const target = z.object({
   state: gaussian.optional(),
   motion: z.object({ velocity: z.boolean(), sigma: z.number() }).optional(),
   searched: z.boolean().optional(),
-  jumped: z.boolean().optional(),
-  audits: z.array(audit).optional(),
+  sensors: z.array(sensorReport).optional(),
+  doubt: z.enum(DOUBTS).optional(),
 });
 const report = target.extend({
   tags: z.array(target.extend({ target: z.string(), position: gaussian })).optional(),

@@ -7,6 +7,7 @@ import { copiesThatFit } from '../memory/room.js';
 import type { Observation } from '../models/measurement.js';
 import { loadScenario } from '../scenario/load.js';
 import type { ScenarioInput } from '../scenario/schema.js';
+import { doubtOf } from '../score/smoother.js';
 import { byTarget } from '../score/targets.js';
 import { MOST_TAG_LENGTH } from '../wire/codec.js';
 import { layOut, relativeTo } from '../world/layout.js';
@@ -28,6 +29,8 @@ export interface SensorEstimate {
   target?: string;
   position: number[];
   covariance: number[][];
+  /** The network's flag for this target in this step, as `track.csv` has it. */
+  trusted: boolean;
 }
 
 export interface NetworkStep {
@@ -103,8 +106,9 @@ export async function createNetwork(
       observations = observe(deployment, observations, readings);
       const reports = network.step(++step, observations);
       const targets = byTarget(deployment, { step, time: step, truth: undefined, observations }, reports);
+      const trusted = targets.map(({ reports: own }) => !doubtOf(own));
       const estimates = ids.flatMap((sensor, k) =>
-        targets.flatMap(({ target, reports: own }) => {
+        targets.flatMap(({ target, reports: own }, t) => {
           if (!own[k]?.position) return [];
           const { mean, covariance } = own[k].position;
           return {
@@ -112,6 +116,7 @@ export async function createNetwork(
             ...(target && { target }),
             position: addVectors(mean, layout.origin),
             covariance: covariance.map((row) => [...row]),
+            trusted: trusted[t],
           };
         }),
       );

@@ -1,16 +1,14 @@
 import type { Exchange } from '../consensus/exchange.js';
 import type { Network } from '../consensus/network.js';
 import type { Needs } from '../consensus/surroundings.js';
-import type { Audit } from '../learning/audit.js';
-import type { Pupil } from '../learning/learner.js';
-import type { OwnOffset } from '../learning/own-offset.js';
-import type { LearningPlan } from '../learning/plan.js';
+import type { EstimationContext, Member } from '../estimation/context.js';
+import type { Doubt } from '../estimation/integrity.js';
+import type { SensorReport } from '../estimation/sensor.js';
 import type { Gaussian } from '../math/gaussian.js';
 import { trace, type Vector } from '../math/matrix.js';
-import type { Polygon } from '../math/polygon.js';
 import type { Random } from '../math/random.js';
-import type { Measurement, Observation } from '../models/measurement.js';
-import type { LinearMotion, Motion, MotionSettings } from '../models/motion.js';
+import type { Observation } from '../models/measurement.js';
+import type { LinearMotion, Motion } from '../models/motion.js';
 
 /** The scenario's `filter` keys, as every sensor is told them. */
 export interface FilterSettings {
@@ -24,12 +22,6 @@ export interface FilterSettings {
   parameters?: Readonly<Record<string, unknown>>;
 }
 
-/** A sensor whose readings a filter weighs. One with a built-in model is also a pupil. */
-export interface Member {
-  measurement: Measurement;
-  pupil?: Pupil;
-}
-
 /** Every sensor's model, for the filters that are sent raw readings. */
 export type Everyone = ReadonlyArray<Member & { position: Vector; readingSize: number }>;
 
@@ -39,37 +31,19 @@ export interface TagSettings {
   silenceSteps: number;
 }
 
-/** All that a filter may know. Positions are relative to the field's centre. */
-export interface FilterContext {
+/** All that a filter may know. */
+export interface FilterContext extends EstimationContext, Member {
   settings: FilterSettings;
-  /** Of the position that is tracked. With several `sources` it is all of theirs, one after another. */
-  dimensions: number;
-  sources: number;
   tags?: TagSettings;
-  /** What each sensor has learned of itself, by its index: the best of any tag's, from which a new tag starts. */
-  offsets: Map<number, OwnOffset>;
   network: Network;
-  measurement: Measurement;
-  pupil?: Pupil;
   motion: Motion;
-  motionSettings: MotionSettings & { model: string };
-  learning: LearningPlan;
-  /** Where the target stays. */
-  area?: Polygon;
   /** The sensor has restarted, and `prior` is its neighbours' track. */
   rejoins?: boolean;
-  /** The state before step 1. */
-  prior: Gaussian;
-  /** A position that could be anywhere among the sensors. */
-  field: Gaussian;
   /** Whether any sensor moves. */
   moving: boolean;
   everyone?: Everyone;
-  /** This sensor's own stream. */
-  random: Random;
   /** A stream that every sensor can make for itself and get the same numbers from. */
   sharedRandom(...name: ReadonlyArray<string | number>): Random;
-  warn(message: string): void;
 }
 
 /** A prediction with this share of the field's variance is too wide for any one linear or Gaussian view of a reading. */
@@ -84,22 +58,22 @@ export interface Estimate {
   effectiveParticles?: number;
   /** The state comes from a search, and does not follow from the one before. */
   searched?: boolean;
-  /** The search gave up a track that the sensors had followed until then. */
-  jumped?: boolean;
   /** The motion that led to it. */
   motion?: LinearMotion;
   /** The position as it is reported, where lasting errors make that less sure than the state has it. */
   position?: Gaussian;
-  audits?: Audit[];
-  /** As far as this sensor alone can tell. */
-  trusted?: boolean;
+  /** The sum of the suspicions that the sensors gave the filter, if it adds them up. */
+  suspects?: number;
+  sensors?: SensorReport[];
+  /** Why this sensor does not trust it, if it does not. */
+  doubt?: Doubt;
 }
 
 /** One sensor's filter: plain computation, with no socket, clock or file. */
 export interface Filter {
-  /** Ends with nothing on a sensor that only passes readings on. */
-  step(observation: Observation, step: number): Exchange<Estimate | undefined>;
-  /** Goes on from this state. With it, a filter can be searched for and calibrated: see supervisor.ts. */
+  /** Ends with nothing on a sensor that only passes readings on. `suspicion` is of its own last reading. */
+  step(observation: Observation, step: number, suspicion?: number): Exchange<Estimate | undefined>;
+  /** Goes on from this state. With it, a filter can be searched for and calibrated: see track-manager.ts. */
   restart?(state: Gaussian, searched: boolean): void;
 }
 
@@ -114,6 +88,8 @@ export interface FilterKind {
   rounds?(sensors: number): number;
   /** It, or the fusion that it runs, has `restart`. */
   learns?: boolean;
+  /** Where the tracker's own update runs in every step, that is this filter. */
+  isGaussian?: boolean;
   /** It can track several sources. */
   separates?: boolean;
   /** It fits polynomials, and so needs a particle for each coefficient. */

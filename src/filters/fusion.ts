@@ -1,12 +1,13 @@
 import type { Exchange } from '../consensus/exchange.js';
 import type { Records, Relay } from '../consensus/relay.js';
-import { LocalPanel } from '../learning/panel.js';
+import { localAllReduce } from '../estimation/all-reduce.js';
+import type { Evidence } from '../estimation/sensor.js';
 import { addInformation, type Gaussian, toGaussian, toInformation } from '../math/gaussian.js';
 import type { Observation } from '../models/measurement.js';
 import type { Estimate, Everyone, FilterContext } from './filter.js';
 import { LocalFilter } from './local-filter.js';
 import { gaussianUpdate } from './proposal.js';
-import { type Core, type Evidence, Supervisor } from './supervisor.js';
+import { type Core, TrackManager } from './track-manager.js';
 
 export function readingsRelay({ network }: FilterContext): Relay {
   return { phase: 'readings', sensorCount: network.sensorCount };
@@ -47,24 +48,24 @@ class CentralFilter implements Core {
 
 /** Tracks, and learns, from the raw readings that have reached this sensor. */
 export class Fusion {
-  private readonly supervisor: Supervisor;
+  private readonly manager: TrackManager;
 
   constructor(
     private readonly context: FilterContext,
     private readonly everyone: Everyone,
   ) {
     // It hears every sensor, so it can search alone, even when it has restarted.
-    const panel = new LocalPanel(everyone.length);
-    this.supervisor = new Supervisor(
+    const network = localAllReduce(everyone.length);
+    this.manager = new TrackManager(
       { ...context, rejoins: false },
       everyone,
-      panel,
+      network,
       (given) => new CentralFilter(given),
     );
   }
 
   step(records: Records, step: number): Estimate | undefined {
-    const result = this.supervisor.step(this.observations(records), step).next();
+    const result = this.manager.step(this.observations(records), step).next();
     return result.done ? result.value : undefined;
   }
 

@@ -1,22 +1,12 @@
 import type { Exchange } from '../consensus/exchange.js';
-import {
-  type Gaussian,
-  mahalanobis,
-  marginal,
-  noInformation,
-  pack,
-  packedSize,
-  toGaussian,
-  toInformation,
-  unpack,
-  withPosition,
-} from '../math/gaussian.js';
+import { MOST_HYPOTHESES } from '../estimation/belief.js';
+import { MomentMatcher } from '../estimation/moment-matching.js';
+import { GATE } from '../estimation/scales.js';
+import { update } from '../estimation/update.js';
+import { type Gaussian, mahalanobis, marginal, pack, withPosition } from '../math/gaussian.js';
 import { addVectors, trace, type Vector } from '../math/matrix.js';
 import type { Observation } from '../models/measurement.js';
 import type { Estimate, Filter, FilterContext, FilterKind } from './filter.js';
-import { Probe } from './probe.js';
-import { leanSources } from './sources.js';
-import { Watch } from './watch.js';
 
 /** A sensor keeps quiet if it has less to say than this share of what the average sensor said last time. */
 const QUIET_SHARE = 0.25;
@@ -30,19 +20,15 @@ export const lean: FilterKind = {
   needs: { sums: true },
   method: 'auto',
   learns: true,
+  isGaussian: true,
   separates: true,
   // The rounds that averaging needs grow with the network's area.
   rounds: (sensors) => Math.min(Math.max(5, Math.ceil(sensors / 5)), 100),
-  create: (context) => (context.sources > 1 ? leanSources(context) : new Lean(context)),
+  create: (context) => new Lean(context),
 };
 
+/** For one target, and a model that is held. It needs no more of that model than its likelihood. */
 class Lean implements Filter {
-  private readonly probe: Probe;
-  /** Sensors that calibrate themselves notice a lost track by their doubts instead. */
-  private readonly watch: Watch | undefined;
-  /** The reals of a factor. The alarm comes after them. */
-  private readonly size: number;
-  private readonly shortLengths: number[];
   private state: Gaussian;
   /** How much the last step's readings added, as a share of what was known before. */
   private gain = 0;
@@ -50,33 +36,34 @@ class Lean implements Filter {
   private overrun: Vector | undefined;
 
   constructor(private readonly context: FilterContext) {
-    this.probe = new Probe(context.dimensions);
-    this.watch = context.learning.calibrates ? undefined : new Watch();
-    this.size = packedSize(context.dimensions);
-    this.shortLengths = [0, this.size];
     this.state = context.prior;
   }
 
-  *step(observation: Observation, step: number): Exchange<Estimate> {
-    const { dimensions, motion, network, random } = this.context;
+  *step(observation: Observation, _step: number, suspicion = 0): Exchange<Estimate> {
+    const { dimensions, field, measurement, motion, network, random } = this.context;
     const predictedState = stretched(motion.predict(this.state, random), this.overrun);
     const predicted = marginal(predictedState, dimensions);
-    const values = this.message(observation, predicted);
-    const summand = {
+    const matcher = MomentMatcher.of(dimensions);
+    const { information, strength, shift, best } = matcher.lookAround(measurement, observation, predicted);
+    const isQuiet = Math.max(strength, (shift * shift) / 4) < (QUIET_SHARE * this.gain) / network.size;
+    // With no residual to go by, a reading is suspect if some other place in the field explains it far better.
+    const isSurprised = !measurement.additive && matcher.best(measurement, observation, field) > best + GATE / 2;
+    const [{ posterior, suspects }] = yield* update(network, {
       phase: 'fusion',
-      values,
-      shortLengths: this.shortLengths,
-      common: pack(toInformation(predicted)),
-    };
-    const sum = yield* network.sum(summand, Math.min(1 + 2 * network.around.lossRate, MOST_EFFORT));
-    if (this.watch?.callsForSearch(sum[this.size], network.size)) network.call(step);
-
-    const posterior = toGaussian(unpack(sum, dimensions));
+      priors: [predicted],
+      slots: MOST_HYPOTHESES,
+      isLinear: true,
+      effort: Math.min(1 + 2 * network.around.lossRate, MOST_EFFORT),
+      addFactor(_hypothesis, _around, _damping, into) {
+        if (!isQuiet) into.set(pack(information));
+        return { heard: 0, suspects: Number(isSurprised || suspicion >= 1), score: 0 };
+      },
+    });
     this.gain = trace(predicted.covariance) / trace(posterior.covariance) - 1;
     // A state with a velocity carries a correction forward by itself.
     this.overrun = motion.restVariances.length === 0 ? overrunOf(predicted, posterior.mean) : undefined;
     this.state = withPosition(predictedState, posterior);
-    return { state: this.state };
+    return { state: this.state, suspects };
   }
 
   restart(state: Gaussian, searched: boolean): void {
@@ -84,19 +71,6 @@ class Lean implements Filter {
     if (!searched) return;
     this.gain = 0;
     this.overrun = undefined;
-    this.watch?.noteSearch();
-  }
-
-  /** This sensor's factor, or zeros if it has little to add, and then its alarm. */
-  private message(observation: Observation, predicted: Gaussian): Float64Array {
-    const { probe, watch } = this;
-    const { dimensions, field, measurement, network } = this.context;
-    const { information, strength, shift, best } = probe.lookAround(measurement, observation, predicted);
-    if (observation.readings.length > 0) watch?.compare(best, probe.best(measurement, observation, field));
-    const quiet = Math.max(strength, (shift * shift) / 4) < (QUIET_SHARE * this.gain) / network.size;
-    const values = pack(quiet ? noInformation(dimensions) : information, 1);
-    values[this.size] = watch?.alarm ?? 0;
-    return values;
   }
 }
 

@@ -1,4 +1,5 @@
 import type { Exchange } from '../consensus/exchange.js';
+import { MomentMatcher } from '../estimation/moment-matching.js';
 import {
   addInformation,
   type Gaussian,
@@ -10,13 +11,10 @@ import {
 } from '../math/gaussian.js';
 import type { Measurement, Observation } from '../models/measurement.js';
 import { type FilterContext, isWide } from './filter.js';
-import { Probe } from './probe.js';
 import { unscentedInformation } from './unscented.js';
 
-/** By dimensions. */
-const probes: Probe[] = [];
 /** Fixed points resolve far less than the K-fold widening that suits an unscented update. */
-const PROBE_WIDENING = 2;
+const MATCHING_WIDENING = 2;
 const UNSCENTED_DEVIATIONS = 8;
 
 /**
@@ -36,9 +34,8 @@ export function gaussianUpdate(
     const update = unscentedInformation(measurement.additive, predicted, widening, observation, reach);
     if (update) return update;
   }
-  probes[context.dimensions] ??= new Probe(context.dimensions);
-  const probe = probes[context.dimensions];
-  return probe.look(measurement, observation, predicted, Math.min(widening, PROBE_WIDENING)).information;
+  const matcher = MomentMatcher.of(context.dimensions);
+  return matcher.look(measurement, observation, predicted, Math.min(widening, MATCHING_WIDENING)).information;
 }
 
 /** Section 4: each sensor updates the K-th root of its prediction, and consensus multiplies the results. */

@@ -1,13 +1,11 @@
+import { WINDOW_STEPS } from '../estimation/scales.js';
 import type { Finding } from '../finding.js';
 import type { Gaussian } from '../math/gaussian.js';
 import { squaredDistance, type Vector } from '../math/matrix.js';
 import { rounded } from '../text/numbers.js';
 
-/** The truth is suspect if it is this many times further off than the track claims to be, in squares. */
+/** The truth is suspect if it is this many times further off than the track claims to be, in squares, and a change to it gains as much. */
 const SUSPECT = 4;
-/** A change to the truth explains the error if it leaves less than this share of its square. */
-const EXPLAINED = 0.25;
-const LEAST_STEPS = 30;
 /** The delays that are tried, in steps, each way. */
 const LAGS = [1, 2, 3, 4, 5, 6, 8, 10, 12, 15, 20, 25, 30, 40, 50, 60, 80, 100, 125, 150, 200];
 
@@ -54,7 +52,7 @@ export class TruthCheck {
 
   get finding(): Finding | undefined {
     const { steps, squared } = this;
-    if (steps < LEAST_STEPS || squared < SUSPECT * this.claimed) return undefined;
+    if (steps < WINDOW_STEPS || squared < SUSPECT * this.claimed) return undefined;
     const delays = this.lagged
       .filter((tally) => tally.steps > steps / 2)
       .map(({ lag, ...tally }) => ({
@@ -66,7 +64,7 @@ export class TruthCheck {
     // A straight track is its own mirror image, so that must explain clearly more.
     const mirrored = this.aligned(-1);
     const { left, change, check } = mirrored.left < best.left / 2 ? mirrored : best;
-    if (!(left < (EXPLAINED * squared) / steps)) return undefined;
+    if (!(left < squared / steps / SUSPECT)) return undefined;
     const errors = `Without that, the error would be ${rounded(Math.sqrt(left))} m and not ${rounded(Math.sqrt(squared / steps))} m`;
     const message = `The track fits the readings, but against it the truth looks ${change}. ${errors}. Check that the truth has the sensors' ${check}.`;
     return { kind: 'truth', sensors: [], message };

@@ -14,7 +14,6 @@ export const amplitude: ScalarModel = {
   ],
   ownSpread: 0.05,
   usualSigma: (_fieldMetres, reading) => 0.1 * Math.abs(reading),
-  mostSigma: () => Number.POSITIVE_INFINITY,
   jumpSpread: () => 1,
   formula: ({ amplitude, exponent, softening }) =>
     softening > 0

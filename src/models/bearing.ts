@@ -7,7 +7,6 @@ export const bearing: ScalarModel = {
   unknowns: [{ key: 'bias', mean: 0, spread: 0.1 }],
   ownSpread: 0.02,
   usualSigma: () => 0.12,
-  mostSigma: () => 0.5,
   jumpSpread: () => 0.5,
   formula:
     ({ bias }) =>

@@ -68,7 +68,6 @@ export interface ScalarModel {
   ownSpread: number;
   /** Noise that a sound device may well have, given the field's diagonal and a typical reading. */
   usualSigma(fieldMetres: number, reading: number): number;
-  mostSigma(fieldMetres: number): number;
   /** How far the offset that all sensors share may jump, as when a tag goes into a pocket. */
   jumpSpread(fieldMetres: number): number;
 }

@@ -11,7 +11,6 @@ export const range: ScalarModel = {
   ],
   ownSpread: 0.05,
   usualSigma: (fieldMetres) => 0.03 * fieldMetres,
-  mostSigma: (fieldMetres) => 0.15 * fieldMetres,
   jumpSpread: (fieldMetres) => 0.15 * fieldMetres,
   formula:
     ({ scale, bias }) =>

@@ -13,7 +13,6 @@ export const rssi: ScalarModel = {
   ],
   ownSpread: 2,
   usualSigma: () => 7,
-  mostSigma: () => 14,
   jumpSpread: () => 14,
   formula:
     ({ power, exponent }) =>

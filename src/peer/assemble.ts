@@ -1,7 +1,8 @@
 import type { Network } from '../consensus/network.js';
 import { InputError } from '../errors.js';
-import type { FilterContext, FilterKind, Member } from '../filters/filter.js';
-import { supervised } from '../filters/supervisor.js';
+import type { Member } from '../estimation/context.js';
+import type { FilterContext, FilterKind } from '../filters/filter.js';
+import { managed } from '../filters/managed.js';
 import { FILTERS } from '../filters/table.js';
 import { type FilterModule, userFilter } from '../filters/user-filter.js';
 import { withRest } from '../math/gaussian.js';
@@ -44,7 +45,7 @@ function motionFor({ motion, origin }: SharedSettings, modules: Modules): Motion
 export function filterKindFor({ filter, origin }: SharedSettings, modules: Modules): FilterKind {
   const module = modules.get(filter.name) as FilterModule | undefined;
   const kind = module ? userFilter(filter.name, module, origin) : FILTERS[filter.name];
-  return { ...kind, create: (context) => supervised(kind, context) };
+  return { ...kind, create: (context) => managed(kind, context) };
 }
 
 export function contextFor(
@@ -57,8 +58,9 @@ export function contextFor(
   const motion = motionFor(shared, modules);
   const prior = withRest(shared.prior, motion.restVariances);
   const memberFor = (spec: SensorSpec, k: number): Member => ({
+    index: k,
     measurement: measurementFor(spec, origin, modules, sources),
-    pupil: modules.has(spec.model) ? undefined : { ...spec, index: k, sources },
+    builtIn: modules.has(spec.model) ? undefined : { ...spec, index: k },
   });
   return {
     settings: shared.filter,

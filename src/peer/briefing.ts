@@ -1,6 +1,6 @@
 import type { ConsensusSettings } from '../consensus/surroundings.js';
+import type { LearningPlan } from '../estimation/plan.js';
 import type { FilterSettings, TagSettings } from '../filters/filter.js';
-import type { LearningPlan } from '../learning/plan.js';
 import type { Gaussian } from '../math/gaussian.js';
 import type { Vector } from '../math/matrix.js';
 import type { Polygon } from '../math/polygon.js';

@@ -49,10 +49,7 @@ export function loadScenario(source: string | ScenarioInput | undefined, overrid
     throw new InputError([...new Set(messages)].slice(0, MOST_PROBLEMS_SHOWN).join('\n'));
   }
   try {
-    const scenario = resolveScenario(checked.data);
-    const { model, amplitude, exponent } = (tree as ScenarioInput).measurement ?? {};
-    const value = scenario.recording !== undefined && (model ?? amplitude ?? exponent) === undefined;
-    return Object.defineProperty(scenario, 'assumesModel', { value, enumerable: false });
+    return resolveScenario(checked.data);
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
     throw new InputError(located(/^\w+(\.\w+)*/.exec(error.message)?.[0] ?? '', error.message));

@@ -12,8 +12,6 @@ type Filled<T, Key extends keyof T> = T & { [K in Key]-?: NonNullable<T[K]> };
 
 /** A scenario with its paths absolute and its defaults filled in, but for those that are learned or follow from the layout. */
 export interface Scenario extends Filled<CheckedScenario, 'learn'> {
-  /** A recording is taken for amplitudes though nothing in the scenario says so. It is no key, and is not stored. */
-  assumesModel?: boolean;
   motion: Filled<CheckedScenario['motion'], 'model'>;
   prior: Filled<CheckedScenario['prior'], 'covers'>;
   filter: Filled<CheckedScenario['filter'], 'weights'>;

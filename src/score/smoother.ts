@@ -1,3 +1,4 @@
+import { type Doubt, doubtOfAll } from '../estimation/integrity.js';
 import { type Gaussian, marginal } from '../math/gaussian.js';
 import { add, addVectors, apply, inverse, type Matrix, multiply, sandwich, scale, transpose } from '../math/matrix.js';
 import { type LinearMotion, linearStep } from '../models/motion.js';
@@ -37,6 +38,12 @@ export function answerOf(reports: ReadonlyArray<TargetReport | undefined>): Answ
     reported: reported[0][0] === state.covariance[0][0] ? undefined : reported,
     motion: isSearched ? undefined : tracking.find(({ motion }) => motion)?.motion,
   };
+}
+
+/** Why the sensors that have an estimate do not trust it, if they do not. Every command shows this one flag. */
+export function doubtOf(reports: ReadonlyArray<TargetReport | undefined>): Doubt | undefined {
+  const doubts = reports.flatMap((report) => (report?.state ? [report.doubt] : []));
+  return doubts.length > 0 ? doubtOfAll(doubts) : 'coasting';
 }
 
 /** The Rauch–Tung–Striebel smoother. It hands each position on in order, with what was given along with its step. */

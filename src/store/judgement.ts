@@ -1,5 +1,5 @@
 import type { Finding } from '../finding.js';
-import { Examiner } from '../findings/examiner.js';
+import { Diagnosis } from '../findings/diagnosis.js';
 import { addVectors } from '../math/matrix.js';
 import { addErrors, noErrors, scoreStep } from '../score/errors.js';
 import { answerOf } from '../score/smoother.js';
@@ -20,20 +20,20 @@ type Verdict = NonNullable<StepRecord['verdict']>;
 
 /** Makes the part of a step's record that says what the answer is, and how far it can be trusted. */
 export class Judgement {
-  private readonly examiners = new Map<string, Examiner>();
+  private readonly diagnoses = new Map<string, Diagnosis>();
   private stored = '';
 
   constructor(private readonly world: LiveWorld) {}
 
   of(moment: Moment, reports: ReadonlyArray<StepReport | undefined>, targets: readonly TargetStep[]): Judged {
-    const { examiners, world } = this;
+    const { diagnoses, world } = this;
     const { step } = moment;
     if (step === 0) return { errors: noErrors(), verdict: this.newVerdict() };
     const records = targets.map((target): [string, TargetRecord] => [target.target, this.recordOf(target)]);
-    for (const [target, { steps }] of examiners) {
+    for (const [target, { steps }] of diagnoses) {
       const isPresent = records.some(([name]) => name === target);
-      if (!isPresent && (steps.all < SETTLED_STEPS || examiners.size > MOST_GONE + records.length))
-        examiners.delete(target);
+      if (!isPresent && (steps < SETTLED_STEPS || diagnoses.size > MOST_GONE + records.length))
+        diagnoses.delete(target);
     }
     const errors = records.reduce((sum, [, record]) => addErrors(sum, record.errors), noErrors());
     return {
@@ -45,15 +45,15 @@ export class Judgement {
   }
 
   private recordOf({ target, moment, reports }: TargetStep): TargetRecord {
-    const { examiners, world } = this;
+    const { diagnoses, world } = this;
     const { origin } = world.layout;
-    const examiner = examiners.get(target) ?? new Examiner(world, world.recorded);
-    examiners.set(target, examiner);
+    const diagnosis = diagnoses.get(target) ?? new Diagnosis(world, world.recorded);
+    diagnoses.set(target, diagnosis);
     const answer = answerOf(reports);
-    const trusted = examiner.see(moment, reports, answer);
-    const audits = examiner.dossiers.map(({ audit }, k) => (reports[k] ? audit : undefined));
-    const residuals = audits.map((audit) =>
-      audit?.residual === undefined ? null : Number((audit.residual / audit.sigma).toPrecision(3)),
+    const trusted = diagnosis.see(moment, reports, answer);
+    const own = diagnosis.statistics.map(({ report }, k) => (reports[k] ? report : undefined));
+    const residuals = own.map((report) =>
+      report?.residual === undefined ? null : Number((report.residual / report.sigma).toPrecision(3)),
     );
     const absolute = answer?.state.mean.map((value, i) => value + (i < world.scenario.dimensions ? origin[i] : 0));
     return {
@@ -62,8 +62,8 @@ export class Judgement {
       answer: answer && absolute && { ...answer, state: { ...answer.state, mean: absolute } },
       doubted: !trusted || undefined,
       residuals: residuals.some((residual) => residual !== null) ? residuals : undefined,
-      disagreeing: audits.flatMap((audit, k) => (audit?.disagrees ? k : [])),
-      learned: audits.some((audit) => audit?.learned) ? audits.map((audit) => audit?.learned ?? null) : undefined,
+      disagreeing: own.flatMap((report, k) => (report?.disagrees ? k : [])),
+      learned: own.some((report) => report?.learned) ? own.map((report) => report?.learned ?? null) : undefined,
     };
   }
 
@@ -75,8 +75,10 @@ export class Judgement {
   }
 
   private verdict(): Verdict {
-    const all = [...this.examiners].map(([target, { steps, verdict }]) => ({ target, steps: steps.all, ...verdict }));
-    if (!namesTargets(this.world)) return { trusted: all[0]?.trusted ?? true, findings: all[0]?.findings ?? [] };
+    const all = [...this.diagnoses].map(([target, { steps, verdict }]) => ({ target, steps, ...verdict }));
+    const checked = this.world.measurements.every(({ additive }) => additive);
+    if (!namesTargets(this.world))
+      return { trusted: all[0]?.trusted ?? true, checked, findings: all[0]?.findings ?? [] };
     const settled = all.filter(
       ({ steps }) => steps >= Math.min(SETTLED_STEPS, Math.max(...all.map((each) => each.steps))),
     );
@@ -91,6 +93,6 @@ export class Judgement {
       }
     }
     const untrusted = all.filter(({ trusted }) => !trusted).map(({ target }) => target);
-    return { trusted: settled.every(({ trusted }) => trusted), findings: [...findings.values()], untrusted };
+    return { trusted: settled.every(({ trusted }) => trusted), checked, findings: [...findings.values()], untrusted };
   }
 }

@@ -42,8 +42,12 @@ export interface RunSummary {
   lost: boolean | null;
   lostAtStep: number | null;
   lostMetres: number;
-  /** False when the readings give reason to doubt the track. Null for a run whose sensors made no audit of them. */
+  /** False when the readings give reason to doubt the track. Null for a run whose sensors did not check them. */
   trusted: boolean | null;
+  /** False where the model gave nothing to check the readings by. Null in a folder from before this was stored. */
+  checked: boolean | null;
+  /** The share of all steps that are trusted. With several targets it is over all their steps. */
+  trustedShare: number | null;
   findings: Finding[];
   /** The keys that were learned, by sensor, and the motion's noise in the last step. */
   learned: Record<string, ModelParameters>;
@@ -117,6 +121,7 @@ export function summariseRun(folder: string): RunSummary {
   const { lostMetres = LOST_METRES } = manifest;
   const learned = new Map<string, Map<string, ModelParameters>>();
   const sheet = new ScoreSheet(manifest);
+  const trust = { steps: 0, trusted: 0 };
   let busiest: StepRecord['busiest'];
   let verdict: StepRecord['verdict'];
   let motionSigma: number | null = null;
@@ -131,6 +136,8 @@ export function summariseRun(folder: string): RunSummary {
     if (record.step === 0) continue;
     const targets = targetsOf(record, manifest.namesTargets);
     for (const [target, own] of targets) {
+      trust.steps++;
+      if (!own.doubted) trust.trusted++;
       motionSigma = own.answer?.motion?.sigma ?? motionSigma;
       for (const [k, keys] of own.learned?.entries() ?? []) {
         if (keys) learned.set(target, (learned.get(target) ?? new Map()).set(manifest.sensors[k].id, keys));
@@ -169,6 +176,8 @@ export function summariseRun(folder: string): RunSummary {
     ...figuresOf(sheet.total),
     lostMetres,
     trusted: verdict?.trusted ?? null,
+    checked: verdict?.checked ?? null,
+    trustedShare: verdict && trust.steps > 0 ? trust.trusted / trust.steps : null,
     findings: verdict?.findings ?? [],
     learned: learnedOf(longest),
     motionSigma,

@@ -20,7 +20,7 @@ export function seedOfRun(seed: number, run: number): number {
 
 export async function runTrial({ run, cell, scenario, withBound }: Task): Promise<Trial> {
   const seed = seedOfRun(scenario.seed, run);
-  const world = await buildWorld({ ...scenario, seed }, { audits: false });
+  const world = await buildWorld({ ...scenario, seed }, { monitors: false });
   const network = new MemoryNetwork(world);
   const notices = new Set(world.notes);
   const phases = new Map<string, Traffic>();

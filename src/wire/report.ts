@@ -25,16 +25,15 @@ export function stepReport(
     const tags = [...outcome].map(([target, estimate]) => ({ ...estimate, target, position: positionOf(estimate) }));
     return { tags: tags.sort((a, b) => (a.target < b.target ? -1 : 1)), traffic, warnings, notices };
   }
-  const { state, effectiveParticles, motion, searched, jumped, audits, trusted } = outcome;
+  const { state, effectiveParticles, motion, searched, sensors, doubt } = outcome;
   return {
     position: positionOf(outcome),
     effectiveParticles,
     state,
     motion,
     searched,
-    jumped,
-    audits,
-    trusted,
+    sensors,
+    doubt,
     traffic,
     warnings,
     notices,

@@ -1,5 +1,5 @@
 import { InputError } from '../errors.js';
-import type { LearningPlan } from '../learning/plan.js';
+import type { LearningPlan } from '../estimation/plan.js';
 import { type Gaussian, joined } from '../math/gaussian.js';
 import { toMetres } from '../math/globe.js';
 import { shapeOf } from '../math/graph.js';
@@ -20,8 +20,9 @@ export const MOST_SURVEYED_SENSORS = 1024;
 /** A polynomial about the field's centre keeps its digits this far out, at the paper's degree. */
 const FIXED_FRAME_METRES = 100;
 
-/** A target whose motion is learned may cross the field in this time. */
+/** A target whose motion is learned may cross the field in this time, though in no fewer steps than this. */
 const CROSSING_SECONDS = 20;
+const CROSSING_STEPS = 20;
 /** The paper's sensors are 10 m apart, and keep quiet within 1 m. */
 const GUARD_SHARE = 0.1;
 const MOST_GUARD_METRES = 1;
@@ -30,14 +31,19 @@ const MOST_GUARD_METRES = 1;
 const RANKS = 200;
 
 /** What each sensor is told. */
-export function brief(scenario: Scenario, layout: Layout, sensors: readonly SensorSpec[], audits: boolean): Briefing[] {
+export function brief(
+  scenario: Scenario,
+  layout: Layout,
+  sensors: readonly SensorSpec[],
+  monitors: boolean,
+): Briefing[] {
   const { needs, allModelsAt } = filterTraits(scenario.filter.name);
   const surveys = needs.survey || (needs.sums && scenario.consensus.method === 'chebyshev');
   if (surveys && sensors.length > MOST_SURVEYED_SENSORS) {
     const key = needs.survey ? `filter.name ${scenario.filter.name}` : `consensus.method ${scenario.consensus.method}`;
     throw new InputError(`${key} takes at most ${MOST_SURVEYED_SENSORS} sensors: the network has ${sensors.length}`);
   }
-  const shared = sharedSettings(scenario, layout, learningPlan(scenario, layout, sensors, audits));
+  const shared = sharedSettings(scenario, layout, learningPlan(scenario, layout, sensors, monitors));
   const centre = allModelsAt === 'centre' ? shapeOf(layout.links).centre : -1;
   return sensors.map((self, index) => ({
     shared,
@@ -85,7 +91,7 @@ function sharedSettings(scenario: Scenario, layout: Layout, learning: LearningPl
       dimensions,
       stepSeconds,
       sigma: motion.sigma ?? MOTIONS[motion.model].defaultSigma,
-      velocitySigma: prior.velocitySigma ?? Math.max(RECORDED_VELOCITY_SIGMA, learning.fieldMetres / CROSSING_SECONDS),
+      velocitySigma: prior.velocitySigma ?? usualSpeed(learning.fieldMetres, stepSeconds),
       parameters: (motion.parameters ?? {}) as ModelParameters,
     },
     filter: {
@@ -98,6 +104,11 @@ function sharedSettings(scenario: Scenario, layout: Layout, learning: LearningPl
       metropolisRounds: consensus.rounds === 'auto' ? usualRounds : consensus.rounds,
     },
   };
+}
+
+function usualSpeed(fieldMetres: number, stepSeconds: number): number {
+  const speed = Math.max(RECORDED_VELOCITY_SIGMA, fieldMetres / CROSSING_SECONDS);
+  return Math.min(speed, fieldMetres / (CROSSING_STEPS * stepSeconds));
 }
 
 function guardRadiusOf({ filter, measurement }: Scenario, { field: { low, high }, sensors }: Layout): number {

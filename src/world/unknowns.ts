@@ -1,6 +1,6 @@
 // Which keys are held and which are learned, at each sensor and in common.
 
-import type { LearningPlan } from '../learning/plan.js';
+import type { LearningPlan } from '../estimation/plan.js';
 import { squaredDistance } from '../math/matrix.js';
 import type { ModelParameters, Unknown } from '../models/measurement.js';
 import { MEASUREMENTS } from '../models/table.js';
@@ -15,6 +15,8 @@ const HIGHEST_CEILING_METRES = 15;
 const USUAL_DROP_METRES = 2;
 /** Level with the sensors, a height changes no distance at first and could not be learned. */
 const LEAST_DROP_METRES = 0.5;
+/** Among more sensors than this, their offsets hardly depend on each other, and a joint sum would be long. */
+const MOST_JOINT_OFFSETS = 8;
 
 /** Only built-in models can be calibrated, and only if all sensors have one and a reading is of one target. */
 function calibrates({ learn, filter, measurement, sources }: Scenario, { sensors }: Layout): boolean {
@@ -45,26 +47,29 @@ export function learningPlan(
   scenario: Scenario,
   layout: Layout,
   sensors: readonly SensorSpec[],
-  audits: boolean,
+  monitors: boolean,
 ): LearningPlan {
   const { model } = scenario.measurement;
   const isLearned = ({ key }: Unknown): boolean =>
     sensors.some((spec) => spec.model === model && spec.learned.includes(key));
+  const offset: Unknown | undefined = MEASUREMENTS[model]?.unknowns[0];
+  const fieldMetres = Math.sqrt(squaredDistance(layout.field.low, layout.field.high));
+  const hasOffsets = sensors.some((spec) => spec.learned.includes(MEASUREMENTS[spec.model]?.unknowns[0].key));
   const raised = sensors.filter(({ learned }) => learned.includes('height'));
   return {
-    audits: audits || calibrates(scenario, layout),
+    monitors: monitors || calibrates(scenario, layout),
     calibrates: calibrates(scenario, layout),
     model,
     common: [
       ...(MEASUREMENTS[model]?.unknowns.filter(isLearned) ?? []),
       ...(raised.length > 0 ? [heightUnder(raised)] : []),
     ],
-    // Only ranges are precise enough, beside their offsets, to repay the traffic.
-    tilts: model === 'range' && isLearned(MEASUREMENTS.range.unknowns[0]) ? 2 : 0,
-    // The rise that independent offsets have by chance, among sensors a third of the diagonal from the centre.
-    tiltSpread: (3 * MEASUREMENTS.range.ownSpread) / Math.sqrt(sensors.length),
+    isRelative: offset?.relative ?? false,
+    hasLevel: offset !== undefined && isLearned(offset),
+    levelJump: offset ? MEASUREMENTS[model].jumpSpread(fieldMetres) / offset.spread : 0,
+    jointOffsets: hasOffsets && sensors.length <= MOST_JOINT_OFFSETS ? sensors.length : 0,
     motion: scenario.motion.sigma === undefined,
-    fieldMetres: Math.sqrt(squaredDistance(layout.field.low, layout.field.high)),
+    fieldMetres,
   };
 }
 

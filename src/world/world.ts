@@ -60,7 +60,7 @@ export async function deploy(
   scenario: Scenario,
   layout: Layout,
   readingSize?: number,
-  audits = true,
+  monitors = true,
 ): Promise<Deployment> {
   const models = modelsOf(scenario, layout);
   const modules = await loadModules({
@@ -83,19 +83,19 @@ export async function deploy(
     return { ...spec, readingSize: builtIn ? 1 : (readingSize ?? sampled()) };
   });
   const ids = sensors.map(({ id }) => id);
-  const [briefings, faults] = [brief(scenario, layout, sensors, audits), planFaults(scenario, layout)];
+  const [briefings, faults] = [brief(scenario, layout, sensors, monitors), planFaults(scenario, layout)];
   return { scenario, layout, ids, briefings, faults, modules, measurements };
 }
 
 /**
  * Reads and checks everything that a run needs. Any InputError comes from here, before a process starts.
- * Without `audits`, sensors that do not learn skip checking their readings, which changes no estimate.
+ * Without `monitors`, sensors that do not learn skip checking their readings, which changes no estimate.
  */
-export async function buildWorld(scenario: Scenario, { audits = true } = {}): Promise<World> {
+export async function buildWorld(scenario: Scenario, { monitors = true } = {}): Promise<World> {
   const layout = layOut(scenario);
   const ids = layout.sensors.map(({ id }) => id);
   const recording = scenario.recording && readRecording(scenario, ids, layout.globe);
-  const deployment = await deploy(scenario, layout, recording?.readingSize, audits);
+  const deployment = await deploy(scenario, layout, recording?.readingSize, monitors);
   const positionAt = positionsOf(deployment);
 
   const steps = Math.min(

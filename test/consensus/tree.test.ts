@@ -74,7 +74,7 @@ test('the readings of cpf find another way round a sensor that dies', async () =
   const centre = shapeOf(layout.links).centre;
   const crashes = layout.links[centre].slice(0, 3).map((k) => ({ sensor: ids[k], step: 30 }));
   const { steps } = await track({ 'filter.name': 'cpf', steps: 70, 'faults.crashes': crashes });
-  expect(steps.at(-1).reports[centre].audits.filter(({ residual }) => residual !== undefined)).toHaveLength(22);
+  expect(steps.at(-1).reports[centre].sensors.filter(({ residual }) => residual !== undefined)).toHaveLength(22);
 });
 
 test('packets per sensor hardly grow with the network, which may pass 1,024 sensors', async () => {

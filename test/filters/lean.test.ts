@@ -31,7 +31,7 @@ test.each(SEEDS)('it finds a target that has jumped 10 m (seed %i)', async (seed
   });
   expect(steps[19].error).toBeGreaterThan(5);
   expect(steps[29].error).toBeLessThan(1);
-  expect(warnings).toContain('the target is lost: searching the whole field');
+  expect(warnings).toContain('the track was lost, and goes on from a place that fits the readings better');
 });
 
 test.each(['metropolis', 'tree'])('in a long corridor, every sensor joins a search (%s)', async (method) => {
@@ -44,7 +44,7 @@ test.each(['metropolis', 'tree'])('in a long corridor, every sensor joins a sear
     steps: 35,
     'target.jumps': [{ step: 20, distance: 10 }],
   });
-  const searchers = steps.map(({ reports }) => reports.filter(({ warnings }) => warnings.length > 0).length);
+  const searchers = steps.map(({ reports }) => reports.filter((report) => realsOf([report], 'search') > 0).length);
   expect(new Set(searchers)).toEqual(new Set([0, 24]));
 });
 

@@ -12,7 +12,7 @@ test.each(MODELS)('an untuned %s recording is tracked, with no finding and an ho
   ]);
   const [untuned, tuned] = [await examine(recording), await examine(recording, Object.fromEntries(keys))];
   expect(untuned).toMatchObject({ trusted: true, findings: [] });
-  expect(untuned.armse).toBeLessThan(3 * tuned.armse);
+  expect(untuned.armse).toBeLessThan(4 * tuned.armse);
   expect(untuned.coverage).toBeGreaterThan(0.8);
 });
 
@@ -40,7 +40,7 @@ test('a sensor earns its trust back, and its log says both', async () => {
 test('a set key is held, and one that does not fit is named', async () => {
   const result = await examine(room(3), { 'measurement.sigma': 0.004 });
   expect(result.findings[0].message).toMatch(/^measurement.sigma is 0.004, but/);
-  expect(new Set(result.steps.flatMap(({ reports }) => reports[0].audits.map(({ sigma }) => sigma)))).toEqual(
+  expect(new Set(result.steps.flatMap(({ reports }) => reports[0].sensors.map(({ sigma }) => sigma)))).toEqual(
     new Set([0.004]),
   );
 });

@@ -1,7 +1,8 @@
 import type { Exchange } from '../../src/consensus/exchange.js';
 import { Network } from '../../src/consensus/network.js';
 import { Surroundings } from '../../src/consensus/surroundings.js';
-import { Examiner } from '../../src/findings/examiner.js';
+import { Diagnosis } from '../../src/findings/diagnosis.js';
+import { mahalanobis } from '../../src/math/gaussian.js';
 import { MemoryNetwork } from '../../src/memory/network.js';
 import { loadScenario } from '../../src/scenario/load.js';
 import { addErrors, isLostAt, noErrors, rmse, scoreStep } from '../../src/score/errors.js';
@@ -19,24 +20,40 @@ export async function track(settings: Record<string, unknown>, change = (moment:
   const network = new MemoryNetwork(world);
   const setup = network.step(0, setUpMoment(world).observations);
   const total = noErrors();
-  const examiner = new Examiner(world, world.recorded);
+  const diagnosis = new Diagnosis(world, world.recorded);
   const steps = [...world.moments()].map(change).map((moment) => {
     const { step, truth, observations } = moment;
     const reports = network.step(step, observations);
-    examiner.see(moment, reports, answerOf(reports));
+    const trusted = diagnosis.see(moment, reports, answerOf(reports));
     const errors = scoreStep(truth, reports);
     addErrors(total, errors);
-    return { step, truth, reports, error: rmse(errors), lost: isLostAt(errors, truth), reals: realsOf(reports) };
+    const position = reports.find((report) => report?.position)?.position;
+    const deviations = position && truth && Math.sqrt(mahalanobis(position, truth));
+    return {
+      step,
+      truth,
+      reports,
+      trusted,
+      deviations,
+      error: rmse(errors),
+      lost: isLostAt(errors, truth),
+      reals: realsOf(reports),
+    };
   });
   const said = (kind: 'warnings' | 'notices') =>
     [setup, ...steps.map(({ reports }) => reports)].flat().flatMap((report) => report?.[kind] ?? []);
   return {
-    ...examiner.verdict,
+    ...diagnosis.verdict,
     world,
     steps,
     armse: rmse(total),
     coverage: total.covered / total.estimates,
     lost: steps.some(({ lost }) => lost),
+    /** The share of steps that are trusted, and over five deviations off. */
+    misleading: steps.filter(({ trusted, deviations }) => trusted && deviations > 5).length / steps.length,
+    learned: steps
+      .findLast(({ reports }) => reports[0]?.sensors?.[0].learned)
+      ?.reports.map((report) => report?.sensors[0].learned),
     setupReals: realsOf(setup),
     realsPerStep: steps.reduce((sum, { reals }) => sum + reals, 0) / steps.length,
     warnings: said('warnings'),

@@ -1,6 +1,5 @@
 // What the readings are, from how they look.
 
-import { LEAST_AMPLITUDE_SPAN } from '../../findings/misfit.js';
 import { quantile } from '../../math/recent.js';
 import type { Samples } from '../../readers/samples.js';
 import { nearestLengthUnit } from '../../scenario/units.js';
@@ -8,6 +7,8 @@ import { nearestLengthUnit } from '../../scenario/units.js';
 /** A signal strength is too noisy to be worth a step that is shorter than this. */
 const LEAST_RSSI_SECONDS = 0.5;
 const LEAST_SECONDS = 0.02;
+/** An amplitude near a sensor is at least this many times a typical one. No range is. */
+const LEAST_AMPLITUDE_SPAN = 2.5;
 
 export interface Guess<T> {
   value: T;

@@ -84,7 +84,7 @@ export async function loneSensor(flags: LoneFlags): Promise<never> {
         if (!each?.position) return [];
         const position = { ...each.position, mean: addVectors(each.position.mean, layout.origin) };
         const first = { time: Number(moment.time.toFixed(6)), sensor: id, target: target || undefined };
-        return positionLine(first, position, each.trusted ?? false, layout.globe);
+        return positionLine(first, position, !each.doubt, layout.globe);
       });
       // The neighbours cannot wait, so positions that nobody reads are dropped.
       if (isBlocked) return;

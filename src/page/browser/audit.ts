@@ -18,7 +18,8 @@ const LONGEST_NAME = 14;
 export function drawAudit(data: RunData): void {
   const { summary } = data;
   byId('verdict').hidden = summary.trusted === null || summary.steps === 0;
-  byId('verdict').className = `banner ${!summary.trusted ? 'untrusted' : summary.findings.length > 0 ? '' : 'sound'}`;
+  byId('verdict').className =
+    `banner ${!summary.trusted ? 'untrusted' : summary.findings.length > 0 || summary.checked === false ? '' : 'sound'}`;
   say('trust', trustVerdict(summary));
   byId('findings').replaceChildren(
     ...summary.findings.map(({ kind, message }) => html('li', {}, html('b', {}, `${kind}: `), message)),

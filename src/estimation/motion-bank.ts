@@ -1,21 +1,32 @@
 import { symmetricEigen } from '../math/eigen.js';
-import { type Gaussian, marginal } from '../math/gaussian.js';
-import { addVectors, cholesky, dot, invertLower, multiply, sandwich, transpose, type Vector } from '../math/matrix.js';
+import { type Gaussian, marginal, withRest } from '../math/gaussian.js';
+import {
+  addVectors,
+  cholesky,
+  dot,
+  invertLower,
+  type Matrix,
+  multiply,
+  sandwich,
+  transpose,
+  type Vector,
+  zeros,
+} from '../math/matrix.js';
 import type { MotionSettings } from '../models/motion.js';
+import { UNSEEN } from './calibration.js';
+import type { LearningPlan } from './plan.js';
+import { GATE, LADDER_RATIO, WINDOW_STEPS } from './scales.js';
 
-/** The noise levels that are tried, in m/s² or m/√s: from a glacier's to a racing drone's, each 2.5 times the last. */
-const LEVELS = Array.from({ length: 11 }, (_, i) => 0.004 * 2.5 ** i);
-/** Before any reading: a walker's, give or take this factor. */
+/** The levels that are tried, by how far each moves the target in a step, as a share of the field: over five decades. */
+const LEVELS = Array.from({ length: 12 }, (_, i) => 0.3 * LADDER_RATIO ** (i - 11));
+/** Before any reading, in m/s² or m/√s: a walker's, give or take a rung and a half. */
 const USUAL_SIGMA = 0.3;
-const USUAL_FACTOR = 5;
 /** The chance in each step that the target changes its ways, which keeps every level alive. */
 const CHANGE = 0.001;
 /** Too little noise loses a track and too much only blurs it, so the choice is this many deviations over the middle. */
 const CAUTION = 0.5;
-/** A direction in which the variance shrank by less than this share was not observed. */
+/** Guards a division: a direction in which the variance shrank by less than this share was not observed. */
 const LEAST_GAIN = 0.01;
-/** No one step counts for more than this many squared deviations against a level. */
-const MOST_SURPRISE = 16;
 
 /**
  * Learns the motion's noise with no traffic. What the filter's update did to its prediction is taken as a measurement,
@@ -24,7 +35,11 @@ const MOST_SURPRISE = 16;
  */
 export class MotionBank {
   sigma = USUAL_SIGMA;
+  /** The sigma of a level of 1. */
+  private readonly unit: number;
+  /** Of each filter's state: the filter's own, and then any error that lasts. */
   private readonly size: number;
+  private readonly lastingAt: number;
   /** For each level, a mean and then a covariance by rows. This runs at every sensor in every step. */
   private readonly filters: Float64Array[];
   private readonly weights = new Float64Array(LEVELS.length);
@@ -32,27 +47,42 @@ export class MotionBank {
 
   constructor(
     private readonly settings: MotionSettings,
+    { calibrates, fieldMetres }: LearningPlan,
     state: Gaussian,
   ) {
-    this.size = state.mean.length;
+    const { dimensions, stepSeconds } = settings;
+    this.lastingAt = state.mean.length;
+    this.size = this.lastingAt + (calibrates ? dimensions : 0);
     this.filters = LEVELS.map(() => new Float64Array(this.size * (this.size + 1)));
     this.gain = new Float64Array(this.size);
-    this.restart(state);
+    this.unit = fieldMetres / (this.lastingAt === dimensions ? Math.sqrt(stepSeconds) : stepSeconds ** 2);
+    this.restart(state, false);
   }
 
-  restart({ mean, covariance }: Gaussian): void {
+  restart(state: Gaussian, keepsOdds: boolean): void {
+    const { mean, covariance } = withRest(state, zeros(this.size - this.lastingAt));
     for (const filter of this.filters) filter.set([...mean, ...covariance.flat()]);
+    if (keepsOdds) return;
+    const usual = Math.min(USUAL_SIGMA / this.unit, LEVELS[LEVELS.length - 2]);
     for (const [i, level] of LEVELS.entries()) {
-      this.weights[i] = Math.exp(-0.5 * (Math.log(level / USUAL_SIGMA) / Math.log(USUAL_FACTOR)) ** 2);
+      this.weights[i] = Math.exp(-0.5 * (Math.log(level / usual) / Math.log(LADDER_RATIO) / 1.5) ** 2);
     }
     this.choose();
   }
 
-  /** Takes the filter's state before and after one step's readings. */
-  learn(predictedState: Gaussian, posteriorState: Gaussian): void {
+  /** A new calibration has moved the track, which is no motion. */
+  shift(by: Vector): void {
+    for (const filter of this.filters) for (const [i, metres] of by.entries()) filter[i] += metres;
+  }
+
+  /** Takes the filter's state before and after one step's readings, and the covariance of the errors that last. */
+  learn(predictedState: Gaussian, posteriorState: Gaussian, lasting?: Matrix): void {
     const { dimensions } = this.settings;
     const [predicted, posterior] = [marginal(predictedState, dimensions), marginal(posteriorState, dimensions)];
-    for (let i = 0; i < LEVELS.length; i++) this.predict(this.filters[i], LEVELS[i]);
+    for (let i = 0; i < LEVELS.length; i++) {
+      this.predict(this.filters[i], this.unit * LEVELS[i]);
+      if (lasting) this.predictLasting(this.filters[i], lasting);
+    }
 
     // Along these directions the prediction has a variance of 1, and the update is one independent measurement on each.
     const whiten = invertLower(cholesky(predicted.covariance));
@@ -63,8 +93,11 @@ export class MotionBank {
       const gain = 1 - values[a];
       if (!(gain > LEAST_GAIN)) continue;
       const measured = dot(directions[a], predicted.mean) + dot(directions[a], correction) / gain;
+      const slopes = lasting
+        ? [...directions[a], ...zeros(this.lastingAt - dimensions), ...directions[a]]
+        : directions[a];
       for (let i = 0; i < LEVELS.length; i++) {
-        this.weights[i] *= this.update(this.filters[i], directions[a], measured, Math.max(values[a], 0) / gain);
+        this.weights[i] *= this.update(this.filters[i], slopes, measured, Math.max(values[a], 0) / gain);
       }
     }
     this.choose();
@@ -73,7 +106,7 @@ export class MotionBank {
   private predict(filter: Float64Array, sigma: number): void {
     const { size } = this;
     const { dimensions: d, stepSeconds: dt } = this.settings;
-    if (size === d) {
+    if (this.lastingAt === d) {
       for (let i = 0; i < d; i++) filter[size + i * size + i] += sigma * sigma * dt;
       return;
     }
@@ -88,6 +121,18 @@ export class MotionBank {
       filter[position + d] += (push * dt) / 2;
       filter[velocity] += (push * dt) / 2;
       filter[velocity + d] += push;
+    }
+  }
+
+  /** A first-order Gauss–Markov process. It errs on the wide side, so that no such error is taken for motion. */
+  private predictLasting(filter: Float64Array, lasting: Matrix): void {
+    const { lastingAt, size } = this;
+    const kept = 1 - 1 / WINDOW_STEPS;
+    for (let row = 0; row <= size * size; row += size) for (let i = lastingAt; i < size; i++) filter[row + i] *= kept;
+    for (let at = size + lastingAt * size; at < filter.length; at++) filter[at] *= kept;
+    for (let i = 0; i < lasting.length; i++) {
+      for (let j = 0; j < lasting.length; j++)
+        filter[size + (lastingAt + i) * size + lastingAt + j] += (1 - kept * kept) * UNSEEN * lasting[i][j];
     }
   }
 
@@ -109,7 +154,7 @@ export class MotionBank {
       filter[i] += (gain[i] * innovation) / variance;
       for (let j = 0; j < size; j++) filter[size + i * size + j] -= (gain[i] * gain[j]) / variance;
     }
-    return Math.exp(-0.5 * Math.min((innovation * innovation) / variance, MOST_SURPRISE)) / Math.sqrt(variance);
+    return Math.exp(-0.5 * Math.min((innovation * innovation) / variance, GATE)) / Math.sqrt(variance);
   }
 
   private choose(): void {
@@ -124,6 +169,6 @@ export class MotionBank {
       weights[i] = (1 - CHANGE) * share + CHANGE / weights.length;
     }
     const level = mean + CAUTION * Math.sqrt(Math.max(0, square - mean * mean));
-    this.sigma = LEVELS[0] * (LEVELS[1] / LEVELS[0]) ** level;
+    this.sigma = this.unit * LEVELS[0] * LADDER_RATIO ** level;
   }
 }

@@ -1,0 +1,268 @@
+// What surrounds any filter: finding the target, learning from the readings, and deciding whether to trust the answer.
+
+import type { Exchange } from '../consensus/exchange.js';
+import type { AllReduce } from '../estimation/all-reduce.js';
+import { confined, leaningInwards } from '../estimation/area.js';
+import type { Hypothesis } from '../estimation/belief.js';
+import { Cadence } from '../estimation/cadence.js';
+import type { Member } from '../estimation/context.js';
+import { DivergenceTest, type Doubt, IntegrityMonitor, quorumMargin } from '../estimation/integrity.js';
+import { MotionBank } from '../estimation/motion-bank.js';
+import { GATE, WINDOW_STEPS } from '../estimation/scales.js';
+import { Search } from '../estimation/search.js';
+import { type Evidence, Sensor } from '../estimation/sensor.js';
+import { Tracker } from '../estimation/tracker.js';
+import { TunedMotion } from '../estimation/tuned-motion.js';
+import type { Tally } from '../estimation/update.js';
+import { type Gaussian, mahalanobis, marginal, withPosition } from '../math/gaussian.js';
+import { add, addVectors, scale, trace } from '../math/matrix.js';
+import { distanceOutside } from '../math/polygon.js';
+import type { Observation } from '../models/measurement.js';
+import { MOTIONS } from '../models/table.js';
+import { type Estimate, type FilterContext, isWide } from './filter.js';
+
+/** A filter, as it is managed. It has evidence from each member: one sensor, or at a fusion centre all. */
+export interface Core {
+  step(evidence: readonly Evidence[], step: number, suspicion: number): Exchange<Estimate | undefined>;
+  /** Goes on from this state. A filter that cannot is only monitored. */
+  restart?(state: Gaussian, searched: boolean): void;
+}
+
+/** What has not settled the position is tried again after this many steps, which bounds that traffic. */
+const RETRY_STEPS = 4;
+
+export class TrackManager {
+  /** Nothing where the tracker itself is the filter. */
+  private readonly core: Core | undefined;
+  private readonly motion: TunedMotion;
+  private readonly bank: MotionBank | undefined;
+  private readonly tracker: Tracker;
+  private readonly search: Search;
+  private readonly monitor = new IntegrityMonitor();
+  private readonly divergence = new DivergenceTest();
+  private readonly cadence = new Cadence();
+  private readonly canSearch: boolean;
+  private hasTrack: boolean;
+  /** The step in which the lead was found. */
+  private foundIn = Number.NaN;
+  /** The last search that had no track to go by: its step, the sensors that heard, and whether any track came before. */
+  private fix: { step: number; heard: number; isFirst: boolean } | undefined;
+
+  constructor(
+    private readonly context: FilterContext,
+    members: readonly Member[],
+    private readonly network: AllReduce,
+    createCore: (context: FilterContext) => Core | undefined,
+    private readonly reviews = context.learning.monitors,
+  ) {
+    const { dimensions, learning, motionSettings, prior, settings, warn } = context;
+    this.motion = new TunedMotion(context.motion, (sigma) =>
+      MOTIONS[motionSettings.model].create({ ...motionSettings, sigma }),
+    );
+    this.bank = learning.motion ? new MotionBank(motionSettings, learning, prior) : undefined;
+    this.core = createCore({ ...context, motion: learning.motion ? this.motion : context.motion });
+    this.canSearch = !this.core || this.core.restart !== undefined;
+    const sensors = members.map(
+      (member) => new Sensor(member, context, member.index === context.index ? warn : () => {}),
+    );
+    // A prediction of a user's model draws random numbers, which must be neither the filter's nor differ between sensors.
+    this.tracker = new Tracker({ ...context, random: context.sharedRandom('tracker') }, sensors, network, this.motion);
+    this.search = new Search(context, network, this.tracker);
+    const searchesFirst = learning.calibrates || (settings.guards && isWide(marginal(prior, dimensions), context));
+    this.hasTrack =
+      !(searchesFirst && this.canSearch) || (context.rejoins === true && !this.tracker.belief.isAdrift(prior));
+  }
+
+  *step(observations: readonly Observation[], step: number): Exchange<Estimate | undefined> {
+    const { bank, context, core, tracker } = this;
+    const { belief } = tracker;
+    const { calibrates } = context.learning;
+    const tracks = !core || calibrates || !this.hasTrack || belief.hypotheses.length > 1;
+    if (core && !tracks && !this.reviews && !bank && !context.area)
+      return yield* this.filterAlone(core, observations, step);
+
+    if (bank) this.motion.tune(bank.sigma);
+    tracker.predict(observations, step);
+    if (calibrates) this.giveUpIfAdrift(step);
+    this.widenIfSlipping();
+    const { lead } = belief;
+    const predicted = lead.state;
+    let tally = tracks ? yield* tracker.update(this.hasTrack) : undefined;
+    const estimate = core && this.hasTrack ? yield* this.filter(core, step) : undefined;
+    if (estimate && !calibrates) lead.state = estimate.state;
+    if (tally) this.heed(tally, predicted, step);
+
+    const hadTrack = this.hasTrack;
+    const suspects = (calibrates || !core ? tally : estimate)?.suspects ?? 0;
+    const searches = this.canSearch && (hadTrack ? this.isSearchDue(suspects, step) : (tally?.heard ?? 0) > 0.5);
+    if (searches) tally = (yield* this.find(suspects, step)) ?? tally;
+    if (belief.lead === lead) bank?.learn(predicted, lead.state, lead.calibration?.wandering);
+    else bank?.restart(belief.lead.state, !hadTrack && !this.fix?.isFirst);
+    if (this.canSearch) this.confine();
+    const sensors = (this.reviews || tracks) && this.hasTrack ? tracker.review() : undefined;
+    if (this.hasTrack && (calibrates || searches)) yield* this.maintain(searches, step);
+
+    const searched = belief.lead !== lead || !hadTrack;
+    if (searched && hadTrack)
+      context.warn('the track was lost, and goes on from a place that fits the readings better');
+    const { state, position } = this.answer(estimate, searched);
+    const doubt = context.learning.monitors ? this.doubt(predicted, tally, step) : undefined;
+    const effectiveParticles = estimate?.effectiveParticles;
+    return { state, position, effectiveParticles, searched, motion: this.motion.linear, sensors, doubt };
+  }
+
+  /** In a study of a filter that learns nothing, there is nothing to manage. */
+  private *filterAlone(core: Core, observations: readonly Observation[], step: number): Exchange<Estimate | undefined> {
+    const evidence = this.tracker.sensors.map(({ measurement }, s): Evidence => [measurement, observations[s]]);
+    const estimate = yield* core.step(evidence, step, 0);
+    if (estimate) estimate.motion = this.motion.linear;
+    return estimate;
+  }
+
+  private filter(core: Core, step: number): Exchange<Estimate | undefined> {
+    const { belief, sensors } = this.tracker;
+    const { sites, state } = belief.lead;
+    const [situation, position] = [this.tracker.situationOf(belief.lead), state.mean.slice(0, this.context.dimensions)];
+    const evidence = sensors.map((sensor, s) => sensor.evidence(sites[s], situation, position));
+    const suspicion = sensors[0].hears(step) ? Math.max(0, ...sites[0].map((site) => site.suspicion)) : 0;
+    return core.step(evidence, step, suspicion);
+  }
+
+  /** A track that is losing the vote may only have lagged, so it widens, up to about its lasting error. */
+  private widenIfSlipping(): void {
+    const { lead } = this.tracker.belief;
+    const { calibration, state } = lead;
+    if (!calibration || !(this.monitor.isSlipping || this.divergence.isRising)) return;
+    const isNarrow = trace(marginal(state, this.context.dimensions).covariance) < 2 * trace(calibration.lasting);
+    if (isNarrow) lead.state = { mean: state.mean, covariance: scale(state.covariance, 2) };
+  }
+
+  private giveUpIfAdrift(step: number): void {
+    const { context, fix, tracker } = this;
+    const { belief } = tracker;
+    const isRetry = this.hasTrack && step >= (fix?.step ?? 0) + RETRY_STEPS;
+    if (!isRetry || !belief.hypotheses.every(({ state }) => belief.isAdrift(state))) return;
+    tracker.forget(tracker.stateAt(context.field), belief.lead.calibration);
+    this.hasTrack = false;
+  }
+
+  /** Takes what the step's sum says of the track itself. */
+  private heed({ heard, suspects }: Tally, predicted: Gaussian, step: number): void {
+    const { context, fix, tracker } = this;
+    const { dimensions, learning, prior, rejoins } = context;
+    const { calibration, state } = tracker.belief.lead;
+    // A sensor that joins late is handed the others' track by the sum.
+    if (rejoins && !fix && 2 * trace(state.covariance) < trace(predicted.covariance)) this.hasTrack = true;
+    if (!learning.calibrates || !this.hasTrack) return;
+    // With its exponent learned, such a signal fits most sensors of almost any other kind of reading.
+    const votes = learning.isRelative ? 2 * suspects : suspects;
+    if (heard > dimensions - 0.5) this.monitor.count(quorumMargin(heard, votes, dimensions));
+    // While the sensors are still taking their first turns, a fix from a few of them is only a guess.
+    if (fix && step < fix.step + WINDOW_STEPS / 2 && heard > 1.5 * fix.heard) {
+      if (fix.isFirst) tracker.forget(prior, tracker.newCalibration());
+      else tracker.forget(tracker.stateAt(context.field), calibration);
+      [this.hasTrack, this.fix] = [false, fix.isFirst ? undefined : fix];
+    }
+  }
+
+  private isSearchDue(suspects: number, step: number): boolean {
+    const { network } = this;
+    const isMet = this.divergence.isMet(suspects, network.size);
+    if (isMet && !network.isExact) network.call(step);
+    return (isMet && network.isExact) || network.isCalled(step);
+  }
+
+  /** Ends with the tally of a new track, if there was none. */
+  private *find(suspects: number, step: number): Exchange<Tally | undefined> {
+    const { hasTrack, tracker } = this;
+    const { lead } = tracker.belief;
+    if (!hasTrack && !this.fix && lead.calibration && this.context.learning.isRelative)
+      yield* tracker.noise.start(lead.calibration.models);
+    const found = yield* this.search.run(hasTrack, this.monitor.hasBadRecord);
+    this.divergence.restart(suspects);
+    this.hasTrack = true;
+    if (tracker.belief.lead !== lead) this.foundIn = step;
+    if (hasTrack) return undefined;
+    this.fix = { step, heard: found.heard, isFirst: !this.fix };
+    return found;
+  }
+
+  /** The sensors calibrate once in each window, and at doubling ages of a new track. Then they look for a mirror image. */
+  private *maintain(hasSearched: boolean, step: number): Exchange<void> {
+    const { bank, search, tracker } = this;
+    const { calibrates } = this.context.learning;
+    const age = step - this.foundIn + 1;
+    const isDue = calibrates && (step % WINDOW_STEPS === 0 || (age < WINDOW_STEPS && Number.isInteger(Math.log2(age))));
+    if (isDue) {
+      const move = yield* tracker.calibrate();
+      bank?.shift(move);
+    }
+    const surveys = isDue || hasSearched;
+    if (surveys) yield* search.survey();
+    const { lead } = tracker.belief;
+    if (surveys || step % RETRY_STEPS === 0) yield* search.tryMirror(!surveys);
+    if (tracker.belief.lead !== lead) bank?.restart(tracker.belief.lead.state, true);
+  }
+
+  private confine(): void {
+    const { area, dimensions, field, learning } = this.context;
+    const { hypotheses, lead } = this.tracker.belief;
+    const move = (each: Hypothesis, to: (position: Gaussian) => Gaussian): void => {
+      const position = marginal(each.state, dimensions);
+      const moved = to(position);
+      if (moved !== position) each.state = withPosition(each.state, moved);
+    };
+    if (area) move(lead, (position) => confined(position, area));
+    // Sensors in a line enclose nothing.
+    else if (learning.calibrates && !this.search.mirror)
+      for (const each of hypotheses) move(each, (position) => leaningInwards(position, field));
+  }
+
+  /** A particle filter gives the answer while it is with the tracker, and otherwise goes on from the tracker's. */
+  private answer(estimate: Estimate | undefined, searched: boolean): Pick<Estimate, 'state' | 'position'> {
+    const { context, core, tracker } = this;
+    const { state } = tracker.belief.lead;
+    const position = context.learning.calibrates ? tracker.position : undefined;
+    const mean = estimate?.state.mean.slice(0, context.dimensions) ?? [];
+    const isOutside = context.area !== undefined && estimate && distanceOutside(context.area, mean) > 0;
+    if (estimate && position && !searched && !isOutside && 2 * mahalanobis(position, mean) < GATE) {
+      const offset = addVectors(mean, position.mean, -1);
+      const covariance = add(
+        position.covariance,
+        offset.map((a) => offset.map((b) => a * b)),
+      );
+      return { state: estimate.state, position: { mean, covariance } };
+    }
+    if (state !== estimate?.state) core?.restart?.(state, searched);
+    return { state, position };
+  }
+
+  private doubt(predicted: Gaussian, tally: Tally | undefined, step: number): Doubt | undefined {
+    const { context, monitor, search, tracker } = this;
+    const { dimensions, learning } = context;
+    const { belief } = tracker;
+    const heard = tally?.heard ?? 0;
+    const isHeard = learning.calibrates ? heard > dimensions - 0.5 : this.voteAlone(predicted, step);
+    return monitor.doubt({
+      isCoasting: !this.hasTrack || !isHeard || belief.isAdrift(belief.lead.state),
+      isPlausible: belief.lead.calibration?.isPlausible ?? true,
+      hasRival: belief.hasRival(search.mirror !== undefined),
+      isThin: search.mirror !== undefined || heard < dimensions + 1.5,
+    });
+  }
+
+  /**
+   * Where nothing is learned, nothing is summed for trust. A sensor then votes by the residuals at hand, of which under
+   * a quarter may be suspect. Gives whether readings still come, which it can tell from the ellipse too.
+   */
+  private voteAlone(predicted: Gaussian, step: number): boolean {
+    const { belief, sensors } = this.tracker;
+    const { sites, state } = belief.lead;
+    const heard = sensors.flatMap((sensor, s) => (sensor.hears(step) ? sites[s] : []));
+    this.monitor.count(1 - (4 * heard.reduce((sum, { suspicion }) => sum + suspicion, 0)) / Math.max(heard.length, 1));
+    const [after, before] = [state, predicted].map((each) => trace(marginal(each, this.context.dimensions).covariance));
+    if (after < 0.9 * before || sensors.some(({ observation }) => observation.readings.length > 0))
+      this.cadence.note(step);
+    return !this.cadence.isSilent(step);
+  }
+}

@@ -1,0 +1,127 @@
+// Puts the sensors' verdicts into words. It decides no step's trust, and nothing that it works out goes back to a sensor.
+
+import { BAD_RECORD, type Doubt } from '../estimation/integrity.js';
+import { SHORT_MEMORY, WINDOW_STEPS } from '../estimation/scales.js';
+import type { Finding, Verdict } from '../finding.js';
+import { marginal } from '../math/gaussian.js';
+import { MEASUREMENTS } from '../models/table.js';
+import type { SharedSettings } from '../peer/briefing.js';
+import { type Answer, doubtOf } from '../score/smoother.js';
+import type { TargetReport } from '../wire/report.js';
+import type { Deployment, Moment, World } from '../world/world.js';
+import { explain, implausibleKey, type Symptoms, sigmaFinding, unitsFinding } from './misfit.js';
+import { ResidualStatistics } from './residual-statistics.js';
+import { placeholderFindings, sensorFindings } from './sensors.js';
+import { TruthCheck } from './truth.js';
+import { UnitCheck } from './units.js';
+
+/** A run is not trusted if more than this share of its steps with readings are not, and more than a few. The first window is for settling. */
+const DOUBTED_SHARE = 0.05;
+
+export class Diagnosis {
+  readonly statistics: ResidualStatistics[];
+  /** The steps with readings. */
+  steps = 0;
+  /** Those in doubt, for each reason: while the sensors settled, and since. */
+  private readonly early = new Map<Doubt, { steps: number; first: number }>();
+  private readonly later = new Map<Doubt, { steps: number; first: number }>();
+  private readonly units = new UnitCheck();
+  private latest: Doubt | undefined;
+  private readonly shared: SharedSettings;
+  private readonly truth: TruthCheck;
+
+  constructor(
+    deployment: Deployment,
+    /** Nothing for a simulated target, whose readings are known to fit their model. */
+    private readonly recorded?: World['recorded'],
+  ) {
+    this.shared = deployment.briefings[0].shared;
+    this.statistics = deployment.briefings.map(({ self }) => new ResidualStatistics(self));
+    this.truth = new TruthCheck(this.shared.motion.stepSeconds);
+  }
+
+  /** Takes one step, and gives the sensors' flag for it. */
+  see(
+    { step, observations, truth }: Moment,
+    reports: ReadonlyArray<TargetReport | undefined>,
+    answer?: Answer,
+  ): boolean {
+    const doubt = doubtOf(reports);
+    // Where each sensor reports on all, one's word is enough.
+    const everyone = reports.find((report) => (report?.sensors?.length ?? 0) > 1)?.sensors;
+    for (const [k, sensor] of this.statistics.entries())
+      sensor.add(step, observations[k], everyone ? everyone[k] : reports[k]?.sensors?.[0], !doubt);
+    if (answer && truth && !doubt) {
+      const { mean, covariance } = marginal(answer.state, this.shared.dimensions / this.shared.sources);
+      this.truth.add(step, truth, { mean, covariance: answer.reported ?? covariance });
+    }
+    if (observations.some(({ readings }) => readings.length > 0)) {
+      const doubts = ++this.steps > WINDOW_STEPS ? this.later : this.early;
+      if (doubt)
+        doubts.set(doubt, { first: doubts.get(doubt)?.first ?? step, steps: (doubts.get(doubt)?.steps ?? 0) + 1 });
+      this.latest = doubt;
+      if (doubt)
+        this.units.add(this.statistics.filter(({ spec, values }) => spec.model === 'range' && values.count > 0));
+    }
+    return !doubt;
+  }
+
+  /** On all the steps so far. A run that ends before the sensors have settled goes by its last step. */
+  get verdict(): Verdict {
+    const { shared, statistics, symptoms } = this;
+    const isSettled = this.steps > WINDOW_STEPS;
+    const steps = isSettled ? this.steps - WINDOW_STEPS : this.steps;
+    const doubts = [...(isSettled ? this.later : this.early)].sort(([, a], [, b]) => b.steps - a.steps);
+    const doubted = isSettled || this.latest ? doubts.reduce((sum, [, each]) => sum + each.steps, 0) : 0;
+    const trusted = doubted <= (isSettled ? Math.max(DOUBTED_SHARE * steps, SHORT_MEMORY) : 0);
+    const sigma = symptoms && !symptoms.severalTags ? sigmaFinding(symptoms) : undefined;
+    const cause = trusted
+      ? undefined
+      : this.causeOf(doubts[0][0], `in ${doubts[0][1].steps} of ${steps} steps, first at step ${doubts[0][1].first}`);
+    // A track that is often wrong can blame no one sensor.
+    const blames = !sigma && cause?.kind !== 'units' && doubted <= BAD_RECORD * steps;
+    const { calibrates } = shared.learning;
+    const findings: Array<Finding | undefined | false> = [
+      ...(this.recorded?.findings ?? []),
+      sigma,
+      !(sigma && cause?.kind === 'model') && cause,
+      ...(blames ? [...sensorFindings(statistics, calibrates), ...placeholderFindings(statistics, calibrates)] : []),
+      trusted && this.recorded && this.truth.finding,
+    ];
+    return { trusted, findings: findings.filter((finding): finding is Finding => Boolean(finding)) };
+  }
+
+  private get symptoms(): Symptoms | undefined {
+    const { model, fieldMetres } = this.shared.learning;
+    const sensors = this.statistics.filter(({ spec, values }) => spec.model === model && values.count > 0);
+    return sensors.length > 0 && Object.hasOwn(MEASUREMENTS, model)
+      ? { sensors, model, fieldMetres, severalTags: this.recorded?.severalTags, likelyUnit: this.units.likelyUnit }
+      : undefined;
+  }
+
+  private causeOf(doubt: Doubt, when: string): Finding {
+    const { recorded, shared, symptoms } = this;
+    const finding = (kind: Finding['kind'], message: string): Finding => ({ kind, sensors: [], message });
+    const units = recorded && symptoms && unitsFinding(`The track was not trusted ${when}`, symptoms);
+    if (units) return units;
+    if (doubt === 'mirror') {
+      const advice =
+        shared.dimensions === 2
+          ? 'Sensors that are nearly in a line leave a mirror image. Set area to the side that the target is on, or add a sensor off the line.'
+          : 'Sensors that are nearly in a plane leave a mirror image. Set dimensions to 2, or mount a sensor at another height.';
+      return finding('mirror', `Another place fitted the readings about as well ${when}. ${advice}`);
+    }
+    if (doubt === 'coasting')
+      return finding(
+        'model',
+        `The readings were too few to fix a position ${when}. Check that enough sensors hear the target.`,
+      );
+    const symptom =
+      (doubt === 'implausible' && symptoms && implausibleKey(symptoms)) ||
+      `No position fitted most of the readings ${when}`;
+    if (!recorded) return finding('model', `${symptom}. The filter or its motion model cannot follow this target.`);
+    return symptoms
+      ? explain(symptom, symptoms)
+      : finding('model', `${symptom}. Check measurement.model and the units.`);
+  }
+}

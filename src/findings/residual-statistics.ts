@@ -1,0 +1,77 @@
+import type { SensorReport } from '../estimation/sensor.js';
+import type { Vector } from '../math/matrix.js';
+import { Recent } from '../math/recent.js';
+import type { ModelParameters, Observation } from '../models/measurement.js';
+import type { SensorSpec } from '../peer/briefing.js';
+
+/** Enough for a median that is good to a tenth. */
+const SAMPLES = 200;
+
+/** One value that has been far off: how often it came, and how often it was. */
+export interface Recurrence {
+  readings: number;
+  outliers: number;
+  /** The times that it came after another value. */
+  onsets: number;
+}
+
+/** What one sensor has reported so far. */
+export class ResidualStatistics {
+  report: SensorReport | undefined;
+  position: Vector;
+  /** Its model's keys as they now stand. */
+  parameters: ModelParameters;
+  /** The steps in which it held a reading against the answer. */
+  steps = 0;
+  /** Those in which it disagreed with an answer that the rest trusted, and its residuals then. */
+  dissents = 0;
+  firstDissent = 0;
+  readonly misses = new Recent(SAMPLES);
+  readonly values = new Recent(SAMPLES);
+  /** The sizes of its residual's changes from one reading to the next. */
+  readonly jitter = new Recent(SAMPLES);
+  readonly recurrences = new Map<number, Recurrence>();
+  /** Its latest value, and the longest run of one value. */
+  value = Number.NaN;
+  stuck = { value: 0, readings: 0 };
+  private repeats = 0;
+  private residual: number | undefined;
+
+  constructor(readonly spec: SensorSpec) {
+    this.position = spec.position;
+    this.parameters = spec.parameters;
+  }
+
+  /** `isTrusted` is of the answer that the report is against. */
+  add(step: number, { readings, position }: Observation, report: SensorReport | undefined, isTrusted: boolean): void {
+    const { recurrences } = this;
+    this.position = position;
+    this.report = report;
+    const outlier = isTrusted ? report?.outlier : undefined;
+    if (outlier !== undefined && !recurrences.has(outlier)) {
+      if (recurrences.size === SAMPLES)
+        recurrences.delete([...recurrences].reduce((a, b) => (b[1].outliers < a[1].outliers ? b : a))[0]);
+      recurrences.set(outlier, { readings: 0, outliers: 0, onsets: 0 });
+    }
+    for (const [value] of readings) {
+      const recurrence = isTrusted && recurrences.get(value);
+      if (recurrence) {
+        recurrence.readings++;
+        if (value === outlier || readings.length > 1) recurrence.outliers++;
+        if (value !== this.value) recurrence.onsets++;
+      }
+      this.values.add(value);
+      this.repeats = value === this.value ? this.repeats + 1 : 1;
+      this.value = value;
+      if (this.repeats > this.stuck.readings) this.stuck = { value, readings: this.repeats };
+    }
+    if (report?.learned) this.parameters = { ...this.parameters, ...report.learned };
+    if (report?.residual === undefined) return;
+    this.steps++;
+    if (this.residual !== undefined) this.jitter.add(Math.abs(report.residual - this.residual));
+    this.residual = report.residual;
+    if (!report.disagrees || !isTrusted) return;
+    if (this.dissents++ === 0) this.firstDissent = step;
+    this.misses.add(report.residual);
+  }
+}
