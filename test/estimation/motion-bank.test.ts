@@ -1,0 +1,103 @@
+import { expect, test } from 'vitest';
+import { MotionBank } from '../../src/estimation/motion-bank.js';
+import { LADDER_RATIO, WINDOW_STEPS } from '../../src/estimation/scales.js';
+import { addInformation, marginal, toGaussian, toInformation, withPosition } from '../../src/math/gaussian.js';
+import { randomStream } from '../../src/math/random.js';
+import { MOTIONS } from '../../src/models/table.js';
+import { expectClose } from '../support/close.js';
+import { planOf, round } from '../support/estimation.js';
+
+const NOISE = 0.05;
+
+/** A Kalman filter with a noise of its own, which the bank watches. */
+function scene({ model = 'constant-velocity', stepSeconds = 0.5, assumed = 1, lasting = 0, tells = true } = {}) {
+  const settings = { dimensions: 2, stepSeconds, sigma: assumed, velocitySigma: 1 };
+  const motion = MOTIONS[model].create(settings);
+  const random = randomStream('bank');
+  let state = round([0, 0, ...motion.restVariances.map(() => 0)], 1);
+  const truth = state.mean.map(() => new Float64Array(1));
+  const bank = new MotionBank(settings, planOf('range', { calibrates: lasting > 0 }), state);
+  const [errors, kept] = [[0, 0], 1 - 1 / WINDOW_STEPS];
+  const run = (steps, sigma) => {
+    const moves = MOTIONS[model].create({ ...settings, sigma });
+    for (let step = 0; step < steps; step++) {
+      moves.advance(truth, random);
+      for (const i of [0, 1]) errors[i] = kept * errors[i] + lasting * Math.sqrt(1 - kept * kept) * random.normal();
+      const reading = round(
+        errors.map((error, i) => truth[i][0] + error + NOISE * random.normal()),
+        NOISE ** 2,
+      );
+      const predicted = motion.predict(state, random);
+      state = withPosition(
+        predicted,
+        toGaussian(addInformation(toInformation(marginal(predicted, 2)), toInformation(reading))),
+      );
+      bank.learn(predicted, state, lasting > 0 && tells ? round([0, 0], lasting ** 2).covariance : undefined);
+    }
+    return bank.sigma;
+  };
+  const move = (metres) => {
+    truth[0][0] += metres;
+    state = { ...state, mean: state.mean.with(0, state.mean[0] + metres) };
+  };
+  return { bank, run, move, state: () => state };
+}
+
+/** The sigma of a rung, so that one filter of the bank is exact. */
+const rung = (level, model, stepSeconds) =>
+  (17 * 0.3 * LADDER_RATIO ** level) / (model === 'random-walk' ? Math.sqrt(stepSeconds) : stepSeconds ** 2);
+
+test.each([
+  ['constant-velocity', 0.2, -7],
+  ['constant-velocity', 4, -3],
+  ['random-walk', 0.1, -5],
+  ['random-walk', 9, -2],
+])('it finds the noise of a %s with steps of %d s', (model, stepSeconds, level) => {
+  const sigma = rung(level, model, stepSeconds);
+  expectClose(scene({ model, stepSeconds }).run(300, sigma) / sigma, 1, 0.3);
+});
+
+test("the filter's own noise does not matter", () => {
+  expectClose(scene({ assumed: 0.02 }).run(60, 0.2) / scene({ assumed: 5 }).run(60, 0.2), 1, 1e-6);
+});
+
+test('it follows a target that changes its ways', () => {
+  const { run } = scene();
+  expect(run(300, 0.01)).toBeLessThan(0.03);
+  expect(run(20, 2)).toBeGreaterThan(0.7);
+  expect(run(150, 0.01)).toBeLessThan(0.05);
+});
+
+test('it starts on the cautious side of a walker, and learns nothing from a step with no readings', () => {
+  const { bank, state } = scene();
+  const { sigma } = bank;
+  expect(sigma).toBeGreaterThan(0.4);
+  expect(sigma).toBeLessThan(2);
+  bank.learn(state(), state());
+  expectClose(bank.sigma, sigma, 0.02);
+});
+
+test('errors that last are not taken for motion', () => {
+  const [told, untold] = [true, false].map((tells) => scene({ lasting: 0.5, tells }).run(300, 0.01));
+  expect(told).toBeLessThan(0.04);
+  expect(untold).toBeGreaterThan(0.1);
+});
+
+test("a calibration's move is no motion", () => {
+  const [still, moved] = [scene(), scene()];
+  for (const { run } of [still, moved]) run(50, 0.02);
+  moved.move(3);
+  moved.bank.shift([3, 0]);
+  expectClose(moved.run(5, 0.02), still.run(5, 0.02));
+});
+
+test('a restart goes on from a new place, with the old odds or with none', () => {
+  const { bank, run, move, state } = scene();
+  const [usual, learned] = [bank.sigma, run(100, 0.02)];
+  move(30);
+  bank.restart(state(), true);
+  expect(bank.sigma).toBe(learned);
+  expect(run(5, 0.02)).toBeLessThan(0.2);
+  bank.restart(state(), false);
+  expectClose(bank.sigma, usual);
+});
