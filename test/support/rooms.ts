@@ -215,3 +215,49 @@ export function tagged(seed: number, count: number, model = 'range', given = {},
   };
   return { ...base, files, alone: walks.map((walk) => ({ ...base, ...walk })) };
 }
+
+/** A room with these sensors, as [x, y], and a target at `path(time)`. `reading` may change or, as undefined, drop each. */
+export function scene({
+  model = 'range',
+  places,
+  path,
+  sigma = 0.05,
+  step = 0.1,
+  steps = 300,
+  seed = 1,
+  reading = ({ value }) => value,
+}) {
+  const random = randomStream(seed, 'scene');
+  const sensors = places.map(([x, y], k) => ({ id: `a${k}`, x, y }));
+  const exact = ({ x, y }, [u, v]) => {
+    const distance = Math.hypot(u - x, v - y);
+    return { range: distance, rssi: -58 - 22 * Math.log10(distance), bearing: Math.atan2(v - y, u - x) }[model];
+  };
+  const truth = Array.from({ length: steps + 1 }, (_, n) => [n * step, ...path(n * step)]);
+  const rows = Array.from({ length: steps }, (_, n) =>
+    sensors.map((sensor, k) => {
+      const time = (n + k / sensors.length) * step;
+      const clean = exact(sensor, path(time));
+      const value = reading({ k, n, clean, random, value: clean + sigma * random.normal() });
+      return { time, sensor: sensor.id, value };
+    }),
+  ).flat();
+  const scenario = {
+    network: { sensors: 'sensors.csv', range: 1000 },
+    measurement: { model },
+    recording: { readings: 'readings.csv', truth: 'truth.csv', step },
+  };
+  return { sensors, rows: rows.filter(({ value }) => value !== undefined), truth, scenario, steps, sigma };
+}
+
+/** So many places round a room of 10 by 8 m, none opposite another. */
+export const ring = (count: number) =>
+  Array.from({ length: count }, (_, k) => {
+    const angle = (2 * Math.PI * (k + 0.15 * Math.sin(2.4 * k))) / count + 0.6;
+    return [5 + 6 * Math.cos(angle), 4 + 5 * Math.sin(angle)];
+  });
+
+/** A walk through that room, at about `pace` times a metre a second. */
+export const stroll =
+  (pace = 1) =>
+  (time: number) => [5 + 3 * Math.sin(0.25 * pace * time + 1), 4 + 2.3 * Math.sin(0.35 * pace * time)];
