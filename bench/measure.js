@@ -32,6 +32,35 @@ export function lcdpf(...args) {
   return { ...measured, result: JSON.parse(measured.stdout) };
 }
 
+/**
+ * Runs a Node program to its end: its user and system seconds, with those of the processes that it waited for.
+ * Node does not tell a child's usage, but the last line of the shell's `times` does.
+ * @param {string[]} args
+ * @returns {number}
+ */
+export function processorSeconds(args) {
+  const { status, stdout, stderr } = spawnSync(
+    'sh',
+    ['-c', '"$@" >/dev/null && times', 'sh', process.execPath, ...args],
+    { cwd: scratch, encoding: 'utf8', stdio: ['ignore', 'pipe', 'pipe'] },
+  );
+  if (status !== 0) throw new Error(`${args.join(' ')} failed:\n${stderr}`, { cause: { program: args[0], status } });
+  const times = [...stdout.matchAll(/(\d+)m(\d+)[.,](\d+)s/g)].slice(-2);
+  return times.reduce((sum, [, minutes, whole, fraction]) => sum + 60 * minutes + Number(`${whole}.${fraction}`), 0);
+}
+
+export const manifestOf = ({ folder }) => JSON.parse(readFileSync(join(folder, 'run.json'), 'utf8'));
+
+/** The highest peak of resident memory, in megabytes, among the sensors of a run over sockets. */
+export function largestSensor(result) {
+  const lastLine = ({ log }) =>
+    readFileSync(join(result.folder, 'logs', log), 'utf8')
+      .trim()
+      .split('\n')
+      .at(-1);
+  return Math.max(...manifestOf(result).sensors.map((sensor) => JSON.parse(lastLine(sensor)).peakResidentBytes / 1e6));
+}
+
 /** Prints a figure beside its goal. A goal that is missed makes the exit status 1. */
 export function report(what, value, { most = Number.POSITIVE_INFINITY, least = 0 }, detail) {
   const met = value <= most && value >= least;
