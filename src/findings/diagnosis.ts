@@ -73,7 +73,9 @@ export class Diagnosis {
     const steps = isSettled ? this.steps - WINDOW_STEPS : this.steps;
     const doubts = [...(isSettled ? this.later : this.early)].sort(([, a], [, b]) => b.steps - a.steps);
     const doubted = isSettled || this.latest ? doubts.reduce((sum, [, each]) => sum + each.steps, 0) : 0;
-    const trusted = doubted <= (isSettled ? Math.max(DOUBTED_SHARE * steps, SHORT_MEMORY) : 0);
+    // One short spell of doubt is forgiven, unless it is much of the run.
+    const forgiven = Math.max(DOUBTED_SHARE * steps, Math.min(SHORT_MEMORY, BAD_RECORD * steps));
+    const trusted = doubted <= (isSettled ? forgiven : 0);
     const sigma = symptoms && !symptoms.severalTags ? sigmaFinding(symptoms) : undefined;
     const cause = trusted
       ? undefined
