@@ -1,0 +1,39 @@
+import { expect, test } from 'vitest';
+import { examine, realsOf } from '../support/memory.js';
+import { ring, scene, stroll } from '../support/rooms.js';
+
+const HELD = { learn: false, 'measurement.sigma': 0.05 };
+const walk = (more = {}) => scene({ places: ring(8), path: stroll(), steps: 100, ...more });
+const stepsWith = ({ steps }, phase) =>
+  steps.filter(({ reports }) => realsOf(reports, phase) > 0).map(({ step }) => step);
+
+test('the sensors calibrate at doubling ages of a new track, and then once in each window', async () => {
+  expect(stepsWith(await examine(walk()), 'learning')).toEqual([1, 2, 4, 8, 16, 32, 64, 96]);
+});
+
+test('a particle filter still runs under sensors that learn', async () => {
+  const result = await examine(walk({ steps: 10 }), { 'filter.name': 'lc-dpf' });
+  expect(stepsWith(result, 'likelihood')).toEqual([2, 3, 4, 5, 6, 7, 8, 9, 10]);
+});
+
+test('where nothing is learned, a track is coasting once the readings stop', async () => {
+  const { steps } = await examine(walk({ reading: ({ n, value }) => (n < 40 || n > 70 ? value : undefined) }), HELD);
+  expect([35, 65, 95].map((n) => steps[n].reports[0].doubt)).toEqual([undefined, 'coasting', undefined]);
+});
+
+test.each([
+  [1, true],
+  [4, false],
+])('where nothing is learned, %i of 8 sensors far off leave trusted %s', async (faulty, trusted) => {
+  const reading = ({ k, n, value }) => value + (k < faulty && n > 20 ? 3 * (k + 1) : 0);
+  const settings = { ...HELD, 'measurement.outliers': 0.1, 'filter.name': 'flooding' };
+  const { steps } = await examine(walk({ steps: 50, reading }), settings);
+  expect(steps[45].trusted).toBe(trusted);
+});
+
+test('lean keeps no sensor quiet that adds its share, however small each share has become', async () => {
+  const still = { ...HELD, 'motion.model': 'random-walk', 'motion.sigma': 1e-6 };
+  const { steps } = await examine(walk({ path: () => [5, 4] }), still);
+  const [half, all] = [49, 99].map((n) => steps[n].reports[0].state.covariance[0][0]);
+  expect(half / all).toBeCloseTo(2, 0);
+});
