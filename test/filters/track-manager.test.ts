@@ -34,6 +34,8 @@ test.each([
 test('lean keeps no sensor quiet that adds its share, however small each share has become', async () => {
   const still = { ...HELD, 'motion.model': 'random-walk', 'motion.sigma': 1e-6 };
   const { steps } = await examine(walk({ path: () => [5, 4] }), still);
-  const [half, all] = [49, 99].map((n) => steps[n].reports[0].state.covariance[0][0]);
-  expect(half / all).toBeCloseTo(2, 0);
+  // Each reading adds one unit of information along its own direction.
+  const { covariance } = steps[99].reports[0].state;
+  const information = (1 / covariance[0][0] + 1 / covariance[1][1]) * 0.05 ** 2;
+  expect(information / (8 * 100)).toBeCloseTo(1, 1);
 });
