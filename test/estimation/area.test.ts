@@ -28,7 +28,7 @@ test('a position that is outside is moved to the wall, and keeps its height and 
   }
 });
 
-test("a position on the sensors' box leans inwards with half a wall's certainty, and any other is left alone", () => {
+test("a position on the sensors' box is cut to it, and any other is left alone", () => {
   const field = {
     mean: [0, 0],
     covariance: [
@@ -37,7 +37,7 @@ test("a position on the sensors' box leans inwards with half a wall's certainty,
     ],
   };
   const east = leaningInwards(round([30, 0], 1), field);
-  expectClose([east.mean[0] - 30, east.covariance[0][0]], [-HALF_MEAN, (1 + HALF_VARIANCE) / 2], 0.05);
+  expectClose([east.mean[0] - 30, east.covariance[0][0]], [-HALF_MEAN, HALF_VARIANCE], 0.05);
   expectClose(leaningInwards(round([0, -15], 1), field).mean[1] + 15, HALF_MEAN, 0.05);
   for (const position of [round([5, 5], 1), round([40, 0], 1)]) expect(leaningInwards(position, field)).toBe(position);
 });
