@@ -12,7 +12,7 @@ export const MOST_HYPOTHESES = 3;
 /** Errors last, so a window's evidence is worth only this many independent steps. */
 const INDEPENDENT_STEPS = 8;
 /** A rival fits about as well while its odds are better than 1 in e to this power, and is dropped at three times that. */
-export const DECISIVE = 4;
+export const DECISIVE = 3;
 /** The prior on where the target is has Student's tail with this freedom, which is heavy enough to find it far outside. */
 const PLACE_FREEDOM = 2;
 

@@ -4,14 +4,14 @@ import { LONG_MEMORY, WINDOW_STEPS } from './scales.js';
 
 /**
  * Why a step is not trusted. Readings no longer fix the position, they do not fit it, or they fit only with parameters
- * that no device has. Or another place fits about as well: a mirror image that the layout leaves, or any other.
+ * that no device has. Or another place fits about as well, such as a mirror image.
  */
-export const DOUBTS = ['coasting', 'misfit', 'implausible', 'mirror', 'rival'] as const;
+export const DOUBTS = ['coasting', 'misfit', 'implausible', 'rival'] as const;
 export type Doubt = (typeof DOUBTS)[number];
 
 /** Both of Page's cumulative sums here raise their alarm at this many votes: at once if all of four sensors disagree. */
 export const ALARM = 3;
-/** A track that was in doubt for this share of its recent past is in doubt even while it fits, as a wrong one will at times. */
+/** A track that did not fit for this share of its recent past is in doubt even while it fits, as a wrong one will at times. */
 export const BAD_RECORD = 0.25;
 /** This share of the sensors may be suspect by chance. */
 const CHANCE_SHARE = 0.05;
@@ -20,8 +20,6 @@ export interface Symptoms {
   isCoasting: boolean;
   isPlausible: boolean;
   hasRival: boolean;
-  /** The sensors are too few, or too nearly in a line, to tell all places apart. */
-  isThin: boolean;
 }
 
 /** Any few sensors agree with some position, so those that agree must outnumber the rest by the position's axes. */
@@ -47,12 +45,11 @@ export class IntegrityMonitor {
   }
 
   /** Once in each step. */
-  doubt({ isCoasting, isPlausible, hasRival, isThin }: Symptoms): Doubt | undefined {
+  doubt({ isCoasting, isPlausible, hasRival }: Symptoms): Doubt | undefined {
     if (isCoasting) return 'coasting';
-    const rival = isThin ? 'mirror' : 'rival';
-    const now = !isPlausible ? 'implausible' : this.deficit > ALARM ? 'misfit' : hasRival ? rival : undefined;
-    this.record += (Number(now !== undefined && now !== 'mirror') - this.record) / LONG_MEMORY;
-    return now ?? (this.hasBadRecord ? 'misfit' : undefined);
+    const fault = !isPlausible ? 'implausible' : this.deficit > ALARM ? 'misfit' : undefined;
+    this.record += (Number(fault !== undefined) - this.record) / LONG_MEMORY;
+    return fault ?? (hasRival ? 'rival' : this.hasBadRecord ? 'misfit' : undefined);
   }
 }
 

@@ -241,13 +241,11 @@ export class TrackManager {
     const { context, monitor, search, tracker } = this;
     const { dimensions, learning } = context;
     const { belief } = tracker;
-    const heard = tally?.heard ?? 0;
-    const isHeard = learning.calibrates ? heard > dimensions - 0.5 : this.voteAlone(predicted, step);
+    const isHeard = learning.calibrates ? (tally?.heard ?? 0) > dimensions - 0.5 : this.voteAlone(predicted, step);
     return monitor.doubt({
       isCoasting: !this.hasTrack || !isHeard || belief.isAdrift(belief.lead.state),
       isPlausible: belief.lead.calibration?.isPlausible ?? true,
       hasRival: belief.hasRival(search.mirror !== undefined),
-      isThin: search.mirror !== undefined || heard < dimensions + 1.5,
     });
   }
 

@@ -106,11 +106,11 @@ export class Diagnosis {
     const finding = (kind: Finding['kind'], message: string): Finding => ({ kind, sensors: [], message });
     const units = recorded && symptoms && unitsFinding(`The track was not trusted ${when}`, symptoms);
     if (units) return units;
-    if (doubt === 'mirror') {
+    if (doubt === 'rival') {
       const advice =
         shared.dimensions === 2
-          ? 'Sensors that are nearly in a line leave a mirror image. Set area to the side that the target is on, or add a sensor off the line.'
-          : 'Sensors that are nearly in a plane leave a mirror image. Set dimensions to 2, or mount a sensor at another height.';
+          ? 'Sensors that are few, or nearly in a line, leave a mirror image. Set area to where the target stays, or add a sensor away from the rest.'
+          : 'Sensors that are few, or nearly in a plane, leave a mirror image. Set dimensions to 2, or mount a sensor at another height.';
       return finding('mirror', `Another place fitted the readings about as well ${when}. ${advice}`);
     }
     if (doubt === 'coasting')

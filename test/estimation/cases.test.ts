@@ -53,7 +53,7 @@ describe('rival places', () => {
       );
     }
     expect(results.map(({ misleading }) => misleading < 0.02)).toEqual([true, true, true, true]);
-    for (const { steps } of results) expect(steps[2].reports[0].doubt).toBe('mirror');
+    for (const { steps } of results) expect(steps[2].reports[0].doubt).toBe('rival');
   });
 
   test.each([1, -1])(
@@ -104,7 +104,7 @@ describe('rival places', () => {
     async (settings) => {
       const { steps, findings } = await examine(scene({ places: LINE, path: stroll(), steps: 60 }), settings);
       expect(new Set(steps.slice(5).flatMap(({ reports }) => reports.map(({ doubt }) => doubt)))).toEqual(
-        new Set(['mirror']),
+        new Set(['rival']),
       );
       expect(findings).toMatchObject([{ kind: 'mirror' }]);
     },

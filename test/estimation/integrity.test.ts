@@ -11,7 +11,7 @@ import { LONG_MEMORY, WINDOW_STEPS } from '../../src/estimation/scales.js';
 import { randomStream } from '../../src/math/random.js';
 import { times } from '../support/estimation.js';
 
-const SOUND = { isCoasting: false, isPlausible: true, hasRival: false, isThin: false };
+const SOUND = { isCoasting: false, isPlausible: true, hasRival: false };
 
 function vote(monitor, margin) {
   monitor.count(margin);
@@ -32,9 +32,7 @@ test.each([
 
 test.each([
   [{}, 0, undefined],
-  [{ isThin: true }, 0, undefined],
   [{ hasRival: true }, 0, 'rival'],
-  [{ hasRival: true, isThin: true }, 0, 'mirror'],
   [{ hasRival: true }, -9, 'misfit'],
   [{ isPlausible: false, hasRival: true }, -9, 'implausible'],
   [{ isCoasting: true, isPlausible: false }, -9, 'coasting'],
@@ -65,9 +63,8 @@ test('trust is earned back within a window, however badly a vote was lost', () =
 });
 
 test.each([
-  [{ hasRival: true }, 'misfit'],
   [{ isPlausible: false }, 'misfit'],
-  [{ hasRival: true, isThin: true }, undefined],
+  [{ hasRival: true }, undefined],
   [{ isCoasting: true }, undefined],
 ])('a long record of %j leaves a doubt of %s, which fades', (symptoms, doubt) => {
   const monitor = new IntegrityMonitor();

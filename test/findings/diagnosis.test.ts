@@ -14,7 +14,7 @@ function verdictOf(steps, at, disagrees = false) {
   }
   return diagnosis.verdict;
 }
-const first = (count) => (step) => (step <= count ? 'mirror' : undefined);
+const first = (count) => (step) => (step <= count ? 'rival' : undefined);
 
 test.each([
   [400, 20, true],
