@@ -8,6 +8,7 @@ import {
   type Matrix,
   multiply,
   sandwich,
+  trace,
   transpose,
   type Vector,
   zeros,
@@ -15,7 +16,7 @@ import {
 import type { MotionSettings } from '../models/motion.js';
 import { UNSEEN } from './calibration.js';
 import type { LearningPlan } from './plan.js';
-import { GATE, LADDER_RATIO, WINDOW_STEPS } from './scales.js';
+import { GATE, LADDER_RATIO, SHORT_MEMORY, WINDOW_STEPS } from './scales.js';
 
 /** The levels that are tried, by how far each moves the target in a step, as a share of the field: over five decades. */
 const LEVELS = Array.from({ length: 12 }, (_, i) => 0.3 * LADDER_RATIO ** (i - 11));
@@ -35,7 +36,8 @@ const LEAST_GAIN = 0.01;
  */
 export class MotionBank {
   sigma = USUAL_SIGMA;
-  /** The sigma of a level of 1. */
+  /** The sigma that moves the target by a metre in a step, and that of a level of 1. */
+  private readonly perMetre: number;
   private readonly unit: number;
   /** Of each filter's state: the filter's own, and then any error that lasts. */
   private readonly size: number;
@@ -55,7 +57,8 @@ export class MotionBank {
     this.size = this.lastingAt + (calibrates ? dimensions : 0);
     this.filters = LEVELS.map(() => new Float64Array(this.size * (this.size + 1)));
     this.gain = new Float64Array(this.size);
-    this.unit = fieldMetres / (this.lastingAt === dimensions ? Math.sqrt(stepSeconds) : stepSeconds ** 2);
+    this.perMetre = 1 / (this.lastingAt === dimensions ? Math.sqrt(stepSeconds) : stepSeconds ** 2);
+    this.unit = fieldMetres * this.perMetre;
     this.restart(state, false);
   }
 
@@ -101,6 +104,9 @@ export class MotionBank {
       }
     }
     this.choose();
+    // Averaging for longer cannot get under the errors that last, and would only miss a resting target's setting off.
+    if (lasting)
+      this.sigma = Math.max(this.sigma, (this.perMetre * Math.sqrt(trace(lasting))) / (2 * SHORT_MEMORY) ** 2);
   }
 
   private predict(filter: Float64Array, sigma: number): void {

@@ -102,3 +102,9 @@ test('a restart goes on from a new place, with the old odds or with none', () =>
   bank.restart(state(), false);
   expectClose(bank.sigma, usual);
 });
+
+test('a target at rest keeps enough noise to set off again, by the size of the errors that last', () => {
+  const [small, large] = [0.01, 2].map((lasting) => scene({ lasting }).run(600, 1e-6));
+  expectClose(large, (2 * Math.SQRT2) / (20 * 0.5) ** 2, 1e-9);
+  expect(small).toBeLessThan(large / 10);
+});
