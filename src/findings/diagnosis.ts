@@ -1,6 +1,6 @@
 // Puts the sensors' verdicts into words. It decides no step's trust, and nothing that it works out goes back to a sensor.
 
-import { BAD_RECORD, type Doubt } from '../estimation/integrity.js';
+import { BAD_RECORD, type Doubt, quorumMargin } from '../estimation/integrity.js';
 import { SHORT_MEMORY, WINDOW_STEPS } from '../estimation/scales.js';
 import type { Finding, Verdict } from '../finding.js';
 import { marginal } from '../math/gaussian.js';
@@ -82,12 +82,15 @@ export class Diagnosis {
       : this.causeOf(doubts[0][0], `in ${doubts[0][1].steps} of ${steps} steps, first at step ${doubts[0][1].first}`);
     // A track that is often wrong can blame no one sensor.
     const blames = !sigma && cause?.kind !== 'units' && doubted <= BAD_RECORD * steps;
+    // Among fewer, leaving out any one of them makes the rest agree.
+    const canOutvote = quorumMargin(statistics.filter((sensor) => sensor.steps > 0).length, 1, shared.dimensions) > 0;
     const { calibrates } = shared.learning;
     const findings: Array<Finding | undefined | false> = [
       ...(this.recorded?.findings ?? []),
       sigma,
       !(sigma && cause?.kind === 'model') && cause,
-      ...(blames ? [...sensorFindings(statistics, calibrates), ...placeholderFindings(statistics, calibrates)] : []),
+      ...(blames && canOutvote ? sensorFindings(statistics, calibrates) : []),
+      ...(blames ? placeholderFindings(statistics, calibrates) : []),
       trusted && this.recorded && this.truth.finding,
     ];
     return { trusted, findings: findings.filter((finding): finding is Finding => Boolean(finding)) };

@@ -3,14 +3,22 @@ import { WINDOW_STEPS } from '../../src/estimation/scales.js';
 import { Diagnosis } from '../../src/findings/diagnosis.js';
 import { specOf } from '../support/estimation.js';
 
-/** One sensor, which has settled. `at` gives the doubt of each later step. */
-function verdictOf(steps, at, disagrees = false) {
+/** Sensors that have settled, of which the first may disagree. `at` gives the doubt of each later step. */
+function verdictOf(steps, at, disagrees = false, count = 4) {
   const shared = { motion: { stepSeconds: 1 }, dimensions: 2, sources: 1, learning: { model: 'none' } };
-  const diagnosis = new Diagnosis({ briefings: [{ shared, self: specOf() }] });
+  const diagnosis = new Diagnosis({ briefings: Array(count).fill({ shared, self: specOf() }) });
   for (let step = 1 - WINDOW_STEPS; step <= steps; step++) {
-    const sensors = [{ sensor: 0, sigma: 1, residual: 5, disagrees }];
+    const sensors = Array.from({ length: count }, (_, sensor) => ({
+      sensor,
+      sigma: 1,
+      residual: 5,
+      disagrees: disagrees && sensor === 0,
+    }));
     const report = { state: {}, doubt: step > 0 ? at(step) : 'coasting', sensors };
-    diagnosis.see({ step: step + WINDOW_STEPS, observations: [{ readings: [[step]] }] }, [report]);
+    diagnosis.see(
+      { step: step + WINDOW_STEPS, observations: Array(count).fill({ readings: [[step]], position: [0, 0] }) },
+      [report],
+    );
   }
   return diagnosis.verdict;
 }
@@ -31,4 +39,8 @@ test.each([
 test('a sensor is blamed only by a track that is mostly trusted', () => {
   const kinds = (doubted) => verdictOf(200, first(doubted), true).findings.map(({ kind }) => kind);
   expect([kinds(40), kinds(60)]).toEqual([['mirror', 'sensor'], ['mirror']]);
+});
+
+test('and only by enough others to outvote it', () => {
+  expect([3, 4].map((count) => verdictOf(200, first(0), true, count).findings.length)).toEqual([0, 1]);
 });
