@@ -218,13 +218,14 @@ export class TrackManager {
       for (const each of hypotheses) move(each, (position) => leaningInwards(position, field));
   }
 
-  /** A particle filter gives the answer while it is with the tracker, and otherwise goes on from the tracker's. */
+  /** A particle filter gives the answer while it is with the tracker, whose state it then goes on from. */
   private answer(estimate: Estimate | undefined, searched: boolean): Pick<Estimate, 'state' | 'position'> {
     const { context, core, tracker } = this;
     const { state } = tracker.belief.lead;
     const position = context.learning.calibrates ? tracker.position : undefined;
     const mean = estimate?.state.mean.slice(0, context.dimensions) ?? [];
     const isOutside = context.area !== undefined && estimate && distanceOutside(context.area, mean) > 0;
+    if (state !== estimate?.state) core?.restart?.(state, searched);
     if (estimate && position && !searched && !isOutside && 2 * mahalanobis(position, mean) < GATE) {
       const offset = addVectors(mean, position.mean, -1);
       const covariance = add(
@@ -233,7 +234,6 @@ export class TrackManager {
       );
       return { state: estimate.state, position: { mean, covariance } };
     }
-    if (state !== estimate?.state) core?.restart?.(state, searched);
     return { state, position };
   }
 

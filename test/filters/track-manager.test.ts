@@ -1,4 +1,5 @@
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
+import { LocalFilter } from '../../src/filters/local-filter.js';
 import { examine, realsOf } from '../support/memory.js';
 import { ring, scene, stroll } from '../support/rooms.js';
 
@@ -38,4 +39,11 @@ test('lean keeps no sensor quiet that adds its share, however small each share h
   const { covariance } = steps[99].reports[0].state;
   const information = (1 / covariance[0][0] + 1 / covariance[1][1]) * 0.05 ** 2;
   expect(information / (8 * 100)).toBeCloseTo(1, 1);
+});
+
+test('a particle filter that learns goes on from the tracker in every step', async () => {
+  const restarts = vi.spyOn(LocalFilter.prototype, 'restart');
+  await examine(walk({ steps: 20 }), { 'filter.name': 'lc-dpf' });
+  expect(restarts).toHaveBeenCalledTimes(8 * 20);
+  restarts.mockRestore();
 });
