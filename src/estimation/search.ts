@@ -21,7 +21,7 @@ import {
   sourceStarts,
 } from './starts.js';
 import { LONG_SUM_EFFORT, type Tracker } from './tracker.js';
-import { DAMPED_PASSES, dampingsOf, type Tally, update } from './update.js';
+import { DAMPED_PASSES, dampingsOf, update, type Votes } from './update.js';
 
 /** More starts are tried if this share of the sensors do not fit the best so far. */
 const MISFIT_SHARE = 0.25;
@@ -35,7 +35,7 @@ interface Start {
   jump?: number;
 }
 
-interface Found extends Hypothesis, Tally {
+interface Found extends Hypothesis, Votes {
   isStrained: boolean;
 }
 
@@ -54,7 +54,7 @@ export class Search {
    * Starts from the track and the field's centre, and from all sides only if neither fits. With `forgets`, those start
    * with no calibration, since what was learned along a doubtful track is doubtful too.
    */
-  *run(hasTrack: boolean, forgets: boolean): Exchange<Tally> {
+  *run(hasTrack: boolean, forgets: boolean): Exchange<Votes> {
     const { context, tracker } = this;
     const { belief, sensors } = tracker;
     const { dimensions, field, learning, sources } = context;
@@ -182,7 +182,6 @@ export class Search {
         ),
         heard,
         suspects,
-        score,
         isStrained: sources === 1 && mahalanobis(priors[h], posterior.mean) > STRAINED,
       };
     });

@@ -3,9 +3,6 @@ import type { Points } from '../math/points.js';
 import type { Random } from '../math/random.js';
 import type { LinearMotion, Motion } from '../models/motion.js';
 
-/** Changes smaller than this share are not worth a new model. */
-const TOLERANCE = 0.02;
-
 /** The motion that a filter is given. Its noise can change between steps, and a prediction is made only once. */
 export class TunedMotion implements Motion {
   private latest: { from: Gaussian; to: Gaussian } | undefined;
@@ -28,7 +25,6 @@ export class TunedMotion implements Motion {
   }
 
   tune(sigma: number): void {
-    if (Math.abs(sigma / (this.linear?.sigma ?? sigma) - 1) <= TOLERANCE) return;
     this.current = this.withSigma(sigma);
     this.latest = undefined;
   }

@@ -11,10 +11,13 @@ import { GATE, LADDER_RATIO } from './scales.js';
 export const DAMPED_PASSES = 4;
 
 /** What is added up beside each factor. Zeros at the end of a message are not sent. */
-export interface Tally {
+export interface Votes {
   /** The sensors that hear the target, and those of them whose readings do not fit. */
   heard: number;
   suspects: number;
+}
+
+export interface Tally extends Votes {
   /** The log-likelihood of the readings, or 0 where nothing is compared. */
   score: number;
 }

@@ -13,7 +13,7 @@ import { Search } from '../estimation/search.js';
 import { type Evidence, Sensor } from '../estimation/sensor.js';
 import { Tracker } from '../estimation/tracker.js';
 import { TunedMotion } from '../estimation/tuned-motion.js';
-import type { Tally } from '../estimation/update.js';
+import type { Votes } from '../estimation/update.js';
 import { type Gaussian, mahalanobis, marginal, withPosition } from '../math/gaussian.js';
 import { add, addVectors, scale, trace } from '../math/matrix.js';
 import { distanceOutside } from '../math/polygon.js';
@@ -87,7 +87,7 @@ export class TrackManager {
     this.widenIfSlipping();
     const { lead } = belief;
     const predicted = lead.state;
-    let tally = tracks ? yield* tracker.update(this.hasTrack) : undefined;
+    let tally: Votes | undefined = tracks ? yield* tracker.update(this.hasTrack) : undefined;
     const estimate = core && this.hasTrack ? yield* this.filter(core, step) : undefined;
     if (estimate && !calibrates) lead.state = estimate.state;
     if (tally) this.heed(tally, predicted, step);
@@ -147,7 +147,7 @@ export class TrackManager {
   }
 
   /** Takes what the step's sum says of the track itself. */
-  private heed({ heard, suspects }: Tally, predicted: Gaussian, step: number): void {
+  private heed({ heard, suspects }: Votes, predicted: Gaussian, step: number): void {
     const { context, fix, tracker } = this;
     const { dimensions, learning, prior, rejoins } = context;
     const { calibration, state } = tracker.belief.lead;
@@ -173,7 +173,7 @@ export class TrackManager {
   }
 
   /** Ends with the tally of a new track, if there was none. */
-  private *find(suspects: number, step: number): Exchange<Tally | undefined> {
+  private *find(suspects: number, step: number): Exchange<Votes | undefined> {
     const { hasTrack, tracker } = this;
     const { lead } = tracker.belief;
     if (!hasTrack && !this.fix && lead.calibration && this.context.learning.isRelative)
@@ -237,7 +237,7 @@ export class TrackManager {
     return { state, position };
   }
 
-  private doubt(predicted: Gaussian, tally: Tally | undefined, step: number): Doubt | undefined {
+  private doubt(predicted: Gaussian, tally: Votes | undefined, step: number): Doubt | undefined {
     const { context, monitor, search, tracker } = this;
     const { dimensions, learning } = context;
     const { belief } = tracker;

@@ -13,7 +13,6 @@ const BUILT_IN = [
   'proposal',
   'likelihood',
   'fusion',
-  'fusion-last',
   'search',
   'learning',
   'readings',

@@ -17,12 +17,13 @@ const BUILT_IN = [
   'proposal',
   'likelihood',
   'fusion',
-  'fusion-last',
   'search',
   'learning',
   'readings',
   'box',
   'agreement',
+  'noise',
+  'geometry',
 ];
 const phases = fc.oneof(
   fc.constantFrom(...BUILT_IN, 'likelihood-fallback', 'mine-fallback', '7'),
