@@ -87,7 +87,7 @@ export class LearnedModel implements SensorModel {
     this.isRelative = offset.relative ?? false;
     this.isRange = this.kind.isRange ?? false;
     this.isCommon = spec.model === plan.model;
-    const own = { ...offset, spread: this.isCommon ? this.kind.ownSpread : offset.spread };
+    const own = { ...offset, spread: this.isCommon ? this.kind.ownSpread(plan.fieldMetres) : offset.spread };
     const shared = plan.common.map((unknown) => (this.isCommon || unknown.key === 'height' ? unknown : undefined));
     this.unknowns = [...shared, own].map((unknown) => (unknown && this.learns(unknown.key) ? unknown : undefined));
     this.calibration = { mean: zeros(this.unknowns.length), covariance: identity(this.unknowns.length) };

@@ -12,7 +12,7 @@ export const amplitude: ScalarModel = {
     { key: 'amplitude', mean: 10, spread: 5, relative: true },
     { key: 'exponent', mean: 2, spread: 0.5, plausible: [0.7, 6] },
   ],
-  ownSpread: 0.05,
+  ownSpread: () => 0.05,
   usualSigma: (_fieldMetres, reading) => 0.1 * Math.abs(reading),
   jumpSpread: () => 1,
   formula: ({ amplitude, exponent, softening }) =>

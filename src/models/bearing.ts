@@ -5,12 +5,14 @@ export const bearing: ScalarModel = {
   unit: ' rad',
   // North is seldom known to better than a few degrees, and each antenna is mounted a little off.
   unknowns: [{ key: 'bias', mean: 0, spread: 0.1 }],
-  ownSpread: 0.02,
+  ownSpread: () => 0.02,
   usualSigma: () => 0.12,
   jumpSpread: () => 0.5,
   formula:
-    ({ bias }) =>
+    ({ bias, heading = 0 }) =>
     (dx, dy) =>
-      Math.atan2(dy, dx) + bias,
+      Math.atan2(dy, dx) - heading + bias,
+  // The elevation above the horizontal.
+  second: (dx, dy, _squared, dz) => Math.atan2(dz, Math.hypot(dx, dy)),
   circular: true,
 };

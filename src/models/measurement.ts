@@ -2,7 +2,7 @@ import type { Matrix, Vector } from '../math/matrix.js';
 import type { Points } from '../math/points.js';
 import type { Random } from '../math/random.js';
 
-/** One reading: a single number for the built-in models, and any length for your own. */
+/** One reading: its values, and then its label if its model has one. */
 export type Reading = readonly number[];
 
 /** What one sensor has in one step. Positions are relative to the field's centre. */
@@ -13,16 +13,57 @@ export interface Observation {
   delays?: readonly number[];
   /** The tag that each reading names, if readings name any. */
   targets?: readonly string[];
+  /** The step's middle, in seconds by the readings' own clock. */
+  time?: number;
+  /** For time differences: where each reading's reference sensor is. */
+  references?: readonly Vector[];
+  odometry?: Odometry;
 }
 
-export function ofTarget({ readings, position, delays, targets = [] }: Observation, target: string): Observation {
-  const isOwn = (_: unknown, i: number): boolean => targets[i] === target;
-  return { position, readings: readings.filter(isOwn), delays: delays?.filter(isOwn) };
+/** The target's own motion from the last step's middle to this one's, as seen from its pose at the first. */
+export interface Odometry {
+  /** Metres ahead and to the left, and radians anticlockwise. */
+  forward: number;
+  left: number;
+  turn: number;
+}
+
+/**
+ * What a reading is relative to. Readings with one label share an error: that of a `reference` sensor, whose index the
+ * label is, or the unknown time of a `ping`, which the label counts from 0 in each step.
+ */
+export type Label = 'reference' | 'ping';
+
+/** Arrival times are held modulo so many seconds, at which a double still resolves a tenth of a millimetre of light. */
+export const ARRIVAL_PERIOD = 1000;
+
+/** What a reading may depend on besides where the target and the sensor are. */
+export interface Circumstances {
+  time?: number;
+  velocity?: Vector;
+  reference?: Vector;
+}
+
+/** Only some of its readings, chosen by their place in it. */
+export function narrowed(observation: Observation, keeps: (i: number) => boolean): Observation {
+  const { readings, delays, references } = observation;
+  const kept = <T>(all: readonly T[]): T[] => all.filter((_, i) => keeps(i));
+  return {
+    ...observation,
+    readings: kept(readings),
+    delays: delays && kept(delays),
+    references: references && kept(references),
+    targets: undefined,
+  };
+}
+
+export function ofTarget(observation: Observation, target: string): Observation {
+  return narrowed(observation, (i) => observation.targets?.[i] === target);
 }
 
 /** A reading that is a function of the target plus Gaussian noise, which is what an unscented update needs. */
 export interface AdditiveNoise {
-  expected(target: Vector, sensor: Vector): Vector;
+  expected(target: Vector, sensor: Vector, given?: Circumstances): Vector;
   covariance: Matrix;
   /** a − b, the short way round for angles. */
   difference(a: Vector, b: Vector): Vector;
@@ -34,8 +75,10 @@ export interface AdditiveNoise {
 export interface Measurement {
   /** Adds log f(readings | target) for each target. */
   addLogLikelihood(into: Float64Array, targets: Points, observation: Observation): void;
-  sample(target: Vector, sensor: Vector, random: Random): Reading;
+  /** Its values, without any error that it shares. There may be none. */
+  sample(target: Vector, sensor: Vector, random: Random, given?: Circumstances): Reading;
   additive?: AdditiveNoise;
+  usesVelocity?: boolean;
 }
 
 export type ModelParameters = Readonly<Record<string, number>>;
@@ -51,12 +94,20 @@ export interface Unknown {
   plausible?: readonly [number, number];
 }
 
+/** A value before noise, from the target's offset from the sensor, the square of its length, and the target's velocity. */
+export type Formula = (dx: number, dy: number, squaredDistance: number, dz: number, velocity?: Vector) => number;
+
 /** A built-in model: a formula of where the target is, seen from the sensor. */
 export interface ScalarModel {
   /** Its parameters, `sigma` among them. */
   defaults: ModelParameters;
-  /** The reading before noise, from the offset in the plane and the squared distance in space. */
-  formula(parameters: ModelParameters): (dx: number, dy: number, squaredDistance: number) => number;
+  formula(parameters: ModelParameters): Formula;
+  /** Of a second value that a reading may have, with the same noise. */
+  second?: Formula;
+  label?: Label;
+  usesVelocity?: boolean;
+  /** What a metre is in the reading's unit, where the reading is a distance in another. Its sizes below are then in metres. */
+  perMetre?(parameters: ModelParameters): number;
   /** As it follows a number in a sentence. */
   unit: string;
   /** The reading is an angle. */
@@ -65,7 +116,7 @@ export interface ScalarModel {
   isRange?: boolean;
   /** What can be learned. The first is the offset, which also differs from sensor to sensor, by `ownSpread`. */
   unknowns: readonly Unknown[];
-  ownSpread: number;
+  ownSpread(fieldMetres: number): number;
   /** Noise that a sound device may well have, given the field's diagonal and a typical reading. */
   usualSigma(fieldMetres: number, reading: number): number;
   /** How far the offset that all sensors share may jump, as when a tag goes into a pocket. */

@@ -9,7 +9,7 @@ export const range: ScalarModel = {
     { key: 'bias', mean: 0, spread: 0.5 },
     { key: 'scale', mean: 1, spread: 0.02, plausible: [0.8, 1.25] },
   ],
-  ownSpread: 0.05,
+  ownSpread: () => 0.05,
   usualSigma: (fieldMetres) => 0.03 * fieldMetres,
   jumpSpread: (fieldMetres) => 0.15 * fieldMetres,
   formula:

@@ -11,7 +11,7 @@ export const rssi: ScalarModel = {
     { key: 'power', mean: -55, spread: 20, plausible: [-110, 10] },
     { key: 'exponent', mean: 2, spread: 0.4, plausible: [0.7, 6] },
   ],
-  ownSpread: 2,
+  ownSpread: () => 2,
   usualSigma: () => 7,
   jumpSpread: () => 14,
   formula:

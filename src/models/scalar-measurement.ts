@@ -80,7 +80,7 @@ export class ScalarMeasurement implements Measurement {
         const dx = xs[j] - x;
         const dy = ys[j] - y;
         const dz = zs === undefined ? rise : zs[j] - position[2];
-        const residual = bounded(value - formula(dx, dy, dx * dx + dy * dy + dz * dz), circular, most);
+        const residual = bounded(value - formula(dx, dy, dx * dx + dy * dy + dz * dz, dz), circular, most);
         const log = factor * residual * residual;
         into[j] +=
           outliers > 0 ? Math.log(goodDensity(outliers, log, sigma) + wildDensity(outliers, residual, sigma)) : log;
@@ -100,7 +100,7 @@ export class ScalarMeasurement implements Measurement {
     const dx = target[0] - sensor[0];
     const dy = target[1] - sensor[1];
     const dz = target.length > 2 ? target[2] - sensor[2] : this.rise(sensor);
-    return this.formula(dx, dy, dx * dx + dy * dy + dz * dz);
+    return this.formula(dx, dy, dx * dx + dy * dy + dz * dz, dz);
   }
 
   /** How far above the sensor a target in the plane is. */

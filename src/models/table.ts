@@ -1,13 +1,31 @@
 import { amplitude } from './amplitude.js';
 import { bearing } from './bearing.js';
 import { constantVelocity } from './constant-velocity.js';
-import type { ScalarModel } from './measurement.js';
+import type { ModelParameters, ScalarModel } from './measurement.js';
 import type { MotionKind } from './motion.js';
 import { randomWalk } from './random-walk.js';
 import { range } from './range.js';
+import { rangeRate } from './range-rate.js';
 import { rssi } from './rssi.js';
+import { tdoa } from './tdoa.js';
+import { toa } from './toa.js';
 
-export const MEASUREMENTS: Readonly<Record<string, ScalarModel>> = { amplitude, range, rssi, bearing };
+export const MEASUREMENTS: Readonly<Record<string, ScalarModel>> = {
+  amplitude,
+  range,
+  rssi,
+  bearing,
+  tdoa,
+  toa,
+  'range-rate': rangeRate,
+};
+
+/** A built-in model's keys where they are not set. Those of a module are its own affair. */
+export function defaultsOf(model: string, set: Partial<ModelParameters>): ModelParameters {
+  if (!Object.hasOwn(MEASUREMENTS, model)) return {};
+  const { defaults, perMetre } = MEASUREMENTS[model];
+  return { ...defaults, sigma: defaults.sigma * (perMetre?.({ ...defaults, ...set } as ModelParameters) ?? 1) };
+}
 
 export const MOTIONS: Readonly<Record<string, MotionKind>> = {
   'random-walk': randomWalk,

@@ -4,7 +4,7 @@ import { FILTERS } from '../filters/table.js';
 import { USER_FILTER } from '../filters/user-filter.js';
 import { surfaceOf } from '../math/polygon.js';
 import { termCount } from '../math/polynomial.js';
-import { MEASUREMENTS, MOTIONS } from '../models/table.js';
+import { defaultsOf, MEASUREMENTS, MOTIONS } from '../models/table.js';
 import { targetColumn } from './recording-keys.js';
 import type { CheckedScenario } from './schema.js';
 
@@ -37,7 +37,10 @@ export function resolveScenario(checked: CheckedScenario): Scenario {
   const model = motion.model ?? (isPlain ? 'random-walk' : 'auto');
   const learnsMotion = motion.sigma === undefined && (model === 'auto' || (learns && Object.hasOwn(MOTIONS, model)));
   // With several sources only the motion is learned.
-  const defaults = learns && checked.sources === 1 ? {} : { outliers: 0, ...MEASUREMENTS[measurement.model]?.defaults };
+  const defaults =
+    learns && checked.sources === 1
+      ? {}
+      : { outliers: 0, ...defaultsOf(measurement.model, defined({ speed: measurement.speed })) };
   const velocitySigma = !recording ? SIMULATED_VELOCITY_SIGMA : learnsMotion ? undefined : RECORDED_VELOCITY_SIGMA;
   const usualMethod = typeof consensus.rounds === 'number' ? undefined : filterTraits(filter.name).method;
   const method = consensus.method ?? usualMethod ?? 'metropolis';

@@ -35,6 +35,10 @@ const network = z.strictObject({
   corner: z.array(coordinate).length(2).default([0, 0]).describe("The grid's lower left corner."),
   sensors: path.optional().describe('A file of sensors, `sensor,x,y`, instead of a grid.'),
   paths: path.optional().describe('Where moving sensors are, `time,sensor,x,y`. Links stay as they start.'),
+  surveySigma: coordinate
+    .min(0)
+    .optional()
+    .describe("How far off the sensors' stated positions may be, in metres. They are then learned. Default: 0."),
   range: positive.default(18).describe('Sensors this close, in metres, are neighbours.'),
 });
 
@@ -42,16 +46,25 @@ const measurement = z.strictObject({
   model: nameOrModule(MEASUREMENT_NAMES).default('amplitude').describe('What a sensor reads, or your own module.'),
   sigma: positive
     .optional()
-    .describe('Standard deviation of the noise. Default: 0.00707 (amplitude), 0.1 (range), 4 (rssi), 0.02 (bearing).'),
-  outliers: z.number().min(0).lt(1).optional().describe('The share of readings that are wild. Default: 0.'),
+    .describe(
+      'Standard deviation of the noise. Default: 0.00707 (amplitude), 0.1 (range, tdoa), 4 (rssi), 0.02 (bearing), 0.05 (range-rate), the time for 0.1 m (toa).',
+    ),
+  outliers: z.number().min(0).lt(1).optional().describe('The share of readings that are outliers. Default: 0.'),
   amplitude: positive.optional().describe('amplitude: the reading at 1 m. Default: 10.'),
   exponent: positive.optional().describe('amplitude, rssi: how fast the signal fades. Default: 2.'),
   softening: positive
     .optional()
     .describe('amplitude: added to the power of the distance, in place of a floor under it.'),
   scale: positive.optional().describe('range: the reading per metre. Default: 1.'),
-  bias: z.number().optional().describe('range, bearing: added to every reading. Default: 0.'),
+  bias: z.number().optional().describe('All but amplitude and rssi: added to every reading. Default: 0.'),
   power: z.number().optional().describe('rssi: the reading at 1 m, in dBm. Default: -40.'),
+  speed: positive.optional().describe("toa: the signal's speed in m/s. Default: that of light in air."),
+  elevation: z
+    .boolean()
+    .optional()
+    .describe(
+      'bearing: each reading has an elevation after its azimuth. Default: whether the readings have two values.',
+    ),
   height: coordinate.optional().describe("The target's height in a plane scenario, used with sensors that have a `z`."),
   parameters,
 });

@@ -3,7 +3,7 @@
 import type { LearningPlan } from '../estimation/plan.js';
 import { squaredDistance } from '../math/matrix.js';
 import type { ModelParameters, Unknown } from '../models/measurement.js';
-import { MEASUREMENTS } from '../models/table.js';
+import { defaultsOf, MEASUREMENTS } from '../models/table.js';
 import type { SensorSpec } from '../peer/briefing.js';
 import type { SensorRow } from '../readers/sensors.js';
 import { filterTraits, type Scenario } from '../scenario/resolve.js';
@@ -25,20 +25,27 @@ function calibrates({ learn, filter, measurement, sources }: Scenario, { sensors
 }
 
 /** Each sensor's model: its defaults, then the scenario's keys, then the sensor's own columns. */
-export function modelsOf(scenario: Scenario, layout: Layout): Array<Omit<SensorSpec, 'readingSize'>> {
-  const { model: common, parameters: free, ...keys } = scenario.measurement;
+export function modelsOf(scenario: Scenario, layout: Layout, values = 1): Array<Omit<SensorSpec, 'readingSize'>> {
+  const { model: common, parameters: free, elevation = values === 2, ...keys } = scenario.measurement;
+  const usual = defaultsOf(common, keys.speed ? { speed: keys.speed } : {});
   const learns = calibrates(scenario, layout);
   return layout.sensors.map(({ id, position, model = common, parameters: columns }: SensorRow) => {
     // The defaults of the scenario's model are in its own units, so they do not pass to a sensor with another.
     const given = Object.entries(keys).filter(
-      ([key, value]) => value !== undefined && (model === common || value !== MEASUREMENTS[common]?.defaults[key]),
+      ([key, value]) => value !== undefined && (model === common || value !== usual[key]),
     );
-    const set = { ...Object.fromEntries(given), ...free, ...columns };
-    const hasHeight = position.length > scenario.dimensions && model !== 'bearing';
+    const hasSecond = elevation && MEASUREMENTS[model]?.second !== undefined;
+    const set = {
+      ...Object.fromEntries(given),
+      ...free,
+      ...columns,
+      ...(hasSecond && { elevation: 1 }),
+    } as ModelParameters;
+    const hasHeight = position.length > scenario.dimensions && (model !== 'bearing' || hasSecond);
     const learnable = learns
       ? [...MEASUREMENTS[model].unknowns.map(({ key }) => key), 'sigma', 'outliers', ...(hasHeight ? ['height'] : [])]
       : [];
-    const parameters = { outliers: 0, ...MEASUREMENTS[model]?.defaults, ...set } as ModelParameters;
+    const parameters = { outliers: 0, ...defaultsOf(model, set), ...set };
     return { id, position, model, parameters, learned: learnable.filter((key) => !Object.hasOwn(set, key)) };
   });
 }

@@ -1,7 +1,7 @@
 import { InputError } from '../errors.js';
 import { addVectors, type Vector } from '../math/matrix.js';
 import { randomStream } from '../math/random.js';
-import type { Measurement, Observation } from '../models/measurement.js';
+import type { Measurement } from '../models/measurement.js';
 import { MEASUREMENTS } from '../models/table.js';
 import { type Modules, measurementFor } from '../peer/assemble.js';
 import type { Briefing } from '../peer/briefing.js';
@@ -12,22 +12,12 @@ import { PAPER_STEPS, type Scenario } from '../scenario/resolve.js';
 import { brief } from './briefings.js';
 import { planFaults, type SensorFaults } from './fault-plan.js';
 import { type Layout, layOut, relativeTo } from './layout.js';
-import { checkJumps, targetTrack } from './target.js';
+import type { Moment, PositionAt } from './moment.js';
+import { simulate } from './simulation.js';
+import { checkJumps } from './target.js';
 import { modelsOf } from './unknowns.js';
 
-/** One step of the world. Positions are relative to the layout's origin. */
-export interface Moment {
-  step: number;
-  /** Seconds: the step's number in a simulation, and its middle by a recording's own clock. */
-  time: number;
-  /** For scoring only: of the one target, or else of each by its name. */
-  truth: Vector | undefined;
-  truths?: ReadonlyMap<string, Vector>;
-  /** No step follows, in a run whose length was not known. */
-  isLast?: boolean;
-  /** One for each sensor. */
-  observations: Observation[];
-}
+export type { Moment };
 
 /** The sensors and all that they are told, before any reading. */
 export interface Deployment {
@@ -62,7 +52,7 @@ export async function deploy(
   readingSize?: number,
   monitors = true,
 ): Promise<Deployment> {
-  const models = modelsOf(scenario, layout);
+  const models = modelsOf(scenario, layout, readingSize);
   const modules = await loadModules({
     measurements: models.map(({ model }) => model),
     motion: scenario.motion.model,
@@ -70,17 +60,22 @@ export async function deploy(
   });
   const measurements = models.map((spec) => measurementFor(spec, layout.origin, modules, scenario.sources));
   const sensors = models.map((spec, k) => {
-    const builtIn = Object.hasOwn(MEASUREMENTS, spec.model);
-    if (builtIn && readingSize !== undefined && readingSize > 1) {
+    const kind = Object.hasOwn(MEASUREMENTS, spec.model) ? MEASUREMENTS[spec.model] : undefined;
+    if (
+      kind &&
+      readingSize !== undefined &&
+      readingSize > (models.some(({ parameters }) => parameters.elevation) ? 2 : 1)
+    ) {
       throw new InputError(`the readings have ${readingSize} values each, but the ${spec.model} model takes one`);
     }
+    if (kind) return { ...spec, readingSize: kind.label || spec.parameters.elevation ? 2 : 1 };
     const sampled = (): number =>
       measurements[k].sample(
         Array<Vector>(scenario.sources).fill(layout.field.low).flat(),
         spec.position,
         randomStream('size'),
       ).length;
-    return { ...spec, readingSize: builtIn ? 1 : (readingSize ?? sampled()) };
+    return { ...spec, readingSize: readingSize ?? sampled() };
   });
   const ids = sensors.map(({ id }) => id);
   const [briefings, faults] = [brief(scenario, layout, sensors, monitors), planFaults(scenario, layout)];
@@ -122,8 +117,6 @@ export function setUpMoment({ layout }: Deployment): Moment {
   };
 }
 
-type PositionAt = (sensor: number, time: number) => Vector;
-
 export function positionsOf({ scenario, layout, ids }: Deployment): PositionAt {
   const path = scenario.network.paths ? readPaths(scenario, ids, layout.globe) : undefined;
   return (sensor, time) => {
@@ -131,29 +124,6 @@ export function positionsOf({ scenario, layout, ids }: Deployment): PositionAt {
     const home = layout.sensors[sensor].position;
     return moved ? home.map((value, i) => relativeTo(layout.origin, moved)[i] ?? value) : home;
   };
-}
-
-function* simulate(deployment: Deployment, steps: number, positionAt: PositionAt): Generator<Moment, void> {
-  const { scenario, layout, measurements } = deployment;
-  const tracks = Array.from({ length: scenario.sources }, (_, source) => targetTrack(scenario, layout.field, source));
-  const random = randomStream(scenario.seed, 'readings');
-  for (let step = 1; step <= steps; step++) {
-    const places = tracks.map((track) => track.next().value);
-    const truth = places.flat();
-    const observations = measurements.map((measurement, k) => {
-      const position = positionAt(k, step);
-      return { position, readings: [measurement.sample(truth, position, random)] };
-    });
-    if (places.length === 1) yield { step, time: step, truth, observations };
-    else
-      yield {
-        step,
-        time: step,
-        truth: undefined,
-        truths: new Map(places.map((place, i) => [String(i + 1), place])),
-        observations,
-      };
-  }
 }
 
 function* replay(

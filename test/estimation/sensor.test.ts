@@ -75,9 +75,9 @@ test('disagreement takes a while to set in and to end, and is only with the lead
 test('learned keys are reported when they change, and the best offset is kept for later tags', () => {
   const offsets = new Map([[0, { mean: 2, variance: 0.5 }]]);
   const { sites, review } = scene(offsets);
-  expectClose(review(5).learned.bias, 2 * range.ownSpread);
+  expectClose(review(5).learned.bias, 2 * range.ownSpread(17));
   expect([review(5).learned, offsets.get(0)]).toEqual([undefined, { mean: 2, variance: 0.5 }]);
   sites[0].model.adopt(round([0, 0, 1], 0.1));
-  expectClose(review(5).learned.bias, 3 * range.ownSpread);
+  expectClose(review(5).learned.bias, 3 * range.ownSpread(17));
   expect(offsets.get(0)).toEqual({ mean: 3, variance: 0.1 });
 });

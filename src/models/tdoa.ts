@@ -1,0 +1,18 @@
+import type { ScalarModel } from './measurement.js';
+import { toa } from './toa.js';
+
+/** A distance, less that to the reading's reference. `sigma` is the noise of one of the two. */
+export const tdoa: ScalarModel = {
+  defaults: { sigma: 0.1, bias: 0 },
+  unit: ' m',
+  label: 'reference',
+  // What all differences share is the delay of a reference that they share.
+  unknowns: [{ key: 'bias', mean: 0, spread: 0.2 }],
+  ownSpread: toa.ownSpread,
+  usualSigma: toa.usualSigma,
+  jumpSpread: () => 0,
+  formula:
+    ({ bias }) =>
+    (_dx, _dy, squared) =>
+      Math.sqrt(squared) + bias,
+};

@@ -1,0 +1,18 @@
+import type { Vector } from '../math/matrix.js';
+import type { Observation } from '../models/measurement.js';
+
+/** One step of the world. Positions are relative to the layout's origin. */
+export interface Moment {
+  step: number;
+  /** Seconds: the step's number in a simulation, and its middle by a recording's own clock. */
+  time: number;
+  /** For scoring only: of the one target, or else of each by its name. */
+  truth: Vector | undefined;
+  truths?: ReadonlyMap<string, Vector>;
+  /** No step follows, in a run whose length was not known. */
+  isLast?: boolean;
+  /** One for each sensor. */
+  observations: Observation[];
+}
+
+export type PositionAt = (sensor: number, time: number) => Vector;
