@@ -18,6 +18,9 @@ const PLACE_FREEDOM = 2;
 
 export interface Hypothesis {
   state: Gaussian;
+  /** The last update's prior and posterior, over all blocks. */
+  prior?: Gaussian;
+  fit?: Gaussian;
   calibration?: Calibration;
   /** For each sensor at hand, one for each of its channels. */
   sites: Site[][];

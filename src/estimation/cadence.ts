@@ -10,7 +10,7 @@ export class Cadence {
   private gaps = 0;
 
   note(step: number): void {
-    if (Number.isFinite(this.latest)) {
+    if (Number.isFinite(this.latest) && step > this.latest) {
       const gap = Math.min(step - this.latest, SILENT_GAPS * this.usualGap);
       this.usualGap += (gap - this.usualGap) / Math.min(++this.gaps, SHORT_MEMORY);
     }

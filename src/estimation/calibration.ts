@@ -1,6 +1,6 @@
 // The slow blocks of one hypothesis: the common parameters and the sensors' own offsets, each in its spreads.
 
-import { Matrix as Dense, inverse, solve } from 'ml-matrix';
+import { Matrix as Dense, solve } from 'ml-matrix';
 import {
   type Gaussian,
   joined,
@@ -10,24 +10,30 @@ import {
   tail,
   toGaussian,
   toInformation,
-  varianceAlong,
+  withRest,
 } from '../math/gaussian.js';
 import {
   add,
   addVectors,
   apply,
+  cholesky,
   diagonal,
   dot,
   identity,
+  inverse,
+  invertLower,
   type Matrix,
+  multiply,
   sandwich,
   scale,
   squaredDistance,
+  transpose,
   type Vector,
   zeroMatrix,
   zeros,
 } from '../math/matrix.js';
 import { clamp } from '../math/recent.js';
+import { Blocks } from './blocks.js';
 import type { LearningPlan } from './plan.js';
 import type { Digest } from './residual-window.js';
 import { JUMP_ODDS, LADDER_RATIO, LONG_MEMORY } from './scales.js';
@@ -51,17 +57,18 @@ export interface ErrorStatistics {
   offsetVariance: number;
 }
 
-/** One sensor's window as a linear equation in the track's error and the shared blocks. */
-export interface Equation {
-  slopes: Vector;
-  value: number;
-  weight: number;
+/** A sensor's window as linear equations in the track's error and the shared entries, each with a noise of 1. */
+export interface Equations {
+  slopes: Matrix;
+  values: Vector;
+  /** Against its own entries, where those are not held jointly. */
+  ownSlopes: Matrix;
 }
 
 /** One update of a calibration: its prior, the equations of the sensors at hand, and what takes the result. */
 export interface CalibrationUpdate {
   prior: Gaussian;
-  equations: Equation[];
+  equations: Equations[];
   /** Gives how far the new calibration moves the position. */
   conclude(posterior: Gaussian): Vector;
 }
@@ -122,7 +129,11 @@ export class Calibration {
   }
 
   /** How far off the track was during the window comes first in the update's state, and is left free. */
-  updateAt(position: Vector, digests: ReadonlyMap<LearnedModel, Digest>, errors: ErrorStatistics): CalibrationUpdate {
+  updateAt(
+    position: Vector,
+    digests: ReadonlyMap<LearnedModel, readonly Digest[]>,
+    errors: ErrorStatistics,
+  ): CalibrationUpdate {
     const { field, plan, shared } = this;
     // A window counts as far as the target has moved on, since in one place its errors would only repeat.
     const reach = Math.max(plan.fieldMetres, Math.sqrt(dot(position, position)));
@@ -131,39 +142,24 @@ export class Calibration {
     const fade = (known: Gaussian, common: number): Gaussian =>
       this.faded(known, common, novelty / LONG_MEMORY, errors.offsetVariance);
     const unguessed = { ...shared, mean: shared.mean.map((value, i) => (i === 0 ? value - this.guessedLevel : value)) };
-    const free = {
-      mean: zeros(position.length),
-      covariance: scale(field.covariance, Math.max(1, mahalanobis(field, position) / position.length) / novelty),
-    };
+    const wide = scale(field.covariance, Math.max(1, mahalanobis(field, position) / position.length) / novelty);
+    const still = withRest(
+      { mean: zeros(position.length), covariance: wide },
+      wide.map((row, i) => row[i]),
+    );
+    const free = new Blocks(position.length, plan.blocks).priorOf(still);
     const owns = new Map(plan.jointOffsets > 0 ? [] : this.models.map((model) => [model, fade(model.own, 0)]));
-
-    const parts = [...digests].map(
-      ([model, { residual, expected, jacobian, calibrationJacobian, sigma, white, soundness }]) => {
-        const indices = this.indicesOf(model);
-        const slopes = zeros(shared.mean.length);
-        for (const [i, index] of indices.entries()) slopes[index] = calibrationJacobian[i];
-        // An offset that is not held jointly is eliminated here, by its own sensor.
-        const [own, ownSlope] = [owns.get(model) ?? model.own, calibrationJacobian[indices.length] ?? 0];
-        // The noise may just have been found to be larger than the window took it to be.
-        const variance =
-          (white * Math.max(1, (model.sigmaAt(expected) / sigma) ** 2) + errors.correlated * sigma * sigma) / soundness;
-        const value = residual + dot(slopes, shared.mean) + ownSlope * (model.own.mean[0] - own.mean[0]);
-        const weight = novelty / (variance + ownSlope ** 2 * own.covariance[0][0]);
-        return {
-          model,
-          own,
-          ownSlope,
-          variance: variance / novelty,
-          equation: { slopes: [...jacobian, ...slopes], value, weight },
-        };
-      },
+    const parts = [...digests].flatMap(([model, own]) =>
+      own.length > 0 ? { model, equations: this.equationsOf(model, own, owns.get(model), errors, novelty) } : [],
     );
     return {
       prior: joined(free, fade(unguessed, plan.common.length)),
-      equations: parts.map(({ equation }) => equation),
+      equations: parts.map(({ equations }) => equations),
       conclude: (posterior) => {
-        for (const { model, own, ownSlope, variance, equation } of parts)
-          if (owns.has(model)) owns.set(model, withLeftover(own, ownSlope, variance, equation, posterior));
+        for (const { model, equations } of parts) {
+          const own = owns.get(model);
+          if (own) owns.set(model, withLeftover(own, equations, posterior, novelty));
+        }
         [this.place, this.offsetVariance] = [position, errors.offsetVariance];
         this.isOverfitted = errors.offsetVariance > MOST_OFFSET_SPREADS ** 2 && errors.soundness < 0.5;
         // Where many readings are known to be off, many of the rest are a little off too.
@@ -172,12 +168,50 @@ export class Calibration {
     };
   }
 
+  /** Entries that are not held jointly have the prior `own`, and are eliminated here, by their own sensor. */
+  private equationsOf(
+    model: LearnedModel,
+    digests: readonly Digest[],
+    own: Gaussian | undefined,
+    errors: ErrorStatistics,
+    novelty: number,
+  ): Equations {
+    const { mean } = this.shared;
+    const indices = this.indicesOf(model);
+    const returned = own ? addVectors(model.own.mean, own.mean, -1) : [];
+    const rows = digests.map(({ residual, expected, jacobian, calibrationJacobian, sigma, white, soundness }) => {
+      const slopes = zeros(mean.length);
+      for (const [i, index] of indices.entries()) slopes[index] = calibrationJacobian[i];
+      const ownSlopes = calibrationJacobian.slice(indices.length);
+      // The noise may just have been found to be larger than the window took it to be.
+      const variance = white * Math.max(1, (model.sigmaAt(expected) / sigma) ** 2) + errors.correlated * sigma * sigma;
+      const value = residual + dot(slopes, mean) + dot(ownSlopes, returned);
+      return { slopes: [...jacobian, ...slopes], ownSlopes, value, variance: variance / (soundness * novelty) };
+    });
+    const column = <T>(of: (row: (typeof rows)[number]) => T): T[] => rows.map(of);
+    const [noise, ownSlopes] = [diagonal(column((row) => row.variance)), column((row) => row.ownSlopes)];
+    // Its own error repeats in one place as much as any that lasts.
+    const whiten = invertLower(cholesky(own ? add(noise, sandwich(ownSlopes, own.covariance), 1 / novelty) : noise));
+    return {
+      slopes: multiply(
+        whiten,
+        column((row) => row.slopes),
+      ),
+      values: apply(
+        whiten,
+        column((row) => row.value),
+      ),
+      ownSlopes: multiply(whiten, ownSlopes),
+    };
+  }
+
   /** `unseen` turns the update's own uncertainty of the position into that from errors that last. */
   private learn(posterior: Gaussian, owns: ReadonlyMap<LearnedModel, Gaussian>, unseen: number): Vector {
     const dimensions = this.field.mean.length;
-    const shared = tail(posterior, dimensions);
+    const tracked = posterior.mean.length - this.shared.mean.length;
+    const shared = tail(posterior, tracked);
     const isEmpty = shared.mean.length === 0;
-    const cross = posterior.covariance.slice(dimensions).map((row) => row.slice(0, dimensions));
+    const cross = posterior.covariance.slice(tracked).map((row) => row.slice(0, dimensions));
     // How the position moves with the shared blocks.
     const gain = isEmpty
       ? zeroMatrix(dimensions, 0)
@@ -186,7 +220,7 @@ export class Calibration {
     this.wandering = scale(add(marginal(posterior, dimensions).covariance, unlearned, -1), unseen);
     this.lasting = add(unlearned, this.wandering);
     const move = apply(gain, addVectors(shared.mean, this.shared.mean, -1));
-    if (this.plan.hasLevel) this.levelVariance = 1 / inverse(dense(shared.covariance)).get(0, 0);
+    if (this.plan.hasLevel) this.levelVariance = 1 / inverse(shared.covariance)[0][0];
     this.guessedLevel = 0;
     this.adopt(shared, owns);
     return move;
@@ -216,18 +250,15 @@ export class Calibration {
   }
 }
 
-/** A Kalman update of a sensor's own offset, on what the other sensors leave of its equation. */
-function withLeftover(
-  own: Gaussian,
-  slope: number,
-  variance: number,
-  { slopes, value, weight }: Equation,
-  posterior: Gaussian,
-): Gaussian {
-  const prior = own.covariance[0][0];
-  const spread = varianceAlong(slopes, posterior.covariance);
-  const redundancy = Math.max(1 - weight * spread, Number.EPSILON);
-  const gain = (prior * slope) / (slope * slope * prior + variance + spread / redundancy);
-  const leftover = (value - dot(slopes, posterior.mean)) / redundancy;
-  return { mean: [own.mean[0] + gain * leftover], covariance: [[prior * (1 - gain * slope)]] };
+/** A Kalman update of a sensor's own entries, on what the other sensors leave of its equations. */
+function withLeftover(own: Gaussian, equations: Equations, posterior: Gaussian, novelty: number): Gaussian {
+  const { slopes, values, ownSlopes } = equations;
+  const unabsorbed = inverse(add(identity(values.length), sandwich(slopes, posterior.covariance), -1));
+  const leftover = apply(unabsorbed, addVectors(values, apply(slopes, posterior.mean), -1));
+  const covariance = add(unabsorbed, sandwich(ownSlopes, own.covariance), 1 - 1 / novelty);
+  const gain = multiply(multiply(own.covariance, transpose(ownSlopes)), inverse(covariance));
+  return {
+    mean: addVectors(own.mean, apply(gain, leftover)),
+    covariance: add(own.covariance, sandwich(gain, covariance), -1),
+  };
 }

@@ -18,6 +18,8 @@ export class Site {
   /** As of the last sample that is done with. */
   modes: Modes | undefined;
   suspicion = 0;
+  /** Its last residual, if that was suspect. */
+  miss = 0;
   /** Its factor in the last pass: a Gaussian error of this mean, with this weight. */
   shift = 0;
   weight = 0;
@@ -31,10 +33,12 @@ export interface Weighed extends Residual {
   logLikelihood: number;
 }
 
+type Factor = Pick<Weighed, 'residual' | 'jacobian' | 'logLikelihood'>;
+
 /** The variance of the errors that last. No more is allowed for than the noise's, or that of a sensor's usual offset. */
 function lastingOf(model: SensorModel, { calibrationJacobian }: Linearised, sigma: number): number {
   if (!(model instanceof LearnedModel)) return 0;
-  const offset = calibrationJacobian[calibrationJacobian.length - 1];
+  const offset = calibrationJacobian[model.offsetAt];
   return Math.min(model.noise.correlated * sigma * sigma, Math.max(sigma * sigma, offset * offset));
 }
 
@@ -48,13 +52,14 @@ export class Channel {
   constructor(
     readonly model: SensorModel,
     heldOutliers: number | undefined,
+    private readonly component = 0,
   ) {
     this.noise = new NoiseModel(model.isRange, heldOutliers);
   }
 
-  read(observation: Observation, step: number): void {
+  read(observation: Observation, step: number, slot = 0): void {
     if (observation.readings.length === 0) return;
-    this.sample = sampleOf(observation, step, this.model, this.sample);
+    this.sample = sampleOf(observation, { step, slot, component: this.component }, this.model, this.sample);
     this.cadence.note(step);
   }
 
@@ -82,6 +87,7 @@ export class Channel {
     site.weight = precision / noiseShare;
     site.shift = weighing.shift * sigma;
     if (!this.isPlaceholder(sample, modes)) site.suspicion = Math.max(this.noise.suspicionOf(modes), sample.discarded);
+    site.miss = site.suspicion > 0 ? residual : 0;
     // The Gaussian's peak is as high as makes it agree with the mixture on the innovation.
     const peak =
       weighing.logLikelihood -
@@ -102,6 +108,15 @@ export class Channel {
       modes,
       logLikelihood,
     };
+  }
+
+  /** The same for an arrival whose ping's time is still unknown. No residual can be judged then, so the last one decides. */
+  weighUnseen(sample: Sample, site: Site, around: Gaussian, situation: Situation, damping: number): Factor {
+    const { residual, expected, jacobian, modelError } = linearise(site.model, sample, around, situation, damping);
+    const blur = modelError + damping * varianceAlong(jacobian.slice(0, situation.blocks.curved), around.covariance);
+    site.weight = 1 / (site.model.sigmaAt(expected) ** 2 + site.miss ** 2 + blur);
+    site.shift = 0;
+    return { residual, jacobian, logLikelihood: 0 };
   }
 
   /** Is done with a sample. Gives false if it is far off with a value that was so before, which says nothing. */

@@ -22,9 +22,9 @@ export interface Symptoms {
   hasRival: boolean;
 }
 
-/** Any few sensors agree with some position, so those that agree must outnumber the rest by the position's axes. */
-export function quorumMargin(heard: number, suspects: number, dimensions: number): number {
-  return heard - 2 * suspects - dimensions + 0.5;
+/** Any few sensors agree with some position, so those that agree must outnumber the rest by as many as fix one. */
+export function quorumMargin(heard: number, suspects: number, fixes: number): number {
+  return heard - 2 * suspects - fixes + 0.5;
 }
 
 export class IntegrityMonitor {

@@ -1,15 +1,20 @@
-import { type Gaussian, varianceAlong } from '../math/gaussian.js';
+import { type Gaussian, marginal, varianceAlong } from '../math/gaussian.js';
 import { addVectors, apply, cholesky, dot, invertLower, transpose, type Vector } from '../math/matrix.js';
 import { clamp } from '../math/recent.js';
+import type { Circumstances } from '../models/measurement.js';
+import type { Blocks } from './blocks.js';
 import type { Sample } from './sample.js';
 import { GATE } from './scales.js';
 import { LearnedModel, type SensorModel } from './sensor-model.js';
 
-/** What a hypothesis says besides the position. */
+/** What a hypothesis says besides its blocks. */
 export interface Situation {
-  dimensions: number;
+  blocks: Blocks;
   step: number;
+  /** Counts the pings of a step, each of which has an update of its own. */
+  slot: number;
   stepSeconds: number;
+  /** Where it is no block. */
   velocity?: Gaussian;
   /** Of the level: the offset that all readings share, and which is therefore no one sensor's noise. */
   levelVariance?: number;
@@ -34,7 +39,39 @@ const REACH = Math.SQRT2;
 
 const positive = (value: number): number => clamp(value, 1e-100, 1e100);
 
-/** By sigma points, which see a curved model as the whole of `around` does. An entry after the position is the level. */
+/** Where the target was at a sample's time, if the blocks have these values, and what else the model may ask for. */
+function viewOf(model: SensorModel, sample: Sample, values: Vector, situation: Situation): [Vector, Circumstances] {
+  const { at, dimensions, tracked } = situation.blocks;
+  const [position, seconds] = [values.slice(0, dimensions), secondsOf(sample, situation)];
+  if (!at.velocity) return [placeAfter(seconds, position, model, sample, situation.velocity), sample];
+  const velocity = values.slice(at.velocity, tracked);
+  return [addVectors(position, velocity, seconds), { ...sample, velocity }];
+}
+
+const secondsOf = (sample: Sample, { step, stepSeconds }: Situation): number =>
+  sample.delay + (sample.step - step) * stepSeconds;
+
+/** Of a value, against the block of the error that it shares. */
+const sharedSlopeOf = (model: SensorModel): number => (model.label === 'ping' ? model.perMetre : model.sigmaAt(0));
+
+/** A sample's value before noise if the blocks have these values, without any error that it shares. */
+function expectedAt(model: SensorModel, sample: Sample, values: Vector, situation: Situation): number {
+  const { level } = situation.blocks.at;
+  const [place, given] = viewOf(model, sample, values, situation);
+  return model.expected(place, sample.sensor, level ? values[level] : 0, given);
+}
+
+/** A sample's value, less any error that it shares. */
+function ownValueAt(model: SensorModel, { value }: Sample, values: Vector, { blocks }: Situation): number {
+  const shared = model.label && blocks.at[model.label];
+  return shared ? value - sharedSlopeOf(model) * values[shared] : value;
+}
+
+export function residualAt(model: SensorModel, sample: Sample, values: Vector, situation: Situation): number {
+  return model.residual(ownValueAt(model, sample, values, situation), expectedAt(model, sample, values, situation));
+}
+
+/** By sigma points, which see a curved model as the whole of `around` does. */
 export function linearise(
   model: SensorModel,
   sample: Sample,
@@ -42,21 +79,19 @@ export function linearise(
   situation: Situation,
   damping: number,
 ): Linearised {
-  const { dimensions, velocity, step, stepSeconds, levelVariance = 0 } = situation;
-  const seconds = sample.delay + (sample.step - step) * stepSeconds;
-  const place = placeAfter(seconds, around.mean.slice(0, dimensions), model, sample, velocity);
-  const level = around.mean[dimensions] ?? 0;
-  const expected = model.expected(place, sample.sensor, level);
+  const { blocks, velocity, levelVariance = 0 } = situation;
+  const { mean, covariance } = marginal(around, blocks.curved);
+  const expected = expectedAt(model, sample, mean, situation);
   // A signal that is clear of the noise is far nearer to linear in its logarithm.
   const isLogarithmic = model.isRelative && sample.value > Math.sqrt(GATE) * model.sigmaAt(expected);
   const change = (to: number): number =>
     isLogarithmic ? sample.value * Math.log(positive(to) / positive(expected)) : model.residual(to, expected);
   const changeAlong = (axis: Vector, reach: number): number =>
-    change(model.expected(addVectors(place, axis, reach), sample.sensor, level + reach * (axis[dimensions] ?? 0)));
+    change(expectedAt(model, sample, addVectors(mean, axis, reach), situation));
 
   // Curvature would keep a wide guess wide, so the last passes of a search leave it out.
   const isSharp = situation.isSearch && damping === 0;
-  const root = cholesky(around.covariance);
+  const root = cholesky(covariance);
   let [bias, modelError] = [0, 0];
   const whiteJacobian = transpose(root).map((axis) => {
     const [ahead, behind] = [changeAlong(axis, REACH), changeAlong(axis, -REACH)];
@@ -66,13 +101,18 @@ export function linearise(
     return (ahead - behind) / (2 * REACH);
   });
   const jacobian = apply(transpose(invertLower(root)), whiteJacobian);
-  if (velocity) modelError += seconds * seconds * varianceAlong(jacobian.slice(0, dimensions), velocity.covariance);
-  const residual = change(sample.value) - bias;
+  for (let i = blocks.curved; i < blocks.size; i++)
+    jacobian.push(model.label && blocks.at[model.label] === i ? sharedSlopeOf(model) : 0);
+  if (velocity && !blocks.at.velocity)
+    modelError +=
+      secondsOf(sample, situation) ** 2 * varianceAlong(jacobian.slice(0, blocks.dimensions), velocity.covariance);
+  const residual = change(ownValueAt(model, sample, around.mean, situation)) - bias;
   if (!(model instanceof LearnedModel))
     return { residual, expected, jacobian, calibrationJacobian: [], modelError, unlearned: 0 };
 
+  const [place, given] = viewOf(model, sample, mean, situation);
   const factor = isLogarithmic ? sample.value / positive(model.expected(place, sample.sensor, 0)) : 1;
-  const calibrationJacobian = model.jacobian(place, sample.sensor).map((slope) => factor * slope);
+  const calibrationJacobian = model.jacobian(place, sample.sensor, given).map((slope) => factor * slope);
   const unlearned =
     varianceAlong(calibrationJacobian, model.calibration.covariance) - levelVariance * calibrationJacobian[0] ** 2;
   return { residual, expected, jacobian, calibrationJacobian, modelError, unlearned: Math.max(unlearned, 0) };

@@ -48,10 +48,10 @@ export class NoiseLearner implements ErrorStatistics {
     if (Number.isFinite(mean[0])) for (const { noise } of common) noise.known = { mean, covariance: identity(2) };
   }
 
-  /** `digests` has one for each of the `models` that had a reading. */
-  *learn(models: readonly LearnedModel[], digests: ReadonlyMap<LearnedModel, Digest>): Exchange<void> {
+  /** A model has a digest for each channel that had a reading. */
+  *learn(models: readonly LearnedModel[], digests: ReadonlyMap<LearnedModel, readonly Digest[]>): Exchange<void> {
     const values = new Float64Array(SIZE + TALLIES);
-    for (const [model, digest] of digests) {
+    for (const [model, digest] of [...digests].flatMap(([model, own]) => own.map((each) => [model, each] as const))) {
       const { regressors, logSigma, freedom, correlation, soundness } = digest;
       // A sensor with a model of its own learns alone. The logarithm of a deviation has a variance of 1 / (2 · freedom).
       const into = model.isCommon ? values : this.priorOf(model);
@@ -80,8 +80,8 @@ export class NoiseLearner implements ErrorStatistics {
   }
 
   /** In the offset's usual spreads. An error that lasts may be an offset, unless it is too large for noise. */
-  private squaredOffsetOf({ own }: LearnedModel, { calibrationJacobian, sigma, mostSigma }: Digest): number {
-    const squaredSlope = calibrationJacobian[calibrationJacobian.length - 1] ** 2;
+  private squaredOffsetOf({ offsetAt, own }: LearnedModel, { calibrationJacobian, sigma, mostSigma }: Digest): number {
+    const squaredSlope = calibrationJacobian[offsetAt] ** 2;
     if (squaredSlope === 0) return 0;
     return Math.min(
       UNSEEN * own.mean[0] ** 2 + (this.correlated * sigma * sigma) / squaredSlope,

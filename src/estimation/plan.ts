@@ -1,4 +1,5 @@
 import type { Unknown } from '../models/measurement.js';
+import type { BlockName } from './blocks.js';
 
 /** What all sensors are told of what they are to learn. It follows from the settings, and from no reading. */
 export interface LearningPlan {
@@ -6,6 +7,14 @@ export interface LearningPlan {
   monitors: boolean;
   /** It also acts on that: it discounts them, and learns its model's unset keys. */
   calibrates: boolean;
+  /** What the readings depend on besides the position. */
+  blocks: readonly BlockName[];
+  /** Steps are so long that it matters when in one a ping was sent. */
+  isTimed: boolean;
+  /** The tracker runs in every step, as it must to calibrate or for such blocks. Particles then only refine its position. */
+  leads: boolean;
+  /** It takes so many values at once to fix a position. */
+  fixes: number;
   /** The scenario's model. Sensors with another learn only what is their own. */
   model: string;
   /** Its signal falls over orders of magnitude. */

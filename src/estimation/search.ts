@@ -1,7 +1,7 @@
 // A search is the one update from several starts. What it finds joins the belief as rivals of the track.
 
 import type { Exchange } from '../consensus/exchange.js';
-import { type Gaussian, mahalanobis, marginal, withRest } from '../math/gaussian.js';
+import { type Gaussian, mahalanobis, marginal, withPosition } from '../math/gaussian.js';
 import { identity, scale, zeros } from '../math/matrix.js';
 import { distanceOutside } from '../math/polygon.js';
 import type { AllReduce } from './all-reduce.js';
@@ -126,10 +126,9 @@ export class Search {
     belief.admit(images, own.evidence);
   }
 
-  /** With up to two sensors more than the position has axes, a wrong place can fit well too. In a large network most say little. */
+  /** With up to two values more than fix a position, a wrong place can fit well too. In a large network most say little. */
   private fitsWell({ heard, suspects, isStrained }: Found): boolean {
-    const { dimensions } = this.context;
-    return !isStrained && heard > dimensions + 2.5 && suspects < Math.min(MISFIT_SHARE * heard, ALARM);
+    return !isStrained && heard > this.context.learning.fixes + 2.5 && suspects < Math.min(MISFIT_SHARE * heard, ALARM);
   }
 
   private *fit(
@@ -139,21 +138,13 @@ export class Search {
   ): Exchange<Found[]> {
     const { context, tracker } = this;
     const { dimensions, learning, motionSettings, sources } = context;
-    const { step } = tracker;
+    const blocks = learning.hasLevel ? tracker.blocks.withLevel() : tracker.blocks;
     const levelVariance = calibration?.levelVariance ?? 0;
     const speeds = scale(identity(dimensions), motionSettings.velocitySigma ** 2 + tracker.squaredSpeed);
     const velocity = calibration && { mean: zeros(dimensions), covariance: speeds };
-    const situation = {
-      dimensions,
-      step,
-      stepSeconds: motionSettings.stepSeconds,
-      velocity,
-      levelVariance,
-      isSearch: true,
-    };
-    const priors = starts.map(({ position, jump = 0 }) =>
-      learning.hasLevel ? withRest(position, [levelVariance + jump]) : position,
-    );
+    const situation = { ...tracker.situationOf(tracker.belief.lead), blocks, velocity, levelVariance, isSearch: true };
+    const states = starts.map(({ position }) => tracker.stateAt(position));
+    const priors = starts.map(({ jump = 0 }, h) => blocks.priorOf(states[h], levelVariance + jump));
     const sites = starts.map(() => tracker.newSites(calibration));
     // A signal that falls steeply is far from linear, and needs each damping twice.
     const dampings = dampingsOf(passes).flatMap((damping) =>
@@ -162,16 +153,19 @@ export class Search {
     const fits = yield* update(this.network, {
       phase: 'search',
       priors,
+      blocks,
+      fieldMetres: learning.fieldMetres,
       slots: sources > 1 ? sources : MOST_STARTS,
       dampings,
       effort: LONG_SUM_EFFORT,
       addFactor: (h, around, damping, into) => tracker.addFactors(sites[h], around, situation, damping, into),
     });
     return fits.map(({ posterior, heard, suspects, score }, h): Found => {
-      const own = calibration?.branch(posterior.mean[dimensions] ?? 0, starts[h].jump ?? 0);
-      if (own) for (const [s, [site]] of sites[h].entries()) site.model = own.models[s];
+      const own = calibration?.branch(blocks.at.level ? posterior.mean[blocks.at.level] : 0, starts[h].jump ?? 0);
+      if (own) for (const [s, channels] of sites[h].entries()) for (const site of channels) site.model = own.models[s];
       return {
-        state: tracker.stateAt(marginal(posterior, dimensions)),
+        state: withPosition(states[h], marginal(posterior, blocks.tracked)),
+        fit: blocks.withoutLevel(posterior),
         calibration: own,
         sites: sites[h],
         evidence: score,
@@ -182,7 +176,7 @@ export class Search {
         ),
         heard,
         suspects,
-        isStrained: sources === 1 && mahalanobis(priors[h], posterior.mean) > STRAINED,
+        isStrained: sources === 1 && mahalanobis(priors[h], posterior.mean, blocks.curved) > STRAINED,
       };
     });
   }

@@ -2,16 +2,24 @@
 
 import { type Gaussian, tail } from '../math/gaussian.js';
 import { apply, cholesky, dot, identity, invertLower, type Vector, zeros } from '../math/matrix.js';
-import type { AdditiveNoise, ModelParameters, Reading, ScalarModel, Unknown } from '../models/measurement.js';
+import type {
+  AdditiveNoise,
+  Circumstances,
+  Label,
+  ModelParameters,
+  Reading,
+  ScalarModel,
+  Unknown,
+} from '../models/measurement.js';
 import { ScalarMeasurement } from '../models/scalar-measurement.js';
 import { MEASUREMENTS } from '../models/table.js';
 import type { LearningPlan } from './plan.js';
 import { LADDER_RATIO } from './scales.js';
 
 export interface SensorModel {
-  componentOf(reading: Reading): number;
+  componentOf(reading: Reading, component?: number): number;
   /** The value before noise, if the offset that all sensors share has moved by `level` of its spreads. */
-  expected(target: Vector, sensor: Vector, level: number): number;
+  expected(target: Vector, sensor: Vector, level: number, given?: Circumstances): number;
   /** a − b, the short way round for angles. */
   residual(a: number, b: number): number;
   sigmaAt(expected: number): number;
@@ -19,10 +27,14 @@ export interface SensorModel {
   readonly isRelative: boolean;
   /** It is a distance whose noise is learned, and so may be long through walls and grow with the range. */
   readonly isRange: boolean;
+  /** The block of an error that it shares with other readings, and what a metre is in its unit. */
+  readonly label?: Label;
+  readonly perMetre: number;
 }
 
 /** A model that is not learned, taken apart into values with independent noise. */
-export function heldModels(noise: AdditiveNoise, isRelative: boolean): SensorModel[] {
+export function heldModels(noise: AdditiveNoise, builtIn?: BuiltIn): SensorModel[] {
+  const kind = builtIn && MEASUREMENTS[builtIn.model];
   const root = cholesky(noise.covariance);
   const whiten = invertLower(root);
   return root.map((row, i): SensorModel => {
@@ -30,11 +42,17 @@ export function heldModels(noise: AdditiveNoise, isRelative: boolean): SensorMod
       root.length > 1 ? apply(whiten, reading)[i] * row[i] : reading[0];
     return {
       componentOf,
-      expected: (target, sensor) => componentOf(noise.expected(target, sensor)),
-      residual: (a, b) => (root.length > 1 ? a - b : noise.difference([a], [b])[0]),
+      expected: (target, sensor, _level, given) => componentOf(noise.expected(target, sensor, given)),
+      residual: (a, b) =>
+        noise.difference(
+          row.map(() => a),
+          row.map(() => b),
+        )[i],
       sigmaAt: () => row[i],
-      isRelative,
+      isRelative: kind?.unknowns[0].relative ?? false,
       isRange: false,
+      label: kind?.label,
+      perMetre: (builtIn && kind?.perMetre?.(builtIn.parameters)) ?? 1,
     };
   });
 }
@@ -66,6 +84,8 @@ export class LearnedModel implements SensorModel {
   readonly kind: ScalarModel;
   readonly isRelative: boolean;
   readonly isRange: boolean;
+  readonly label: Label | undefined;
+  readonly perMetre: number;
   /** Whether it has the scenario's model, and so shares its parameters and its noise with the others. */
   readonly isCommon: boolean;
   /** The common parameters and then its own offset, each in its spreads, from its mean before any reading. */
@@ -87,7 +107,10 @@ export class LearnedModel implements SensorModel {
     this.isRelative = offset.relative ?? false;
     this.isRange = this.kind.isRange ?? false;
     this.isCommon = spec.model === plan.model;
-    const own = { ...offset, spread: this.isCommon ? this.kind.ownSpread(plan.fieldMetres) : offset.spread };
+    this.label = this.kind.label;
+    this.perMetre = this.kind.perMetre?.(spec.parameters) ?? 1;
+    const spread = (!this.isCommon && offset.spread) || this.kind.ownSpread(plan.fieldMetres);
+    const own = { ...offset, spread: this.perMetre * spread };
     const shared = plan.common.map((unknown) => (this.isCommon || unknown.key === 'height' ? unknown : undefined));
     this.unknowns = [...shared, own].map((unknown) => (unknown && this.learns(unknown.key) ? unknown : undefined));
     this.calibration = { mean: zeros(this.unknowns.length), covariance: identity(this.unknowns.length) };
@@ -98,8 +121,13 @@ export class LearnedModel implements SensorModel {
     return Object.assign(Object.create(LearnedModel.prototype), this);
   }
 
+  /** Where its own entries start in `calibration`. */
+  get offsetAt(): number {
+    return this.plan.common.length;
+  }
+
   get own(): Gaussian {
-    return tail(this.calibration, this.plan.common.length);
+    return tail(this.calibration, this.offsetAt);
   }
 
   /** No real device has a parameter outside its plausible range. */
@@ -131,13 +159,13 @@ export class LearnedModel implements SensorModel {
     this.nudged = this.unknowns.map((_, i) => new ScalarMeasurement(this.kind, at(i)));
   }
 
-  componentOf(reading: Reading): number {
-    return reading[0];
+  componentOf(reading: Reading, component = 0): number {
+    return reading[component];
   }
 
-  expected(target: Vector, sensor: Vector, level: number): number {
-    const value = this.measurement.expected(target, sensor);
-    return level !== 0 && this.unknowns[0] ? moved(this.unknowns[0], value, level) : value;
+  expected(target: Vector, sensor: Vector, level: number, given?: Circumstances): number {
+    const value = this.measurement.expected(target, sensor, given);
+    return level !== 0 && this.unknowns[0] && !given?.component ? moved(this.unknowns[0], value, level) : value;
   }
 
   residual(a: number, b: number): number {
@@ -145,9 +173,9 @@ export class LearnedModel implements SensorModel {
   }
 
   /** Of the expected value, against each entry of `calibration`. */
-  jacobian(target: Vector, sensor: Vector): Vector {
-    const value = this.measurement.expected(target, sensor);
-    return this.nudged.map((nudged) => (nudged.expected(target, sensor) - value) / NUDGE);
+  jacobian(target: Vector, sensor: Vector, given?: Circumstances): Vector {
+    const value = this.measurement.expected(target, sensor, given);
+    return this.nudged.map((nudged) => (nudged.expected(target, sensor, given) - value) / NUDGE);
   }
 
   /** What `noise` is multiplied by to give the logarithm of sigma. */
@@ -161,14 +189,16 @@ export class LearnedModel implements SensorModel {
     if (this.noise.known) return;
     const sigma =
       (this.learns('sigma') &&
-        this.kind.usualSigma(this.plan.fieldMetres, reading) * (this.isRelative ? LADDER_RATIO : 0.5)) ||
+        this.perMetre *
+          this.kind.usualSigma(this.plan.fieldMetres, reading) *
+          (this.isRelative ? LADDER_RATIO : 0.5)) ||
       this.parameters.sigma;
     this.noise.known = { mean: [Math.log(sigma), 0], covariance: identity(2) };
   }
 
   /** What a sound device of this kind may well have. */
   usualSigmaAt(expected: number): number {
-    return this.kind.usualSigma(Math.max(this.plan.fieldMetres, this.isRange ? expected : 0), expected);
+    return this.perMetre * this.kind.usualSigma(Math.max(this.plan.fieldMetres, this.isRange ? expected : 0), expected);
   }
 
   sigmaAt(expected: number): number {

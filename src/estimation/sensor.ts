@@ -1,14 +1,14 @@
 // One sensor's part in the estimator: it gives factors, holds its readings against the answer, and reports on them.
 
-import { type Gaussian, pack } from '../math/gaussian.js';
-import { dot, type Vector } from '../math/matrix.js';
-import type { Measurement, ModelParameters, Observation } from '../models/measurement.js';
-import { ScalarMeasurement } from '../models/scalar-measurement.js';
-import { MEASUREMENTS } from '../models/table.js';
+import { type Gaussian, marginal, pack } from '../math/gaussian.js';
+import { dot } from '../math/matrix.js';
+import { type Measurement, type ModelParameters, narrowed, type Observation } from '../models/measurement.js';
 import { Channel, Site } from './channel.js';
 import type { EstimationContext, Member } from './context.js';
-import { placeAfter, type Situation } from './linearise.js';
+import { type Evidence, gaussianEvidence, type Regression, withVelocity } from './evidence.js';
+import { residualAt, type Situation } from './linearise.js';
 import { MomentMatcher } from './moment-matching.js';
+import type { Sample } from './sample.js';
 import { LADDER_RATIO, SHORT_MEMORY } from './scales.js';
 import { heldModels, LearnedModel, type SensorModel } from './sensor-model.js';
 import { addEquation, type Tally } from './update.js';
@@ -28,17 +28,17 @@ export interface SensorReport {
   learned?: ModelParameters;
 }
 
-/** A reading, with the model to weigh it by. */
-export type Evidence = readonly [Measurement, Observation];
-
 export class Sensor {
   readonly index: number;
   readonly measurement: Measurement;
-  /** One for each number in a reading. A model that gives only a likelihood has none. */
+  /** One for each value of a reading, or for each reference. A model that gives only a likelihood has none. */
   readonly channels: Channel[];
   /** Its model before any reading, if it calibrates. Each hypothesis goes on from a copy. */
   readonly learned: LearnedModel | undefined;
   observation: Observation = { readings: [], position: [] };
+  private readonly references: number[] = [];
+  private readonly heldOutliers: number | undefined;
+  private report: SensorReport;
   /** The recent share of its readings that lay beyond the sound mode. */
   private unsound = 0;
   private disagrees = false;
@@ -55,84 +55,114 @@ export class Sensor {
     this.measurement = measurement;
     this.learned =
       learning.calibrates && builtIn ? new LearnedModel(builtIn, learning, offsets.get(index)?.mean) : undefined;
-    const isRelative =
-      sources === 1 && builtIn !== undefined && MEASUREMENTS[builtIn.model].unknowns[0].relative === true;
-    const models = this.learned
-      ? [this.learned]
-      : measurement.additive
-        ? heldModels(measurement.additive, isRelative)
-        : [];
-    const held = this.learned?.learns('outliers') ? undefined : (builtIn?.parameters.outliers ?? 0);
-    this.channels = models.map((model) => new Channel(model, held));
+    const held = measurement.additive ? heldModels(measurement.additive, sources === 1 ? builtIn : undefined) : [];
+    this.heldOutliers = this.learned?.learns('outliers') ? undefined : (builtIn?.parameters.outliers ?? 0);
+    this.channels = held.map((model, component) => new Channel(this.learned ?? model, this.heldOutliers, component));
+    this.report = { sensor: index, sigma: 0, disagrees: false };
   }
 
   newSites(learned?: LearnedModel): Site[] {
     return this.channels.map(({ model }) => new Site(learned ?? model));
   }
 
-  read(observation: Observation, step: number): void {
+  /** Takes a step's readings. Of arrivals it takes only those of one ping. */
+  read(observation: Observation, step: number, slot = 0): void {
+    const { channels, references } = this;
+    const { readings } = observation;
+    const labelled = (label: number): Observation => narrowed(observation, (i) => readings[i][1] === label);
     this.observation = observation;
-    if (observation.readings.length > 0) this.learned?.meet(observation.readings[0][0]);
-    for (const channel of this.channels) channel.read(observation, step);
+    if (slot === 0) this.report = { sensor: this.index, sigma: 0, disagrees: this.disagrees };
+    if (readings.length === 0) return;
+    this.learned?.meet(readings[0][0]);
+    const label = channels[0]?.model.label;
+    if (label === 'ping') channels[0].read(labelled(slot), step, slot);
+    else if (slot > 0) return;
+    else if (!label) for (const channel of channels) channel.read(observation, step);
+    else
+      for (const reference of new Set(readings.map(([, index]) => index))) {
+        if (!references.includes(reference)) references.push(reference);
+        const c = references.indexOf(reference);
+        channels[c] ??= new Channel(channels[0].model, this.heldOutliers);
+        channels[c].read(labelled(reference), step);
+      }
   }
 
   hears(step: number): boolean {
-    return this.channels.length > 0 ? !this.channels[0].cadence.isSilent(step) : this.observation.readings.length > 0;
+    const { channels, observation } = this;
+    return channels.length > 0
+      ? channels.some(({ cadence }) => !cadence.isSilent(step))
+      : observation.readings.length > 0;
+  }
+
+  /** Whether it has something to search by. */
+  offers(situation: Situation): boolean {
+    return this.channels.length > 0
+      ? this.channels.some((channel) => sampleFor(channel, { ...situation, isSearch: true }))
+      : this.hears(situation.step);
   }
 
   addFactor(
-    sites: readonly Site[],
+    sites: Site[],
     around: Gaussian,
     situation: Situation,
     damping: number,
     into: Float64Array,
     tally: Tally,
   ): void {
-    if (!this.hears(situation.step)) return;
-    if (this.channels.length === 0) {
-      const { information } = MomentMatcher.of(situation.dimensions).lookAround(
-        this.measurement,
-        this.observation,
-        around,
-      );
-      for (const [i, value] of pack(information).entries()) into[i] += value;
+    const { channels, measurement, observation } = this;
+    const { blocks, isSearch, slot, step } = situation;
+    if (channels.length === 0 && slot === 0 && this.hears(step)) {
+      const size = measurement.usesVelocity ? blocks.tracked : blocks.dimensions;
+      const { information } = MomentMatcher.of(size).lookAround(measurement, observation, marginal(around, size));
+      // A packed form of more blocks has a longer vector before the same rows.
+      for (const [i, value] of pack(information).entries()) into[i < size ? i : i + blocks.size - size] += value;
       tally.heard++;
     }
-    for (const [c, channel] of this.channels.entries()) {
-      const [{ sample }, site] = [channel, sites[c]];
-      if (sample && (situation.isSearch || sample.step === situation.step)) {
-        const { residual, jacobian, logLikelihood } = channel.weigh(sample, site, around, situation, damping);
+    for (const [c, channel] of channels.entries()) {
+      // A reference may be new.
+      sites[c] ??= new Site(sites[0].model);
+      const [sample, site] = [sampleFor(channel, situation), sites[c]];
+      if (sample) {
+        const weigh = site.model.label === 'ping' && blocks.awaitsPing(around) ? 'weighUnseen' : 'weigh';
+        const { residual, jacobian, logLikelihood } = channel[weigh](sample, site, around, situation, damping);
         addEquation(into, jacobian, residual - site.shift + dot(jacobian, around.mean), site.weight);
         tally.score += logLikelihood;
-      }
+      } else if (isSearch || channel.cadence.isSilent(step)) continue;
       tally.heard++;
       tally.suspects += site.suspicion;
     }
+    if (channels[0]?.model.label === 'ping' && observation.readings.some(([, own]) => own > slot))
+      tally.waiting = (tally.waiting ?? 0) + 1;
   }
 
-  /** What a particle filter is to weigh by: the Gaussian that stood for this step's readings in the update. */
-  evidence([site]: readonly Site[], { step, velocity }: Situation, position: Vector): Evidence {
-    const { observation } = this;
-    const [model, sample] = [site?.model, this.channels[0]?.sample];
-    if (!(model instanceof LearnedModel)) return [this.measurement, observation];
-    const sigma = site.weight ** -0.5;
-    if (sample?.step !== step || !Number.isFinite(sigma * sigma))
-      return [this.measurement, { ...observation, readings: [] }];
-    const then = placeAfter(sample.delay, position, model, sample, velocity);
-    const move = model.residual(model.expected(then, sample.sensor, 0), model.expected(position, sample.sensor, 0));
-    const measurement = new ScalarMeasurement(model.kind, { ...model.parameters, sigma, outliers: 0 });
-    return [measurement, { position: sample.sensor, readings: [[sample.value - site.shift - move]] }];
+  /** What a particle filter is to weigh by: the Gaussians that stood for its readings in the last update. */
+  evidence(sites: readonly Site[], situation: Situation, regression: Regression): Evidence {
+    const { channels, measurement, observation } = this;
+    if (channels.length === 0 && situation.slot === 0)
+      return [measurement.usesVelocity ? withVelocity(measurement, regression) : measurement, observation];
+    const factors = channels.flatMap((channel, c) => {
+      const sample = sampleFor(channel, situation);
+      return sample && sites[c].weight > 0 ? { ...sites[c], sample } : [];
+    });
+    return gaussianEvidence(observation.position, factors.length, (target) => {
+      const values = regression.at(target);
+      return factors.map(
+        ({ model, sample, shift, weight }) =>
+          Math.sqrt(weight) * (residualAt(model, sample, values, situation) - shift),
+      );
+    });
   }
 
-  /** Holds this step's readings against a hypothesis, and is done with them. Of several numbers it reports the worst. */
-  review(sites: readonly Site[], position: Gaussian, situation: Situation, isLeading: boolean): SensorReport {
-    const report: SensorReport = { sensor: this.index, sigma: 0, disagrees: this.disagrees };
+  /** Holds its readings against a hypothesis, and is done with them. Of several values it reports the worst. */
+  review(sites: Site[], fit: Gaussian, situation: Situation, isLeading: boolean): SensorReport {
+    const report = isLeading ? this.report : { ...this.report };
     let worst = -1;
     for (const [c, channel] of this.channels.entries()) {
-      const [{ sample }, site] = [channel, sites[c]];
-      report.sigma ||= site.model.sigmaAt(sample?.value ?? 0);
-      if (sample?.step === situation.step) {
-        const weighed = channel.weigh(sample, site, position, situation, 0);
+      sites[c] ??= new Site(sites[0].model);
+      const [sample, site] = [sampleFor(channel, situation), sites[c]];
+      report.sigma ||= site.model.sigmaAt(channel.sample?.value ?? 0);
+      if (sample && !(site.model.label === 'ping' && situation.blocks.awaitsPing(fit))) {
+        const weighed = channel.weigh(sample, site, fit, situation, 0);
         const { residual, sigma, modes } = weighed;
         if (channel.conclude(sample, site, modes, isLeading) && this.learned) site.window.add(weighed);
         if (channel.noise.suspicionOf(modes) === 1) report.outlier = sample.value;
@@ -143,7 +173,7 @@ export class Sensor {
     }
     if (!isLeading) return report;
     if (worst >= 0) report.disagrees = this.noteAgreement(worst > LADDER_RATIO);
-    report.learned = this.news(sites[0]?.model);
+    report.learned ??= this.news(sites[0]?.model);
     return report;
   }
 
@@ -173,4 +203,10 @@ export class Sensor {
     };
     return Object.fromEntries(model.spec.learned.map((key) => [key, all[key]]));
   }
+}
+
+/** A search takes earlier samples too, so that sensors may take turns. But those of another ping are no use to it. */
+function sampleFor({ cadence, model, sample }: Channel, { step, slot, isSearch }: Situation): Sample | undefined {
+  const isFresh = sample?.step === step && sample.slot === slot;
+  return isFresh || (isSearch && model.label !== 'ping' && !cadence.isSilent(step)) ? sample : undefined;
 }

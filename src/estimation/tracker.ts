@@ -7,9 +7,11 @@ import type { Observation } from '../models/measurement.js';
 import type { Motion } from '../models/motion.js';
 import type { AllReduce } from './all-reduce.js';
 import { Belief, type Hypothesis, MOST_HYPOTHESES } from './belief.js';
+import { Blocks } from './blocks.js';
 import { Calibration } from './calibration.js';
 import type { Site } from './channel.js';
 import type { EstimationContext } from './context.js';
+import { type Evidence, Regression } from './evidence.js';
 import type { Situation } from './linearise.js';
 import { NoiseLearner } from './noise-learner.js';
 import type { Digest } from './residual-window.js';
@@ -22,7 +24,9 @@ export const LONG_SUM_EFFORT = 2;
 
 export class Tracker {
   readonly belief: Belief;
+  readonly blocks: Blocks;
   step = 0;
+  private slot = 0;
   readonly noise: NoiseLearner;
   private readonly most: number;
 
@@ -33,6 +37,7 @@ export class Tracker {
     private readonly motion: Motion,
   ) {
     const { area, field, prior, sources } = context;
+    this.blocks = new Blocks(context.dimensions, context.learning.blocks);
     // No reading tells sources apart, so another order of them is no rival.
     this.most = sources > 1 ? 1 : MOST_HYPOTHESES;
     this.belief = new Belief(this.newHypothesis(prior, this.newCalibration()), field, area, this.most);
@@ -44,47 +49,79 @@ export class Tracker {
   }
 
   get squaredSpeed(): number {
-    const velocity = this.motion.linear?.velocity ? this.belief.lead.state.mean.slice(this.context.dimensions) : [];
-    return dot(velocity, velocity) / this.context.sources;
+    const { dimensions, sources } = this.context;
+    const velocity = this.motion.linear?.velocity ? this.belief.lead.state.mean.slice(dimensions, 2 * dimensions) : [];
+    return dot(velocity, velocity) / sources;
   }
 
   /** Takes a step's readings, and moves every hypothesis on to it. */
   predict(observations: readonly Observation[], step: number): void {
-    this.step = step;
+    [this.step, this.slot] = [step, 0];
     for (const [s, sensor] of this.sensors.entries()) sensor.read(observations[s], step);
     for (const each of this.belief.hypotheses) each.state = this.motion.predict(each.state, this.context.random);
   }
 
   /** Ends with the lead's tally. With no track, the sensors only count who hears the target. */
   *update(hasTrack: boolean): Exchange<Tally> {
-    const { belief, context, sensors, step } = this;
+    for (;;) {
+      const tally = yield* this.updateSlot(hasTrack);
+      if (!((tally.waiting ?? 0) > 0.5)) return tally;
+      this.review();
+      this.slot++;
+      for (const sensor of this.sensors) sensor.read(sensor.observation, this.step, this.slot);
+    }
+  }
+
+  private *updateSlot(hasTrack: boolean): Exchange<Tally> {
+    const { belief, blocks, context, sensors } = this;
     const { hypotheses } = belief;
     const situations = hypotheses.map((each) => this.situationOf(each));
     // Sources are far from linear in their readings, so even a usual step is damped.
     const isDamped = context.sources > 1 && hasTrack;
+    const priors = hypotheses.map(({ state }) => blocks.priorOf(state));
     const fits = yield* update(this.network, {
       phase: 'fusion',
-      priors: hypotheses.map(({ state }) => marginal(state, context.dimensions)),
+      priors,
+      blocks,
+      fieldMetres: context.learning.fieldMetres,
       slots: this.most,
       dampings: isDamped ? dampingsOf(DAMPED_PASSES - 1) : undefined,
       effort: isDamped ? LONG_SUM_EFFORT : 1,
       addFactor: (h, around, damping, into) => {
-        if (!hasTrack) return { heard: sensors.filter((sensor) => sensor.hears(step)).length, suspects: 0, score: 0 };
+        if (!hasTrack)
+          return { heard: sensors.filter((sensor) => sensor.offers(situations[h])).length, suspects: 0, score: 0 };
         const tally = this.addFactors(hypotheses[h].sites, around, situations[h], damping, into);
         if (hypotheses.length === 1) tally.score = 0;
         return tally;
       },
     });
-    for (const [h, each] of hypotheses.entries()) each.state = withPosition(each.state, fits[h].posterior);
+    for (const [h, each] of hypotheses.entries()) {
+      [each.prior, each.fit] = [priors[h], fits[h].posterior];
+      each.state = withPosition(each.state, marginal(each.fit, blocks.tracked));
+    }
     belief.observe(fits.map(({ score }) => score));
     return fits[hypotheses.indexOf(belief.lead)];
+  }
+
+  /** The last update of the lead, for particles to repeat: the prediction of the position, and each sensor's evidence. */
+  forParticles(): { predicted: Gaussian; evidence: Evidence[] } {
+    const { lead } = this.belief;
+    const [situation, fit] = [this.situationOf(lead), this.fitOf(lead)];
+    const regression = new Regression(fit, this.blocks.dimensions);
+    const evidence = this.sensors.map((sensor, s) => sensor.evidence(lead.sites[s], situation, regression));
+    return { predicted: regression.along(lead.prior ?? fit), evidence };
+  }
+
+  /** Over all blocks. The state may have been moved since the last update. */
+  private fitOf({ fit, state }: Hypothesis): Gaussian {
+    return fit ? withPosition(fit, marginal(state, this.blocks.tracked)) : this.blocks.priorOf(state);
   }
 
   /** Every sensor holds its readings against every hypothesis, and reports on the lead. */
   review(): SensorReport[] {
     const [reports] = this.belief.hypotheses.map((each, h) => {
-      const [position, situation] = [marginal(each.state, this.context.dimensions), this.situationOf(each)];
-      return this.sensors.map((sensor, s) => sensor.review(each.sites[s], position, situation, h === 0));
+      const [fit, situation] = [this.fitOf(each), this.situationOf(each)];
+      return this.sensors.map((sensor, s) => sensor.review(each.sites[s], fit, situation, h === 0));
     });
     return reports;
   }
@@ -93,11 +130,9 @@ export class Tracker {
   *calibrate(): Exchange<Vector> {
     const { belief, context, network, noise } = this;
     const windows = belief.hypotheses.flatMap(({ calibration, sites, state }) => {
-      const digests = new Map<LearnedModel, Digest>();
-      for (const [s, model] of calibration?.models.entries() ?? []) {
-        const digest = sites[s][0].window.take(model);
-        if (digest) digests.set(model, digest);
-      }
+      const digests = new Map<LearnedModel, Digest[]>(
+        calibration?.models.map((model, s) => [model, sites[s].flatMap(({ window }) => window.take(model) ?? [])]),
+      );
       return calibration ? { calibration, digests, position: state.mean.slice(0, context.dimensions) } : [];
     });
     yield* noise.learn(windows[0].calibration.models, windows[0].digests);
@@ -108,7 +143,8 @@ export class Tracker {
       slots: this.most,
       isLinear: true,
       addFactor(h, _around, _damping, into) {
-        for (const { slopes, value, weight } of updates[h].equations) addEquation(into, slopes, value, weight);
+        for (const { slopes, values } of updates[h].equations)
+          for (const [i, value] of values.entries()) addEquation(into, slopes[i], value, 1);
         return { heard: updates[h].equations.length, suspects: 0, score: 0 };
       },
     });
@@ -128,13 +164,21 @@ export class Tracker {
   situationOf({ state, calibration }: Hypothesis): Situation {
     const { dimensions, motionSettings } = this.context;
     // Nothing is assumed of the rest of a user's state. Where nothing is learned, a reading is of its step's middle.
-    const velocity = this.motion.linear?.velocity && calibration ? tail(state, dimensions) : undefined;
-    const { stepSeconds } = motionSettings;
-    return { dimensions, step: this.step, stepSeconds, velocity, levelVariance: calibration?.levelVariance };
+    const velocity =
+      this.motion.linear?.velocity && calibration ? tail(marginal(state, 2 * dimensions), dimensions) : undefined;
+    const { blocks, slot, step } = this;
+    return {
+      blocks,
+      step,
+      slot,
+      stepSeconds: motionSettings.stepSeconds,
+      velocity,
+      levelVariance: calibration?.levelVariance,
+    };
   }
 
   addFactors(sites: Site[][], around: Gaussian, situation: Situation, damping: number, into: Float64Array): Tally {
-    const tally = { heard: 0, suspects: 0, score: 0 };
+    const tally: Tally = { heard: 0, suspects: 0, score: 0 };
     for (const [s, sensor] of this.sensors.entries())
       sensor.addFactor(sites[s], around, situation, damping, into, tally);
     return tally;
@@ -145,7 +189,7 @@ export class Tracker {
     const { squaredSpeed } = this;
     return withRest(
       position,
-      this.motion.restVariances.map((variance) => variance + squaredSpeed),
+      this.motion.restVariances.map((variance, i) => variance + (i < position.mean.length ? squaredSpeed : 0)),
     );
   }
 

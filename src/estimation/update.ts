@@ -2,10 +2,20 @@
 // A step, a search and a calibration differ only in their priors and in the factors that the sensors give.
 
 import type { Exchange } from '../consensus/exchange.js';
-import { type Gaussian, mahalanobis, pack, packedSize, toGaussian, toInformation, unpack } from '../math/gaussian.js';
-import type { Vector } from '../math/matrix.js';
+import {
+  type Gaussian,
+  mahalanobis,
+  marginal,
+  pack,
+  packedSize,
+  toGaussian,
+  toInformation,
+  unpack,
+} from '../math/gaussian.js';
+import { trace, type Vector } from '../math/matrix.js';
 import type { AllReduce } from './all-reduce.js';
-import { GATE, LADDER_RATIO } from './scales.js';
+import type { Blocks } from './blocks.js';
+import { GATE, LADDER_RATIO, SHORT_MEMORY } from './scales.js';
 
 /** From a rough guess, this many damped passes bring the damping under a twentieth. */
 export const DAMPED_PASSES = 4;
@@ -20,8 +30,9 @@ export interface Votes {
 export interface Tally extends Votes {
   /** The log-likelihood of the readings, or 0 where nothing is compared. */
   score: number;
+  /** Where there are pings: the sensors that have heard a later one in this step. */
+  waiting?: number;
 }
-const TALLIES = 3;
 
 export interface Fit extends Tally {
   posterior: Gaussian;
@@ -38,6 +49,9 @@ export interface Problem {
   /** The factors do not depend on where they are linearised, so no further pass could help. */
   isLinear?: boolean;
   effort?: number;
+  /** What the priors are over, and the field's diagonal. Only a ping's time needs them. */
+  blocks?: Blocks;
+  fieldMetres?: number;
   /** Adds this sensor's Gaussian factor for one hypothesis, linearised over `around`, to a packed information form. */
   addFactor(hypothesis: number, around: Gaussian, damping: number, into: Float64Array): Tally;
 }
@@ -48,43 +62,77 @@ export function dampingsOf(passes: number): number[] {
 }
 
 /**
- * Passes go on while an answer lies outside the gate round where it was linearised, up to two more than a search damps.
+ * Where sums are exact, passes go on while an answer lies outside the gate round where it was linearised, up to two more
+ * than a search damps.
  * A fit's `score` is the logarithm of its likelihood and its prior at their peak.
  */
 export function* update(network: AllReduce, problem: Problem): Exchange<Fit[]> {
-  const { phase, priors, slots, dampings = [], isLinear, effort } = problem;
+  const { phase, priors, slots, isLinear, effort, blocks } = problem;
   const dimensions = priors[0].mean.length;
   const size = packedSize(dimensions);
-  const stride = size + TALLIES;
-  const shortLengths = [0, size, size + 1, size + 2];
+  const tallies = blocks?.at.ping ? 4 : 3;
+  const stride = size + tallies;
+  const shortLengths = [0];
+  for (let sent = 0; sent < tallies; sent++) shortLengths.push(size + sent);
   for (let h = 1; h < slots; h++) shortLengths.push(h * stride);
   const common = new Float64Array(slots * stride);
   for (const [h, prior] of priors.entries()) common.set(pack(toInformation(prior)), h * stride);
 
+  let { dampings = [] } = problem;
   let arounds = priors;
-  for (let pass = 0; ; pass++) {
+  for (let pass = 0, repeats = 0; ; pass++) {
     const values = new Float64Array(common.length);
     for (const [h, around] of arounds.entries()) {
       const into = h === 0 ? values : values.subarray(h * stride);
-      const { heard, suspects, score } = problem.addFactor(h, around, dampings[pass] ?? 0, into);
+      const { heard, suspects, score, waiting } = problem.addFactor(h, around, dampings[pass] ?? 0, into);
       into[size] = heard;
       into[size + 1] = suspects;
       into[size + 2] = score;
+      if (waiting) into[size + 3] = waiting;
     }
     const sum = yield* network.sum({ phase, values, shortLengths, common }, effort);
     let isSettled = pass >= dampings.length;
     const fits = arounds.map((around, h): Fit => {
       const posterior = toGaussian(unpack(sum, dimensions, h * stride));
       const at = h * stride + size;
-      const move = isLinear ? 0 : mahalanobis(posterior, around.mean);
-      isSettled &&= move < GATE;
+      isSettled &&= isLinear || mahalanobis(posterior, around.mean, blocks?.curved) < GATE;
       // The sensors scored the place that they linearised about. From there to the peak, the logarithm is a parabola.
-      const score = sum[at + 2] && sum[at + 2] + (move - mahalanobis(priors[h], around.mean)) / 2;
-      return { posterior, heard: sum[at], suspects: sum[at + 1], score };
+      const rise = (): number => (mahalanobis(posterior, around.mean) - mahalanobis(priors[h], around.mean)) / 2;
+      const score = sum[at + 2] && !blocks?.awaitsPing(around) ? sum[at + 2] + rise() : 0;
+      return { posterior, heard: sum[at], suspects: sum[at + 1], score, waiting: tallies > 3 ? sum[at + 3] : 0 };
     });
-    if (isSettled || pass > Math.max(DAMPED_PASSES, dampings.length)) return fits;
-    arounds = fits.map(({ posterior }) => posterior);
+    if (!network.isExact) {
+      // Sensors whose sums differ could not agree on another pass, and one that went on alone would count only itself.
+      if (pass === dampings.length + (blocks?.at.ping ? 1 : 0)) return fits;
+    } else if (
+      repeats < SHORT_MEMORY &&
+      blocks &&
+      needsRepeat(problem, blocks, arounds[0], fits[0].posterior, isSettled)
+    ) {
+      if (dampings.length === 0 && mahalanobis(priors[0], fits[0].posterior.mean, blocks.tracked) > GATE)
+        dampings = dampingsOf(DAMPED_PASSES);
+      [pass, repeats] = [pass - 1, repeats + 1];
+    } else if (isSettled || pass > Math.max(DAMPED_PASSES, dampings.length)) return fits;
+    arounds = fits.map((fit) => fit.posterior);
   }
+}
+
+/**
+ * The pass that first finds a ping's time can neither weigh arrivals nor score them. One that is far off misleads it,
+ * and damped passes then take a while to narrow the time down.
+ */
+function needsRepeat(
+  problem: Problem,
+  blocks: Blocks,
+  around: Gaussian,
+  posterior: Gaussian,
+  isSettled: boolean,
+): boolean {
+  const { ping } = blocks.at;
+  if (!ping || blocks.awaitsPing(posterior)) return false;
+  if (blocks.awaitsPing(around)) return !isSettled || problem.priors.length > 1;
+  const reach = trace(marginal(posterior, blocks.dimensions).covariance) + (problem.fieldMetres ?? 0) ** 2;
+  return posterior.covariance[ping][ping] > GATE * reach;
 }
 
 /** Adds to a packed information form the news that slopes · x is `value`, with that weight. */

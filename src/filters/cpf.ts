@@ -18,7 +18,7 @@ export const cpf: FilterKind = {
       *step(observation, step) {
         const known: Records = new Map([[network.around.index, toRecord(context, observation)]]);
         if (network.around.tree) yield* gather(network.around.tree, relay, known, step);
-        return fusion?.step(known, step);
+        return fusion?.step(known, observation, step);
       },
     };
   },

@@ -15,7 +15,7 @@ export const flooding: FilterKind = {
     return {
       *step(observation, step) {
         const records = yield* flood(relay, context.network.around, toRecord(context, observation));
-        return fusion.step(records, step);
+        return fusion.step(records, observation, step);
       },
     };
   },

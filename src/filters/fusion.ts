@@ -1,9 +1,11 @@
 import type { Exchange } from '../consensus/exchange.js';
 import type { Records, Relay } from '../consensus/relay.js';
 import { localAllReduce } from '../estimation/all-reduce.js';
-import type { Evidence } from '../estimation/sensor.js';
+import type { Evidence } from '../estimation/evidence.js';
 import { addInformation, type Gaussian, toGaussian, toInformation } from '../math/gaussian.js';
+import type { Vector } from '../math/matrix.js';
 import type { Observation } from '../models/measurement.js';
+import { MEASUREMENTS } from '../models/table.js';
 import type { Estimate, Everyone, FilterContext } from './filter.js';
 import { LocalFilter } from './local-filter.js';
 import { gaussianUpdate } from './proposal.js';
@@ -13,9 +15,18 @@ export function readingsRelay({ network }: FilterContext): Relay {
   return { phase: 'readings', sensorCount: network.sensorCount };
 }
 
-/** How raw readings travel: one after another, behind the sensor's position if sensors move. */
-export function toRecord({ moving }: FilterContext, { readings, position }: Observation): Float64Array {
-  return Float64Array.from([...(moving && readings.length > 0 ? position : []), ...readings.flat()]);
+/**
+ * How raw readings travel: one after another, behind the sensor's position if sensors move. Each is followed by its delay
+ * where that matters, and by where its reference is if that moves.
+ */
+export function toRecord({ learning, moving }: FilterContext, observation: Observation): Float64Array {
+  const { readings, position, delays, references } = observation;
+  const rows = readings.flatMap((reading, i) => [
+    ...reading,
+    ...(learning.isTimed ? [delays?.[i] ?? 0] : []),
+    ...(moving && references ? references[i] : []),
+  ]);
+  return Float64Array.from([...(moving && readings.length > 0 ? position : []), ...rows]);
 }
 
 /** The centralised particle filter: the paper's steps, with every reading at hand in place of consensus. */
@@ -64,20 +75,28 @@ export class Fusion {
     );
   }
 
-  step(records: Records, step: number): Estimate | undefined {
-    const result = this.manager.step(this.observations(records), step).next();
+  /** `own` is what this sensor has of the step itself. */
+  step(records: Records, own: Observation, step: number): Estimate | undefined {
+    const result = this.manager.step(this.observations(records, own), step).next();
     return result.done ? result.value : undefined;
   }
 
   /** In the sensors' order, whatever order they arrived in. */
-  private observations(records: Records): Observation[] {
-    return this.everyone.map(({ position, readingSize }, origin) => {
+  private observations(records: Records, { odometry, time }: Observation): Observation[] {
+    const { everyone } = this;
+    const { learning, moving } = this.context;
+    return everyone.map(({ builtIn, position, readingSize }, origin) => {
       const values = [...(records.get(origin) ?? [])];
-      const place = this.context.moving && values.length > 0 ? values.splice(0, position.length) : position;
-      const readings: number[][] = [];
-      for (let i = 0; i + readingSize <= values.length; i += readingSize)
-        readings.push(values.slice(i, i + readingSize));
-      return { position: place, readings };
+      const placeOf = (home: Vector): Vector => (moving && values.length > 0 ? values.splice(0, home.length) : home);
+      const hasReferences = builtIn && MEASUREMENTS[builtIn.model].label === 'reference';
+      const [place, readings, delays, references] = [placeOf(position), [] as Vector[], [] as number[], [] as Vector[]];
+      while (values.length >= readingSize) {
+        const reading = values.splice(0, readingSize);
+        delays.push((learning.isTimed && values.shift()) || 0);
+        if (hasReferences) references.push(placeOf(everyone[reading[1]]?.position ?? position));
+        readings.push(reading);
+      }
+      return { position: place, readings, delays, references: hasReferences ? references : undefined, odometry, time };
     });
   }
 }

@@ -13,7 +13,7 @@ export function managed(kind: FilterKind, context: FilterContext): Filter {
 
 function coreOf(kind: FilterKind, context: FilterContext): Core | undefined {
   const { learning, sources } = context;
-  if (kind.isGaussian && (learning.calibrates || sources > 1)) return undefined;
+  if (kind.isGaussian && (learning.leads || sources > 1)) return undefined;
   // The filter keeps this one object, and the model behind it changes from step to step.
   let current = context.measurement;
   const measurement: Measurement = {
@@ -23,7 +23,7 @@ function coreOf(kind: FilterKind, context: FilterContext): Core | undefined {
       return current.additive;
     },
   };
-  const filter = kind.create(learning.calibrates ? { ...context, measurement } : context);
+  const filter = kind.create(learning.leads ? { ...context, measurement } : context);
   return {
     step([[model, seen]], step, suspicion) {
       current = model;

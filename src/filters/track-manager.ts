@@ -6,18 +6,20 @@ import { confined, leaningInwards } from '../estimation/area.js';
 import type { Hypothesis } from '../estimation/belief.js';
 import { Cadence } from '../estimation/cadence.js';
 import type { Member } from '../estimation/context.js';
+import type { Evidence } from '../estimation/evidence.js';
 import { DivergenceTest, type Doubt, IntegrityMonitor, quorumMargin } from '../estimation/integrity.js';
 import { MotionBank } from '../estimation/motion-bank.js';
 import { GATE, WINDOW_STEPS } from '../estimation/scales.js';
 import { Search } from '../estimation/search.js';
-import { type Evidence, Sensor } from '../estimation/sensor.js';
+import { Sensor } from '../estimation/sensor.js';
 import { Tracker } from '../estimation/tracker.js';
 import { TunedMotion } from '../estimation/tuned-motion.js';
 import type { Votes } from '../estimation/update.js';
 import { type Gaussian, mahalanobis, marginal, withPosition } from '../math/gaussian.js';
-import { add, addVectors, scale, trace } from '../math/matrix.js';
+import { add, addVectors, diagonal, scale, trace } from '../math/matrix.js';
 import { distanceOutside } from '../math/polygon.js';
 import type { Observation } from '../models/measurement.js';
+import { STILL } from '../models/motion.js';
 import { MOTIONS } from '../models/table.js';
 import { type Estimate, type FilterContext, isWide } from './filter.js';
 
@@ -60,7 +62,11 @@ export class TrackManager {
       MOTIONS[motionSettings.model].create({ ...motionSettings, sigma }),
     );
     this.bank = learning.motion ? new MotionBank(motionSettings, learning, prior) : undefined;
-    this.core = createCore({ ...context, motion: learning.motion ? this.motion : context.motion });
+    this.core = createCore(
+      learning.leads
+        ? { ...context, motion: STILL, prior: marginal(prior, dimensions) }
+        : { ...context, motion: learning.motion ? this.motion : context.motion },
+    );
     this.canSearch = !this.core || this.core.restart !== undefined;
     const sensors = members.map(
       (member) => new Sensor(member, context, member.index === context.index ? warn : () => {}),
@@ -76,24 +82,24 @@ export class TrackManager {
   *step(observations: readonly Observation[], step: number): Exchange<Estimate | undefined> {
     const { bank, context, core, tracker } = this;
     const { belief } = tracker;
-    const { calibrates } = context.learning;
-    const tracks = !core || calibrates || !this.hasTrack || belief.hypotheses.length > 1;
+    const { calibrates, leads } = context.learning;
+    const tracks = !core || leads || !this.hasTrack || belief.hypotheses.length > 1;
     if (core && !tracks && !this.reviews && !bank && !context.area)
       return yield* this.filterAlone(core, observations, step);
 
     if (bank) this.motion.tune(bank.sigma);
     tracker.predict(observations, step);
-    if (calibrates) this.giveUpIfAdrift(step);
+    if (leads) this.giveUpIfAdrift(step);
     this.widenIfSlipping();
     const { lead } = belief;
     const predicted = lead.state;
     let tally: Votes | undefined = tracks ? yield* tracker.update(this.hasTrack) : undefined;
     const estimate = core && this.hasTrack ? yield* this.filter(core, step) : undefined;
-    if (estimate && !calibrates) lead.state = estimate.state;
+    if (estimate && !leads) lead.state = estimate.state;
     if (tally) this.heed(tally, predicted, step);
 
     const hadTrack = this.hasTrack;
-    const suspects = (calibrates || !core ? tally : estimate)?.suspects ?? 0;
+    const suspects = (leads || !core ? tally : estimate)?.suspects ?? 0;
     const searches = this.canSearch && (hadTrack ? this.isSearchDue(suspects, step) : (tally?.heard ?? 0) > 0.5);
     if (searches) tally = (yield* this.find(suspects, step)) ?? tally;
     if (belief.lead === lead) bank?.learn(predicted, lead.state, lead.calibration?.wandering);
@@ -121,20 +127,33 @@ export class TrackManager {
 
   private filter(core: Core, step: number): Exchange<Estimate | undefined> {
     const { belief, sensors } = this.tracker;
-    const { sites, state } = belief.lead;
-    const [situation, position] = [this.tracker.situationOf(belief.lead), state.mean.slice(0, this.context.dimensions)];
-    const evidence = sensors.map((sensor, s) => sensor.evidence(sites[s], situation, position));
-    const suspicion = sensors[0].hears(step) ? Math.max(0, ...sites[0].map((site) => site.suspicion)) : 0;
+    if (this.context.learning.leads) {
+      const { predicted, evidence } = this.tracker.forParticles();
+      core.restart?.(predicted, false);
+      return core.step(evidence, step, 0);
+    }
+    const evidence = sensors.map(({ measurement, observation }): Evidence => [measurement, observation]);
+    const suspicion = sensors[0].hears(step) ? Math.max(0, ...belief.lead.sites[0].map((site) => site.suspicion)) : 0;
     return core.step(evidence, step, suspicion);
   }
 
-  /** A track that is losing the vote may only have lagged, so it widens, up to about its lasting error. */
+  /**
+   * A track that is losing the vote may only have lagged, so it widens, up to about its lasting error. Readings of the
+   * velocity also see a sudden turn at once, which no widening of a narrow track would catch up with.
+   */
   private widenIfSlipping(): void {
-    const { lead } = this.tracker.belief;
+    const { context, tracker } = this;
+    const { lead } = tracker.belief;
     const { calibration, state } = lead;
-    if (!calibration || !(this.monitor.isSlipping || this.divergence.isRising)) return;
-    const isNarrow = trace(marginal(state, this.context.dimensions).covariance) < 2 * trace(calibration.lasting);
-    if (isNarrow) lead.state = { mean: state.mean, covariance: scale(state.covariance, 2) };
+    if (!(this.monitor.isSlipping || this.divergence.isRising)) return;
+    const position = marginal(state, context.dimensions);
+    if (calibration && trace(position.covariance) < 2 * trace(calibration.lasting))
+      lead.state = { mean: state.mean, covariance: scale(state.covariance, 2) };
+    if (!tracker.blocks.at.velocity || context.learning.isTimed) return;
+    const turn = state.mean.map((_, i) =>
+      i >= context.dimensions && i < tracker.blocks.tracked ? tracker.squaredSpeed : 0,
+    );
+    lead.state = { mean: state.mean, covariance: add(lead.state.covariance, diagonal(turn)) };
   }
 
   private giveUpIfAdrift(step: number): void {
@@ -149,14 +168,14 @@ export class TrackManager {
   /** Takes what the step's sum says of the track itself. */
   private heed({ heard, suspects }: Votes, predicted: Gaussian, step: number): void {
     const { context, fix, tracker } = this;
-    const { dimensions, learning, prior, rejoins } = context;
+    const { learning, prior, rejoins } = context;
     const { calibration, state } = tracker.belief.lead;
     // A sensor that joins late is handed the others' track by the sum.
     if (rejoins && !fix && 2 * trace(state.covariance) < trace(predicted.covariance)) this.hasTrack = true;
-    if (!learning.calibrates || !this.hasTrack) return;
+    if (!learning.leads || !this.hasTrack) return;
     // With its exponent learned, such a signal fits most sensors of almost any other kind of reading.
     const votes = learning.isRelative ? 2 * suspects : suspects;
-    if (heard > dimensions - 0.5) this.monitor.count(quorumMargin(heard, votes, dimensions));
+    if (heard > learning.fixes - 0.5) this.monitor.count(quorumMargin(heard, votes, learning.fixes));
     // While the sensors are still taking their first turns, a fix from a few of them is only a guess.
     if (fix && step < fix.step + WINDOW_STEPS / 2 && heard > 1.5 * fix.heard) {
       if (fix.isFirst) tracker.forget(prior, tracker.newCalibration());
@@ -218,30 +237,30 @@ export class TrackManager {
       for (const each of hypotheses) move(each, (position) => leaningInwards(position, field));
   }
 
-  /** A particle filter gives the answer while it is with the tracker, whose state it then goes on from. */
+  /** A particle filter gives the answer while it is with the tracker. */
   private answer(estimate: Estimate | undefined, searched: boolean): Pick<Estimate, 'state' | 'position'> {
     const { context, core, tracker } = this;
     const { state } = tracker.belief.lead;
-    const position = context.learning.calibrates ? tracker.position : undefined;
+    const position = context.learning.leads ? tracker.position : undefined;
     const mean = estimate?.state.mean.slice(0, context.dimensions) ?? [];
     const isOutside = context.area !== undefined && estimate && distanceOutside(context.area, mean) > 0;
-    if (state !== estimate?.state) core?.restart?.(state, searched);
+    if (!position && state !== estimate?.state) core?.restart?.(state, searched);
     if (estimate && position && !searched && !isOutside && 2 * mahalanobis(position, mean) < GATE) {
       const offset = addVectors(mean, position.mean, -1);
       const covariance = add(
         position.covariance,
         offset.map((a) => offset.map((b) => a * b)),
       );
-      return { state: estimate.state, position: { mean, covariance } };
+      return { state: withPosition(state, estimate.state), position: { mean, covariance } };
     }
     return { state, position };
   }
 
   private doubt(predicted: Gaussian, tally: Votes | undefined, step: number): Doubt | undefined {
     const { context, monitor, search, tracker } = this;
-    const { dimensions, learning } = context;
+    const { learning } = context;
     const { belief } = tracker;
-    const isHeard = learning.calibrates ? (tally?.heard ?? 0) > dimensions - 0.5 : this.voteAlone(predicted, step);
+    const isHeard = learning.leads ? (tally?.heard ?? 0) > learning.fixes - 0.5 : this.voteAlone(predicted, step);
     return monitor.doubt({
       isCoasting: !this.hasTrack || !isHeard || belief.isAdrift(belief.lead.state),
       isPlausible: belief.lead.calibration?.isPlausible ?? true,

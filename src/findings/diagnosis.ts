@@ -83,7 +83,8 @@ export class Diagnosis {
     // A track that is often wrong can blame no one sensor.
     const blames = !sigma && cause?.kind !== 'units' && doubted <= BAD_RECORD * steps;
     // Among fewer, leaving out any one of them makes the rest agree.
-    const canOutvote = quorumMargin(statistics.filter((sensor) => sensor.steps > 0).length, 1, shared.dimensions) > 0;
+    const canOutvote =
+      quorumMargin(statistics.filter((sensor) => sensor.steps > 0).length, 1, shared.learning.fixes) > 0;
     const { calibrates } = shared.learning;
     const findings: Array<Finding | undefined | false> = [
       ...(this.recorded?.findings ?? []),

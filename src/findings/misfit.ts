@@ -45,10 +45,11 @@ export function sigmaFinding(symptoms: Symptoms): Finding | undefined {
   );
   const sigma = median(held.map(({ parameters }) => parameters.sigma));
   const scatter = median(held.map(({ jitter }) => jitter.quantile(0.5) / MEDIAN_CHANGE));
-  const { unit, usualSigma } = MEASUREMENTS[symptoms.model];
+  const { perMetre, unit, usualSigma } = MEASUREMENTS[symptoms.model];
+  const usual =
+    usualSigma(symptoms.fieldMetres, typicalOf(symptoms)) * (perMetre?.(symptoms.sensors[0].parameters) ?? 1);
   // More than a sound device has is a misfit of another kind.
-  if (!(scatter > MOST_UNDERSTATEMENT * sigma) || scatter > usualSigma(symptoms.fieldMetres, typicalOf(symptoms)))
-    return undefined;
+  if (!(scatter > MOST_UNDERSTATEMENT * sigma) || scatter > usual) return undefined;
   const seen = `measurement.sigma is ${rounded(sigma)}, but the readings scatter by about ${rounded(scatter)}${unit}`;
   return finding('model', `${seen}. Raise it, or leave it out so that it is learned.`);
 }

@@ -90,12 +90,12 @@ export function withPosition(state: Gaussian, position: Gaussian): Gaussian {
   };
 }
 
-/** The squared Mahalanobis distance of a point from the mean. */
-export function mahalanobis({ mean, covariance }: Gaussian, point: Vector): number {
+/** The squared Mahalanobis distance of a point from the mean, or that of only their first so many components. */
+export function mahalanobis({ mean, covariance }: Gaussian, point: Vector, components = point.length): number {
   const root = cholesky(covariance);
   const white = addVectors(point, mean, -1);
   let sum = 0;
-  for (let i = 0; i < white.length; i++) {
+  for (let i = 0; i < components; i++) {
     for (let k = 0; k < i; k++) white[i] -= root[i][k] * white[k];
     white[i] /= root[i][i];
     sum += white[i] * white[i];

@@ -42,6 +42,8 @@ export interface Circumstances {
   time?: number;
   velocity?: Vector;
   reference?: Vector;
+  /** Which of the reading's values is meant, if only one is. */
+  component?: number;
 }
 
 /** Only some of its readings, chosen by their place in it. */

@@ -17,6 +17,9 @@ export interface Motion {
   linear?: LinearMotion;
 }
 
+/** For a filter that is handed each step's prediction. */
+export const STILL: Motion = { restVariances: [], advance() {}, predict: (state) => state };
+
 /** A random walk, or with a `velocity` a constant one, and its noise. */
 export interface LinearMotion {
   velocity: boolean;

@@ -1,13 +1,24 @@
-import type { Vector } from '../math/matrix.js';
+import { identity, scale, type Vector } from '../math/matrix.js';
 import type { Points } from '../math/points.js';
 import type { Random } from '../math/random.js';
-import type { AdditiveNoise, Measurement, ModelParameters, Observation, Reading, ScalarModel } from './measurement.js';
+import type {
+  AdditiveNoise,
+  Circumstances,
+  Formula,
+  Measurement,
+  ModelParameters,
+  Observation,
+  Reading,
+  ScalarModel,
+} from './measurement.js';
 
 /** A wild reading is off by a Cauchy variable of this many sigmas, which needs no unit and rules out no value. */
 const WILD_SIGMAS = 20;
 /** Residuals are capped here, in sigmas, so that no square overflows even in float32. */
 const MOST_SIGMAS = 1e12;
 const TURN = 2 * Math.PI;
+
+const DISTANCE: Formula = (_dx, _dy, squared) => Math.sqrt(squared);
 
 function wrapAngle(angle: number): number {
   return angle - TURN * Math.round(angle / TURN);
@@ -43,29 +54,37 @@ export function trustIn(residual: number, variance: number, sigma: number, outli
 /** A built-in model with Gaussian noise and a share of wild readings. */
 export class ScalarMeasurement implements Measurement {
   readonly additive: AdditiveNoise;
-  private readonly formula: ReturnType<ScalarModel['formula']>;
+  readonly usesVelocity: boolean | undefined;
+  /** One for each value of a reading. */
+  private readonly formulas: Formula[];
+  private readonly most: number;
   private readonly circular: boolean;
   private readonly sigma: number;
   private readonly outliers: number;
   private readonly height: number | undefined;
 
   constructor(model: ScalarModel, parameters: ModelParameters) {
-    this.formula = model.formula(parameters);
+    this.formulas = [model.formula(parameters), ...(parameters.elevation && model.second ? [model.second] : [])];
+    this.usesVelocity = model.usesVelocity;
+    // Until its ping's time is known, an arrival is as far from what is expected as the clock happens to stand.
+    this.most = model.label === 'ping' ? Number.POSITIVE_INFINITY : MOST_SIGMAS * parameters.sigma;
     this.circular = model.circular ?? false;
     this.sigma = parameters.sigma;
     this.outliers = parameters.outliers ?? 0;
     this.height = parameters.height;
     this.additive = {
-      expected: (target, sensor) => [this.expected(target, sensor)],
-      covariance: [[this.sigma * this.sigma]],
-      difference: (a, b) => [this.residual(a[0], b[0])],
+      expected: (target, sensor, given) =>
+        this.formulas.map((formula) => this.evaluate(formula, target, sensor, given)),
+      covariance: scale(identity(this.formulas.length), this.sigma * this.sigma),
+      difference: (a, b) => this.formulas.map((_, i) => this.residual(a[i], b[i])),
       trust:
         this.outliers > 0 ? (residual, variance) => trustIn(residual, variance, this.sigma, this.outliers) : undefined,
     };
   }
 
+  /** Only for a reading that depends on the position alone. */
   addLogLikelihood(into: Float64Array, targets: Points, { readings, position }: Observation): void {
-    const { circular, formula, sigma, outliers } = this;
+    const { circular, formulas, most, sigma, outliers } = this;
     const xs = targets[0];
     const ys = targets[1];
     const zs = targets.length > 2 ? targets[2] : undefined;
@@ -73,9 +92,9 @@ export class ScalarMeasurement implements Measurement {
     const y = position[1];
     const rise = this.rise(position);
     const factor = -0.5 / (sigma * sigma);
-    const most = MOST_SIGMAS * sigma;
-    for (let i = 0; i < readings.length; i++) {
-      const value = readings[i][0];
+    for (let i = 0; i < readings.length * formulas.length; i++) {
+      const formula = formulas[i % formulas.length];
+      const value = readings[Math.floor(i / formulas.length)][i % formulas.length];
       for (let j = 0; j < into.length; j++) {
         const dx = xs[j] - x;
         const dy = ys[j] - y;
@@ -88,19 +107,26 @@ export class ScalarMeasurement implements Measurement {
     }
   }
 
-  sample(target: Vector, sensor: Vector, random: Random): Reading {
-    const wild = this.outliers > 0 && random.uniform() < this.outliers;
-    const sigmas = wild ? WILD_SIGMAS * Math.tan(Math.PI * (random.uniform() - 0.5)) : random.normal();
-    const value = this.expected(target, sensor) + this.sigma * sigmas;
-    return [this.circular ? wrapAngle(value) : value];
+  sample(target: Vector, sensor: Vector, random: Random, given?: Circumstances): Reading {
+    return this.additive.expected(target, sensor, given).map((expected) => {
+      const wild = this.outliers > 0 && random.uniform() < this.outliers;
+      const sigmas = wild ? WILD_SIGMAS * Math.tan(Math.PI * (random.uniform() - 0.5)) : random.normal();
+      const value = expected + this.sigma * sigmas;
+      return this.circular ? wrapAngle(value) : value;
+    });
   }
 
-  /** The reading before noise. */
-  expected(target: Vector, sensor: Vector): number {
+  /** One value before noise. */
+  expected(target: Vector, sensor: Vector, given?: Circumstances): number {
+    return this.evaluate(this.formulas[given?.component ?? 0], target, sensor, given);
+  }
+
+  private evaluate(formula: Formula, target: Vector, sensor: Vector, given?: Circumstances): number {
     const dx = target[0] - sensor[0];
     const dy = target[1] - sensor[1];
     const dz = target.length > 2 ? target[2] - sensor[2] : this.rise(sensor);
-    return this.formula(dx, dy, dx * dx + dy * dy + dz * dz, dz);
+    const value = formula(dx, dy, dx * dx + dy * dy + dz * dz, dz, given?.velocity);
+    return given?.reference ? value - this.evaluate(DISTANCE, target, given.reference) : value;
   }
 
   /** How far above the sensor a target in the plane is. */
@@ -110,6 +136,6 @@ export class ScalarMeasurement implements Measurement {
 
   /** a − b, the short way round for angles. */
   residual(a: number, b: number): number {
-    return bounded(a - b, this.circular, MOST_SIGMAS * this.sigma);
+    return bounded(a - b, this.circular, this.most);
   }
 }

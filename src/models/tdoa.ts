@@ -1,4 +1,5 @@
 import type { ScalarModel } from './measurement.js';
+import { range } from './range.js';
 import { toa } from './toa.js';
 
 /** A distance, less that to the reading's reference. `sigma` is the noise of one of the two. */
@@ -10,7 +11,7 @@ export const tdoa: ScalarModel = {
   unknowns: [{ key: 'bias', mean: 0, spread: 0.2 }],
   ownSpread: toa.ownSpread,
   usualSigma: toa.usualSigma,
-  jumpSpread: () => 0,
+  jumpSpread: range.jumpSpread,
   formula:
     ({ bias }) =>
     (_dx, _dy, squared) =>

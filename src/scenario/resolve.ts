@@ -28,13 +28,19 @@ export function filterTraits(name: string): Omit<FilterKind, 'create'> {
   return FILTERS[name] ?? USER_FILTER;
 }
 
+/** Nothing is assumed of a module's state. */
+export function hasVelocity({ motion }: Scenario): boolean {
+  return motion.model === 'auto' || motion.model === 'constant-velocity';
+}
+
 /** Fills the defaults that depend on other keys, and refuses keys that contradict each other. */
 export function resolveScenario(checked: CheckedScenario): Scenario {
   const { measurement, motion, prior, filter, consensus, recording } = checked;
   const learn = checked.learn ?? recording !== undefined;
   const learns = learn && filterTraits(filter.name).learns === true;
   const isPlain = !learns || motion.sigma !== undefined || filter.weights === 'ancestor';
-  const model = motion.model ?? (isPlain ? 'random-walk' : 'auto');
+  const needsVelocity = MEASUREMENTS[measurement.model]?.usesVelocity;
+  const model = motion.model ?? (isPlain && !needsVelocity ? 'random-walk' : 'auto');
   const learnsMotion = motion.sigma === undefined && (model === 'auto' || (learns && Object.hasOwn(MOTIONS, model)));
   // With several sources only the motion is learned.
   const defaults =

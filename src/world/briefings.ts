@@ -10,19 +10,16 @@ import { MOTIONS } from '../models/table.js';
 import type { Briefing, SensorSpec, SharedSettings } from '../peer/briefing.js';
 import { MOST_GLOBE_METRES } from '../readers/cells/positions.js';
 import { targetColumn } from '../scenario/recording-keys.js';
-import { filterTraits, PAPER_ROUNDS, RECORDED_VELOCITY_SIGMA, type Scenario } from '../scenario/resolve.js';
+import { filterTraits, hasVelocity, PAPER_ROUNDS, type Scenario } from '../scenario/resolve.js';
 import { type Box, type Layout, relativeTo } from './layout.js';
 import { asSource, targetArea } from './target.js';
-import { learningPlan } from './unknowns.js';
+import { learningPlan, usualSpeed } from './unknowns.js';
 
 /** A survey has every sensor store every link, which grows with the square of the network. */
 export const MOST_SURVEYED_SENSORS = 1024;
 /** A polynomial about the field's centre keeps its digits this far out, at the paper's degree. */
 const FIXED_FRAME_METRES = 100;
 
-/** A target whose motion is learned may cross the field in this time, though in no fewer steps than this. */
-const CROSSING_SECONDS = 20;
-const CROSSING_STEPS = 20;
 /** The paper's sensors are 10 m apart, and keep quiet within 1 m. */
 const GUARD_SHARE = 0.1;
 const MOST_GUARD_METRES = 1;
@@ -36,6 +33,7 @@ export function brief(
   layout: Layout,
   sensors: readonly SensorSpec[],
   monitors: boolean,
+  usesVelocity: boolean,
 ): Briefing[] {
   const { needs, allModelsAt } = filterTraits(scenario.filter.name);
   const surveys = needs.survey || (needs.sums && scenario.consensus.method === 'chebyshev');
@@ -43,7 +41,9 @@ export function brief(
     const key = needs.survey ? `filter.name ${scenario.filter.name}` : `consensus.method ${scenario.consensus.method}`;
     throw new InputError(`${key} takes at most ${MOST_SURVEYED_SENSORS} sensors: the network has ${sensors.length}`);
   }
-  const shared = sharedSettings(scenario, layout, learningPlan(scenario, layout, sensors, monitors));
+  const learning = learningPlan(scenario, layout, sensors, monitors, usesVelocity);
+  checkBlocks(scenario, learning);
+  const shared = sharedSettings(scenario, layout, learning);
   const centre = allModelsAt === 'centre' ? shapeOf(layout.links).centre : -1;
   return sensors.map((self, index) => ({
     shared,
@@ -56,6 +56,28 @@ export function brief(
     neighbours: layout.links[index],
     everyone: allModelsAt === 'every sensor' || index === centre ? sensors : undefined,
   }));
+}
+
+/** Refuses what cannot take readings that depend on more than the position. */
+function checkBlocks(scenario: Scenario, { blocks }: LearningPlan): void {
+  const { filter, motion, sources, wire } = scenario;
+  const need = blocks.includes('ping')
+    ? 'arrival times'
+    : blocks.includes('reference')
+      ? 'time differences'
+      : 'readings that depend on the velocity';
+  const obstacle = [
+    !filterTraits(filter.name).learns &&
+      `filter.name ${filter.name} cannot take ${need}. Use lean, lc-dpf, cpf or flooding`,
+    sources > 1 && `sources is ${sources}, but ${need} do not add up`,
+    blocks.includes('velocity') &&
+      !hasVelocity(scenario) &&
+      `motion.model ${motion.model} has no velocity for the readings to depend on. Use auto or constant-velocity`,
+    blocks.includes('ping') &&
+      wire.precision !== 'float64' &&
+      `wire.precision ${wire.precision} has too few digits for arrival times. Use float64`,
+  ].find(Boolean);
+  if (blocks.length > 0 && obstacle) throw new InputError(obstacle);
 }
 
 function sharedSettings(scenario: Scenario, layout: Layout, learning: LearningPlan): SharedSettings {
@@ -104,11 +126,6 @@ function sharedSettings(scenario: Scenario, layout: Layout, learning: LearningPl
       metropolisRounds: consensus.rounds === 'auto' ? usualRounds : consensus.rounds,
     },
   };
-}
-
-function usualSpeed(fieldMetres: number, stepSeconds: number): number {
-  const speed = Math.max(RECORDED_VELOCITY_SIGMA, fieldMetres / CROSSING_SECONDS);
-  return Math.min(speed, fieldMetres / (CROSSING_STEPS * stepSeconds));
 }
 
 function guardRadiusOf({ filter, measurement }: Scenario, { field: { low, high }, sensors }: Layout): number {

@@ -1,12 +1,13 @@
 // Which keys are held and which are learned, at each sensor and in common.
 
+import type { BlockName } from '../estimation/blocks.js';
 import type { LearningPlan } from '../estimation/plan.js';
 import { squaredDistance } from '../math/matrix.js';
-import type { ModelParameters, Unknown } from '../models/measurement.js';
+import type { ModelParameters, ScalarModel, Unknown } from '../models/measurement.js';
 import { defaultsOf, MEASUREMENTS } from '../models/table.js';
 import type { SensorSpec } from '../peer/briefing.js';
 import type { SensorRow } from '../readers/sensors.js';
-import { filterTraits, type Scenario } from '../scenario/resolve.js';
+import { filterTraits, hasVelocity, RECORDED_VELOCITY_SIGMA, type Scenario } from '../scenario/resolve.js';
 import type { Layout } from './layout.js';
 
 /** A tag is carried about this high. Sensors higher than any ceiling have their z above sea level. */
@@ -17,6 +18,16 @@ const USUAL_DROP_METRES = 2;
 const LEAST_DROP_METRES = 0.5;
 /** Among more sensors than this, their offsets hardly depend on each other, and a joint sum would be long. */
 const MOST_JOINT_OFFSETS = 8;
+
+/** A target whose motion is learned may cross the field in this time, though in no fewer steps, and no faster than an airliner. */
+const CROSSING_SECONDS = 20;
+const CROSSING_STEPS = 20;
+const MOST_SPEED = 250;
+
+export function usualSpeed(fieldMetres: number, stepSeconds: number): number {
+  const speed = Math.max(RECORDED_VELOCITY_SIGMA, fieldMetres / CROSSING_SECONDS);
+  return Math.min(speed, fieldMetres / (CROSSING_STEPS * stepSeconds), MOST_SPEED);
+}
 
 /** Only built-in models can be calibrated, and only if all sensors have one and a reading is of one target. */
 function calibrates({ learn, filter, measurement, sources }: Scenario, { sensors }: Layout): boolean {
@@ -55,17 +66,30 @@ export function learningPlan(
   layout: Layout,
   sensors: readonly SensorSpec[],
   monitors: boolean,
+  usesVelocity: boolean,
 ): LearningPlan {
   const { model } = scenario.measurement;
-  const isLearned = ({ key }: Unknown): boolean =>
-    sensors.some((spec) => spec.model === model && spec.learned.includes(key));
+  const isLearned = ({ key, spread }: Unknown): boolean =>
+    spread > 0 && sensors.some((spec) => spec.model === model && spec.learned.includes(key));
   const offset: Unknown | undefined = MEASUREMENTS[model]?.unknowns[0];
   const fieldMetres = Math.sqrt(squaredDistance(layout.field.low, layout.field.high));
   const hasOffsets = sensors.some((spec) => spec.learned.includes(MEASUREMENTS[spec.model]?.unknowns[0].key));
   const raised = sensors.filter(({ learned }) => learned.includes('height'));
+  const kind: ScalarModel | undefined = MEASUREMENTS[model];
+  const labels = new Set(sensors.flatMap((spec) => MEASUREMENTS[spec.model]?.label ?? []));
+  // All arrivals of a ping are off alike by the target's move since the step's middle, so that is no noise of each.
+  const move = ((scenario.recording?.step ?? 0) * usualSpeed(fieldMetres, scenario.recording?.step ?? 1)) / 2;
+  const isTimed = labels.has('ping') && hasVelocity(scenario) && move > MEASUREMENTS.toa.usualSigma(fieldMetres, 0);
+  const blocks: BlockName[] = [...labels, ...(usesVelocity || isTimed ? ['velocity' as const] : [])];
+  const leads = calibrates(scenario, layout) || blocks.length > 0;
+  const dimensions = scenario.sources * scenario.dimensions;
   return {
-    monitors: monitors || calibrates(scenario, layout),
+    monitors: monitors || leads,
     calibrates: calibrates(scenario, layout),
+    blocks,
+    isTimed,
+    leads,
+    fixes: dimensions + (kind?.usesVelocity ? dimensions : Number(kind?.label === 'ping')),
     model,
     common: [
       ...(MEASUREMENTS[model]?.unknowns.filter(isLearned) ?? []),

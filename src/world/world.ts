@@ -78,7 +78,8 @@ export async function deploy(
     return { ...spec, readingSize: readingSize ?? sampled() };
   });
   const ids = sensors.map(({ id }) => id);
-  const [briefings, faults] = [brief(scenario, layout, sensors, monitors), planFaults(scenario, layout)];
+  const usesVelocity = measurements.some((measurement) => measurement.usesVelocity);
+  const [briefings, faults] = [brief(scenario, layout, sensors, monitors, usesVelocity), planFaults(scenario, layout)];
   return { scenario, layout, ids, briefings, faults, modules, measurements };
 }
 

@@ -42,7 +42,7 @@ function digestsAt({ models }, place, changes = {}) {
       const calibrationJacobian = model.jacobian(place, SENSORS[i]);
       return [
         model,
-        { residual, expected, jacobian, calibrationJacobian, sigma: SIGMA, white: WHITE, soundness: 1, ...changes },
+        [{ residual, expected, jacobian, calibrationJacobian, sigma: SIGMA, white: WHITE, soundness: 1, ...changes }],
       ];
     }),
   );
@@ -51,13 +51,13 @@ function digestsAt({ models }, place, changes = {}) {
 function learn(calibration, place, errors = ERRORS) {
   const { prior, equations, conclude } = calibration.updateAt(place, digestsAt(calibration, place), errors);
   const sum = pack(toInformation(prior));
-  for (const { slopes, value, weight } of equations) addEquation(sum, slopes, value, weight);
+  for (const { slopes, values } of equations) addEquation(sum, slopes[0], values[0], 1);
   return conclude(toGaussian(unpack(sum, prior.mean.length)));
 }
 
 /** One solve for the track's error, the bias, the scale and all offsets. */
 function exact(offsetVariance) {
-  const digests = [...digestsAt(create(), PLACE).values()];
+  const digests = [...digestsAt(create(), PLACE).values()].flat();
   const H = new Matrix(
     digests.map(({ jacobian, calibrationJacobian: [bias, scale, own] }, i) => [
       ...jacobian,
@@ -121,8 +121,11 @@ test.each([0, 6])("a tour of the field finds the scale and each sensor's bias (%
 test('a window counts as far as the target has moved, and errors that last do not average out', () => {
   const calibration = create({ jointOffsets: 6 });
   learn(calibration, PLACE);
-  const weightAt = (place, changes = {}) =>
-    calibration.updateAt(place, digestsAt(calibration, place, changes), ERRORS).equations[0].weight * VARIANCE;
+  // A range's slope against the position has a length of 1.
+  const weightAt = (place, changes = {}) => {
+    const [[x, y]] = calibration.updateAt(place, digestsAt(calibration, place, changes), ERRORS).equations[0].slopes;
+    return (x * x + y * y) * VARIANCE;
+  };
   expectClose([weightAt(PLACE), weightAt([-9, 9])], [1 / LONG_MEMORY, 1]);
   expectClose(weightAt([4, -2]) / weightAt([3.5, -2]), 2);
   expectClose(weightAt([-9, 9], { soundness: 0.25 }), 0.25);
@@ -174,7 +177,7 @@ test('an offset that its prior takes back returns to the residual', () => {
   const values = () =>
     calibration
       .updateAt(PLACE, digestsAt(calibration, PLACE), { ...ERRORS, offsetVariance: 1e-9 })
-      .equations.map(({ value }) => value);
+      .equations.map(({ values, slopes: [[x, y]] }) => values[0] / Math.hypot(x, y));
   const before = values();
   learn(calibration, PLACE);
   expectClose(values(), before, 1e-6);

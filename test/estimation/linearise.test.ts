@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { Blocks } from '../../src/estimation/blocks.js';
 import { linearise, placeAfter } from '../../src/estimation/linearise.js';
 import { expectClose } from '../support/close.js';
 import { learnedModel, modelOf, round, SITUATION, sampleAt } from '../support/estimation.js';
@@ -18,7 +19,13 @@ test('a linear model is exact over any region', () => {
 });
 
 test('an entry after the position is the level', () => {
-  const { expected, jacobian } = linearise(PLANE, sampleAt(1), round([1, 2, 3], 2), SITUATION, 0);
+  const { expected, jacobian } = linearise(
+    PLANE,
+    sampleAt(1),
+    round([1, 2, 3], 2),
+    { ...SITUATION, blocks: new Blocks(2, ['level']) },
+    0,
+  );
   expectClose([expected, jacobian], [11, 2, -3, 5]);
 });
 
@@ -39,7 +46,7 @@ test('a parabola has its exact mean and variance, except in the last passes of a
 });
 
 test('a sample is held against where the target was at its time', () => {
-  const situation = { dimensions: 2, step: 5, stepSeconds: 2, velocity: round([1, 0], 0.5) };
+  const situation = { ...SITUATION, step: 5, stepSeconds: 2, velocity: round([1, 0], 0.5) };
   const { expected, modelError } = linearise(PLANE, sampleAt(0, { step: 4, delay: 0.5 }), AROUND, situation, 0);
   expectClose([expected, modelError], [-4 - 2 * 1.5, 1.5 ** 2 * 0.5 * (4 + 9)]);
 });

@@ -25,7 +25,8 @@ function network(kinds = ['range', 'range', 'range']) {
         { ...usual, sigma, regressors: model.noiseRegressors(expected), logSigma: Math.log(sigma), ...changes },
       ];
     });
-    for (let i = 0; i < windows; i++) finish(learner.learn(models, new Map(digests)));
+    for (let i = 0; i < windows; i++)
+      finish(learner.learn(models, new Map(digests.map(([model, digest]) => [model, [digest]]))));
   };
   return { models, learner, learn };
 }

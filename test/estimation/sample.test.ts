@@ -4,10 +4,18 @@ import { expectClose } from '../support/close.js';
 import { learnedModel, modelOf, sampleAt } from '../support/estimation.js';
 
 const of = (values, { delays, last, model = modelOf(() => 0, 0.1) } = {}) =>
-  sampleOf({ readings: values.map((value) => [value]), position: [1, 2], delays }, 7, model, last);
+  sampleOf({ readings: values.map((value) => [value]), position: [1, 2], delays }, { step: 7, slot: 0 }, model, last);
 
 test('one reading is its own sample', () => {
-  expect(of([5], { delays: [0.2] })).toEqual({ value: 5, count: 1, discarded: 0, sensor: [1, 2], step: 7, delay: 0.2 });
+  expect(of([5], { delays: [0.2] })).toEqual({
+    value: 5,
+    count: 1,
+    discarded: 0,
+    sensor: [1, 2],
+    step: 7,
+    slot: 0,
+    delay: 0.2,
+  });
   expect(of([5]).delay).toBe(0);
 });
 

@@ -13,12 +13,13 @@ const [TARGET, SENSOR] = [
 test('a held model is taken apart into values with independent noise', () => {
   const noise = {
     expected: (target) => target,
+    difference: (a, b) => a.map((value, i) => value - b[i]),
     covariance: [
       [4, 2],
       [2, 10],
     ],
   };
-  const models = heldModels(noise, false);
+  const models = heldModels(noise);
   // The second is what the first does not predict of it.
   expectClose(
     models.map((model) => [
@@ -29,7 +30,7 @@ test('a held model is taken apart into values with independent noise', () => {
     ]),
     [2, 4, 2, 7, 6, 4, 3, 7],
   );
-  const [angle] = heldModels(new ScalarMeasurement(bearing, bearing.defaults).additive, false);
+  const [angle] = heldModels(new ScalarMeasurement(bearing, bearing.defaults).additive);
   expectClose(angle.residual(3, -3), 6 - 2 * Math.PI);
 });
 

@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { Regression } from '../../src/estimation/evidence.js';
 import { SHORT_MEMORY } from '../../src/estimation/scales.js';
 import { Sensor } from '../../src/estimation/sensor.js';
 import { range } from '../../src/models/range.js';
@@ -39,8 +40,9 @@ test("a factor and a particle filter's evidence both have a wall's excess taken 
   const { x, heard, suspects, weight } = factor();
   expect(Math.abs(x - 5)).toBeLessThan(1);
   expect([heard, suspects]).toEqual([1, 1]);
-  const [{ additive }, { readings }] = sensor.evidence(sites, situation, TARGET.mean);
-  expectClose([readings, additive.covariance], [x, 1 / weight], 1e-4);
+  const [{ additive }, { readings }] = sensor.evidence(sites, situation, new Regression(TARGET, 2));
+  // Its values are residuals in deviations.
+  expectClose([readings, additive.expected([x, 0]), additive.expected([x - 1, 0])], [0, 0, Math.sqrt(weight)], 1e-4);
 });
 
 test('an old sample serves only a search, and a silent sensor is not counted', () => {
@@ -49,7 +51,7 @@ test('an old sample serves only a search, and a silent sensor is not counted', (
   expectClose(factor().x, 5.02, 0.01);
   read();
   expect(factor()).toMatchObject({ heard: 1, weight: 0 });
-  expect(sensor.evidence(sites, situation, TARGET.mean)[1].readings).toEqual([]);
+  expect(sensor.evidence(sites, situation, new Regression(TARGET, 2))[1].readings).toEqual([]);
   expect(factor(true).weight).toBeGreaterThan(1);
   times(50, () => read());
   expect(factor(true)).toMatchObject({ heard: 0, weight: 0 });

@@ -5,7 +5,7 @@ import { specOf } from '../support/estimation.js';
 
 /** Sensors that have settled, of which the first may disagree. `at` gives the doubt of each later step. */
 function verdictOf(steps, at, disagrees = false, count = 4) {
-  const shared = { motion: { stepSeconds: 1 }, dimensions: 2, sources: 1, learning: { model: 'none' } };
+  const shared = { motion: { stepSeconds: 1 }, dimensions: 2, sources: 1, learning: { model: 'none', fixes: 2 } };
   const diagnosis = new Diagnosis({ briefings: Array(count).fill({ shared, self: specOf() }) });
   for (let step = 1 - WINDOW_STEPS; step <= steps; step++) {
     const sensors = Array.from({ length: count }, (_, sensor) => ({

@@ -62,7 +62,7 @@ test('a misfit is put down to several tags, to the way round of bearings, or to 
   const of = (model, changes = {}) => explain('Lost', symptoms(model, changes));
   expect(of('bearing', { severalTags: 'Two tags.' })).toMatchObject({ kind: 'model', message: 'Lost. Two tags.' });
   expect(of('bearing').kind).toBe('units');
-  expect(of('range').message).toContain('it is range, and may be amplitude, rssi, bearing.');
+  expect(of('range').message).toContain('it is range, and may be amplitude, rssi, bearing, tdoa');
   const guesses = [of('range', { value: -60 }), of('range', { value: -1 }), of('rssi', { value: -60 })];
   expect(guesses.map(({ message }) => message.includes('may be signal strengths'))).toEqual([true, false, false]);
 });

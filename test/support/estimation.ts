@@ -1,4 +1,5 @@
 // Small parts from which the estimator's mechanisms can be tested one at a time.
+import { Blocks } from '../../src/estimation/blocks.js';
 import { LearnedModel } from '../../src/estimation/sensor-model.js';
 import { identity, scale } from '../../src/math/matrix.js';
 import { MEASUREMENTS } from '../../src/models/table.js';
@@ -16,13 +17,16 @@ export const average = (values) => values.reduce((a, b) => a + b) / values.lengt
 
 /** A field of 12 by 12 m. */
 export const FIELD = round([0, 0], 16);
-export const SITUATION = { dimensions: 2, step: 1, stepSeconds: 1 };
+export const SITUATION = { blocks: new Blocks(2), step: 1, slot: 0, stepSeconds: 1 };
 
 export function planOf(model = 'range', changes = {}) {
   const { unknowns, jumpSpread } = MEASUREMENTS[model];
   return {
     monitors: true,
     calibrates: true,
+    blocks: [],
+    leads: true,
+    fixes: 2,
     model,
     isRelative: unknowns[0].relative ?? false,
     common: unknowns,
@@ -59,5 +63,5 @@ export function modelOf(expected, sigma = 1, changes = {}) {
 }
 
 export function sampleAt(value, changes = {}) {
-  return { value, count: 1, discarded: 0, sensor: [0, 0], step: 1, delay: 0, ...changes };
+  return { value, count: 1, discarded: 0, sensor: [0, 0], step: 1, slot: 0, delay: 0, ...changes };
 }
