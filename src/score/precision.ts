@@ -3,21 +3,25 @@
 import {
   add,
   addVectors,
+  block,
+  diagonal,
   identity,
   inverse,
   type Matrix,
   sandwich,
-  scale,
   trace,
   type Vector,
+  zeros,
 } from '../math/matrix.js';
 import { quantile } from '../math/recent.js';
-import type { AdditiveNoise } from '../models/measurement.js';
+import type { AdditiveNoise, Circumstances, Label, ScalarModel } from '../models/measurement.js';
 import { MEASUREMENTS } from '../models/table.js';
 import type { Deployment } from '../world/world.js';
 import { LOST_METRES } from './errors.js';
 
-const NUDGE_METRES = 1e-5;
+/** In metres, or metres a second. */
+const NUDGE = 1e-5;
+const LABELS: readonly Label[] = ['reference', 'ping'];
 /** A filter that is this many times worse than one step's readings alone is no longer following them. */
 const LOST_SNAPSHOTS = 3;
 /** In a field too small for the paper's rule, this share of its diagonal is lost. */
@@ -25,13 +29,44 @@ const LOST_SHARE = 0.25;
 /** Places to judge the field at, as shares of its sides. None is on a grid's sensor. */
 const SHARES = [0.21, 0.43, 0.62, 0.83];
 
-/** The Fisher information of one reading on the target's position. */
-export function fisherOf(noise: AdditiveNoise, target: Vector, sensor: Vector): Matrix {
-  const here = noise.expected(target, sensor);
-  const changes = identity(target.length).map((axis) =>
-    noise.difference(noise.expected(addVectors(target, axis, NUDGE_METRES), sensor), here),
-  );
-  return sandwich(scale(changes, 1 / NUDGE_METRES), inverse(noise.covariance));
+/** One reading, with what it depends on besides the target. */
+export interface Observed {
+  noise: AdditiveNoise;
+  sensor: Vector;
+  given?: Circumstances;
+  label?: Label;
+  /** It counts so many times. */
+  weight?: number;
+}
+
+/**
+ * The Fisher information of readings on the target's position, and then on any velocity. An error that readings share
+ * is taken out: that of a reference, where one is given, is as large as their own, and any other is unknown.
+ */
+export function fisherOf(readings: readonly Observed[], target: Vector, velocity: Vector = []): Matrix {
+  const state = [...target, ...velocity];
+  const size = state.length;
+  let information: Matrix = diagonal([...zeros(size), ...LABELS.map(() => Number.EPSILON)]);
+  for (const { noise, sensor, given, label, weight = 1 } of readings) {
+    const at = (values: Vector): Vector =>
+      noise.expected(values.slice(0, target.length), sensor, { ...given, velocity: values.slice(target.length) });
+    const here = at(state);
+    const slopes = [
+      ...identity(size).map((axis) =>
+        noise.difference(at(addVectors(state, axis, NUDGE)), here).map((by) => by / NUDGE),
+      ),
+      ...LABELS.map((each) => here.map(() => Number(each === label) * Math.sqrt(noise.covariance[0][0]))),
+    ];
+    information = add(information, sandwich(slopes, inverse(noise.covariance)), weight);
+  }
+  const referencePrior = Number(readings.some(({ given }) => given?.reference));
+  let fisher: Matrix = block(information, size, size);
+  for (const [l, label] of LABELS.entries()) {
+    const row = information[size + l];
+    const column = row.slice(0, size).map((value) => [value]);
+    fisher = add(fisher, sandwich(column, [[1 / (row[size + l] + (label === 'reference' ? referencePrior : 0))]]), -1);
+  }
+  return fisher;
 }
 
 /** The error at which a track counts as lost. On the paper's scenario it is the paper's 5 m. */
@@ -41,15 +76,17 @@ export function lostMetresOf({ briefings, layout, measurements }: Deployment): n
   const { low, high } = layout.field;
   const snapshots = SHARES.map((_, n) => {
     const place = low.map((value, i) => value + SHARES[(n * (i + 1) + i) % SHARES.length] * (high[i] - value));
-    let information: Matrix = inverse(field.covariance);
-    for (const [k, { additive }] of measurements.entries()) {
-      if (!additive) return 0;
+    const readings = measurements.flatMap(({ additive: noise, usesVelocity }, k): Observed[] => {
+      if (!noise || usesVelocity) return [];
       const { learned, model, parameters, position } = briefings[k].self;
-      const reading = additive.expected(place, position)[0];
-      const sigma = learned.includes('sigma') && MEASUREMENTS[model].usualSigma(learning.fieldMetres, reading);
-      information = add(information, fisherOf(additive, place, position), sigma ? (parameters.sigma / sigma) ** 2 : 1);
-    }
-    return Math.sqrt(trace(inverse(information)));
+      const kind: ScalarModel | undefined = MEASUREMENTS[model];
+      const reading = noise.expected(place, position)[0];
+      const usual = learned.includes('sigma') && kind.usualSigma(learning.fieldMetres, reading);
+      const weight = usual ? (parameters.sigma / usual / (kind.perMetre?.(parameters) ?? 1)) ** 2 : 1;
+      return [{ noise, sensor: position, label: kind?.label, weight }];
+    });
+    if (readings.length < measurements.length) return 0;
+    return Math.sqrt(trace(inverse(add(inverse(field.covariance), fisherOf(readings, place)))));
   });
   const metres = Math.max(
     LOST_SNAPSHOTS * quantile(snapshots, 0.5),

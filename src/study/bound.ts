@@ -2,6 +2,7 @@ import { withRest } from '../math/gaussian.js';
 import { block, inverse, trace } from '../math/matrix.js';
 import { randomStream } from '../math/random.js';
 import { constantVelocity } from '../models/constant-velocity.js';
+import { MEASUREMENTS } from '../models/table.js';
 import { fisherOf } from '../score/precision.js';
 import { PUSH_VARIANCE, targetArea } from '../world/target.js';
 import type { World } from '../world/world.js';
@@ -25,13 +26,18 @@ export function boundAlongTrack(world: World): number | null {
   const motion = constantVelocity.create({ dimensions, stepSeconds: 1, sigma, velocitySigma });
   const unused = randomStream();
   let state = withRest(briefings[0].shared.prior, motion.restVariances);
+  const usesVelocity = measurements.some((measurement) => measurement.usesVelocity);
   let total = 0;
-  for (const { truth = [], observations } of world.moments()) {
+  for (const { truth = [], velocity, observations } of world.moments()) {
+    const heard = observations.flatMap(({ position, readings, references, time }, k) => {
+      const label = MEASUREMENTS[briefings[k].self.model]?.label;
+      return readings.length > 0
+        ? { noise: noises[k], sensor: position, given: { time, reference: references?.[0] }, label }
+        : [];
+    });
+    const fisher = fisherOf(heard, truth, usesVelocity ? velocity : []);
     const information = inverse(motion.predict(state, unused).covariance);
-    for (const [k, noise] of noises.entries()) {
-      const fisher = fisherOf(noise, truth, observations[k].position);
-      for (let i = 0; i < dimensions; i++) for (let j = 0; j < dimensions; j++) information[i][j] += fisher[i][j];
-    }
+    for (const [i, row] of fisher.entries()) for (const [j, value] of row.entries()) information[i][j] += value;
     state = { mean: state.mean, covariance: inverse(information) };
     total += trace(block(state.covariance, dimensions, dimensions));
   }

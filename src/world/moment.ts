@@ -9,6 +9,8 @@ export interface Moment {
   /** For scoring only: of the one target, or else of each by its name. */
   truth: Vector | undefined;
   truths?: ReadonlyMap<string, Vector>;
+  /** Of a simulated target, for the bound. */
+  velocity?: Vector;
   /** No step follows, in a run whose length was not known. */
   isLast?: boolean;
   /** One for each sensor. */

@@ -1,5 +1,6 @@
 import { randomStream } from '../math/random.js';
-import type { Measurement } from '../models/measurement.js';
+import { ARRIVAL_PERIOD, type Measurement, type Observation } from '../models/measurement.js';
+import { MEASUREMENTS } from '../models/table.js';
 import type { Briefing } from '../peer/briefing.js';
 import type { Scenario } from '../scenario/resolve.js';
 import type { Layout } from './layout.js';
@@ -14,24 +15,35 @@ interface Simulated {
 }
 
 export function* simulate(deployment: Simulated, steps: number, positionAt: PositionAt): Generator<Moment, void> {
-  const { scenario, layout, measurements } = deployment;
+  const { scenario, layout, measurements, briefings } = deployment;
   const tracks = Array.from({ length: scenario.sources }, (_, source) => targetTrack(scenario, layout.field, source));
-  const random = randomStream(scenario.seed, 'readings');
+  const [random, sharedRandom] = [
+    randomStream(scenario.seed, 'readings'),
+    randomStream(scenario.seed, 'shared errors'),
+  ];
+  const labels = briefings.map(({ self }) => MEASUREMENTS[self.model]?.label);
+  // Time differences are all taken against the sensor that is nearest to the field's centre.
+  const distances = layout.sensors.map(({ position }) => Math.hypot(position[0], position[1]));
+  const hub = distances.indexOf(Math.min(...distances));
+
   for (let step = 1; step <= steps; step++) {
-    const places = tracks.map((track) => track.next().value);
-    const truth = places.flat();
-    const observations = measurements.map((measurement, k) => {
-      const position = positionAt(k, step);
-      return { position, readings: [measurement.sample(truth, position, random)] };
+    const states = tracks.map((track) => track.next().value);
+    const [truth, { velocity }] = [states.flatMap(({ position }) => position), states[0]];
+    const [sent, hubError] = [(step + sharedRandom.uniform()) % ARRIVAL_PERIOD, sharedRandom.normal()];
+    const observations = measurements.map((measurement, k): Observation => {
+      const [position, label, time] = [positionAt(k, step), labels[k], step];
+      if (label === 'reference' && k === hub) return { position, time, readings: [] };
+      const reference = label === 'reference' ? positionAt(hub, step) : undefined;
+      const values = measurement.sample(truth, position, random, { time, velocity, reference });
+      if (label === 'ping') return { position, time, readings: [[sent + values[0], 0]] };
+      if (!reference) return { position, time, readings: values.length > 0 ? [values] : [] };
+      const difference = values[0] - briefings[k].self.parameters.sigma * hubError;
+      return { position, time, readings: [[difference, hub]], references: [reference] };
     });
-    if (places.length === 1) yield { step, time: step, truth, observations };
-    else
-      yield {
-        step,
-        time: step,
-        truth: undefined,
-        truths: new Map(places.map((place, i) => [String(i + 1), place])),
-        observations,
-      };
+    if (states.length === 1) yield { step, time: step, truth, velocity, observations };
+    else {
+      const truths = new Map(states.map(({ position }, i) => [String(i + 1), position]));
+      yield { step, time: step, truth: undefined, truths, observations };
+    }
   }
 }

@@ -14,9 +14,9 @@ const JUMP_DRAWS = 1000;
 /** In m/s, once a track has to be kept in the field by turning back. */
 const TOP_SPEED = 0.5;
 
-interface State {
-  position: number[];
-  velocity: number[];
+export interface State {
+  position: Vector;
+  velocity: Vector;
 }
 
 /** The target starts about 4 m inside the field's corner and stays 2 m from its edge. A small field scales both. */
@@ -35,8 +35,8 @@ export function asSource([x, y, ...rest]: Vector, source: number): Vector {
   return [size * (source % 4 === 1 || source % 4 === 2 ? -x : x), size * (source % 2 === 1 ? -y : y), ...rest];
 }
 
-/** The simulated target's position at steps 1, 2, and so on without end. */
-export function* targetTrack({ seed, target }: Scenario, field: Box, source = 0): Generator<Vector, never> {
+/** The simulated target's state at steps 1, 2, and so on without end. */
+export function* targetTrack({ seed, target }: Scenario, field: Box, source = 0): Generator<State, never> {
   const random = source === 0 ? randomStream(seed, 'target') : randomStream(seed, 'target', source);
   const { start, startSigma, region } = targetArea(field);
   const drawStart = (): State => ({
@@ -56,7 +56,7 @@ export function* targetTrack({ seed, target }: Scenario, field: Box, source = 0)
       state = { ...state, position };
       free = [];
     }
-    yield asSource(state.position, source);
+    yield { position: asSource(state.position, source), velocity: asSource(state.velocity, source) };
   }
 }
 
