@@ -1,15 +1,14 @@
-import { keysAt } from '../scenario/keys.js';
 import { expectationOf } from '../scenario/problems.js';
-import { MEASUREMENT_NAMES, scenarioSchema } from '../scenario/schema.js';
+import { scenarioSchema } from '../scenario/schema.js';
 import { nearest, shown, suggestion } from '../text/wording.js';
 import { isMissing, isNumber, numberReader } from './cells/numbers.js';
 import { plainName } from './table/header.js';
 import type { Row, Table } from './table/table.js';
 
 const measurementSchema = scenarioSchema.shape.measurement;
-const BUILT_IN = Object.entries(keysAt(['measurement'])?.properties ?? {})
-  .filter(([, key]) => key.type === 'number')
-  .map(([name]) => name);
+/** A misspelling of one of these is refused. The lists never grow, or a file that loads today might not tomorrow. */
+const BUILT_IN = ['sigma', 'outliers', 'amplitude', 'exponent', 'softening', 'scale', 'bias', 'power', 'height'];
+const TELLING_MODELS = ['amplitude', 'range', 'rssi', 'bearing'];
 
 /** A reader of the model parameters in a row of the sensors file. A user's module takes any column of numbers. */
 export function parameterReader(
@@ -22,7 +21,7 @@ export function parameterReader(
   const columns = table.header.names.flatMap((name, index) => {
     if (taken.includes(index) || name === '' || name === '__proto__') return [];
     const cells = rows.map((row) => row.cells[index] ?? '').filter((cell) => !isMissing(cell));
-    if (nearest(name, ['model']) && cells.some((cell) => MEASUREMENT_NAMES.some((known) => known === cell))) {
+    if (nearest(name, ['model']) && cells.some((cell) => TELLING_MODELS.includes(cell))) {
       table.fail(table.header.line, `the column ${shown(name)} is unknown${suggestion('model')}`);
     }
     // One damaged cell does not make it a column of text.

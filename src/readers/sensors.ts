@@ -9,6 +9,7 @@ import { UNREADABLE } from '../text/decode.js';
 import { nearest, suggestion } from '../text/wording.js';
 import { degreesReader, positionReader } from './cells/positions.js';
 import { idIn } from './cells/sensor-ids.js';
+import { readModelColumns } from './model-columns.js';
 import { parameterReader } from './parameters.js';
 import { type Piece, type Row, Table } from './table/table.js';
 
@@ -31,6 +32,8 @@ export interface Sensors {
   sensors: SensorRow[];
   /** If they were given in degrees: the first one's place, from which x runs east and y north. */
   globe?: LatLon;
+  /** Which of its columns act on a model. */
+  notes?: string[];
 }
 
 /** The sensors of `network.sensors`, or else those that a DWM1001 log lists. */
@@ -66,7 +69,10 @@ export function readSensors(scenario: Scenario, log?: Piece): Sensors {
     const address = row.cells[addressColumn ?? -1];
     return { id, position, parameters, ...(model && { model }), ...(address && { address }) };
   });
-  return { sensors, globe };
+  const models = sensors.map(({ model = scenario.measurement.model }) => model);
+  const { parameters, notes } = readModelColumns(table, rows, models);
+  for (const [k, sensor] of sensors.entries()) Object.assign(sensor.parameters, parameters[k]);
+  return { sensors, globe, notes };
 }
 
 function anchorsInLog(recording: RecordingSettings, log?: Piece): SensorRow[] {

@@ -1,6 +1,7 @@
 export const TIME_UNITS = { s: 1, ms: 1e-3, us: 1e-6, ns: 1e-9, min: 60, h: 3600, days: 86_400 };
 export const LENGTH_UNITS = { m: 1, dm: 0.1, cm: 0.01, mm: 0.001, km: 1000, ft: 0.3048, in: 0.0254 };
 export const ANGLE_UNITS = { rad: 1, deg: Math.PI / 180, compass: Math.PI / 180 };
+export const SPEED_UNITS = ['m/s', 'cm/s', 'mm/s', 'km/h', 'ft/s'];
 
 const FACTORS = new Map(Object.entries({ ...TIME_UNITS, ...LENGTH_UNITS, ...ANGLE_UNITS, db: 1, dbm: 1 }));
 
@@ -27,12 +28,20 @@ export function unitNamed(text: string): string | undefined {
     .normalize('NFKC')
     .toLowerCase()
     .replace(/[()[\]\s]/g, '');
+  const [, above, below] = /^([^/]+)\/([^/]+)$/.exec(bare) ?? [];
+  if (below) return unitNamed(above) && unitNamed(below) && `${unitNamed(above)}/${unitNamed(below)}`;
   return FACTORS.has(bare) && bare !== 'compass' ? bare : SPELLINGS.find(([spelling]) => spelling.test(bare))?.[1];
 }
 
 /** What turns a number in this unit into metres, seconds or radians. */
 export function factorOf(unit: string | number | undefined): number {
   return typeof unit === 'number' ? unit : (FACTORS.get(unit ?? '') ?? 1);
+}
+
+/** The same for a rate such as km/h, if it is one. `factorOf` leaves those alone, so users' modules get them as written. */
+export function rateFactorOf(unit: string | number | undefined): number | undefined {
+  const [above, below] = String(unit).split('/');
+  return below === undefined ? undefined : factorOf(above) / factorOf(below);
 }
 
 /** Turns an angle clockwise from north into one anticlockwise from east, between −π and π. */

@@ -23,6 +23,8 @@ export interface Layout {
   links: Adjacency;
   /** Where the user's (0, 0) is on the Earth, if the sensors were given in degrees. */
   globe?: LatLon;
+  /** What the user should know about the sensors file. */
+  notes?: readonly string[];
 }
 
 const GRID_DRAWS = 100;
@@ -74,7 +76,7 @@ function jitteredGrid({ network, seed, dimensions }: Scenario): Layout {
 
 function fromFile(scenario: Scenario, log?: Piece): Layout {
   const { network, dimensions } = scenario;
-  const { sensors: listed, globe } = readSensors(scenario, log);
+  const { sensors: listed, globe, notes } = readSensors(scenario, log);
   const rows = listed.toSorted((a, b) => (a.id < b.id ? -1 : 1));
   const flat = rows.find((row) => row.position.length < dimensions);
   if (flat) throw new InputError(`${network.sensors}: sensor ${flat.id} has no z, and dimensions is 3`);
@@ -88,7 +90,7 @@ function fromFile(scenario: Scenario, log?: Piece): Layout {
     const ids = sensors.map((sensor) => sensor.id);
     throw splitNetworkError(ids, positions, network.range);
   }
-  return { origin, field: withRoom(boxRound(sensors, dimensions), network.spacing), sensors, links, globe };
+  return { origin, field: withRoom(boxRound(sensors, dimensions), network.spacing), sensors, links, globe, notes };
 }
 
 function boxRound(sensors: readonly SensorRow[], dimensions: number): Box {

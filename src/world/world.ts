@@ -99,7 +99,7 @@ export async function buildWorld(scenario: Scenario, { monitors = true } = {}): 
     recording?.steps ?? Number.POSITIVE_INFINITY,
   );
   checkJumps(scenario, layout.field, steps);
-  const notes = [...(recording?.notes ?? [])];
+  const notes = [...(layout.notes ?? []), ...(recording?.notes ?? [])];
   if (steps < (scenario.steps ?? 0)) notes.push(`steps is ${scenario.steps}, but the recording ends after ${steps}`);
   const idle = [...scenario.faults.crashes, ...scenario.faults.partitions].filter(({ step }) => step > steps).length;
   if (idle > 0) notes.push(`${idle} of the planned faults would come after the last step, ${steps}`);

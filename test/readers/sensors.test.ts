@@ -24,6 +24,27 @@ describe('a sensors file', () => {
     ]);
   });
 
+  test('gives a heading, a speed and a surveySigma only to the models that use them, and says so', () => {
+    const rows = ['a,0,0,bearing,90,1,50', 'b,1,0,toa,north,1480,', 'c,2,0,range,,fast,0'];
+    const sensors = save('sensors.csv', ['sensor,x,y,model,Heading (deg),speed,survey sigma (cm)', ...rows].join('\n'));
+    const read = readSensors(loadScenario({ network: { sensors } }));
+    expect(read.sensors.map(({ parameters }) => parameters)).toEqual([
+      { heading: Math.PI / 2, surveySigma: 0.5 },
+      { speed: 1480 },
+      { surveySigma: 0 },
+    ]);
+    expect(read.notes).toEqual(Array(3).fill(expect.stringContaining('is taken as')));
+  });
+
+  test.each([
+    ['range', 'heading,speed,seed,headings,mode', 'north,-1,1,2,tdoa', {}],
+    ['bearing', 'heading', 'door', {}],
+    ['bearing', 'heading', '140', {}],
+    ['own.js', 'Heading,speed (km/h),survey sigma', '140,36,-1', { Heading: 140, speed: 36, 'survey sigma': -1 }],
+  ])('of %s keeps its meaning with the columns %s', (model, titles, cells, parameters) => {
+    expect(sensorsOf(`sensor,x,y,${titles}\na,0,0,${cells}`, model)[0].parameters).toEqual(parameters);
+  });
+
   test('may have a row of units, and a code page where nothing depends on it', () => {
     const content = Buffer.from('sensor,x,y,notes\n-,mm,mm,\na,1500,250,Küche', 'latin1');
     expect(sensorsOf(content)).toEqual([{ id: 'a', position: [1.5, 0.25], parameters: {} }]);
@@ -37,6 +58,7 @@ describe('a sensors file', () => {
     ['sensor,x,y,sigma\na,0,0,low', 'line 2: sigma is "low": expected a number'],
     ['sensor,x,y,sigam\na,0,0,1', 'line 1: the column "sigam" is not a parameter. Did you mean sigma?'],
     ['sensor,x,y,modle\na,0,0,rssi', 'line 1: the column "modle" is unknown. Did you mean model?'],
+    ['sensor,x,y,surveySigma\na,0,0,-1', 'line 2: surveySigma is "-1": it must be 0 or more'],
     ['sensor,x,y,height\na,0,0,1', "Name a sensor's height z"],
     ['sensor,x,y,model\na,0,0,rnage', 'Did you mean range?'],
     ['sensor,x,y,x\na,0,0,1', 'line 1: 2 columns are named "x"'],
