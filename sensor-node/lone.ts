@@ -2,12 +2,11 @@
 
 import { setTimeout as sleep } from 'node:timers/promises';
 import { destination, type Logger } from 'pino';
-import type { Vector } from '../src/math/matrix.js';
+import { ARRIVAL_PERIOD, type Observation } from '../src/models/measurement.js';
 import type { Modules } from '../src/peer/assemble.js';
 import { Peer } from '../src/peer/peer.js';
-import type { RawReading } from '../src/readers/readings.js';
-import { dealt } from '../src/readers/steps.js';
-import type { StreamReader } from '../src/readers/stream.js';
+import { dealt, type Observed } from '../src/readers/steps.js';
+import type { StreamReader, StreamReading } from '../src/readers/stream.js';
 import type { Skipped } from '../src/readers/table/skipped.js';
 import { createLog, logStep } from '../src/store/logs/writer.js';
 import type { Assignment } from '../src/wire/control.js';
@@ -25,6 +24,8 @@ const LEAST_SILENT_MS = 2000;
 const MOST_BEHIND_STEPS = 8;
 const MOST_WAITING_READINGS = 10_000;
 const CLOCK_STEPS = 300;
+/** An arrival time this near the wall clock is by that clock: no receiver takes longer to hand it on. */
+const WALL_CLOCK_SECONDS = 2;
 
 export interface LoneOptions {
   assignment: Omit<Assignment, 'step' | 'shipLogs'>;
@@ -37,7 +38,10 @@ export interface LoneOptions {
   texts: AsyncIterable<string>;
   reader: StreamReader;
   skipped: Skipped;
-  positionAt(time: number): Vector;
+  /** What the user should know about the scenario's files. */
+  notes: readonly string[];
+  /** Completes its readings for the step that has this middle. */
+  observe(own: Observed, time: number): Observation;
   signal: AbortSignal;
   onStep(moment: Moment, report: StepReport): void;
 }
@@ -73,7 +77,8 @@ export async function runLoneSensor(options: LoneOptions): Promise<void> {
   });
   log.info({ host, port, neighbours: assignment.neighbours.map(({ id }) => id) }, 'listening');
   neighbours.setAddresses(options.urls);
-  const waiting: RawReading[] = [];
+  for (const note of options.notes) log.warn(note);
+  const waiting: StreamReading[] = [];
   void readInput(options, waiting, log);
 
   for (let step = present(); !signal.aborted; step++) {
@@ -95,11 +100,7 @@ export async function runLoneSensor(options: LoneOptions): Promise<void> {
     await sleep(Math.max(0, Math.ceil(wait)), undefined, { signal }).catch(() => {});
     if (signal.aborted) break;
     const time = ((step + 0.5) * stepMs) / 1000;
-    const over = waiting.findIndex((reading) => reading.time >= ((step + 1) * stepMs) / 1000);
-    const readings = waiting
-      .splice(0, over < 0 ? waiting.length : over)
-      .filter((reading) => reading.time >= time - stepMs / 1000);
-    const observation = { ...dealt(readings, 1, time)[0], position: options.positionAt(time) };
+    const observation = options.observe(dealt(takeStep(waiting, step, stepMs, options.skipped), 1, time)[0], time);
     if (step % CLOCK_STEPS === 0) for (const link of neighbours.links) link?.tellClock();
     await rounds.runStep(step, observation);
     const report = stepReport(peer.result, shared.dimensions, neighbours.tally.take());
@@ -111,20 +112,42 @@ export async function runLoneSensor(options: LoneOptions): Promise<void> {
   log.info('finished');
 }
 
+/** Takes the readings of a step that is over. Those of the half step before it still count, but for arrivals. */
+export function takeStep(waiting: StreamReading[], step: number, stepMs: number, skipped: Skipped): StreamReading[] {
+  const [stale, start, end] = [step - 0.5, step, step + 1].map((steps) => (steps * stepMs) / 1000);
+  const over = waiting.sort((a, b) => a.time - b.time).findIndex(({ time }) => time >= end);
+  return waiting.splice(0, over < 0 ? waiting.length : over).filter(({ time, ping, line }) => {
+    if (!ping || time >= start) return time >= stale;
+    // The other sensors had this ping in an earlier step, and here it would take the slot of the next.
+    skipped.add('late reading(s)', line);
+    return false;
+  });
+}
+
+/** When a reading that is read `now` counts as taken. An arrival by the wall clock says so itself, alike at all sensors. */
+export function stampOf({ ping, values }: StreamReading, now: number): number {
+  const heard = ping ? values[1] * ARRIVAL_PERIOD + values[0] : now;
+  return Math.abs(heard - now) < WALL_CLOCK_SECONDS ? heard : now;
+}
+
 /** Stamps each of this sensor's readings as it arrives. Without them it still passes on what its neighbours say. */
 async function readInput(
   { assignment, reader, skipped, texts }: LoneOptions,
-  into: RawReading[],
+  into: StreamReading[],
   log: Logger,
 ): Promise<void> {
+  const { model, readingSize } = assignment.briefing.self;
+  let kinds = 0;
   for await (const text of texts) {
-    const [time, kinds] = [Date.now() / 1000, skipped.kinds];
+    const [now, size] = [Date.now() / 1000, reader.size];
     for (const reading of reader.read(text)) {
-      if (reading.sensor !== assignment.briefing.index) continue;
-      if (into.length < MOST_WAITING_READINGS) into.push({ ...reading, sensor: 0, time });
+      if (into.length < MOST_WAITING_READINGS) into.push({ ...reading, sensor: 0, time: stampOf(reading, now) });
       else skipped.add('reading(s) past the most for one step', reading.line);
     }
     for (const note of skipped.notes().slice(kinds)) log.warn(note);
+    kinds = skipped.kinds;
+    if (model === 'bearing' && size <= readingSize && reader.size > readingSize)
+      log.warn('the input has elevations, which are used only if measurement.elevation is true');
   }
   log.warn('the input has ended, and the sensor goes on without readings');
 }

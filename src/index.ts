@@ -7,8 +7,9 @@ export {
   type NetworkStep,
   type SensorEstimate,
   type SensorNetwork,
-  type SensorReading,
+  type StepOptions,
 } from './api/network.js';
+export type { SensorReading } from './api/readings.js';
 export { InputError, RunError } from './errors.js';
 export type { FilterModule, FilterTools, StepInput, Talk } from './filters/user-filter.js';
 export type { Gaussian } from './math/gaussian.js';

@@ -1,27 +1,20 @@
-import { closest } from 'fastest-levenshtein';
 import { z } from 'zod';
 import { InputError } from '../errors.js';
-import { addVectors } from '../math/matrix.js';
+import { addVectors, type Vector } from '../math/matrix.js';
 import { MemoryNetwork } from '../memory/network.js';
 import { copiesThatFit } from '../memory/room.js';
-import type { Observation } from '../models/measurement.js';
+import { AT_REST, afterArc } from '../readers/odometry.js';
+import { Pings } from '../readers/pings.js';
+import { dealt } from '../readers/steps.js';
 import { loadScenario } from '../scenario/load.js';
 import type { ScenarioInput } from '../scenario/schema.js';
 import { doubtOf } from '../score/smoother.js';
 import { byTarget } from '../score/targets.js';
-import { MOST_TAG_LENGTH } from '../wire/codec.js';
-import { layOut, relativeTo } from '../world/layout.js';
-import { type Deployment, deploy, setUpMoment } from '../world/world.js';
+import { layOut } from '../world/layout.js';
+import { observationOf } from '../world/observer.js';
+import { deploy, setUpMoment } from '../world/world.js';
 import { checkArgument } from './arguments.js';
-
-export interface SensorReading {
-  sensor: string;
-  value: number | readonly number[];
-  /** The tag that it is of, in a network that was made with `tags`. */
-  target?: string;
-  /** Where the sensor was, if it has moved. It stays there until it says otherwise. */
-  position?: readonly number[];
-}
+import { placesAfter, rawReading, type SensorReading, sensorReadings, withPings } from './readings.js';
 
 export interface SensorEstimate {
   sensor: string;
@@ -41,22 +34,29 @@ export interface NetworkStep {
   reals: number;
 }
 
+export interface StepOptions {
+  /** The target's own motion since the last step: metres along an arc, and radians anticlockwise. */
+  odometry?: { distance: number; turn: number };
+}
+
 /** A network in memory that is fed readings as they arrive. */
 export interface SensorNetwork {
   readonly sensors: ReadonlyArray<{ id: string; position: readonly number[] }>;
   /** Runs one step on these readings. A sensor may have none, or several. Bad input changes nothing. */
-  step(readings: readonly SensorReading[]): NetworkStep;
+  step(readings: readonly SensorReading[], options?: StepOptions): NetworkStep;
 }
 
 export interface NetworkOptions {
   /** The time between steps. Default: the scenario's `recording.step`, or 1. */
   stepSeconds?: number;
-  /** Components in one reading, for a model of your own. Default: 1. */
+  /** Components in one reading, for a model of your own, or 2 for bearings with an elevation. Default: 1. */
   readingSize?: number;
   /** Whether readings may carry a position. Default: false. */
   moving?: boolean;
   /** Whether each reading names its tag. Default: whether the scenario's `recording` has such a column. */
   tags?: boolean;
+  /** Whether a step may come with the target's odometry. Default: false. */
+  odometry?: boolean;
 }
 
 const networkOptions = z
@@ -65,17 +65,10 @@ const networkOptions = z
     readingSize: z.int().min(1),
     moving: z.boolean(),
     tags: z.boolean(),
+    odometry: z.boolean(),
   })
   .partial();
-const numbers = z.array(z.number());
-const sensorReadings = z.array(
-  z.object({
-    sensor: z.string(),
-    value: z.union([z.number(), numbers], 'expected a finite number, or a list of them'),
-    position: numbers.optional(),
-    target: z.string().min(1).max(MOST_TAG_LENGTH).optional(),
-  }),
-);
+const stepOptions = z.strictObject({ odometry: z.strictObject({ distance: z.number(), turn: z.number() }).optional() });
 
 /** The scenario gives the sensors, the models and the filter. As on a recording, the prior covers the sensors' area. */
 export async function createNetwork(
@@ -84,26 +77,45 @@ export async function createNetwork(
 ): Promise<SensorNetwork> {
   checkArgument('options', networkOptions, options);
   const { stepSeconds = loadScenario(source).recording?.step ?? 1, readingSize = 1, moving = false } = options;
-  // The caller's readings take a recording's place, so neither of these files is ever opened.
+  // The caller's readings take a recording's place, so none of these files is ever opened.
   const scenario = loadScenario(source, [
     ['recording.readings', 'fed by the caller'],
     ['recording.step', stepSeconds],
     ...(options.tags ? [['recording.columns.target', 'target'] as [string, string]] : []),
     ['network.paths', moving ? 'fed by the caller' : null],
+    ['recording.odometry', options.odometry ? 'fed by the caller' : null],
   ]);
   const deployment = await deploy(scenario, layOut(scenario), readingSize);
-  const { ids, layout } = deployment;
+  const { ids, layout, roster } = deployment;
   copiesThatFit(deployment);
   const network = new MemoryNetwork(deployment);
-  let { observations } = setUpMoment(deployment);
+  let places: Vector[] = layout.sensors.map(({ position }) => position);
   let step = 0;
-  network.step(step, observations);
+  let isSpeedProved = false;
+  network.step(step, setUpMoment(deployment).observations);
 
   return {
     sensors: layout.sensors.map(({ id, position }) => ({ id, position: addVectors(position, layout.origin) })),
-    step(readings) {
+    step(readings, given = {}) {
       checkArgument('readings', sensorReadings, readings);
-      observations = observe(deployment, observations, readings);
+      // A caller may hand `step` to `map` or `forEach`, which pass an index.
+      if (typeof given !== 'number') checkArgument('options', stepOptions, given);
+      if (given.odometry && !options.odometry)
+        throw new InputError('the step has odometry: create the network with odometry: true');
+      const [time, pings] = [(step + 0.5) * stepSeconds, new Pings(roster)];
+      const raw = withPings(
+        readings.map((reading) => rawReading(deployment, reading, time)),
+        roster,
+        pings,
+      );
+      // Fewer arrivals than it takes to place the target prove nothing.
+      const isTelling = pings.arrivals > scenario.dimensions;
+      if (isTelling && !isSpeedProved && pings.doubt) throw new InputError(pings.doubt);
+      places = placesAfter(deployment, places, readings);
+      isSpeedProved ||= isTelling;
+      const odometry = given.odometry && afterArc(AT_REST, given.odometry.distance, given.odometry.turn);
+      const situation = { time, odometry, positionOf: (k: number) => places[k] };
+      const observations = dealt(raw, ids.length, undefined).map((own, k) => observationOf(roster, k, own, situation));
       const reports = network.step(++step, observations);
       const targets = byTarget(deployment, { step, time: step, truth: undefined, observations }, reports);
       const trusted = targets.map(({ reports: own }) => !doubtOf(own));
@@ -124,41 +136,4 @@ export async function createNetwork(
       return { step, estimates, reals };
     },
   };
-}
-
-function observe(
-  deployment: Deployment,
-  before: readonly Observation[],
-  readings: readonly SensorReading[],
-): Observation[] {
-  const { ids, layout, briefings } = deployment;
-  const observations = before.map(({ position }) => ({
-    position,
-    readings: [] as number[][],
-    targets: [] as string[],
-  }));
-  for (const { sensor, value, position, target } of readings) {
-    const k = ids.indexOf(sensor);
-    if (k < 0) throw new InputError(`there is no sensor ${sensor}. Did you mean ${closest(sensor, ids)}?`);
-    const { self, shared } = briefings[k];
-    observations[k].readings.push(ofLength(`the reading of ${sensor}`, value, self.readingSize));
-    if (!shared.tags !== !target) {
-      throw new InputError(
-        `the reading of ${sensor} ${target ? 'names a tag: create the network with tags: true' : 'needs a target'}`,
-      );
-    }
-    if (target) observations[k].targets.push(target);
-    if (!position) continue;
-    if (!shared.moving)
-      throw new InputError(`the reading of ${sensor} has a position: create the network with moving: true`);
-    const place = ofLength(`the position of ${sensor}`, position, self.position.length);
-    observations[k].position = relativeTo(layout.origin, place);
-  }
-  return observations;
-}
-
-function ofLength(what: string, given: number | readonly number[], length: number): number[] {
-  const values = [given].flat();
-  if (values.length === length) return values;
-  throw new InputError(`${what} is ${given}: expected ${length} number${length > 1 ? 's' : ''}`);
 }

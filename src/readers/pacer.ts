@@ -1,7 +1,7 @@
 import type { Finding } from '../finding.js';
 import { LIMITS } from '../scenario/limits.js';
 import { REPEATED } from './readings.js';
-import { StepClock } from './steps.js';
+import { type Ping, StepClock } from './steps.js';
 import type { StreamReading } from './stream.js';
 import type { Skipped } from './table/skipped.js';
 
@@ -39,10 +39,13 @@ export class Pacer {
   private firstAt = 0;
   private stray: StreamReading | undefined;
   private late = { count: 0, since: 0 };
+  private readonly stepOfPing = new WeakMap<Ping, number>();
 
+  /** A step stays open `crossingSeconds` longer, for a ping that is still on its way. */
   constructor(
     private readonly stepSeconds: number,
     private readonly skipped: Skipped,
+    private readonly crossingSeconds = 0,
   ) {}
 
   /** Takes a reading that arrived at `now`, in seconds since 1970. */
@@ -92,7 +95,7 @@ export class Pacer {
   }
 
   private get endOfNext(): number {
-    return (this.clock?.middleOf(this.ended + 1) ?? 0) + (0.5 + GRACE_STEPS) * this.stepSeconds;
+    return (this.clock?.middleOf(this.ended + 1) ?? 0) + (0.5 + GRACE_STEPS) * this.stepSeconds + this.crossingSeconds;
   }
 
   private get patience(): number {
@@ -102,7 +105,8 @@ export class Pacer {
 
   private place(reading: StreamReading, time: number, now: number): void {
     const { clock, late, skipped, stepSeconds } = this;
-    const step = clock?.stepOf(time) ?? 0;
+    const { ping } = reading;
+    const step = (ping && this.stepOfPing.get(ping)) ?? clock?.stepOf(time) ?? 0;
     if (step <= this.ended) {
       if (late.count++ === 0 || time < late.since) late.since = time;
       if (late.count < RESET_READINGS || time - late.since < RESET_STEPS * stepSeconds) {
@@ -113,10 +117,12 @@ export class Pacer {
       this.reset(reading.time, present, reading.line);
       this.latest = { time: present, at: now };
       late.count = 0;
+      if (ping) this.stepOfPing.delete(ping);
       this.place(reading, present, now);
       return;
     }
     late.count = 0;
+    if (ping) this.stepOfPing.set(ping, step);
     if (time >= this.latest.time) this.latest = { time, at: now };
     const readings = this.open.get(step) ?? [];
     this.open.set(step, readings);
@@ -150,6 +156,7 @@ export class Pacer {
 
 function byTimeAndValue(a: StreamReading, b: StreamReading): number {
   let difference = a.time - b.time;
-  for (let i = 0; difference === 0 && i < a.values.length; i++) difference = a.values[i] - b.values[i];
+  const length = Math.max(a.values.length, b.values.length);
+  for (let i = 0; difference === 0 && i < length; i++) difference = (a.values[i] ?? 0) - (b.values[i] ?? 0);
   return difference;
 }

@@ -4,11 +4,14 @@ import { LIMITS } from '../scenario/limits.js';
 import { type Column, NO_FILE, type RecordingSettings, targetColumn } from '../scenario/recording-keys.js';
 import { nearest, shown, suggestion } from '../text/wording.js';
 import { MOST_TAG_LENGTH } from '../wire/codec.js';
-import { isNumber, type NumberReader, numberReader } from './cells/numbers.js';
+import { isNumber } from './cells/numbers.js';
 import { idIn, sensorLookup, sensorReader } from './cells/sensor-ids.js';
 import { TimeReader } from './cells/times.js';
+import { type ValuesReader, valuesReader } from './cells/values.js';
 import { ClockWatch } from './clock.js';
+import { type Roster, valueCount } from './roster.js';
 import { Samples } from './samples.js';
+import type { RawReading } from './steps.js';
 import { rowFilter } from './table/row-filter.js';
 import { Skipped } from './table/skipped.js';
 import { type Piece, type Row, Table } from './table/table.js';
@@ -17,22 +20,15 @@ import { TagWatch } from './tags.js';
 /** Unknown sensors that get a note of their own. */
 const NAMED_STRANGERS = 5;
 
+/** The length of `RawReading.values` for a model with a label. */
+const LABELLED_LENGTHS = { reference: 2, ping: 3 };
+
 export const REPEATED = 'repeated reading(s)';
 
 /** Where a row holds one reading. */
 interface Slot {
   sensorOf(row: Row): number | undefined;
-  components: NumberReader[];
-}
-
-/** One reading, as a row gives it. */
-export interface RawReading {
-  /** NaN in a stream that has no times. */
-  time: number;
-  sensor: number;
-  /** Empty if the readings name no tags. */
-  target: string;
-  values: number[];
+  columns: number[];
 }
 
 /** A table of readings: a whole file, or the lines of a stream that have just come. */
@@ -41,17 +37,17 @@ export class ReadingsTable {
   readonly size: number;
   readonly sensorColumn: number | undefined;
   readonly times: TimeReader | undefined;
-  private readonly slots: Slot[];
+  private readonly slots: Array<Slot & { valuesOf: ValuesReader }>;
   private readonly targetColumn: number | undefined;
   private readonly isWanted: (row: Row) => boolean;
 
   constructor(
     settings: RecordingSettings,
-    sensorIds: readonly string[],
-    model: string,
+    roster: Roster,
     private readonly skipped: Skipped,
     piece?: Piece,
   ) {
+    const [sensorIds, { model }] = [roster.ids, roster.measurement];
     const usualValue = settings.format !== 'espresense' ? [] : model === 'range' ? 'distance' : 'rssi';
     const { time = 'time', sensor = 'sensor', value = usualValue, sensors } = settings.columns ?? {};
     if (sensors !== undefined && (settings.columns?.sensor ?? settings.columns?.value) !== undefined) {
@@ -59,7 +55,8 @@ export class ReadingsTable {
         'recording.columns.sensors gives a column per sensor: leave out columns.sensor and columns.value',
       );
     }
-    const others = sensors === undefined ? [sensor, value] : sensors === 'header' ? [] : Object.values(sensors);
+    const needed = [value].flat().filter((column, i) => !piece || i === 0 || typeof column === 'number');
+    const others = sensors === undefined ? [sensor, needed] : sensors === 'header' ? [] : Object.values(sensors);
     const mayLackTime =
       piece !== undefined &&
       settings.columns?.time === undefined &&
@@ -79,8 +76,9 @@ export class ReadingsTable {
       (sensorColumn === undefined
         ? 2 * cells.filter(isNumber).length < slots.length
         : lookUp(cells[sensorColumn] ?? '') === undefined) && !times?.isIn(cells);
-    [this.table, this.times, this.slots, this.sensorColumn] = [table, times, slots, sensorColumn];
-    this.size = slots[0].components.length;
+    [this.table, this.times, this.sensorColumn] = [table, times, sensorColumn];
+    this.slots = slots.map((slot) => ({ ...slot, valuesOf: valuesReader(table, slot.columns, roster) }));
+    this.size = slots[0].columns.length;
     this.targetColumn = target === undefined ? undefined : table.column(target);
     this.isWanted = rowFilter(table);
   }
@@ -95,10 +93,10 @@ export class ReadingsTable {
     if (Number.isNaN(time) && !mayBeStamped) return skip('row(s) with no time');
     const target = targetColumn === undefined ? '' : idIn(table, row, targetColumn).slice(0, MOST_TAG_LENGTH);
     if (targetColumn !== undefined && target === '') return skip('row(s) with no tag');
-    for (const { sensorOf, components } of this.slots) {
+    for (const { sensorOf, valuesOf } of this.slots) {
       const sensor = sensorOf(row);
       if (sensor === undefined) continue;
-      const values = components.map((read) => read(row));
+      const values = valuesOf(row, sensor);
       if (values.some(Number.isNaN)) skip('missing reading(s)');
       else take({ time, sensor, target, values });
     }
@@ -106,7 +104,11 @@ export class ReadingsTable {
 }
 
 export interface Readings {
+  /** Their values are padded with zeros to one length. */
   readings: Samples;
+  /** The columns of values in a row. */
+  size: number;
+  readingAt(rank: number): RawReading;
   /** The names of the tags, by the number that each has among the readings. */
   tags: string[];
   notes: string[];
@@ -117,14 +119,18 @@ export interface Readings {
   untimed: boolean;
 }
 
-export function readReadings(settings: RecordingSettings, sensorIds: readonly string[], model: string): Readings {
+export function readReadings(settings: RecordingSettings, roster: Roster): Readings {
   if (settings.readings === NO_FILE)
     throw new InputError('recording.readings is missing. For readings on standard input, use lcdpf track');
   const skipped = new Skipped(settings.readings);
-  const source = new ReadingsTable(settings, sensorIds, model, skipped);
-  const { table } = source;
+  const source = new ReadingsTable(settings, roster, skipped);
+  const { size, table } = source;
   skipped.addTitles(table);
-  const readings = new Samples(table.path, source.size);
+  const lengths = roster.labels.map((label, k) => (label ? LABELLED_LENGTHS[label] : valueCount(roster, k, size)));
+  if (lengths.some((length, k) => !roster.labels[k] && length > size)) {
+    table.fail(table.header.line, 'measurement.elevation is true, so name two columns in recording.columns.value');
+  }
+  const readings = new Samples(table.path, Math.max(...lengths));
   const [clock, unmarked, tags] = [
     new ClockWatch(table),
     new TagWatch(table, source.sensorColumn),
@@ -136,7 +142,7 @@ export function readReadings(settings: RecordingSettings, sensorIds: readonly st
         const tag = tags.get(target) ?? tags.size;
         if (tags.set(target, tag).size > LIMITS.tagNames) table.fail(row.line, `the most is ${LIMITS.tagNames} tags`);
         readings.add(time, sensor, row.line, values, tag);
-        clock.see(sensor + tag * sensorIds.length, time, row.line);
+        clock.see(sensor + tag * roster.ids.length, time, row.line);
         if (target === '') unmarked.see(row, sensor);
       }),
     skipped.otherLine,
@@ -146,9 +152,17 @@ export function readReadings(settings: RecordingSettings, sensorIds: readonly st
   if (!unmarked.advice) clock.finish((seconds, line) => readings.repeats(seconds, line));
   for (const line of readings.dropRepeats()) skipped.add(REPEATED, line);
   const untimed = table.rows.untimed ?? false;
+  const names = [...tags.keys()];
+  const readingAt = (rank: number): RawReading => {
+    const sensor = readings.sensor(rank);
+    const values = readings.values(rank, lengths[sensor]);
+    return { time: readings.time(rank), sensor, target: names[readings.tag(rank)], values };
+  };
   return {
     readings,
-    tags: [...tags.keys()],
+    size,
+    readingAt,
+    tags: names,
     notes: skipped.notes(),
     findings: clock.findings,
     severalTags: unmarked.advice,
@@ -175,7 +189,7 @@ function slotOfRow(
     skipped.add(id === '' ? 'row(s) with no sensor' : `row(s) of ${whose}`, row.line);
     return undefined;
   };
-  return { sensorOf, components: componentsIn(table, values.length > 0 ? values : valueColumns(table)) };
+  return { sensorOf, columns: columnsIn(table, values.length > 0 ? values : valueColumns(table)) };
 }
 
 /** `value`, or else `value1`, `value2` and so on. */
@@ -212,9 +226,9 @@ function slotsOfColumns(
       const hint = suggestion(nearest(id, sensorIds));
       throw new InputError(`recording.columns.sensors names ${shown(id)}, which is not a sensor${hint}`);
     }
-    return { sensorOf: () => index, components: componentsIn(table, [values].flat()) };
+    return { sensorOf: () => index, columns: columnsIn(table, [values].flat()) };
   });
-  if (new Set(slots.map((slot) => slot.components.length)).size !== 1) {
+  if (new Set(slots.map((slot) => slot.columns.length)).size !== 1) {
     throw new InputError(
       'recording.columns.sensors must name a sensor, and as many columns for each as for the others',
     );
@@ -222,6 +236,7 @@ function slotsOfColumns(
   return slots;
 }
 
-function componentsIn(table: Table, columns: readonly Column[]): NumberReader[] {
-  return columns.map((column) => numberReader(table, table.column(column), table.settings?.units?.value));
+/** Some lines of JSON in a stream may lack a reading's later values. */
+function columnsIn(table: Table, names: readonly Column[]): number[] {
+  return names.map((name, i) => (i > 0 && table.isPiece ? (table.find(name) ?? -1) : table.column(name)));
 }

@@ -2,9 +2,12 @@ import { InputError } from '../errors.js';
 import type { LatLon } from '../math/globe.js';
 import { LIMITS } from '../scenario/limits.js';
 import type { Scenario } from '../scenario/resolve.js';
-import { type RawReading, type Readings, readReadings } from './readings.js';
+import { Pings } from './pings.js';
+import { REPEATED, type Readings, readReadings } from './readings.js';
+import type { Roster } from './roster.js';
 import type { Samples } from './samples.js';
-import { dealt, type Observed, StepClock } from './steps.js';
+import { dealt, type Observed, type Ping, type RawReading, StepClock } from './steps.js';
+import { Skipped } from './table/skipped.js';
 import { readTruth } from './truth.js';
 
 export interface Recording extends Pick<Readings, 'findings' | 'severalTags'> {
@@ -12,6 +15,7 @@ export interface Recording extends Pick<Readings, 'findings' | 'severalTags'> {
   steps: number;
   /** Of the earliest reading, in seconds. */
   startTime: number;
+  middleOf(step: number): number;
   /** For a step from 1, by sensor. Each one's readings are ordered by time and then by value. */
   observedAt(step: number): Observed[];
   /** By target, whose name is empty if there is one: the position at the step's middle, where the truth spans it. */
@@ -29,17 +33,12 @@ export interface Recording extends Pick<Readings, 'findings' | 'severalTags'> {
 const SPARSE_SHARE = 0.1;
 const CHECK_TIMES = 'Check recording.step and recording.units.time';
 
-export function readRecording(scenario: Scenario, sensorIds: readonly string[], globe?: LatLon): Recording {
+export function readRecording(scenario: Scenario, roster: Roster, globe?: LatLon): Recording {
+  const sensorIds = roster.ids;
   const settings = scenario.recording;
   if (settings === undefined) throw new InputError('recording.readings is missing');
-  const {
-    readings,
-    tags,
-    notes: readingNotes,
-    findings,
-    severalTags,
-    untimed,
-  } = readReadings(settings, sensorIds, scenario.measurement.model);
+  const file = readReadings(settings, roster);
+  const { readings, tags, notes: readingNotes, findings, severalTags, untimed } = file;
   if (readings.count === 0) {
     const grid = `network.sensors is not set, so the sensors are a grid's, ${sensorIds[0]} and on.\n`;
     const empty = [`${settings.readings} has no readings`, ...readingNotes].join('. ');
@@ -58,9 +57,13 @@ export function readRecording(scenario: Scenario, sensorIds: readonly string[], 
   }
   const clock = new StepClock(readings.time(0), settings.step);
   const stepOf = (time: number): number => clock.stepOf(time);
-  const steps = stepOf(readings.time(readings.count - 1));
+  const { pings, longestSeconds, repeats } = gatherPings(file, roster);
+  const stepAt = (rank: number): number => stepOf(pings[rank]?.opening.time ?? readings.time(rank));
+  let steps = 1;
+  for (let rank = 0; rank < readings.count; rank++) steps = Math.max(steps, stepAt(rank));
   const notes = [
     ...readingNotes,
+    ...repeats.notes(),
     ...truthNotes,
     ...(severalTags ? [severalTags] : []),
     ...checkSteps(readings, stepOf, steps),
@@ -68,15 +71,12 @@ export function readRecording(scenario: Scenario, sensorIds: readonly string[], 
   ];
 
   const observedAt = (step: number): Observed[] => {
-    const [first, end] = [step - 1, step].map((last) => readings.firstRank((time) => stepOf(time) > last));
+    const first = readings.firstRank((time) => stepOf(time) >= step);
+    const end = readings.firstRank((time) => stepOf(time - longestSeconds) > step);
     const own: RawReading[] = [];
     for (let rank = first; rank < end; rank++) {
-      own.push({
-        time: readings.time(rank),
-        sensor: readings.sensor(rank),
-        target: tags[readings.tag(rank)],
-        values: readings.values(rank),
-      });
+      const ping = pings[rank];
+      if (ping !== null && stepAt(rank) === step) own.push({ ...file.readingAt(rank), ping });
     }
     return dealt(own, sensorIds.length, untimed ? undefined : clock.middleOf(step));
   };
@@ -99,15 +99,43 @@ export function readRecording(scenario: Scenario, sensorIds: readonly string[], 
   return {
     steps,
     startTime: clock.start,
+    middleOf: (step) => clock.middleOf(step),
     observedAt,
     truthsAt,
     soleTag: (tags.length === 1 && tags[0]) || undefined,
     hasTruth,
-    readingSize: readings.size,
+    readingSize: file.size,
     notes: [...new Set(notes)],
     findings,
     severalTags,
   };
+}
+
+interface Gathered {
+  /** By rank: an arrival's ping, or null if it repeats another. */
+  pings: Array<Ping | null | undefined>;
+  /** The most by which the time of an arrival's row follows that of its ping's first. */
+  longestSeconds: number;
+  repeats: Skipped;
+}
+
+function gatherPings({ readings, readingAt }: Readings, roster: Roster): Gathered {
+  const gathered: Gathered = { pings: [], longestSeconds: 0, repeats: new Skipped(readings.path) };
+  const pings = new Pings(roster);
+  for (let rank = 0; rank < readings.count; rank++) {
+    if (roster.labels[readings.sensor(rank)] !== 'ping') continue;
+    try {
+      const ping = pings.join(readingAt(rank));
+      gathered.pings[rank] = ping ?? null;
+      if (ping) gathered.longestSeconds = Math.max(gathered.longestSeconds, readings.time(rank) - ping.opening.time);
+      else gathered.repeats.add(REPEATED, readings.line(rank));
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+      throw new InputError(`${readings.path}, line ${readings.line(rank)}: ${error.message}`);
+    }
+  }
+  if (pings.doubt) throw new InputError(`${readings.path}: ${pings.doubt}`);
+  return gathered;
 }
 
 /** Refuses times that would make a run of little but empty steps, and warns of those that come close. */

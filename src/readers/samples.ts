@@ -87,10 +87,10 @@ export class Samples {
     return this.data[this.order[rank] * this.stride + LINE];
   }
 
-  values(rank: number): number[] {
+  values(rank: number, length = this.size): number[] {
     const at = this.order[rank] * this.stride + VALUES;
     const values: number[] = [];
-    for (let i = 0; i < this.size; i++) values.push(this.data[at + i]);
+    for (let i = 0; i < length; i++) values.push(this.data[at + i]);
     return values;
   }
 

@@ -7,7 +7,10 @@ import { isMissing, isNumber } from './cells/numbers.js';
 import { sensorLookup } from './cells/sensor-ids.js';
 import { dwm1001Steps } from './formats/dwm1001.js';
 import { looksLikeJson } from './formats/json.js';
-import { type RawReading, ReadingsTable } from './readings.js';
+import { Pings } from './pings.js';
+import { REPEATED, ReadingsTable } from './readings.js';
+import type { Roster } from './roster.js';
+import type { RawReading } from './steps.js';
 import type { Skipped } from './table/skipped.js';
 
 /** The first line of what `lcdpf play` prints. What follows is plain CSV in metres and seconds, whatever the scenario says. */
@@ -22,21 +25,24 @@ export interface StreamReading extends RawReading {
 export class StreamReader {
   /** Its rows have no time, and each line is a step. */
   untimed = false;
+  /** The most columns of values that its lines have had, or 0 before any had some. */
+  size = 0;
+  readonly pings: Pings;
   private header = '';
   private held = '';
   private lines = 0;
   private steps = 0;
   private readonly lookUp: (id: string) => number | undefined;
 
-  /** With `own`, a line that is a bare reading is that sensor's. */
+  /** With `own`, only that sensor's readings are given, and a line that is a bare reading is one of them. */
   constructor(
     private settings: RecordingSettings,
-    private readonly ids: readonly string[],
-    private readonly model: string,
+    private readonly roster: Roster,
     private readonly skipped: Skipped,
     private readonly own?: number,
   ) {
-    this.lookUp = sensorLookup(ids);
+    this.lookUp = sensorLookup(roster.ids);
+    this.pings = new Pings(roster);
   }
 
   /** Takes more text, and gives the readings of the lines that it completes. */
@@ -79,7 +85,7 @@ export class StreamReader {
   private readBare(cell: string, before: number, into: StreamReading[]): void {
     const { readings, step, units, decimal } = this.settings;
     const settings = { readings, step, units, decimal };
-    const text = `sensor\tvalue\n${this.ids[this.own ?? 0]}\t${cell}`;
+    const text = `sensor\tvalue\n${this.roster.ids[this.own ?? 0]}\t${cell}`;
     if (cell !== '') this.readPiece(settings, text, before - 1, into);
   }
 
@@ -106,7 +112,16 @@ export class StreamReader {
   private impliedHeader(lines: readonly string[]): string {
     const cells = lines.find((line) => line.includes(','))?.split(',') ?? [];
     if (!isNumber(cells.at(-1)?.trim() ?? '') || this.lookUp(cells.at(-2)?.trim() ?? '') === undefined) return '';
+    if (cells.length === 4 && this.roster.labels.includes('reference')) return 'time,sensor,reference,value\n';
     return { 2: 'sensor,value\n', 3: 'time,sensor,value\n' }[cells.length] ?? '';
+  }
+
+  private take(reading: StreamReading, into: StreamReading[]): void {
+    if (reading.sensor !== (this.own ?? reading.sensor)) return;
+    const isArrival = this.roster.labels[reading.sensor] === 'ping';
+    if (isArrival) reading.ping = this.pings.join(reading);
+    if (isArrival && !reading.ping) this.skipped.add(REPEATED, reading.line - this.skipped.offset);
+    else into.push(reading);
   }
 
   /** Gives nothing if the text has none of the columns. */
@@ -119,13 +134,14 @@ export class StreamReader {
     const { skipped } = this;
     skipped.offset = offset;
     try {
-      const source = new ReadingsTable(settings, this.ids, this.model, skipped, { text, steps: this.steps });
+      const source = new ReadingsTable(settings, this.roster, skipped, { text, steps: this.steps });
+      this.size = Math.max(this.size, source.size);
       source.table.forEachRow((row) => {
         try {
-          source.read(row, (reading) => into.push({ ...reading, line: row.line + offset }));
+          source.read(row, (reading) => this.take({ ...reading, line: row.line + offset }, into));
         } catch (error) {
           if (!(error instanceof InputError)) throw error;
-          const reason = error.message.replace(/^.*": /, '');
+          const reason = error.message.replace(/^.*": |^.*, line \d+: /, '');
           skipped.add(skipped.kinds < MOST_REASONS ? `unreadable line(s) (${reason})` : 'unreadable line(s)', row.line);
         }
       }, skipped.otherLine);

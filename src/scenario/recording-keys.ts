@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { LIMITS } from './limits.js';
-import { ANGLE_UNITS, LENGTH_UNITS, TIME_UNITS } from './units.js';
+import { LENGTH_UNITS, TIME_UNITS, VALUE_UNITS } from './units.js';
 
 /** Stands for readings that come by a stream. */
 export const NO_FILE = '-';
@@ -20,6 +20,8 @@ const columns = z.strictObject({
   sensor: column.optional().describe("The sensor's id. Default: sensor."),
   value: valueColumns.optional().describe('The reading; a list for a vector. Default: value, or value1, value2, ...'),
   target: column.optional().describe('The tag that a reading is of. Each gets a track of its own.'),
+  reference: column.optional().describe('tdoa: the sensor whose distance is subtracted. Default: reference.'),
+  ping: column.optional().describe('toa: the ping that was heard. Default: ping, if there is such a column.'),
   sensors: z
     .union([z.literal('header'), z.record(text, valueColumns)])
     .optional()
@@ -43,11 +45,10 @@ const where = z.strictObject({
 
 const units = z.strictObject({
   time: unit(Object.keys(TIME_UNITS)).describe("Of times written as numbers. `days` is a spreadsheet's date."),
-  value: unit(Object.keys({ ...LENGTH_UNITS, ...ANGLE_UNITS })).describe(
-    'Of the readings. `compass` is degrees, clockwise from north.',
-  ),
+  value: unit(VALUE_UNITS).describe('Of the readings. `compass` is degrees, clockwise from north.'),
   truth: unit(Object.keys(LENGTH_UNITS)).describe('Of the true positions.'),
   truthTime: unit(Object.keys(TIME_UNITS)).describe("Of the truth's times. Default: as `time`."),
+  odometryTime: unit(Object.keys(TIME_UNITS)).describe("Of the odometry's times. Default: as `time`."),
 });
 
 /** A regular expression's named groups, or nothing if it is not valid. */
@@ -67,12 +68,13 @@ export const recordingKeys = z
   .strictObject({
     readings: text.default(NO_FILE).describe('The readings file: `time,sensor,value`. Live commands need none.'),
     truth: text.optional().describe('The true track, for scoring only: `time,x,y`. It may be the readings file.'),
+    odometry: text.optional().describe("The target's own motion: `time,distance,turn` or `time,speed,turn_rate`."),
     step: z.number().positive().max(LIMITS.stepSeconds).default(1).describe('Seconds of readings in one filter step.'),
     format: z.enum(['espresense', 'dwm1001']).optional().describe("A device's own log. CSV and JSON need no format."),
     pattern: pattern
       .optional()
       .describe(
-        'For any other lines of text: a regular expression with the groups `time`, `sensor`, `value` and optionally `target`.',
+        'For any other lines of text: a regular expression with the groups `time`, `sensor`, `value` and optionally `target`, `reference` and `ping`.',
       ),
     columns: columns
       .optional()
@@ -94,4 +96,10 @@ export function targetColumn({ columns, format, pattern }: RecordingSettings): C
     columns?.target ??
     (format === 'espresense' || (pattern && groupsOf(pattern)?.includes('target')) ? 'target' : undefined)
   );
+}
+
+/** How many columns of values the settings name, if they name any. */
+export function valuesNamed({ columns }: RecordingSettings): number | undefined {
+  const named = typeof columns?.sensors === 'object' ? Object.values(columns.sensors)[0] : columns?.value;
+  return named === undefined ? undefined : [named].flat().length;
 }

@@ -1,7 +1,18 @@
 export const TIME_UNITS = { s: 1, ms: 1e-3, us: 1e-6, ns: 1e-9, min: 60, h: 3600, days: 86_400 };
 export const LENGTH_UNITS = { m: 1, dm: 0.1, cm: 0.01, mm: 0.001, km: 1000, ft: 0.3048, in: 0.0254 };
 export const ANGLE_UNITS = { rad: 1, deg: Math.PI / 180, compass: Math.PI / 180 };
-export const SPEED_UNITS = ['m/s', 'cm/s', 'mm/s', 'km/h', 'ft/s'];
+const SPEED_UNITS = ['m/s', 'cm/s', 'mm/s', 'km/h', 'ft/s'];
+
+const namesOf = (...tables: object[]): string[] => tables.flatMap((table) => Object.keys(table));
+/** The units of a model's readings, where it has any of its own. A range rate in cm is in cm a second. */
+const READING_UNITS = new Map([
+  ['range', namesOf(LENGTH_UNITS)],
+  ['bearing', namesOf(ANGLE_UNITS)],
+  ['tdoa', namesOf(LENGTH_UNITS, TIME_UNITS)],
+  ['toa', namesOf(TIME_UNITS)],
+  ['range-rate', [...namesOf(LENGTH_UNITS), ...SPEED_UNITS]],
+]);
+export const VALUE_UNITS = [...new Set([...READING_UNITS.values()].flat())];
 
 const FACTORS = new Map(Object.entries({ ...TIME_UNITS, ...LENGTH_UNITS, ...ANGLE_UNITS, db: 1, dbm: 1 }));
 
@@ -31,6 +42,11 @@ export function unitNamed(text: string): string | undefined {
   const [, above, below] = /^([^/]+)\/([^/]+)$/.exec(bare) ?? [];
   if (below) return unitNamed(above) && unitNamed(below) && `${unitNamed(above)}/${unitNamed(below)}`;
   return FACTORS.has(bare) && bare !== 'compass' ? bare : SPELLINGS.find(([spelling]) => spelling.test(bare))?.[1];
+}
+
+/** Undefined for a model whose readings have no unit of their own. */
+export function isUnitOf(model: string, unit: string): boolean | undefined {
+  return READING_UNITS.get(model)?.includes(unit);
 }
 
 /** What turns a number in this unit into metres, seconds or radians. */

@@ -2,16 +2,21 @@
 
 import { dwm1001Steps } from '../readers/formats/dwm1001.js';
 import { type PacedStep, Pacer } from '../readers/pacer.js';
+import { type Roster, rosterOf } from '../readers/roster.js';
 import { dealt } from '../readers/steps.js';
 import { StreamReader } from '../readers/stream.js';
 import { Skipped } from '../readers/table/skipped.js';
-import type { RecordingSettings } from '../scenario/recording-keys.js';
+import { LIMITS } from '../scenario/limits.js';
+import { type RecordingSettings, valuesNamed } from '../scenario/recording-keys.js';
 import type { Scenario } from '../scenario/resolve.js';
 import { layOut } from './layout.js';
-import { deploy, type LiveWorld, type Moment, positionsOf } from './world.js';
+import { observationOf } from './observer.js';
+import { type Deployment, deploy, idleOdometry, type LiveWorld, type Moment, surroundingsOf } from './world.js';
 
 /** With no sensors file, the anchors are those that a DWM1001 log names in at least this many first lines. */
 const LISTING_LINES = 50;
+/** The signal's speed is judged from so many arrivals on, which are several pings in most networks. */
+const TELLING_ARRIVALS = 50;
 
 export interface StreamWorld extends LiveWorld {
   skipped: Skipped;
@@ -26,6 +31,8 @@ export interface StreamOptions {
   /** Is shown all text as it comes, and each step before it runs. The stream waits for it. */
   onText?(text: string): void;
   onStep?(step: PacedStep): Promise<void> | void;
+  /** Is told each of the world's `notes`, of which some arise on the way. */
+  onNote?(note: string): void;
 }
 
 export const secondsNow = (): number => (performance.timeOrigin + performance.now()) / 1000;
@@ -35,7 +42,7 @@ export async function streamWorld(
   settings: RecordingSettings,
   options: StreamOptions,
 ): Promise<StreamWorld> {
-  const { texts, signal, onText, onStep } = options;
+  const { texts, signal, onText, onStep, onNote } = options;
   let opening = '';
   while (settings.format === 'dwm1001' && !scenario.network.sensors && dwm1001Steps(opening) < LISTING_LINES) {
     const { done, value } = await texts.next();
@@ -43,12 +50,23 @@ export async function streamWorld(
     opening += value;
   }
   const layout = layOut(scenario, opening ? { text: opening, steps: 0 } : undefined);
-  const deployment = await deploy(scenario, layout, [settings.columns?.value ?? 1].flat().length);
-  const { ids } = deployment;
-  const positionAt = positionsOf(deployment);
+  const roster = rosterOf(scenario, layout.sensors);
+  let size = valuesNamed(settings);
+  if (size === undefined && scenario.measurement.elevation === undefined && roster.models.includes('bearing')) {
+    [opening, size] = await firstColumns(opening, settings, roster, options);
+  }
+  const deployment = await deploy(scenario, layout, size ?? 1);
+  const { situationAt, odometry } = surroundingsOf(deployment);
+  const notes: string[] = [];
+  const note = (text: string): void => {
+    if (notes.includes(text)) return;
+    notes.push(text);
+    onNote?.(text);
+  };
+  for (const text of [...(layout.notes ?? []), ...(odometry?.notes ?? [])]) note(text);
   const skipped = new Skipped('the input');
-  const reader = new StreamReader(settings, ids, scenario.measurement.model, skipped);
-  const pacer = new Pacer(settings.step, skipped);
+  const reader = new StreamReader(settings, settled(deployment), skipped);
+  const pacer = new Pacer(settings.step, skipped, roster.crossingSeconds);
   const steps = scenario.steps ?? Number.MAX_SAFE_INTEGER;
 
   async function* paced(): AsyncGenerator<PacedStep & { isLast?: boolean }, void> {
@@ -65,6 +83,8 @@ export async function streamWorld(
         pacer.add(reading, now);
         for (const step of pacer.over()) yield step;
       }
+      const doubt = (result.done || reader.pings.arrivals >= TELLING_ARRIVALS) && reader.pings.doubt;
+      if (doubt) note(`the input: ${doubt}`);
       if (result.done) break;
       pacer.excuse(secondsNow() - now);
       next = texts.next();
@@ -73,16 +93,23 @@ export async function streamWorld(
   }
 
   async function* moments(): AsyncGenerator<Moment, void> {
+    let idle = odometry;
     for await (const each of paced()) {
       const { step, time, readings, isLast } = each;
       await onStep?.(each);
-      const observed = dealt(readings, ids.length, reader.untimed ? undefined : time);
+      const observed = dealt(readings, roster.ids.length, reader.untimed ? undefined : time);
+      const situation = situationAt(time);
+      if (idle && !situation.odometry && (isLast || time > idle.rows.time(idle.rows.count - 1))) {
+        note(idleOdometry(idle, time - (step - 0.5) * settings.step));
+        idle = undefined;
+      }
+      if (situation.odometry) idle = undefined;
       yield {
         step,
         time,
         truth: undefined,
         isLast,
-        observations: observed.map((own, k) => ({ ...own, position: positionAt(k, time) })),
+        observations: observed.map((own, k) => observationOf(roster, k, own, situation)),
       };
       if (step === steps) return;
     }
@@ -90,12 +117,37 @@ export async function streamWorld(
   return {
     ...deployment,
     steps,
-    notes: [],
+    notes,
     recorded: { findings: pacer.findings },
     moments,
     skipped,
     isUntimed: () => reader.untimed,
   };
+}
+
+/** The roster for a stream, whose later lines cannot give an elevation to sensors that were told of none. */
+export function settled({ roster, briefings }: Deployment): Roster {
+  const elevation = briefings.some(({ self }) => self.model === 'bearing' && self.readingSize === 2);
+  return { ...roster, measurement: { ...roster.measurement, elevation } };
+}
+
+/** Reads on until the stream shows how many columns of values it has. Gives all the text so far, and that number. */
+async function firstColumns(
+  opening: string,
+  settings: RecordingSettings,
+  roster: Roster,
+  { texts, signal }: StreamOptions,
+): Promise<[string, number | undefined]> {
+  const reader = new StreamReader(settings, roster, new Skipped('the input'));
+  let text = opening;
+  reader.read(text);
+  while (reader.size === 0 && text.length < LIMITS.rowBytes && !signal.aborted) {
+    const result = await unless(texts.next(), undefined, signal);
+    if (!result || result.done) break;
+    text += result.value;
+    reader.read(result.value);
+  }
+  return [text, reader.size === 2 ? 2 : undefined];
 }
 
 /** What `work` gives, or nothing if the time `until` or the signal comes first. */

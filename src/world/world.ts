@@ -5,14 +5,18 @@ import type { Measurement } from '../models/measurement.js';
 import { MEASUREMENTS } from '../models/table.js';
 import { type Modules, measurementFor } from '../peer/assemble.js';
 import type { Briefing } from '../peer/briefing.js';
+import { type OdometryLog, readOdometry } from '../readers/odometry.js';
 import { readPaths } from '../readers/paths.js';
 import { type Recording, readRecording } from '../readers/recording.js';
+import { type Roster, rosterOf, valueCount } from '../readers/roster.js';
 import { loadModules } from '../scenario/modules.js';
+import { targetColumn } from '../scenario/recording-keys.js';
 import { PAPER_STEPS, type Scenario } from '../scenario/resolve.js';
 import { brief } from './briefings.js';
 import { planFaults, type SensorFaults } from './fault-plan.js';
 import { type Layout, layOut, relativeTo } from './layout.js';
 import type { Moment, PositionAt } from './moment.js';
+import { observationOf, type Situation } from './observer.js';
 import { simulate } from './simulation.js';
 import { checkJumps } from './target.js';
 import { modelsOf } from './unknowns.js';
@@ -24,6 +28,7 @@ export interface Deployment {
   scenario: Scenario;
   layout: Layout;
   ids: readonly string[];
+  roster: Roster;
   briefings: readonly Briefing[];
   faults: readonly SensorFaults[];
   modules: Modules;
@@ -52,6 +57,8 @@ export async function deploy(
   readingSize?: number,
   monitors = true,
 ): Promise<Deployment> {
+  const roster = rosterOf(scenario, layout.sensors);
+  checkKinds(scenario, roster, readingSize);
   const models = modelsOf(scenario, layout, readingSize);
   const modules = await loadModules({
     measurements: models.map(({ model }) => model),
@@ -61,13 +68,6 @@ export async function deploy(
   const measurements = models.map((spec) => measurementFor(spec, layout.origin, modules, scenario.sources));
   const sensors = models.map((spec, k) => {
     const kind = Object.hasOwn(MEASUREMENTS, spec.model) ? MEASUREMENTS[spec.model] : undefined;
-    if (
-      kind &&
-      readingSize !== undefined &&
-      readingSize > (models.some(({ parameters }) => parameters.elevation) ? 2 : 1)
-    ) {
-      throw new InputError(`the readings have ${readingSize} values each, but the ${spec.model} model takes one`);
-    }
     if (kind) return { ...spec, readingSize: kind.label || spec.parameters.elevation ? 2 : 1 };
     const sampled = (): number =>
       measurements[k].sample(
@@ -80,7 +80,28 @@ export async function deploy(
   const ids = sensors.map(({ id }) => id);
   const usesVelocity = measurements.some((measurement) => measurement.usesVelocity);
   const [briefings, faults] = [brief(scenario, layout, sensors, monitors, usesVelocity), planFaults(scenario, layout)];
-  return { scenario, layout, ids, briefings, faults, modules, measurements };
+  return { scenario, layout, ids, roster, briefings, faults, modules, measurements };
+}
+
+/** Refuses a network that cannot track with its kinds of reading. */
+function checkKinds({ dimensions, recording, sources }: Scenario, roster: Roster, readingSize = 1): void {
+  const { models, labels } = roster;
+  const [model] = models;
+  if (models.every((_, k) => valueCount(roster, k, readingSize) < readingSize)) {
+    const takes = MEASUREMENTS[model].second ? 'one, or two with an elevation' : 'one';
+    throw new InputError(`the readings have ${readingSize} values each, but the ${model} model takes ${takes}`);
+  }
+  // Differences, arrivals and rates each leave one more thing unknown than the position.
+  const needsSpare = labels[0] !== undefined || MEASUREMENTS[model]?.usesVelocity;
+  if (needsSpare && models.length <= dimensions && models.every((other) => other === model)) {
+    throw new InputError(
+      `${model} needs at least ${dimensions + 1} sensors in ${dimensions} dimensions: the network has ${models.length}`,
+    );
+  }
+  if (recording?.odometry !== undefined && (sources > 1 || targetColumn(recording) !== undefined)) {
+    const several = sources > 1 ? `sources is ${sources}` : 'the readings name their tags';
+    throw new InputError(`recording.odometry is the motion of one target, but ${several}`);
+  }
 }
 
 /**
@@ -89,22 +110,29 @@ export async function deploy(
  */
 export async function buildWorld(scenario: Scenario, { monitors = true } = {}): Promise<World> {
   const layout = layOut(scenario);
-  const ids = layout.sensors.map(({ id }) => id);
-  const recording = scenario.recording && readRecording(scenario, ids, layout.globe);
+  const roster = rosterOf(scenario, layout.sensors);
+  // Too few sensors is the better reason, where the readings would be refused too.
+  checkKinds(scenario, roster);
+  const recording = scenario.recording && readRecording(scenario, roster, layout.globe);
   const deployment = await deploy(scenario, layout, recording?.readingSize, monitors);
-  const positionAt = positionsOf(deployment);
+  const { positionAt, situationAt, odometry } = surroundingsOf(deployment);
 
   const steps = Math.min(
     scenario.steps ?? recording?.steps ?? PAPER_STEPS,
     recording?.steps ?? Number.POSITIVE_INFINITY,
   );
   checkJumps(scenario, layout.field, steps);
-  const notes = [...(layout.notes ?? []), ...(recording?.notes ?? [])];
+  const notes = [...(layout.notes ?? []), ...(recording?.notes ?? []), ...(odometry?.notes ?? [])];
+  if (recording && odometry) {
+    let step = 1;
+    while (step <= steps && !situationAt(recording.middleOf(step)).odometry) step++;
+    if (step > steps) notes.push(idleOdometry(odometry, recording.startTime));
+  }
   if (steps < (scenario.steps ?? 0)) notes.push(`steps is ${scenario.steps}, but the recording ends after ${steps}`);
   const idle = [...scenario.faults.crashes, ...scenario.faults.partitions].filter(({ step }) => step > steps).length;
   if (idle > 0) notes.push(`${idle} of the planned faults would come after the last step, ${steps}`);
   const moments = (): Generator<Moment, void> =>
-    recording ? replay(deployment, recording, steps, positionAt) : simulate(deployment, steps, positionAt);
+    recording ? replay(deployment, recording, steps, situationAt) : simulate(deployment, steps, positionAt);
   return { ...deployment, steps, notes, recorded: recording, moments };
 }
 
@@ -118,7 +146,32 @@ export function setUpMoment({ layout }: Deployment): Moment {
   };
 }
 
-export function positionsOf({ scenario, layout, ids }: Deployment): PositionAt {
+/** What the files of paths and of odometry say, by the readings' clock. */
+export interface Surroundings {
+  positionAt: PositionAt;
+  odometry?: OdometryLog;
+  /** Of the step that has this middle. */
+  situationAt(time: number): Situation;
+}
+
+export function surroundingsOf(deployment: Deployment): Surroundings {
+  const { recording } = deployment.scenario;
+  const positionAt = positionsOf(deployment);
+  const odometry = recording?.odometry === undefined ? undefined : readOdometry(recording.odometry, recording);
+  const situationAt = (time: number): Situation => ({
+    time,
+    positionOf: (sensor) => positionAt(sensor, time),
+    odometry: odometry?.between(time - (recording?.step ?? 1), time),
+  });
+  return { positionAt, odometry, situationAt };
+}
+
+export function idleOdometry({ rows }: OdometryLog, startTime: number): string {
+  const spans = `its times are ${rows.time(0)} to ${rows.time(rows.count - 1)} s and the readings start at ${startTime} s`;
+  return `${rows.path} spans no step, so it is not used: ${spans}. Check their units and time zones`;
+}
+
+function positionsOf({ scenario, layout, ids }: Deployment): PositionAt {
   const path = scenario.network.paths ? readPaths(scenario, ids, layout.globe) : undefined;
   return (sensor, time) => {
     const moved = path?.(sensor, time);
@@ -128,19 +181,18 @@ export function positionsOf({ scenario, layout, ids }: Deployment): PositionAt {
 }
 
 function* replay(
-  { scenario, layout }: Deployment,
+  { layout, roster }: Deployment,
   recording: Recording,
   steps: number,
-  positionAt: PositionAt,
+  situationAt: (time: number) => Situation,
 ): Generator<Moment, void> {
   for (let step = 1; step <= steps; step++) {
-    const time = recording.startTime + (step - 0.5) * (scenario.recording?.step ?? 1);
+    const time = recording.middleOf(step);
     const truths = new Map(
       [...recording.truthsAt(step)].map(([target, place]) => [target, addVectors(place, layout.origin, -1)]),
     );
-    const observations = recording
-      .observedAt(step)
-      .map((observed, k) => ({ ...observed, position: positionAt(k, time) }));
+    const situation = situationAt(time);
+    const observations = recording.observedAt(step).map((own, k) => observationOf(roster, k, own, situation));
     yield { step, time, truth: truths.get(''), truths, observations };
   }
 }

@@ -6,6 +6,7 @@ import { Pacer } from '../../src/readers/pacer.js';
 import { StreamReader } from '../../src/readers/stream.js';
 import { Skipped } from '../../src/readers/table/skipped.js';
 import { launch, MAIN, read, scratch, start } from '../support/cli.js';
+import { rosterNamed } from '../support/files.js';
 import { filesOf, room, tagged } from '../support/rooms.js';
 
 const recording = room(2, 'range', { steps: 40 });
@@ -87,7 +88,7 @@ describe('a stream', () => {
   /** Feeds the text a few characters at a time, as a slow line does. */
   function paced(text: string, settings = {}) {
     const skipped = new Skipped('it');
-    const reader = new StreamReader({ readings: '-', step: 1, ...settings }, ['a', 'b'], 'range', skipped);
+    const reader = new StreamReader({ readings: '-', step: 1, ...settings }, rosterNamed(['a', 'b'], 'range'), skipped);
     const pacer = new Pacer(1, skipped);
     const steps = [];
     for (const reading of [

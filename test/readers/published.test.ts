@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { type Recording, readRecording } from '../../src/readers/recording.js';
+import { rosterOf } from '../../src/readers/roster.js';
 import { readSensors } from '../../src/readers/sensors.js';
 import { loadScenario, type Overrides } from '../../src/scenario/load.js';
 import { allReadings, save } from '../support/files.js';
@@ -10,10 +11,7 @@ const recordings = process.env.LCDPF_RECORDINGS ?? '';
 
 function read(scenarioFile: string, overrides: Overrides = []): Recording {
   const scenario = loadScenario(scenarioFile, overrides);
-  return readRecording(
-    scenario,
-    readSensors(scenario).sensors.map(({ id }) => id),
-  );
+  return readRecording(scenario, rosterOf(scenario, readSensors(scenario).sensors));
 }
 
 /** Reads a file through the very mapping that the manual prints for it. */

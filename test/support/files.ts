@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { afterAll, expect } from 'vitest';
 import { InputError } from '../../src/errors.js';
 import { type Recording, readRecording } from '../../src/readers/recording.js';
+import { rosterOf } from '../../src/readers/roster.js';
 import { loadScenario } from '../../src/scenario/load.js';
 import type { RecordingSettings } from '../../src/scenario/recording-keys.js';
 
@@ -22,7 +23,13 @@ export function recordingOf(
   sensorIds = ['a', 'b'],
 ): Recording {
   const recording = { readings: save('readings.csv', content), ...settings };
-  return readRecording(loadScenario({ network: { sensors: 'sensors.csv' }, recording }), sensorIds);
+  return readRecording(loadScenario({ network: { sensors: 'sensors.csv' }, recording }), rosterNamed(sensorIds));
+}
+
+/** By default the sensors have a user's model, which takes any number of values. */
+export function rosterNamed(ids: string[], model = 'own.js') {
+  const sensors = ids.map((id) => ({ id, position: [0, 0], parameters: {} }));
+  return rosterOf(loadScenario({ measurement: { model } }), sensors);
 }
 
 export function allReadings(recording: Recording): number[][][][] {

@@ -3,6 +3,7 @@ import { Document, isScalar } from 'yaml';
 import { InputError } from '../../errors.js';
 import { squaredDistance, type Vector } from '../../math/matrix.js';
 import { readReadings } from '../../readers/readings.js';
+import { rosterOf } from '../../readers/roster.js';
 import { readSensors } from '../../readers/sensors.js';
 import { TagWatch } from '../../readers/tags.js';
 import { loadScenario } from '../../scenario/load.js';
@@ -65,7 +66,8 @@ export function guessScenario(paths: readonly string[], file: string): Guessed {
   if (target) layout.columns = { ...layout.columns, target };
   const timeUnit = table.rows.untimed ? undefined : timeUnitOf(cellsOf(layout.columns?.time, 'time'));
   const settings: RecordingSettings = { readings, step: 0.1, ...layout, units: { time: timeUnit?.value } };
-  const samples = readReadings(settings, ids, 'rssi').readings;
+  const unplaced = ids.map((id) => ({ id, position: [0, 0], parameters: {} }));
+  const samples = readReadings(settings, rosterOf(loadScenario({ measurement: { model: 'rssi' } }), unplaced)).readings;
   if (samples.count === 0) throw new InputError(`${readings} has no reading with a time from any of the sensors`);
   const title = layout.format
     ? { espresense: 'rssi', dwm1001: 'range' }[layout.format]

@@ -1,13 +1,14 @@
 import { appendFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { stringify } from 'yaml';
+import { arrivalText } from '../../readers/cells/arrivals.js';
 import type { PacedStep } from '../../readers/pacer.js';
 import { targetColumn } from '../../scenario/recording-keys.js';
 import { RUN_FILES } from '../../store/run-format.js';
 import { toJson, writeWhole } from '../../store/stored.js';
 import { readRunManifest } from '../../store/summary.js';
-import { csvLine } from '../../text/csv.js';
 import type { StreamWorld } from '../../world/stream.js';
+import { plainRows } from './plain-rows.js';
 
 const READINGS = 'readings.csv';
 const LOG = 'readings.log';
@@ -21,20 +22,19 @@ export class KeptRun {
   /** A DWM1001 log is kept as it came, since it may list the anchors and have no times. */
   constructor(private readonly keepsText: boolean) {}
 
-  begin(folder: string, { scenario, briefings }: StreamWorld): void {
+  begin(folder: string, world: StreamWorld): void {
+    const { scenario } = world;
     const { recording } = scenario;
     if (!recording) return;
     const isTagged = targetColumn(recording) !== undefined;
-    const { readingSize } = briefings[0].self;
-    const values = readingSize === 1 ? ['value'] : Array.from({ length: readingSize }, (_, i) => `value${i + 1}`);
     const plain = { readings: READINGS, step: recording.step, columns: isTagged ? { target: 'target' } : undefined };
-    const kept = this.keepsText ? { ...recording, readings: LOG } : plain;
+    const { odometry, decimal, dates, encoding, units } = recording;
+    const odometryTime = units?.odometryTime ?? units?.time;
+    const driven = odometry && { odometry, decimal, dates, encoding, units: { odometryTime } };
+    const kept = this.keepsText ? { ...recording, readings: LOG } : { ...plain, ...driven };
     this.folder = folder;
     writeWhole(join(folder, RUN_FILES.scenario), stringify({ ...scenario, recording: kept }));
-    appendFileSync(
-      join(folder, kept.readings),
-      this.keepsText ? this.opening : csvLine(['time', 'sensor', ...values, ...(isTagged ? ['target'] : [])]),
-    );
+    appendFileSync(join(folder, kept.readings), this.keepsText ? this.opening : plainRows(world).header);
   }
 
   addText(text: string): void {
@@ -43,12 +43,16 @@ export class KeptRun {
     else this.opening += text;
   }
 
-  addStep({ step, readings }: PacedStep, ids: readonly string[]): void {
+  addStep({ step, readings }: PacedStep, world: StreamWorld): void {
     this.steps = step;
     if (this.keepsText || !this.folder) return;
-    const rows = readings.map(({ time, sensor, values, target }) =>
-      csvLine([time, ids[sensor], ...values, ...(target ? [target] : [])]),
-    );
+    const { lineOf } = plainRows(world);
+    const rows = readings.map(({ ping, ...reading }) => {
+      const { sensor, values } = reading;
+      if (ping) return lineOf({ ...reading, values: [arrivalText(values)], ping: ping.number });
+      const isDifference = world.roster.labels[sensor] === 'reference';
+      return lineOf(isDifference ? { ...reading, values: [values[0]], reference: values[1] } : reading);
+    });
     appendFileSync(join(this.folder, READINGS), rows.join(''));
   }
 

@@ -4,11 +4,14 @@ import { InputError } from '../../errors.js';
 import { addVectors } from '../../math/matrix.js';
 import { StreamReader } from '../../readers/stream.js';
 import { Skipped } from '../../readers/table/skipped.js';
+import { valuesNamed } from '../../scenario/recording-keys.js';
 import { byTarget } from '../../score/targets.js';
 import { textsOf } from '../../text/decode.js';
 import { nearest, shown, suggestion } from '../../text/wording.js';
 import { layOut } from '../../world/layout.js';
-import { deploy, positionsOf } from '../../world/world.js';
+import { observationOf } from '../../world/observer.js';
+import { secondsNow, settled } from '../../world/stream.js';
+import { deploy, idleOdometry, surroundingsOf } from '../../world/world.js';
 import { readSecret, readTls } from '../credentials.js';
 import { containModulesHere } from '../modules.js';
 import type { ScenarioFlags, SecurityFlags } from '../options.js';
@@ -30,8 +33,8 @@ export async function loneSensor(flags: LoneFlags): Promise<never> {
   const { id, input = '-' } = flags;
   const [scenario, settings] = liveScenario(flags.scenario, flags);
   const layout = layOut(scenario);
-  const deployment = await deploy(scenario, layout, [settings.columns?.value ?? 1].flat().length);
-  const { briefings, ids, modules } = deployment;
+  const deployment = await deploy(scenario, layout, valuesNamed(settings) ?? 1);
+  const { briefings, ids, modules, roster } = deployment;
   const index = ids.indexOf(id);
   if (index < 0) throw new InputError(`--id is ${id}, which is no sensor${suggestion(nearest(id, ids))}`);
   const tls = readTls(flags);
@@ -56,7 +59,10 @@ export async function loneSensor(flags: LoneFlags): Promise<never> {
   interruption().addEventListener('abort', () => ending.abort());
   const write = patientOutput(() => ending.abort());
   const skipped = new Skipped('the input');
-  const positionAt = positionsOf(deployment);
+  const { situationAt, odometry } = surroundingsOf(deployment);
+  const notes = [...(layout.notes ?? []), ...(odometry?.notes ?? [])];
+  if (odometry && odometry.rows.time(odometry.rows.count - 1) < secondsNow())
+    notes.push(idleOdometry(odometry, secondsNow()));
   let isBlocked = false;
   await runLoneSensor({
     assignment: {
@@ -75,9 +81,10 @@ export async function loneSensor(flags: LoneFlags): Promise<never> {
     urls,
     credentials: { secret: () => secret, tls },
     texts: textsOf(input === '-' ? process.stdin : createReadStream(input), settings.encoding),
-    reader: new StreamReader(settings, ids, scenario.measurement.model, skipped, index),
+    reader: new StreamReader(settings, settled(deployment), skipped, index),
     skipped,
-    positionAt: (time) => positionAt(index, time),
+    notes,
+    observe: (own, time) => observationOf(roster, index, own, situationAt(time)),
     signal: ending.signal,
     onStep(moment, report) {
       const lines = byTarget(deployment, moment, [report]).flatMap(({ target, reports: [each] }) => {

@@ -1,14 +1,16 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { InputError } from '../../errors.js';
+import { ARRIVAL_PERIOD } from '../../models/measurement.js';
+import { type Arrival, arrivalIn, arrivalText } from '../../readers/cells/arrivals.js';
 import { PLAYED } from '../../readers/stream.js';
-import { csvLine } from '../../text/csv.js';
 import { nearest, suggestion } from '../../text/wording.js';
 import { secondsNow } from '../../world/stream.js';
-import type { World } from '../../world/world.js';
+import type { Moment, World } from '../../world/world.js';
 import { containModulesHere } from '../modules.js';
 import type { ScenarioFlags } from '../options.js';
 import { worldFrom } from '../world.js';
 import { patientOutput } from './lines.js';
+import { type PlainReading, plainRows } from './plain-rows.js';
 
 interface PlayFlags extends ScenarioFlags {
   sensor?: string;
@@ -20,49 +22,65 @@ interface PlayFlags extends ScenarioFlags {
 /** A reading that is further behind than this is passed over, so that a late player joins the others. */
 const STALE_SECONDS = 1;
 
-/** Each reading's seconds from the start of the first step, and its cells. */
-function* rowsOf({ ids, scenario, moments }: World, only: number): Generator<[number, Array<string | number>], void> {
-  const seconds = scenario.recording?.step ?? 1;
-  for (const { step, observations } of moments()) {
-    const rows = observations.flatMap(({ readings, delays, targets }, k) =>
-      only >= 0 && k !== only
-        ? []
-        : readings.map((values, i): [number, Array<string | number>] => [
-            (step - 0.5) * seconds + (delays?.[i] ?? 0),
-            [ids[k], ...values, ...(targets ? [targets[i]] : [])],
-          ]),
-    );
-    yield* rows.sort(([a], [b]) => a - b);
-  }
+/** Times are printed to a tenth of a millisecond. */
+const STAMP_DECIMALS = 4;
+
+/** A step's readings in order, with the times that `stampOf` gives for seconds from the start of the first step. */
+function rowsOf(
+  { roster, scenario }: World,
+  { step, observations }: Moment,
+  stampOf: (seconds: number) => number,
+): PlainReading[] {
+  const middle = (step - 0.5) * (scenario.recording?.step ?? 1);
+  const rows = observations
+    .flatMap(({ readings, delays, targets }, sensor) =>
+      readings.map((values, i) => ({ seconds: middle + (delays?.[i] ?? 0), sensor, values, target: targets?.[i] })),
+    )
+    .sort((a, b) => a.seconds - b.seconds);
+  const openings = new Map<string, { stamp: Arrival; seconds: number }>();
+  return rows.map(({ seconds, ...row }) => {
+    const [time, [value, label]] = [stampOf(seconds), row.values];
+    if (roster.labels[row.sensor] === 'reference') return { ...row, time, values: [value], reference: label };
+    if (roster.labels[row.sensor] !== 'ping') return { ...row, time };
+    // A ping is moved to the wall clock as a whole, so its arrivals stay exactly as far apart.
+    const key = `${label} ${row.target}`;
+    const opening = openings.get(key) ?? { stamp: arrivalIn(String(time), time), seconds: value };
+    openings.set(key, opening);
+    const since = value - opening.seconds;
+    const arrival = [opening.stamp[0] + since - ARRIVAL_PERIOD * Math.round(since / ARRIVAL_PERIOD), opening.stamp[1]];
+    return { ...row, time, values: [arrivalText(arrival)], ping: `${step}:${label}` };
+  });
 }
 
 /** `lcdpf play`: prints a recording's or a simulated target's readings when they would have come. */
 export async function play(file: string | undefined, flags: PlayFlags): Promise<void> {
   containModulesHere();
   const world = await worldFrom(file, flags);
-  const { ids, briefings, scenario, steps } = world;
+  const { ids, scenario, steps } = world;
   const only = flags.sensor === undefined ? -1 : ids.indexOf(flags.sensor);
   if (flags.sensor !== undefined && only < 0)
     throw new InputError(`--sensor is ${flags.sensor}, which is no sensor${suggestion(nearest(flags.sensor, ids))}`);
   const write = patientOutput(() => process.exit(0));
-  const { readingSize } = briefings[0].self;
-  const values = readingSize === 1 ? ['value'] : Array.from({ length: readingSize }, (_, i) => `value${i + 1}`);
-  await write(`${PLAYED}\n${csvLine(['time', 'sensor', ...values, ...(briefings[0].shared.tags ? ['target'] : [])])}`);
+  const { header, lineOf } = plainRows(world);
+  await write(`${PLAYED}\n${header}`);
 
   const lap = (steps * (scenario.recording?.step ?? 1)) / flags.speed;
   // Laps count from 1970 unless told, so that players that know nothing of each other play the same moment.
   const origin = flags.start ?? (flags.loop ? 0 : secondsNow());
   const isShared = flags.loop === true || flags.start !== undefined;
-  let start = flags.loop ? origin + lap * Math.max(0, Math.floor((secondsNow() - origin) / lap)) : origin;
+  let laps = flags.loop ? Math.max(0, Math.floor((secondsNow() - origin) / lap)) : 0;
+  const stampOf = (seconds: number): number =>
+    Number((origin + lap * laps + seconds / flags.speed).toFixed(STAMP_DECIMALS));
   do {
-    for (const [seconds, cells] of rowsOf(world, only)) {
-      const time = start + seconds / flags.speed;
-      const wait = time - secondsNow();
-      if (isShared && wait < -STALE_SECONDS) continue;
-      if (wait > 0.001) await sleep(1000 * wait);
-      await write(csvLine([Number(time.toFixed(4)), ...cells]));
+    for (const moment of world.moments()) {
+      for (const row of rowsOf(world, moment, stampOf)) {
+        const wait = row.time - secondsNow();
+        if ((only >= 0 && row.sensor !== only) || (isShared && wait < -STALE_SECONDS)) continue;
+        if (wait > 0.001) await sleep(1000 * wait);
+        await write(lineOf(row));
+      }
     }
-    start += lap;
-    await sleep(Math.max(0, flags.loop ? 1000 * (start - secondsNow()) : 0));
+    laps++;
+    await sleep(Math.max(0, flags.loop ? 1000 * (stampOf(0) - secondsNow()) : 0));
   } while (flags.loop);
 }

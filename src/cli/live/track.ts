@@ -35,6 +35,7 @@ export async function track(file: string | undefined, flags: RunFlags): Promise<
   const world: StreamWorld = await streamWorld(scenario, settings, {
     texts: textsOf(process.stdin, settings.encoding),
     signal: ending.signal,
+    onNote: warn,
     onText(text) {
       kept?.addText(text);
       // Each kind of bad line is told of when it first comes, and counted at the end.
@@ -42,7 +43,7 @@ export async function track(file: string | undefined, flags: RunFlags): Promise<
       kinds = world.skipped.kinds;
     },
     onStep(step) {
-      kept?.addStep(step, world.ids);
+      kept?.addStep(step, world);
       return written;
     },
   });
@@ -93,7 +94,7 @@ async function trackIntoFolder(
   const live = isServed ? await openLivePage({ host: '127.0.0.1', port: flags.livePort ?? 0 }, warn) : undefined;
   async function* moments(): AsyncGenerator<Moment, void> {
     yield* world.moments();
-    kept.end(world.skipped.notes());
+    kept.end([...world.notes, ...world.skipped.notes()]);
   }
   async function onFolder(folder: string): Promise<void> {
     kept.begin(folder, world);

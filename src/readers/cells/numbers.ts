@@ -60,7 +60,8 @@ export function isNumber(cell: string): boolean {
   return !Number.isNaN(read(text, '.')) || !Number.isNaN(read(text, ','));
 }
 
-function suffixOf(cell: string): string | undefined {
+/** The unit that follows a cell's number. */
+export function suffixOf(cell: string): string | undefined {
   return unitNamed(SUFFIX.exec(cell.normalize('NFKC'))?.[1] ?? '');
 }
 

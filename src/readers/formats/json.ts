@@ -25,7 +25,8 @@ export function parseJson(text: string): unknown {
 }
 
 /** JSON lines or one array. A nested field's title has dots. */
-export function jsonRows(text: string): Rows {
+export function jsonRows(written: string): Rows {
+  const text = withLongNumbersQuoted(written);
   const forEachItem = /^\s*\[/.test(text) && Array.isArray(parseJson(text)) ? itemsOfArray : itemsOfLines;
   const columns = new Map<string, number>();
   forEachItem(text, (item) =>
@@ -46,6 +47,14 @@ export function jsonRows(text: string): Rows {
         visit(item && cells, line);
       }),
   };
+}
+
+/** Parsing would round a number of over 15 digits, such as an arrival time in nanoseconds. */
+function withLongNumbersQuoted(text: string): string {
+  if (!/\d[\d.]{15}/.test(text)) return text;
+  return text.replace(/"(?:[^"\\\n]|\\.)*"|(-?\d[\d.]{15,}(?:e[-+]?\d+)?)/gi, (token, long) =>
+    long ? `"${long}"` : token,
+  );
 }
 
 function forEachField(

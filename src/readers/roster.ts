@@ -1,0 +1,52 @@
+import { InputError } from '../errors.js';
+import type { Label } from '../models/measurement.js';
+import { defaultsOf, MEASUREMENTS } from '../models/table.js';
+import type { Scenario } from '../scenario/resolve.js';
+import { isUnitOf } from '../scenario/units.js';
+import type { SensorRow } from './sensors.js';
+
+/** Stated positions and speeds are a little off, and receivers have delays that nobody knows. */
+const CROSSING_SLACK = 1.25;
+/** Two arrivals' errors seldom differ by more than this many deviations of one. */
+const NOISE_SIGMAS = 6;
+
+/** What the readers need to know of the sensors. Its lists are in the layout's order. */
+export interface Roster {
+  ids: readonly string[];
+  models: readonly string[];
+  labels: ReadonlyArray<Label | undefined>;
+  measurement: Scenario['measurement'];
+  /** How far apart two arrivals of one ping can be, in seconds. It is 0 where no sensor hears pings. */
+  crossingSeconds: number;
+}
+
+export function rosterOf({ measurement, recording }: Scenario, sensors: readonly SensorRow[]): Roster {
+  const models = sensors.map(({ model = measurement.model }) => model);
+  const labels = models.map((model) => MEASUREMENTS[model]?.label);
+  const unit = recording?.units?.value;
+  if (typeof unit === 'string' && models.every((model) => isUnitOf(model, unit) === false)) {
+    throw new InputError(`recording.units.value is ${unit}, which is no unit of ${[...new Set(models)].join(' or ')}`);
+  }
+  const listeners = sensors.filter((_, k) => labels[k] === 'ping');
+  const crossingSeconds = listeners.length > 0 ? crossingSecondsOf(listeners, measurement) : 0;
+  return { ids: sensors.map(({ id }) => id), models, labels, measurement, crossingSeconds };
+}
+
+/** How many of a row's values are this sensor's, if the row has so many `columns` of them. */
+export function valueCount({ models, measurement }: Roster, sensor: number, columns: number): number {
+  const kind = MEASUREMENTS[models[sensor]];
+  if (!kind) return columns;
+  return kind.second && (measurement.elevation ?? columns === 2) ? 2 : 1;
+}
+
+function crossingSecondsOf(listeners: readonly SensorRow[], measurement: Scenario['measurement']): number {
+  const span = (values: number[]): number => Math.max(...values) - Math.min(...values);
+  const { speed = MEASUREMENTS.toa.defaults.speed } = measurement;
+  // In a network of another model, the scenario's sigma is in that model's unit.
+  const sigma = (measurement.model === 'toa' && measurement.sigma) || defaultsOf('toa', { speed }).sigma;
+  const own = (key: string, otherwise: number): number[] =>
+    listeners.map(({ parameters }) => parameters[key] ?? otherwise);
+  const diagonal = Math.hypot(...[0, 1, 2].map((i) => span(listeners.map(({ position }) => position[i] ?? 0))));
+  const flight = diagonal / Math.min(...own('speed', speed));
+  return CROSSING_SLACK * flight + NOISE_SIGMAS * Math.max(...own('sigma', sigma)) + span(own('bias', 0));
+}
