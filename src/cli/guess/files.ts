@@ -6,6 +6,7 @@ import { isNumber } from '../../readers/cells/numbers.js';
 import { sensorLookup } from '../../readers/cells/sensor-ids.js';
 import { looksLikeDwm1001 } from '../../readers/formats/dwm1001.js';
 import { timeIn } from '../../readers/formats/lines.js';
+import { motionColumns } from '../../readers/odometry.js';
 import { plainName } from '../../readers/table/header.js';
 import { type Row, Table } from '../../readers/table/table.js';
 import { LIMITS } from '../../scenario/limits.js';
@@ -17,11 +18,19 @@ const SAMPLE_ROWS = 2000;
 const MOST = 0.6;
 const NAMES = {
   time: /^(time|timestamp|datetime|ts|t|date|millis|lastchanged|lastupdated)$|time/,
-  sensor: /sensor|anchor|receiver|gateway|room|node|entity|scanner|^(id|from)$/,
+  sensor: /^(?!ref|master).*(sensor|anchor|receiver|gateway|room|node|entity|scanner)|^(id|from)$/,
   value: /value|range|dist|rssi|bearing|angle|azimuth|amplitude|^state$/,
+  /** A value by such a name is taken only if there is none by the others: a log may note when each line arrived. */
+  rarerValue: /toa|tdoa|arrival|doppler|radial|^az(deg|rad)?$/,
+  reference: /^(ref|master|base)|(ref|reference)$|^(sensor|anchor|receiver|node|id)[2b]$/,
+  ping: /^ping(id|no|nr|number|index)?$/,
+  azimuth: /azimuth|bearing|^az(deg|rad)?$/,
+  elevation: /^(elevation|elev|el)(angle)?(deg|degrees|rad)?$/,
 };
+/** Logs of any kind have such a counter, so it names a ping only where the readings are arrivals. */
+const COUNTER = /^(seq|sequence|blink|pulse|burst|emission|transmission|message|msg|packet)(id|no|nr|num|number)?$/;
 
-export type Role = 'sensors' | 'truth' | 'readings';
+export type Role = 'sensors' | 'truth' | 'readings' | 'odometry';
 export type ReadingsLayout = Pick<RecordingSettings, 'format' | 'pattern' | 'columns'>;
 
 export function tableOf(path: string, layout: ReadingsLayout = {}): Table {
@@ -49,9 +58,14 @@ export function roleOf(path: string): Role {
   if (formatOf(path)) return 'readings';
   const table = tableOf(path);
   const has = (name: string): boolean => table.find(name) !== undefined;
+  if (motionColumns(table) && !table.header.names.some((name) => NAMES.sensor.test(plainName(name)))) return 'odometry';
   if (!has('x') && !has('lat')) return 'readings';
   if (!has('time')) return 'sensors';
   return table.header.names.some((name) => NAMES.value.test(plainName(name))) ? 'readings' : 'truth';
+}
+
+export function counterIn({ header }: Table): string | undefined {
+  return header.titles.find((title) => COUNTER.test(plainName(title)));
 }
 
 /** `ids` are the sensors', if they are known. */
@@ -90,11 +104,25 @@ function columnsOf(table: Table, ids: readonly string[]): RecordingSettings['col
     const time = pick(NAMES.time, isTime);
     return time === undefined ? undefined : { time, sensors: 'header' };
   }
+  const ping = pick(NAMES.ping, Boolean, true);
+  const hasAzimuth = titles.some((title) => NAMES.azimuth.test(plainName(title)));
+  const elevation = hasAzimuth ? pick(NAMES.elevation, isNumber, true) : undefined;
   const sensor =
     ids.length > 0 ? pick(NAMES.sensor, (cell) => lookUp(cell) !== undefined) : pick(NAMES.sensor, Boolean, true);
+  const heard = new Set(rows.map(({ cells }) => cells[taken.at(-1) ?? -1]));
+  const reference = pick(NAMES.reference, (cell) => lookUp(cell) !== undefined || heard.has(cell), true);
   const time = pick(NAMES.time, isTime);
-  const value = pick(NAMES.value, isNumber);
-  return time === undefined || sensor === undefined || value === undefined ? undefined : { time, sensor, value };
+  // An arrival can be its own time.
+  const value =
+    pick(elevation ? NAMES.azimuth : NAMES.value, isNumber, true) ?? pick(NAMES.rarerValue, isNumber) ?? (ping && time);
+  if (time === undefined || sensor === undefined || value === undefined) return undefined;
+  return {
+    time,
+    sensor,
+    value: elevation ? [value, elevation] : value,
+    ...(reference && { reference }),
+    ...(ping && { ping }),
+  };
 }
 
 /** From the commonest shape of line that has a time, then a sensor's id, then a number. */

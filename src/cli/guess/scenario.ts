@@ -10,7 +10,8 @@ import { loadScenario } from '../../scenario/load.js';
 import type { RecordingSettings } from '../../scenario/recording-keys.js';
 import { listed } from '../../text/wording.js';
 import { leastRange } from '../../world/links.js';
-import { layoutOf, type Role, roleOf, sampleOf, tableOf } from './files.js';
+import { clockUnitOf, speedOf } from './arrivals.js';
+import { counterIn, layoutOf, type Role, roleOf, sampleOf, tableOf } from './files.js';
 import { type Guess, intervalOf, modelOf, stepOf, timeUnitOf, unitOf } from './values.js';
 
 /** Links this much longer than the least that joins all sensors leave most of them a second way round. */
@@ -44,7 +45,7 @@ function diagonalOf(positions: readonly Vector[]): number {
 
 /** A scenario for a user's files, to be saved as `file`. */
 export function guessScenario(paths: readonly string[], file: string): Guessed {
-  const { sensors, readings, truth } = byRole(paths);
+  const { sensors, readings, truth, odometry } = byRole(paths);
   if (!readings) throw new InputError(`none of these looks like a file of readings: ${listed(paths)}`);
   const given = sensors && readSensors(loadScenario({ network: { sensors } })).sensors;
   const layout = layoutOf(readings, given ? given.map(({ id }) => id) : []);
@@ -58,7 +59,10 @@ export function guessScenario(paths: readonly string[], file: string): Guessed {
     const index = table.find((column ?? usual) as string | number) ?? -1;
     return rows.flatMap(({ cells }) => cells[index] || []);
   };
-  const ids = placed ? placed.map(({ id }) => id) : [...new Set(cellsOf(layout.columns?.sensor, 'sensor'))].sort();
+  const references = layout.columns?.reference ? cellsOf(layout.columns.reference, 'reference') : [];
+  const ids = placed
+    ? placed.map(({ id }) => id)
+    : [...new Set([...cellsOf(layout.columns?.sensor, 'sensor'), ...references])].sort();
   const sensorColumn = table.find(layout.columns?.sensor ?? 'sensor');
   const tags = new TagWatch(table, sensorColumn);
   for (const row of rows) tags.see(row, ids.indexOf(row.cells[sensorColumn ?? -1] ?? ''));
@@ -66,13 +70,26 @@ export function guessScenario(paths: readonly string[], file: string): Guessed {
   if (target) layout.columns = { ...layout.columns, target };
   const timeUnit = table.rows.untimed ? undefined : timeUnitOf(cellsOf(layout.columns?.time, 'time'));
   const settings: RecordingSettings = { readings, step: 0.1, ...layout, units: { time: timeUnit?.value } };
+  // Until the model is known, the values are read as they stand, as they are for a user's module.
   const unplaced = ids.map((id) => ({ id, position: [0, 0], parameters: {} }));
-  const samples = readReadings(settings, rosterOf(loadScenario({ measurement: { model: 'rssi' } }), unplaced)).readings;
+  const samples = readReadings(
+    settings,
+    rosterOf(loadScenario({ measurement: { model: 'unknown.js' } }), unplaced),
+  ).readings;
   if (samples.count === 0) throw new InputError(`${readings} has no reading with a time from any of the sensors`);
   const title = layout.format
     ? { espresense: 'rssi', dwm1001: 'range' }[layout.format]
     : String(layout.columns?.value ?? layout.pattern ?? '');
-  const model = modelOf(samples, layout.pattern ? (/range|dist|rssi/i.exec(title)?.[0] ?? '') : title);
+  const clockUnit = clockUnitOf(samples);
+  const model = modelOf(samples, {
+    ...layout.columns,
+    title: layout.pattern ? (/range|dist|rssi/i.exec(title)?.[0] ?? '') : title,
+    keepsTime: clockUnit !== undefined,
+  });
+  const areArrivals = model.value === 'toa';
+  const ping = areArrivals && (layout.columns?.ping ?? counterIn(table));
+  if (ping) layout.columns = { ...layout.columns, ping };
+  const fieldMetres = positions && diagonalOf(positions);
 
   const document = new Document({});
   const guesses: string[] = [];
@@ -96,8 +113,10 @@ export function guessScenario(paths: readonly string[], file: string): Guessed {
       : { value: 1000, why: 'every sensor can talk to every other' },
   );
   guess('measurement.model', layout.format ? { ...model, why: 'what this device measures' } : model);
+  if (areArrivals) guess('measurement.speed', speedOf(samples, fieldMetres));
   set('recording.readings', near(readings));
   set('recording.truth', near(truth));
+  set('recording.odometry', near(odometry));
   guess('recording.format', { value: layout.format, why: 'from the look of its lines' });
   guess('recording.pattern', { value: layout.pattern, why: 'from its commonest kind of line' });
   const isUsual = layout.columns && Object.entries(layout.columns).every(([key, column]) => key === column);
@@ -109,7 +128,12 @@ export function guessScenario(paths: readonly string[], file: string): Guessed {
       : stepOf(intervalOf(samples), model.value),
   );
   guess('recording.units.time', timeUnit);
-  guess('recording.units.value', unitOf(samples, model.value, positions && diagonalOf(positions)));
+  guess(
+    'recording.units.value',
+    areArrivals
+      ? { value: clockUnit === 's' ? undefined : clockUnit, why: 'in that unit the readings keep pace with the time' }
+      : unitOf(samples, model.value, fieldMetres),
+  );
   document.commentBefore =
     ' Check each line that says "guessed". The noise, the calibration and the motion are not set, so they are learned.';
   return { text: document.toString({ lineWidth: 0 }), guesses, unplaced: placed ? undefined : ids };

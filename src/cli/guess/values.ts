@@ -2,6 +2,7 @@
 
 import { quantile } from '../../math/recent.js';
 import type { Samples } from '../../readers/samples.js';
+import type { Column } from '../../scenario/recording-keys.js';
 import { nearestLengthUnit } from '../../scenario/units.js';
 
 /** A signal strength is too noisy to be worth a step that is shorter than this. */
@@ -20,17 +21,37 @@ function valuesOf(readings: Samples): number[] {
   return Array.from({ length: Math.floor(readings.count / stride) }, (_, i) => readings.values(i * stride)[0]);
 }
 
-export function modelOf(readings: Samples, title: string): Guess<string> {
+/** What the readings show besides their values. */
+export interface Clues {
+  /** Of the value. */
+  title: string;
+  /** The titles of these columns, if there are any. */
+  reference?: Column;
+  ping?: Column;
+  keepsTime: boolean;
+}
+
+export function modelOf(readings: Samples, { title, reference, ping, keepsTime }: Clues): Guess<string> {
+  if (reference)
+    return {
+      value: 'tdoa',
+      why: `each value is the distance to its sensor less that to its ${JSON.stringify(reference)}`,
+    };
   const values = valuesOf(readings);
   const [low, middle, high] = [0.05, 0.5, 0.95].map((share) => quantile(values, share));
   const named = Object.entries({
+    'range-rate': /range.?rate|doppler|radial/i,
     range: /range|dist/i,
     rssi: /rssi/i,
-    bearing: /bearing|angle|azimuth|aoa/i,
+    bearing: /bearing|angle|azimuth|aoa|^az\b/i,
     amplitude: /ampl/i,
+    tdoa: /tdoa/i,
+    toa: /toa/i,
   });
   const [model] = named.find(([, name]) => name.test(title)) ?? [];
   if (model) return { value: model, why: `from the name ${JSON.stringify(title)}` };
+  if (ping) return { value: 'toa', why: `from the column ${JSON.stringify(ping)}` };
+  if (keepsTime) return { value: 'toa', why: 'the readings keep pace with the time' };
   const why = `from readings that are mostly ${Number(low.toPrecision(3))} to ${Number(high.toPrecision(3))}`;
   if (middle < -15 && high < 0) return { value: 'rssi', why };
   if (low < -0.5) return { value: 'bearing', why };
@@ -40,6 +61,8 @@ export function modelOf(readings: Samples, title: string): Guess<string> {
 export function unitOf(readings: Samples, model: string, fieldMetres: number | undefined): Guess<string> | undefined {
   const values = valuesOf(readings).map(Math.abs);
   if (model === 'bearing' && quantile(values, 0.9) > 7) {
+    if (readings.size === 2 && Math.min(...valuesOf(readings)) < 0)
+      return { value: 'deg', why: 'degrees anticlockwise from the x axis; compass is clockwise from north' };
     return { value: 'compass', why: 'degrees clockwise from north; deg is anticlockwise from the x axis' };
   }
   const unit = model === 'range' && fieldMetres ? nearestLengthUnit(quantile(values, 0.5), fieldMetres) : 'm';

@@ -1,0 +1,72 @@
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { parse } from 'yaml';
+import { guessScenario } from '../../src/cli/guess/scenario.js';
+import { scratch } from '../support/cli.js';
+import { SQUARE } from '../support/kinds.js';
+
+/** From a target at (2, 3). */
+const METRES = { a: 3.6, b: 8.5, c: 7.3, d: 10.6 };
+
+function guessed(header: string, cellsOf: (time: number, id: string, metres: number) => unknown[], more = {}) {
+  const rows = Array.from({ length: 20 }, (_, time) =>
+    Object.entries(METRES).map(([id, metres]) => cellsOf(time, id, metres).join()),
+  );
+  const files = { 'sensors.csv': SQUARE, 'log.csv': [header, ...rows.flat()].join('\n'), ...more };
+  const folder = scratch(files);
+  const paths = Object.keys(files).map((name) => join(folder, name));
+  return parse(guessScenario(paths, join(folder, 'scenario.yaml')).text);
+}
+
+test('a column of other sensors makes time differences, wherever it stands', () => {
+  const scenario = guessed('time,ref_anchor,anchor,distance', (time, id, metres) => [
+    time,
+    id === 'a' ? 'b' : 'a',
+    id,
+    metres - 3.6,
+  ]);
+  expect(scenario).toMatchObject({
+    measurement: { model: 'tdoa' },
+    recording: { columns: { sensor: 'anchor', reference: 'ref_anchor' } },
+  });
+});
+
+test.each([343, 1480, 299_702_547])('arrivals at %d m/s are told by their spread', (speed) => {
+  const scenario = guessed('time,ping,sensor,value', (time, id, metres) => [time, time, id, time + metres / speed]);
+  expect(scenario.measurement).toEqual({ model: 'toa', speed });
+});
+
+test('values that keep pace with the time are arrivals, and their counter is the ping', () => {
+  const scenario = guessed('time,seq,sensor,value', (time, id, metres) => [
+    time,
+    time % 8,
+    id,
+    Math.round(1e9 * time + metres / 0.3),
+  ]);
+  expect(scenario).toMatchObject({
+    measurement: { model: 'toa' },
+    recording: { columns: { ping: 'seq' }, units: { value: 'ns' } },
+  });
+});
+
+test('a counter, a reference distance and a time of arrival leave ranges as they are', () => {
+  const scenario = guessed('time,seq,arrival,reference,sensor,value', (time, id, metres) => [
+    time,
+    time,
+    time,
+    5.5,
+    id,
+    metres,
+  ]);
+  expect([scenario.measurement, scenario.recording.columns]).toEqual([{ model: 'range' }, undefined]);
+});
+
+test('an elevation and a file of odometry are recognised', () => {
+  const scenario = guessed('time,sensor,elevation,azimuth', (time, id, metres) => [time, id, -20, 20 * metres - 100], {
+    'wheels.csv': 'time,distance,turn\n0,1,0\n1,1,0',
+  });
+  expect(scenario).toMatchObject({
+    measurement: { model: 'bearing' },
+    recording: { odometry: 'wheels.csv', columns: { value: ['azimuth', 'elevation'] }, units: { value: 'deg' } },
+  });
+});
