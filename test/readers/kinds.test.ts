@@ -1,12 +1,14 @@
 import { join } from 'node:path';
 import { afterEach, describe, expect, test, vi } from 'vitest';
 import { stampOf, takeStep } from '../../sensor-node/lone.js';
+import { KeptRun } from '../../src/cli/live/kept-run.js';
 import { createNetwork } from '../../src/index.js';
 import { MemoryNetwork } from '../../src/memory/network.js';
 import { arrivalIn, arrivalText } from '../../src/readers/cells/arrivals.js';
 import { dealt } from '../../src/readers/steps.js';
 import { StreamReader } from '../../src/readers/stream.js';
 import { Skipped } from '../../src/readers/table/skipped.js';
+import { RUN_FILES } from '../../src/store/run-format.js';
 import { lcdpf, scratch } from '../support/cli.js';
 import { fileWorld, given, SQUARE, scenarioOf, streamed } from '../support/kinds.js';
 
@@ -151,6 +153,28 @@ describe('a network of several models', () => {
     expect(world.briefings[0].self.parameters.elevation).toBe(1);
     expect(readingsOf(await given(world))).toEqual(readingsOf(await given(await fileWorld(scenario))));
   });
+});
+
+test('a kept stream gives the sensors the same again, with its pings, references and odometry', async () => {
+  const sensors = 'sensor,x,y,model\na,0,0,toa\nb,10,0,toa\nc,0,10,tdoa';
+  const rows = [
+    '0,a,,x,-0.000000009',
+    '0,b,,x,0.000000002',
+    '0,c,a,,2',
+    '1500,a,,y,1700000001.500000001',
+    '1500,b,,y,1700000001.500000011',
+  ];
+  const text = `time,sensor,reference,ping,value\n${rows.join('\n')}\n`;
+  const folder = scratch({ 'wheels.csv': 'time,distance,turn\n0,0,0\n1000,1,0\n2000,1,0' });
+  const recording = { odometry: join(folder, 'wheels.csv'), units: { time: 'ms' } };
+  const kept = new KeptRun(false);
+  const world = await streamed(scenarioOf('', { model: 'toa' }, recording, sensors), text, (step) =>
+    kept.addStep(step, world),
+  );
+  kept.begin(folder, world);
+  const steps = await given(world);
+  expect(steps[1][0].odometry.forward).toBe(1);
+  expect(await given(await fileWorld(join(folder, RUN_FILES.scenario)))).toEqual(steps);
 });
 
 test('`play` moves each ping to the wall clock as a whole, alike for each sensor', async () => {

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { loadScenario } from '../../src/scenario/load.js';
-import { streamWorld } from '../../src/world/stream.js';
+import { type StreamOptions, streamWorld } from '../../src/world/stream.js';
 import { buildWorld, type LiveWorld } from '../../src/world/world.js';
 import { scratch } from './cli.js';
 
@@ -19,12 +19,12 @@ export function scenarioOf(readings: string, measurement, recording = {}, sensor
 export const fileWorld = (scenario) => buildWorld(loadScenario(scenario));
 
 /** The same scenario, with its readings coming a line at a time. */
-export function streamed(source, text: string) {
+export function streamed(source, text: string, onStep?: StreamOptions['onStep']) {
   const scenario = loadScenario(source);
   async function* lines() {
     yield* text.split(/(?<=\n)/);
   }
-  return streamWorld(scenario, scenario.recording, { texts: lines(), signal: new AbortController().signal });
+  return streamWorld(scenario, scenario.recording, { texts: lines(), signal: new AbortController().signal, onStep });
 }
 
 /** Each step's observations. */

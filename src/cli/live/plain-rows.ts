@@ -30,6 +30,6 @@ export function plainRows({ briefings, ids, roster }: Deployment): {
   if (briefings[0].shared.tags) columns.target = ({ target }) => target;
   // A negative arrival is no formula, though it is text that starts like one.
   const lineOf = (reading: PlainReading): string =>
-    csvLine(Object.values(columns).map((cell) => cell(reading))).replace(/,'(?=-\d[\d.]*[,\n])/, ',');
+    csvLine(Object.values(columns).map((cell) => cell(reading))).replace(/,'(?=-\d[\d.]*[,\n])/g, ',');
   return { header: csvLine(Object.keys(columns)), lineOf };
 }
