@@ -27,11 +27,15 @@ const sensorReport = z.object({
   outlier: z.number().optional(),
   learned: z.record(z.string(), z.number()).optional(),
 });
+const odometry = z.object({
+  sigma: z.number(),
+  step: z.object({ forward: z.number(), left: z.number(), turn: z.number() }).optional(),
+});
 const target = z.object({
   position: gaussian.optional(),
   effectiveParticles: z.number().optional(),
   state: gaussian.optional(),
-  motion: z.object({ velocity: z.boolean(), sigma: z.number() }).optional(),
+  motion: z.object({ velocity: z.boolean(), sigma: z.number(), odometry: odometry.optional() }).optional(),
   searched: z.boolean().optional(),
   sensors: z.array(sensorReport).optional(),
   doubt: z.enum(DOUBTS).optional(),

@@ -11,7 +11,8 @@ export interface LearningPlan {
   blocks: readonly BlockName[];
   /** Steps are so long that it matters when in one a ping was sent. */
   isTimed: boolean;
-  /** The tracker runs in every step, as it must to calibrate or for such blocks. Particles then only refine its position. */
+  hasOdometry: boolean;
+  /** The tracker runs in every step, as it must to calibrate, for such blocks or for odometry. Particles then only refine its position. */
   leads: boolean;
   /** It takes so many values at once to fix a position. */
   fixes: number;

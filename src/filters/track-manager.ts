@@ -8,7 +8,6 @@ import { Cadence } from '../estimation/cadence.js';
 import type { Member } from '../estimation/context.js';
 import type { Evidence } from '../estimation/evidence.js';
 import { DivergenceTest, type Doubt, IntegrityMonitor, quorumMargin } from '../estimation/integrity.js';
-import { MotionBank } from '../estimation/motion-bank.js';
 import { GATE, WINDOW_STEPS } from '../estimation/scales.js';
 import { Search } from '../estimation/search.js';
 import { Sensor } from '../estimation/sensor.js';
@@ -20,7 +19,6 @@ import { add, addVectors, diagonal, scale, trace } from '../math/matrix.js';
 import { distanceOutside } from '../math/polygon.js';
 import type { Observation } from '../models/measurement.js';
 import { STILL } from '../models/motion.js';
-import { MOTIONS } from '../models/table.js';
 import { type Estimate, type FilterContext, isWide } from './filter.js';
 
 /** A filter, as it is managed. It has evidence from each member: one sensor, or at a fusion centre all. */
@@ -37,7 +35,6 @@ export class TrackManager {
   /** Nothing where the tracker itself is the filter. */
   private readonly core: Core | undefined;
   private readonly motion: TunedMotion;
-  private readonly bank: MotionBank | undefined;
   private readonly tracker: Tracker;
   private readonly search: Search;
   private readonly monitor = new IntegrityMonitor();
@@ -57,11 +54,8 @@ export class TrackManager {
     createCore: (context: FilterContext) => Core | undefined,
     private readonly reviews = context.learning.monitors,
   ) {
-    const { dimensions, learning, motionSettings, prior, settings, warn } = context;
-    this.motion = new TunedMotion(context.motion, (sigma) =>
-      MOTIONS[motionSettings.model].create({ ...motionSettings, sigma }),
-    );
-    this.bank = learning.motion ? new MotionBank(motionSettings, learning, prior) : undefined;
+    const { dimensions, learning, prior, settings, warn } = context;
+    this.motion = new TunedMotion(context.motion, context);
     this.core = createCore(
       learning.leads
         ? { ...context, motion: STILL, prior: marginal(prior, dimensions) }
@@ -80,14 +74,15 @@ export class TrackManager {
   }
 
   *step(observations: readonly Observation[], step: number): Exchange<Estimate | undefined> {
-    const { bank, context, core, tracker } = this;
+    const { context, core, motion, tracker } = this;
     const { belief } = tracker;
     const { calibrates, leads } = context.learning;
     const tracks = !core || leads || !this.hasTrack || belief.hypotheses.length > 1;
-    if (core && !tracks && !this.reviews && !bank && !context.area)
+    if (core && !tracks && !this.reviews && !motion.learns && !context.area)
       return yield* this.filterAlone(core, observations, step);
 
-    if (bank) this.motion.tune(bank.sigma);
+    const before = belief.lead.state;
+    motion.tune(observations[0].odometry);
     tracker.predict(observations, step);
     if (leads) this.giveUpIfAdrift(step);
     this.widenIfSlipping();
@@ -102,8 +97,8 @@ export class TrackManager {
     const suspects = (leads || !core ? tally : estimate)?.suspects ?? 0;
     const searches = this.canSearch && (hadTrack ? this.isSearchDue(suspects, step) : (tally?.heard ?? 0) > 0.5);
     if (searches) tally = (yield* this.find(suspects, step)) ?? tally;
-    if (belief.lead === lead) bank?.learn(predicted, lead.state, lead.calibration?.wandering);
-    else bank?.restart(belief.lead.state, !hadTrack && !this.fix?.isFirst);
+    if (belief.lead === lead) motion.learn(before, predicted, lead.state, lead.calibration?.wandering);
+    else motion.restart(belief.lead.state, !hadTrack && !this.fix?.isFirst);
     if (this.canSearch) this.confine();
     const sensors = (this.reviews || tracks) && this.hasTrack ? tracker.review() : undefined;
     if (this.hasTrack && (calibrates || searches)) yield* this.maintain(searches, step);
@@ -114,7 +109,7 @@ export class TrackManager {
     const { state, position } = this.answer(estimate, searched);
     const doubt = context.learning.monitors ? this.doubt(predicted, tally, step) : undefined;
     const effectiveParticles = estimate?.effectiveParticles;
-    return { state, position, effectiveParticles, searched, motion: this.motion.linear, sensors, doubt };
+    return { state, position, effectiveParticles, searched, motion: motion.linear, sensors, doubt };
   }
 
   /** In a study of a filter that learns nothing, there is nothing to manage. */
@@ -208,19 +203,16 @@ export class TrackManager {
 
   /** The sensors calibrate once in each window, and at doubling ages of a new track. Then they look for a mirror image. */
   private *maintain(hasSearched: boolean, step: number): Exchange<void> {
-    const { bank, search, tracker } = this;
+    const { motion, search, tracker } = this;
     const { calibrates } = this.context.learning;
     const age = step - this.foundIn + 1;
     const isDue = calibrates && (step % WINDOW_STEPS === 0 || (age < WINDOW_STEPS && Number.isInteger(Math.log2(age))));
-    if (isDue) {
-      const move = yield* tracker.calibrate();
-      bank?.shift(move);
-    }
+    if (isDue) motion.shift(yield* tracker.calibrate());
     const surveys = isDue || hasSearched;
     if (surveys) yield* search.survey();
     const { lead } = tracker.belief;
     if (surveys || step % RETRY_STEPS === 0) yield* search.tryMirror(!surveys);
-    if (tracker.belief.lead !== lead) bank?.restart(tracker.belief.lead.state, true);
+    if (tracker.belief.lead !== lead) motion.restart(tracker.belief.lead.state, true);
   }
 
   private confine(): void {
@@ -232,8 +224,8 @@ export class TrackManager {
       if (moved !== position) each.state = withPosition(each.state, moved);
     };
     if (area) move(lead, (position) => confined(position, area));
-    // Sensors in a line enclose nothing.
-    else if (learning.calibrates && !this.search.mirror)
+    // Sensors in a line enclose nothing, and odometry knows better.
+    else if (learning.calibrates && !learning.hasOdometry && !this.search.mirror)
       for (const each of hypotheses) move(each, (position) => leaningInwards(position, field));
   }
 

@@ -1,12 +1,11 @@
-import { add, apply, sandwich } from '../math/matrix.js';
-import { linearStep, type MotionKind } from './motion.js';
+import { linearStep, type MotionKind, predictBy } from './motion.js';
 
 /** The state is the position and then the velocity. A random acceleration holds for the length of each step. */
 export const constantVelocity: MotionKind = {
   defaultSigma: 0.1,
   create({ dimensions, stepSeconds: dt, sigma, velocitySigma }) {
     const linear = { velocity: true, sigma };
-    const { transition, noise } = linearStep(linear, dimensions, dt);
+    const step = linearStep(linear, dimensions, dt);
     return {
       linear,
       restVariances: new Array<number>(dimensions).fill(velocitySigma * velocitySigma),
@@ -21,10 +20,7 @@ export const constantVelocity: MotionKind = {
           }
         }
       },
-      predict: ({ mean, covariance }) => ({
-        mean: apply(transition, mean),
-        covariance: add(sandwich(transition, covariance), noise),
-      }),
+      predict: (state) => predictBy(step, state),
     };
   },
 };

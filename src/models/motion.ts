@@ -1,7 +1,18 @@
 import type { Gaussian } from '../math/gaussian.js';
-import { identity, type Matrix, sandwich, scale, zeroMatrix } from '../math/matrix.js';
+import {
+  add,
+  addVectors,
+  apply,
+  identity,
+  type Matrix,
+  sandwich,
+  scale,
+  type Vector,
+  zeroMatrix,
+} from '../math/matrix.js';
 import type { Points } from '../math/points.js';
 import type { Random } from '../math/random.js';
+import type { Odometry } from './measurement.js';
 
 /** How a filter expects the state to move in one step: the paper's f(x_n | x_n−1). A state starts with the position. */
 export interface Motion {
@@ -24,6 +35,20 @@ export const STILL: Motion = { restVariances: [], advance() {}, predict: (state)
 export interface LinearMotion {
   velocity: boolean;
   sigma: number;
+  /** Where the target has odometry: its noise, and what it gave for this step unless it had a gap. */
+  odometry?: { sigma: number; step?: Odometry };
+}
+
+/** The state is multiplied by the paper's G, and gains an offset and noise of this covariance. */
+export interface LinearStep {
+  transition: Matrix;
+  noise: Matrix;
+  offset?: Vector;
+}
+
+export function predictBy({ transition, noise, offset }: LinearStep, { mean, covariance }: Gaussian): Gaussian {
+  const moved = apply(transition, mean);
+  return { mean: offset ? addVectors(moved, offset) : moved, covariance: add(sandwich(transition, covariance), noise) };
 }
 
 export interface MotionSettings {
@@ -38,12 +63,8 @@ export interface MotionKind {
   create(settings: MotionSettings): Motion;
 }
 
-/** The matrices of one step: the state is multiplied by the paper's G, and gains noise of this covariance. */
-export function linearStep(
-  { velocity, sigma }: LinearMotion,
-  dimensions: number,
-  dt: number,
-): { transition: Matrix; noise: Matrix } {
+/** One step, leaving any odometry aside. */
+export function linearStep({ velocity, sigma }: LinearMotion, dimensions: number, dt: number): LinearStep {
   if (!velocity) return { transition: identity(dimensions), noise: scale(identity(dimensions), sigma * sigma * dt) };
   const transition = identity(2 * dimensions);
   const push = zeroMatrix(2 * dimensions, dimensions); // the paper's W

@@ -10,6 +10,7 @@ import type { Vector } from '../math/matrix.js';
 import { randomStream } from '../math/random.js';
 import type { Measurement } from '../models/measurement.js';
 import type { Motion } from '../models/motion.js';
+import { withOdometry } from '../models/odometry.js';
 import { ScalarMeasurement } from '../models/scalar-measurement.js';
 import { SourceSum } from '../models/source-sum.js';
 import { MEASUREMENTS, MOTIONS } from '../models/table.js';
@@ -37,9 +38,10 @@ export function measurementFor(
   );
 }
 
-function motionFor({ motion, origin }: SharedSettings, modules: Modules): Motion {
+function motionFor({ learning, motion, origin }: SharedSettings, modules: Modules): Motion {
   const module = modules.get(motion.model) as MotionModel | undefined;
-  return module ? userMotion(motion.model, module, motion, origin) : MOTIONS[motion.model].create(motion);
+  const plain = module ? userMotion(motion.model, module, motion, origin) : MOTIONS[motion.model].create(motion);
+  return learning.hasOdometry ? withOdometry(plain, motion) : plain;
 }
 
 export function filterKindFor({ filter, origin }: SharedSettings, modules: Modules): FilterKind {
@@ -74,7 +76,10 @@ export function contextFor(
     motionSettings: shared.motion,
     learning: shared.learning,
     area: shared.area,
-    prior: velocity && motion.linear?.velocity ? { ...prior, mean: [...shared.prior.mean, ...velocity] } : prior,
+    prior:
+      velocity && motion.linear?.velocity
+        ? { ...prior, mean: prior.mean.toSpliced(velocity.length, velocity.length, ...velocity) }
+        : prior,
     field: shared.field,
     moving: shared.moving,
     everyone: everyone?.map((spec, k) => ({ ...spec, ...memberFor(spec, k) })),

@@ -39,7 +39,7 @@ export function resolveScenario(checked: CheckedScenario): Scenario {
   const learn = checked.learn ?? recording !== undefined;
   const learns = learn && filterTraits(filter.name).learns === true;
   const isPlain = !learns || motion.sigma !== undefined || filter.weights === 'ancestor';
-  const needsVelocity = MEASUREMENTS[measurement.model]?.usesVelocity;
+  const needsVelocity = MEASUREMENTS[measurement.model]?.usesVelocity || recording?.odometry !== undefined;
   const model = motion.model ?? (isPlain && !needsVelocity ? 'random-walk' : 'auto');
   const learnsMotion = motion.sigma === undefined && (model === 'auto' || (learns && Object.hasOwn(MOTIONS, model)));
   // With several sources only the motion is learned.

@@ -1,7 +1,8 @@
 import { type Doubt, doubtOfAll } from '../estimation/integrity.js';
 import { type Gaussian, marginal } from '../math/gaussian.js';
 import { add, addVectors, apply, inverse, type Matrix, multiply, sandwich, scale, transpose } from '../math/matrix.js';
-import { type LinearMotion, linearStep } from '../models/motion.js';
+import { type LinearMotion, predictBy } from '../models/motion.js';
+import { stepOf } from '../models/odometry.js';
 import type { TargetReport } from '../wire/report.js';
 
 /** A step is smoothed by at least this many later ones, which bounds the memory. No target's motion lasts longer. */
@@ -85,10 +86,10 @@ export class Smoother<Step> {
   }
 
   private stepBack(filtered: Gaussian, next: Gaussian, motion: LinearMotion): Gaussian {
-    const { transition, noise } = linearStep(motion, this.dimensions, this.stepSeconds);
-    const predicted = add(sandwich(transition, filtered.covariance), noise);
-    const gain = multiply(multiply(filtered.covariance, transpose(transition)), inverse(predicted));
-    const surprise = addVectors(next.mean, apply(transition, filtered.mean), -1);
+    const step = stepOf(motion, this.dimensions, this.stepSeconds, filtered.mean);
+    const { mean, covariance: predicted } = predictBy(step, filtered);
+    const gain = multiply(multiply(filtered.covariance, transpose(step.transition)), inverse(predicted));
+    const surprise = addVectors(next.mean, mean, -1);
     return {
       mean: addVectors(filtered.mean, apply(gain, surprise)),
       covariance: add(filtered.covariance, sandwich(gain, add(next.covariance, predicted, -1))),

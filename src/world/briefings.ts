@@ -59,25 +59,27 @@ export function brief(
 }
 
 /** Refuses what cannot take readings that depend on more than the position. */
-function checkBlocks(scenario: Scenario, { blocks }: LearningPlan): void {
+function checkBlocks(scenario: Scenario, { blocks, hasOdometry }: LearningPlan): void {
   const { filter, motion, sources, wire } = scenario;
   const need = blocks.includes('ping')
     ? 'arrival times'
     : blocks.includes('reference')
       ? 'time differences'
-      : 'readings that depend on the velocity';
+      : hasOdometry
+        ? 'odometry'
+        : 'readings that depend on the velocity';
   const obstacle = [
     !filterTraits(filter.name).learns &&
       `filter.name ${filter.name} cannot take ${need}. Use lean, lc-dpf, cpf or flooding`,
     sources > 1 && `sources is ${sources}, but ${need} do not add up`,
-    blocks.includes('velocity') &&
+    (blocks.includes('velocity') || hasOdometry) &&
       !hasVelocity(scenario) &&
-      `motion.model ${motion.model} has no velocity for the readings to depend on. Use auto or constant-velocity`,
+      `motion.model ${motion.model} has no velocity, which is needed for ${need}. Use auto or constant-velocity`,
     blocks.includes('ping') &&
       wire.precision !== 'float64' &&
       `wire.precision ${wire.precision} has too few digits for arrival times. Use float64`,
   ].find(Boolean);
-  if (blocks.length > 0 && obstacle) throw new InputError(obstacle);
+  if ((blocks.length > 0 || hasOdometry) && obstacle) throw new InputError(obstacle);
 }
 
 function sharedSettings(scenario: Scenario, layout: Layout, learning: LearningPlan): SharedSettings {

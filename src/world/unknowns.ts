@@ -81,13 +81,15 @@ export function learningPlan(
   const move = ((scenario.recording?.step ?? 0) * usualSpeed(fieldMetres, scenario.recording?.step ?? 1)) / 2;
   const isTimed = labels.has('ping') && hasVelocity(scenario) && move > MEASUREMENTS.toa.usualSigma(fieldMetres, 0);
   const blocks: BlockName[] = [...labels, ...(usesVelocity || isTimed ? ['velocity' as const] : [])];
-  const leads = calibrates(scenario, layout) || blocks.length > 0;
+  const hasOdometry = scenario.recording?.odometry !== undefined;
+  const leads = calibrates(scenario, layout) || blocks.length > 0 || hasOdometry;
   const dimensions = scenario.sources * scenario.dimensions;
   return {
     monitors: monitors || leads,
     calibrates: calibrates(scenario, layout),
     blocks,
     isTimed,
+    hasOdometry,
     leads,
     fixes: dimensions + (kind?.usesVelocity ? dimensions : Number(kind?.label === 'ping')),
     model,

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { MotionBank } from '../../src/estimation/motion-bank.js';
 import { LADDER_RATIO, WINDOW_STEPS } from '../../src/estimation/scales.js';
+import { TunedMotion } from '../../src/estimation/tuned-motion.js';
 import { addInformation, marginal, toGaussian, toInformation, withPosition } from '../../src/math/gaussian.js';
 import { randomStream } from '../../src/math/random.js';
 import { MOTIONS } from '../../src/models/table.js';
@@ -11,12 +11,17 @@ const NOISE = 0.05;
 
 /** A Kalman filter with a noise of its own, which the bank watches. */
 function scene({ model = 'constant-velocity', stepSeconds = 0.5, assumed = 1, lasting = 0, tells = true } = {}) {
-  const settings = { dimensions: 2, stepSeconds, sigma: assumed, velocitySigma: 1 };
+  const settings = { model, dimensions: 2, stepSeconds, sigma: assumed, velocitySigma: 1 };
   const motion = MOTIONS[model].create(settings);
   const random = randomStream('bank');
   let state = round([0, 0, ...motion.restVariances.map(() => 0)], 1);
   const truth = state.mean.map(() => new Float64Array(1));
-  const bank = new MotionBank(settings, planOf('range', { calibrates: lasting > 0 }), state);
+  const learning = planOf('range', { calibrates: lasting > 0 });
+  const bank = new TunedMotion(motion, { motionSettings: settings, learning, prior: state });
+  const sigmaNow = () => {
+    bank.tune();
+    return bank.linear.sigma;
+  };
   const [errors, kept] = [[0, 0], 1 - 1 / WINDOW_STEPS];
   const run = (steps, sigma) => {
     const moves = MOTIONS[model].create({ ...settings, sigma });
@@ -32,15 +37,20 @@ function scene({ model = 'constant-velocity', stepSeconds = 0.5, assumed = 1, la
         predicted,
         toGaussian(addInformation(toInformation(marginal(predicted, 2)), toInformation(reading))),
       );
-      bank.learn(predicted, state, lasting > 0 && tells ? round([0, 0], lasting ** 2).covariance : undefined);
+      bank.learn(
+        predicted,
+        predicted,
+        state,
+        lasting > 0 && tells ? round([0, 0], lasting ** 2).covariance : undefined,
+      );
     }
-    return bank.sigma;
+    return sigmaNow();
   };
   const move = (metres) => {
     truth[0][0] += metres;
     state = { ...state, mean: state.mean.with(0, state.mean[0] + metres) };
   };
-  return { bank, run, move, state: () => state };
+  return { bank, sigmaNow, run, move, state: () => state };
 }
 
 /** The sigma of a rung, so that one filter of the bank is exact. */
@@ -69,13 +79,13 @@ test('it follows a target that changes its ways', () => {
 });
 
 test('it starts on the cautious side of a walker, and learns nothing from a step with no readings', () => {
-  const { bank, state } = scene();
-  const { sigma } = bank;
+  const { bank, sigmaNow, state } = scene();
+  const sigma = sigmaNow();
   // Half a deviation of a prior that is a rung and a half wide more than doubles it.
   expect(sigma).toBeGreaterThan(0.6);
   expect(sigma).toBeLessThan(2);
-  bank.learn(state(), state());
-  expectClose(bank.sigma, sigma, 0.02);
+  bank.learn(state(), state(), state());
+  expectClose(sigmaNow(), sigma, 0.02);
 });
 
 test('errors that last are not taken for motion', () => {
@@ -93,14 +103,14 @@ test("a calibration's move is no motion", () => {
 });
 
 test('a restart goes on from a new place, with the old odds or with none', () => {
-  const { bank, run, move, state } = scene();
-  const [usual, learned] = [bank.sigma, run(100, 0.02)];
+  const { bank, sigmaNow, run, move, state } = scene();
+  const [usual, learned] = [sigmaNow(), run(100, 0.02)];
   move(30);
   bank.restart(state(), true);
-  expect(bank.sigma).toBe(learned);
+  expect(sigmaNow()).toBe(learned);
   expect(run(5, 0.02)).toBeLessThan(0.2);
   bank.restart(state(), false);
-  expectClose(bank.sigma, usual);
+  expectClose(sigmaNow(), usual);
 });
 
 test('a target at rest keeps enough noise to set off again, by the size of the errors that last', () => {
