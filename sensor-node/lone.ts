@@ -26,6 +26,8 @@ const MOST_WAITING_READINGS = 10_000;
 const CLOCK_STEPS = 300;
 /** An arrival time this near the wall clock is by that clock: no receiver takes longer to hand it on. */
 const WALL_CLOCK_SECONDS = 2;
+/** Arrivals in this last share of a step count in the next, since they may be read only after it is over. */
+const HANDING_ON_STEPS = 0.1;
 
 export interface LoneOptions {
   assignment: Omit<Assignment, 'step' | 'shipLogs'>;
@@ -114,12 +116,13 @@ export async function runLoneSensor(options: LoneOptions): Promise<void> {
 
 /** Takes the readings of a step that is over. Those of the half step before it still count, but for arrivals. */
 export function takeStep(waiting: StreamReading[], step: number, stepMs: number, skipped: Skipped): StreamReading[] {
-  const [stale, start, end] = [step - 0.5, step, step + 1].map((steps) => (steps * stepMs) / 1000);
-  const over = waiting.sort((a, b) => a.time - b.time).findIndex(({ time }) => time >= end);
-  return waiting.splice(0, over < 0 ? waiting.length : over).filter(({ time, ping, line }) => {
-    if (!ping || time >= start) return time >= stale;
+  const stepsInto = ({ time, ping }: StreamReading): number =>
+    (1000 * time) / stepMs - step + (ping ? HANDING_ON_STEPS : 0);
+  const over = waiting.sort((a, b) => stepsInto(a) - stepsInto(b)).findIndex((reading) => stepsInto(reading) >= 1);
+  return waiting.splice(0, over < 0 ? waiting.length : over).filter((reading) => {
+    if (!reading.ping || stepsInto(reading) >= 0) return stepsInto(reading) >= -0.5;
     // The other sensors had this ping in an earlier step, and here it would take the slot of the next.
-    skipped.add('late reading(s)', line);
+    skipped.add('late reading(s)', reading.line);
     return false;
   });
 }

@@ -126,7 +126,7 @@ describe('arrival times', () => {
     const skipped = new Skipped('it');
     const reader = new StreamReader({ readings: '-', step: 1 }, roster, skipped, 1);
     const waiting = reader
-      .read('1700000001.1\n1700000000.7\n1699999999.9\n1700000000.200000001\n')
+      .read('1700000000.93\n1700000000.7\n1699999999.8\n1700000000.200000001\n')
       .map((reading) => ({ ...reading, sensor: 0, time: stampOf(reading, 1700000000.95) }));
     const [{ readings }] = dealt(takeStep(waiting, 1700000000, 1000, skipped), 1, 0);
     expect(readings.flat()).toEqual([0.200000001, 0, 0.7, 1]);
@@ -184,7 +184,7 @@ test('`play` moves each ping to the wall clock as a whole, alike for each sensor
   const play = async (...flags: string[]) =>
     (await lcdpf(['play', 'it.json', '--speed=4', `--start=${start}`, ...flags], cwd)).stdout.trim().split('\n');
   const [all, own] = await Promise.all([play(), play('--sensor=a')]);
-  const rows = [`${start},a,1:0,${start}`, `${start},b,1:0,${start - 1}.999999979`];
+  const rows = [`${start},a,1:0,${start}.000000021`, `${start},b,1:0,${start}`];
   expect(all.slice(1, 4)).toEqual(['time,sensor,ping,value', ...rows]);
   expect(own.slice(2)).toEqual(all.filter((line) => line.includes(',a,')));
 });

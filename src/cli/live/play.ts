@@ -1,7 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { InputError } from '../../errors.js';
-import { ARRIVAL_PERIOD } from '../../models/measurement.js';
-import { type Arrival, arrivalIn, arrivalText } from '../../readers/cells/arrivals.js';
+import { arrivalIn, arrivalText } from '../../readers/cells/arrivals.js';
 import { PLAYED } from '../../readers/stream.js';
 import { nearest, suggestion } from '../../text/wording.js';
 import { secondsNow } from '../../world/stream.js';
@@ -37,18 +36,21 @@ function rowsOf(
       readings.map((values, i) => ({ seconds: middle + (delays?.[i] ?? 0), sensor, values, target: targets?.[i] })),
     )
     .sort((a, b) => a.seconds - b.seconds);
-  const openings = new Map<string, { stamp: Arrival; seconds: number }>();
-  return rows.map(({ seconds, ...row }) => {
-    const [time, [value, label]] = [stampOf(seconds), row.values];
+  const pingOf = ({ values, target }: (typeof rows)[number]): string => `${values[1]} ${target}`;
+  const openings = new Map<string, { time: number; earliest: number }>();
+  for (const row of rows.filter(({ sensor }) => roster.labels[sensor] === 'ping')) {
+    const { time = stampOf(row.seconds), earliest = Infinity } = openings.get(pingOf(row)) ?? {};
+    openings.set(pingOf(row), { time, earliest: Math.min(earliest, row.values[0]) });
+  }
+  return rows.map((row) => {
+    const [time, [value, label]] = [stampOf(row.seconds), row.values];
     if (roster.labels[row.sensor] === 'reference') return { ...row, time, values: [value], reference: label };
-    if (roster.labels[row.sensor] !== 'ping') return { ...row, time };
+    const opening = roster.labels[row.sensor] === 'ping' && openings.get(pingOf(row));
+    if (!opening) return { ...row, time };
     // A ping is moved to the wall clock as a whole, so its arrivals stay exactly as far apart.
-    const key = `${label} ${row.target}`;
-    const opening = openings.get(key) ?? { stamp: arrivalIn(String(time), time), seconds: value };
-    openings.set(key, opening);
-    const since = value - opening.seconds;
-    const arrival = [opening.stamp[0] + since - ARRIVAL_PERIOD * Math.round(since / ARRIVAL_PERIOD), opening.stamp[1]];
-    return { ...row, time, values: [arrivalText(arrival)], ping: `${step}:${label}` };
+    const [seconds, periods] = arrivalIn(String(opening.time), opening.time);
+    const arrival = arrivalText([seconds + (value - opening.earliest), periods]);
+    return { ...row, time, values: [arrival], ping: `${step}:${label}` };
   });
 }
 
