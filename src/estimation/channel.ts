@@ -1,6 +1,7 @@
 // One sensor's stream of values, held against a hypothesis of where the target is.
 
 import { type Gaussian, varianceAlong } from '../math/gaussian.js';
+import type { Vector } from '../math/matrix.js';
 import type { Observation } from '../models/measurement.js';
 import { Cadence } from './cadence.js';
 import { type Linearised, linearise, type Situation } from './linearise.js';
@@ -10,7 +11,7 @@ import { type Sample, sampleOf } from './sample.js';
 import { SHORT_MEMORY } from './scales.js';
 import { LearnedModel, type SensorModel } from './sensor-model.js';
 
-/** Guards a division: a factor that was linearised elsewhere can seem to hold more than all the information. */
+/** Guards a division: a factor that was lost on the way can seem to hold more than all the information. */
 const LEAST_REDUNDANCY = 1e-3;
 
 /** What a channel holds for one hypothesis. */
@@ -20,9 +21,10 @@ export class Site {
   suspicion = 0;
   /** Its last residual, if that was suspect. */
   miss = 0;
-  /** Its factor in the last pass: a Gaussian error of this mean, with this weight. */
+  /** Its factor in the last pass: a Gaussian error of this mean, with this weight, along these slopes. */
   shift = 0;
   weight = 0;
+  slopes: Vector = [];
   readonly window = new ResidualWindow();
 
   constructor(public model: SensorModel) {}
@@ -40,6 +42,11 @@ function lastingOf(model: SensorModel, { calibrationJacobian }: Linearised, sigm
   if (!(model instanceof LearnedModel)) return 0;
   const offset = calibrationJacobian[model.offsetAt];
   return Math.min(model.noise.correlated * sigma * sigma, Math.max(sigma * sigma, offset * offset));
+}
+
+/** The model is of arrivals, and nothing says yet when their ping was sent. */
+export function awaitsPing(model: SensorModel, { blocks }: Situation, around: Gaussian): boolean {
+  return model.label === 'ping' && blocks.awaitsPing(around);
 }
 
 export class Channel {
@@ -73,9 +80,10 @@ export class Channel {
     const { residual, expected, jacobian, calibrationJacobian, modelError, unlearned } = linear;
     const sigma = site.model.sigmaAt(expected);
     const spread = varianceAlong(jacobian, around.covariance);
-    // Its own factor of the last pass is taken out again.
-    const redundancy = Math.max(1 - site.weight * spread, LEAST_REDUNDANCY);
-    const innovation = residual + (site.weight * spread * (residual - site.shift)) / redundancy;
+    // Its own factor of the last pass is taken out again, along the slopes that it had then.
+    const leverage = site.weight && site.weight * varianceAlong(site.slopes, around.covariance);
+    const redundancy = Math.max(1 - leverage, LEAST_REDUNDANCY);
+    const innovation = residual + (leverage * (residual - site.shift)) / redundancy;
     // What is not yet learned excuses a residual. But it is the same in each step, so along a track it costs no weight.
     const excused = spread / redundancy + (situation.isSearch ? 0 : unlearned + lastingOf(site.model, linear, sigma));
     const blur = modelError + (situation.isSearch ? unlearned : 0) + damping * (residual * residual + spread);
@@ -86,6 +94,7 @@ export class Channel {
     const noiseShare = Math.max(1 - precision * excused, Number.EPSILON);
     site.weight = precision / noiseShare;
     site.shift = weighing.shift * sigma;
+    site.slopes = jacobian;
     if (!this.isPlaceholder(sample, modes)) site.suspicion = Math.max(this.noise.suspicionOf(modes), sample.discarded);
     site.miss = site.suspicion > 0 ? residual : 0;
     // The Gaussian's peak is as high as makes it agree with the mixture on the innovation.
@@ -110,12 +119,17 @@ export class Channel {
     };
   }
 
-  /** The same for an arrival whose ping's time is still unknown. No residual can be judged then, so the last one decides. */
-  weighUnseen(sample: Sample, site: Site, around: Gaussian, situation: Situation, damping: number): Factor {
-    const { residual, expected, jacobian, modelError } = linearise(site.model, sample, around, situation, damping);
-    const blur = modelError + damping * varianceAlong(jacobian.slice(0, situation.blocks.curved), around.covariance);
-    site.weight = 1 / (site.model.sigmaAt(expected) ** 2 + site.miss ** 2 + blur);
-    site.shift = 0;
+  /**
+   * The same by least squares, in which a residual adds to its own noise. An error that readings share leaves too little
+   * to judge one by while the guess is rough. Before a ping's time is known there is no residual, so the last one serves.
+   */
+  weighRoughly(sample: Sample, site: Site, around: Gaussian, situation: Situation, damping: number): Factor {
+    const { residual, expected, jacobian, unlearned } = linearise(site.model, sample, around, situation, damping);
+    const miss = awaitsPing(site.model, situation, around) ? site.miss ** 2 : damping * residual ** 2;
+    const spread = varianceAlong(jacobian.slice(0, situation.blocks.curved), around.covariance);
+    site.weight =
+      1 / (site.model.sigmaAt(expected) ** 2 + miss + damping * spread + (situation.isSearch ? unlearned : 0));
+    [site.shift, site.slopes] = [0, jacobian];
     return { residual, jacobian, logLikelihood: 0 };
   }
 

@@ -89,8 +89,9 @@ export function linearise(
   const changeAlong = (axis: Vector, reach: number): number =>
     change(expectedAt(model, sample, addVectors(mean, axis, reach), situation));
 
-  // Curvature would keep a wide guess wide, so the last passes of a search leave it out.
-  const isSharp = situation.isSearch && damping === 0;
+  // Curvature would keep a wide guess wide, so the last passes of a search leave it out. Between distances it is
+  // mostly shared, and so the block of a label takes it up.
+  const isSharp = (situation.isSearch && damping === 0) || model.label !== undefined;
   const root = cholesky(covariance);
   let [bias, modelError] = [0, 0];
   const whiteJacobian = transpose(root).map((axis) => {

@@ -9,6 +9,8 @@ export interface LearningPlan {
   calibrates: boolean;
   /** What the readings depend on besides the position. */
   blocks: readonly BlockName[];
+  /** Every sensor reads arrival times. */
+  isPinged: boolean;
   /** Steps are so long that it matters when in one a ping was sent. */
   isTimed: boolean;
   hasOdometry: boolean;
@@ -16,6 +18,8 @@ export interface LearningPlan {
   leads: boolean;
   /** It takes so many values at once to fix a position. */
   fixes: number;
+  /** A search takes so many passes more, where the noise is minute beside the field. */
+  finePasses: number;
   /** The scenario's model. Sensors with another learn only what is their own. */
   model: string;
   /** Its signal falls over orders of magnitude. */
@@ -26,7 +30,9 @@ export interface LearningPlan {
   hasLevel: boolean;
   /** How far it may jump, in its spreads. */
   levelJump: number;
-  /** How many sensors' offsets are held jointly: all or none. */
+  /** Along so many axes, some sensors learn where they are. */
+  surveyedAxes: number;
+  /** How many sensors' own entries, which are the offset and that displacement, are held jointly: all or none. */
   jointOffsets: number;
   /** The motion's noise is learned. */
   motion: boolean;

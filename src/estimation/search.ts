@@ -150,11 +150,12 @@ export class Search {
     const dampings = dampingsOf(passes).flatMap((damping) =>
       learning.isRelative || sources > 1 ? [damping, damping] : damping,
     );
+    dampings.push(...Array<number>(learning.finePasses).fill(dampings[dampings.length - 1]));
     const fits = yield* update(this.network, {
       phase: 'search',
       priors,
       blocks,
-      fieldMetres: learning.fieldMetres,
+      isFine: learning.finePasses > 0,
       slots: sources > 1 ? sources : MOST_STARTS,
       dampings,
       effort: LONG_SUM_EFFORT,
@@ -162,7 +163,12 @@ export class Search {
     });
     return fits.map(({ posterior, heard, suspects, score }, h): Found => {
       const own = calibration?.branch(blocks.at.level ? posterior.mean[blocks.at.level] : 0, starts[h].jump ?? 0);
-      if (own) for (const [s, channels] of sites[h].entries()) for (const site of channels) site.model = own.models[s];
+      for (const [s, channels] of sites[h].entries()) {
+        for (const site of channels) {
+          site.model = own?.models[s] ?? site.model;
+          site.slopes = site.slopes.filter((_, i) => i !== blocks.at.level);
+        }
+      }
       return {
         state: withPosition(states[h], marginal(posterior, blocks.tracked)),
         fit: blocks.withoutLevel(posterior),

@@ -3,7 +3,7 @@
 import { type Gaussian, marginal, pack } from '../math/gaussian.js';
 import { dot } from '../math/matrix.js';
 import { type Measurement, type ModelParameters, narrowed, type Observation } from '../models/measurement.js';
-import { Channel, Site } from './channel.js';
+import { awaitsPing, Channel, Site } from './channel.js';
 import type { EstimationContext, Member } from './context.js';
 import { type Evidence, gaussianEvidence, type Regression, withVelocity } from './evidence.js';
 import { residualAt, type Situation } from './linearise.js';
@@ -123,7 +123,8 @@ export class Sensor {
       sites[c] ??= new Site(sites[0].model);
       const [sample, site] = [sampleFor(channel, situation), sites[c]];
       if (sample) {
-        const weigh = site.model.label === 'ping' && blocks.awaitsPing(around) ? 'weighUnseen' : 'weigh';
+        const weigh =
+          site.model.label && (damping > 0 || awaitsPing(site.model, situation, around)) ? 'weighRoughly' : 'weigh';
         const { residual, jacobian, logLikelihood } = channel[weigh](sample, site, around, situation, damping);
         addEquation(into, jacobian, residual - site.shift + dot(jacobian, around.mean), site.weight);
         tally.score += logLikelihood;
@@ -161,7 +162,7 @@ export class Sensor {
       sites[c] ??= new Site(sites[0].model);
       const [sample, site] = [sampleFor(channel, situation), sites[c]];
       report.sigma ||= site.model.sigmaAt(channel.sample?.value ?? 0);
-      if (sample && !(site.model.label === 'ping' && situation.blocks.awaitsPing(fit))) {
+      if (sample && !awaitsPing(site.model, situation, fit)) {
         const weighed = channel.weigh(sample, site, fit, situation, 0);
         const { residual, sigma, modes } = weighed;
         if (channel.conclude(sample, site, modes, isLeading) && this.learned) site.window.add(weighed);

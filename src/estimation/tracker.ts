@@ -2,7 +2,7 @@
 
 import type { Exchange } from '../consensus/exchange.js';
 import { type Gaussian, marginal, tail, withPosition, withRest } from '../math/gaussian.js';
-import { dot, type Vector } from '../math/matrix.js';
+import { add, dot, identity, type Vector } from '../math/matrix.js';
 import type { Observation } from '../models/measurement.js';
 import type { Motion } from '../models/motion.js';
 import type { AllReduce } from './all-reduce.js';
@@ -45,7 +45,12 @@ export class Tracker {
   }
 
   get position(): Gaussian {
-    return this.belief.positionOf(this.belief.lead);
+    const { learning, motionSettings } = this.context;
+    const { mean, covariance } = this.belief.positionOf(this.belief.lead);
+    if (!learning.isTimed) return { mean, covariance };
+    // A ping may be half a step from the step's middle, and between the two the target is taken not to accelerate.
+    const swerve = ((this.motion.linear?.sigma ?? 0) * (motionSettings.stepSeconds / 2) ** 2) / 2;
+    return { mean, covariance: add(covariance, identity(mean.length), swerve ** 2) };
   }
 
   get squaredSpeed(): number {
@@ -83,7 +88,7 @@ export class Tracker {
       phase: 'fusion',
       priors,
       blocks,
-      fieldMetres: context.learning.fieldMetres,
+      isFine: context.learning.finePasses > 0,
       slots: this.most,
       dampings: isDamped ? dampingsOf(DAMPED_PASSES - 1) : undefined,
       effort: isDamped ? LONG_SUM_EFFORT : 1,
@@ -101,6 +106,12 @@ export class Tracker {
     }
     belief.observe(fits.map(({ score }) => score));
     return fits[hypotheses.indexOf(belief.lead)];
+  }
+
+  /** The readings are arrivals, and this step had none. What is known of suspects is then no news. */
+  get isBetweenPings(): boolean {
+    const { lead } = this.belief;
+    return this.context.learning.isPinged && this.blocks.awaitsPing(this.fitOf(lead));
   }
 
   /** The last update of the lead, for particles to repeat: the prediction of the position, and each sensor's evidence. */

@@ -13,6 +13,8 @@ import { SHORT_MEMORY } from './scales.js';
 
 /** Five decades, up to a level that moves the target by this share of the field in a step. A walker's is usual, in m/s² or m/√s. */
 const MOTION_LADDER: Ladder = { rungs: 12, most: 0.3, usual: 0.3 };
+/** In a larger field than this, a target moves no more wildly for that. */
+const MOST_METRES = 1000;
 /** In metres or radians for each root of a metre driven: from a good gyro to wheels that skid. */
 const ODOMETRY_LADDER: Ladder = { rungs: 7, most: 0.3, usual: 0.02 };
 
@@ -37,7 +39,10 @@ export class TunedMotion implements Motion {
     this.linear = current.linear;
     const velocity = this.linear?.velocity;
     this.perMetre = 1 / (velocity ? stepSeconds ** 2 : Math.sqrt(stepSeconds));
-    const ladder = { ...MOTION_LADDER, most: MOTION_LADDER.most * learning.fieldMetres * this.perMetre };
+    const ladder = {
+      ...MOTION_LADDER,
+      most: MOTION_LADDER.most * Math.min(learning.fieldMetres, MOST_METRES) * this.perMetre,
+    };
     const lastingSize = learning.calibrates ? dimensions : 0;
     if (learning.motion)
       this.bank = new MotionBank(ladder, marginal(prior, (velocity ? 2 : 1) * dimensions), lastingSize);

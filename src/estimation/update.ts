@@ -2,20 +2,11 @@
 // A step, a search and a calibration differ only in their priors and in the factors that the sensors give.
 
 import type { Exchange } from '../consensus/exchange.js';
-import {
-  type Gaussian,
-  mahalanobis,
-  marginal,
-  pack,
-  packedSize,
-  toGaussian,
-  toInformation,
-  unpack,
-} from '../math/gaussian.js';
-import { trace, type Vector } from '../math/matrix.js';
+import { type Gaussian, mahalanobis, pack, packedSize, toGaussian, toInformation, unpack } from '../math/gaussian.js';
+import type { Vector } from '../math/matrix.js';
 import type { AllReduce } from './all-reduce.js';
 import type { Blocks } from './blocks.js';
-import { GATE, LADDER_RATIO, SHORT_MEMORY } from './scales.js';
+import { GATE, LADDER_RATIO } from './scales.js';
 
 /** From a rough guess, this many damped passes bring the damping under a twentieth. */
 export const DAMPED_PASSES = 4;
@@ -48,10 +39,11 @@ export interface Problem {
   dampings?: readonly number[];
   /** The factors do not depend on where they are linearised, so no further pass could help. */
   isLinear?: boolean;
+  /** The noise is minute beside the model's curvature, so passes go on until the answer moves by under a deviation. */
+  isFine?: boolean;
   effort?: number;
-  /** What the priors are over, and the field's diagonal. Only a ping's time needs them. */
+  /** What the priors are over, if not the position alone. */
   blocks?: Blocks;
-  fieldMetres?: number;
   /** Adds this sensor's Gaussian factor for one hypothesis, linearised over `around`, to a packed information form. */
   addFactor(hypothesis: number, around: Gaussian, damping: number, into: Float64Array): Tally;
 }
@@ -80,7 +72,7 @@ export function* update(network: AllReduce, problem: Problem): Exchange<Fit[]> {
 
   let { dampings = [] } = problem;
   let arounds = priors;
-  for (let pass = 0, repeats = 0; ; pass++) {
+  for (let pass = 0, isRepeated = false; ; pass++) {
     const values = new Float64Array(common.length);
     for (const [h, around] of arounds.entries()) {
       const into = h === 0 ? values : values.subarray(h * stride);
@@ -95,7 +87,7 @@ export function* update(network: AllReduce, problem: Problem): Exchange<Fit[]> {
     const fits = arounds.map((around, h): Fit => {
       const posterior = toGaussian(unpack(sum, dimensions, h * stride));
       const at = h * stride + size;
-      isSettled &&= isLinear || mahalanobis(posterior, around.mean, blocks?.curved) < GATE;
+      isSettled &&= isLinear || mahalanobis(posterior, around.mean, blocks?.curved) < (problem.isFine ? 1 : GATE);
       // The sensors scored the place that they linearised about. From there to the peak, the logarithm is a parabola.
       const rise = (): number => (mahalanobis(posterior, around.mean) - mahalanobis(priors[h], around.mean)) / 2;
       const score = sum[at + 2] && !blocks?.awaitsPing(around) ? sum[at + 2] + rise() : 0;
@@ -104,35 +96,15 @@ export function* update(network: AllReduce, problem: Problem): Exchange<Fit[]> {
     if (!network.isExact) {
       // Sensors whose sums differ could not agree on another pass, and one that went on alone would count only itself.
       if (pass === dampings.length + (blocks?.at.ping ? 1 : 0)) return fits;
-    } else if (
-      repeats < SHORT_MEMORY &&
-      blocks &&
-      needsRepeat(problem, blocks, arounds[0], fits[0].posterior, isSettled)
-    ) {
+    } else if (!isRepeated && blocks?.awaitsPing(arounds[0]) && !blocks.awaitsPing(fits[0].posterior)) {
+      // The pass that finds a ping's time can neither weigh arrivals nor score them, so one far off misleads it.
+      if (isSettled && priors.length === 1) return fits;
       if (dampings.length === 0 && mahalanobis(priors[0], fits[0].posterior.mean, blocks.tracked) > GATE)
         dampings = dampingsOf(DAMPED_PASSES);
-      [pass, repeats] = [pass - 1, repeats + 1];
+      [pass, isRepeated] = [pass - 1, true];
     } else if (isSettled || pass > Math.max(DAMPED_PASSES, dampings.length)) return fits;
     arounds = fits.map((fit) => fit.posterior);
   }
-}
-
-/**
- * The pass that first finds a ping's time can neither weigh arrivals nor score them. One that is far off misleads it,
- * and damped passes then take a while to narrow the time down.
- */
-function needsRepeat(
-  problem: Problem,
-  blocks: Blocks,
-  around: Gaussian,
-  posterior: Gaussian,
-  isSettled: boolean,
-): boolean {
-  const { ping } = blocks.at;
-  if (!ping || blocks.awaitsPing(posterior)) return false;
-  if (blocks.awaitsPing(around)) return !isSettled || problem.priors.length > 1;
-  const reach = trace(marginal(posterior, blocks.dimensions).covariance) + (problem.fieldMetres ?? 0) ** 2;
-  return posterior.covariance[ping][ping] > GATE * reach;
 }
 
 /** Adds to a packed information form the news that slopes · x is `value`, with that weight. */

@@ -81,21 +81,23 @@ export class TrackManager {
     if (core && !tracks && !this.reviews && !motion.learns && !context.area)
       return yield* this.filterAlone(core, observations, step);
 
-    const before = belief.lead.state;
+    const [before, wasIdle] = [belief.lead.state, tracker.isBetweenPings];
     motion.tune(observations[0].odometry);
     tracker.predict(observations, step);
     if (leads) this.giveUpIfAdrift(step);
-    this.widenIfSlipping();
+    if (!wasIdle) this.widenIfSlipping();
     const { lead } = belief;
     const predicted = lead.state;
     let tally: Votes | undefined = tracks ? yield* tracker.update(this.hasTrack) : undefined;
     const estimate = core && this.hasTrack ? yield* this.filter(core, step) : undefined;
     if (estimate && !leads) lead.state = estimate.state;
-    if (tally) this.heed(tally, predicted, step);
+    const isIdle = this.hasTrack && tracker.isBetweenPings;
+    if (tally && !isIdle) this.heed(tally, predicted, step);
 
     const hadTrack = this.hasTrack;
     const suspects = (leads || !core ? tally : estimate)?.suspects ?? 0;
-    const searches = this.canSearch && (hadTrack ? this.isSearchDue(suspects, step) : (tally?.heard ?? 0) > 0.5);
+    const searches =
+      this.canSearch && !isIdle && (hadTrack ? this.isSearchDue(suspects, step) : (tally?.heard ?? 0) > 0.5);
     if (searches) tally = (yield* this.find(suspects, step)) ?? tally;
     if (belief.lead === lead) motion.learn(before, predicted, lead.state, lead.calibration?.wandering);
     else motion.restart(belief.lead.state, !hadTrack && !this.fix?.isFirst);

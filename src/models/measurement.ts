@@ -85,6 +85,9 @@ export interface Measurement {
 
 export type ModelParameters = Readonly<Record<string, number>>;
 
+/** The keys for how far a sensor is from where it was said to be, in metres. */
+export const DISPLACEMENTS = ['dx', 'dy', 'dz'];
+
 /** A parameter that sensors can learn, and what is known of it before any reading. */
 export interface Unknown {
   key: string;
@@ -92,6 +95,8 @@ export interface Unknown {
   /** Its standard deviation. That of a `relative` one is of its logarithm. */
   spread: number;
   relative?: boolean;
+  /** Its spread with odometry, where that is wider. A free track would wander with such a parameter, and a driven one cannot. */
+  drivenSpread?: number;
   /** No real device has a value outside these. */
   plausible?: readonly [number, number];
 }

@@ -7,7 +7,7 @@ export const range: ScalarModel = {
   // An antenna delay that was never calibrated adds up to a metre, mostly the tag's. Clocks are far better than that.
   unknowns: [
     { key: 'bias', mean: 0, spread: 0.5 },
-    { key: 'scale', mean: 1, spread: 0.02, plausible: [0.8, 1.25] },
+    { key: 'scale', mean: 1, spread: 0.02, drivenSpread: 0.1, plausible: [0.8, 1.25] },
   ],
   ownSpread: () => 0.05,
   usualSigma: (fieldMetres) => 0.03 * fieldMetres,

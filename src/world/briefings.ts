@@ -20,6 +20,9 @@ export const MOST_SURVEYED_SENSORS = 1024;
 /** A polynomial about the field's centre keeps its digits this far out, at the paper's degree. */
 const FIXED_FRAME_METRES = 100;
 
+/** Sensors this far apart stand on the ground, and what they follow in space is an aircraft, which flies up to this high. */
+const OUTDOOR_METRES = 30_000;
+const SKY_METRES = 15_000;
 /** The paper's sensors are 10 m apart, and keep quiet within 1 m. */
 const GUARD_SHARE = 0.1;
 const MOST_GUARD_METRES = 1;
@@ -92,7 +95,7 @@ function sharedSettings(scenario: Scenario, layout: Layout, learning: LearningPl
   const usualRounds = filterTraits(filter.name).rounds?.(layout.sensors.length) ?? PAPER_ROUNDS;
   const follows = wire.precision === 'float32' || reach > FIXED_FRAME_METRES;
   const area = scenario.area && inMetres(scenario.area, layout).map((corner) => relativeTo(origin, corner));
-  const anywhere = covering(area ? boxOver(area, field) : field);
+  const anywhere = covering(withSky(area ? boxOver(area, field) : field, layout, 2 * reach));
   return {
     seed,
     sensorCount: layout.sensors.length,
@@ -149,6 +152,13 @@ function boxOver(area: Polygon, { low, high }: Box): Box {
     low: [...axes.map((axis) => Math.min(...axis)), ...low.slice(2)],
     high: [...axes.map((axis) => Math.max(...axis)), ...high.slice(2)],
   };
+}
+
+/** Sensors on the ground cannot tell up from down, so the prior must. */
+function withSky(box: Box, { sensors }: Layout, fieldMetres: number): Box {
+  if (box.low.length < 3 || fieldMetres < OUTDOOR_METRES) return box;
+  const ground = Math.max(...sensors.map(({ position }) => position[2]));
+  return { low: box.low.with(2, ground), high: box.high.with(2, ground + SKY_METRES) };
 }
 
 /** A Gaussian whose deviation is a third of the box, so that the corners are about two deviations out. */

@@ -3,7 +3,7 @@
 import type { BlockName } from '../estimation/blocks.js';
 import type { LearningPlan } from '../estimation/plan.js';
 import { squaredDistance } from '../math/matrix.js';
-import type { ModelParameters, ScalarModel, Unknown } from '../models/measurement.js';
+import { DISPLACEMENTS, type ModelParameters, type ScalarModel, type Unknown } from '../models/measurement.js';
 import { defaultsOf, MEASUREMENTS } from '../models/table.js';
 import type { SensorSpec } from '../peer/briefing.js';
 import type { SensorRow } from '../readers/sensors.js';
@@ -29,6 +29,9 @@ export function usualSpeed(fieldMetres: number, stepSeconds: number): number {
   return Math.min(speed, fieldMetres / (CROSSING_STEPS * stepSeconds), MOST_SPEED);
 }
 
+/** A usual search gets from anywhere in a field of this many sigmas to the noise. Near a mirror, two more passes halve the way left. */
+const ROUGH_SIGMAS = 100;
+
 /** Only built-in models can be calibrated, and only if all sensors have one and a reading is of one target. */
 function calibrates({ learn, filter, measurement, sources }: Scenario, { sensors }: Layout): boolean {
   const builtIn = sensors.every(({ model = measurement.model }) => Object.hasOwn(MEASUREMENTS, model));
@@ -53,10 +56,19 @@ export function modelsOf(scenario: Scenario, layout: Layout, values = 1): Array<
       ...(hasSecond && { elevation: 1 }),
     } as ModelParameters;
     const hasHeight = position.length > scenario.dimensions && (model !== 'bearing' || hasSecond);
+    const surveySigma = columns.surveySigma ?? scenario.network.surveySigma ?? 0;
+    // A time difference depends on its reference's place too, of which a sensor is only told what was stated.
+    const isSurveyed = learns && surveySigma > 0 && MEASUREMENTS[model].label !== 'reference';
     const learnable = learns
-      ? [...MEASUREMENTS[model].unknowns.map(({ key }) => key), 'sigma', 'outliers', ...(hasHeight ? ['height'] : [])]
+      ? [
+          ...MEASUREMENTS[model].unknowns.map(({ key }) => key),
+          'sigma',
+          'outliers',
+          ...(hasHeight ? ['height'] : []),
+          ...(isSurveyed ? DISPLACEMENTS.slice(0, scenario.dimensions) : []),
+        ]
       : [];
-    const parameters = { outliers: 0, ...defaultsOf(model, set), ...set };
+    const parameters = { outliers: 0, ...defaultsOf(model, set), ...set, ...(isSurveyed && { surveySigma }) };
     return { id, position, model, parameters, learned: learnable.filter((key) => !Object.hasOwn(set, key)) };
   });
 }
@@ -74,6 +86,7 @@ export function learningPlan(
   const offset: Unknown | undefined = MEASUREMENTS[model]?.unknowns[0];
   const fieldMetres = Math.sqrt(squaredDistance(layout.field.low, layout.field.high));
   const hasOffsets = sensors.some((spec) => spec.learned.includes(MEASUREMENTS[spec.model]?.unknowns[0].key));
+  const isSurveyed = sensors.some(({ learned }) => learned.includes(DISPLACEMENTS[0]));
   const raised = sensors.filter(({ learned }) => learned.includes('height'));
   const kind: ScalarModel | undefined = MEASUREMENTS[model];
   const labels = new Set(sensors.flatMap((spec) => MEASUREMENTS[spec.model]?.label ?? []));
@@ -88,19 +101,27 @@ export function learningPlan(
     monitors: monitors || leads,
     calibrates: calibrates(scenario, layout),
     blocks,
+    isPinged: sensors.every((spec) => MEASUREMENTS[spec.model]?.label === 'ping'),
     isTimed,
     hasOdometry,
     leads,
+    finePasses: kind?.label
+      ? Math.max(0, Math.round(2 * Math.log2(fieldMetres / kind.usualSigma(fieldMetres, 0) / ROUGH_SIGMAS)))
+      : 0,
     fixes: dimensions + (kind?.usesVelocity ? dimensions : Number(kind?.label === 'ping')),
     model,
     common: [
-      ...(MEASUREMENTS[model]?.unknowns.filter(isLearned) ?? []),
+      ...(kind?.unknowns.filter(isLearned) ?? []).map((unknown) => ({
+        ...unknown,
+        spread: (hasOdometry && unknown.drivenSpread) || unknown.spread,
+      })),
       ...(raised.length > 0 ? [heightUnder(raised)] : []),
     ],
     isRelative: offset?.relative ?? false,
     hasLevel: offset !== undefined && isLearned(offset),
     levelJump: offset ? MEASUREMENTS[model].jumpSpread(fieldMetres) / offset.spread : 0,
-    jointOffsets: hasOffsets && sensors.length <= MOST_JOINT_OFFSETS ? sensors.length : 0,
+    surveyedAxes: isSurveyed ? scenario.dimensions : 0,
+    jointOffsets: (hasOffsets || isSurveyed) && sensors.length <= MOST_JOINT_OFFSETS ? sensors.length : 0,
     motion: scenario.motion.sigma === undefined,
     fieldMetres,
   };

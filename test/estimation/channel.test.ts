@@ -122,3 +122,16 @@ test('a search counts what is not yet learned once', () => {
   const far = weigh(0.2, { model: learnedModel('bearing'), around: round([5, 0], 1e-9), isSearch: true });
   expect(Math.abs(logLikelihood - far.logLikelihood - 0.2 ** 2 / variance / 2)).toBeLessThan(0.1);
 });
+
+test('its factor is taken out along the slopes that it had, and not those of the new linearisation', () => {
+  const model = modelOf(([x, y]) => x + y);
+  const site = Object.assign(new Site(model), { weight: 1, slopes: [1, 0] });
+  const around = {
+    mean: [0, 0],
+    covariance: [
+      [0.5, 0],
+      [0, 100],
+    ],
+  };
+  expect(weigh(3, { model, around, site })).toMatchObject({ redundancy: 0.5, suspicion: 0 });
+});

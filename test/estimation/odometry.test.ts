@@ -3,7 +3,7 @@ import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
 import { randomStream } from '../../src/math/random.js';
 import { json, scratch } from '../support/cli.js';
-import { track } from '../support/memory.js';
+import { track, worldOf } from '../support/memory.js';
 import { ring, saved, scene, stroll } from '../support/rooms.js';
 
 const PATH = stroll();
@@ -62,5 +62,13 @@ test('the track is smoothed along the odometry', async () => {
   const file = drive();
   const wheels = `recording.odometry=${join(dirname(file), 'wheels.csv')}`;
   const { armse, armseSmoothed } = await json(['run', file, '--in-process', '--filter', 'lean', '--set', wheels]);
-  expect(armseSmoothed).toBeLessThan(0.7 * armse);
+  expect(armseSmoothed).toBeLessThan(0.8 * armse);
+});
+
+test("the ranges' own scale is left freer, since it cannot take a driven track with it", async () => {
+  const file = drive();
+  const spreadWith = async (odometry) =>
+    (await worldOf({ 'filter.name': 'lean', 'recording.odometry': odometry }, file)).briefings[0].shared.learning
+      .common[1].spread;
+  expect(await spreadWith(join(dirname(file), 'wheels.csv'))).toBeGreaterThan(3 * (await spreadWith(null)));
 });

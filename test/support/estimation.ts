@@ -27,6 +27,8 @@ export function planOf(model = 'range', changes = {}) {
     blocks: [],
     leads: true,
     fixes: 2,
+    surveyedAxes: 0,
+    finePasses: 0,
     model,
     isRelative: unknowns[0].relative ?? false,
     common: unknowns,
