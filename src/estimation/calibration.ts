@@ -95,7 +95,7 @@ export class Calibration {
     private readonly field: Gaussian,
     readonly models: readonly LearnedModel[],
   ) {
-    const size = plan.common.length + plan.jointOffsets;
+    const size = plan.common.length + plan.jointOffsets * (1 + plan.surveyedAxes);
     this.shared = { mean: zeros(size), covariance: identity(size) };
     this.levelVariance = Number(plan.hasLevel);
     this.lasting = this.wandering = zeroMatrix(field.mean.length);
@@ -143,9 +143,10 @@ export class Calibration {
       this.faded(known, common, novelty / LONG_MEMORY, errors.offsetVariance);
     const unguessed = { ...shared, mean: shared.mean.map((value, i) => (i === 0 ? value - this.guessedLevel : value)) };
     const wide = scale(field.covariance, Math.max(1, mahalanobis(field, position) / position.length) / novelty);
+    // A velocity that only carries the target to a ping's time would hide any error of the position.
     const still = withRest(
       { mean: zeros(position.length), covariance: wide },
-      wide.map((row, i) => row[i]),
+      wide.map((row, i) => (plan.isTimed ? Number.EPSILON : row[i])),
     );
     const free = new Blocks(position.length, plan.blocks).priorOf(still);
     const owns = new Map(plan.jointOffsets > 0 ? [] : this.models.map((model) => [model, fade(model.own, 0)]));
@@ -230,15 +231,17 @@ export class Calibration {
   private faded(known: Gaussian, common: number, share: number, offsetVariance: number): Gaussian {
     if (known.mean.length === 0) return known;
     const { vector, matrix } = toInformation(known);
+    const isOffset = (i: number): boolean => i >= common && (i - common) % (1 + this.plan.surveyedAxes) === 0;
     const prior = diagonal(
-      vector.map((_, i) => (i < common ? share : 1 / offsetVariance - (1 - share) / this.offsetVariance)),
+      vector.map((_, i) => (!isOffset(i) ? share : 1 / offsetVariance - (1 - share) / this.offsetVariance)),
     );
     return toGaussian({ vector: addVectors(vector, vector, -share), matrix: add(prior, matrix, 1 - share) });
   }
 
   private indicesOf({ spec }: LearnedModel): number[] {
-    const { common, jointOffsets } = this.plan;
-    return [...common.keys(), ...(jointOffsets > 0 ? [common.length + spec.index] : [])];
+    const { common, jointOffsets, surveyedAxes } = this.plan;
+    const own = jointOffsets > 0 ? 1 + surveyedAxes : 0;
+    return [...common.keys(), ...Array.from({ length: own }, (_, i) => common.length + own * spec.index + i)];
   }
 
   private adopt(shared: Gaussian, owns?: ReadonlyMap<LearnedModel, Gaussian>): void {

@@ -1,7 +1,7 @@
 // One number of a sensor's reading, as a function of the position and of what is learned.
 
 import { type Gaussian, tail } from '../math/gaussian.js';
-import { apply, cholesky, dot, identity, invertLower, type Vector, zeros } from '../math/matrix.js';
+import { addVectors, apply, cholesky, dot, identity, invertLower, type Vector, zeros } from '../math/matrix.js';
 import type {
   AdditiveNoise,
   Circumstances,
@@ -11,6 +11,7 @@ import type {
   ScalarModel,
   Unknown,
 } from '../models/measurement.js';
+import { DISPLACEMENTS } from '../models/measurement.js';
 import { ScalarMeasurement } from '../models/scalar-measurement.js';
 import { MEASUREMENTS } from '../models/table.js';
 import type { LearningPlan } from './plan.js';
@@ -79,6 +80,8 @@ export interface NoiseLevel {
   correlated: number;
 }
 
+type Expectation = Pick<ScalarMeasurement, 'expected' | 'residual'>;
+
 /** A built-in model whose unset keys are learned. */
 export class LearnedModel implements SensorModel {
   readonly kind: ScalarModel;
@@ -88,13 +91,13 @@ export class LearnedModel implements SensorModel {
   readonly perMetre: number;
   /** Whether it has the scenario's model, and so shares its parameters and its noise with the others. */
   readonly isCommon: boolean;
-  /** The common parameters and then its own offset, each in its spreads, from its mean before any reading. */
+  /** The common parameters, its own offset and any displacement, each in its spreads, from its mean before any reading. */
   calibration: Gaussian;
   parameters: ModelParameters = {};
   readonly noise: NoiseLevel = { correlated: 0 };
   private readonly unknowns: Array<Unknown | undefined>;
-  private measurement!: ScalarMeasurement;
-  private nudged: ScalarMeasurement[] = [];
+  private measurement!: Expectation;
+  private nudged: Expectation[] = [];
 
   constructor(
     readonly spec: BuiltIn,
@@ -112,7 +115,14 @@ export class LearnedModel implements SensorModel {
     const spread = (!this.isCommon && offset.spread) || this.kind.ownSpread(plan.fieldMetres);
     const own = { ...offset, spread: this.perMetre * spread };
     const shared = plan.common.map((unknown) => (this.isCommon || unknown.key === 'height' ? unknown : undefined));
-    this.unknowns = [...shared, own].map((unknown) => (unknown && this.learns(unknown.key) ? unknown : undefined));
+    const place = DISPLACEMENTS.slice(0, plan.surveyedAxes).map((key) => ({
+      key,
+      mean: 0,
+      spread: spec.parameters.surveySigma,
+    }));
+    this.unknowns = [...shared, own, ...place].map((unknown) =>
+      unknown && this.learns(unknown.key) ? unknown : undefined,
+    );
     this.calibration = { mean: zeros(this.unknowns.length), covariance: identity(this.unknowns.length) };
     this.adopt(this.calibration);
   }
@@ -155,8 +165,18 @@ export class LearnedModel implements SensorModel {
     };
     this.calibration = calibration;
     this.parameters = at(-1);
-    this.measurement = new ScalarMeasurement(this.kind, this.parameters);
-    this.nudged = this.unknowns.map((_, i) => new ScalarMeasurement(this.kind, at(i)));
+    this.measurement = this.expectationOf(this.parameters);
+    this.nudged = this.unknowns.map((_, i) => this.expectationOf(at(i)));
+  }
+
+  private expectationOf(parameters: ModelParameters): Expectation {
+    const measurement = new ScalarMeasurement(this.kind, parameters);
+    if (!this.learns(DISPLACEMENTS[0])) return measurement;
+    const displacement = DISPLACEMENTS.map((key) => parameters[key] ?? 0);
+    return {
+      expected: (target, sensor, given) => measurement.expected(target, addVectors(sensor, displacement), given),
+      residual: (a, b) => measurement.residual(a, b),
+    };
   }
 
   componentOf(reading: Reading, component = 0): number {

@@ -1,5 +1,5 @@
 import { toDegrees } from '../math/globe.js';
-import type { ModelParameters } from '../models/measurement.js';
+import { DISPLACEMENTS, type ModelParameters } from '../models/measurement.js';
 import { MEASUREMENTS } from '../models/table.js';
 import { type Cell, csvLine } from '../text/csv.js';
 import type { RunManifest } from './run-format.js';
@@ -18,11 +18,13 @@ export function calibrationTable(
   const rows = sensors
     .toSorted((a, b) => away(a) - away(b))
     .map(({ id, position, model, parameters }): Record<string, Cell> => {
-      const [x, y, z] = position.map((metres) => Number(metres.toFixed(7)));
-      const [lat, lon] = globe ? toDegrees(globe, position) : [];
-      const own = Object.hasOwn(learned, id) ? Object.entries(learned[id]) : [];
-      const keys = own
-        .filter(([key]) => !namesTargets || !TAGS_OWN.includes(key))
+      const own = Object.hasOwn(learned, id) ? learned[id] : {};
+      const place = position.map((metres, i) => metres + Number((own[DISPLACEMENTS[i]] ?? 0).toFixed(4)));
+      const [x, y, z] = place.map((metres) => Number(metres.toFixed(7)));
+      const [lat, lon] = globe ? toDegrees(globe, place) : [];
+      // A place that was learned is held from then on, like any other key.
+      const keys = Object.entries(DISPLACEMENTS[0] in own ? { ...own, surveySigma: 0 } : own)
+        .filter(([key]) => !DISPLACEMENTS.includes(key) && (!namesTargets || !TAGS_OWN.includes(key)))
         .map(([key, value]) => [key, Number(value.toPrecision(5))]);
       return { sensor: id, ...(globe ? { lat, lon } : { x, y }), z, model, ...parameters, ...Object.fromEntries(keys) };
     });
