@@ -14,7 +14,7 @@ export { InputError, RunError } from './errors.js';
 export type { FilterModule, FilterTools, StepInput, Talk } from './filters/user-filter.js';
 export type { Gaussian } from './math/gaussian.js';
 export type { Random } from './math/random.js';
-export type { MeasurementModel, SensorView } from './models/user-measurement.js';
+export type { MeasurementModel, ReadingMoment, SensorView } from './models/user-measurement.js';
 export type { MotionModel } from './models/user-motion.js';
 export type { ScenarioInput } from './scenario/schema.js';
 export type { StudyResult, StudySummary } from './store/study-format.js';

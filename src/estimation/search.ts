@@ -193,7 +193,7 @@ export class Search {
     const excesses = this.tracker.sensors.flatMap(({ channels }) =>
       channels.flatMap(({ model, sample }) => {
         if (sample?.step !== this.tracker.step) return [];
-        const excess = model.residual(sample.value, model.expected(joint, sample.sensor, 0)) / model.sigmaAt(0);
+        const excess = model.residual(sample.value, model.expected(joint, sample.sensor, 0, sample)) / model.sigmaAt(0);
         // A high power stands in for a maximum, which no sum gives.
         return [[sample.sensor, Math.max(excess, 0) ** 4] as const];
       }),

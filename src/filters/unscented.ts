@@ -24,13 +24,14 @@ interface Linearised {
   error: Matrix;
 }
 
-function linearise(noise: AdditiveNoise, over: Gaussian, sensor: Vector): Linearised {
+function linearise(noise: AdditiveNoise, over: Gaussian, seen: Observation): Linearised {
+  const sensor = seen.position;
   const root = cholesky(over.covariance);
   // Sigma points √3 deviations out along each axis, and one at the centre with the weight that is left. With more than
   // three axes they lie further out, or that weight would be negative.
   const reach = Math.sqrt(Math.max(3, root.length));
   const weight = 1 / (2 * Math.max(3, root.length));
-  const centre = noise.expected(over.mean, sensor);
+  const centre = noise.expected(over.mean, sensor, seen);
   const size = centre.length;
   const whiteSlope = zeroMatrix(size, root.length);
   const bias = zeros(size);
@@ -38,8 +39,8 @@ function linearise(noise: AdditiveNoise, over: Gaussian, sensor: Vector): Linear
   const axes = transpose(root);
   for (let i = 0; i < axes.length; i++) {
     const axis = axes[i];
-    const ahead = noise.difference(noise.expected(addVectors(over.mean, axis, reach), sensor), centre);
-    const behind = noise.difference(noise.expected(addVectors(over.mean, axis, -reach), sensor), centre);
+    const ahead = noise.difference(noise.expected(addVectors(over.mean, axis, reach), sensor, seen), centre);
+    const behind = noise.difference(noise.expected(addVectors(over.mean, axis, -reach), sensor, seen), centre);
     const bend = addVectors(ahead, behind);
     for (let r = 0; r < size; r++) {
       whiteSlope[r][i] = (ahead[r] - behind[r]) / (2 * reach);
@@ -60,15 +61,16 @@ export function unscentedInformation(
   noise: AdditiveNoise,
   predicted: Gaussian,
   widening: number,
-  { readings, position }: Observation,
+  seen: Observation,
   mostDeviations = Number.POSITIVE_INFINITY,
 ): Information | undefined {
+  const { readings } = seen;
   if (readings.length === 0) return noInformation(predicted.mean.length);
   const prior = { mean: predicted.mean, covariance: scale(predicted.covariance, widening) };
-  const { mean, slope, error } = linearise(noise, prior, position);
+  const { mean, slope, error } = linearise(noise, prior, seen);
 
   // Readings of one step share the linearisation's error, so they are averaged into one.
-  const trustOf = trustAgainst(noise, predicted, position);
+  const trustOf = trustAgainst(noise, predicted, seen);
   let count = 0;
   let total = zeros(mean.length);
   for (const reading of readings) {
@@ -92,10 +94,10 @@ export function unscentedInformation(
 const trustAll = (): number => 1;
 
 /** Judged against the prediction as it is: a widened one would let almost anything pass. */
-function trustAgainst(noise: AdditiveNoise, predicted: Gaussian, sensor: Vector): (reading: Vector) => number {
+function trustAgainst(noise: AdditiveNoise, predicted: Gaussian, seen: Observation): (reading: Vector) => number {
   const { trust } = noise;
   if (!trust) return trustAll;
-  const { mean, slope, error } = linearise(noise, predicted, sensor);
+  const { mean, slope, error } = linearise(noise, predicted, seen);
   const variance = noise.covariance[0][0] + error[0][0] + sandwich(slope, predicted.covariance)[0][0];
   return (reading) => trust(noise.difference(reading, mean)[0], variance);
 }

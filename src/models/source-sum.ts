@@ -1,7 +1,7 @@
 import { addVectors, apply, dot, inverse, type Matrix, type Vector } from '../math/matrix.js';
 import { type Points, pointAt } from '../math/points.js';
 import type { Random } from '../math/random.js';
-import type { AdditiveNoise, Measurement, Observation, Reading } from './measurement.js';
+import type { AdditiveNoise, Circumstances, Measurement, Observation, Reading } from './measurement.js';
 
 /** Each source's position, from all of them in a row. */
 export function placesIn(joint: Vector, sources: number): number[][] {
@@ -14,6 +14,7 @@ export function placesIn(joint: Vector, sources: number): number[][] {
 /** A reading in which several sources' signals add up, with the Gaussian noise of one. */
 export class SourceSum implements Measurement {
   readonly additive: AdditiveNoise;
+  readonly usesVelocity: boolean | undefined;
   private readonly precision: Matrix;
 
   constructor(
@@ -21,18 +22,19 @@ export class SourceSum implements Measurement {
     private readonly noise: AdditiveNoise,
     private readonly sources: number,
   ) {
+    this.usesVelocity = single.usesVelocity;
     this.precision = inverse(noise.covariance);
     this.additive = {
       covariance: noise.covariance,
       difference: noise.difference,
-      expected: (joint, sensor) => this.signals(joint, sensor).reduce((a, b) => addVectors(a, b)),
+      expected: (joint, sensor, given) => this.signals(joint, sensor, given).reduce((a, b) => addVectors(a, b)),
     };
   }
 
-  addLogLikelihood(into: Float64Array, targets: Points, { readings, position }: Observation): void {
+  addLogLikelihood(into: Float64Array, targets: Points, { readings, position, time }: Observation): void {
     if (readings.length === 0) return;
     for (let j = 0; j < into.length; j++) {
-      const expected = this.additive.expected(pointAt(targets, j), position);
+      const expected = this.additive.expected(pointAt(targets, j), position, { time });
       for (const reading of readings) {
         const residual = this.noise.difference(reading, expected);
         into[j] -= dot(residual, apply(this.precision, residual)) / 2;
@@ -40,23 +42,14 @@ export class SourceSum implements Measurement {
     }
   }
 
-  sample(joint: Vector, sensor: Vector, random: Random): Reading {
-    const first = this.single.sample(placesIn(joint, this.sources)[0], sensor, random);
-    return this.signals(joint, sensor)
+  sample(joint: Vector, sensor: Vector, random: Random, given?: Circumstances): Reading {
+    const first = this.single.sample(placesIn(joint, this.sources)[0], sensor, random, given);
+    return this.signals(joint, sensor, given)
       .slice(1)
       .reduce((a, b) => addVectors(a, b), first);
   }
 
-  /** These two are for a reading of one number. */
-  expected(joint: Vector, sensor: Vector): number {
-    return this.additive.expected(joint, sensor)[0];
-  }
-
-  residual(a: number, b: number): number {
-    return a - b;
-  }
-
-  private signals(joint: Vector, sensor: Vector): Vector[] {
-    return placesIn(joint, this.sources).map((place) => this.noise.expected(place, sensor));
+  private signals(joint: Vector, sensor: Vector, given?: Circumstances): Vector[] {
+    return placesIn(joint, this.sources).map((place) => this.noise.expected(place, sensor, given));
   }
 }

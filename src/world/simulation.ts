@@ -1,3 +1,4 @@
+import type { Vector } from '../math/matrix.js';
 import { randomStream } from '../math/random.js';
 import { ARRIVAL_PERIOD, type Measurement, type Observation } from '../models/measurement.js';
 import { MEASUREMENTS } from '../models/table.js';
@@ -12,6 +13,21 @@ interface Simulated {
   layout: Layout;
   briefings: readonly Briefing[];
   measurements: readonly Measurement[];
+}
+
+/** A model may give no reading, so it is asked up to this many times. */
+const SIZE_DRAWS = 1000;
+
+/** How long a model's readings are. The target is put ever nearer to the sensor, where one is likeliest. */
+export function sampledSize(measurement: Measurement, sensor: Vector, { field }: Layout, sources: number): number {
+  const random = randomStream('size');
+  for (let time = 1; time <= SIZE_DRAWS; time++) {
+    const place = field.low.map((value, i) => sensor[i] + (value - sensor[i]) / time);
+    const given = { time, velocity: place.map(() => 1) };
+    const { length } = measurement.sample(Array<Vector>(sources).fill(place).flat(), sensor, random, given);
+    if (length > 0) return length;
+  }
+  return measurement.additive?.covariance.length ?? 1;
 }
 
 export function* simulate(deployment: Simulated, steps: number, positionAt: PositionAt): Generator<Moment, void> {

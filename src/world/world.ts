@@ -1,6 +1,5 @@
 import { InputError } from '../errors.js';
-import { addVectors, type Vector } from '../math/matrix.js';
-import { randomStream } from '../math/random.js';
+import { addVectors } from '../math/matrix.js';
 import type { Measurement } from '../models/measurement.js';
 import { MEASUREMENTS } from '../models/table.js';
 import { type Modules, measurementFor } from '../peer/assemble.js';
@@ -17,7 +16,7 @@ import { planFaults, type SensorFaults } from './fault-plan.js';
 import { type Layout, layOut, relativeTo } from './layout.js';
 import type { Moment, PositionAt } from './moment.js';
 import { observationOf, type Situation } from './observer.js';
-import { simulate } from './simulation.js';
+import { sampledSize, simulate } from './simulation.js';
 import { checkJumps } from './target.js';
 import { modelsOf } from './unknowns.js';
 
@@ -69,13 +68,10 @@ export async function deploy(
   const sensors = models.map((spec, k) => {
     const kind = Object.hasOwn(MEASUREMENTS, spec.model) ? MEASUREMENTS[spec.model] : undefined;
     if (kind) return { ...spec, readingSize: kind.label || spec.parameters.elevation ? 2 : 1 };
-    const sampled = (): number =>
-      measurements[k].sample(
-        Array<Vector>(scenario.sources).fill(layout.field.low).flat(),
-        spec.position,
-        randomStream('size'),
-      ).length;
-    return { ...spec, readingSize: readingSize ?? sampled() };
+    return {
+      ...spec,
+      readingSize: readingSize ?? sampledSize(measurements[k], spec.position, layout, scenario.sources),
+    };
   });
   const ids = sensors.map(({ id }) => id);
   const usesVelocity = measurements.some((measurement) => measurement.usesVelocity);
