@@ -19,7 +19,7 @@ import { GATE, LADDER_RATIO, WINDOW_STEPS } from './scales.js';
 /** The chance in each step that the target changes its ways, which keeps every level alive. */
 const CHANGE = 0.001;
 /** Too little noise loses a track and too much only blurs it, so the choice is this many deviations over the middle. */
-const CAUTION = 0.5;
+const CAUTION = 0.6;
 /** Guards a division: a direction in which the variance shrank by less than this share was not observed. */
 const LEAST_GAIN = 0.01;
 

@@ -81,7 +81,7 @@ test('it follows a target that changes its ways', () => {
 test('it starts on the cautious side of a walker, and learns nothing from a step with no readings', () => {
   const { bank, sigmaNow, state } = scene();
   const sigma = sigmaNow();
-  // Half a deviation of a prior that is a rung and a half wide more than doubles it.
+  // Over half a deviation of a prior that is a rung and a half wide more than doubles it.
   expect(sigma).toBeGreaterThan(0.6);
   expect(sigma).toBeLessThan(2);
   bank.learn(state(), state(), state());
