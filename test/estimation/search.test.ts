@@ -218,6 +218,13 @@ test('a first search that leaves a narrow prior has the odds against a jump', ()
   expect(missOf(winnerFrom(round([1, 5], 4)), [1, 9])).toBeLessThan(0.2);
 });
 
+test('another order of the sources is no rival', () => {
+  const { belief, tracker } = scene({ model: 'amplitude', sources: 2 });
+  const at = (mean) => ({ ...belief.lead, state: round(mean, 0.01), sites: tracker.newSites() });
+  belief.replace([at([-3, 0, 3, 0]), at([3, 0, -3, 0])]);
+  expect(belief.hypotheses).toHaveLength(1);
+});
+
 test('several sources have no mirror', () => {
   expect(surveyed({ model: 'amplitude', sources: 2, track: [1, 4, -3, 2] }).sums).toEqual([]);
 });

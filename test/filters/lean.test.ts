@@ -61,3 +61,18 @@ test('a sensor that is stuck does not keep the network searching', async () => {
 test('its rounds grow with the field, so a larger one needs no retuning', async () => {
   expect((await track({ ...LEAN, 'network.grid': 8, steps: 60 })).armse).toBeLessThan(0.3);
 });
+
+test('with only a likelihood to go by, it searches after a jump, and not before', async () => {
+  const module = `const distance = ([x, y], { position: [u, v] }) => Math.hypot(x - u, y - v);
+    export const sample = (at, sensor, random) => distance(at, sensor) + 0.2 * random.normal();
+    export const logLikelihood = ([z], at, sensor) => Math.log(1e-4 + Math.exp(-12.5 * (z - distance(at, sensor)) ** 2));`;
+  const { steps } = await track({
+    ...VELOCITY,
+    'measurement.model': join(scratch({ 'm.mjs': module }), 'm.mjs'),
+    'network.grid': 3,
+    steps: 24,
+    'target.jumps': [{ step: 20, distance: 8 }],
+  });
+  const searches = steps.filter(({ reports }) => realsOf(reports, 'search') > 0).map(({ step }) => step);
+  expect([20, 21, 22]).toContain(searches[0]);
+});

@@ -31,3 +31,18 @@ test.each([0, 0.3])('both drivers agree while the tree mends, with a loss of %f'
     sets({ 'filter.name': 'lean', 'network.grid': 3, 'target.jumps': [{ step: 20, distance: 8 }], steps: 60, faults }),
   );
 });
+
+const KINDS = [
+  { 'measurement.model': 'tdoa' },
+  { 'measurement.model': 'toa', 'measurement.speed': 343 },
+  { 'measurement.model': 'range-rate' },
+  { 'measurement.model': 'bearing', 'measurement.elevation': true, dimensions: 3 },
+];
+
+test.each(KINDS.flatMap((kind) => ['lean', 'lc-dpf', 'flooding'].map((name) => ({ ...kind, 'filter.name': name }))))(
+  'both drivers agree on %j',
+  async (settings) => {
+    const learns = settings['filter.name'] === 'lean';
+    await expectDriversAgree(sets({ ...settings, 'network.grid': 2, steps: 8, learn: learns, 'filter.degree': 2 }));
+  },
+);

@@ -9,7 +9,7 @@ import { stringify } from 'yaml';
 import { loadScenario } from '../../src/scenario/load.js';
 import { buildWorld } from '../../src/world/world.js';
 import { json, launch, MAIN, read, scratch, waitFor } from '../support/cli.js';
-import { room, saved } from '../support/rooms.js';
+import { filesOf, room, saved } from '../support/rooms.js';
 
 const recordings = process.env.LCDPF_RECORDINGS;
 const listening = (server) => new Promise((done) => server.listen(0, '127.0.0.1', () => done(server.address().port)));
@@ -103,7 +103,7 @@ async function network(file: string) {
       for (const { step, observations } of moments.slice(0, steps)) {
         await sleep((first + step - 0.5) * stepMs - Date.now());
         for (const [k, { readings }] of observations.entries())
-          processes[k]?.child.stdin.write(readings.map((reading) => `${reading}\n`).join(''));
+          processes[k]?.child.stdin.write(readings.map(([value]) => `${value}\n`).join(''));
       }
     })();
     const stepOf = (time) => Math.floor((1000 * time) / stepMs) - first + 1;
@@ -188,4 +188,23 @@ test('a network outlives a kill, a restart, a split and a wrong clock', async ()
     () => /the clock of a0 is \d+ ms ahead/.test(processes[1].output.stderr),
     'word of the clock',
   );
+});
+
+test('six sensors track by arrival times alone', async () => {
+  const [hall, speed] = [room(2, 'range', { count: 6, sigma: 0.05 }), 343];
+  const files = filesOf({ ...hall, scenario: { ...hall.scenario, measurement: { model: 'toa', speed } } });
+  const rows = Array.from({ length: hall.steps }, (_, n) => n * hall.step).flatMap((time) =>
+    hall.sensors.map((sensor) => {
+      const metres = hall.exact(sensor, time + hall.step / 2) + hall.sigma * hall.random.normal();
+      return `${time.toFixed(3)},${sensor.id},${(time + metres / speed).toFixed(7)}\n`;
+    }),
+  );
+  const folder = scratch({ ...files, 'readings.csv': `time,sensor,value\n${rows.join('')}` });
+  const { ids, beginAll, play } = await network(join(folder, 'scenario.yaml'));
+  await beginAll();
+  const { done, errorOf, between } = play(100);
+  await done;
+  const lines = ids.flatMap((_, k) => between(k, 20, 98));
+  expect(lines.filter(({ trusted }) => trusted).length).toBeGreaterThan(0.9 * ids.length * 78);
+  expect(rms(lines.map(errorOf))).toBeLessThan(0.15);
 });

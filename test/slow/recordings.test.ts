@@ -71,6 +71,15 @@ describe.skipIf(!recordings)('public recordings (needs LCDPF_RECORDINGS)', () =>
     },
   );
 
+  test.each([
+    ['radio-lawn/odometry.yaml', 0.6],
+    ['tdoa-trolley/untuned.yaml', 0.09],
+    ['toa-fish/untuned.yaml', 9],
+  ])('%s is tracked untuned within %d m', async (file, most) => {
+    const { armse, trusted } = await json(['run', join(recordings, file), '--in-process', '--filter', 'lean']);
+    expect([armse < most, trusted]).toEqual([true, true]);
+  });
+
   test('ble.mbd as published comes within 5% of its conversion', async () => {
     const [published, converted] = await Promise.all([asPublished('ble-rectangle', 'ble.mbd'), run('ble-rectangle')]);
     expect(Math.abs(published.armse / converted.armse - 1)).toBeLessThan(0.05);
