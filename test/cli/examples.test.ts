@@ -15,6 +15,19 @@ test.each(['faults.yaml', 'own-filter/scenario.yaml', 'recording/scenario.yaml']
 );
 
 test.each([
+  ['tdoa/scenario.yaml', 0.2],
+  ['toa/scenario.yaml', 0.2],
+  ['range-rate.yaml', 0.7],
+  ['bearings/scenario.yaml', 0.3],
+  ['odometry/scenario.yaml', 0.7],
+  ['paced-out/scenario.yaml', 0.3],
+])('%s is tracked within %f m and trusted, with no finding', async (name, metres) => {
+  const summary = await run(example(name), { inProcess: true, out: join(scratch(), 'run') });
+  expect(summary).toMatchObject({ lost: false, trusted: true, findings: [] });
+  expect(summary.armse).toBeLessThan(metres);
+});
+
+test.each([
   ['run.js', /^ARMSE 0\.\d+ m, track lost: false/],
   ['study.js', /lean, loss 0.3: ARMSE 0\.\d+ m, 0 lost/],
   ['stream.js', /step 20: at 15.0, 12.0/],
