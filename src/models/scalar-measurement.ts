@@ -1,4 +1,4 @@
-import { identity, scale, type Vector } from '../math/matrix.js';
+import { identity, scale, type Vector, zeros } from '../math/matrix.js';
 import type { Points } from '../math/points.js';
 import type { Random } from '../math/random.js';
 import type {
@@ -72,11 +72,20 @@ export class ScalarMeasurement implements Measurement {
     this.sigma = parameters.sigma;
     this.outliers = parameters.outliers ?? 0;
     this.height = parameters.height;
+    const size = this.formulas.length;
     this.additive = {
-      expected: (target, sensor, given) =>
-        this.formulas.map((formula) => this.evaluate(formula, target, sensor, given)),
-      covariance: scale(identity(this.formulas.length), this.sigma * this.sigma),
-      difference: (a, b) => this.formulas.map((_, i) => this.residual(a[i], b[i])),
+      // In loops, since the arrays that `map` makes are of another kind, which slows every function that they reach.
+      expected: (target, sensor, given) => {
+        const values = zeros(size);
+        for (let i = 0; i < size; i++) values[i] = this.evaluate(this.formulas[i], target, sensor, given);
+        return values;
+      },
+      covariance: scale(identity(size), this.sigma * this.sigma),
+      difference: (a, b) => {
+        const values = zeros(size);
+        for (let i = 0; i < size; i++) values[i] = this.residual(a[i], b[i]);
+        return values;
+      },
       trust:
         this.outliers > 0 ? (residual, variance) => trustIn(residual, variance, this.sigma, this.outliers) : undefined,
     };
