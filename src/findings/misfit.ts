@@ -84,10 +84,12 @@ export function explain(symptom: string, symptoms: Symptoms): Finding {
     return finding('units', `${symptom}. The bearings may be measured another way round, or the sensors be elsewhere.`);
   const guess =
     typicalOf(symptoms) < -TURN && model !== 'rssi' ? ' These may be signal strengths, which are rssi.' : '';
+  const speed =
+    MEASUREMENTS[model].label === 'ping' ? ' Check measurement.speed, and that the sensors share a clock.' : '';
   const others = Object.keys(MEASUREMENTS).filter((name) => name !== model);
   return finding(
     'model',
-    `${symptom}. Check that measurement.model is right: it is ${model}, and may be ${others.join(', ')}.${guess} ` +
+    `${symptom}.${speed} Check that measurement.model is right: it is ${model}, and may be ${others.join(', ')}.${guess} ` +
       "Then check the sensors' ids and positions, and leave out keys of measurement and motion that you are not sure of.",
   );
 }

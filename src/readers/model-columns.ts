@@ -50,7 +50,8 @@ export function readModelColumns(
       if (key === 'speed' && value <= 0) table.failAt(rows[k], column, 'it must be above 0');
       parameters[k][key] = value;
     }
-    notes.push(`${named} is taken as ${meaning}`);
+    // Zeros change nothing, and calibration.csv has them.
+    if (users.some((k) => parameters[k][key] !== 0)) notes.push(`${named} is taken as ${meaning}`);
   }
   return { parameters, notes };
 }

@@ -6,7 +6,7 @@ import { shapeOf } from '../math/graph.js';
 import { diagonal, squaredDistance } from '../math/matrix.js';
 import type { Polygon } from '../math/polygon.js';
 import type { ModelParameters } from '../models/measurement.js';
-import { MOTIONS } from '../models/table.js';
+import { MEASUREMENTS, MOTIONS } from '../models/table.js';
 import type { Briefing, SensorSpec, SharedSettings } from '../peer/briefing.js';
 import { MOST_GLOBE_METRES } from '../readers/cells/positions.js';
 import { targetColumn } from '../scenario/recording-keys.js';
@@ -62,8 +62,9 @@ export function brief(
 }
 
 /** Refuses what cannot take readings that depend on more than the position. */
-function checkBlocks(scenario: Scenario, { blocks, hasOdometry }: LearningPlan): void {
-  const { filter, motion, sources, wire } = scenario;
+function checkBlocks(scenario: Scenario, { blocks, fieldMetres, hasOdometry }: LearningPlan): void {
+  const { filter, measurement, motion, sources, wire } = scenario;
+  const { model, sigma = 0, speed = MEASUREMENTS.toa.defaults.speed } = measurement;
   const need = blocks.includes('ping')
     ? 'arrival times'
     : blocks.includes('reference')
@@ -81,6 +82,9 @@ function checkBlocks(scenario: Scenario, { blocks, hasOdometry }: LearningPlan):
     blocks.includes('ping') &&
       wire.precision !== 'float64' &&
       `wire.precision ${wire.precision} has too few digits for arrival times. Use float64`,
+    model === 'toa' &&
+      sigma * speed > fieldMetres &&
+      `measurement.sigma is ${sigma}, which is longer than the signal takes to cross the field. For toa it is in seconds`,
   ].find(Boolean);
   if ((blocks.length > 0 || hasOdometry) && obstacle) throw new InputError(obstacle);
 }

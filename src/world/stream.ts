@@ -63,7 +63,7 @@ export async function streamWorld(
     notes.push(text);
     onNote?.(text);
   };
-  for (const text of [...(layout.notes ?? []), ...(odometry?.notes ?? [])]) note(text);
+  for (const text of [...(deployment.layout.notes ?? []), ...(odometry?.notes ?? [])]) note(text);
   const skipped = new Skipped('the input');
   const reader = new StreamReader(settings, settled(deployment), skipped);
   const pacer = new Pacer(settings.step, skipped, roster.crossingSeconds);

@@ -73,6 +73,17 @@ export function modelsOf(scenario: Scenario, layout: Layout, values = 1): Array<
   });
 }
 
+/** A note if some sensor has a `surveySigma`, and cannot learn where it is. */
+export function idleSurvey({ network }: Scenario, layout: Layout, sensors: readonly SensorSpec[]): string[] {
+  const isIdle = sensors.some(
+    ({ learned }, k) =>
+      (layout.sensors[k].parameters.surveySigma ?? network.surveySigma ?? 0) > 0 && !learned.includes(DISPLACEMENTS[0]),
+  );
+  return isIdle
+    ? ['surveySigma has no effect here. It needs a filter that learns, and built-in models other than tdoa']
+    : [];
+}
+
 export function learningPlan(
   scenario: Scenario,
   layout: Layout,

@@ -18,7 +18,7 @@ import type { Moment, PositionAt } from './moment.js';
 import { observationOf, type Situation } from './observer.js';
 import { sampledSize, simulate } from './simulation.js';
 import { checkJumps } from './target.js';
-import { modelsOf } from './unknowns.js';
+import { idleSurvey, modelsOf } from './unknowns.js';
 
 export type { Moment };
 
@@ -76,7 +76,8 @@ export async function deploy(
   const ids = sensors.map(({ id }) => id);
   const usesVelocity = measurements.some((measurement) => measurement.usesVelocity);
   const [briefings, faults] = [brief(scenario, layout, sensors, monitors, usesVelocity), planFaults(scenario, layout)];
-  return { scenario, layout, ids, roster, briefings, faults, modules, measurements };
+  const notes = [...(layout.notes ?? []), ...idleSurvey(scenario, layout, sensors)];
+  return { scenario, layout: { ...layout, notes }, ids, roster, briefings, faults, modules, measurements };
 }
 
 /** Refuses a network that cannot track with its kinds of reading. */
@@ -118,7 +119,7 @@ export async function buildWorld(scenario: Scenario, { monitors = true } = {}): 
     recording?.steps ?? Number.POSITIVE_INFINITY,
   );
   checkJumps(scenario, layout.field, steps);
-  const notes = [...(layout.notes ?? []), ...(recording?.notes ?? []), ...(odometry?.notes ?? [])];
+  const notes = [...(deployment.layout.notes ?? []), ...(recording?.notes ?? []), ...(odometry?.notes ?? [])];
   if (recording && odometry) {
     let step = 1;
     while (step <= steps && !situationAt(recording.middleOf(step)).odometry) step++;

@@ -100,6 +100,7 @@ test.each([
   [{ ...KINDS.tdoa, 'filter.name': 'lc-dpf-na' }, /cannot take time differences/],
   [{ ...KINDS['range-rate'], 'motion.model': 'random-walk' }, /random-walk has no velocity/],
   [{ ...KINDS.toa, 'wire.precision': 'float32' }, /too few digits/],
+  [{ ...KINDS.toa, 'measurement.sigma': 0.1 }, /For toa it is in seconds/],
 ])('%j is refused', async (settings, message) => {
   await expect(worldOf(settings)).rejects.toThrow(message);
 });

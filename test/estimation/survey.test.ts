@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { parse } from 'csv-parse/sync';
 import { expect, test } from 'vitest';
 import { json, read, scratch } from '../support/cli.js';
-import { examine } from '../support/memory.js';
+import { examine, worldOf } from '../support/memory.js';
 import { ring, saved, scene, stroll } from '../support/rooms.js';
 
 /** Sensors that were paced out, so that they are off by some 0.4 m, but neither shifted nor turned as a whole. */
@@ -43,4 +43,11 @@ test('calibration.csv has their places, which a second run then holds', async ()
   const second = await run('--set', `network.sensors=${join(first.folder, 'calibration.csv')}`);
   expect(second.armse).toBeLessThan(first.armse);
   expect(second.learned.a0?.dx).toBeUndefined();
+});
+
+test('a survey that nothing can learn is said to have no effect', async () => {
+  const notesOf = async (more) => (await worldOf({ 'network.surveySigma': 1, learn: true, ...more })).notes;
+  expect(await notesOf({})).toEqual([]);
+  for (const more of [{ 'measurement.model': 'tdoa' }, { 'filter.name': 'dpf-2' }])
+    expect(await notesOf(more)).toEqual([expect.stringContaining('no effect')]);
 });

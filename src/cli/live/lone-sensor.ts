@@ -60,7 +60,7 @@ export async function loneSensor(flags: LoneFlags): Promise<never> {
   const write = patientOutput(() => ending.abort());
   const skipped = new Skipped('the input');
   const { situationAt, odometry } = surroundingsOf(deployment);
-  const notes = [...(layout.notes ?? []), ...(odometry?.notes ?? [])];
+  const notes = [...(deployment.layout.notes ?? []), ...(odometry?.notes ?? [])];
   if (odometry && odometry.rows.time(odometry.rows.count - 1) < secondsNow())
     notes.push(idleOdometry(odometry, secondsNow()));
   let isBlocked = false;
