@@ -15,6 +15,7 @@ import { type Evidence, Regression } from './evidence.js';
 import type { Situation } from './linearise.js';
 import { NoiseLearner } from './noise-learner.js';
 import type { Digest } from './residual-window.js';
+import { LONG_MEMORY } from './scales.js';
 import type { Sensor, SensorReport } from './sensor.js';
 import type { LearnedModel } from './sensor-model.js';
 import { addEquation, DAMPED_PASSES, dampingsOf, type Tally, update } from './update.js';
@@ -161,6 +162,11 @@ export class Tracker {
     });
     const [move] = belief.hypotheses.map((each, h) => {
       const by = fits[h].heard > 0.5 ? updates[h].conclude(fits[h].posterior) : [];
+      // With a wrong model a calibration can run away, until its numbers overflow. It then starts afresh.
+      if (!(dot(by, by) < (LONG_MEMORY * context.learning.fieldMetres) ** 2)) {
+        Object.assign(each, this.newHypothesis(each.state, this.newCalibration()));
+        return [];
+      }
       each.state = { ...each.state, mean: each.state.mean.map((value, i) => value + (by[i] ?? 0)) };
       return by;
     });

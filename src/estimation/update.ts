@@ -54,8 +54,7 @@ export function dampingsOf(passes: number): number[] {
 }
 
 /**
- * Where sums are exact, passes go on while an answer lies outside the gate round where it was linearised, up to two more
- * than a search damps.
+ * Passes go on while an answer lies outside the gate round where it was linearised, up to two more than a search damps.
  * A fit's `score` is the logarithm of its likelihood and its prior at their peak.
  */
 export function* update(network: AllReduce, problem: Problem): Exchange<Fit[]> {
@@ -93,9 +92,10 @@ export function* update(network: AllReduce, problem: Problem): Exchange<Fit[]> {
       const score = sum[at + 2] && !blocks?.awaitsPing(around) ? sum[at + 2] + rise() : 0;
       return { posterior, heard: sum[at], suspects: sum[at + 1], score, waiting: tallies > 3 ? sum[at + 3] : 0 };
     });
-    if (!network.isExact) {
-      // Sensors whose sums differ could not agree on another pass, and one that went on alone would count only itself.
-      if (pass === dampings.length + (blocks?.at.ping ? 1 : 0)) return fits;
+    if (!network.isExact && dampings.length === 0) {
+      // Sensors whose sums differ could not agree on another pass. One that went on alone would count only itself, and
+      // so be far enough off to go on alone in the next step too.
+      if (pass === (blocks?.at.ping ? 1 : 0)) return fits;
     } else if (!isRepeated && blocks?.awaitsPing(arounds[0]) && !blocks.awaitsPing(fits[0].posterior)) {
       // The pass that finds a ping's time can neither weigh arrivals nor score them, so one far off misleads it.
       if (isSettled && priors.length === 1) return fits;

@@ -228,3 +228,14 @@ test('another order of the sources is no rival', () => {
 test('several sources have no mirror', () => {
   expect(surveyed({ model: 'amplitude', sources: 2, track: [1, 4, -3, 2] }).sums).toEqual([]);
 });
+
+test('a calibration that runs away starts afresh, and does not take the track with it', () => {
+  const { belief, tracker, hear } = scene({ calibrates: true, track: [1, 2] });
+  hear([1, 2]);
+  tracker.review();
+  const { calibration } = belief.lead;
+  const updateAt = calibration.updateAt.bind(calibration);
+  calibration.updateAt = (...given) => ({ ...updateAt(...given), conclude: () => [1e127, 0] });
+  expect(finish(tracker.calibrate())).toEqual([]);
+  expect([belief.lead.state.mean, belief.lead.calibration === calibration]).toEqual([[1, 2], false]);
+});
