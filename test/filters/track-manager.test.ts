@@ -44,6 +44,7 @@ test('lean keeps no sensor quiet that adds its share, however small each share h
 test('a particle filter that learns goes on from the tracker in every step', async () => {
   const restarts = vi.spyOn(LocalFilter.prototype, 'restart');
   await examine(walk({ steps: 20 }), { 'filter.name': 'lc-dpf' });
-  expect(restarts).toHaveBeenCalledTimes(8 * 20);
+  // In the first step there is no track yet.
+  expect(restarts).toHaveBeenCalledTimes(8 * 19);
   restarts.mockRestore();
 });
