@@ -4,13 +4,13 @@ import {
   add,
   addVectors,
   block,
-  diagonal,
   identity,
   inverse,
   type Matrix,
   sandwich,
   trace,
   type Vector,
+  zeroMatrix,
   zeros,
 } from '../math/matrix.js';
 import { quantile } from '../math/recent.js';
@@ -44,24 +44,24 @@ export interface Observed {
  * is taken out: that of a reference, where one is given, is as large as their own, and any other is unknown.
  */
 export function fisherOf(readings: readonly Observed[], target: Vector, velocity: Vector = []): Matrix {
-  const state = [...target, ...velocity];
-  const size = state.length;
-  let information: Matrix = diagonal([...zeros(size), ...LABELS.map(() => Number.EPSILON)]);
+  const size = target.length + velocity.length;
+  const labels = LABELS.filter((label) => readings.some((each) => each.label === label));
+  const nudged = (values: Vector): Vector[] => identity(values.length).map((axis) => addVectors(values, axis, NUDGE));
+  const [places, speeds] = [nudged(target), nudged(velocity)];
+  let information: Matrix = zeroMatrix(size + labels.length);
   for (const { noise, sensor, given, label, weight = 1 } of readings) {
-    const at = (values: Vector): Vector =>
-      noise.expected(values.slice(0, target.length), sensor, { ...given, velocity: values.slice(target.length) });
-    const here = at(state);
-    const slopes = [
-      ...identity(size).map((axis) =>
-        noise.difference(at(addVectors(state, axis, NUDGE)), here).map((by) => by / NUDGE),
-      ),
-      ...LABELS.map((each) => here.map(() => Number(each === label) * Math.sqrt(noise.covariance[0][0]))),
-    ];
-    information = add(information, sandwich(slopes, inverse(noise.covariance)), weight);
+    const here = noise.expected(target, sensor, given);
+    const changes: Vector[] = [];
+    for (const place of places) changes.push(noise.difference(noise.expected(place, sensor, given), here));
+    for (const each of speeds)
+      changes.push(noise.difference(noise.expected(target, sensor, { ...given, velocity: each }), here));
+    for (const each of labels)
+      changes.push([Number(each === label) * NUDGE * Math.sqrt(noise.covariance[0][0]), ...zeros(here.length - 1)]);
+    information = add(information, sandwich(changes, inverse(noise.covariance)), weight / NUDGE ** 2);
   }
   const referencePrior = Number(readings.some(({ given }) => given?.reference));
   let fisher: Matrix = block(information, size, size);
-  for (const [l, label] of LABELS.entries()) {
+  for (const [l, label] of labels.entries()) {
     const row = information[size + l];
     const column = row.slice(0, size).map((value) => [value]);
     fisher = add(fisher, sandwich(column, [[1 / (row[size + l] + (label === 'reference' ? referencePrior : 0))]]), -1);

@@ -3,7 +3,7 @@ import { block, inverse, trace } from '../math/matrix.js';
 import { randomStream } from '../math/random.js';
 import { constantVelocity } from '../models/constant-velocity.js';
 import { MEASUREMENTS } from '../models/table.js';
-import { fisherOf } from '../score/precision.js';
+import { fisherOf, type Observed } from '../score/precision.js';
 import { PUSH_VARIANCE, targetArea } from '../world/target.js';
 import type { World } from '../world/world.js';
 
@@ -27,14 +27,14 @@ export function boundAlongTrack(world: World): number | null {
   const unused = randomStream();
   let state = withRest(briefings[0].shared.prior, motion.restVariances);
   const usesVelocity = measurements.some((measurement) => measurement.usesVelocity);
+  const labels = briefings.map(({ self }) => MEASUREMENTS[self.model]?.label);
   let total = 0;
   for (const { truth = [], velocity, observations } of world.moments()) {
-    const heard = observations.flatMap(({ position, readings, references, time }, k) => {
-      const label = MEASUREMENTS[briefings[k].self.model]?.label;
-      return readings.length > 0
-        ? { noise: noises[k], sensor: position, given: { time, reference: references?.[0] }, label }
-        : [];
-    });
+    const heard: Observed[] = [];
+    for (const [k, { position, readings, references, time }] of observations.entries()) {
+      const given = { time, velocity, reference: references?.[0] };
+      if (readings.length > 0) heard.push({ noise: noises[k], sensor: position, given, label: labels[k] });
+    }
     const fisher = fisherOf(heard, truth, usesVelocity ? velocity : []);
     const information = inverse(motion.predict(state, unused).covariance);
     for (const [i, row] of fisher.entries()) for (const [j, value] of row.entries()) information[i][j] += value;
