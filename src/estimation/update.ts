@@ -48,6 +48,9 @@ export interface Problem {
   addFactor(hypothesis: number, around: Gaussian, damping: number, into: Float64Array): Tally;
 }
 
+/** Counts meet thresholds exactly, so the last digits of a sum must not let sensors decide differently. */
+const counted = (sum: number): number => Math.round(1024 * sum) / 1024;
+
 /** The last so many of the dampings that lead from a rough guess. */
 export function dampingsOf(passes: number): number[] {
   return Array.from({ length: passes }, (_, pass) => LADDER_RATIO ** (passes - DAMPED_PASSES - pass));
@@ -90,7 +93,13 @@ export function* update(network: AllReduce, problem: Problem): Exchange<Fit[]> {
       // The sensors scored the place that they linearised about. From there to the peak, the logarithm is a parabola.
       const rise = (): number => (mahalanobis(posterior, around.mean) - mahalanobis(priors[h], around.mean)) / 2;
       const score = sum[at + 2] && !blocks?.awaitsPing(around) ? sum[at + 2] + rise() : 0;
-      return { posterior, heard: sum[at], suspects: sum[at + 1], score, waiting: tallies > 3 ? sum[at + 3] : 0 };
+      return {
+        posterior,
+        heard: counted(sum[at]),
+        suspects: counted(sum[at + 1]),
+        score,
+        waiting: tallies > 3 ? sum[at + 3] : 0,
+      };
     });
     if (!network.isExact && dampings.length === 0) {
       // Sensors whose sums differ could not agree on another pass. One that went on alone would count only itself, and

@@ -126,3 +126,8 @@ test('a message may end after any tally or any hypothesis', () => {
   finish(update({ ...local, sum }, { phase: 'fusion', priors: [PRIOR], slots: 3, addFactor: linear }));
   expect(lengths).toEqual([0, 5, 6, 7, 8, 16, 24]);
 });
+
+test('a count that a sum has all but reached is that count', () => {
+  const addFactor = () => ({ heard: 3 + 1e-9, suspects: 0.75 - 1e-9, score: 0 });
+  expect(run({ addFactor })).toMatchObject([{ heard: 3, suspects: 0.75 }]);
+});
