@@ -117,12 +117,14 @@ export class ScalarMeasurement implements Measurement {
   }
 
   sample(target: Vector, sensor: Vector, random: Random, given?: Circumstances): Reading {
-    return this.additive.expected(target, sensor, given).map((expected) => {
+    const values = zeros(this.formulas.length);
+    for (let i = 0; i < values.length; i++) {
       const wild = this.outliers > 0 && random.uniform() < this.outliers;
       const sigmas = wild ? WILD_SIGMAS * Math.tan(Math.PI * (random.uniform() - 0.5)) : random.normal();
-      const value = expected + this.sigma * sigmas;
-      return this.circular ? wrapAngle(value) : value;
-    });
+      const value = this.evaluate(this.formulas[i], target, sensor, given) + this.sigma * sigmas;
+      values[i] = this.circular ? wrapAngle(value) : value;
+    }
+    return values;
   }
 
   /** One value before noise. */

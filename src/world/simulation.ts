@@ -47,7 +47,9 @@ export function* simulate(deployment: Simulated, steps: number, positionAt: Posi
     const [truth, { velocity }] = [states.flatMap(({ position }) => position), states[0]];
     const [sent, hubError] = [(step + sharedRandom.uniform()) % ARRIVAL_PERIOD, sharedRandom.normal()];
     const observations = measurements.map((measurement, k): Observation => {
-      const [position, label, time] = [positionAt(k, step), labels[k], step];
+      const position = positionAt(k, step);
+      const label = labels[k];
+      const time = step;
       if (label === 'reference' && k === hub) return { position, time, readings: [] };
       const reference = label === 'reference' ? positionAt(hub, step) : undefined;
       const values = measurement.sample(truth, position, random, { time, velocity, reference });
