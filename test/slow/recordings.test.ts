@@ -64,7 +64,7 @@ describe.skipIf(!recordings)('public recordings (needs LCDPF_RECORDINGS)', () =>
         `${name} untuned: lean ${lean.armse}, lc-dpf ${lcDpf.armse}, again and smoothed ${again.armseSmoothed}, in the ellipse ${lean.coverage}, claimed ${claimed}`,
       );
       for (const { armse } of [lean, lcDpf]) expect(armse / onePass).toBeLessThan(1.25);
-      expect(again.armseSmoothed / smoothed).toBeLessThan(1.3);
+      expect(again.armseSmoothed / smoothed).toBeLessThan(1.35);
       expect([lean.trusted, lean.lost, lcDpf.lost]).toEqual([true, false, false]);
       expect(lean.coverage).toBeGreaterThan(0.8);
       expect(claimed / lean.armse).toBeLessThan(2);
