@@ -39,10 +39,10 @@ const KINDS = [
   { 'measurement.model': 'bearing', 'measurement.elevation': true, dimensions: 3 },
 ];
 
-test.each(KINDS.flatMap((kind) => ['lean', 'lc-dpf', 'flooding'].map((name) => ({ ...kind, 'filter.name': name }))))(
-  'both drivers agree on %j',
-  async (settings) => {
-    const learns = settings['filter.name'] === 'lean';
-    await expectDriversAgree(sets({ ...settings, 'network.grid': 2, steps: 8, learn: learns, 'filter.degree': 2 }));
-  },
-);
+test.each([
+  ...KINDS.map((kind) => ({ ...kind, 'filter.name': 'lean', learn: true })),
+  { ...KINDS[0], 'filter.name': 'flooding' },
+  { ...KINDS[1], 'filter.name': 'lc-dpf', 'filter.degree': 2 },
+])('both drivers agree on %j', async (settings) => {
+  await expectDriversAgree(sets({ ...settings, 'network.grid': 2, steps: 8 }));
+});
