@@ -29,6 +29,10 @@ export class Network {
     return this.around.tree?.copies === 1;
   }
 
+  get isAveraged(): boolean {
+    return !this.around.tree;
+  }
+
   /** The steps after this one by the end of which word is sure to have reached every sensor. */
   get stepsOfWord(): number {
     const { fastSum, neighbours, sensorCount, settings, tree } = this.around;

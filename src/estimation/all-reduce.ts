@@ -6,6 +6,8 @@ export interface AllReduce {
   readonly size: number;
   /** All sensors get the same sums, so what one decides from a sum, all do. */
   readonly isExact: boolean;
+  /** Sums come from averaging, and so differ between sensors even when nothing is lost. */
+  readonly isAveraged?: boolean;
   sum(summand: Summand, effort?: number): Exchange<Float64Array>;
   /** Where sums are not exact: calls all sensors to a later step. */
   call(step: number): void;

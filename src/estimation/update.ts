@@ -101,7 +101,7 @@ export function* update(network: AllReduce, problem: Problem): Exchange<Fit[]> {
         waiting: tallies > 3 ? sum[at + 3] : 0,
       };
     });
-    if (!network.isExact && dampings.length === 0) {
+    if (network.isAveraged && dampings.length === 0) {
       // Sensors whose sums differ could not agree on another pass. One that went on alone would count only itself, and
       // so be far enough off to go on alone in the next step too.
       if (pass === (blocks?.at.ping ? 1 : 0)) return fits;

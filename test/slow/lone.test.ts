@@ -193,13 +193,13 @@ test('a network outlives a kill, a restart, a split and a wrong clock', async ()
 test('six sensors track by arrival times alone', async () => {
   const [hall, speed] = [room(2, 'range', { count: 6, sigma: 0.05 }), 343];
   const files = filesOf({ ...hall, scenario: { ...hall.scenario, measurement: { model: 'toa', speed } } });
-  const rows = Array.from({ length: hall.steps }, (_, n) => n * hall.step).flatMap((time) =>
+  const rows = Array.from({ length: hall.steps }, (_, n) => n * hall.step).flatMap((time, ping) =>
     hall.sensors.map((sensor) => {
       const metres = hall.exact(sensor, time + hall.step / 2) + hall.sigma * hall.random.normal();
-      return `${time.toFixed(3)},${sensor.id},${(time + metres / speed).toFixed(7)}\n`;
+      return `${time.toFixed(3)},${ping},${sensor.id},${(time + metres / speed).toFixed(7)}\n`;
     }),
   );
-  const folder = scratch({ ...files, 'readings.csv': `time,sensor,value\n${rows.join('')}` });
+  const folder = scratch({ ...files, 'readings.csv': `time,ping,sensor,value\n${rows.join('')}` });
   const { ids, beginAll, play } = await network(join(folder, 'scenario.yaml'));
   await beginAll();
   const { done, errorOf, between } = play(100);
