@@ -1,7 +1,14 @@
 import { defineConfig } from 'vitest/config';
 
+/** Tests import `src`, and get its build. Node runs that as it is, which is much faster than code that Vitest has rewritten. */
+export const FROM_BUILD = {
+  alias: [{ find: /^(?:\.\.\/)+(src|coordinator|sensor-node)\//, replacement: `${import.meta.dirname}/dist/$1/` }],
+  server: { deps: { external: [/\/dist\//] } },
+};
+
 export default defineConfig({
   test: {
+    ...FROM_BUILD,
     include: ['test/**/*.test.ts'],
     exclude: ['test/browser/**', 'test/slow/**'],
     // No test is timed. These only end one that hangs.

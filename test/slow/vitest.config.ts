@@ -1,6 +1,13 @@
 import { defineConfig } from 'vitest/config';
+import { FROM_BUILD } from '../../vitest.config.js';
 
 // Verbose, so that a skipped check is seen.
 export default defineConfig({
-  test: { include: ['test/slow/*.test.ts'], fileParallelism: false, testTimeout: 600_000, reporters: ['verbose'] },
+  test: {
+    ...FROM_BUILD,
+    include: ['test/slow/*.test.ts'],
+    fileParallelism: false,
+    testTimeout: 600_000,
+    reporters: ['verbose'],
+  },
 });
