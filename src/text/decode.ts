@@ -9,6 +9,13 @@ export const UNREADABLE = '\uFFFD';
 
 /** The first bytes of zip (and so xlsx and ods), xls and gzip. */
 const PACKED = /^(504b0304|d0cf11e0|1f8b)/;
+/** Loggers pad with NULs, DOS ends a file with Ctrl-Z, and joined files have byte-order marks inside. */
+// biome-ignore lint/suspicious/noControlCharactersInRegex: these are the characters to drop
+const PADDING = /[\0\x1a\uFEFF]/g;
+/** A stream that starts as UTF-16 does is judged by so many bytes, which are a line or two. */
+const TELLING_BYTES = 64;
+/** Digits and separators have a zero byte in UTF-16. Whatever its language, a table has more than this share of those. */
+const LEAST_ZEROS = 1 / 20;
 
 /** In a container, the host's files are mounted under a folder. Paths stay the host's in all that we store and say. */
 export function onThisMachine(path: string): string {
@@ -25,25 +32,31 @@ export function readText(path: string, mostBytes: number, codePage?: string): st
 }
 
 function tidied(text: string): string {
-  // Loggers pad with NULs, DOS ends a file with Ctrl-Z, and joined files have byte-order marks inside.
-  // biome-ignore lint/suspicious/noControlCharactersInRegex: these are the characters to drop
-  return text.replace(/[\0\x1a\uFEFF]/g, '').replace(/\r\n?/g, '\n');
+  return text.replace(PADDING, '').replace(/\r\n?/g, '\n');
 }
 
 /** The same for a stream, piece by piece. It ends when the stream does, or fails as a serial port does when it is unplugged. */
 export async function* textsOf(stream: AsyncIterable<Buffer>, codePage?: string): AsyncGenerator<string, void> {
   let decoder: TextDecoder | undefined;
+  let opening = Buffer.alloc(0);
   let endedWithReturn = false;
+  const textOf = (bytes: Buffer): string => {
+    decoder ??= decoderOf(utf16In(bytes.subarray(0, TELLING_BYTES)) ?? codePage ?? 'utf-8');
+    const text = decoder.decode(bytes, { stream: true }).replace(PADDING, '');
+    const rest = endedWithReturn && text.startsWith('\n') ? text.slice(1) : text;
+    if (text !== '') endedWithReturn = text.endsWith('\r');
+    return tidied(rest);
+  };
   try {
     for await (const bytes of stream) {
-      decoder ??= decoderOf(bytes[0] === 0xff && bytes[1] === 0xfe ? 'utf-16le' : (codePage ?? 'utf-8'));
-      const text: string = decoder.decode(bytes, { stream: true });
-      yield tidied(endedWithReturn && text.startsWith('\n') ? text.slice(1) : text);
-      endedWithReturn = text.endsWith('\r');
+      if (!decoder) opening = Buffer.concat([opening, bytes]);
+      const isPlain = opening.length > 1 && opening[0] < 0xfe && opening[0] > 0 && opening[1] > 0;
+      if (decoder || isPlain || opening.length >= TELLING_BYTES) yield textOf(decoder ? bytes : opening);
     }
   } catch (error) {
     if (!codeOf(error)) throw error;
   }
+  if (!decoder && opening.length > 0) yield textOf(opening);
 }
 
 function readBytes(path: string, mostBytes: number): Buffer {
@@ -57,15 +70,20 @@ function readBytes(path: string, mostBytes: number): Buffer {
   }
 }
 
-function decode(bytes: Buffer, codePage: string | undefined): string {
+/** A serial port's noise can look like a byte-order mark, so the zeros of UTF-16 must follow. */
+function utf16In(bytes: Buffer): string | undefined {
   const [first, second, third, fourth] = bytes;
-  // Without a byte-order mark, UTF-16 shows as a zero in every other byte.
-  if ((first === 0xff && second === 0xfe) || (first && second === 0 && third && fourth === 0)) {
-    return new TextDecoder('utf-16le').decode(bytes);
-  }
-  if ((first === 0xfe && second === 0xff) || (first === 0 && second && third === 0 && fourth)) {
-    return new TextDecoder('utf-16be').decode(bytes);
-  }
+  const isLittle = (first === 0xff && second === 0xfe) || (first && second === 0 && third && fourth === 0);
+  const isBig = (first === 0xfe && second === 0xff) || (first === 0 && second && third === 0 && fourth);
+  if (!isLittle && !isBig) return undefined;
+  const zeros = bytes.reduce((count, byte) => count + Number(byte === 0), 0);
+  if (bytes.length > 2 && zeros < LEAST_ZEROS * bytes.length) return undefined;
+  return isLittle ? 'utf-16le' : 'utf-16be';
+}
+
+function decode(bytes: Buffer, codePage: string | undefined): string {
+  const wide = utf16In(bytes);
+  if (wide) return new TextDecoder(wide).decode(bytes);
   const fallback = codePage === undefined ? undefined : decoderOf(codePage);
   if (fallback === undefined || isUtf8(bytes)) return bytes.toString('utf8');
   // Some versions of Node take windows-1252 for Latin-1 unless they are streaming.

@@ -73,6 +73,11 @@ test('a lone quote swallows no row, and a cell may still span lines', () => {
   expect(recording.notes).toEqual([]);
 });
 
+test.each(['2nd try, by the door', '12,5 cm', '1,b,2,ok', '3\n4,5,6'])('a quoted cell may go on with %j', (line) => {
+  const recording = recordingOf(`time,sensor,value,note\n0,a,1.5,"moved\n${line}"\n0.5,b,2,\n1,a,3,\n`);
+  expect([allReadings(recording), recording.notes]).toEqual([THREE, []]);
+});
+
 test('a compass points north at 0 and east at 90', () => {
   const read = allReadings(recordingOf(`${HEADER}0,a,0\n1,a,90°\n2,a,225`, { units: { value: 'compass' } })).flat(3);
   for (const [i, turns] of [1 / 4, 0, -3 / 8].entries()) expect(read[i]).toBeCloseTo(2 * Math.PI * turns, 12);

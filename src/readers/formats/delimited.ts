@@ -1,7 +1,7 @@
 import { LIMITS } from '../../scenario/limits.js';
 import type { Column } from '../../scenario/recording-keys.js';
 import { findFirstRow, findHeader } from '../table/header.js';
-import { forEachRecord, RecordError } from '../table/records.js';
+import { forEachRecord, linesOfRow, RecordError, splitLine } from '../table/records.js';
 import type { Rows } from './format.js';
 
 const COMMENT = /^(#\s|#$|```)/;
@@ -25,10 +25,15 @@ export function delimitedRows(text: string, required: readonly Column[]): Rows |
     pointIsDecimal: separator === ',' && !body.includes('"'),
     forEach(visit) {
       try {
-        forEachRecord(body, separator, (cells, line) => {
-          const isComment = COMMENT.test(cells[0]) || (cells.length === 1 && cells[0].startsWith('#'));
-          if (!isComment && cells.some(Boolean)) visit(cells, height + line);
-        });
+        forEachRecord(
+          body,
+          (lines) => linesOfRow(lines, separator),
+          (text, line) => {
+            const { cells } = splitLine(text, separator);
+            const isComment = COMMENT.test(cells[0]) || (cells.length === 1 && cells[0].startsWith('#'));
+            if (!isComment && cells.some(Boolean)) visit(cells, height + line);
+          },
+        );
       } catch (error) {
         throw error instanceof RecordError ? new RecordError(error.message, height + error.line) : error;
       }

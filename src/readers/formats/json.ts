@@ -1,5 +1,5 @@
 import { headerOf } from '../table/header.js';
-import { forEachLine } from '../table/records.js';
+import { forEachRecord, linesOfObject } from '../table/records.js';
 import type { Rows } from './format.js';
 
 /** Bounds the table of a file whose keys are data. */
@@ -80,24 +80,10 @@ function itemsOfArray(text: string, found: Found): void {
   }
 }
 
-/** An object on each line, or spread over lines as `jq` prints it. A damaged one costs no other. */
 function itemsOfLines(text: string, found: Found): void {
-  let block: { text: string; line: number; indent: string } | undefined;
-  const take = (written: string, line: number): void => {
+  forEachRecord(text, linesOfObject, (written, line) => {
+    if (!/[^\s[\],]/.test(written) || written.startsWith('#')) return;
     const value = parseJson(written.slice(written.indexOf('{'), written.lastIndexOf('}') + 1));
     found(value instanceof Object ? value : undefined, line);
-  };
-  forEachLine(text, (own, line) => {
-    const indent = /^(\s*)\{\s*$/.exec(own)?.[1];
-    if (indent !== undefined && indent.length <= (block?.indent.length ?? indent.length)) {
-      if (block) found(undefined, block.line);
-      block = { text: own, line, indent };
-    } else if (block) {
-      block.text += own;
-      if (!own.startsWith(`${block.indent}}`)) return;
-      take(block.text, block.line);
-      block = undefined;
-    } else if (/[^\s[\],]/.test(own) && !own.startsWith('#')) take(own, line);
   });
-  if (block) found(undefined, block.line);
 }

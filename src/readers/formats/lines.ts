@@ -1,5 +1,5 @@
 import { headerOf } from '../table/header.js';
-import { forEachLine } from '../table/records.js';
+import { forEachRecord } from '../table/records.js';
 import type { Rows } from './format.js';
 
 // biome-ignore lint/suspicious/noControlCharactersInRegex: a terminal's colour codes start with one
@@ -10,10 +10,14 @@ export function lineRows(text: string, titles: string[], rowsOf: (line: string) 
   return {
     header: headerOf(titles),
     forEach: (visit) =>
-      forEachLine(text, (own, line) => {
-        if (!/\S/.test(own) || /^#(\s|$)/.test(own)) return;
-        for (const cells of rowsOf(own.replace(COLOURS, '').trimEnd()) ?? [undefined]) visit(cells, line);
-      }),
+      forEachRecord(
+        text,
+        () => 1,
+        (own, line) => {
+          if (!/\S/.test(own) || /^#(\s|$)/.test(own)) return;
+          for (const cells of rowsOf(own.replace(COLOURS, '').trimEnd()) ?? [undefined]) visit(cells, line);
+        },
+      ),
   };
 }
 
