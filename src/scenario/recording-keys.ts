@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { boundBacktracking } from './backtracking.js';
 import { LIMITS } from './limits.js';
 import { LENGTH_UNITS, TIME_UNITS, VALUE_UNITS } from './units.js';
 
@@ -60,9 +61,14 @@ export function groupsOf(expression: string): string[] | undefined {
   }
 }
 
-const pattern = text.refine((expression) => ['sensor', 'value'].every((name) => groupsOf(expression)?.includes(name)), {
-  error: 'expected a regular expression with the groups (?<time>…), (?<sensor>…) and (?<value>…)',
-});
+function problemWith(pattern: string, hasGroupPerSensor: boolean): string | undefined {
+  const groups = groupsOf(pattern) ?? [];
+  if (!(hasGroupPerSensor ? groups.length > 0 : groups.includes('sensor') && groups.includes('value')))
+    return 'expected a regular expression with the groups (?<time>…), (?<sensor>…) and (?<value>…), or with columns.sensors a group for each sensor';
+  return boundBacktracking(pattern)
+    ? undefined
+    : 'a repeat within a repeat, as in (\\w+ ?)+, could take for ever here. Write it as one, such as [\\w ]+';
+}
 
 export const recordingKeys = z
   .strictObject({
@@ -71,10 +77,10 @@ export const recordingKeys = z
     odometry: text.optional().describe("The target's own motion: `time,distance,turn` or `time,speed,turn_rate`."),
     step: z.number().positive().max(LIMITS.stepSeconds).default(1).describe('Seconds of readings in one filter step.'),
     format: z.enum(['espresense', 'dwm1001']).optional().describe("A device's own log. CSV and JSON need no format."),
-    pattern: pattern
+    pattern: text
       .optional()
       .describe(
-        'For any other lines of text: a regular expression with the groups `time`, `sensor`, `value` and optionally `target`, `reference` and `ping`.',
+        'For any other lines of text: a regular expression with the groups `time`, `sensor`, `value` and optionally `target`, `reference` and `ping`. With `columns.sensors`, a group for each sensor.',
       ),
     columns: columns
       .optional()
@@ -85,6 +91,10 @@ export const recordingKeys = z
     decimal: z.enum(['point', 'comma']).optional().describe('The decimal mark, where a column does not show it.'),
     dates: z.enum(['day-first', 'month-first']).optional().describe('How to read a date such as 01/02/2024.'),
     encoding: text.optional().describe('The code page of files that are not Unicode, such as windows-1252.'),
+  })
+  .superRefine(({ pattern, columns }, context) => {
+    const message = pattern && problemWith(pattern, columns?.sensors !== undefined);
+    if (message) context.addIssue({ code: 'custom', path: ['pattern'], input: pattern, message });
   })
   .describe('Recorded readings, instead of a simulated target.');
 

@@ -28,9 +28,33 @@ const LOGS = {
   'an indented array': [JSON.stringify(ITEMS, null, 2), NESTED],
   'an array that was cut off': [JSON.stringify([...ITEMS, ITEMS[0]], null, 2).slice(0, -20), NESTED],
   'indented objects': [ITEMS.map((item) => JSON.stringify(item, null, 2)).join('\n'), NESTED],
+  'a list in each JSON line': [
+    '{"ts":0,"links":[{"A":"a","R":"1.5"},{"A":"b","R":2}]}\n{"ts":0.5,"links":[]}\n{"ts":1,"links":[{"A":"a","R":3}]}\n',
+    { columns: { time: 'ts', sensor: 'links.A', value: 'links.R' } },
+  ],
+  'a list within a list': [
+    '{"all":[{"ts":0,"to":[{"A":"a","R":1.5},{"A":"b","R":2}]},{"ts":1,"to":[{"A":"a","R":3}]}]}\n',
+    { columns: { time: 'all.ts', sensor: 'all.to.A', value: 'all.to.R' } },
+  ],
+  'lists side by side': [
+    '{"time":0,"ids":["a","b"],"m":[1.5,2]}\n{"time":1,"ids":["a","b"],"m":[3]}\n',
+    { columns: { sensor: 'ids', value: 'm' } },
+  ],
+  'items by their number': [
+    '{"time":0,"m":[1.5,2]}\n{"time":1,"m":[3]}\n',
+    { columns: { sensors: { a: 'm.0', b: 'm.1' } } },
+  ],
   'a serial monitor': [
     `${BOOT}10:00:00.0 -> from: a\t Range: 1.5 m\n10:00:00.5 -> \x1b[32mfrom: b Range: 200 cm\x1b[0m\n10:00:01.0 -> from: a Range: 3 m\n`,
     PATTERN,
+  ],
+  'all ranges on one line': [
+    `${BOOT}0 mask:03,range:(150,200)\n1 mask:01,range:(300,)\n`,
+    {
+      pattern: '^(?<time>\\S+) .*range:\\((?<a>\\d*),(?<b>\\d*)',
+      columns: { sensors: 'header' },
+      units: { value: 'cm' },
+    },
   ],
   ESPresense: [
     `0 espresense/rooms/a/status online\n${room(0, 'a', 1.5)}${room(0.5, 'b', 2)}${room(1, 'a', 3)}`,
@@ -129,4 +153,17 @@ test('degrees become metres east and north, across the date line too, and come b
   expect(b.position[0]).toBeCloseTo(111.3195, 3);
   expect(c.position[1]).toBeCloseTo(110.5743, 3);
   expect(toDegrees(globe, toMetres(globe, [0.01, -179.99]))).toEqual([0.01, -179.99]);
+});
+
+describe('a pattern with nested repeats', () => {
+  const pattern = '(?<time>[\\d.]+) (?<sensor>(\\w+ ?)+): (?<value>\\S+)';
+  const log = '0 a: 1.5\n0.2 rst cause 4 boot mode 3 watchdog reset while loading from flash\n0.5 b: 2\n1 a: 3';
+
+  test('skips a line that nearly matches', () => {
+    expect(allReadings(recordingOf(log, { pattern }))).toEqual(THREE);
+  });
+
+  test('is refused where its time cannot be bounded', () => {
+    expect(refusal(() => recordingOf(log, { pattern: `${pattern}\\1` }))).toMatch(/recording.pattern.*for ever/);
+  });
 });

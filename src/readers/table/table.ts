@@ -121,8 +121,9 @@ export class Table {
     if (pattern !== undefined) return patternRows(text, pattern);
     if (format === 'dwm1001') return dwm1001Rows(text, step, this.piece?.steps);
     if (format === 'espresense') return espresenseRows(text);
-    if (looksLikeJson(text)) return jsonRows(text);
-    const rows = delimitedRows(text, [...this.layout.required, ...(this.layout.usual ?? [])]);
+    const wanted = [...this.layout.required, ...(this.layout.usual ?? [])];
+    if (looksLikeJson(text)) return jsonRows(text, wanted);
+    const rows = delimitedRows(text, wanted);
     if (typeof rows === 'string') throw new InputError(`${this.path}: ${rows}${this.mappingHint()}`);
     return rows;
   }
