@@ -70,7 +70,7 @@ export class ReadingsTable {
         ? [slotOfRow(table, sensor, [value].flat(), sensorIds, skipped)]
         : slotsOfColumns(table, sensors === 'header' ? columnsNamedBy(table, sensorIds) : sensors, sensorIds);
     const sensorColumn = sensors === undefined ? table.column(sensor) : undefined;
-    const [target, lookUp] = [targetColumn(settings), sensorLookup(sensorIds)];
+    const [target, lookUp] = [targetColumn(settings), sensorLookup(sensorIds, settings.format)];
     // A row with a damaged time is still refused, if the rest of it is a reading.
     table.isForeign = (cells) =>
       (sensorColumn === undefined

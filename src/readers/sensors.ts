@@ -7,6 +7,7 @@ import type { Scenario } from '../scenario/resolve.js';
 import { MEASUREMENT_NAMES, MODULE_PATH } from '../scenario/schema.js';
 import { UNREADABLE } from '../text/decode.js';
 import { nearest, suggestion } from '../text/wording.js';
+import { isNumber } from './cells/numbers.js';
 import { degreesReader, positionReader } from './cells/positions.js';
 import { idIn } from './cells/sensor-ids.js';
 import { readModelColumns } from './model-columns.js';
@@ -42,16 +43,21 @@ export function readSensors(scenario: Scenario, log?: Piece): Sensors {
   const path = network.sensors;
   if (path === undefined && recording?.format === 'dwm1001') return { sensors: anchorsInLog(recording, log) };
   if (path === undefined) throw new InputError('network.sensors is missing');
-  const table = new Table(path, { required: ['sensor'], usual: ['x', 'y'] }, recording);
+  const table = new Table(path, { required: [], usual: ['sensor', 'x', 'y'] }, recording);
+  const { titles, line } = table.header;
+  const rows: Row[] = isSensorRow(titles) ? [{ cells: titles, line }] : [];
+  const unnamed = ['sensor', 'x', 'y', 'z'].slice(0, titles.length);
+  const assumed = rows.map(() => `${path} has no header, so its columns are taken as ${unnamed.join(', ')}`);
+  if (rows.length > 0) Object.assign(table.header, { titles: unnamed, names: unnamed });
+  const idColumn = table.column('sensor');
   const readDegrees = degreesReader(table);
   if (!readDegrees) for (const axis of ['x', 'y']) table.column(axis);
-  const rows: Row[] = [];
   table.forEachRow((row) => {
     if (rows.push(row) > LIMITS.sensors) table.fail(row.line, `too many sensors: the most is ${LIMITS.sensors}`);
   });
   if (rows.length === 0) throw new InputError(`${path} has no sensors`);
 
-  const [idColumn, modelColumn, addressColumn] = [table.column('sensor'), table.find('model'), table.find('address')];
+  const [modelColumn, addressColumn] = [table.find('model'), table.find('address')];
   const globe = readDegrees?.(rows[0]);
   const readPosition = positionReader(table, globe);
   const readParameters = parameterReader(table, rows);
@@ -72,7 +78,12 @@ export function readSensors(scenario: Scenario, log?: Piece): Sensors {
   const models = sensors.map(({ model = scenario.measurement.model }) => model);
   const { parameters, notes } = readModelColumns(table, rows, models);
   for (const [k, sensor] of sensors.entries()) Object.assign(sensor.parameters, parameters[k]);
-  return { sensors, globe, notes };
+  return { sensors, globe, notes: [...assumed, ...notes] };
+}
+
+/** An id and two or three coordinates. A decimal in the id's place is more likely an x. */
+export function isSensorRow([id, ...place]: readonly string[]): boolean {
+  return [2, 3].includes(place.length) && place.every(isNumber) && !/^-?\d*[.,]\d+$/.test(id);
 }
 
 function anchorsInLog(recording: RecordingSettings, log?: Piece): SensorRow[] {

@@ -5,6 +5,11 @@ export function asText(text: string): string {
   return /^[=+\-@\t\r']/.test(text) ? `'${text}` : text;
 }
 
+/** Undoes `asText`. */
+export function fromText(text: string): string {
+  return text.replace(/^'(?=[=+\-@\t\r'])/, '');
+}
+
 function cell(value: Cell): string {
   if (typeof value !== 'string') return String(value ?? '');
   const text = asText(value);

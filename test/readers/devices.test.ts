@@ -2,6 +2,7 @@ import { describe, expect, test } from 'vitest';
 import { toDegrees, toMetres } from '../../src/math/globe.js';
 import { readSensors } from '../../src/readers/sensors.js';
 import { loadScenario } from '../../src/scenario/load.js';
+import { csvLine } from '../../src/text/csv.js';
 import { allReadings, recordingOf, refusal, save } from '../support/files.js';
 
 const HEADER = 'time,sensor,value\n';
@@ -166,4 +167,31 @@ describe('a pattern with nested repeats', () => {
   test('is refused where its time cannot be bounded', () => {
     expect(refusal(() => recordingOf(log, { pattern: `${pattern}\\1` }))).toMatch(/recording.pattern.*for ever/);
   });
+});
+
+test('ids that we guard from a spreadsheet with an apostrophe are read back', () => {
+  const ids = ['-1', '@door', "'tis", '=a'];
+  const sensors = save('sensors.csv', `sensor,x,y\n${ids.map((id, i) => csvLine([id, i, 0])).join('')}`);
+  expect(readSensors(loadScenario({ network: { sensors } })).sensors.map(({ id }) => id)).toEqual(ids);
+  const readings = HEADER + ids.map((id, i) => csvLine([0, id, i])).join('');
+  expect(allReadings(recordingOf(readings, {}, ids)).flat(3)).toEqual([0, 1, 2, 3]);
+});
+
+test('a room matches its slug in an ESPresense topic, and nowhere else', () => {
+  const rooms = ['Living Room', "Kid's room"];
+  const log = room(0, 'living_room', -60) + room(0, 'kid_s_room', -70);
+  expect(allReadings(recordingOf(log, { format: 'espresense' }, rooms))).toEqual([[[[-60]], [[-70]]]]);
+  expect(refusal(() => recordingOf(`${HEADER}0,living_room,1`, {}, rooms))).toContain('unknown sensor');
+});
+
+test('a sensors file with no header is read as ids and coordinates, and says so', () => {
+  const read = (text) => readSensors(loadScenario({ network: { sensors: save('sensors.csv', text) } }));
+  expect(read('1, -11.5, 21, 2.2\n2, 4, 5, 2.2\n')).toMatchObject({
+    sensors: [
+      { id: '1', position: [-11.5, 21, 2.2] },
+      { id: '2', position: [4, 5, 2.2] },
+    ],
+    notes: [expect.stringContaining('has no header')],
+  });
+  expect(refusal(() => read('0.5,1,2\n3.5,1,2\n'))).toContain('no column is named "sensor"');
 });

@@ -1,21 +1,28 @@
+import { fromText } from '../../text/csv.js';
 import { UNREADABLE } from '../../text/decode.js';
 import { shown } from '../../text/wording.js';
+import { slugOf } from '../formats/espresense.js';
 import type { Row, Table } from '../table/table.js';
 
 /** A row's sensor id. Accents are composed, since macOS and Windows store them differently. */
 export function idIn(table: Table, row: Row, column: number): string {
-  const id = (row.cells[column] ?? '').normalize('NFC');
+  const id = fromText(row.cells[column] ?? '').normalize('NFC');
   if (id.includes(UNREADABLE) || /\p{Cc}/u.test(id))
     table.failAt(row, column, 'an id must be readable text on one line');
   return id;
 }
 
-/** Finds a sensor by its id, or by its id in another letter case where only one sensor has that. */
-export function sensorLookup(sensorIds: readonly string[]): (id: string) => number | undefined {
+/** Finds a sensor by its id, or by its id in another letter case, or as ESPresense spells it, where only one sensor has that. */
+export function sensorLookup(sensorIds: readonly string[], format?: string): (id: string) => number | undefined {
   const exact = new Map(sensorIds.map((id, index) => [id, index]));
   const caseless = new Map<string, number | undefined>();
-  for (const [id, index] of exact) caseless.set(id.toLowerCase(), caseless.has(id.toLowerCase()) ? undefined : index);
-  return (id) => exact.get(id.normalize('NFC')) ?? caseless.get(id.normalize('NFC').toLowerCase());
+  const fold = (id: string): string => (format === 'espresense' && slugOf(id)) || id.toLowerCase();
+  for (const [id, index] of exact) caseless.set(fold(id), caseless.has(fold(id)) ? undefined : index);
+  return (id) =>
+    exact.get(id) ??
+    exact.get(id.normalize('NFC')) ??
+    exact.get(fromText(id)) ??
+    caseless.get(fold(id.normalize('NFC')));
 }
 
 /** A reader of the index of each row's sensor, which is undefined for one that the network lacks. */
@@ -24,7 +31,7 @@ export function sensorReader(
   column: number,
   sensorIds: readonly string[],
 ): (row: Row) => number | undefined {
-  const lookUp = sensorLookup(sensorIds);
+  const lookUp = sensorLookup(sensorIds, table.settings?.format);
   const numberOf = (id: string): string => /^(\d+)([.,]0+)?$/.exec(id)?.[1].replace(/^0+(?=.)/, '') ?? id;
   const byNumber = new Map(sensorIds.map((id) => [numberOf(id), id]));
   const seen = new Map<string | undefined, number>();

@@ -5,6 +5,11 @@ import { lineRows, timeIn } from './lines.js';
 /** A reading's topic names the device and the room. Older firmware names the room alone, and the device in the payload. */
 const READING = /^(.*?)\bespresense\/(?:devices\/([^/]+)|rooms)\/([^/\s]+)\s+(\{.*)$/;
 
+/** A room's name as the firmware puts it in a topic: `Living Room` is `living_room`. */
+export function slugOf(room: string): string {
+  return (room.toLowerCase().match(/[a-z\d]+/g) ?? []).join('_');
+}
+
 /** What `mosquitto_sub` prints of ESPresense's topics. A room is a sensor. */
 export function espresenseRows(text: string): Rows {
   const rows = lineRows(text, ['time', 'sensor', 'target', 'rssi', 'distance'], (line) => {
