@@ -10,6 +10,7 @@ import { nearest, suggestion } from '../text/wording.js';
 import { isNumber } from './cells/numbers.js';
 import { degreesReader, positionReader } from './cells/positions.js';
 import { idIn } from './cells/sensor-ids.js';
+import { NO_RANGES } from './formats/dwm1001.js';
 import { readModelColumns } from './model-columns.js';
 import { parameterReader } from './parameters.js';
 import { type Piece, type Row, Table } from './table/table.js';
@@ -98,7 +99,7 @@ function anchorsInLog(recording: RecordingSettings, log?: Piece): SensorRow[] {
     table.fail(row.line, `${id} is not where line ${known.line} has it. Give the true positions in network.sensors`);
   });
   const sensors = [...anchors.values()].map(({ line, ...sensor }) => sensor);
-  if (sensors.length === 0) throw new InputError(`${table.path} has no line as the DWM1001's lec or les prints them`);
+  if (sensors.length === 0) throw new InputError(NO_RANGES);
   if (sensors.length > 1 && new Set(sensors.map(({ position }) => position.join())).size === 1) {
     throw new InputError(`${table.path} has all anchors in one place: give their positions in network.sensors`);
   }

@@ -103,6 +103,22 @@ test.each(['2nd try, by the door', '12,5 cm', '1,b,2,ok', '3\n4,5,6'])('a quoted
   expect([allReadings(recording), recording.notes]).toEqual([THREE, []]);
 });
 
+test('a DWM1001 line that goes on after a break is skipped', () => {
+  const garbled = 'DIST,2,AN0,000A,0.00,0.00,0.00,9.00,AN1,000B,4.00,0,AN1,000B,0.00,0.00,0.00,0.00';
+  const recording = recordingOf(`${LOGS['DWM1001 lec'][0]}\n${garbled}`, { format: 'dwm1001' }, ['000A', '000B']);
+  expect([allReadings(recording), recording.notes.join()]).toEqual([
+    THREE,
+    expect.stringContaining('2 lines of other'),
+  ]);
+});
+
+test('so is one that has lost a digit of a position', () => {
+  const line = (x) => `DIST,2,AN0,000A,0.00,0.00,0.00,1.50,AN1,000B,${x},0.00,0.00,2.00\n`;
+  const readings = save('tag.log', line('4.00') + line('14.00').repeat(4));
+  const { sensors } = readSensors(loadScenario({ recording: { readings, format: 'dwm1001' } }));
+  expect(sensors[1].position).toEqual([14, 0, 0]);
+});
+
 test('a compass points north at 0 and east at 90', () => {
   const read = allReadings(recordingOf(`${HEADER}0,a,0\n1,a,90°\n2,a,225`, { units: { value: 'compass' } })).flat(3);
   for (const [i, turns] of [1 / 4, 0, -3 / 8].entries()) expect(read[i]).toBeCloseTo(2 * Math.PI * turns, 12);
@@ -182,6 +198,11 @@ test('a room matches its slug in an ESPresense topic, and nowhere else', () => {
   const log = room(0, 'living_room', -60) + room(0, 'kid_s_room', -70);
   expect(allReadings(recordingOf(log, { format: 'espresense' }, rooms))).toEqual([[[[-60]], [[-70]]]]);
   expect(refusal(() => recordingOf(`${HEADER}0,living_room,1`, {}, rooms))).toContain('unknown sensor');
+});
+
+test('a DWM1001 log of positions alone says how to get ranges', () => {
+  const log = 'dwm> POS,0,4D18,2.00,4.00,0.39,47,x01\n';
+  expect(refusal(() => recordingOf(log, { format: 'dwm1001' }))).toContain('no ranges: run `lec` on the tag');
 });
 
 test('a sensors file with no header is read as ids and coordinates, and says so', () => {

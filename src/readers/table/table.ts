@@ -4,7 +4,7 @@ import type { Column, RecordingSettings } from '../../scenario/recording-keys.js
 import { readText, UNREADABLE } from '../../text/decode.js';
 import { shown } from '../../text/wording.js';
 import { delimitedRows } from '../formats/delimited.js';
-import { dwm1001Rows } from '../formats/dwm1001.js';
+import { dwm1001Rows, hasDwm1001Ranges, NO_RANGES } from '../formats/dwm1001.js';
 import { espresenseRows } from '../formats/espresense.js';
 import type { Rows } from '../formats/format.js';
 import { jsonRows, looksLikeJson } from '../formats/json.js';
@@ -119,6 +119,8 @@ export class Table {
   private rowsIn(text: string): Rows {
     const { format, pattern, step = 1 } = (this.isLog && this.settings) || {};
     if (pattern !== undefined) return patternRows(text, pattern);
+    if (format === 'dwm1001' && !this.piece && !hasDwm1001Ranges(text))
+      throw new InputError(`${this.path}: ${NO_RANGES}`);
     if (format === 'dwm1001') return dwm1001Rows(text, step, this.piece?.steps);
     if (format === 'espresense') return espresenseRows(text);
     const wanted = [...this.layout.required, ...(this.layout.usual ?? [])];
