@@ -28,7 +28,7 @@ export function readPaths(
 
   const paths = new Map<number, Samples>();
   table.forEachRow((row) => {
-    const [time, sensor] = [times.read(row), readSensor(row)];
+    const [time, sensor] = [times.read(row, readSensor(row)), readSensor(row)];
     if (Number.isNaN(time)) table.failAt(row, timeColumn, 'expected a time');
     if (sensor === undefined) {
       const hint = suggestion(nearest(row.cells[sensorColumn] ?? '', sensorIds));

@@ -38,6 +38,7 @@ export class ReadingsTable {
   readonly sensorColumn: number | undefined;
   readonly times: TimeReader | undefined;
   private readonly slots: Array<Slot & { valuesOf: ValuesReader }>;
+  private readonly lookUp: (id: string) => number | undefined;
   private readonly targetColumn: number | undefined;
   private readonly isWanted: (row: Row) => boolean;
 
@@ -78,6 +79,7 @@ export class ReadingsTable {
         : lookUp(cells[sensorColumn] ?? '') === undefined) && !times?.isIn(cells);
     [this.table, this.times, this.sensorColumn] = [table, times, sensorColumn];
     this.slots = slots.map((slot) => ({ ...slot, valuesOf: valuesReader(table, slot.columns, roster) }));
+    this.lookUp = lookUp;
     this.size = slots[0].columns.length;
     this.targetColumn = target === undefined ? undefined : table.column(target);
     this.isWanted = rowFilter(table);
@@ -88,7 +90,7 @@ export class ReadingsTable {
     const { skipped, table, targetColumn } = this;
     const skip = (cause: string): undefined => void skipped.add(cause, row.line);
     if (!this.isWanted(row)) return skip('row(s) that recording.where leaves out');
-    const time = this.times?.read(row) ?? Number.NaN;
+    const time = this.times?.read(row, this.lookUp(row.cells[this.sensorColumn ?? -1] ?? '')) ?? Number.NaN;
     const mayBeStamped = table.isPiece && (!this.times || table.settings?.format || table.settings?.pattern);
     if (Number.isNaN(time) && !mayBeStamped) return skip('row(s) with no time');
     const target = targetColumn === undefined ? '' : idIn(table, row, targetColumn).slice(0, MOST_TAG_LENGTH);

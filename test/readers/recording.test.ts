@@ -93,7 +93,6 @@ describe('readings', () => {
     ['2023-02-29 10:00:00,a,1', 'line 2: the time is "2023-02-29 10:00:00": there is no such date'],
     ['42:24.8,a,1', 'line 2: the time is "42:24.8": expected seconds, or a date and time'],
     ['5,a,1\n2024-01-31 10:00:00,a,1', 'Use numbers or dates, not both'],
-    ['23:59:59,a,1\n00:00:01,a,1', 'the times seem to pass midnight'],
     ['1581252284,a,1\n0,a,1\n1581252285,a,1', 'line 3: the time is 1581250000 s before that of line 2'],
     ['1,a,1\n2,a,1\n9000000,a,1', 'line 4: the time is 9000000 s after that of line 3'],
   ])('are refused as %j', (rows, message) => {

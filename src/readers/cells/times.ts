@@ -1,9 +1,10 @@
 import type { Column } from '../../scenario/recording-keys.js';
-import { TIME_UNITS } from '../../scenario/units.js';
+import { factorOf, TIME_UNITS } from '../../scenario/units.js';
 import { shown } from '../../text/wording.js';
 import type { Row, Table } from '../table/table.js';
 import { epochSeconds, parseStamp, type Stamp } from './dates.js';
 import { isNumber, type NumberReader, numberReader } from './numbers.js';
+import type { Dial } from './unwrap.js';
 
 /** A spreadsheet's number for 1 January 1970. */
 const SPREADSHEET_EPOCH_SECONDS = 25_569 * TIME_UNITS.days;
@@ -27,6 +28,7 @@ export class TimeReader {
   private readonly readNumber: NumberReader;
   private monthFirst: boolean | undefined;
   private first: { row: Row; isNumber: boolean } | undefined;
+  private dial: Dial = 'date';
   private least = Infinity;
   private most = -Infinity;
   private previous = { text: '', seconds: Number.NaN };
@@ -41,11 +43,12 @@ export class TimeReader {
     if (table.settings?.dates) this.monthFirst = table.settings.dates === 'month-first';
   }
 
-  /** NaN for a row with no time, such as a total or a repeated header. */
-  read(row: Row): number {
+  /** NaN for a row with no time, such as a total or a repeated header. `sensor` is whose row it is, if the table says. */
+  read(row: Row, sensor = -1): number {
     const text = this.textOf(row);
     if (text !== this.previous.text) this.previous = { text, seconds: this.parse(row, text) };
-    return this.previous.seconds;
+    const { seconds } = this.previous;
+    return Number.isNaN(seconds) ? seconds : this.table.settled.clock.next(seconds, this.dial, sensor);
   }
 
   /** Whether these cells have anything like a time in its place. */
@@ -61,10 +64,6 @@ export class TimeReader {
     const isInSpreadsheetRange = least >= SPREADSHEET_DAYS.least && most <= SPREADSHEET_DAYS.most;
     if (first.isNumber && this.unit === undefined && isInSpreadsheetRange && most > least && most - least < 1) {
       this.fail(first.row, `that looks like a spreadsheet's date. Set ${this.layout.unitKey} to days, or to s`);
-    }
-    // A time of day with no date is read as one on the first day of 1970.
-    if (!first.isNumber && least < TIME_UNITS.h && most > 23 * TIME_UNITS.h && most <= TIME_UNITS.days) {
-      this.fail(first.row, 'the times seem to pass midnight, so each needs its date');
     }
   }
 
@@ -84,6 +83,8 @@ export class TimeReader {
         `line ${this.first.row.line} has ${shown(this.textOf(this.first.row))}. Use numbers or dates, not both`,
       );
     }
+    // A time of day with no date is read as one on the first day of 1970.
+    this.dial = numeric ? factorOf(this.unit) : seconds <= TIME_UNITS.days ? 'day' : 'date';
     this.least = Math.min(this.least, seconds);
     this.most = Math.max(this.most, seconds);
     return seconds;

@@ -1,3 +1,4 @@
+import { Unwrapper } from '../cells/unwrap.js';
 import type { Header } from '../table/header.js';
 
 /** Takes a row's cells, or nothing for a line that is no row, such as a boot message. */
@@ -11,4 +12,9 @@ export interface Rows {
   pointIsDecimal?: boolean;
   /** Its rows have no time, and each line was given a step of its own. */
   untimed?: boolean;
+}
+
+/** What earlier rows have shown of how a table is written. */
+export class Settled {
+  readonly clock = new Unwrapper();
 }

@@ -6,7 +6,7 @@ import { shown } from '../../text/wording.js';
 import { delimitedRows } from '../formats/delimited.js';
 import { dwm1001Rows, hasDwm1001Ranges, NO_RANGES } from '../formats/dwm1001.js';
 import { espresenseRows } from '../formats/espresense.js';
-import type { Rows } from '../formats/format.js';
+import { type Rows, Settled } from '../formats/format.js';
 import { jsonRows, looksLikeJson } from '../formats/json.js';
 import { patternRows } from '../formats/pattern.js';
 import { columnsNamed, type Header } from './header.js';
@@ -37,6 +37,7 @@ export interface Piece {
 /** A text file as rows and columns. Rows are visited, never held, so a large file costs little more than its text. */
 export class Table {
   readonly header: Header;
+  readonly settled: Settled;
   readonly rows: Rows;
   /** Tells a line that only looks like a row, such as a boot message with commas in it. */
   isForeign: (cells: readonly string[]) => boolean = () => false;
@@ -49,6 +50,7 @@ export class Table {
   ) {
     const text = piece?.text ?? readText(path, LIMITS.tableBytes, settings?.encoding);
     if (!/\S/.test(text)) throw new InputError(`${path} is empty`);
+    this.settled = new Settled();
     this.rows = this.withLines(() => this.rowsIn(text));
     this.header = this.rows.header;
     for (const column of layout.required) this.column(column);
