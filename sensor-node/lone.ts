@@ -5,7 +5,8 @@ import { destination, type Logger } from 'pino';
 import { ARRIVAL_PERIOD, type Observation } from '../src/models/measurement.js';
 import type { Modules } from '../src/peer/assemble.js';
 import { Peer } from '../src/peer/peer.js';
-import { dealt, type Observed } from '../src/readers/steps.js';
+import type { Roster } from '../src/readers/roster.js';
+import { dealt, type Observed, StepAssembler } from '../src/readers/steps.js';
 import type { StreamReader, StreamReading } from '../src/readers/stream.js';
 import type { Skipped } from '../src/readers/table/skipped.js';
 import { createLog, logStep } from '../src/store/logs/writer.js';
@@ -39,6 +40,7 @@ export interface LoneOptions {
   credentials: Credentials;
   texts: AsyncIterable<string>;
   reader: StreamReader;
+  roster: Roster;
   skipped: Skipped;
   /** What the user should know about the scenario's files. */
   notes: readonly string[];
@@ -80,10 +82,12 @@ export async function runLoneSensor(options: LoneOptions): Promise<void> {
   log.info({ host, port, neighbours: assignment.neighbours.map(({ id }) => id) }, 'listening');
   neighbours.setAddresses(options.urls);
   for (const note of options.notes) log.warn(note);
-  const waiting: StreamReading[] = [];
-  void readInput(options, waiting, log);
+  const first = present();
+  const stepsFrom = (step: number): StepAssembler => stepsByWallClock(options, step, stepMs / 1000);
+  let steps = stepsFrom(first);
+  void readInput(options, (reading) => steps.add(reading), log);
 
-  for (let step = present(); !signal.aborted; step++) {
+  for (let step = first; !signal.aborted; step++) {
     const wait = (step + 1) * stepMs - Date.now();
     if (wait > 2 * stepMs + 1 || wait < -MOST_BEHIND_STEPS * stepMs) {
       log.warn(
@@ -97,12 +101,13 @@ export async function runLoneSensor(options: LoneOptions): Promise<void> {
         [peer, rounds] = start();
       }
       step = present() - 1;
+      steps = stepsFrom(step + 1);
       continue;
     }
     await sleep(Math.max(0, Math.ceil(wait)), undefined, { signal }).catch(() => {});
     if (signal.aborted) break;
     const time = ((step + 0.5) * stepMs) / 1000;
-    const observation = options.observe(dealt(takeStep(waiting, step, stepMs, options.skipped), 1, time)[0], time);
+    const observation = options.observe(dealt(steps.close().readings, shared.sensorCount, time)[briefing.index], time);
     if (step % CLOCK_STEPS === 0) for (const link of neighbours.links) link?.tellClock();
     await rounds.runStep(step, observation);
     const report = stepReport(peer.result, shared.dimensions, neighbours.tally.take());
@@ -114,29 +119,31 @@ export async function runLoneSensor(options: LoneOptions): Promise<void> {
   log.info('finished');
 }
 
-/** Takes the readings of a step that is over. Those of the half step before it still count, but for arrivals. */
-export function takeStep(waiting: StreamReading[], step: number, stepMs: number, skipped: Skipped): StreamReading[] {
-  const stepsInto = ({ time, ping }: StreamReading): number =>
-    (1000 * time) / stepMs - step + (ping ? HANDING_ON_STEPS : 0);
-  const over = waiting.sort((a, b) => stepsInto(a) - stepsInto(b)).findIndex((reading) => stepsInto(reading) >= 1);
-  return waiting.splice(0, over < 0 ? waiting.length : over).filter((reading) => {
-    if (!reading.ping || stepsInto(reading) >= 0) return stepsInto(reading) >= -0.5;
-    // The other sensors had this ping in an earlier step, and here it would take the slot of the next.
-    skipped.add('late reading(s)', reading.line);
-    return false;
+export function stepsByWallClock(
+  { roster, skipped }: Pick<LoneOptions, 'roster' | 'skipped'>,
+  first: number,
+  seconds: number,
+): StepAssembler {
+  const [start, pingDelay] = [first * seconds, HANDING_ON_STEPS * seconds];
+  return new StepAssembler(roster, {
+    start,
+    seconds,
+    pingDelay,
+    skip: skipped.add,
+    mostWaiting: MOST_WAITING_READINGS,
   });
 }
 
 /** When a reading that is read `now` counts as taken. An arrival by the wall clock says so itself, alike at all sensors. */
-export function stampOf({ ping, values }: StreamReading, now: number): number {
-  const heard = ping ? values[1] * ARRIVAL_PERIOD + values[0] : now;
+export function stampOf({ values }: StreamReading, isArrival: boolean, now: number): number {
+  const heard = isArrival ? values[1] * ARRIVAL_PERIOD + values[0] : now;
   return Math.abs(heard - now) < WALL_CLOCK_SECONDS ? heard : now;
 }
 
 /** Stamps each of this sensor's readings as it arrives. Without them it still passes on what its neighbours say. */
 async function readInput(
-  { assignment, reader, skipped, texts }: LoneOptions,
-  into: StreamReading[],
+  { assignment, reader, roster, skipped, texts }: LoneOptions,
+  take: (reading: StreamReading) => void,
   log: Logger,
 ): Promise<void> {
   const { model, readingSize } = assignment.briefing.self;
@@ -144,8 +151,12 @@ async function readInput(
   for await (const text of texts) {
     const [now, size] = [Date.now() / 1000, reader.size];
     for (const reading of reader.read(text)) {
-      if (into.length < MOST_WAITING_READINGS) into.push({ ...reading, sensor: 0, time: stampOf(reading, now) });
-      else skipped.add('reading(s) past the most for one step', reading.line);
+      const time = stampOf(reading, roster.labels[reading.sensor] === 'ping', now);
+      try {
+        take({ ...reading, time, isStamped: true });
+      } catch (error) {
+        skipped.addRefusal(error, reading.line);
+      }
     }
     for (const note of skipped.notes().slice(kinds)) log.warn(note);
     kinds = skipped.kinds;

@@ -4,7 +4,6 @@ import { addVectors, type Vector } from '../math/matrix.js';
 import { MemoryNetwork } from '../memory/network.js';
 import { copiesThatFit } from '../memory/room.js';
 import { AT_REST, afterArc } from '../readers/odometry.js';
-import { Pings } from '../readers/pings.js';
 import { dealt } from '../readers/steps.js';
 import { loadScenario } from '../scenario/load.js';
 import type { ScenarioInput } from '../scenario/schema.js';
@@ -14,7 +13,7 @@ import { layOut } from '../world/layout.js';
 import { observationOf } from '../world/observer.js';
 import { deploy, setUpMoment } from '../world/world.js';
 import { checkArgument } from './arguments.js';
-import { placesAfter, rawReading, type SensorReading, sensorReadings, withPings } from './readings.js';
+import { assembled, placesAfter, type SensorReading, sensorReadings } from './readings.js';
 
 export interface SensorEstimate {
   sensor: string;
@@ -102,12 +101,8 @@ export async function createNetwork(
       if (typeof given !== 'number') checkArgument('options', stepOptions, given);
       if (given.odometry && !options.odometry)
         throw new InputError('the step has odometry: create the network with odometry: true');
-      const [time, pings] = [(step + 0.5) * stepSeconds, new Pings(roster)];
-      const raw = withPings(
-        readings.map((reading) => rawReading(deployment, reading, time)),
-        roster,
-        pings,
-      );
+      const [time, steps] = [(step + 0.5) * stepSeconds, assembled(deployment, readings)];
+      const { pings } = steps;
       // Fewer arrivals than it takes to place the target prove nothing.
       const isTelling = pings.arrivals > scenario.dimensions;
       if (isTelling && !isSpeedProved && pings.doubt) throw new InputError(pings.doubt);
@@ -115,7 +110,9 @@ export async function createNetwork(
       isSpeedProved ||= isTelling;
       const odometry = given.odometry && afterArc(AT_REST, given.odometry.distance, given.odometry.turn);
       const situation = { time, odometry, positionOf: (k: number) => places[k] };
-      const observations = dealt(raw, ids.length, undefined).map((own, k) => observationOf(roster, k, own, situation));
+      const observations = dealt(steps.close().readings, ids.length, undefined).map((own, k) =>
+        observationOf(roster, k, own, situation),
+      );
       const reports = network.step(++step, observations);
       const targets = byTarget(deployment, { step, time: step, truth: undefined, observations }, reports);
       const trusted = targets.map(({ reports: own }) => !doubtOf(own));

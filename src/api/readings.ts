@@ -5,9 +5,9 @@ import { z } from 'zod';
 import { InputError } from '../errors.js';
 import type { Vector } from '../math/matrix.js';
 import { arrivalIn, secondsBetween } from '../readers/cells/arrivals.js';
-import { type Pings, pingKey } from '../readers/pings.js';
-import type { Roster } from '../readers/roster.js';
-import type { RawReading } from '../readers/steps.js';
+import { pingKey } from '../readers/pings.js';
+import type { RawReading } from '../readers/raw-reading.js';
+import { StepAssembler } from '../readers/steps.js';
 import { MOST_TAG_LENGTH } from '../wire/codec.js';
 import { relativeTo } from '../world/layout.js';
 import type { Deployment } from '../world/world.js';
@@ -57,7 +57,7 @@ export function placesAfter(
   return places;
 }
 
-export function rawReading({ briefings, ids, roster }: Deployment, reading: SensorReading, time: number): RawReading {
+function rawReading({ briefings, ids, roster }: Deployment, reading: SensorReading): RawReading {
   const { value, target = '', reference, ping } = reading;
   const sensor = indexOf(reading.sensor, ids);
   const [{ self, shared }, label, what] = [
@@ -70,22 +70,28 @@ export function rawReading({ briefings, ids, roster }: Deployment, reading: Sens
   const values = ofLength(what, typeof value === 'string' ? Number(value) : value, label ? 1 : self.readingSize);
   if (!shared.tags !== !target)
     throw new InputError(`${what} ${target ? 'names a tag: create the network with tags: true' : 'needs a target'}`);
+  const raw = { time: 0, isStamped: true, line: 0, sensor, target, values };
   if (label === 'ping')
-    return { time, sensor, target, values: [...arrivalIn(String(value), values[0]), pingKey(String(ping ?? ''))] };
+    return { ...raw, values: [...arrivalIn(String(value), values[0]), pingKey(String(ping ?? ''))] };
   if (label === 'reference') {
     if (!reference || reference === reading.sensor)
       throw new InputError(`${what} needs another sensor as its reference`);
     values.push(indexOf(reference, ids));
   }
-  return { time, sensor, target, values };
+  return raw;
 }
 
-/** Gives each arrival its ping, in order of time as in a file, and leaves out those that are repeated. */
-export function withPings(readings: readonly RawReading[], { labels }: Roster, pings: Pings): RawReading[] {
-  const isArrival = ({ sensor }: RawReading): boolean => labels[sensor] === 'ping';
-  const arrivals = readings.filter(isArrival).sort((a, b) => secondsBetween(b.values, a.values));
-  const joined = arrivals.map((arrival) => ({ ...arrival, ping: pings.join(arrival) }));
-  return [...readings.filter((reading) => !isArrival(reading)), ...joined.filter(({ ping }) => ping)];
+/** One call's readings are one step. Each call has an assembler of its own, so that a refusal changes nothing. */
+export function assembled(deployment: Deployment, readings: readonly SensorReading[]): StepAssembler {
+  const { roster } = deployment;
+  const steps = new StepAssembler(roster, { start: 0, seconds: 1 });
+  const raw = readings.map((each) => rawReading(deployment, each));
+  // Pings are gathered in order of time, as in a file.
+  const secondsOf = (each: RawReading): number =>
+    steps.pings.isArrival(each) ? secondsBetween(first, each.values) : 0;
+  const first = raw.find((each) => steps.pings.isArrival(each))?.values ?? [];
+  for (const reading of raw.sort((a, b) => secondsOf(a) - secondsOf(b))) steps.add(reading);
+  return steps;
 }
 
 function indexOf(sensor: string, ids: readonly string[]): number {

@@ -1,7 +1,8 @@
 import type { Finding } from '../finding.js';
 import { LIMITS } from '../scenario/limits.js';
+import type { Ping } from './raw-reading.js';
 import { REPEATED } from './readings.js';
-import { type Ping, StepClock } from './steps.js';
+import { StepClock } from './steps.js';
 import type { StreamReading } from './stream.js';
 import type { Skipped } from './table/skipped.js';
 

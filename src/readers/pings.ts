@@ -2,8 +2,8 @@
 
 import { InputError } from '../errors.js';
 import { secondsBetween } from './cells/arrivals.js';
+import type { Ping, RawReading } from './raw-reading.js';
 import type { Roster } from './roster.js';
-import type { Ping, RawReading } from './steps.js';
 
 /** Arrivals with one id are one ping up to this many crossings apart. Beyond that, the id has been used again. */
 const SAME_ID_CROSSINGS = 4;
@@ -40,6 +40,16 @@ export class Pings {
   private readonly open: OpenPing[] = [];
 
   constructor(private readonly roster: Roster) {}
+
+  /** The most by which the time of an arrival's row can follow that of its ping's first. */
+  get longestSeconds(): number {
+    const { crossingSeconds } = this.roster;
+    return crossingSeconds && SAME_ID_CROSSINGS * crossingSeconds + LOGGING_SECONDS;
+  }
+
+  isArrival({ sensor }: RawReading): boolean {
+    return this.roster.labels[sensor] === 'ping';
+  }
 
   /** The ping of an arrival, or nothing if it repeats an earlier one. One that its sensor has heard before is refused. */
   join(arrival: RawReading): Ping | undefined {

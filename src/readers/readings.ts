@@ -9,9 +9,9 @@ import { idIn, sensorLookup, sensorReader } from './cells/sensor-ids.js';
 import { TimeReader } from './cells/times.js';
 import { type ValuesReader, valuesReader } from './cells/values.js';
 import { ClockWatch } from './clock.js';
+import type { RawReading } from './raw-reading.js';
 import { type Roster, valueCount } from './roster.js';
 import { Samples } from './samples.js';
-import type { RawReading } from './steps.js';
 import { rowFilter } from './table/row-filter.js';
 import { Skipped } from './table/skipped.js';
 import { type Piece, type Row, Table } from './table/table.js';
@@ -100,7 +100,7 @@ export class ReadingsTable {
       if (sensor === undefined) continue;
       const values = valuesOf(row, sensor);
       if (values.some(Number.isNaN)) skip('missing reading(s)');
-      else take({ time, sensor, target, values });
+      else take({ time, sensor, target, values, line: row.line });
     }
   }
 }
@@ -152,13 +152,12 @@ export function readReadings(settings: RecordingSettings, roster: Roster): Readi
   source.times?.finish();
   readings.sort();
   if (!unmarked.advice) clock.finish((seconds, line) => readings.repeats(seconds, line));
-  for (const line of readings.dropRepeats()) skipped.add(REPEATED, line);
   const untimed = table.rows.untimed ?? false;
   const names = [...tags.keys()];
   const readingAt = (rank: number): RawReading => {
     const sensor = readings.sensor(rank);
     const values = readings.values(rank, lengths[sensor]);
-    return { time: readings.time(rank), sensor, target: names[readings.tag(rank)], values };
+    return { time: readings.time(rank), sensor, target: names[readings.tag(rank)], values, line: readings.line(rank) };
   };
   return {
     readings,

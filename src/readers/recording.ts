@@ -2,11 +2,10 @@ import { InputError } from '../errors.js';
 import type { LatLon } from '../math/globe.js';
 import { LIMITS } from '../scenario/limits.js';
 import type { Scenario } from '../scenario/resolve.js';
-import { Pings } from './pings.js';
-import { REPEATED, type Readings, readReadings } from './readings.js';
+import { type Readings, readReadings } from './readings.js';
 import type { Roster } from './roster.js';
 import type { Samples } from './samples.js';
-import { dealt, type Observed, type Ping, type RawReading, StepClock } from './steps.js';
+import { dealt, type Observed, type Step, StepAssembler } from './steps.js';
 import { Skipped } from './table/skipped.js';
 import { readTruth } from './truth.js';
 
@@ -16,8 +15,8 @@ export interface Recording extends Pick<Readings, 'findings' | 'severalTags'> {
   /** Of the earliest reading, in seconds. */
   startTime: number;
   middleOf(step: number): number;
-  /** For a step from 1, by sensor. Each one's readings are ordered by time and then by value. */
-  observedAt(step: number): Observed[];
+  /** Step by step from the first, and by sensor. */
+  observed(): Generator<Observed[], void>;
   /** By target, whose name is empty if there is one: the position at the step's middle, where the truth spans it. */
   truthsAt(step: number): Map<string, number[]>;
   /** The readings name their tags, and have only this one. */
@@ -55,31 +54,27 @@ export function readRecording(scenario: Scenario, roster: Roster, globe?: LatLon
     if (isOfSeveral || tags[0] === '')
       throw new InputError(`recording.truthColumns.target does not suit the readings. ${fix}`);
   }
-  const clock = new StepClock(readings.time(0), settings.step);
-  const stepOf = (time: number): number => clock.stepOf(time);
-  const { pings, longestSeconds, repeats } = gatherPings(file, roster);
-  const stepAt = (rank: number): number => stepOf(pings[rank]?.opening.time ?? readings.time(rank));
-  let steps = 1;
-  for (let rank = 0; rank < readings.count; rank++) steps = Math.max(steps, stepAt(rank));
+  const repeats = new Skipped(readings.path);
+  const timing = { start: readings.time(0), seconds: settings.step };
+  const clock = new StepAssembler(roster, { ...timing, skip: repeats.add });
+  const sparse = checkSteps(readings, (time) => clock.stepOf(time));
+  // Once through for nothing, so that all refusals and warnings come before the run.
+  let steps = 0;
+  for (const { step } of stepsOf(file, clock)) steps = step;
+  if (clock.pings.doubt) throw new InputError(`${readings.path}: ${clock.pings.doubt}`);
   const notes = [
     ...readingNotes,
     ...repeats.notes(),
     ...truthNotes,
     ...(severalTags ? [severalTags] : []),
-    ...checkSteps(readings, stepOf, steps),
+    ...sparse,
     ...silentSensors(readings, sensorIds),
   ];
 
-  const observedAt = (step: number): Observed[] => {
-    const first = readings.firstRank((time) => stepOf(time) >= step);
-    const end = readings.firstRank((time) => stepOf(time - longestSeconds) > step);
-    const own: RawReading[] = [];
-    for (let rank = first; rank < end; rank++) {
-      const ping = pings[rank];
-      if (ping !== null && stepAt(rank) === step) own.push({ ...file.readingAt(rank), ping });
-    }
-    return dealt(own, sensorIds.length, untimed ? undefined : clock.middleOf(step));
-  };
+  function* observed(): Generator<Observed[], void> {
+    for (const { time, readings: own } of stepsOf(file, new StepAssembler(roster, timing)))
+      yield dealt(own, sensorIds.length, untimed ? undefined : time);
+  }
   const truthsAt = (step: number): Map<string, number[]> => {
     const time = clock.middleOf(step);
     const slack = clock.slackAt(time);
@@ -98,9 +93,9 @@ export function readRecording(scenario: Scenario, roster: Roster, globe?: LatLon
   }
   return {
     steps,
-    startTime: clock.start,
+    startTime: timing.start,
     middleOf: (step) => clock.middleOf(step),
-    observedAt,
+    observed,
     truthsAt,
     soleTag: (tags.length === 1 && tags[0]) || undefined,
     hasTruth,
@@ -111,35 +106,24 @@ export function readRecording(scenario: Scenario, roster: Roster, globe?: LatLon
   };
 }
 
-interface Gathered {
-  /** By rank: an arrival's ping, or null if it repeats another. */
-  pings: Array<Ping | null | undefined>;
-  /** The most by which the time of an arrival's row follows that of its ping's first. */
-  longestSeconds: number;
-  repeats: Skipped;
-}
-
-function gatherPings({ readings, readingAt }: Readings, roster: Roster): Gathered {
-  const gathered: Gathered = { pings: [], longestSeconds: 0, repeats: new Skipped(readings.path) };
-  const pings = new Pings(roster);
+/** A file is a stream in time order. */
+function* stepsOf({ readings, readingAt }: Readings, steps: StepAssembler): Generator<Step, void> {
+  const wait = steps.pings.longestSeconds;
   for (let rank = 0; rank < readings.count; rank++) {
-    if (roster.labels[readings.sensor(rank)] !== 'ping') continue;
+    while (steps.stepOf(readings.time(rank) - wait) > steps.ended + 1) yield steps.close();
     try {
-      const ping = pings.join(readingAt(rank));
-      gathered.pings[rank] = ping ?? null;
-      if (ping) gathered.longestSeconds = Math.max(gathered.longestSeconds, readings.time(rank) - ping.opening.time);
-      else gathered.repeats.add(REPEATED, readings.line(rank));
+      steps.add(readingAt(rank));
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
       throw new InputError(`${readings.path}, line ${readings.line(rank)}: ${error.message}`);
     }
   }
-  if (pings.doubt) throw new InputError(`${readings.path}: ${pings.doubt}`);
-  return gathered;
+  while (!steps.isEmpty) yield steps.close();
 }
 
 /** Refuses times that would make a run of little but empty steps, and warns of those that come close. */
-function checkSteps(readings: Samples, stepOf: (time: number) => number, steps: number): string[] {
+function checkSteps(readings: Samples, stepOf: (time: number) => number): string[] {
+  const steps = stepOf(readings.time(readings.count - 1));
   let busySteps = 1;
   for (let rank = 1; rank < readings.count; rank++) {
     const gap = stepOf(readings.time(rank)) - stepOf(readings.time(rank - 1));

@@ -58,31 +58,6 @@ export class Samples {
     return this.data[this.order[rank] * this.stride + TAG];
   }
 
-  /** Keeps one of the samples that are alike in all but their line, and gives the lines of the others. */
-  dropRepeats(): number[] {
-    const { data, order, stride } = this;
-    const dropped: number[] = [];
-    const alike = (a: number, b: number, from: number, until: number): boolean => {
-      for (let i = from; i < until; i++) if (data[a * stride + i] !== data[b * stride + i]) return false;
-      return true;
-    };
-    let kept = 0;
-    for (const index of order) {
-      let isRepeat = false;
-      for (
-        let k = kept - 1;
-        k >= 0 && !isRepeat && alike(index, order[k], TIME, SENSOR) && alike(index, order[k], VALUES, stride);
-        k--
-      ) {
-        isRepeat = alike(index, order[k], SENSOR, LINE) && alike(index, order[k], TAG, VALUES);
-      }
-      if (isRepeat) dropped.push(data[index * stride + LINE]);
-      else order[kept++] = index;
-    }
-    this.count = kept;
-    return dropped;
-  }
-
   line(rank: number): number {
     return this.data[this.order[rank] * this.stride + LINE];
   }

@@ -1,33 +1,105 @@
+// Cuts readings into steps: those of a file, of a lone sensor and of a caller.
+
 import { ARRIVAL_PERIOD, type Observation } from '../models/measurement.js';
+import { LIMITS } from '../scenario/limits.js';
 import { secondsBetween } from './cells/arrivals.js';
+import { Pings } from './pings.js';
+import type { Ping, RawReading } from './raw-reading.js';
+import type { Roster } from './roster.js';
 
-/** One reading, as a row gives it. */
-export interface RawReading {
-  /** NaN in a stream that has no times. */
+const LATE = 'late reading(s)';
+const REPEATED = 'repeated reading(s)';
+
+export interface Step {
+  step: number;
+  /** Its middle. */
   time: number;
-  sensor: number;
-  /** Empty if the readings name no tags. */
-  target: string;
-  /** A time difference is followed by its reference's index, and an `Arrival` by its `pingKey`. */
-  values: number[];
-  /** Of an arrival, once it is known. */
-  ping?: Ping;
-}
-
-export interface Ping {
-  /** Counts the pings from 0. */
-  number: number;
-  /** The arrival that came first in the input. Its time decides the ping's step. */
-  opening: RawReading;
-  /** The span of its arrivals, in seconds from that one. */
-  earliest: number;
-  latest: number;
+  /** By time, and then by value. */
+  readings: RawReading[];
 }
 
 /** What a sensor has in one step, but for where it is. */
 export type Observed = Omit<Observation, 'position'>;
 
-/** How times fall into steps. Step 1 starts at the earliest reading. */
+export interface StepOptions {
+  /** When step 1 begins, and how long each is. */
+  start: number;
+  seconds: number;
+  skip?(cause: string, line: number): void;
+  /** A ping falls into the step that is so many seconds after its first arrival. */
+  pingDelay?: number;
+  mostWaiting?: number;
+}
+
+/** Collects readings, in any order, for the steps that have not ended. Its user says when one does. */
+export class StepAssembler {
+  ended = 0;
+  readonly pings: Pings;
+  private readonly open = new Map<number, RawReading[]>();
+  private held = 0;
+  start: number;
+  private readonly seconds: number;
+  private readonly skip: (cause: string, line: number) => void;
+
+  constructor(
+    roster: Roster,
+    private readonly options: StepOptions,
+  ) {
+    this.pings = new Pings(roster);
+    [this.start, this.seconds, this.skip] = [options.start, options.seconds, options.skip ?? (() => {})];
+  }
+
+  get isEmpty(): boolean {
+    return this.held === 0;
+  }
+
+  /** Rounding must not move a reading from a boundary into the earlier step. A time since 1970 is good to 0.2 µs. */
+  slackAt(time: number): number {
+    return Math.max(1.5 * Number.EPSILON * Math.max(Math.abs(this.start), Math.abs(time)), 1e-7 * this.seconds);
+  }
+
+  stepOf(time: number): number {
+    return Math.floor((time - this.start + this.slackAt(time)) / this.seconds) + 1;
+  }
+
+  middleOf(step: number): number {
+    return this.start + (step - 0.5) * this.seconds;
+  }
+
+  /** Refuses an arrival whose sensor has heard its ping before. */
+  add(reading: RawReading): void {
+    const { mostWaiting = LIMITS.waitingReadings, pingDelay = 0 } = this.options;
+    if (this.pings.isArrival(reading)) {
+      reading.ping = this.pings.join(reading);
+      if (!reading.ping) return void this.skip(REPEATED, reading.line);
+      reading.ping.step ??= this.stepOf(reading.time + pingDelay);
+    }
+    const step = reading.ping?.step ?? this.stepOf(reading.time);
+    if (step <= this.ended) return void this.skip(LATE, reading.line);
+    if (this.held >= mostWaiting) return void this.skip('reading(s) past the most that can wait', reading.line);
+    if (!this.open.get(step)?.push(reading)) this.open.set(step, [reading]);
+    this.held++;
+  }
+
+  /** Ends the next step. */
+  close(): Step {
+    const step = ++this.ended;
+    const all = this.open.get(step)?.sort(byTimeAndValue) ?? [];
+    this.open.delete(step);
+    this.held -= all.length;
+    const readings = all.filter((reading, i) => {
+      for (let k = i - 1; k >= 0 && !reading.isStamped && byTimeAndValue(all[k], reading) === 0; k--) {
+        if (all[k].sensor !== reading.sensor || all[k].target !== reading.target) continue;
+        this.skip(REPEATED, reading.line);
+        return false;
+      }
+      return true;
+    });
+    return { step, time: this.middleOf(step), readings };
+  }
+}
+
+/** How a stream's times fall into steps. Step 1 starts at the earliest reading. */
 export class StepClock {
   constructor(
     readonly start: number,
@@ -46,6 +118,13 @@ export class StepClock {
   middleOf(step: number): number {
     return this.start + (step - 0.5) * this.seconds;
   }
+}
+
+function byTimeAndValue(a: RawReading, b: RawReading): number {
+  let difference = a.time - b.time;
+  const length = Math.max(a.values.length, b.values.length);
+  for (let i = 0; difference === 0 && i < length; i++) difference = (a.values[i] ?? 0) - (b.values[i] ?? 0);
+  return difference;
 }
 
 /** Deals a step's readings, in order, to their sensors. With no `middle`, they are all taken to be of that moment. */

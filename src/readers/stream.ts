@@ -8,9 +8,9 @@ import { sensorLookup } from './cells/sensor-ids.js';
 import { dwm1001Steps } from './formats/dwm1001.js';
 import { looksLikeJson } from './formats/json.js';
 import { Pings } from './pings.js';
+import type { RawReading } from './raw-reading.js';
 import { REPEATED, ReadingsTable } from './readings.js';
 import type { Roster } from './roster.js';
-import type { RawReading } from './steps.js';
 import type { Skipped } from './table/skipped.js';
 
 /** The first line of what `lcdpf play` prints. What follows is plain CSV in metres and seconds, whatever the scenario says. */

@@ -25,6 +25,8 @@ export const LIMITS = {
   rows: 10_000_000,
   /** Steps in a row with no reading at all. A longer silence is nearly always a stray timestamp. */
   gapSteps: 100_000,
+  /** Readings that wait for their steps to end, as in a stream whose time stands still. */
+  waitingReadings: 1_000_000,
   /** Lines within which a table's header must stand. */
   headerLines: 100,
   rowBytes: MEGABYTE,

@@ -183,13 +183,15 @@ function* replay(
   steps: number,
   situationAt: (time: number) => Situation,
 ): Generator<Moment, void> {
-  for (let step = 1; step <= steps; step++) {
+  let step = 0;
+  for (const observed of recording.observed()) {
+    if (++step > steps) return;
     const time = recording.middleOf(step);
     const truths = new Map(
       [...recording.truthsAt(step)].map(([target, place]) => [target, addVectors(place, layout.origin, -1)]),
     );
     const situation = situationAt(time);
-    const observations = recording.observedAt(step).map((own, k) => observationOf(roster, k, own, situation));
+    const observations = observed.map((own, k) => observationOf(roster, k, own, situation));
     yield { step, time, truth: truths.get(''), truths, observations };
   }
 }

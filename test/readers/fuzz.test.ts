@@ -5,7 +5,7 @@ import { readPaths } from '../../src/readers/paths.js';
 import { readSensors } from '../../src/readers/sensors.js';
 import { listKeys } from '../../src/scenario/keys.js';
 import { loadScenario, parseSetting, parseSweep } from '../../src/scenario/load.js';
-import { allReadings, recordingOf, save } from '../support/files.js';
+import { allReadings, firstStep, recordingOf, save } from '../support/files.js';
 
 const RUNS = { seed: 1, numRuns: 200 };
 vi.setConfig({ testTimeout: 60_000 });
@@ -75,8 +75,7 @@ test('a damaged recording gives finite numbers or is refused', () => {
     expectFinite([
       recording.steps,
       recording.startTime,
-      ...recording
-        .observedAt(1)
+      ...firstStep(recording)
         .map(({ readings }) => readings)
         .flat(2),
       ...(recording.truthsAt(1).get('') ?? []),

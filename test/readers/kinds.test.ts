@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { afterEach, describe, expect, test, vi } from 'vitest';
-import { stampOf, takeStep } from '../../sensor-node/lone.js';
+import { stampOf, stepsByWallClock } from '../../sensor-node/lone.js';
 import { KeptRun } from '../../src/cli/live/kept-run.js';
 import { createNetwork } from '../../src/index.js';
 import { MemoryNetwork } from '../../src/memory/network.js';
@@ -125,13 +125,13 @@ describe('arrival times', () => {
     const { roster } = await fileWorld(scenarioOf('time,sensor,value\n0,a,0\n0,b,0', SOUND));
     const skipped = new Skipped('it');
     const reader = new StreamReader({ readings: '-', step: 1 }, roster, skipped, 1);
-    const waiting = reader
-      .read('1700000000.93\n1700000000.7\n1699999999.8\n1700000000.200000001\n')
-      .map((reading) => ({ ...reading, sensor: 0, time: stampOf(reading, 1700000000.95) }));
-    const [{ readings }] = dealt(takeStep(waiting, 1700000000, 1000, skipped), 1, 0);
-    expect(readings.flat()).toEqual([0.200000001, 0, 0.7, 1]);
-    expect([waiting.length, skipped.notes()]).toEqual([1, [expect.stringContaining('1 late reading')]]);
-    expect(stampOf(waiting[0], 50)).toBe(50);
+    const steps = stepsByWallClock({ roster, skipped }, 1700000000, 1);
+    const read = reader.read('1700000000.93\n1700000000.7\n1699999999.8\n1700000000.200000001\n');
+    for (const reading of read) steps.add({ ...reading, time: stampOf(reading, true, 1700000000.95) });
+    const [first, second] = [steps.close(), steps.close()].map(({ readings }) => dealt(readings, 2, 0)[1].readings);
+    expect(first.flat()).toEqual([0.200000001, 0, 0.7, 1]);
+    expect([second.length, skipped.notes()]).toEqual([1, [expect.stringContaining('1 late reading')]]);
+    expect(stampOf(read[0], true, 50)).toBe(50);
   });
 });
 

@@ -29,10 +29,7 @@ describe.skipIf(recordings === '')('files as published (needs LCDPF_RECORDINGS)'
     const published = readAsPublished('ble.mbd', 'ble-rectangle', ['recording.readings', 'recording.truth']);
     const converted = read(join(recordings, 'ble-rectangle', 'scenario.yaml'));
     const bySensor = (recording: Recording): number[][] =>
-      recording
-        .observedAt(1)
-        .map(({ readings }) => readings)
-        .map((_, sensor) => allReadings(recording).flatMap((step) => step[sensor].flat()));
+      allReadings(recording)[0].map((_, sensor) => allReadings(recording).flatMap((step) => step[sensor].flat()));
     expect([published.steps, published.notes]).toEqual([converted.steps, []]);
     expect(bySensor(published)).toEqual(bySensor(converted));
     for (let step = 2; step < converted.steps; step++) {
@@ -45,14 +42,8 @@ describe.skipIf(recordings === '')('files as published (needs LCDPF_RECORDINGS)'
     const published = readAsPublished('uwb.csv', 'uwb-trolley', ['recording.readings']);
     const converted = read(join(recordings, 'uwb-trolley', 'scenario.yaml'));
     expect(allReadings(published).flat(3)).toHaveLength(2000 * 8);
-    for (let step = 1; step < published.steps; step++) {
-      expect(published.observedAt(step).map(({ readings }) => readings)).toEqual(
-        converted
-          .observedAt(step)
-          .map(({ readings }) => readings)
-          .map((some) => expect.arrayContaining(some)),
-      );
-    }
+    const [ours, theirs] = [published, converted].map((each) => allReadings(each).slice(0, published.steps - 1));
+    expect(ours).toEqual(theirs.map((step) => step.map((some) => expect.arrayContaining(some))));
   });
 
   test('the labyrinth, often stamped on a boundary, has the steps that exact arithmetic gives', () => {

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import type { RecordingSettings } from '../../src/scenario/recording-keys.js';
-import { allReadings, folder, recordingOf, refusal, save } from '../support/files.js';
+import { allReadings, firstStep, folder, recordingOf, refusal, save } from '../support/files.js';
 
 const HEADER = 'time,sensor,value\n';
 const CLEAN = `${HEADER}10,a,1.5\n10.5,b,-2.125\n10.5,a,1234.5\n12,b,4\n`;
@@ -44,19 +44,16 @@ describe('readings', () => {
   });
 
   test('at one time are ordered by value', () => {
-    expect(
-      recordingOf(`${HEADER}0,a,3\n0,a,1\n0,a,2`)
-        .observedAt(1)
-        .map(({ readings }) => readings)[0],
-    ).toEqual([[1], [2], [3]]);
+    expect(firstStep(recordingOf(`${HEADER}0,a,3\n0,a,1\n0,a,2`)).map(({ readings }) => readings)[0]).toEqual([
+      [1],
+      [2],
+      [3],
+    ]);
   });
 
   test('may be vectors', () => {
     const recording = recordingOf('time,sensor,value2,value1\n0,a,2,1\n0,b,,1');
-    expect([recording.readingSize, recording.observedAt(1).map(({ readings }) => readings)]).toEqual([
-      2,
-      [[[1, 2]], []],
-    ]);
+    expect([recording.readingSize, firstStep(recording).map(({ readings }) => readings)]).toEqual([2, [[[1, 2]], []]]);
   });
 
   test.each([0, 0.128, -50, 1581252284.78])('on a boundary fall in the later step, from %d s', (start) => {
@@ -143,8 +140,7 @@ describe('what is ambiguous', () => {
     const recording = recordingOf(content, settings, ids);
     expect([
       recording.startTime,
-      recording
-        .observedAt(1)
+      firstStep(recording)
         .map(({ readings }) => readings)
         .flat(2),
     ]).toEqual([startTime, [value]]);

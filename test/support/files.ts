@@ -26,6 +26,11 @@ export function recordingOf(
   return readRecording(loadScenario({ network: { sensors: 'sensors.csv' }, recording }), rosterNamed(sensorIds));
 }
 
+export function firstStep(recording: Recording) {
+  const [observed] = recording.observed();
+  return observed;
+}
+
 /** By default the sensors have a user's model, which takes any number of values. */
 export function rosterNamed(ids: string[], model = 'own.js') {
   const sensors = ids.map((id) => ({ id, position: [0, 0], parameters: {} }));
@@ -33,9 +38,7 @@ export function rosterNamed(ids: string[], model = 'own.js') {
 }
 
 export function allReadings(recording: Recording): number[][][][] {
-  return Array.from({ length: recording.steps }, (_, index) =>
-    recording.observedAt(index + 1).map(({ readings }) => readings),
-  );
+  return [...recording.observed()].map((observed) => observed.map(({ readings }) => readings));
 }
 
 /** The message of the InputError that `action` must throw, without the scratch folder. */

@@ -82,6 +82,7 @@ export async function loneSensor(flags: LoneFlags): Promise<never> {
     credentials: { secret: () => secret, tls },
     texts: textsOf(input === '-' ? process.stdin : createReadStream(input), settings.encoding),
     reader: new StreamReader(settings, settled(deployment), skipped, index),
+    roster,
     skipped,
     notes,
     observe: (own, time) => observationOf(roster, index, own, situationAt(time)),

@@ -1,4 +1,8 @@
+import { InputError } from '../../errors.js';
 import type { Table } from './table.js';
+
+/** Different reasons for an unreadable line that get a count of their own. */
+const MOST_REASONS = 12;
 
 /** Counts what a table's reader leaves out, by cause. */
 export class Skipped {
@@ -22,13 +26,20 @@ export class Skipped {
   readonly otherLine = (line: number): void => this.add('line(s) of other text', line);
 
   /** `cause` follows a count, and `(s)` in it marks the plural. */
-  add(cause: string, lineInPiece: number): void {
+  readonly add = (cause: string, lineInPiece: number): void => {
     const line = lineInPiece + this.offset;
     const tally = this.causes.get(cause);
     if (tally) {
       tally.count++;
       tally.line = Math.min(tally.line, line);
     } else this.causes.set(cause, { count: 1, line });
+  };
+
+  /** What would end the reading of a file costs a stream one line. */
+  addRefusal(error: unknown, line: number): void {
+    if (!(error instanceof InputError)) throw error;
+    const reason = error.message.replace(/^.*": |^.*, line \d+: /, '');
+    this.add(this.kinds < MOST_REASONS ? `unreadable line(s) (${reason})` : 'unreadable line(s)', line);
   }
 
   get kinds(): number {
