@@ -1,10 +1,15 @@
 import type { Finding } from '../finding.js';
+import type { RecordingSettings } from '../scenario/recording-keys.js';
+import { OffsetWatch } from './offsets.js';
+import type { Samples } from './samples.js';
 import type { Table } from './table/table.js';
 
 /** Rows in any order are fine, so time only "goes back" between two runs of this many rising times from one sensor. */
 const RUN = 12;
 /** Messages overtake each other by less than this many of a sensor's own intervals. */
 const LEAST_INTERVALS = 10;
+/** A file is sorted, so a row may well have been written this much later than its time. */
+const DELAY = { steps: 10, seconds: 2 };
 
 interface Run {
   rows: number;
@@ -13,18 +18,28 @@ interface Run {
   line: number;
 }
 
-/** Notices a clock that restarts, from the order in which each sensor's rows were written. */
+/** Notices a clock that restarts or differs from the rest, from the order in which a file's rows were written. */
 export class ClockWatch {
   readonly findings: Finding[] = [];
   private readonly runs = new Map<number, { now: Run; before?: Run }>();
   private readonly jumps: Array<{ now: Run; before: Run }> = [];
+  private readonly offsets: OffsetWatch;
 
-  constructor(private readonly table: Table) {}
+  constructor(
+    private readonly table: Table,
+    private readonly ids: readonly string[],
+    settings: RecordingSettings,
+  ) {
+    const slack = Math.max(DELAY.steps * settings.step, DELAY.seconds);
+    this.offsets = new OffsetWatch(ids, slack, this.findings);
+  }
 
-  see(sensor: number, time: number, line: number): void {
-    const runs = this.runs.get(sensor);
+  see(sensor: number, tag: number, time: number, line: number): void {
+    this.offsets.see(sensor, time);
+    const key = sensor + tag * this.ids.length;
+    const runs = this.runs.get(key);
     if (!runs || time < runs.now.last - this.slackOf(runs.now)) {
-      this.runs.set(sensor, { now: { rows: 1, first: time, last: time, line }, before: runs?.now });
+      this.runs.set(key, { now: { rows: 1, first: time, last: time, line }, before: runs?.now });
       return;
     }
     const { now, before } = runs;
@@ -33,9 +48,9 @@ export class ClockWatch {
   }
 
   /** Two stretches that share their times cannot be told apart, and are refused. Others are only put in order. */
-  finish(isRepeat: (time: number, line: number) => boolean): void {
+  finish(sorted: Samples): void {
     for (const { now, before } of this.jumps) {
-      if (isRepeat(now.first, now.line)) continue;
+      if (sorted.repeats(now.first, now.line)) continue;
       const seen = `the time goes back from ${before.last} to ${now.first} s, as when a device's clock restarts`;
       if (now.last > before.first) this.table.fail(now.line, `${seen}. Cut the file there, and run each part`);
       const message = `${this.table.path}, line ${now.line}: ${seen}. The rows were put in order of time. If that is wrong, cut the file there.`;

@@ -134,7 +134,7 @@ export function readReadings(settings: RecordingSettings, roster: Roster): Readi
   }
   const readings = new Samples(table.path, Math.max(...lengths));
   const [clock, unmarked, tags] = [
-    new ClockWatch(table),
+    new ClockWatch(table, roster.ids, settings),
     new TagWatch(table, source.sensorColumn),
     new Map<string, number>(),
   ];
@@ -144,14 +144,14 @@ export function readReadings(settings: RecordingSettings, roster: Roster): Readi
         const tag = tags.get(target) ?? tags.size;
         if (tags.set(target, tag).size > LIMITS.tagNames) table.fail(row.line, `the most is ${LIMITS.tagNames} tags`);
         readings.add(time, sensor, row.line, values, tag);
-        clock.see(sensor + tag * roster.ids.length, time, row.line);
+        clock.see(sensor, tag, time, row.line);
         if (target === '') unmarked.see(row, sensor);
       }),
     skipped.otherLine,
   );
   source.times?.finish();
   readings.sort();
-  if (!unmarked.advice) clock.finish((seconds, line) => readings.repeats(seconds, line));
+  if (!unmarked.advice) clock.finish(readings);
   const untimed = table.rows.untimed ?? false;
   const names = [...tags.keys()];
   const readingAt = (rank: number): RawReading => {
