@@ -1,5 +1,5 @@
 import type { Finding } from '../finding.js';
-import type { RecordingSettings } from '../scenario/recording-keys.js';
+import { latenessOf, type RecordingSettings } from '../scenario/recording-keys.js';
 import { OffsetWatch } from './offsets.js';
 import type { Samples } from './samples.js';
 import type { Table } from './table/table.js';
@@ -30,7 +30,7 @@ export class ClockWatch {
     private readonly ids: readonly string[],
     settings: RecordingSettings,
   ) {
-    const slack = Math.max(DELAY.steps * settings.step, DELAY.seconds);
+    const slack = Math.max(latenessOf(settings) + settings.step, DELAY.steps * settings.step, DELAY.seconds);
     this.offsets = new OffsetWatch(ids, slack, this.findings);
   }
 

@@ -51,6 +51,15 @@ export class OffsetWatch {
     turns.push({ sensor, time });
   }
 
+  isOff(sensor: number): boolean {
+    return this.named.has(sensor);
+  }
+
+  /** It was named for that, and has not been in order for long since. */
+  isAhead(sensor: number): boolean {
+    return (this.named.get(sensor) ?? 0) > 0 && this.sensors[sensor].score > 0;
+  }
+
   private judge(): void {
     const { sensor } = this.turns[SIDE];
     const [own, ahead] = [this.sensors[sensor], this.leadOver(1) || this.leadOver(-1)];
@@ -61,7 +70,7 @@ export class OffsetWatch {
       ([k, by]) => `${this.ids[k]} by about ${by > 0 ? '+' : ''}${Number(by.toPrecision(2))} s`,
     );
     const against = 2 * named.length < this.ids.length ? "the other sensors' times" : 'each other, with no majority';
-    const message = `Clocks differ from ${against}: ${offsets.join(', ')}. Those readings count at the wrong moment, or not at all. Give the sensors one clock, or stamp the readings where they are collected.`;
+    const message = `Clocks differ from ${against}: ${offsets.join(', ')}. Those readings count at the wrong moment, or not at all. Give the sensors one clock, or stamp the readings where they are collected. If they only arrive late, raise recording.lateness.`;
     const at = this.finding ? this.findings.indexOf(this.finding) : this.findings.length;
     this.finding = { kind: 'clock', sensors: named.map(([k]) => this.ids[k]), message };
     this.findings[at] = this.finding;

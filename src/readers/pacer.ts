@@ -1,163 +1,240 @@
 import type { Finding } from '../finding.js';
 import { LIMITS } from '../scenario/limits.js';
-import type { Ping } from './raw-reading.js';
-import { REPEATED } from './readings.js';
-import { StepClock } from './steps.js';
+import { latenessOf, type RecordingSettings } from '../scenario/recording-keys.js';
+import { OffsetWatch } from './offsets.js';
+import type { Roster } from './roster.js';
+import { type Step, StepAssembler } from './steps.js';
 import type { StreamReading } from './stream.js';
 import type { Skipped } from './table/skipped.js';
 
-/** A step stays open for this share of the next, for readings that were overtaken on the way. */
-const GRACE_STEPS = 0.5;
 /** A file that is piped in runs far ahead of the clock. A hitch in it ends no step until it has lasted this long. */
 const REPLAY_SECONDS = 2;
 const REPLAY_SPEED = 3;
-/** A reading this many steps ahead of the rest is believed only once the next one agrees. */
+/** A reading this many steps from the rest is believed only once most sensors agree. */
 const STRAY_STEPS = 50;
-/** So many late readings in a row, over so many steps of their own time, mean that the clock was set back. */
+/** So many late readings in a row, over so many steps of their own time, may mean that the clock was set back. */
 const RESET_READINGS = 10;
 const RESET_STEPS = 3;
-/** Bounds the memory of a stream whose time stands still. */
-const MOST_OPEN_READINGS = 1_000_000;
+/** The sensors that were heard last set the time, if that was within so many readings. */
+const MOST_VOTERS = 15;
+const VOTING_READINGS = 200;
 
-export interface PacedStep {
-  step: number;
-  /** Its middle. */
+const STRAY = 'reading(s) with a stray time';
+
+/** A time in the stream, and when it came. */
+interface Mark {
   time: number;
-  readings: StreamReading[];
+  at: number;
 }
 
-/** Cuts a stream into steps, just as a file is cut. A step also ends when its time is over. Times are in seconds. */
+/** Says when a stream's steps end: once most sensors have passed them, or their time is over. Times are in seconds. */
 export class Pacer {
   readonly findings: Finding[] = [];
-  private clock: StepClock | undefined;
-  /** The steps that have ended. */
-  private ended = 0;
-  private readonly open = new Map<number, StreamReading[]>();
-  /** Added to the stream's times, once its clock has been reset. */
+  private readonly offsets: OffsetWatch;
+  private readonly step: number;
+  /** How long a step waits after its end, and how far from the rest a stray time is. */
+  private readonly wait: number;
+  private readonly far: number;
+  /** Once it is known where step 1 begins. */
+  steps: StepAssembler | undefined;
+  /** The readings until then, and those that are far ahead and not yet believed. */
+  private readonly early: StreamReading[] = [];
+  private ahead: StreamReading[] = [];
+  /** Added to the stream's times, once its clock has been set back. */
   private shift = 0;
-  /** The latest time in the stream, and when it and the first one came. */
-  private latest = { time: 0, at: 0 };
-  private firstAt = 0;
-  private stray: StreamReading | undefined;
-  private late = { count: 0, since: 0 };
-  private readonly stepOfPing = new WeakMap<Ping, number>();
+  /** The time that most sensors have reached, and that of the first reading. */
+  private pace: Mark = { time: 0, at: 0 };
+  private first: Mark | undefined;
+  /** Each sensor's latest time, in the order in which they were heard. One that is behind has no say in the time. */
+  private voters: Array<Mark & { sensor: number; count: number; isBehind: boolean }> = [];
+  private count = 0;
+  private behind: (Mark & { count: number }) | undefined;
 
-  /** A step stays open `crossingSeconds` longer, for a ping that is still on its way. */
   constructor(
-    private readonly stepSeconds: number,
+    settings: Pick<RecordingSettings, 'step' | 'lateness'>,
+    private readonly roster: Roster,
     private readonly skipped: Skipped,
-    private readonly crossingSeconds = 0,
-  ) {}
+  ) {
+    this.step = settings.step;
+    // A ping may still be on its way.
+    this.wait = latenessOf(settings) + roster.crossingSeconds;
+    this.far = STRAY_STEPS * this.step + this.wait;
+    this.offsets = new OffsetWatch(roster.ids, this.wait + this.step, this.findings);
+  }
 
   /** Takes a reading that arrived at `now`, in seconds since 1970. */
   add(reading: StreamReading, now: number): void {
     const isStamped = Number.isNaN(reading.time);
-    const time = isStamped ? now : reading.time + this.shift;
-    if (!this.clock)
-      [this.clock, this.latest, this.firstAt] = [new StepClock(time, this.stepSeconds), { time, at: now }, now];
-    const { stray } = this;
-    const expected = this.latest.time + (now - this.latest.at);
-    const isAhead = !isStamped && time > expected + STRAY_STEPS * this.stepSeconds;
-    this.stray = isAhead && !stray ? reading : undefined;
-    if (this.stray) return;
-    if (stray && isAhead && Math.abs(reading.time - stray.time) <= LIMITS.gapSteps * this.stepSeconds) {
-      if (time - expected > LIMITS.gapSteps * this.stepSeconds)
-        this.reset(Math.min(stray.time, reading.time), expected, stray.line);
-      this.place(stray, stray.time + this.shift, now);
-      this.place(reading, reading.time + this.shift, now);
-      return;
+    reading.isStamped = isStamped;
+    reading.time = isStamped ? now : reading.time + this.shift;
+    if (!this.first) [this.first, this.pace] = [reading, reading].map(({ time }) => ({ time, at: now }));
+    const expected = this.pace.time + (now - this.pace.at);
+
+    if (!isStamped) this.offsets.see(reading.sensor, reading.time);
+    if (!isStamped && reading.time > expected + this.far) {
+      // One stray must not move the time, even where there is only one sensor.
+      const agreed = Math.min(reading.time, this.ahead.at(-1)?.time ?? this.pace.time);
+      if (this.ahead.push(reading) > VOTING_READINGS * MOST_VOTERS) this.skip(STRAY, this.ahead.splice(0, 1));
+      this.vote(reading.sensor, agreed, now, false);
+    } else {
+      if (this.ahead.length > 0) this.dropStrays(reading.sensor);
+      const last = this.voters.find(({ sensor }) => sensor === reading.sensor)?.time ?? -Infinity;
+      const isBack = reading.time < last - this.wait - this.step;
+      const isBehind = this.isLate(reading) && (isBack || reading.time < expected - this.far);
+      this.vote(reading.sensor, isBehind ? last : Math.max(reading.time, isBack ? -Infinity : last), now, isBehind);
+      if (!isBehind) this.behind = undefined;
+      else if (this.wasSetBack(reading, isBack, now)) this.reset(reading, now);
+      // In a later step they would say where the target no longer is.
+      if (
+        this.offsets.isAhead(reading.sensor) ||
+        (isBehind && reading.time < expected - this.far && this.offsets.isOff(reading.sensor))
+      )
+        this.skip('reading(s) of a sensor whose clock is off', [reading]);
+      else this.place(reading);
     }
-    if (stray) this.skipped.add('reading(s) with a stray time', stray.line);
-    if (isAhead) this.stray = reading;
-    else this.place(reading, time, now);
+    this.believeAhead(expected, this.pace.time);
+    const isOutvoted = !this.steps && this.count > RESET_READINGS && this.pace.time < this.first.time - this.far;
+    if (isOutvoted) this.first = { ...this.pace };
+  }
+
+  /** A sensor is back with the rest. What others sent ahead waits a little longer, since this one may be the one that is wrong. */
+  private dropStrays(sensor: number): void {
+    const isStray = (other: StreamReading): boolean => other.sensor === sensor || this.ahead.length > 2 * MOST_VOTERS;
+    this.skip(STRAY, this.ahead.filter(isStray));
+    this.ahead = this.ahead.filter((other) => !isStray(other));
   }
 
   /** Time in which the stream was not read is no silence of its own. */
   excuse(seconds: number): void {
-    this.latest.at += seconds;
-    this.firstAt += seconds;
+    for (const mark of [this.pace, this.first, this.behind, ...this.voters]) if (mark) mark.at += seconds;
   }
 
   /** The steps that are over by the stream's own time, or by `now` if it has fallen silent. */
-  *over(now?: number): Generator<PacedStep, void> {
-    const time = this.latest.time + (now === undefined ? 0 : now - this.latest.at - this.patience);
-    while (this.clock && time >= this.endOfNext) yield this.close(this.clock);
+  *over(now?: number): Generator<Step, void> {
+    const time = this.pace.time + (now === undefined ? 0 : now - this.pace.at - this.patience);
+    while (this.first && time >= this.endOfNext) {
+      // Only now is it known which reading is the earliest.
+      if (this.steps) yield this.steps.close();
+      else this.begin();
+    }
   }
 
   /** When the next step will be over, if nothing more comes. */
   get dueAt(): number | undefined {
-    return this.clock && this.latest.at + this.patience + this.endOfNext - this.latest.time;
+    return this.first && this.pace.at + this.patience + this.endOfNext - this.pace.time;
   }
 
   /** All that are left, at the end of the stream. */
-  *rest(): Generator<PacedStep & { isLast: boolean }, void> {
-    if (this.stray) this.skipped.add('reading(s) with a stray time', this.stray.line);
-    while (this.clock && this.open.size > 0) yield { ...this.close(this.clock), isLast: this.open.size === 0 };
+  *rest(): Generator<Step & { isLast: boolean }, void> {
+    if (!this.steps && this.first) this.begin();
+    const [last, before] = this.ahead.slice(-2).reverse();
+    if (before && Math.abs(last.time - before.time) <= this.far && !this.offsets.isOff(last.sensor))
+      this.believeAhead(this.pace.time, last.time);
+    this.skip(STRAY, this.ahead.splice(0));
+    while (this.steps && !this.steps.isEmpty) yield { ...this.steps.close(), isLast: this.steps.isEmpty };
   }
 
   private get endOfNext(): number {
-    return (this.clock?.middleOf(this.ended + 1) ?? 0) + (0.5 + GRACE_STEPS) * this.stepSeconds + this.crossingSeconds;
+    const { first, step, steps } = this;
+    return (steps ? steps.start + steps.ended * step : (first?.time ?? 0)) + step + this.wait;
   }
 
   private get patience(): number {
-    const played = this.latest.time - (this.clock?.start ?? 0);
-    return played > REPLAY_SPEED * (this.latest.at - this.firstAt) + 2 * this.stepSeconds ? REPLAY_SECONDS : 0;
+    const { first = this.pace, pace } = this;
+    return pace.time - first.time > REPLAY_SPEED * (pace.at - first.at) + 2 * this.step ? REPLAY_SECONDS : 0;
   }
 
-  private place(reading: StreamReading, time: number, now: number): void {
-    const { clock, late, skipped, stepSeconds } = this;
-    const { ping } = reading;
-    const step = (ping && this.stepOfPing.get(ping)) ?? clock?.stepOf(time) ?? 0;
-    if (step <= this.ended) {
-      if (late.count++ === 0 || time < late.since) late.since = time;
-      if (late.count < RESET_READINGS || time - late.since < RESET_STEPS * stepSeconds) {
-        skipped.add('late reading(s)', reading.line);
-        return;
-      }
-      const present = Math.max(this.latest.time, clock?.middleOf(this.ended + 1) ?? 0);
-      this.reset(reading.time, present, reading.line);
-      this.latest = { time: present, at: now };
-      late.count = 0;
-      if (ping) this.stepOfPing.delete(ping);
-      this.place(reading, present, now);
-      return;
+  /** Sets the pace to the time that over half of the sensors have reached by now, so that a fast clock hurries nobody. */
+  private vote(sensor: number, time: number, now: number, isBehind: boolean): void {
+    const { voters } = this;
+    const place = voters.findIndex((voter) => voter.sensor === sensor);
+    if (place >= 0) voters.splice(place, 1);
+    voters.push({ sensor, time, at: now, count: ++this.count, isBehind });
+    while (voters.length > MOST_VOTERS || voters[0].count < this.count - VOTING_READINGS) voters.shift();
+    if (isBehind) return;
+    const reached: number[] = [];
+    let latest = -Infinity;
+    for (const voter of voters) {
+      if (voter.isBehind) continue;
+      // Sorted by insertion, since this runs for every reading and they are nearly in order.
+      const own = voter.time + (now - voter.at);
+      let i = reached.length;
+      for (; i > 0 && reached[i - 1] > own; i--) reached[i] = reached[i - 1];
+      reached[i] = own;
+      latest = Math.max(latest, voter.time);
     }
-    late.count = 0;
-    if (ping) this.stepOfPing.set(ping, step);
-    if (time >= this.latest.time) this.latest = { time, at: now };
-    const readings = this.open.get(step) ?? [];
-    this.open.set(step, readings);
-    if (readings.length >= MOST_OPEN_READINGS) skipped.add('reading(s) past the most for one step', reading.line);
-    // Stamps of one batch are alike, so only a reading with a time of its own can be a repeat.
-    else readings.push({ ...reading, time, line: Number.isNaN(reading.time) ? -reading.line : reading.line });
+    // Silent sensors must not run ahead of a stream that is slower than the wall clock.
+    const most = time < this.endOfNext - this.wait - this.step ? Infinity : latest;
+    this.pace = { time: Math.min(reached[(reached.length - 1) >> 1], most), at: now };
   }
 
-  private reset(from: number, to: number, line: number): void {
-    const seconds = Number((from + this.shift - to).toPrecision(4));
-    const message = `At line ${line} the readings' clock jumped by ${seconds} s. The steps went on as before, so later times are off by that. Check the clock.`;
-    if (this.findings.length === 0) this.findings.push({ kind: 'clock', sensors: [], message });
-    this.shift = to - from;
+  /** Whether most sensors have stayed behind. A backlog does not go back, and soon catches up. */
+  private wasSetBack({ time }: StreamReading, isBack: boolean, now: number): boolean {
+    if (!this.behind || time < this.behind.time - this.far) this.behind = { time, at: now, count: 0 };
+    const [played, lasted] = [time - this.behind.time, now - this.behind.at];
+    const isStuck = isBack || (lasted > REPLAY_SECONDS && played < REPLAY_SPEED * lasted);
+    const isOfMost = 2 * this.voters.filter(({ isBehind }) => isBehind).length > this.voters.length;
+    return ++this.behind.count >= RESET_READINGS && played >= RESET_STEPS * this.step && isStuck && isOfMost;
   }
 
-  private close(clock: StepClock): PacedStep {
-    const step = ++this.ended;
-    const all = (this.open.get(step) ?? []).sort(byTimeAndValue);
-    this.open.delete(step);
-    const readings = all.filter((reading, i) => {
-      for (let k = i - 1; k >= 0 && reading.line > 0 && byTimeAndValue(all[k], reading) === 0; k--) {
-        if (all[k].sensor !== reading.sensor || all[k].target !== reading.target) continue;
-        this.skipped.add(REPEATED, reading.line);
-        return false;
-      }
-      return true;
-    });
-    return { step, time: clock.middleOf(step), readings };
+  private reset(reading: StreamReading, now: number): void {
+    const present = Math.max(this.pace.time, this.steps?.middleOf(this.steps.ended + 1) ?? 0);
+    this.tellJump(reading.line, reading.time - present, 'so later times are off by that. Check the clock');
+    this.shift += present - reading.time;
+    [reading.time, this.pace, this.behind] = [present, { time: present, at: now }, undefined];
+    this.voters = [];
   }
-}
 
-function byTimeAndValue(a: StreamReading, b: StreamReading): number {
-  let difference = a.time - b.time;
-  const length = Math.max(a.values.length, b.values.length);
-  for (let i = 0; difference === 0 && i < length; i++) difference = (a.values[i] ?? 0) - (b.values[i] ?? 0);
-  return difference;
+  /** Takes the readings that were ahead, as far as the time has `reached`. */
+  private believeAhead(expected: number, reached: number): void {
+    if (this.ahead.length === 0) return;
+    const believed = this.ahead.filter(({ time }) => time <= reached + this.far);
+    this.ahead = this.ahead.filter(({ time }) => time > reached + this.far);
+    const jump = Math.min(...believed.map(({ time }) => time)) - expected;
+    const isOfFew = !this.steps && 2 * new Set(this.early.map(({ sensor }) => sensor)).size < this.voters.length;
+    if (believed.length > 0 && jump > (isOfFew ? this.far : LIMITS.gapSteps * this.step)) {
+      // That is no silence: the clock has only now been set, or the first sensor's is wrong.
+      this.tellJump(believed[0].line, jump, 'and earlier times are off by that');
+      this.steps?.shift(jump);
+      this.skip(STRAY, this.early.splice(0));
+      if (this.first) this.first.time += jump;
+    }
+    for (const reading of believed) this.place(reading);
+  }
+
+  private tellJump(line: number, seconds: number, outcome: string): void {
+    const message = `At line ${line} the readings' clock jumped by ${Number(seconds.toPrecision(4))} s. The steps went on as before, ${outcome}.`;
+    const isNew = this.findings.every(({ sensors }) => sensors.length > 0);
+    if (this.steps && isNew) this.findings.push({ kind: 'clock', sensors: [], message });
+  }
+
+  /** Step 1 starts at the earliest reading that is not far behind both the first and most sensors. */
+  private begin(): void {
+    const { first = this.pace, pace } = this;
+    const least = Math.max(Math.min(first.time, pace.time) - this.far, pace.time - LIMITS.gapSteps * this.step);
+    const start = this.early.reduce((start, { time }) => (time >= least ? Math.min(start, time) : start), pace.time);
+    this.steps = new StepAssembler(this.roster, { start, seconds: this.step, skip: this.skipped.add });
+    // The first reading had nothing to be held against.
+    for (const reading of this.early.splice(0))
+      if (reading.time > pace.time + this.far) this.ahead.push(reading);
+      else this.place(reading);
+  }
+
+  private isLate({ time }: StreamReading): boolean {
+    return this.steps !== undefined && this.steps.stepOf(time) <= this.steps.ended;
+  }
+
+  private place(reading: StreamReading): void {
+    try {
+      if (this.steps) this.steps.add(reading);
+      // A stream whose time stands still must not pile up here.
+      else if (this.early.push(reading) > LIMITS.waitingReadings) this.begin();
+    } catch (error) {
+      this.skipped.addRefusal(error, reading.line);
+    }
+  }
+
+  private skip(cause: string, readings: readonly StreamReading[]): void {
+    for (const { line } of readings) this.skipped.add(cause, line);
+  }
 }

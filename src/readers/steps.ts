@@ -1,4 +1,4 @@
-// Cuts readings into steps: those of a file, of a lone sensor and of a caller.
+// The one place that cuts readings into steps: those of a file, of a stream, of a lone sensor and of a caller.
 
 import { ARRIVAL_PERIOD, type Observation } from '../models/measurement.js';
 import { LIMITS } from '../scenario/limits.js';
@@ -7,7 +7,7 @@ import { Pings } from './pings.js';
 import type { Ping, RawReading } from './raw-reading.js';
 import type { Roster } from './roster.js';
 
-const LATE = 'late reading(s)';
+const LATE = 'late reading(s) that a longer recording.lateness would take';
 const REPEATED = 'repeated reading(s)';
 
 export interface Step {
@@ -97,26 +97,11 @@ export class StepAssembler {
     });
     return { step, time: this.middleOf(step), readings };
   }
-}
 
-/** How a stream's times fall into steps. Step 1 starts at the earliest reading. */
-export class StepClock {
-  constructor(
-    readonly start: number,
-    readonly seconds: number,
-  ) {}
-
-  /** Rounding must not move a reading from a boundary into the earlier step. A time since 1970 is good to 0.2 µs. */
-  slackAt(time: number): number {
-    return Math.max(1.5 * Number.EPSILON * Math.max(Math.abs(this.start), Math.abs(time)), 1e-7 * this.seconds);
-  }
-
-  stepOf(time: number): number {
-    return Math.floor((time - this.start + this.slackAt(time)) / this.seconds) + 1;
-  }
-
-  middleOf(step: number): number {
-    return this.start + (step - 0.5) * this.seconds;
+  /** The clock has been set, so all times so far were out by this much. */
+  shift(seconds: number): void {
+    this.start += seconds;
+    for (const reading of [...this.open.values()].flat()) reading.time += seconds;
   }
 }
 

@@ -76,6 +76,12 @@ export const recordingKeys = z
     truth: text.optional().describe('The true track, for scoring only: `time,x,y`. It may be the readings file.'),
     odometry: text.optional().describe("The target's own motion: `time,distance,turn` or `time,speed,turn_rate`."),
     step: z.number().positive().max(LIMITS.stepSeconds).default(1).describe('Seconds of readings in one filter step.'),
+    lateness: z
+      .number()
+      .min(0)
+      .max(LIMITS.stepSeconds)
+      .optional()
+      .describe('Seconds that a live step waits for late readings. Default: half a step.'),
     format: z.enum(['espresense', 'dwm1001']).optional().describe("A device's own log. CSV and JSON need no format."),
     pattern: text
       .optional()
@@ -99,6 +105,10 @@ export const recordingKeys = z
   .describe('Recorded readings, instead of a simulated target.');
 
 export type RecordingSettings = z.output<typeof recordingKeys>;
+
+export function latenessOf({ lateness, step }: Pick<RecordingSettings, 'lateness' | 'step'>): number {
+  return lateness ?? step / 2;
+}
 
 /** The column that names each reading's tag, if one does. */
 export function targetColumn({ columns, format, pattern }: RecordingSettings): Column | undefined {

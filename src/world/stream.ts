@@ -1,9 +1,10 @@
 // A world whose readings come as they happen.
 
+import { clamp } from '../math/recent.js';
 import { dwm1001Steps } from '../readers/formats/dwm1001.js';
-import { type PacedStep, Pacer } from '../readers/pacer.js';
+import { Pacer } from '../readers/pacer.js';
 import { type Roster, rosterOf } from '../readers/roster.js';
-import { dealt } from '../readers/steps.js';
+import { dealt, type Step } from '../readers/steps.js';
 import { StreamReader } from '../readers/stream.js';
 import { Skipped } from '../readers/table/skipped.js';
 import { LIMITS } from '../scenario/limits.js';
@@ -17,6 +18,8 @@ import { type Deployment, deploy, idleOdometry, type LiveWorld, type Moment, sur
 const LISTING_LINES = 50;
 /** The signal's speed is judged from so many arrivals on, which are several pings in most networks. */
 const TELLING_ARRIVALS = 50;
+/** Node fires a longer timer at once. */
+const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
 export interface StreamWorld extends LiveWorld {
   skipped: Skipped;
@@ -30,7 +33,7 @@ export interface StreamOptions {
   signal: AbortSignal;
   /** Is shown all text as it comes, and each step before it runs. The stream waits for it. */
   onText?(text: string): void;
-  onStep?(step: PacedStep): Promise<void> | void;
+  onStep?(step: Step): Promise<void> | void;
   /** Is told each of the world's `notes`, of which some arise on the way. */
   onNote?(note: string): void;
 }
@@ -66,10 +69,10 @@ export async function streamWorld(
   for (const text of [...(deployment.layout.notes ?? []), ...(odometry?.notes ?? [])]) note(text);
   const skipped = new Skipped('the input');
   const reader = new StreamReader(settings, settled(deployment), skipped);
-  const pacer = new Pacer(settings.step, skipped, roster.crossingSeconds);
+  const pacer = new Pacer(settings, roster, skipped);
   const steps = scenario.steps ?? Number.MAX_SAFE_INTEGER;
 
-  async function* paced(): AsyncGenerator<PacedStep & { isLast?: boolean }, void> {
+  async function* paced(): AsyncGenerator<Step & { isLast?: boolean }, void> {
     let next = opening ? Promise.resolve({ value: opening, done: false }) : texts.next();
     while (!signal.aborted) {
       const result = await unless(next, pacer.dueAt, signal);
@@ -83,13 +86,20 @@ export async function streamWorld(
         pacer.add(reading, now);
         for (const step of pacer.over()) yield step;
       }
-      const doubt = (result.done || reader.pings.arrivals >= TELLING_ARRIVALS) && reader.pings.doubt;
-      if (doubt) note(`the input: ${doubt}`);
+      checkSpeed(TELLING_ARRIVALS);
       if (result.done) break;
       pacer.excuse(secondsNow() - now);
       next = texts.next();
     }
-    yield* pacer.rest();
+    for (const step of pacer.rest()) {
+      checkSpeed(0);
+      yield step;
+    }
+  }
+
+  function checkSpeed(leastArrivals: number): void {
+    const pings = pacer.steps?.pings;
+    if (pings?.doubt && pings.arrivals >= leastArrivals) note(`the input: ${pings.doubt}`);
   }
 
   async function* moments(): AsyncGenerator<Moment, void> {
@@ -160,7 +170,8 @@ function unless<T>(work: Promise<T>, until: number | undefined, signal: AbortSig
     };
     // Text that is already waiting is read first, however late we are.
     const giveUp = (): void => void setImmediate(() => setImmediate(settle, undefined));
-    const timer = until === undefined ? undefined : setTimeout(giveUp, Math.max(1, 1000 * (until - secondsNow())));
+    const timer =
+      until === undefined ? undefined : setTimeout(giveUp, clamp(1000 * (until - secondsNow()), 1, LONGEST_TIMER_MS));
     signal.addEventListener('abort', giveUp);
     work.then(settle, reject);
   });

@@ -89,7 +89,7 @@ describe('a stream', () => {
   function paced(text: string, settings = {}) {
     const skipped = new Skipped('it');
     const reader = new StreamReader({ readings: '-', step: 1, ...settings }, rosterNamed(['a', 'b'], 'range'), skipped);
-    const pacer = new Pacer(1, skipped);
+    const pacer = new Pacer({ step: 1 }, rosterNamed(['a', 'b']), skipped);
     const steps = [];
     for (const reading of [
       ...text.match(/[\s\S]{1,7}/g).flatMap((piece) => reader.read(piece)),
@@ -114,14 +114,15 @@ describe('a stream', () => {
       '2,a,3x',
       '2,c,9',
       '3,a,4',
+      '3,b,6',
       '0,b,9',
       '3,b,5,3,a',
       '4,',
     ];
     const { values, notes } = paced(lines.join('\n'));
-    expect(values).toEqual([[1], [2], [], [4]]);
+    expect(values).toEqual([[1], [2], [], [4, 6]]);
     for (const words of [
-      '1 late reading, on line 11',
+      '1 late reading that a longer recording.lateness would take, on line 12',
       '1 repeated reading',
       'stray time, on line 6',
       'unreadable line (expected a number), on line 8',

@@ -1,5 +1,9 @@
-import { expect, test } from 'vitest';
-import { recordingOf } from '../support/files.js';
+import fc from 'fast-check';
+import { describe, expect, test } from 'vitest';
+import { Pacer } from '../../src/readers/pacer.js';
+import { StreamReader } from '../../src/readers/stream.js';
+import { Skipped } from '../../src/readers/table/skipped.js';
+import { recordingOf, rosterNamed } from '../support/files.js';
 
 const IDS = ['a', 'b', 'c', 'd'];
 const HEADER = 'time,sensor,value\n';
@@ -19,9 +23,101 @@ const textOf = ({ time, id, value }: Line) => `${time},${id},${value}\n`;
 const inOrder = (lines: Line[]) => lines.toSorted((a, b) => a.at - b.at);
 const filed = (lines: Line[], settings = {}) => recordingOf(HEADER + lines.map(textOf).join(''), settings, IDS);
 
+/** Feeds each text when it is due, by a clock of its own, or else all at once. */
+function feed(texts: Array<[at: number, text: string]>, settings: object, isLive: boolean, ids = IDS) {
+  const [skipped, roster, all] = [new Skipped('it'), rosterNamed(ids), { readings: '-', step: 1, ...settings }];
+  const [reader, pacer] = [new StreamReader(all, roster, skipped), new Pacer(all, roster, skipped)];
+  const steps = [];
+  for (const [at, text] of texts) {
+    const now = isLive ? at : 0;
+    if (isLive) steps.push(...pacer.over(now));
+    for (const reading of reader.read(text)) {
+      pacer.add(reading, now);
+      steps.push(...pacer.over());
+    }
+  }
+  steps.push(...pacer.rest());
+  const values = steps.map(({ readings }) => readings.map(({ values }) => values[0]));
+  return { values, times: steps.map(({ time }) => time), notes: skipped.notes(), findings: pacer.findings };
+}
+
+const streamed = (lines: Line[], settings = {}, isLive = true) =>
+  feed([[0, HEADER], ...inOrder(lines).map((line): [number, string] => [line.at, textOf(line)])], settings, isLive);
+
+describe.each([true, false])('the majority sets the time (live: %s)', (isLive) => {
+  const of = (values: number[][], id: string) => values.map((step) => step.filter((n) => IDS[n % 4] !== id));
+  const plain = streamed(walk(60));
+
+  test.each([
+    ['a', 10],
+    ['c', 10],
+    ['c', -10],
+    ['a', 3600],
+    ['a', -1.7e9],
+    ['a', 3e8],
+    ['b', -3600],
+  ])('against %s, which is off by %d s and is named', (id, offset) => {
+    const lines = walk(60).map((line) => ({ ...line, time: line.at + (line.id === id ? offset : 0) }));
+    const { values, times, findings } = streamed(lines, {}, isLive);
+    expect(of(values, id).flat()).toEqual(of(plain.values, id).flat());
+    expect(Math.abs(times[values.findIndex((step) => step.includes(239))] - 59.75)).toBeLessThanOrEqual(0.5);
+    expect(findings).toMatchObject([{ kind: 'clock', sensors: [id] }]);
+    expect([values.length < 75, values.flat().filter((n) => n > 150 && IDS[n % 4] === id)]).toEqual([true, []]);
+  });
+
+  test('against a backlog', () => {
+    const lines = walk(60).map((line) =>
+      line.id === 'c' && line.at > 10 && line.at < 40 ? { ...line, at: 40 } : line,
+    );
+    const { times, findings, notes } = streamed(lines, {}, isLive);
+    expect([times, findings, notes.join()]).toEqual([plain.times, [], expect.stringContaining('recording.lateness')]);
+  });
+
+  test.each([1, 40])('once the clock is set, after %d readings', (early) => {
+    const lines = walk(60).map((line, n) => ({ ...line, time: line.at + (n < early ? 0 : 1.7e9) }));
+    const { times, values } = streamed(lines, {}, isLive);
+    expect(Math.abs(times.at(-1) - 1.7e9 - 59.75)).toBeLessThanOrEqual(0.5);
+    expect([times.length < 63, values.flat().length >= 239]).toEqual([true, true]);
+  });
+
+  test('after a long silence, and after a restart', () => {
+    const later = (by: number, time: number) =>
+      walk(30).map((line) => ({ ...line, at: line.at + by, time: line.at + time }));
+    const silent = streamed([...later(0, 0), ...later(500, 500)], {}, isLive);
+    expect([silent.times.length, silent.notes, silent.findings]).toEqual([530, [], []]);
+    for (const from of [0, 990]) {
+      const { values, findings } = streamed([...later(0, 1000), ...later(30, from)], {}, isLive);
+      expect([values.flat().length > 220, findings]).toMatchObject([true, [{ kind: 'clock', sensors: [] }]]);
+    }
+  });
+});
+
+test('a first reading from the far future leaves no empty steps at the end of a short stream', () => {
+  const { times, notes } = streamed(walk(2).map((line, n) => ({ ...line, time: n === 0 ? 3e8 : line.at })));
+  expect([times.length, notes.join()]).toEqual([2, expect.stringContaining('stray')]);
+});
+
+test.each([8, 100])('a backlog of all sensors, over %d s, leaves the clock as it is', (seconds) => {
+  const lines = walk(150).map((line) =>
+    line.at > 10 && line.at < 10 + seconds ? { ...line, at: 10 + seconds } : line,
+  );
+  const { times, values, findings } = streamed(lines);
+  expect([times.length, values.at(-1), findings]).toEqual([150, [596, 597, 598, 599], []]);
+});
+
 test('a file names sensors whose clocks differ, but not ones that send in batches', () => {
   const uptimes = walk(60).map((line) => ({ ...line, time: line.at + [90, 20, 260, 170][line.value % 4] }));
   expect(filed(uptimes).findings).toMatchObject([{ kind: 'clock', message: expect.stringContaining('no majority') }]);
   const batches = walk(900).map((line) => ({ ...line, at: 30 * Math.floor(line.at / 30) + (line.value % 4) }));
   expect(filed(inOrder(batches)).findings).toEqual([]);
+});
+
+test('lines that are shuffled within recording.lateness give the same steps', () => {
+  const plain = streamed(walk(30));
+  const delays = fc.array(fc.nat(799), { minLength: 120, maxLength: 120 });
+  const property = fc.property(delays, fc.boolean(), (hundredths, isLive) => {
+    const lines = walk(30).map((line, n) => ({ ...line, at: line.at + hundredths[n] / 100 }));
+    expect(streamed(lines, { lateness: 8 }, isLive)).toEqual(plain);
+  });
+  fc.assert(property, { seed: 1, numRuns: 60 });
 });

@@ -2,7 +2,7 @@ import { appendFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { stringify } from 'yaml';
 import { arrivalText } from '../../readers/cells/arrivals.js';
-import type { PacedStep } from '../../readers/pacer.js';
+import type { Step } from '../../readers/steps.js';
 import { targetColumn } from '../../scenario/recording-keys.js';
 import { RUN_FILES } from '../../store/run-format.js';
 import { toJson, writeWhole } from '../../store/stored.js';
@@ -43,7 +43,7 @@ export class KeptRun {
     else this.opening += text;
   }
 
-  addStep({ step, readings }: PacedStep, world: StreamWorld): void {
+  addStep({ step, readings }: Step, world: StreamWorld): void {
     this.steps = step;
     if (this.keepsText || !this.folder) return;
     const { lineOf } = plainRows(world);
