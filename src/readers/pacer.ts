@@ -69,7 +69,12 @@ export class Pacer {
     reading.time = isStamped ? now : reading.time + this.shift;
     if (!this.first) [this.first, this.pace] = [reading, reading].map(({ time }) => ({ time, at: now }));
     const expected = this.pace.time + (now - this.pace.at);
-
+    if (reading.isCounted && this.isLate(reading)) {
+      // Lines that only count the steps have paused.
+      const skipped = (this.steps?.stepOf(expected) ?? 0) - (this.steps?.stepOf(reading.time) ?? 0);
+      this.shift += skipped * this.step;
+      reading.time += skipped * this.step;
+    }
     if (!isStamped) this.offsets.see(reading.sensor, reading.time);
     if (!isStamped && reading.time > expected + this.far) {
       // One stray must not move the time, even where there is only one sensor.

@@ -23,8 +23,6 @@ const NAMED_STRANGERS = 5;
 /** The length of `RawReading.values` for a model with a label. */
 const LABELLED_LENGTHS = { reference: 2, ping: 3 };
 
-export const REPEATED = 'repeated reading(s)';
-
 /** Where a row holds one reading. */
 interface Slot {
   sensorOf(row: Row): number | undefined;

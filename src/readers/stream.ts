@@ -1,38 +1,48 @@
-// Readings from lines that are still arriving. Each batch of whole lines goes through the readers of a file.
+// Readings from lines that are still arriving. They are read one record at a time, so it cannot matter how they were cut.
 
 import { InputError } from '../errors.js';
 import { LIMITS } from '../scenario/limits.js';
 import type { RecordingSettings } from '../scenario/recording-keys.js';
-import { isMissing, isNumber } from './cells/numbers.js';
+import { isMissing, isNumber, noteMarks } from './cells/numbers.js';
 import { sensorLookup } from './cells/sensor-ids.js';
-import { dwm1001Steps } from './formats/dwm1001.js';
+import { Settled } from './formats/format.js';
 import { looksLikeJson } from './formats/json.js';
-import { Pings } from './pings.js';
 import type { RawReading } from './raw-reading.js';
-import { REPEATED, ReadingsTable } from './readings.js';
+import { ReadingsTable } from './readings.js';
 import type { Roster } from './roster.js';
+import { linesOfObject, linesOfRow, Records } from './table/records.js';
 import type { Skipped } from './table/skipped.js';
+import type { Piece, Row } from './table/table.js';
 
 /** The first line of what `lcdpf play` prints. What follows is plain CSV in metres and seconds, whatever the scenario says. */
 export const PLAYED = '# lcdpf play';
-/** Different reasons for an unreadable line that get a count of their own. */
-const MOST_REASONS = 12;
+/** After so many lines and no reading, the user is told what they lack. */
+const MOST_TITLE_LINES = 10;
 
 export interface StreamReading extends RawReading {
-  line: number;
+  /** Its time is only a count of the lines before it. */
+  isCounted?: boolean;
 }
 
 export class StreamReader {
-  /** Its rows have no time, and each line is a step. */
-  untimed = false;
   /** The most columns of values that its lines have had, or 0 before any had some. */
   size = 0;
-  readonly pings: Pings;
-  private header = '';
-  private held = '';
-  private lines = 0;
-  private steps = 0;
-  private readonly lookUp: (id: string) => number | undefined;
+  readonly settled = new Settled();
+  /** The table of the last record that held a reading. */
+  private source: ReadingsTable | undefined;
+  /** Until there is one, the lines that may be its header. */
+  private header: string[] = [];
+  private separator = ',';
+  /** How many lines had none of the columns, and what the first lacked. */
+  private unplaced = 0;
+  private firstRefusal: InputError | undefined;
+  private isPlayed = false;
+  private unfinished = '';
+  readonly records = new Records(
+    (lines) => this.linesOfRecord(lines),
+    (text, line) => this.readRecord({ text, before: line - 1, settled: this.settled }),
+  );
+  private readings: StreamReading[] = [];
 
   /** With `own`, only that sensor's readings are given, and a line that is a bare reading is one of them. */
   constructor(
@@ -40,117 +50,113 @@ export class StreamReader {
     private readonly roster: Roster,
     private readonly skipped: Skipped,
     private readonly own?: number,
-  ) {
-    this.lookUp = sensorLookup(roster.ids);
-    this.pings = new Pings(roster);
+  ) {}
+
+  /** Its rows have no time, and each line is a step. */
+  get untimed(): boolean {
+    return this.settled.untimed ?? false;
   }
 
-  /** Takes more text, and gives the readings of the lines that it completes. */
+  /** Takes more text, and gives the readings of the records that it completes. */
   read(more: string, isEnd = false): StreamReading[] {
-    const text = this.held + more;
-    const end = isEnd ? text.length : this.endOfWhole(text);
-    this.held = text.slice(end);
-    if (this.held.length > LIMITS.rowBytes) {
-      this.skipped.add('overlong line(s)', this.lines + 1);
-      this.held = '';
+    const lines = (this.unfinished + more).split('\n');
+    this.unfinished = (lines.pop() ?? '').slice(0, LIMITS.rowBytes + 1);
+    if (isEnd && this.unfinished !== '') lines.push(this.unfinished);
+    this.readings = [];
+    for (const line of lines) {
+      const isOverlong = line.length > LIMITS.rowBytes;
+      if (isOverlong) this.skipped.add('overlong line(s)', this.records.lines + 1);
+      this.records.add(isOverlong ? '' : line);
     }
-    const whole = text.slice(0, end);
-    if (whole.startsWith(PLAYED)) {
-      const { readings, step } = this.settings;
-      this.settings = { readings, step, columns: /^time,.*,target$/m.test(whole) ? { target: 'target' } : undefined };
-    }
-    const readings: StreamReading[] = [];
-    const lines = whole === '' ? [] : whole.replace(/\n$/, '').split('\n');
-    let first = 0;
-    for (let i = 0; i <= lines.length; i++) {
-      const isBare =
-        i < lines.length && this.own !== undefined && (isNumber(lines[i].trim()) || isMissing(lines[i].trim()));
-      if (i < lines.length && !isBare) continue;
-      if (i > first) this.readLines(lines.slice(first, i), this.lines + first, readings);
-      if (isBare) this.readBare(lines[i].trim(), this.lines + i, readings);
-      first = i + 1;
-    }
-    this.lines += lines.length;
-    return readings;
+    if (isEnd) this.records.flush();
+    return this.readings;
   }
 
-  /** Up to the last line's end, but not into an indented JSON object that is still open. */
-  private endOfWhole(text: string): number {
-    const end = text.lastIndexOf('\n') + 1;
-    if (!text.includes('{\n')) return end;
-    const [opening] = [...text.slice(0, end).matchAll(/^( *)\{$/gm)].slice(-1);
-    return opening && !text.slice(opening.index, end).includes(`\n${opening[1]}}`) ? opening.index : end;
+  private get isOfLines(): boolean {
+    return (this.settings.format ?? this.settings.pattern) !== undefined;
   }
 
-  private readBare(cell: string, before: number, into: StreamReading[]): void {
+  private linesOfRecord(lines: readonly string[]): number | undefined {
+    if (this.isOfLines) return 1;
+    const isRow = this.source ? this.source.table.rows.after : this.header.length > 0 && lines[0].includes('"');
+    return isRow ? linesOfRow(lines, this.separator) : linesOfObject(lines);
+  }
+
+  private readRecord(piece: Required<Piece>): void {
+    const { text } = piece;
     const { readings, step, units, decimal } = this.settings;
-    const settings = { readings, step, units, decimal };
-    const text = `sensor\tvalue\n${this.roster.ids[this.own ?? 0]}\t${cell}`;
-    if (cell !== '') this.readPiece(settings, text, before - 1, into);
+    if (text.startsWith(PLAYED) && !this.source) [this.settings, this.isPlayed] = [{ readings, step }, true];
+    if (this.isPlayed && /^time,.*,target$/.test(text)) this.settings.columns = { target: 'target' };
+    if (!/\S/.test(text)) return;
+    if (this.own !== undefined && (isNumber(text.trim()) || isMissing(text.trim()))) {
+      const row = `"${this.roster.ids[this.own].replaceAll('"', '""')}","${text}"`;
+      this.readRows(this.open({ readings, step, units, decimal }, ['sensor,value'], { ...piece, text: row }));
+    } else if (this.source?.table.moveTo(piece)) this.readRows(this.source);
+    else if (this.source || this.isOfLines || looksLikeJson(text)) this.keepIfRead(this.open(this.settings, [], piece));
+    else this.readOpening(piece);
   }
 
-  private readLines(lines: string[], before: number, into: StreamReading[]): void {
-    const { settings } = this;
-    const text = lines.join('\n');
-    if (!/\S/.test(text)) return;
-    const isTable = !settings.format && !settings.pattern && (this.header !== '' || !looksLikeJson(text));
-    if (isTable && this.header === '' && !settings.columns) this.header = this.impliedHeader(lines);
-    const header = isTable ? this.header : '';
-    const table = this.readPiece(settings, header + text, before - (header.split('\n').length - 1), into);
-    if (!table) for (const [i, line] of lines.entries()) if (/^[^#]/.test(line)) this.skipped.otherLine(before + i + 1);
-    if (table && isTable && header === '') {
-      const { height, names } = table.table.header;
-      if (names.length > 0) this.header = `${lines.slice(0, height).slice(-2).join('\n')}\n`;
+  /** Until a row has been read, a later line may be a better header, or give the units. */
+  private readOpening(piece: Required<Piece>): void {
+    const above = this.header.length > 0 || this.settings.columns ? this.header : this.impliedHeader(piece.text);
+    const source = this.open(this.settings, above, piece);
+    if (source) {
+      const { line, height, separator } = source.table.header;
+      [this.header, this.separator] = [[...above, piece.text].slice(line - 1, height), separator];
     }
-    if (table?.table.rows.untimed) {
-      this.untimed = true;
-      this.steps += dwm1001Steps(text);
-    }
+    this.keepIfRead(source);
   }
 
   /** A stream that is joined in its middle has lost its header. */
-  private impliedHeader(lines: readonly string[]): string {
-    const cells = lines.find((line) => line.includes(','))?.split(',') ?? [];
-    if (!isNumber(cells.at(-1)?.trim() ?? '') || this.lookUp(cells.at(-2)?.trim() ?? '') === undefined) return '';
-    if (cells.length === 4 && this.roster.labels.includes('reference')) return 'time,sensor,reference,value\n';
-    return { 2: 'sensor,value\n', 3: 'time,sensor,value\n' }[cells.length] ?? '';
+  private impliedHeader(line: string): string[] {
+    const cells = line.split(',').map((cell) => cell.trim());
+    if (!isNumber(cells.at(-1) ?? '') || sensorLookup(this.roster.ids)(cells.at(-2) ?? '') === undefined) return [];
+    if (cells.length === 4 && this.roster.labels.includes('reference')) return ['time,sensor,reference,value'];
+    return { 2: ['sensor,value'], 3: ['time,sensor,value'] }[cells.length] ?? [];
   }
 
-  private take(reading: StreamReading, into: StreamReading[]): void {
-    if (reading.sensor !== (this.own ?? reading.sensor)) return;
-    const isArrival = this.roster.labels[reading.sensor] === 'ping';
-    if (isArrival) reading.ping = this.pings.join(reading);
-    if (isArrival && !reading.ping) this.skipped.add(REPEATED, reading.line - this.skipped.offset);
-    else into.push(reading);
-  }
-
-  /** Gives nothing if the text has none of the columns. */
-  private readPiece(
-    settings: RecordingSettings,
-    text: string,
-    offset: number,
-    into: StreamReading[],
-  ): ReadingsTable | undefined {
-    const { skipped } = this;
-    skipped.offset = offset;
+  /** Gives nothing if the record, with these lines above it, has none of the columns. */
+  private open(settings: RecordingSettings, above: string[], piece: Required<Piece>): ReadingsTable | undefined {
+    const whole = { ...piece, text: [...above, piece.text].join('\n'), before: piece.before - above.length };
     try {
-      const source = new ReadingsTable(settings, this.roster, skipped, { text, steps: this.steps });
-      this.size = Math.max(this.size, source.size);
-      source.table.forEachRow((row) => {
-        try {
-          source.read(row, (reading) => this.take({ ...reading, line: row.line + offset }, into));
-        } catch (error) {
-          if (!(error instanceof InputError)) throw error;
-          const reason = error.message.replace(/^.*": |^.*, line \d+: /, '');
-          skipped.add(skipped.kinds < MOST_REASONS ? `unreadable line(s) (${reason})` : 'unreadable line(s)', row.line);
-        }
-      }, skipped.otherLine);
-      return source;
+      return new ReadingsTable(settings, this.roster, this.skipped, whole);
     } catch (error) {
-      if (error instanceof InputError) return undefined;
-      throw error;
-    } finally {
-      skipped.offset = 0;
+      if (!(error instanceof InputError)) throw error;
+      this.firstRefusal ??= error;
+      if (!this.source && ++this.unplaced > MOST_TITLE_LINES)
+        this.skipped.addRefusal(this.firstRefusal, piece.before + 1);
+      else if (!piece.text.startsWith('#')) this.skipped.otherLine(piece.before + 1);
+      return undefined;
     }
+  }
+
+  private keepIfRead(source: ReadingsTable | undefined): void {
+    if (this.readRows(source)) this.source = source;
+  }
+
+  /** Tells whether there was a reading, of whichever sensor. */
+  private readRows(source: ReadingsTable | undefined): boolean {
+    const { skipped } = this;
+    let hasReading = false;
+    this.size = Math.max(this.size, source?.size ?? 0);
+    const read = (row: Row): void => {
+      noteMarks(this.settled.marks, row);
+      try {
+        source?.read(row, (reading) => {
+          hasReading = true;
+          if (reading.sensor === (this.own ?? reading.sensor))
+            this.readings.push(Object.assign(reading, { isCounted: this.settled.untimed }));
+        });
+      } catch (error) {
+        skipped.addRefusal(error, row.line);
+      }
+    };
+    try {
+      source?.table.forEachRow(read, skipped.otherLine);
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+      skipped.otherLine(this.records.lines);
+    }
+    return hasReading;
   }
 }

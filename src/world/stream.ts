@@ -52,7 +52,7 @@ export async function streamWorld(
     if (done) break;
     opening += value;
   }
-  const layout = layOut(scenario, opening ? { text: opening, steps: 0 } : undefined);
+  const layout = layOut(scenario, opening ? { text: opening } : undefined);
   const roster = rosterOf(scenario, layout.sensors);
   let size = valuesNamed(settings);
   if (size === undefined && scenario.measurement.elevation === undefined && roster.models.includes('bearing')) {

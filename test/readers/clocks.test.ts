@@ -3,7 +3,7 @@ import { describe, expect, test } from 'vitest';
 import { Pacer } from '../../src/readers/pacer.js';
 import { StreamReader } from '../../src/readers/stream.js';
 import { Skipped } from '../../src/readers/table/skipped.js';
-import { recordingOf, rosterNamed } from '../support/files.js';
+import { allReadings, recordingOf, rosterNamed } from '../support/files.js';
 
 const IDS = ['a', 'b', 'c', 'd'];
 const HEADER = 'time,sensor,value\n';
@@ -43,6 +43,42 @@ function feed(texts: Array<[at: number, text: string]>, settings: object, isLive
 
 const streamed = (lines: Line[], settings = {}, isLive = true) =>
   feed([[0, HEADER], ...inOrder(lines).map((line): [number, string] => [line.at, textOf(line)])], settings, isLive);
+
+describe('a clock that goes round', () => {
+  const iso = (seconds: number) => new Date(1000 * seconds).toISOString().slice(0, -1);
+  const AUTUMN = Date.UTC(2024, 9, 27, 3) / 1000;
+  const local = (time: number) => iso(AUTUMN + time - 20 - (time < 20 ? 0 : 3600));
+  const CLOCKS: Array<[string, (time: number) => number | string, object?]> = [
+    ['midnight', (time) => iso(86380 + time).slice(11)],
+    ['the end of summer time', local],
+    ['the same with no date', (time) => local(time).slice(11)],
+    ['32 bits of microseconds', (time) => (2 ** 32 + 1e6 * (time - 20)) % 2 ** 32, { units: { time: 'us' } }],
+    ['a signed counter', (time) => (2 ** 31 + 1e3 * (time - 20)) | 0, { units: { time: 'ms' } }],
+    ['16 bits, three times', (time) => (50_000 + 1e3 * time) % 2 ** 16, { units: { time: 'ms' } }],
+  ];
+  const plain = streamed(walk(160));
+
+  test.each(CLOCKS)('is unwrapped in a stream and in a file: %s', (_, stated, settings = {}) => {
+    // Two lines overtake each other just as it goes round.
+    const lines = walk(160).map((line, n) => ({ ...line, time: stated(line.at), at: line.at + (n === 79 ? 0.3 : 0) }));
+    expect(streamed(lines, settings)).toMatchObject({ values: plain.values, notes: [], findings: [] });
+    const file = filed(inOrder(lines), settings);
+    const values = allReadings(file).map((step) => step.flat(2));
+    expect([file.steps, values, file.findings]).toEqual([160, plain.values, []]);
+  });
+
+  test('is unwrapped where readings are seconds apart', () => {
+    const lines = walk(40).map((line) => ({ ...line, time: (5000 * line.at) % 2 ** 16 }));
+    expect(filed(lines, { step: 5, units: { time: 'ms' } })).toMatchObject({ steps: 40, findings: [] });
+  });
+
+  test('is not seen in a file that is sorted by sensor, or not at all', () => {
+    const lines = walk(65).map((line) => ({ ...line, time: 1000 * line.at }));
+    const mixed = lines.map((_, n) => lines[(n * 101) % lines.length]);
+    for (const rows of [lines.toSorted((a, b) => a.id.localeCompare(b.id)), mixed])
+      expect(filed(rows, { units: { time: 'ms' } })).toMatchObject({ steps: 65, findings: [] });
+  });
+});
 
 describe.each([true, false])('the majority sets the time (live: %s)', (isLive) => {
   const of = (values: number[][], id: string) => values.map((step) => step.filter((n) => IDS[n % 4] !== id));
@@ -120,4 +156,12 @@ test('lines that are shuffled within recording.lateness give the same steps', ()
     expect(streamed(lines, { lateness: 8 }, isLive)).toEqual(plain);
   });
   fc.assert(property, { seed: 1, numRuns: 60 });
+});
+
+test("a pause in a DWM1001's lines is a pause", () => {
+  const line = 'DIST,1,AN0,000A,0.00,0.00,0.00,1.50\n';
+  const texts = Array.from({ length: 60 }, (_, n): [number, string] => [n / 10 + (n < 30 ? 0 : 3), line]);
+  const { values, notes, findings } = feed(texts, { format: 'dwm1001', step: 0.1 }, true, ['000A']);
+  expect([values.flat().length, notes, findings]).toEqual([60, [], []]);
+  expect(Math.abs(values.length - 90)).toBeLessThanOrEqual(1);
 });

@@ -19,7 +19,6 @@ const SUFFIX = /(?<=\d) ?([a-zμ°]+)$/i;
 export function numberReader(table: Table, column: number, unit?: string | number): NumberReader {
   const usual = unit ?? table.header.units[column];
   const factor = factorOf(usual);
-  const { pointIsDecimal } = table.rows;
   let mark: Mark | undefined;
 
   const spelled = (row: Row, cell: string): number => {
@@ -27,6 +26,8 @@ export function numberReader(table: Table, column: number, unit?: string | numbe
     const [withPoint, withComma] = [read(text, '.'), read(text, ',')];
     if (Number.isNaN(withPoint)) return withComma;
     if (Number.isNaN(withComma) || withComma === withPoint) return withPoint;
+    // A stream may yet show another mark.
+    if (table.isPiece) mark = undefined;
     mark ??= decimalMark(table, column, text.includes('.') ? '.' : ',');
     if (mark !== undefined) return mark === '.' ? withPoint : withComma;
     const fix = table.settings
@@ -41,7 +42,7 @@ export function numberReader(table: Table, column: number, unit?: string | numbe
 
   return (row) => {
     const cell = row.cells[column] ?? '';
-    const isPlain = pointIsDecimal && PLAIN.test(cell);
+    const isPlain = table.rows.pointIsDecimal && PLAIN.test(cell);
     if (!isPlain && isMissing(cell)) return Number.NaN;
     const own = isPlain || unit === 'compass' || unit === 'as written' ? undefined : suffixOf(cell);
     const scale = own ? factorOf(own) * (typeof usual === 'number' ? usual : 1) : factor;
@@ -84,8 +85,13 @@ function read(text: string, decimal: Mark): number {
 
 /** Decides a number such as 1,234, which has the mark `seen`, from the strongest evidence that there is. */
 function decimalMark(table: Table, column: number, seen: Mark): Mark | undefined {
-  const shown = marksShown(table);
-  if (shown[column]?.size === 1) return [...shown[column]][0];
+  const shown = table.settled.marks;
+  if (shown.length === 0 && !table.isPiece)
+    table.forEachRow(
+      (row) => noteMarks(shown, row),
+      () => {},
+    );
+  if (shown[column]?.size === 1) return shown[column].has('.') ? '.' : ',';
   if (table.settings?.decimal) return table.settings.decimal === 'point' ? '.' : ',';
   if (shown[column]?.size === 2) return undefined;
   // Another column can show that the mark is a decimal one, but not that it groups thousands here.
@@ -95,26 +101,14 @@ function decimalMark(table: Table, column: number, seen: Mark): Mark | undefined
   return isCustomary ? seen : undefined;
 }
 
-const scanned = new WeakMap<Table, Set<Mark>[]>();
-
-/** For each column, the marks that some number in it can only have as its decimal mark. */
-function marksShown(table: Table): Set<Mark>[] {
-  const known = scanned.get(table);
-  if (known) return known;
-  const shown: Set<Mark>[] = [];
-  table.forEachRow(
-    ({ cells }) => {
-      cells.forEach((cell = '', column) => {
-        for (const mark of MARKS) {
-          if (!cell.includes(mark) || shown[column]?.has(mark)) continue;
-          const text = tidy(cell);
-          if (Number.isNaN(read(text, mark)) || !Number.isNaN(read(text, OTHER[mark]))) continue;
-          shown[column] = (shown[column] ?? new Set<Mark>()).add(mark);
-        }
-      });
-    },
-    () => {},
-  );
-  scanned.set(table, shown);
-  return shown;
+/** Adds what a row shows to `Settled.marks`. */
+export function noteMarks(shown: Array<Set<string>>, { cells }: Row): void {
+  cells.forEach((cell = '', column) => {
+    shown[column] ??= new Set();
+    for (const mark of MARKS) {
+      if (!cell.includes(mark) || shown[column].has(mark)) continue;
+      const text = tidy(cell);
+      if (!Number.isNaN(read(text, mark)) && Number.isNaN(read(text, OTHER[mark]))) shown[column].add(mark);
+    }
+  });
 }

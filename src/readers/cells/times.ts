@@ -26,7 +26,6 @@ export class TimeReader {
   private readonly columns: number[];
   private readonly unit: string | number | undefined;
   private readonly readNumber: NumberReader;
-  private monthFirst: boolean | undefined;
   private first: { row: Row; isNumber: boolean } | undefined;
   private dial: Dial = 'date';
   private least = Infinity;
@@ -40,7 +39,7 @@ export class TimeReader {
     this.columns = layout.columns.map((column) => table.column(column));
     this.unit = layout.unit ?? table.header.units[this.columns[0]];
     this.readNumber = numberReader(table, this.columns[0], this.unit);
-    if (table.settings?.dates) this.monthFirst = table.settings.dates === 'month-first';
+    if (table.settings?.dates) table.settled.monthFirst = table.settings.dates === 'month-first';
   }
 
   /** NaN for a row with no time, such as a total or a repeated header. `sensor` is whose row it is, if the table says. */
@@ -109,8 +108,9 @@ export class TimeReader {
 
   private isMonthFirst(row: Row, stamp: Stamp): boolean {
     if (stamp.day === stamp.month) return false;
-    this.monthFirst ??= orderShown(stamp) ?? this.orderShownByAnyRow();
-    if (this.monthFirst !== undefined) return this.monthFirst;
+    const { settled, isPiece } = this.table;
+    settled.monthFirst ??= orderShown(stamp) ?? (isPiece ? undefined : this.orderShownByAnyRow());
+    if (settled.monthFirst !== undefined) return settled.monthFirst;
     return this.fail(row, 'the day or the month may come first. Set recording.dates to day-first or month-first');
   }
 

@@ -1,6 +1,6 @@
 import { LIMITS } from '../../scenario/limits.js';
 import type { Column } from '../../scenario/recording-keys.js';
-import { findFirstRow, findHeader } from '../table/header.js';
+import { findFirstRow, findHeader, type Header } from '../table/header.js';
 import { forEachRecord, linesOfRow, RecordError, splitLine } from '../table/records.js';
 import type { Rows } from './format.js';
 
@@ -18,10 +18,15 @@ export function delimitedRows(text: string, required: readonly Column[]): Rows |
       names.length > 0 ? `a header with ${names.join(', ')}` : `${width} columns and a time in column ${positions[0]}`;
     return `none of the first ${LIMITS.headerLines} lines has ${wanted}`;
   }
-  const { separator, height } = header;
-  const body = text.slice(lines.slice(0, height).reduce((sum, line) => sum + line.length + 1, 0));
+  const body = text.slice(lines.slice(0, header.height).reduce((sum, line) => sum + line.length + 1, 0));
+  return rowsUnder(header, body, header.height);
+}
+
+function rowsUnder(header: Header, body: string, height: number): Rows {
+  const { separator } = header;
   return {
     header,
+    after: (text) => rowsUnder(header, text, 0),
     pointIsDecimal: separator === ',' && !body.includes('"'),
     forEach(visit) {
       try {

@@ -1,4 +1,4 @@
-import type { Rows } from './format.js';
+import type { Rows, Settled } from './format.js';
 import { lineRows, timeIn } from './lines.js';
 
 // The shell prints two decimals, so a number with fewer was cut off.
@@ -26,16 +26,21 @@ export function looksLikeDwm1001(text: string): boolean {
   return hasDwm1001Ranges(text) || POSITION.test(text);
 }
 
-/** The ranges that a DWM1001 tag's shell prints, each with its anchor's position. A line with no time is one step. */
-export function dwm1001Rows(text: string, stepSeconds: number, stepsBefore = 0): Rows {
+/**
+ * The ranges that a DWM1001 tag's shell prints, each with its anchor's position. A line with no time is one step.
+ * With `stream`, the count of steps goes on from its earlier lines.
+ */
+export function dwm1001Rows(text: string, stepSeconds: number, stream?: Settled): Rows {
   const first = text.search(START);
-  const untimed = timeIn(text.slice(text.lastIndexOf('\n', first) + 1, Math.max(first, 0))) === '';
+  const untimed = stream?.untimed ?? timeIn(text.slice(text.lastIndexOf('\n', first) + 1, Math.max(first, 0))) === '';
+  const before = stream?.steps ?? 0;
   const isSlip = slipsIn(text);
   let steps = 0;
   const { header, forEach } = lineRows(text, ['time', 'sensor', 'x', 'y', 'z', 'value'], (line) => {
     const start = line.search(START);
     if (start < 0) return undefined;
     const time = untimed ? String(steps++ * stepSeconds) : timeIn(line.slice(0, start));
+    if (stream) [stream.untimed, stream.steps] = [untimed, steps];
     const ranges = rangesIn(line);
     const isSound = ranges.length > 0 && !isGarbled(line, ranges) && !ranges.some(isSlip);
     return isSound ? ranges.map(([, ...cells]) => [time, ...cells]) : undefined;
@@ -45,7 +50,7 @@ export function dwm1001Rows(text: string, stepSeconds: number, stepsBefore = 0):
     untimed,
     pointIsDecimal: true,
     forEach(visit) {
-      steps = stepsBefore;
+      steps = before;
       forEach(visit);
     },
   };

@@ -8,13 +8,21 @@ export type Visit = (cells: string[] | undefined, line: number) => void;
 export interface Rows {
   header: Header;
   forEach(visit: Visit): void;
+  /** The rows of more text under the same header, where the columns depend on one. */
+  after?(text: string): Rows;
   /** No number in it can hold a decimal comma. */
   pointIsDecimal?: boolean;
   /** Its rows have no time, and each line was given a step of its own. */
   untimed?: boolean;
 }
 
-/** What earlier rows have shown of how a table is written. */
+/** What earlier rows have shown of how a table is written. A stream's records share it. */
 export class Settled {
   readonly clock = new Unwrapper();
+  monthFirst: boolean | undefined;
+  /** For each column, the marks that some number in it can only have as its decimal mark. */
+  readonly marks: Array<Set<string>> = [];
+  /** Of a DWM1001's log: whether its lines have no times, and how many have been read. */
+  untimed: boolean | undefined;
+  steps = 0;
 }

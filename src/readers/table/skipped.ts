@@ -11,9 +11,6 @@ export class Skipped {
   /** Unknown sensors that have a count of their own. */
   readonly strangers = new Set<string>();
 
-  /** The lines of a stream that came before those now being read. */
-  offset = 0;
-
   constructor(private readonly path: string) {}
 
   addTitles({ header: { names, height } }: Table): void {
@@ -26,8 +23,7 @@ export class Skipped {
   readonly otherLine = (line: number): void => this.add('line(s) of other text', line);
 
   /** `cause` follows a count, and `(s)` in it marks the plural. */
-  readonly add = (cause: string, lineInPiece: number): void => {
-    const line = lineInPiece + this.offset;
+  readonly add = (cause: string, line: number): void => {
     const tally = this.causes.get(cause);
     if (tally) {
       tally.count++;

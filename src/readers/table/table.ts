@@ -30,15 +30,16 @@ export interface TableLayout {
 /** Some lines of a stream. */
 export interface Piece {
   text: string;
-  /** The DWM1001 lines before them, each of which was a step. */
-  steps: number;
+  /** How many lines came before them. */
+  before?: number;
+  settled?: Settled;
 }
 
 /** A text file as rows and columns. Rows are visited, never held, so a large file costs little more than its text. */
 export class Table {
   readonly header: Header;
   readonly settled: Settled;
-  readonly rows: Rows;
+  rows: Rows;
   /** Tells a line that only looks like a row, such as a boot message with commas in it. */
   isForeign: (cells: readonly string[]) => boolean = () => false;
 
@@ -46,14 +47,22 @@ export class Table {
     readonly path: string,
     private readonly layout: TableLayout,
     readonly settings: RecordingSettings | undefined,
-    private readonly piece?: Piece,
+    private piece?: Piece,
   ) {
     const text = piece?.text ?? readText(path, LIMITS.tableBytes, settings?.encoding);
     if (!/\S/.test(text)) throw new InputError(`${path} is empty`);
-    this.settled = new Settled();
+    this.settled = piece?.settled ?? new Settled();
     this.rows = this.withLines(() => this.rowsIn(text));
     this.header = this.rows.header;
     for (const column of layout.required) this.column(column);
+  }
+
+  /** Goes on to a stream's next record, unless that has other columns. */
+  moveTo(piece: Piece): boolean {
+    const rows = this.rows.after?.(piece.text) ?? this.withLines(() => this.rowsIn(piece.text));
+    if (rows.header !== this.header && String(rows.header.titles) !== String(this.header.titles)) return false;
+    [this.rows, this.piece] = [rows, piece];
+    return true;
   }
 
   /** The index of a column that the table may lack. */
@@ -78,7 +87,8 @@ export class Table {
   forEachRow(visit: (row: Row) => void, skip?: (line: number) => void): void {
     const { separator, names } = this.header;
     this.withLines(() =>
-      this.rows.forEach((cells, line) => {
+      this.rows.forEach((cells, lineInPiece) => {
+        const line = lineInPiece + (this.piece?.before ?? 0);
         if (!cells || this.isForeign(cells)) {
           if (skip) skip(line);
           else if (!this.isLog) this.fail(line, 'that is not a JSON object');
@@ -123,10 +133,11 @@ export class Table {
     if (pattern !== undefined) return patternRows(text, pattern);
     if (format === 'dwm1001' && !this.piece && !hasDwm1001Ranges(text))
       throw new InputError(`${this.path}: ${NO_RANGES}`);
-    if (format === 'dwm1001') return dwm1001Rows(text, step, this.piece?.steps);
+    if (format === 'dwm1001') return dwm1001Rows(text, step, this.piece?.settled);
     if (format === 'espresense') return espresenseRows(text);
     const wanted = [...this.layout.required, ...(this.layout.usual ?? [])];
-    if (looksLikeJson(text)) return jsonRows(text, wanted);
+    // Once a stream has shown that it is JSON, it stays so.
+    if (this.rows || looksLikeJson(text)) return jsonRows(text, wanted);
     const rows = delimitedRows(text, wanted);
     if (typeof rows === 'string') throw new InputError(`${this.path}: ${rows}${this.mappingHint()}`);
     return rows;
