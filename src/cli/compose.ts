@@ -159,9 +159,13 @@ function resolvedSettings({ scenario }: World, flags: ScenarioFlags): string[] {
     key.split('.').reduce<unknown>((part, name) => Object(part)[name], scenario);
   const paths = PATH_KEYS.filter((key) => isAbsolute(String(valueAt(key))));
   const given = settingsOf(flags).map((setting) => parseSetting(setting)[0]);
+  const portableAt = (key: string): string | string[] => {
+    const value = valueAt(key);
+    return Array.isArray(value) ? value.map((path) => portable(path)) : portable(String(value));
+  };
   return [
     ...given.filter((key) => !paths.includes(key)).map((key) => `--set=${key}=${JSON.stringify(valueAt(key) ?? null)}`),
-    ...paths.map((key) => `--set=${key}=${JSON.stringify(portable(String(valueAt(key))))}`),
+    ...paths.map((key) => `--set=${key}=${JSON.stringify(portableAt(key))}`),
   ];
 }
 

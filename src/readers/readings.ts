@@ -1,7 +1,13 @@
 import { InputError } from '../errors.js';
 import type { Finding } from '../finding.js';
 import { LIMITS } from '../scenario/limits.js';
-import { type Column, NO_FILE, type RecordingSettings, targetColumn } from '../scenario/recording-keys.js';
+import {
+  type Column,
+  NO_FILE,
+  type RecordingSettings,
+  readingFiles,
+  targetColumn,
+} from '../scenario/recording-keys.js';
 import { nearest, shown, suggestion } from '../text/wording.js';
 import { MOST_TAG_LENGTH } from '../wire/codec.js';
 import { isNumber } from './cells/numbers.js';
@@ -61,7 +67,12 @@ export class ReadingsTable {
       settings.columns?.time === undefined &&
       others.flat().every((column) => typeof column === 'string');
     const [required, usual] = mayLackTime ? [others.flat(), [time].flat()] : [[time, ...others].flat(), []];
-    const table = new Table(settings.readings, { required, usual, mappingKey: 'recording.columns' }, settings, piece);
+    const table = new Table(
+      readingFiles(settings)[0],
+      { required, usual, mappingKey: 'recording.columns' },
+      settings,
+      piece,
+    );
     const layout = { columns: [time].flat(), unit: settings.units?.time, unitKey: 'recording.units.time' };
     const times = mayLackTime && table.find('time') === undefined ? undefined : new TimeReader(table, layout);
     const slots =
@@ -119,53 +130,62 @@ export interface Readings {
   untimed: boolean;
 }
 
+/** Several files are merged by time. */
 export function readReadings(settings: RecordingSettings, roster: Roster): Readings {
   if (settings.readings === NO_FILE)
     throw new InputError('recording.readings is missing. For readings on standard input, use lcdpf track');
-  const skipped = new Skipped(settings.readings);
-  const source = new ReadingsTable(settings, roster, skipped);
-  const { size, table } = source;
-  skipped.addTitles(table);
+  const files = readingFiles(settings).map((path) => {
+    const skipped = new Skipped(path);
+    const source = new ReadingsTable({ ...settings, readings: path }, roster, skipped);
+    const { sensorColumn, table } = source;
+    skipped.addTitles(table);
+    return {
+      source,
+      skipped,
+      clock: new ClockWatch(table, roster.ids, settings),
+      unmarked: new TagWatch(table, sensorColumn),
+    };
+  });
+  const { size, table: first } = files[0].source;
   const lengths = roster.labels.map((label, k) => (label ? LABELLED_LENGTHS[label] : valueCount(roster, k, size)));
   if (lengths.some((length, k) => !roster.labels[k] && length > size)) {
-    table.fail(table.header.line, 'measurement.elevation is true, so name two columns in recording.columns.value');
+    first.fail(first.header.line, 'measurement.elevation is true, so name two columns in recording.columns.value');
   }
-  const readings = new Samples(table.path, Math.max(...lengths));
-  const [clock, unmarked, tags] = [
-    new ClockWatch(table, roster.ids, settings),
-    new TagWatch(table, source.sensorColumn),
-    new Map<string, number>(),
-  ];
-  table.forEachRow(
-    (row) =>
-      source.read(row, ({ time, sensor, target, values }) => {
-        const tag = tags.get(target) ?? tags.size;
-        if (tags.set(target, tag).size > LIMITS.tagNames) table.fail(row.line, `the most is ${LIMITS.tagNames} tags`);
-        readings.add(time, sensor, row.line, values, tag);
-        clock.see(sensor, tag, time, row.line);
+  const name = files.length === 1 ? first.path : `the list of ${files.length} files in recording.readings`;
+  const [readings, numbers] = [new Samples(name, Math.max(...lengths)), new Map<string, number>()];
+  for (const { source, skipped, clock, unmarked } of files) {
+    const { table } = source;
+    if (files.length > 1 && table.rows.untimed)
+      throw new InputError(`${table.path} has no times, so it cannot be merged with other files`);
+    if (source.size !== size)
+      throw new InputError(`${table.path} has ${source.size} values in a row, and ${first.path} has ${size}`);
+    readings.beginFile(table.path);
+    const read = (row: Row): void =>
+      source.read(row, ({ time, sensor, target, values, line }) => {
+        const tag = numbers.get(target) ?? numbers.size;
+        if (numbers.set(target, tag).size > LIMITS.tagNames) table.fail(line, `the most is ${LIMITS.tagNames} tags`);
+        readings.add(time, sensor, line, values, tag);
+        clock.see(sensor, tag, time, line);
         if (target === '') unmarked.see(row, sensor);
-      }),
-    skipped.otherLine,
-  );
-  source.times?.finish();
+      });
+    table.forEachRow(read, skipped.otherLine);
+    source.times?.finish();
+  }
   readings.sort();
-  if (!unmarked.advice) clock.finish(readings);
-  const untimed = table.rows.untimed ?? false;
-  const names = [...tags.keys()];
-  const readingAt = (rank: number): RawReading => {
-    const sensor = readings.sensor(rank);
-    const values = readings.values(rank, lengths[sensor]);
-    return { time: readings.time(rank), sensor, target: names[readings.tag(rank)], values, line: readings.line(rank) };
-  };
+  for (const { clock, unmarked } of files) if (!unmarked.advice) clock.finish(readings);
+  const tags = [...numbers.keys()];
   return {
     readings,
     size,
-    readingAt,
-    tags: names,
-    notes: skipped.notes(),
-    findings: clock.findings,
-    severalTags: unmarked.advice,
-    untimed,
+    tags,
+    readingAt(rank) {
+      const [time, sensor, line] = [readings.time(rank), readings.sensor(rank), readings.line(rank)];
+      return { time, sensor, target: tags[readings.tag(rank)], values: readings.values(rank, lengths[sensor]), line };
+    },
+    notes: files.flatMap(({ skipped }) => skipped.notes()),
+    findings: files.flatMap(({ clock }) => clock.findings),
+    severalTags: files.find(({ unmarked }) => unmarked.advice)?.unmarked.advice,
+    untimed: first.rows.untimed ?? false,
   };
 }
 

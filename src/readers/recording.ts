@@ -40,7 +40,7 @@ export function readRecording(scenario: Scenario, roster: Roster, globe?: LatLon
   const { readings, tags, notes: readingNotes, findings, severalTags, untimed } = file;
   if (readings.count === 0) {
     const grid = `network.sensors is not set, so the sensors are a grid's, ${sensorIds[0]} and on.\n`;
-    const empty = [`${settings.readings} has no readings`, ...readingNotes].join('. ');
+    const empty = [`${readings.path} has no readings`, ...readingNotes].join('. ');
     const stamp =
       settings.format === 'espresense' ? ". A file needs times: record with mosquitto_sub -F '%U %t %p'" : '';
     throw new InputError((scenario.network.sensors ? empty : grid + empty) + stamp);
@@ -115,7 +115,7 @@ function* stepsOf({ readings, readingAt }: Readings, steps: StepAssembler): Gene
       steps.add(readingAt(rank));
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
-      throw new InputError(`${readings.path}, line ${readings.line(rank)}: ${error.message}`);
+      throw new InputError(`${readings.pathOf(rank)}, line ${readings.line(rank)}: ${error.message}`);
     }
   }
   while (!steps.isEmpty) yield steps.close();
@@ -132,8 +132,9 @@ function checkSteps(readings: Samples, stepOf: (time: number) => number): string
     // The stray is on the side with fewer readings.
     const [stray, other, side] = rank <= readings.count / 2 ? [rank - 1, rank, 'before'] : [rank, rank - 1, 'after'];
     const seconds = Number((readings.time(rank) - readings.time(rank - 1)).toPrecision(6));
+    const file = readings.pathOf(other) === readings.pathOf(stray) ? '' : ` of ${readings.pathOf(other)}`;
     throw new InputError(
-      `${readings.path}, line ${readings.line(stray)}: the time is ${seconds} s ${side} that of line ${readings.line(other)}, ` +
+      `${readings.pathOf(stray)}, line ${readings.line(stray)}: the time is ${seconds} s ${side} that of line ${readings.line(other)}${file}, ` +
         `with no reading between. That is ${gap - 1} empty steps: the most is ${LIMITS.gapSteps}. ` +
         `Is it a stray timestamp? ${CHECK_TIMES} too`,
     );

@@ -3,12 +3,14 @@ import { LIMITS } from '../scenario/limits.js';
 
 const [TIME, SENSOR, LINE, TAG, VALUES] = [0, 1, 2, 3, 4];
 
-/** Timed vectors from one file, in one flat array. Once sorted, the order of the file's rows leaves no trace. */
+/** Timed vectors from files, in one flat array. Once sorted, the order of the file's rows leaves no trace. */
 export class Samples {
   count = 0;
   private readonly stride: number;
   private data: Float64Array;
   private order = new Uint32Array(0);
+  /** The files that they are of, and where each starts. */
+  private readonly parts: Array<{ path: string; start: number }> = [];
 
   constructor(
     readonly path: string,
@@ -31,6 +33,15 @@ export class Samples {
     this.data[at + LINE] = line;
     this.data[at + TAG] = tag;
     this.data.set(values, at + VALUES);
+  }
+
+  /** Later samples are of this file. */
+  beginFile(path: string): void {
+    this.parts.push({ path, start: this.count });
+  }
+
+  pathOf(rank: number): string {
+    return this.parts.findLast(({ start }) => start <= this.order[rank])?.path ?? this.path;
   }
 
   /** Orders by time, then by value. Call it after the last `add`: the getters below count in this order. */

@@ -2,7 +2,7 @@ import { dirname, resolve } from 'node:path';
 import { InputError } from '../errors.js';
 import type { LatLon } from '../math/globe.js';
 import { LIMITS } from '../scenario/limits.js';
-import type { RecordingSettings } from '../scenario/recording-keys.js';
+import { type RecordingSettings, readingFiles } from '../scenario/recording-keys.js';
 import type { Scenario } from '../scenario/resolve.js';
 import { MEASUREMENT_NAMES, MODULE_PATH } from '../scenario/schema.js';
 import { UNREADABLE } from '../text/decode.js';
@@ -88,20 +88,24 @@ export function isSensorRow([id, ...place]: readonly string[]): boolean {
 }
 
 function anchorsInLog(recording: RecordingSettings, log?: Piece): SensorRow[] {
-  const table = new Table(recording.readings, { required: [] }, recording, log);
-  const [idColumn, readPosition] = [table.column('sensor'), positionReader(table)];
-  const anchors = new Map<string, SensorRow & { line: number }>();
-  table.forEachRow((row) => {
-    const [id, position] = [idIn(table, row, idColumn), readPosition(row)];
-    const known = anchors.get(id) ?? { id, position, parameters: {}, line: row.line };
-    if (anchors.set(id, known).size > LIMITS.sensors) table.fail(row.line, `the most is ${LIMITS.sensors} anchors`);
-    if (known.position.every((value, i) => value === position[i])) return;
-    table.fail(row.line, `${id} is not where line ${known.line} has it. Give the true positions in network.sensors`);
-  });
-  const sensors = [...anchors.values()].map(({ line, ...sensor }) => sensor);
+  const anchors = new Map<string, SensorRow & { line: number; path: string }>();
+  const paths = readingFiles(recording);
+  for (const path of paths) {
+    const table = new Table(path, { required: [] }, recording, log);
+    const [idColumn, readPosition] = [table.column('sensor'), positionReader(table)];
+    table.forEachRow((row) => {
+      const [id, position] = [idIn(table, row, idColumn), readPosition(row)];
+      const known = anchors.get(id) ?? { id, position, parameters: {}, line: row.line, path };
+      if (anchors.set(id, known).size > LIMITS.sensors) table.fail(row.line, `the most is ${LIMITS.sensors} anchors`);
+      if (known.position.every((value, i) => value === position[i])) return;
+      const place = `line ${known.line}${known.path === path ? '' : ` of ${known.path}`}`;
+      table.fail(row.line, `${id} is not where ${place} has it. Give the true positions in network.sensors`);
+    });
+  }
+  const sensors = [...anchors.values()].map(({ line, path, ...sensor }) => sensor);
   if (sensors.length === 0) throw new InputError(NO_RANGES);
   if (sensors.length > 1 && new Set(sensors.map(({ position }) => position.join())).size === 1) {
-    throw new InputError(`${table.path} has all anchors in one place: give their positions in network.sensors`);
+    throw new InputError(`${paths[0]} has all anchors in one place: give their positions in network.sensors`);
   }
   return sensors;
 }

@@ -1,6 +1,6 @@
 import { InputError } from '../errors.js';
 import type { LatLon } from '../math/globe.js';
-import type { RecordingSettings } from '../scenario/recording-keys.js';
+import { type RecordingSettings, readingFiles } from '../scenario/recording-keys.js';
 import { isNumber, numberReader } from './cells/numbers.js';
 import { placeReader } from './cells/positions.js';
 import { idIn } from './cells/sensor-ids.js';
@@ -21,7 +21,7 @@ export function readTruth(
     const idle = 'recording.truthColumns is not used without recording.truth, which may name the readings file again';
     return { truths: new Map(), notes: truthColumns ? [idle] : [] };
   }
-  const sharedTime = path === settings.readings ? settings.columns?.time : undefined;
+  const sharedTime = readingFiles(settings).includes(path) ? settings.columns?.time : undefined;
   const { time = sharedTime ?? 'time', x = 'x', y = 'y', z = 'z' } = truthColumns ?? {};
   const [columns, heights] = [[time].flat(), dimensions > 2 ? [z] : []];
   const usual = [truthColumns?.lat ?? x, truthColumns?.lon ?? y];
@@ -38,7 +38,7 @@ export function readTruth(
   const readPlace = placeReader(table, globe, truthColumns, units?.truth);
   const readHeights = heights.map((axis) => numberReader(table, table.column(axis), units?.truth));
 
-  const named = truthColumns?.target ?? (path === settings.readings ? settings.columns?.target : undefined);
+  const named = truthColumns?.target ?? (table.isLog ? settings.columns?.target : undefined);
   const tagged = settings.columns?.target;
   const targetColumn =
     named !== undefined

@@ -128,9 +128,12 @@ function anchorPaths(tree: Tree, folder: string): void {
     const [sectionName, name] = key.split('.');
     const section = tree[sectionName];
     if (!isTree(section)) continue;
-    const path = section[name];
-    if (typeof path !== 'string' || path === '') continue;
-    if (FILE_KEYS.includes(key) || MODULE_PATH.test(path)) section[name] = resolve(folder, path);
+    const anchored = (path: unknown): unknown =>
+      typeof path === 'string' && path !== '' && (FILE_KEYS.includes(key) || MODULE_PATH.test(path))
+        ? resolve(folder, path)
+        : path;
+    const given = section[name];
+    if (given !== undefined) section[name] = Array.isArray(given) ? given.map(anchored) : anchored(given);
   }
 }
 

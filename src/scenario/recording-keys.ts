@@ -72,7 +72,12 @@ function problemWith(pattern: string, hasGroupPerSensor: boolean): string | unde
 
 export const recordingKeys = z
   .strictObject({
-    readings: text.default(NO_FILE).describe('The readings file: `time,sensor,value`. Live commands need none.'),
+    readings: z
+      .union([text, z.array(text).min(1)])
+      .default(NO_FILE)
+      .describe(
+        'The readings file, `time,sensor,value`, or a list of files with the same layout. Live commands need none.',
+      ),
     truth: text.optional().describe('The true track, for scoring only: `time,x,y`. It may be the readings file.'),
     odometry: text.optional().describe("The target's own motion: `time,distance,turn` or `time,speed,turn_rate`."),
     step: z.number().positive().max(LIMITS.stepSeconds).default(1).describe('Seconds of readings in one filter step.'),
@@ -105,6 +110,10 @@ export const recordingKeys = z
   .describe('Recorded readings, instead of a simulated target.');
 
 export type RecordingSettings = z.output<typeof recordingKeys>;
+
+export function readingFiles(settings: RecordingSettings | undefined): string[] {
+  return [settings?.readings ?? []].flat();
+}
 
 export function latenessOf({ lateness, step }: Pick<RecordingSettings, 'lateness' | 'step'>): number {
   return lateness ?? step / 2;

@@ -75,9 +75,9 @@ export async function planStudy(
 }
 
 export function inputFiles({ network, recording }: Scenario): string[] {
-  return [network.sensors, network.paths, recording?.readings, recording?.truth, recording?.odometry].filter(
-    (file) => file !== undefined,
-  );
+  return [network.sensors, network.paths, recording?.readings, recording?.truth, recording?.odometry]
+    .flat()
+    .filter((file) => file !== undefined);
 }
 
 function sha256(data: string | Buffer): string {

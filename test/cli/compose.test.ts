@@ -36,6 +36,16 @@ test('ids stay text, and a recording goes to the coordinator alone', async () =>
   expect(JSON.stringify(sensors)).not.toContain('r.csv');
 });
 
+test('each file of a list of readings is mounted', async () => {
+  const readings = 'time,sensor,value\n0,a,1\n';
+  const cwd = scratch({ 's.csv': 'sensor,x,y\na,0,0\nb,1,0\nc,0,1\n', 'r1.csv': readings, 'r2.csv': readings });
+  const text = await composed(sets({ 'network.sensors': 's.csv', 'recording.readings': ['r1.csv', 'r2.csv'] }), cwd);
+  const { command, volumes } = parse(text).services.coordinator;
+  const paths = ['r1.csv', 'r2.csv'].map((name) => `${realpathSync(cwd)}/${name}`);
+  expect(command).toContain(`--set=recording.readings=${JSON.stringify(paths)}`);
+  expect(volumes.map(({ target }) => target)).toEqual(expect.arrayContaining(paths.map((path) => `/inputs${path}`)));
+});
+
 test('no id makes a log’s name that Windows reserves, or the coordinator’s', () => {
   expect(logNames(['CON', 'nul.1', 'coordinator', 'cone'])).toEqual(
     ['%43ON', '%6Eul.1', 'coordinator~3', 'cone'].map((name) => `${name}.jsonl`),

@@ -1,6 +1,6 @@
 import { InputError } from '../../errors.js';
 import { LIMITS } from '../../scenario/limits.js';
-import type { Column, RecordingSettings } from '../../scenario/recording-keys.js';
+import { type Column, type RecordingSettings, readingFiles } from '../../scenario/recording-keys.js';
 import { readText, UNREADABLE } from '../../text/decode.js';
 import { shown } from '../../text/wording.js';
 import { delimitedRows } from '../formats/delimited.js';
@@ -113,9 +113,9 @@ export class Table {
     return this.piece !== undefined;
   }
 
-  /** Whether it is the readings file, which a device may have written. */
+  /** Whether it is a readings file, which a device may have written. */
   get isLog(): boolean {
-    return this.path === this.settings?.readings;
+    return readingFiles(this.settings).includes(this.path);
   }
 
   fail(line: number, problem: string): never {
