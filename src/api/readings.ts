@@ -85,7 +85,7 @@ function rawReading({ briefings, ids, roster }: Deployment, reading: SensorReadi
 export function assembled(deployment: Deployment, readings: readonly SensorReading[]): StepAssembler {
   const { roster } = deployment;
   const steps = new StepAssembler(roster, { start: 0, seconds: 1 });
-  const raw = readings.map((each) => rawReading(deployment, each));
+  const raw = readings.map((each) => rawReading(deployment, each)).filter(({ target }) => roster.wantsTag(target));
   // Pings are gathered in order of time, as in a file.
   const secondsOf = (each: RawReading): number =>
     steps.pings.isArrival(each) ? secondsBetween(first, each.values) : 0;

@@ -48,7 +48,7 @@ export class ReadingsTable {
 
   constructor(
     settings: RecordingSettings,
-    roster: Roster,
+    private readonly roster: Roster,
     private readonly skipped: Skipped,
     piece?: Piece,
   ) {
@@ -104,6 +104,7 @@ export class ReadingsTable {
     if (Number.isNaN(time) && !mayBeStamped) return skip('row(s) with no time');
     const target = targetColumn === undefined ? '' : idIn(table, row, targetColumn).slice(0, MOST_TAG_LENGTH);
     if (targetColumn !== undefined && target === '') return skip('row(s) with no tag');
+    if (!this.roster.wantsTag(target)) return skip('row(s) that tags.only or tags.ignore leaves out');
     for (const { sensorOf, valuesOf } of this.slots) {
       const sensor = sensorOf(row);
       if (sensor === undefined) continue;

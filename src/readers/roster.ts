@@ -2,6 +2,7 @@ import { InputError } from '../errors.js';
 import type { Label } from '../models/measurement.js';
 import { defaultsOf, MEASUREMENTS } from '../models/table.js';
 import type { Scenario } from '../scenario/resolve.js';
+import { tagFilter } from '../scenario/tag-filter.js';
 import { isUnitOf } from '../scenario/units.js';
 import type { SensorRow } from './sensors.js';
 
@@ -18,9 +19,11 @@ export interface Roster {
   measurement: Scenario['measurement'];
   /** How far apart two arrivals of one ping can be, in seconds. It is 0 where no sensor hears pings. */
   crossingSeconds: number;
+  wantsTag(tag: string): boolean;
 }
 
-export function rosterOf({ measurement, recording }: Scenario, sensors: readonly SensorRow[]): Roster {
+export function rosterOf(scenario: Scenario, sensors: readonly SensorRow[]): Roster {
+  const { measurement, recording } = scenario;
   const models = sensors.map(({ model = measurement.model }) => model);
   const labels = models.map((model) => MEASUREMENTS[model]?.label);
   const unit = recording?.units?.value;
@@ -29,7 +32,14 @@ export function rosterOf({ measurement, recording }: Scenario, sensors: readonly
   }
   const listeners = sensors.filter((_, k) => labels[k] === 'ping');
   const crossingSeconds = listeners.length > 0 ? crossingSecondsOf(listeners, measurement) : 0;
-  return { ids: sensors.map(({ id }) => id), models, labels, measurement, crossingSeconds };
+  return {
+    ids: sensors.map(({ id }) => id),
+    models,
+    labels,
+    measurement,
+    crossingSeconds,
+    wantsTag: tagFilter(scenario),
+  };
 }
 
 /** How many of a row's values are this sensor's, if the row has so many `columns` of them. */

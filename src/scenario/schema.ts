@@ -1,3 +1,5 @@
+// A key that is `optional` here has a default that depends on other keys: see resolve.ts.
+
 import { z } from 'zod';
 import { CONSENSUS_NAMES } from '../consensus/surroundings.js';
 import { FILTERS } from '../filters/table.js';
@@ -5,8 +7,6 @@ import { MEASUREMENTS, MOTIONS } from '../models/table.js';
 import { RADIOS } from '../wire/radios.js';
 import { LIMITS } from './limits.js';
 import { recordingKeys } from './recording-keys.js';
-
-// A key that is `optional` here has a default that depends on other keys: see resolve.ts.
 
 const positive = z.number().positive();
 const count = (most: number): z.ZodInt => z.int().min(1).max(most);
@@ -107,6 +107,15 @@ const target = z.strictObject({
 const tags = z.strictObject({
   most: count(LIMITS.tags).default(32).describe('How many are tracked at once. Further ones wait for a place.'),
   silence: positive.default(30).describe('Seconds without a reading after which a tag is dropped.'),
+  only: z
+    .array(z.string().min(1))
+    .min(1)
+    .optional()
+    .describe('Only these are tracked. A `*` stands for any text: `["phone:*"]`.'),
+  ignore: z
+    .array(z.string().min(1))
+    .optional()
+    .describe('These are never tracked. Default: `["node:*"]` with `format: espresense`, else none.'),
 });
 
 const filter = z.strictObject({

@@ -1,0 +1,25 @@
+import type { Scenario } from './resolve.js';
+
+/** ESPresense's nodes hear each other, and report that as they do a device. */
+const ESPRESENSE_NODES = 'node:*';
+
+/** The test of `tags.only` and `tags.ignore`. A reading that names no tag always passes. */
+export function tagFilter({ tags, recording }: Scenario): (tag: string) => boolean {
+  const { only = ['*'], ignore = recording?.format === 'espresense' ? [ESPRESENSE_NODES] : [] } = tags;
+  const [wanted, unwanted] = [only, ignore].map((patterns) => patterns.map((pattern) => pattern.split('*')));
+  return (tag) =>
+    tag === '' || (wanted.some((pieces) => matches(pieces, tag)) && !unwanted.some((pieces) => matches(pieces, tag)));
+}
+
+/** Whether the text is these pieces with anything between them. A regular expression could take for ever over many stars. */
+function matches(pieces: readonly string[], text: string): boolean {
+  if (pieces.length === 1) return text === pieces[0];
+  const [first, last] = [pieces[0], pieces[pieces.length - 1]];
+  let end = first.length;
+  for (const piece of pieces.slice(1, -1)) {
+    const start = text.indexOf(piece, end);
+    if (start < 0) return false;
+    end = start + piece.length;
+  }
+  return text.startsWith(first) && text.endsWith(last) && end <= text.length - last.length;
+}
