@@ -1,8 +1,11 @@
 import { afterEach, expect, test, vi } from 'vitest';
 import { checkRoomForProcesses, copiesThatFit } from '../../src/memory/room.js';
 import { loadScenario } from '../../src/scenario/load.js';
+import { buildWorld } from '../../src/world/world.js';
+import { scratch } from '../support/cli.js';
 import { refusal, save } from '../support/files.js';
 import { worldOf } from '../support/memory.js';
+import { tagged } from '../support/rooms.js';
 
 afterEach(() => vi.restoreAllMocks());
 
@@ -31,4 +34,17 @@ test('a container’s memory limit bounds the workers, the particles and the pro
   expect(copiesThatFit(paper)).toBeLessThan(16);
   expect(() => copiesThatFit(heavy)).toThrow(/need about [\d,]+ MB of memory, and there are 512 MB/);
   expect(() => checkRoomForProcesses(paper)).toThrow(/use --in-process/);
+});
+
+test('every tag that may come counts towards the memory, but of a file only those that it has', async () => {
+  vi.spyOn(process, 'constrainedMemory').mockReturnValue(2 ** 29);
+  const file = `${scratch(tagged(2, 2, 'range', { steps: 5 }).files)}/scenario.yaml`;
+  const world = await buildWorld(
+    loadScenario(file, [
+      ['filter.particles', 20_000],
+      ['tags.most', 400],
+    ]),
+  );
+  expect(copiesThatFit(world)).toBeGreaterThan(0);
+  expect(() => copiesThatFit({ ...world, async *moments() {} })).toThrow(/400 tags \(tags.most\), need about/);
 });
