@@ -96,7 +96,9 @@ function checkFilter({ filter, dimensions, motion, sources }: Scenario): void {
   }
 }
 
-function checkWorld({ recording, prior, dimensions, target, area }: Scenario): void {
+function checkWorld({ recording, prior, dimensions, target, area, zones = {} }: Scenario): void {
+  const flat = Object.keys(zones).find((name) => !(Math.abs(surfaceOf(zones[name])) > 0));
+  if (flat) throw new InputError(`zones.${flat} encloses nothing: list its corners in order, going round it`);
   if (area && !(Math.abs(surfaceOf(area)) > 0)) {
     throw new InputError('area encloses nothing: list its corners in order, going round it');
   }

@@ -15,6 +15,7 @@ const chance = z.number().min(0).max(1);
 const coordinate = z.number().min(-LIMITS.metres).max(LIMITS.metres);
 const length = positive.max(LIMITS.metres);
 const point = z.array(coordinate).min(2).max(3);
+const polygon = z.array(z.array(coordinate).length(2)).min(3).max(LIMITS.corners);
 const path = z.string().min(1);
 const sensorId = z.string().min(1);
 const parameters = z.record(z.string(), z.json()).optional().describe('Free-form settings for your own module.');
@@ -201,12 +202,11 @@ export const scenarioSchema = z.strictObject({
     .describe(
       'Whether the sensors learn the keys of `measurement` and `motion` that are not set, in place of their defaults. Default: true on a recording.',
     ),
-  area: z
-    .array(z.array(coordinate).length(2))
-    .min(3)
-    .max(LIMITS.corners)
+  area: polygon.optional().describe('A polygon that the target stays in: `[[0, 0], [20, 0], [20, 6], [0, 6]]`.'),
+  zones: z
+    .record(z.string().min(1), polygon)
     .optional()
-    .describe('A polygon that the target stays in: `[[0, 0], [20, 0], [20, 6], [0, 6]]`.'),
+    .describe('Named polygons, for the `zone` of each position: `{kitchen: [[0, 0], [4, 0], [4, 3], [0, 3]]}`.'),
   network: network.prefault({}).describe('The sensors and their links.'),
   measurement: measurement.prefault({}).describe('The readings. A column of the sensors file overrides a key here.'),
   motion: motion.prefault({}).describe('How the filters expect the target to move.'),

@@ -8,6 +8,7 @@ import { LIMITS } from '../scenario/limits.js';
 import { SensorLoad } from '../score/load.js';
 import { lostMetresOf } from '../score/precision.js';
 import { byTarget, namesTargets } from '../score/targets.js';
+import { zonesOf } from '../score/zones.js';
 import { csvLine } from '../text/csv.js';
 import { VERSION } from '../version.js';
 import type { StepReport } from '../wire/report.js';
@@ -164,6 +165,7 @@ export class RunFolder {
       lostMetres: lostMetresOf(this.world),
       globe: layout.globe,
       area: this.world.briefings[0].shared.area?.map((corner) => this.absolute(corner)),
+      zones: zonesOf(this.world),
       sensors: layout.sensors.map(({ id, position, model, parameters }, k) => ({
         id,
         position: this.absolute(position),

@@ -6,6 +6,7 @@ import type { ModelParameters } from '../models/measurement.js';
 import type { Errors } from '../score/errors.js';
 import type { Burden } from '../score/load.js';
 import type { Answer } from '../score/smoother.js';
+import type { Zone } from '../score/zones.js';
 import type { Traffic } from '../wire/tally.js';
 
 /** `run.json`, written before the first step. */
@@ -28,6 +29,7 @@ export interface RunManifest {
   /** Where (0, 0) is on the Earth, if the sensors were given in degrees. */
   globe?: LatLon;
   area?: number[][];
+  zones?: Zone[];
   /** `log` is the sensor's file under `logs/`. `model` and `parameters` are its own columns in the sensors file. */
   sensors: Array<{ id: string; position: number[]; log: string; model?: string; parameters?: ModelParameters }>;
   /** Pairs of indices into `sensors`. */

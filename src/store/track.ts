@@ -1,6 +1,7 @@
 import type { Gaussian } from '../math/gaussian.js';
 import { ScoreSheet } from '../score/sheet.js';
-import { csvLine } from '../text/csv.js';
+import { ZoneFollower } from '../score/zones.js';
+import { type Cell, csvLine } from '../text/csv.js';
 import { axesOf, covarianceCells, covarianceTitles, degreeCells, degreeTitles } from './columns.js';
 import { type RunManifest, type TargetRecord, targetsOf } from './run-format.js';
 import { readSteps } from './summary.js';
@@ -14,9 +15,18 @@ export function* trackLines(
   manifest: RunManifest,
   see: (step: number, target: string, position: Gaussian) => void,
 ): Generator<string, void> {
-  const { dimensions, globe, namesTargets } = manifest;
+  const { dimensions, globe, namesTargets, zones } = manifest;
   const titles = [...axesOf(dimensions), ...covarianceTitles(dimensions), ...degreeTitles(globe), 'trusted'];
-  yield csvLine(['step', 'time', ...titles, ...(namesTargets ? ['target'] : [])]);
+  yield csvLine(['step', 'time', ...titles, ...(namesTargets ? ['target'] : []), ...(zones ? ['zone'] : [])]);
+  const followers = new Map<string, { step: number; follower: ZoneFollower }>();
+  const zoneCells = (step: number, target: string, position: Gaussian): Cell[] => {
+    if (!zones) return [];
+    const last = followers.get(target);
+    // A tag that comes back starts afresh.
+    const follower = last?.step === step - 1 ? last.follower : new ZoneFollower(zones, manifest.stepSeconds);
+    followers.set(target, { step, follower });
+    return [follower.follow(position)];
+  };
   let rows: Array<{ step: number; target: string; line: string }> = [];
   const sheet = new ScoreSheet<TargetRecord & { time?: number }>(
     manifest,
@@ -29,8 +39,10 @@ export function* trackLines(
         ...covarianceCells(covariance),
         ...degreeCells(globe, mean),
         String(!doubted),
+        ...(target ? [target] : []),
+        ...zoneCells(step, target, position),
       ];
-      rows.push({ step, target, line: csvLine(target ? [...cells, target] : cells) });
+      rows.push({ step, target, line: csvLine(cells) });
       see(step, target, position);
     },
   );

@@ -144,7 +144,7 @@ function guardRadiusOf({ filter, measurement }: Scenario, { field: { low, high }
 }
 
 /** Among sensors that are given in degrees, corners that are near them as `[lat, lon]` are meant so. */
-function inMetres(area: Polygon, { globe }: Layout): Polygon {
+export function inMetres(area: Polygon, { globe }: Layout): Polygon {
   const mapped = globe && area.map(([lat, lon]) => toMetres(globe, [lat, lon]));
   return mapped?.every((corner) => Math.hypot(...corner) < MOST_GLOBE_METRES) ? mapped : area;
 }
