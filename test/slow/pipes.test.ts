@@ -1,7 +1,7 @@
 import { spawnSync } from 'node:child_process';
 import { createServer } from 'node:net';
 import { expect, onTestFinished, test } from 'vitest';
-import { launch, MAIN, scratch, waitFor } from '../support/cli.js';
+import { launch, MAIN, ROOT, read, scratch, waitFor } from '../support/cli.js';
 import { filesOf, room } from '../support/rooms.js';
 
 const has = (program) => spawnSync('which', [program]).status === 0;
@@ -24,22 +24,63 @@ async function expectTracked(recording, send: () => void, heard: () => string) {
   return found;
 }
 
+/** Starts one on loopback, and gives the clients' arguments for it. */
+async function broker() {
+  const probe = createServer();
+  const port = await new Promise((done) => probe.listen(0, '127.0.0.1', () => done(probe.address().port)));
+  await new Promise((done) => probe.close(done));
+  const cwd = scratch({ 'broker.conf': `listener ${port} 127.0.0.1\nallow_anonymous true\n` });
+  const { output, until } = launch('mosquitto', ['-c', 'broker.conf'], cwd);
+  await until(() => output.stderr.includes('running'), 'the broker');
+  return ['-h', '127.0.0.1', '-p', String(port)];
+}
+
+test.runIf(has('mosquitto') && has('jq'))(
+  'the manual’s pipe names the room, and then `away` (needs mosquitto and jq)',
+  async () => {
+    const [, scenario, pipe] = /```yaml\n(# rooms.yaml[^`]*)```\s*```bash\n([^`]*)```/.exec(read(ROOT, 'docs/live.md'));
+    const nodes = { a: [0, 0], b: [10, 0], c: [10, 6], d: [0, 4], e: [4, 3] };
+    const sensors = Object.entries(nodes).map(([id, place]) => `${id},${place}\n`);
+    const cwd = scratch({ 'rooms.yaml': scenario, 'rooms.csv': `sensor,x,y\n${sensors.join('')}` });
+    const at = await broker();
+    const command = pipe
+      .replace(/mosquitto_[ps]ub/g, `$& ${at.join(' ')}`)
+      .replace('lcdpf track', `${process.execPath} ${MAIN} track --set recording.step=0.2 --set tags.silence=3`);
+    // In a group of its own, so that all its stages can be ended.
+    const { child } = launch('setsid', ['bash', '-c', command], cwd);
+    onTestFinished(() => void process.kill(-child.pid, 'SIGKILL'));
+    const reader = launch('mosquitto_sub', [...at, '-t', 'lcdpf/room'], cwd);
+    const heard = (name) => reader.until(() => reader.output.stdout.endsWith(`${name}\n`), name, 60);
+    const publishers = Object.keys(nodes).map((id) =>
+      launch('mosquitto_pub', [...at, '-l', '-t', `espresense/devices/phone:anna/${id}`], cwd, {}, 'pipe'),
+    );
+    const { random } = room(1);
+    let place = [2, 1.5];
+    const feeding = setInterval(() => {
+      for (const [k, [x, y]] of Object.values(nodes).entries()) {
+        const rssi = -59 - 20 * Math.log10(Math.hypot(x - place[0], y - place[1])) + random.normal();
+        publishers[k].child.stdin.write(`${JSON.stringify({ rssi })}\n`);
+      }
+    }, 100);
+    onTestFinished(() => clearInterval(feeding));
+    await heard('kitchen');
+    place = [8, 3];
+    await heard('lounge');
+    clearInterval(feeding);
+    await heard('away');
+  },
+);
+
 test.runIf(has('mosquitto'))(
   'ESPresense comes in from a broker, and positions go back to it (needs mosquitto)',
   async () => {
     const recording = room(1, 'rssi');
-    const probe = createServer();
-    const port = await new Promise((done) => probe.listen(0, '127.0.0.1', () => done(probe.address().port)));
-    await new Promise((done) => probe.close(done));
     const scenario = { ...recording.scenario, recording: { format: 'espresense', step: 0.2 } };
     const cwd = scratch({
       ...filesOf(recording),
       'home.yaml': JSON.stringify(scenario),
-      'broker.conf': `listener ${port} 127.0.0.1\nallow_anonymous true\n`,
     });
-    const broker = launch('mosquitto', ['-c', 'broker.conf'], cwd);
-    await broker.until(() => broker.output.stderr.includes('running'), 'the broker');
-    const at = ['-h', '127.0.0.1', '-p', String(port)];
+    const at = await broker();
     const reader = launch('mosquitto_sub', [...at, '-t', 'lcdpf/position'], cwd);
     const stages = [
       launch('mosquitto_sub', [...at, '-v', '-t', 'espresense/devices/#'], cwd),

@@ -8,16 +8,20 @@ export function positionLine(
   { mean, covariance }: Gaussian,
   trusted: boolean,
   globe: LatLon | undefined,
+  last: object,
 ): string {
-  const titles = [...axesOf(mean.length), ...degreeTitles(globe)];
-  const cells = [...mean, ...degreeCells(globe, mean)];
-  const named = (names: string[], values: number[]): object =>
-    Object.fromEntries(names.map((name, i) => [name, values[i]]));
-  const spread = named(
+  const line: Record<string, unknown> = { ...first };
+  const put = (titles: string[], cells: readonly number[]): void => {
+    for (const [i, title] of titles.entries()) line[title] = cells[i];
+  };
+  put(axesOf(mean.length), mean);
+  put(degreeTitles(globe), degreeCells(globe, mean));
+  line.trusted = trusted;
+  put(
     covarianceTitles(mean.length),
     covarianceCells(covariance).map((value) => Number(value.toPrecision(4))),
   );
-  return `${JSON.stringify({ ...first, ...named(titles, cells), trusted, ...spread })}\n`;
+  return `${JSON.stringify(Object.assign(line, last))}\n`;
 }
 
 /** Standard output that holds its writer back while nobody reads, and calls `onClosed` when its reader has left. */

@@ -16,7 +16,8 @@ import { readSecret, readTls } from '../credentials.js';
 import { containModulesHere } from '../modules.js';
 import type { ScenarioFlags, SecurityFlags } from '../options.js';
 import { interruption } from '../signals.js';
-import { patientOutput, positionLine } from './lines.js';
+import { patientOutput } from './lines.js';
+import { PositionLines } from './positions.js';
 import { liveScenario } from './scenario.js';
 
 export interface LoneFlags extends ScenarioFlags, SecurityFlags {
@@ -63,6 +64,7 @@ export async function loneSensor(flags: LoneFlags): Promise<never> {
   const notes = [...(deployment.layout.notes ?? []), ...(odometry?.notes ?? [])];
   if (odometry && odometry.rows.time(odometry.rows.count - 1) < secondsNow())
     notes.push(idleOdometry(odometry, secondsNow()));
+  const lines = new PositionLines(deployment, id);
   let isBlocked = false;
   await runLoneSensor({
     assignment: {
@@ -88,15 +90,14 @@ export async function loneSensor(flags: LoneFlags): Promise<never> {
     observe: (own, time) => observationOf(roster, index, own, situationAt(time)),
     signal: ending.signal,
     onStep(moment, report) {
-      const lines = byTarget(deployment, moment, [report]).flatMap(({ target, reports: [each] }) => {
-        if (!each?.position) return [];
-        const position = { ...each.position, mean: addVectors(each.position.mean, layout.origin) };
-        const first = { time: Number(moment.time.toFixed(6)), sensor: id, target: target || undefined };
-        return positionLine(first, position, !each.doubt, layout.globe);
+      const tracked = byTarget(deployment, moment, [report]).map(({ target, reports: [each] }) => {
+        const position = each?.position && { ...each.position, mean: addVectors(each.position.mean, layout.origin) };
+        return { target, position, trusted: !each?.doubt };
       });
+      const text = lines.of(moment, tracked);
       // The neighbours cannot wait, so positions that nobody reads are dropped.
       if (isBlocked) return;
-      const drained = write(lines.join(''));
+      const drained = write(text);
       isBlocked = drained !== undefined;
       void drained?.then(() => {
         isBlocked = false;

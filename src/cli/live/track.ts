@@ -14,8 +14,11 @@ import type { RunFlags } from '../options.js';
 import { interruption } from '../signals.js';
 import { nearby } from '../tables.js';
 import { KeptRun } from './kept-run.js';
-import { patientOutput, positionLine } from './lines.js';
+import { patientOutput } from './lines.js';
+import { PositionLines } from './positions.js';
 import { liveScenario } from './scenario.js';
+
+type Print = (moment: Moment, judged: Judged) => void;
 
 const say = (message: string): void => void process.stderr.write(`${message}\n`);
 const warn = (message: string): void => say(`Warning: ${message}`);
@@ -49,14 +52,15 @@ export async function track(file: string | undefined, flags: RunFlags): Promise<
   });
 
   const told = new Set<string>();
-  function print(judged: Judged): void {
-    const lines = targetsOf(judged, namesTargets(world)).flatMap(([target, { answer, doubted }]) => {
-      if (!answer) return [];
+  const lines = new PositionLines(world);
+  function print(moment: Moment, judged: Judged): void {
+    const tracked = targetsOf(judged, namesTargets(world)).map(([target, { answer, doubted }]) => {
+      if (!answer) return { target, trusted: false };
       const { mean, covariance } = marginal(answer.state, scenario.dimensions);
       const position = { mean, covariance: answer.reported ?? covariance };
-      return positionLine({ time: judged.time, target: target || undefined }, position, !doubted, world.layout.globe);
+      return { target, position, trusted: !doubted };
     });
-    written = write(lines.join(''));
+    written = write(lines.of(moment, tracked));
     for (const { kind, sensors, message } of judged.verdict?.findings ?? []) {
       if (!told.has(`${kind} ${sensors}`)) say(`Finding (${kind}): ${message}`);
       told.add(`${kind} ${sensors}`);
@@ -71,7 +75,7 @@ export async function track(file: string | undefined, flags: RunFlags): Promise<
   process.stdin.destroy();
 }
 
-async function trackOnly(world: StreamWorld, print: (judged: Judged) => void): Promise<void> {
+async function trackOnly(world: StreamWorld, print: Print): Promise<void> {
   copiesThatFit(world);
   const [network, judgement] = [new MemoryNetwork(world), new Judgement(world)];
   const told = new Set<string>();
@@ -80,7 +84,7 @@ async function trackOnly(world: StreamWorld, print: (judged: Judged) => void): P
     const reports = network.step(moment.step, moment.observations);
     for (const notice of reports.flatMap((report) => report?.notices ?? []))
       if (told.size < told.add(notice).size) warn(notice);
-    print(judgement.of(moment, reports, byTarget(world, moment, reports)));
+    print(moment, judgement.of(moment, reports, byTarget(world, moment, reports)));
   }
 }
 
@@ -89,11 +93,12 @@ async function trackIntoFolder(
   kept: KeptRun,
   flags: RunFlags,
   isServed: boolean,
-  print: (judged: Judged) => void,
+  print: Print,
 ): Promise<void> {
   const live = isServed ? await openLivePage({ host: '127.0.0.1', port: flags.livePort ?? 0 }, warn) : undefined;
+  let present: Moment | undefined;
   async function* moments(): AsyncGenerator<Moment, void> {
-    yield* world.moments();
+    for await (present of world.moments()) yield present;
     kept.end([...world.notes, ...world.skipped.notes()]);
   }
   async function onFolder(folder: string): Promise<void> {
@@ -104,7 +109,7 @@ async function trackIntoFolder(
   try {
     const onStep = (record: StepRecord): void => {
       for (const notice of record.notices ?? []) warn(notice);
-      if (record.step > 0) print(record);
+      if (present) print(present, record);
     };
     const { folder } = await conductRun({ world: { ...world, moments }, out: flags.out, onFolder, onStep });
     say(`Run folder: ${nearby(folder)}`);

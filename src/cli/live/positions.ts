@@ -1,0 +1,87 @@
+import type { Gaussian } from '../../math/gaussian.js';
+import { type Zone, ZoneFollower, zonesOf } from '../../score/zones.js';
+import type { Deployment, Moment } from '../../world/world.js';
+import { positionLine } from './lines.js';
+
+/** A target that is tracked in a step. A lone one has the empty name. */
+export interface Tracked {
+  target: string;
+  /** In the user's coordinates. A target that is being searched for may have none. */
+  position?: Gaussian;
+  trusted: boolean;
+}
+
+/** Times are printed to the microsecond. */
+const rounded = (seconds: number): number => Number(seconds.toFixed(6));
+
+/** Makes the live commands' lines, with what takes more than one step to tell: `zone`, `age` and `away`. */
+export class PositionLines {
+  private readonly zones: Zone[] | undefined;
+  /** Where each target was last seen. A track that only coasts drifts, and in the end stands at the field's centre. */
+  private readonly printed = new Map<string, { position: Gaussian; follower?: ZoneFollower; zone?: string | null }>();
+  /** When each tag was last read. Readings that name none are under the empty name. */
+  private readonly heard = new Map<string, number>();
+
+  constructor(
+    private readonly world: Pick<Deployment, 'scenario' | 'layout' | 'briefings'>,
+    /** The sensor that prints, if it has no coordinator. */
+    private readonly sensor?: string,
+  ) {
+    this.zones = zonesOf(world);
+  }
+
+  of(moment: Moment, tracked: readonly Tracked[]): string {
+    const { printed, zones } = this;
+    const { tags, recording } = this.world.scenario;
+    const step = recording?.step ?? 1;
+    const news = this.hear(moment);
+    let text = '';
+    for (const { target, position, trusted } of tracked) {
+      if (!position) continue;
+      const last = printed.get(target);
+      const follower = last?.follower ?? (zones && new ZoneFollower(zones, step));
+      const isSeen = trusted || !last || news.has(this.tagOf(target));
+      const seen = isSeen ? { position, follower, zone: follower?.follow(position) } : last;
+      printed.set(target, seen);
+      text += this.line(moment, target, position, trusted, { zone: seen.zone });
+    }
+    const present = new Set(tracked.map(({ target }) => target));
+    for (const [target, { position }] of printed) {
+      if (present.has(target)) continue;
+      // A tag that has left is in no room, though its last position is.
+      text += this.line(moment, target, position, false, { zone: zones && null, away: true });
+      printed.delete(target);
+    }
+    // Tags that only passed, or never got a place, must not pile up.
+    const forgotten = moment.time - tags.silence - step;
+    for (const [tag, time] of this.heard) if (tag && time < forgotten && !present.has(tag)) this.heard.delete(tag);
+    return text;
+  }
+
+  /** Gives the tags that were read in this step. */
+  private hear({ time, observations }: Moment): ReadonlyMap<string, number> {
+    const latest = new Map<string, number>();
+    for (const { readings, delays, targets } of observations) {
+      for (const i of readings.keys()) {
+        const tag = targets?.[i] ?? '';
+        latest.set(tag, Math.max(latest.get(tag) ?? Number.NEGATIVE_INFINITY, time + (delays?.[i] ?? 0)));
+      }
+    }
+    for (const [tag, at] of latest) this.heard.set(tag, at);
+    return latest;
+  }
+
+  /** Every reading is of all sources. */
+  private tagOf(target: string): string {
+    return this.world.briefings[0].shared.tags ? target : '';
+  }
+
+  private line({ time }: Moment, target: string, position: Gaussian, trusted: boolean, more: object): string {
+    const { layout } = this.world;
+    const heard = this.heard.get(this.tagOf(target));
+    // A step's time is its middle, which its last reading may follow.
+    const age = heard === undefined ? null : rounded(Math.max(0, time - heard));
+    const first = { time: rounded(time), sensor: this.sensor, target: target || undefined };
+    return positionLine(first, position, trusted, layout.globe, { age, ...more });
+  }
+}
