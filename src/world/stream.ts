@@ -1,7 +1,7 @@
 // A world whose readings come as they happen.
 
+import { InputError } from '../errors.js';
 import { clamp } from '../math/recent.js';
-import { dwm1001Steps } from '../readers/formats/dwm1001.js';
 import { Pacer } from '../readers/pacer.js';
 import { type Roster, rosterOf } from '../readers/roster.js';
 import { dealt, type Step } from '../readers/steps.js';
@@ -10,12 +10,13 @@ import { Skipped } from '../readers/table/skipped.js';
 import { LIMITS } from '../scenario/limits.js';
 import { type RecordingSettings, valuesNamed } from '../scenario/recording-keys.js';
 import type { Scenario } from '../scenario/resolve.js';
+import { AnchorLog } from './anchors.js';
 import { layOut } from './layout.js';
 import { observationOf } from './observer.js';
 import { type Deployment, deploy, idleOdometry, type LiveWorld, type Moment, surroundingsOf } from './world.js';
 
-/** With no sensors file, the anchors are those that a DWM1001 log names in at least this many first lines. */
-const LISTING_LINES = 50;
+/** With no sensors file, the first anchors are those that a DWM1001 names in so many lines: more, if none can join later. */
+const LISTING_LINES = { growing: 5, fixed: 50 };
 /** The signal's speed is judged from so many arrivals on, which are several pings in most networks. */
 const TELLING_ARRIVALS = 50;
 /** Node fires a longer timer at once. */
@@ -25,6 +26,8 @@ export interface StreamWorld extends LiveWorld {
   skipped: Skipped;
   /** Whether the stream's lines have no times, and each is a step. */
   isUntimed(): boolean;
+  /** Once its moments have ended: the world that goes on from there, if that was because an anchor joined. */
+  next(): Promise<StreamWorld | undefined>;
 }
 
 export interface StreamOptions {
@@ -36,6 +39,17 @@ export interface StreamOptions {
   onStep?(step: Step): Promise<void> | void;
   /** Is told each of the world's `notes`, of which some arise on the way. */
   onNote?(note: string): void;
+  /** The caller goes on with the `next` world, so a DWM1001's anchors can join. */
+  canGrow?: boolean;
+}
+
+/** What a world takes over from the one before it. */
+interface Past {
+  anchors?: AnchorLog;
+  skipped: Skipped;
+  notes: string[];
+  lines: number;
+  steps: number;
 }
 
 export const secondsNow = (): number => (performance.timeOrigin + performance.now()) / 1000;
@@ -45,14 +59,46 @@ export async function streamWorld(
   settings: RecordingSettings,
   options: StreamOptions,
 ): Promise<StreamWorld> {
+  const past: Past = { skipped: new Skipped('the input'), notes: [], lines: 0, steps: 0 };
+  if (settings.format !== 'dwm1001' || scenario.network.sensors) return worldAfter(past, scenario, settings, options);
+  const { texts, signal, canGrow, onNote } = options;
+  const anchors = new AnchorLog(texts, (ids, listing) => {
+    const obstacle = canGrow
+      ? obstacleTo(scenario, listing)
+      : "A run's folder has one set of sensors. List them all in network.sensors";
+    const outcome = obstacle ? `is left out. ${obstacle}` : 'joins, and the track starts afresh';
+    for (const id of ids) {
+      past.notes.push(`the anchor ${id} is new and ${outcome}`);
+      onNote?.(`the anchor ${id} is new and ${outcome}`);
+    }
+    return !obstacle;
+  });
+  await unless(anchors.open(LISTING_LINES[canGrow ? 'growing' : 'fixed'], signal), undefined, signal);
+  if (!/\S/.test(anchors.listing)) throw new InputError('the input gave no line, so no anchor is known');
+  return worldAfter({ ...past, anchors }, scenario, settings, { ...options, texts: anchors });
+}
+
+/** Why the anchors of these lines make no network. */
+function obstacleTo(scenario: Scenario, text: string): string | undefined {
+  try {
+    layOut(scenario, { text });
+    return undefined;
+  } catch (error) {
+    if (error instanceof InputError) return error.message;
+    throw error;
+  }
+}
+
+async function worldAfter(
+  past: Past,
+  scenario: Scenario,
+  settings: RecordingSettings,
+  options: StreamOptions,
+): Promise<StreamWorld> {
+  const { anchors, skipped, notes } = past;
   const { texts, signal, onText, onStep, onNote } = options;
   let opening = '';
-  while (settings.format === 'dwm1001' && !scenario.network.sensors && dwm1001Steps(opening) < LISTING_LINES) {
-    const { done, value } = await texts.next();
-    if (done) break;
-    opening += value;
-  }
-  const layout = layOut(scenario, opening ? { text: opening } : undefined);
+  const layout = layOut(scenario, anchors && { text: anchors.listing });
   const roster = rosterOf(scenario, layout.sensors);
   let size = valuesNamed(settings);
   if (size === undefined && scenario.measurement.elevation === undefined && roster.models.includes('bearing')) {
@@ -60,17 +106,17 @@ export async function streamWorld(
   }
   const deployment = await deploy(scenario, layout, size ?? 1);
   const { situationAt, odometry } = surroundingsOf(deployment);
-  const notes: string[] = [];
   const note = (text: string): void => {
     if (notes.includes(text)) return;
     notes.push(text);
     onNote?.(text);
   };
   for (const text of [...(deployment.layout.notes ?? []), ...(odometry?.notes ?? [])]) note(text);
-  const skipped = new Skipped('the input');
   const reader = new StreamReader(settings, settled(deployment), skipped);
+  [reader.records.lines, reader.settled.steps] = [past.lines, past.steps];
   const pacer = new Pacer(settings, roster, skipped);
-  const steps = scenario.steps ?? Number.MAX_SAFE_INTEGER;
+  const steps = scenario.steps === undefined ? Number.MAX_SAFE_INTEGER : scenario.steps - past.steps;
+  let ended = 0;
 
   async function* paced(): AsyncGenerator<Step & { isLast?: boolean }, void> {
     let next = opening ? Promise.resolve({ value: opening, done: false }) : texts.next();
@@ -105,7 +151,9 @@ export async function streamWorld(
   async function* moments(): AsyncGenerator<Moment, void> {
     let idle = odometry;
     for await (const each of paced()) {
-      const { step, time, readings, isLast } = each;
+      const { step, time, readings } = each;
+      const isLast = each.isLast && !anchors?.hasGrown;
+      ended = step;
       await onStep?.(each);
       const observed = dealt(readings, roster.ids.length, reader.untimed ? undefined : time);
       const situation = situationAt(time);
@@ -132,6 +180,15 @@ export async function streamWorld(
     moments,
     skipped,
     isUntimed: () => reader.untimed,
+    async next() {
+      if (!anchors?.hasGrown || signal.aborted || ended === steps) return undefined;
+      return worldAfter(
+        { ...past, lines: reader.records.lines, steps: past.steps + ended },
+        scenario,
+        settings,
+        options,
+      );
+    },
   };
 }
 

@@ -29,16 +29,19 @@ export async function track(file: string | undefined, flags: RunFlags): Promise<
   const [scenario, settings] = liveScenario(file, flags);
   const ending = new AbortController();
   interruption().addEventListener('abort', () => ending.abort());
+  // An open input would keep the process alive, if it ends before there is a world.
+  ending.signal.addEventListener('abort', () => process.stdin.destroy());
   const write = patientOutput(() => ending.abort());
   const isServed = flags.live === true || flags.livePort !== undefined;
   const kept = isServed || flags.out !== undefined ? new KeptRun(settings.format === 'dwm1001') : undefined;
   let written: Promise<void> | undefined;
   let kinds = 0;
 
-  const world: StreamWorld = await streamWorld(scenario, settings, {
+  let world: StreamWorld = await streamWorld(scenario, settings, {
     texts: textsOf(process.stdin, settings.encoding),
     signal: ending.signal,
     onNote: warn,
+    canGrow: !kept,
     onText(text) {
       kept?.addText(text);
       // Each kind of bad line is told of when it first comes, and counted at the end.
@@ -52,7 +55,7 @@ export async function track(file: string | undefined, flags: RunFlags): Promise<
   });
 
   const told = new Set<string>();
-  const lines = new PositionLines(world);
+  let lines = new PositionLines(world);
   function print(moment: Moment, judged: Judged): void {
     const tracked = targetsOf(judged, namesTargets(world)).map(([target, { answer, doubted }]) => {
       if (!answer) return { target, trusted: false };
@@ -68,7 +71,12 @@ export async function track(file: string | undefined, flags: RunFlags): Promise<
   }
 
   if (kept) await trackIntoFolder(world, kept, flags, isServed, print);
-  else await trackOnly(world, print);
+  else {
+    for (let next: StreamWorld | undefined = world; next; next = await world.next()) {
+      if (next !== world) [world, lines] = [next, new PositionLines(next)];
+      await trackOnly(world, print);
+    }
+  }
   await written;
   for (const note of world.skipped.notes()) warn(note);
   // Standard input may still be open.

@@ -26,6 +26,15 @@ export function looksLikeDwm1001(text: string): boolean {
   return hasDwm1001Ranges(text) || POSITION.test(text);
 }
 
+/** The ids in these lines. */
+export function dwm1001Anchors(text: string): string[] {
+  const ids = new Set<string>();
+  dwm1001Rows(text, 1).forEach((cells) => {
+    if (cells) ids.add(cells[1]);
+  });
+  return [...ids];
+}
+
 /**
  * The ranges that a DWM1001 tag's shell prints, each with its anchor's position. A line with no time is one step.
  * With `stream`, the count of steps goes on from its earlier lines.

@@ -1,0 +1,40 @@
+import { expect, test } from 'vitest';
+import { loadScenario } from '../../src/scenario/load.js';
+import { streamWorld } from '../../src/world/stream.js';
+
+const scenario = loadScenario({ measurement: { model: 'range' }, recording: { format: 'dwm1001' } });
+/** Three anchors in a row, from this one on. */
+const line = (first: number) =>
+  `DIST,3,${[0, 1, 2].map((n) => `AN${n},000${first + n},${first + n}.00,${(first + n) % 2}.00,0.00,2.00`)}\n`;
+
+async function* walk() {
+  for (let n = 0; n < 70; n++) yield* line(n < 60 ? 1 : 2).split(/(?=AN1)/);
+}
+
+test.each([
+  [true, 3, 'the anchor 0004 is new and joins'],
+  [false, 2, 'the anchor 0004 is new and is left out'],
+])('an anchor that is first heard late joins if it can (%s), and is told of', async (canGrow, heard, note) => {
+  const first = await streamWorld(scenario, scenario.recording, {
+    texts: walk(),
+    signal: new AbortController().signal,
+    canGrow,
+  });
+  const steps = [];
+  for (let world = first; world; world = await world.next())
+    for await (const { time, observations } of world.moments())
+      steps.push([time, observations.flatMap(({ readings }) => readings).length]);
+  expect(steps).toEqual(Array.from({ length: 70 }, (_, n) => [n + 0.5, n < 60 ? 3 : heard]));
+  expect(first.notes.join()).toContain(note);
+});
+
+test('the wait for the first anchors can be interrupted', async () => {
+  const ending = new AbortController();
+  async function* stalled() {
+    yield line(1);
+    ending.abort();
+    await new Promise(() => {});
+  }
+  const world = await streamWorld(scenario, scenario.recording, { texts: stalled(), signal: ending.signal });
+  expect(world.ids).toHaveLength(3);
+});
