@@ -3,11 +3,13 @@ import { CommanderError } from 'commander';
 import { codeOf, InputError, messageOf, RunError } from '../errors.js';
 import { endWithLauncher, needsRelaunch, relaunch } from './address-space.js';
 import { createProgram } from './program.js';
+import { closeLostTerminalsAtExit } from './terminals.js';
 
 // `lcdpf logs | head` closes the pipe, which is no error.
 process.stdout.on('error', (error) => process.exit(codeOf(error) === 'EPIPE' ? process.exitCode : 1));
 process.stderr.on('error', () => {});
 endWithLauncher();
+closeLostTerminalsAtExit();
 
 try {
   await (needsRelaunch() ? relaunch() : createProgram().parseAsync());

@@ -1,4 +1,4 @@
-import { createReadStream, statSync } from 'node:fs';
+import { statSync } from 'node:fs';
 import { runLoneSensor } from '../../../sensor-node/lone.js';
 import { InputError } from '../../errors.js';
 import { addVectors } from '../../math/matrix.js';
@@ -6,6 +6,7 @@ import { StreamReader } from '../../readers/stream.js';
 import { Skipped } from '../../readers/table/skipped.js';
 import { valuesNamed } from '../../scenario/recording-keys.js';
 import { byTarget } from '../../score/targets.js';
+import { createLog } from '../../store/logs/writer.js';
 import { textsOf } from '../../text/decode.js';
 import { nearest, shown, suggestion } from '../../text/wording.js';
 import { layOut } from '../../world/layout.js';
@@ -16,6 +17,7 @@ import { readSecret, readTls } from '../credentials.js';
 import { containModulesHere } from '../modules.js';
 import type { ScenarioFlags, SecurityFlags } from '../options.js';
 import { interruption } from '../signals.js';
+import { bytesOf } from './input.js';
 import { patientOutput } from './lines.js';
 import { PositionLines } from './positions.js';
 import { liveScenario } from './scenario.js';
@@ -64,6 +66,7 @@ export async function loneSensor(flags: LoneFlags): Promise<never> {
   const notes = [...(deployment.layout.notes ?? []), ...(odometry?.notes ?? [])];
   if (odometry && odometry.rows.time(odometry.rows.count - 1) < secondsNow())
     notes.push(idleOdometry(odometry, secondsNow()));
+  const log = createLog(id, scenario.log.level, process.stderr);
   const lines = new PositionLines(deployment, id);
   let isBlocked = false;
   await runLoneSensor({
@@ -82,7 +85,7 @@ export async function loneSensor(flags: LoneFlags): Promise<never> {
     port: Number(own.port || (tls ? 443 : 80)),
     urls,
     credentials: { secret: () => secret, tls },
-    texts: textsOf(input === '-' ? process.stdin : createReadStream(input), settings.encoding),
+    texts: textsOf(input === '-' ? process.stdin : bytesOf(input, (message) => log.warn(message)), settings.encoding),
     reader: new StreamReader(settings, settled(deployment), skipped, index),
     roster,
     skipped,
