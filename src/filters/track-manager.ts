@@ -8,6 +8,7 @@ import { Cadence } from '../estimation/cadence.js';
 import type { Member } from '../estimation/context.js';
 import type { Evidence } from '../estimation/evidence.js';
 import { DivergenceTest, type Doubt, IntegrityMonitor, quorumMargin } from '../estimation/integrity.js';
+import { Lag } from '../estimation/lag.js';
 import { GATE, WINDOW_STEPS } from '../estimation/scales.js';
 import { Search } from '../estimation/search.js';
 import { Sensor } from '../estimation/sensor.js';
@@ -40,6 +41,7 @@ export class TrackManager {
   private readonly monitor = new IntegrityMonitor();
   private readonly divergence = new DivergenceTest();
   private readonly cadence = new Cadence();
+  private readonly lag: Lag | undefined;
   private readonly canSearch: boolean;
   private hasTrack: boolean;
   /** The step in which the lead was found. */
@@ -68,6 +70,8 @@ export class TrackManager {
     // A prediction of a user's model draws random numbers, which must be neither the filter's nor differ between sensors.
     this.tracker = new Tracker({ ...context, random: context.sharedRandom('tracker') }, sensors, network, this.motion);
     this.search = new Search(context, network, this.tracker);
+    if (learning.lagSeconds > 0)
+      this.lag = new Lag(learning.lagSeconds, dimensions, context.motionSettings.velocitySigma);
     const searchesFirst = learning.calibrates || (settings.guards && isWide(marginal(prior, dimensions), context));
     this.hasTrack =
       !(searchesFirst && this.canSearch) || (context.rejoins === true && !this.tracker.belief.isAdrift(prior));
@@ -108,7 +112,8 @@ export class TrackManager {
     const searched = belief.lead !== lead || !hadTrack;
     if (searched && hadTrack)
       context.warn('the track was lost, and goes on from a place that fits the readings better');
-    const { state, position } = this.answer(estimate, searched);
+    const { state, position: tracked } = this.answer(estimate, searched);
+    const position = this.lag && this.hasTrack ? this.lag.widen(state, tracked, motion.linear?.velocity) : tracked;
     const doubt = context.learning.monitors ? this.doubt(predicted, tally, step) : undefined;
     const effectiveParticles = estimate?.effectiveParticles;
     return { state, position, effectiveParticles, searched, motion: motion.linear, sensors, doubt };

@@ -87,6 +87,14 @@ export const recordingKeys = z
       .max(LIMITS.stepSeconds)
       .optional()
       .describe('Seconds that a live step waits for late readings. Default: half a step.'),
+    averaging: z
+      .number()
+      .min(0)
+      .max(LIMITS.stepSeconds)
+      .optional()
+      .describe(
+        'Each reading is a mean over so many seconds before its time. Default: 15 with `format: espresense`, else 0.',
+      ),
     format: z.enum(['espresense', 'dwm1001']).optional().describe("A device's own log. CSV and JSON need no format."),
     pattern: text
       .optional()
@@ -117,6 +125,13 @@ export function readingFiles(settings: RecordingSettings | undefined): string[] 
 
 export function latenessOf({ lateness, step }: Pick<RecordingSettings, 'lateness' | 'step'>): number {
   return lateness ?? step / 2;
+}
+
+/** The firmware of ESPresense 4 sends a mean over this time. */
+const ESPRESENSE_SECONDS = 15;
+
+export function averagingOf({ averaging, format }: RecordingSettings): number {
+  return averaging ?? (format === 'espresense' ? ESPRESENSE_SECONDS : 0);
 }
 
 /** The column that names each reading's tag, if one does. */

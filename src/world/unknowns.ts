@@ -7,6 +7,7 @@ import { DISPLACEMENTS, type ModelParameters, type ScalarModel, type Unknown } f
 import { defaultsOf, MEASUREMENTS } from '../models/table.js';
 import type { SensorSpec } from '../peer/briefing.js';
 import type { SensorRow } from '../readers/sensors.js';
+import { averagingOf } from '../scenario/recording-keys.js';
 import { filterTraits, hasVelocity, RECORDED_VELOCITY_SIGMA, type Scenario } from '../scenario/resolve.js';
 import type { Layout } from './layout.js';
 
@@ -115,6 +116,7 @@ export function learningPlan(
     isPinged: sensors.every((spec) => MEASUREMENTS[spec.model]?.label === 'ping'),
     isTimed,
     hasOdometry,
+    lagSeconds: scenario.recording ? averagingOf(scenario.recording) / 2 : 0,
     leads,
     finePasses: kind?.label
       ? Math.max(0, Math.round(2 * Math.log2(fieldMetres / kind.usualSigma(fieldMetres, 0) / ROUGH_SIGMAS)))

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { stringify } from 'yaml';
 import { arrivalText } from '../../readers/cells/arrivals.js';
 import type { Step } from '../../readers/steps.js';
-import { targetColumn } from '../../scenario/recording-keys.js';
+import { averagingOf, targetColumn } from '../../scenario/recording-keys.js';
 import { RUN_FILES } from '../../store/run-format.js';
 import { toJson, writeWhole } from '../../store/stored.js';
 import { readRunManifest } from '../../store/summary.js';
@@ -27,7 +27,12 @@ export class KeptRun {
     const { recording } = scenario;
     if (!recording) return;
     const isTagged = targetColumn(recording) !== undefined;
-    const plain = { readings: READINGS, step: recording.step, columns: isTagged ? { target: 'target' } : undefined };
+    const plain = {
+      readings: READINGS,
+      step: recording.step,
+      averaging: averagingOf(recording) || undefined,
+      columns: isTagged ? { target: 'target' } : undefined,
+    };
     const { odometry, decimal, dates, encoding, units } = recording;
     const odometryTime = units?.odometryTime ?? units?.time;
     const driven = odometry && { odometry, decimal, dates, encoding, units: { odometryTime } };
