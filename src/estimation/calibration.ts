@@ -34,6 +34,7 @@ import {
 } from '../math/matrix.js';
 import { clamp } from '../math/recent.js';
 import { Blocks } from './blocks.js';
+import type { CalibrationMemory } from './memory.js';
 import type { LearningPlan } from './plan.js';
 import type { Digest } from './residual-window.js';
 import { JUMP_ODDS, LADDER_RATIO, LONG_MEMORY } from './scales.js';
@@ -111,6 +112,24 @@ export class Calibration {
     const { hasLevel, levelJump } = this.plan;
     const isFar = hasLevel && Math.abs(this.shared.mean[0]) > PLAUSIBLE_SPREADS * Math.hypot(1, levelJump);
     return !isFar && !this.isOverfitted && this.models.every(({ isPlausible }) => isPlausible);
+  }
+
+  save(): CalibrationMemory {
+    const { shared, offsetVariance, levelVariance, lasting, wandering, place } = this;
+    return {
+      shared,
+      owns: this.models.map(({ own }) => own),
+      offsetVariance,
+      levelVariance,
+      lasting,
+      wandering,
+      place,
+    };
+  }
+
+  load({ shared, owns, ...rest }: CalibrationMemory): void {
+    Object.assign(this, rest);
+    this.adopt(shared, new Map(this.models.map((model, s) => [model, owns[s]])));
   }
 
   /** A copy for a new hypothesis, whose search has moved the level by so much, and allowed it this much more variance. */

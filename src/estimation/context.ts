@@ -3,6 +3,7 @@ import type { Polygon } from '../math/polygon.js';
 import type { Random } from '../math/random.js';
 import type { Measurement } from '../models/measurement.js';
 import type { MotionSettings } from '../models/motion.js';
+import type { TrackMemory } from './memory.js';
 import type { LearningPlan } from './plan.js';
 import type { BuiltIn } from './sensor-model.js';
 
@@ -28,6 +29,8 @@ export interface EstimationContext {
   prior: Gaussian;
   /** A position that could be anywhere among the sensors. */
   field: Gaussian;
+  /** What was learned of this target before a restart. */
+  memory?: TrackMemory;
   /** This sensor's own stream. */
   random: Random;
   warn(message: string): void;

@@ -43,7 +43,7 @@ export class MotionBank {
   private readonly lastingAt: number;
   /** For each level, a mean and then a covariance by rows. This runs at every sensor in every step. */
   private readonly filters: Float64Array[];
-  private readonly weights: Float64Array;
+  readonly weights: Float64Array;
   private readonly scratch: Float64Array;
 
   /** `lastingSize` is that of the position, if its errors last. */
@@ -68,6 +68,11 @@ export class MotionBank {
     const usual = Math.min(this.ladder.usual, this.ladder.most / LADDER_RATIO);
     for (const [i, sigma] of this.sigmas.entries())
       this.weights[i] = Math.exp(-0.5 * (Math.log(sigma / usual) / Math.log(LADDER_RATIO) / 1.5) ** 2);
+    this.choose();
+  }
+
+  load(weights: Vector): void {
+    this.weights.set(weights);
     this.choose();
   }
 

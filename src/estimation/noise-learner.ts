@@ -31,7 +31,7 @@ export class NoiseLearner implements ErrorStatistics {
   correlated = LEAST_CORRELATED;
   soundness = 1;
   offsetVariance = 1;
-  private windows = 0;
+  windows = 0;
 
   constructor(private readonly network: AllReduce) {}
 

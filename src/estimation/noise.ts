@@ -29,7 +29,7 @@ export interface Weighing {
 
 export class NoiseModel {
   private readonly usual: Modes;
-  private readonly shares: Modes;
+  readonly shares: Modes;
   private readonly expectsWalls: boolean;
   private readings = 1 / USUAL_OUTLIERS;
 
@@ -78,6 +78,11 @@ export class NoiseModel {
     for (let m = 0; m <= CAUCHY; m++) modes[m] /= total;
     const shift = precision > 0 ? residual - pull / precision : 0;
     return { modes, precision: precision / total, shift, logLikelihood: Math.log(total) };
+  }
+
+  load(shares: ArrayLike<number>): void {
+    this.shares.set(shares);
+    this.readings = LONG_MEMORY;
   }
 
   learn(modes: Modes): void {

@@ -7,6 +7,7 @@ import { awaitsPing, Channel, Site } from './channel.js';
 import type { EstimationContext, Member } from './context.js';
 import { type Evidence, gaussianEvidence, type Regression, withVelocity } from './evidence.js';
 import { residualAt, type Situation } from './linearise.js';
+import type { SensorMemory } from './memory.js';
 import { MomentMatcher } from './moment-matching.js';
 import type { Sample } from './sample.js';
 import { LADDER_RATIO, SHORT_MEMORY } from './scales.js';
@@ -48,17 +49,28 @@ export class Sensor {
     member: Member,
     private readonly context: EstimationContext,
     private readonly warn: (message: string) => void,
+    memory?: SensorMemory,
   ) {
     const { builtIn, index, measurement } = member;
     const { learning, offsets, sources } = context;
     this.index = index;
     this.measurement = measurement;
     this.learned =
-      learning.calibrates && builtIn ? new LearnedModel(builtIn, learning, offsets.get(index)?.mean) : undefined;
+      learning.calibrates && builtIn
+        ? new LearnedModel(builtIn, learning, memory?.inherited ?? offsets.get(index)?.mean)
+        : undefined;
+    if (this.learned) this.learned.noise.known = memory?.level;
     const held = measurement.additive ? heldModels(measurement.additive, sources === 1 ? builtIn : undefined) : [];
     this.heldOutliers = this.learned?.learns('outliers') ? undefined : (builtIn?.parameters.outliers ?? 0);
     this.channels = held.map((model, component) => new Channel(this.learned ?? model, this.heldOutliers, component));
+    for (const [c, { noise }] of this.channels.entries()) if (memory) noise.load(memory.shares[c]);
     this.report = { sensor: index, sigma: 0, disagrees: false };
+  }
+
+  save(): SensorMemory {
+    const { channels, learned } = this;
+    const shares = channels.map(({ noise }) => [...noise.shares]);
+    return { inherited: learned?.inherited ?? 0, level: learned?.noise.known, shares };
   }
 
   newSites(learned?: LearnedModel): Site[] {

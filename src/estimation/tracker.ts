@@ -13,6 +13,7 @@ import type { Site } from './channel.js';
 import type { EstimationContext } from './context.js';
 import { type Evidence, Regression } from './evidence.js';
 import type { Situation } from './linearise.js';
+import type { TrackMemory } from './memory.js';
 import { NoiseLearner } from './noise-learner.js';
 import type { Digest } from './residual-window.js';
 import { LONG_MEMORY } from './scales.js';
@@ -37,12 +38,23 @@ export class Tracker {
     private readonly network: AllReduce,
     private readonly motion: Motion,
   ) {
-    const { area, field, prior, sources } = context;
+    const { area, field, memory, prior, sources } = context;
     this.blocks = new Blocks(context.dimensions, context.learning.blocks);
     // No reading tells sources apart, so another order of them is no rival.
     this.most = sources > 1 ? 1 : MOST_HYPOTHESES;
     this.belief = new Belief(this.newHypothesis(prior, this.newCalibration()), field, area, this.most);
-    this.noise = new NoiseLearner(network);
+    this.noise = Object.assign(new NoiseLearner(network), memory?.noise);
+    if (memory?.calibration) this.belief.lead.calibration?.load(memory.calibration);
+    for (const { learned } of sensors) if (learned && memory) learned.noise.correlated = memory.noise.correlated;
+  }
+
+  save(): Omit<TrackMemory, 'motion' | 'track'> {
+    const { correlated, soundness, offsetVariance, windows } = this.noise;
+    return {
+      calibration: this.belief.lead.calibration?.save(),
+      noise: { correlated, soundness, offsetVariance, windows },
+      sensors: this.sensors.map((sensor) => sensor.save()),
+    };
   }
 
   get position(): Gaussian {

@@ -25,13 +25,14 @@ export class TunedMotion implements Motion {
   private latest: { from: Gaussian; to: Gaussian } | undefined;
   private readonly bank: MotionBank | undefined;
   private readonly odometryBank: MotionBank | undefined;
+  private readonly banks: MotionBank[];
   /** The sigma that moves the target by a metre in a step, and the least sigma that is of any use. */
   private readonly perMetre: number;
   private least = 0;
 
   constructor(
     private current: Motion,
-    private readonly context: Pick<EstimationContext, 'learning' | 'motionSettings' | 'prior'>,
+    private readonly context: Pick<EstimationContext, 'learning' | 'memory' | 'motionSettings' | 'prior'>,
   ) {
     const { learning, motionSettings, prior } = context;
     const { dimensions, stepSeconds } = motionSettings;
@@ -47,14 +48,20 @@ export class TunedMotion implements Motion {
     if (learning.motion)
       this.bank = new MotionBank(ladder, marginal(prior, (velocity ? 2 : 1) * dimensions), lastingSize);
     if (learning.hasOdometry) this.odometryBank = new MotionBank(ODOMETRY_LADDER, prior, lastingSize);
+    this.banks = [this.bank, this.odometryBank].filter((bank) => bank !== undefined);
+    for (const [b, weights] of context.memory?.motion.entries() ?? []) this.banks[b].load(weights);
   }
 
   get learns(): boolean {
-    return this.bank !== undefined || this.odometryBank !== undefined;
+    return this.banks.length > 0;
   }
 
   get stepVariance(): number | undefined {
     return this.current.stepVariance;
+  }
+
+  save(): Vector[] {
+    return this.banks.map(({ weights }) => [...weights]);
   }
 
   /** Before each step. */
@@ -89,17 +96,17 @@ export class TunedMotion implements Motion {
     bank?.predict(plainAt(0), plainAt(1).noise, lasting);
     odometryBank?.predict(drivenAt(0), drivenAt(1).noise, lasting);
     const { tracked } = new Blocks(dimensions, context.learning.blocks);
-    for (const each of [bank, odometryBank]) each?.learn(marginal(predicted, tracked), marginal(posterior, tracked));
+    for (const each of this.banks) each.learn(marginal(predicted, tracked), marginal(posterior, tracked));
     // Averaging for longer cannot get under the errors that last, and would only miss a resting target's setting off.
     this.least = lasting ? (this.perMetre * Math.sqrt(trace(lasting))) / (2 * SHORT_MEMORY) ** 2 : 0;
   }
 
   restart(state: Gaussian, keepsOdds: boolean): void {
-    for (const each of [this.bank, this.odometryBank]) each?.restart(state, keepsOdds);
+    for (const each of this.banks) each.restart(state, keepsOdds);
     this.least = 0;
   }
 
   shift(by: Vector): void {
-    for (const each of [this.bank, this.odometryBank]) each?.shift(by);
+    for (const each of this.banks) each.shift(by);
   }
 }

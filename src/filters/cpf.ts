@@ -20,6 +20,7 @@ export const cpf: FilterKind = {
         if (network.around.tree) yield* gather(network.around.tree, relay, known, step);
         return fusion?.step(known, observation, step);
       },
+      save: () => fusion?.save(),
     };
   },
 };

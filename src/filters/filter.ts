@@ -3,6 +3,7 @@ import type { Network } from '../consensus/network.js';
 import type { Needs } from '../consensus/surroundings.js';
 import type { EstimationContext, Member } from '../estimation/context.js';
 import type { Doubt } from '../estimation/integrity.js';
+import type { TrackMemory } from '../estimation/memory.js';
 import type { SensorReport } from '../estimation/sensor.js';
 import type { Gaussian } from '../math/gaussian.js';
 import { trace, type Vector } from '../math/matrix.js';
@@ -75,6 +76,8 @@ export interface Filter {
   step(observation: Observation, step: number, suspicion?: number): Exchange<Estimate | undefined>;
   /** Goes on from this state. With it, a filter can be searched for and calibrated: see track-manager.ts. */
   restart?(state: Gaussian, searched: boolean): void;
+  /** What it has learned, for `context.memory` after a restart. */
+  save?(): TrackMemory | undefined;
 }
 
 export interface FilterKind {

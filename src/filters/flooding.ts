@@ -17,6 +17,7 @@ export const flooding: FilterKind = {
         const records = yield* flood(relay, context.network.around, toRecord(context, observation));
         return fusion.step(records, observation, step);
       },
+      save: () => fusion.save(),
     };
   },
 };

@@ -2,6 +2,7 @@ import type { Exchange } from '../consensus/exchange.js';
 import type { Records, Relay } from '../consensus/relay.js';
 import { localAllReduce } from '../estimation/all-reduce.js';
 import type { Evidence } from '../estimation/evidence.js';
+import type { TrackMemory } from '../estimation/memory.js';
 import { addInformation, type Gaussian, toGaussian, toInformation } from '../math/gaussian.js';
 import type { Vector } from '../math/matrix.js';
 import type { Observation } from '../models/measurement.js';
@@ -73,6 +74,10 @@ export class Fusion {
       network,
       (given) => new CentralFilter(given),
     );
+  }
+
+  save(): TrackMemory {
+    return this.manager.save();
   }
 
   /** `own` is what this sensor has of the step itself. */

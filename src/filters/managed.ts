@@ -8,7 +8,7 @@ export function managed(kind: FilterKind, context: FilterContext): Filter {
   // A Gaussian filter adds up the sensors' suspicions, so they review their readings even where nobody asks for trust.
   const reviews = context.learning.monitors || kind.isGaussian;
   const manager = new TrackManager(context, [context], context.network, (given) => coreOf(kind, given), reviews);
-  return { step: (observation, step) => manager.step([observation], step) };
+  return { step: (observation, step) => manager.step([observation], step), save: () => manager.save() };
 }
 
 function coreOf(kind: FilterKind, context: FilterContext): Core | undefined {

@@ -9,7 +9,8 @@ import type { Member } from '../estimation/context.js';
 import type { Evidence } from '../estimation/evidence.js';
 import { DivergenceTest, type Doubt, IntegrityMonitor, quorumMargin } from '../estimation/integrity.js';
 import { Lag } from '../estimation/lag.js';
-import { GATE, WINDOW_STEPS } from '../estimation/scales.js';
+import type { TrackMemory } from '../estimation/memory.js';
+import { GATE, SHORT_MEMORY, WINDOW_STEPS } from '../estimation/scales.js';
 import { Search } from '../estimation/search.js';
 import { Sensor } from '../estimation/sensor.js';
 import { Tracker } from '../estimation/tracker.js';
@@ -44,6 +45,9 @@ export class TrackManager {
   private readonly lag: Lag | undefined;
   private readonly canSearch: boolean;
   private hasTrack: boolean;
+  /** The latest state that was trusted, and that of before a restart until the first step. */
+  private trusted: TrackMemory['track'];
+  private remembered: TrackMemory['track'];
   /** The step in which the lead was found. */
   private foundIn = Number.NaN;
   /** The last search that had no track to go by: its step, the sensors that heard, and whether any track came before. */
@@ -65,7 +69,8 @@ export class TrackManager {
     );
     this.canSearch = !this.core || this.core.restart !== undefined;
     const sensors = members.map(
-      (member) => new Sensor(member, context, member.index === context.index ? warn : () => {}),
+      (member, s) =>
+        new Sensor(member, context, member.index === context.index ? warn : () => {}, context.memory?.sensors[s]),
     );
     // A prediction of a user's model draws random numbers, which must be neither the filter's nor differ between sensors.
     this.tracker = new Tracker({ ...context, random: context.sharedRandom('tracker') }, sensors, network, this.motion);
@@ -75,12 +80,20 @@ export class TrackManager {
     const searchesFirst = learning.calibrates || (settings.guards && isWide(marginal(prior, dimensions), context));
     this.hasTrack =
       !(searchesFirst && this.canSearch) || (context.rejoins === true && !this.tracker.belief.isAdrift(prior));
+    // Sensors that restart one by one could not agree on whose track is still fresh.
+    if (!context.rejoins) this.remembered = context.memory?.track;
+  }
+
+  save(): TrackMemory {
+    return { ...this.tracker.save(), motion: this.motion.save(), track: this.trusted };
   }
 
   *step(observations: readonly Observation[], step: number): Exchange<Estimate | undefined> {
     const { context, core, motion, tracker } = this;
     const { belief } = tracker;
     const { calibrates, leads } = context.learning;
+    const { time } = observations[0];
+    if (this.remembered) this.resume(this.remembered, time);
     const tracks = !core || leads || !this.hasTrack || belief.hypotheses.length > 1;
     if (core && !tracks && !this.reviews && !motion.learns && !context.area)
       return yield* this.filterAlone(core, observations, step);
@@ -115,8 +128,24 @@ export class TrackManager {
     const { state, position: tracked } = this.answer(estimate, searched);
     const position = this.lag && this.hasTrack ? this.lag.widen(state, tracked, motion.linear?.velocity) : tracked;
     const doubt = context.learning.monitors ? this.doubt(predicted, tally, step) : undefined;
+    this.trusted = doubt || time === undefined ? undefined : { time, state: belief.lead.state };
     const effectiveParticles = estimate?.effectiveParticles;
     return { state, position, effectiveParticles, searched, motion: motion.linear, sensors, doubt };
+  }
+
+  /** After a short break the old track goes on, moved on to the step before this one. After a long one it is searched for. */
+  private resume({ state, time: then }: NonNullable<TrackMemory['track']>, time = Number.NaN): void {
+    const { context, core, motion, tracker } = this;
+    const missed = Math.round((time - then) / context.motionSettings.stepSeconds) - 1;
+    this.remembered = undefined;
+    if (!(missed >= 0 && missed < SHORT_MEMORY && this.canSearch)) return;
+    motion.tune(undefined);
+    const { lead } = tracker.belief;
+    lead.state = state;
+    for (let n = 0; n < missed; n++) lead.state = motion.predict(lead.state, context.sharedRandom('resume', n));
+    motion.restart(lead.state, true);
+    if (!context.learning.leads) core?.restart?.(lead.state, true);
+    this.hasTrack = true;
   }
 
   /** In a study of a filter that learns nothing, there is nothing to manage. */
@@ -197,14 +226,15 @@ export class TrackManager {
   private *find(suspects: number, step: number): Exchange<Votes | undefined> {
     const { hasTrack, tracker } = this;
     const { lead } = tracker.belief;
-    if (!hasTrack && !this.fix && lead.calibration && this.context.learning.isRelative)
+    const isFirst = !this.fix && !this.context.memory;
+    if (!hasTrack && isFirst && lead.calibration && this.context.learning.isRelative)
       yield* tracker.noise.start(lead.calibration.models);
     const found = yield* this.search.run(hasTrack, this.monitor.hasBadRecord);
     this.divergence.restart(suspects);
     this.hasTrack = true;
     if (tracker.belief.lead !== lead) this.foundIn = step;
     if (hasTrack) return undefined;
-    this.fix = { step, heard: found.heard, isFirst: !this.fix };
+    this.fix = { step, heard: found.heard, isFirst };
     return found;
   }
 
