@@ -4,7 +4,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { destination, type Logger } from 'pino';
 import { ARRIVAL_PERIOD, type Observation } from '../src/models/measurement.js';
 import type { Modules } from '../src/peer/assemble.js';
-import { Peer } from '../src/peer/peer.js';
+import { type Keeper, Peer } from '../src/peer/peer.js';
 import type { Roster } from '../src/readers/roster.js';
 import { dealt, type Observed, StepAssembler } from '../src/readers/steps.js';
 import type { StreamReader, StreamReading } from '../src/readers/stream.js';
@@ -33,6 +33,7 @@ const HANDING_ON_STEPS = 0.1;
 export interface LoneOptions {
   assignment: Omit<Assignment, 'step' | 'shipLogs'>;
   modules: Modules;
+  keeper?: Keeper;
   host: string;
   port: number;
   /** The neighbours' addresses. */
@@ -66,7 +67,7 @@ export async function runLoneSensor(options: LoneOptions): Promise<void> {
   const assignment = { ...options.assignment, timeoutMs, step: present(), shipLogs: false, stepMs };
   const neighbours = new Neighbours(assignment, credentials, log);
   const start = (): [Peer, Rounds] => {
-    const peer = new Peer(briefing, modules, true);
+    const peer = new Peer(briefing, modules, true, options.keeper);
     return [peer, new Rounds(peer, neighbours, assignment, log)];
   };
   let [peer, rounds] = start();

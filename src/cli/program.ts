@@ -1,9 +1,9 @@
+// Each action imports its own code, so that a sensor's process loads only what a sensor needs.
+
 import { Command, Option } from 'commander';
 import { VERSION } from '../version.js';
 import { COORDINATOR_PORT } from './container-paths.js';
 import { parseShard, positiveNumber, repeated, wholeNumber } from './options.js';
-
-// Each action imports its own code, so that a sensor's process loads only what a sensor needs.
 
 const port = wholeNumber(0, 65_535);
 
@@ -59,6 +59,7 @@ export function createProgram(): Command {
 
   withLive(withScenario(command('track', 'readings on standard input, positions on standard output')))
     .option('--out <folder>', "also keep a run's folder, with the readings")
+    .option('--state <file>', 'keep what the sensors learn in this file, across restarts')
     .action(async (file, flags) => (await import('./live/track.js')).track(file, flags));
 
   withScenario(command('play', "print a recording's or a simulated target's readings at their real pace"))
@@ -143,13 +144,14 @@ export function createProgram(): Command {
       ]),
     )
     .option('--input <file>', 'with --scenario: where its readings come from (default: -, standard input)')
+    .option('--state <file>', 'with --scenario: keep what it learns in this file, across restarts')
     .option('--filter <name>', 'with --scenario: the filter, which must be the same at every sensor')
     .option('--set <key=value>', 'with --scenario: set a scenario key (repeatable)', repeated)
     .action(async (flags, sensor: Command) => {
       const host = sensor.getOptionValueSource('host') === 'default' ? undefined : flags.host;
       if (flags.scenario) await (await import('./live/lone-sensor.js')).loneSensor({ ...flags, host });
-      else if (flags.input || flags.filter || flags.set)
-        sensor.error('error: --input, --filter and --set need --scenario');
+      else if (flags.input || flags.filter || flags.set || flags.state)
+        sensor.error('error: --input, --filter, --set and --state need --scenario');
       else await (await import('./sensor.js')).sensor(flags);
     });
 

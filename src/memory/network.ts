@@ -60,7 +60,7 @@ export class MemoryNetwork {
     );
     this.stations = briefings.map((briefing, k) => new Station(briefing, faults[k].links));
     for (const [k, station] of this.stations.entries()) {
-      station.peer = new Peer(briefings[k], modules);
+      station.peer = new Peer(briefings[k], modules, false, deployment.keepers?.[k]);
       station.neighbours = briefings[k].neighbours.map((other) => this.stations[other]);
       station.places = briefings[k].neighbours.map((other) => briefings[other].neighbours.indexOf(k));
     }

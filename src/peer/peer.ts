@@ -4,6 +4,7 @@ import { Network } from '../consensus/network.js';
 import type { Roll } from '../consensus/roll-call.js';
 import { Surroundings } from '../consensus/surroundings.js';
 import { RunError } from '../errors.js';
+import type { Memory } from '../estimation/memory.js';
 import type { Estimate, FilterContext, FilterKind } from '../filters/filter.js';
 import { withRest } from '../math/gaussian.js';
 import type { Observation } from '../models/measurement.js';
@@ -19,6 +20,11 @@ export interface StepResult {
   warnings: string[];
   /** For the user: the run no longer works as its settings say. */
   notices: string[];
+}
+
+/** Where a sensor finds what it had learned before a restart, and leaves a way to ask for that again. */
+export interface Keeper {
+  recall(): Memory | undefined;
 }
 
 /** Rounds that the observed loss rate averages over. */
@@ -45,6 +51,7 @@ export class Peer {
   private readonly unheardRounds: Int32Array;
   /** Two in turn, so a frame holds until the one after the next. Fresh ones would keep the garbage collector busy. */
   private readonly frames = [emptyFrame(), emptyFrame()];
+  private readonly saved: Memory | undefined;
   private filter: Tracker | undefined;
   private latest: Estimate | undefined;
   private exchange: Exchange<Outcome> | undefined;
@@ -59,6 +66,7 @@ export class Peer {
     private readonly briefing: Briefing,
     modules: Modules,
     restarted = false,
+    keeper?: Keeper,
   ) {
     const { shared, index, neighbours, rank } = briefing;
     const notify = (message: string): void => void this.result.notices.push(message);
@@ -75,11 +83,16 @@ export class Peer {
     this.network = new Network(this.around);
     this.context = contextFor(briefing, modules, this.network, (message) => this.result.warnings.push(message));
     this.unheardRounds = new Int32Array(neighbours.length);
+    this.saved = keeper?.recall();
+    for (const [k, offset] of this.saved?.offsets ?? []) this.context.offsets.set(k, offset);
+    if (keeper)
+      keeper.recall = () =>
+        this.filter ? { targets: this.filter.save(), offsets: [...this.context.offsets] } : this.saved;
     if (restarted) {
       this.rejoin = new Rejoin(this.around, this.context.prior.mean.length);
       if (!this.around.tree) this.around.rollCall.start();
     } else {
-      this.filter = trackerFor(this.kind, this.context);
+      this.filter = trackerFor(this.kind, this.context, this.saved?.targets);
     }
   }
 
@@ -182,7 +195,7 @@ export class Peer {
     const track = rejoin?.track;
     const prior = track ? motion.predict(track, context.random) : withRest(field, motion.restVariances);
     context.warn(track ? 'rejoined with the track of its neighbours' : 'rejoined, but no neighbour had a track');
-    this.filter = trackerFor(kind, { ...context, prior, rejoins: true });
+    this.filter = trackerFor(kind, { ...context, prior, rejoins: true }, this.saved?.targets);
     return around.tree ? yield* this.filter.step(observation, this.step) : track && { state: prior };
   }
 

@@ -4,6 +4,7 @@ import { type Exchange, type Part, SILENCE } from '../consensus/exchange.js';
 import { Lanes } from '../consensus/lanes.js';
 import { Network } from '../consensus/network.js';
 import { treeSum } from '../consensus/tree.js';
+import type { Memory, TrackMemory } from '../estimation/memory.js';
 import type { Estimate, Filter, FilterContext, FilterKind, TagSettings } from '../filters/filter.js';
 import { type Observation, ofTarget } from '../models/measurement.js';
 
@@ -12,10 +13,19 @@ export type Outcome = Estimate | Map<string, Estimate> | undefined;
 
 export interface Tracker {
   step(observation: Observation, step: number): Exchange<Outcome>;
+  save(): Memory['targets'];
 }
 
-export function trackerFor(kind: FilterKind, context: FilterContext): Tracker {
-  return context.tags ? new Tags(kind, context, context.tags) : kind.create(context);
+export function trackerFor(kind: FilterKind, context: FilterContext, saved: Memory['targets'] = []): Tracker {
+  const memories = new Map(saved);
+  if (context.tags) return new Tags(kind, context, context.tags, memories);
+  const filter = kind.create({ ...context, memory: memories.get('') });
+  return { step: (observation, step) => filter.step(observation, step), save: () => memoryOf('', filter) };
+}
+
+function memoryOf(target: string, filter: Filter | undefined): Memory['targets'] {
+  const memory = filter?.save?.();
+  return memory ? [[target, memory]] : [];
 }
 
 /** A tag that has just come gets this share of the lease, and its age on top, so a passing phone soon gives its place up. */
@@ -39,7 +49,14 @@ class Tags implements Tracker {
     private readonly kind: FilterKind,
     private readonly context: FilterContext,
     private readonly settings: TagSettings,
+    /** Of tags that have not been heard since a restart. */
+    private readonly memories: Map<string, TrackMemory>,
   ) {}
+
+  save(): Memory['targets'] {
+    const present = [...this.tags].flatMap(([target, { filter }]) => memoryOf(target, filter));
+    return [...present, ...this.memories].slice(0, this.settings.most);
+  }
 
   *step(observation: Observation, step: number): Exchange<Outcome> {
     const { tags } = this;
@@ -79,10 +96,12 @@ class Tags implements Tracker {
     tag.filter ??= this.kind.create({
       ...context,
       network: tag.network,
+      memory: this.memories.get(target),
       rejoins: now > tag.start,
       sharedRandom: (...name) => context.sharedRandom('tag', target, ...name),
       warn: (message) => context.warn(`${target}: ${message}`),
     });
+    this.memories.delete(target);
     const estimate = yield* tag.filter.step(observation, now);
     if (estimate) into.set(target, estimate);
   }

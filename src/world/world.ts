@@ -4,6 +4,7 @@ import type { Measurement } from '../models/measurement.js';
 import { MEASUREMENTS } from '../models/table.js';
 import { type Modules, measurementFor } from '../peer/assemble.js';
 import type { Briefing } from '../peer/briefing.js';
+import type { Keeper } from '../peer/peer.js';
 import { type OdometryLog, readOdometry } from '../readers/odometry.js';
 import { readPaths } from '../readers/paths.js';
 import { type Recording, readRecording } from '../readers/recording.js';
@@ -32,6 +33,8 @@ export interface Deployment {
   faults: readonly SensorFaults[];
   modules: Modules;
   measurements: readonly Measurement[];
+  /** One for each sensor, where what they learn outlives them. */
+  keepers?: readonly Keeper[];
 }
 
 /** A world whose steps may have to be waited for. */

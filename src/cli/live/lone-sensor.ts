@@ -7,6 +7,7 @@ import { Skipped } from '../../readers/table/skipped.js';
 import { valuesNamed } from '../../scenario/recording-keys.js';
 import { byTarget } from '../../score/targets.js';
 import { createLog } from '../../store/logs/writer.js';
+import { StateFile } from '../../store/state-file.js';
 import { textsOf } from '../../text/decode.js';
 import { nearest, shown, suggestion } from '../../text/wording.js';
 import { layOut } from '../../world/layout.js';
@@ -26,6 +27,7 @@ export interface LoneFlags extends ScenarioFlags, SecurityFlags {
   id: string;
   scenario: string;
   input?: string;
+  state?: string;
   /** Only if it was given. */
   host?: string;
 }
@@ -68,6 +70,8 @@ export async function loneSensor(flags: LoneFlags): Promise<never> {
     notes.push(idleOdometry(odometry, secondsNow()));
   const log = createLog(id, scenario.log.level, process.stderr);
   const lines = new PositionLines(deployment, id);
+  const state =
+    flags.state === undefined ? undefined : new StateFile(flags.state, [briefing], (text) => log.warn(text));
   let isBlocked = false;
   await runLoneSensor({
     assignment: {
@@ -81,6 +85,7 @@ export async function loneSensor(flags: LoneFlags): Promise<never> {
       logLevel: scenario.log.level,
     },
     modules,
+    keeper: state?.keepers[0],
     host: flags.host ?? own.hostname.replace(/^\[|\]$/g, ''),
     port: Number(own.port || (tls ? 443 : 80)),
     urls,
@@ -93,6 +98,7 @@ export async function loneSensor(flags: LoneFlags): Promise<never> {
     observe: (own, time) => observationOf(roster, index, own, situationAt(time)),
     signal: ending.signal,
     onStep(moment, report) {
+      state?.saveIfDue();
       const tracked = byTarget(deployment, moment, [report]).map(({ target, reports: [each] }) => {
         const position = each?.position && { ...each.position, mean: addVectors(each.position.mean, layout.origin) };
         return { target, position, trusted: !each?.doubt };
@@ -107,5 +113,6 @@ export async function loneSensor(flags: LoneFlags): Promise<never> {
       });
     },
   });
+  state?.save();
   process.exit(0);
 }

@@ -6,6 +6,7 @@ import { copiesThatFit } from '../../memory/room.js';
 import { byTarget, namesTargets } from '../../score/targets.js';
 import { type Judged, Judgement } from '../../store/judgement.js';
 import { type StepRecord, targetsOf } from '../../store/run-format.js';
+import { StateFile } from '../../store/state-file.js';
 import { textsOf } from '../../text/decode.js';
 import { type StreamWorld, streamWorld } from '../../world/stream.js';
 import { type Moment, setUpMoment } from '../../world/world.js';
@@ -24,7 +25,7 @@ const say = (message: string): void => void process.stderr.write(`${message}\n`)
 const warn = (message: string): void => say(`Warning: ${message}`);
 
 /** `lcdpf track`: readings on standard input, and positions on standard output. */
-export async function track(file: string | undefined, flags: RunFlags): Promise<void> {
+export async function track(file: string | undefined, flags: RunFlags & { state?: string }): Promise<void> {
   containModulesHere();
   const [scenario, settings] = liveScenario(file, flags);
   const ending = new AbortController();
@@ -54,9 +55,13 @@ export async function track(file: string | undefined, flags: RunFlags): Promise<
     },
   });
 
+  const state = flags.state === undefined ? undefined : new StateFile(flags.state, world.briefings, warn);
+  world.keepers = state?.keepers;
+
   const told = new Set<string>();
   let lines = new PositionLines(world);
   function print(moment: Moment, judged: Judged): void {
+    state?.saveIfDue();
     const tracked = targetsOf(judged, namesTargets(world)).map(([target, { answer, doubted }]) => {
       if (!answer) return { target, trusted: false };
       const { mean, covariance } = marginal(answer.state, scenario.dimensions);
@@ -77,6 +82,7 @@ export async function track(file: string | undefined, flags: RunFlags): Promise<
       await trackOnly(world, print);
     }
   }
+  state?.save();
   await written;
   for (const note of world.skipped.notes()) warn(note);
   // Standard input may still be open.

@@ -1,0 +1,108 @@
+// `--state`: what the sensors have learned, kept across restarts. See docs/live.md.
+
+import { createHash } from 'node:crypto';
+import { accessSync, constants, existsSync, readFileSync, renameSync, statSync } from 'node:fs';
+import { dirname } from 'node:path';
+import { InputError, messageOf } from '../errors.js';
+import type { Memory } from '../estimation/memory.js';
+import type { Briefing } from '../peer/briefing.js';
+import type { Keeper } from '../peer/peer.js';
+import { writeWhole } from './stored.js';
+
+const STATE_FORMAT = 1;
+/** A crash loses what was learned in this time. */
+const SAVE_MS = 60_000;
+
+interface StoredState {
+  format: number;
+  /** Digests of what the sensors were told, and of `sensors`, by which damage shows. */
+  setting: string;
+  checksum: string;
+  sensors: Array<Memory | null>;
+}
+
+const digestOf = (value: unknown): string => createHash('sha256').update(JSON.stringify(value)).digest('hex');
+
+/** All that the meaning of what was learned depends on. It is spelled out, so that it stays the same between releases. */
+function settingOf(briefings: readonly Briefing[]): string {
+  const { dimensions, filter, learning, motion, origin, sensorCount, tags } = briefings[0].shared;
+  const sensors = briefings.map(({ index, self: { id, position, model, parameters, learned } }) => {
+    const held = Object.entries(parameters).filter(([key]) => !learned.includes(key));
+    return [index, id, position, model, held.sort(), learned.toSorted()];
+  });
+  const learnedInCommon = [learning.common.map(({ key }) => key), learning.jointOffsets, learning.surveyedAxes];
+  const moves = [motion.model, motion.stepSeconds, learning.motion, learning.hasOdometry];
+  return digestOf([sensors, sensorCount, origin, dimensions, filter.name, tags !== undefined, learnedInCommon, moves]);
+}
+
+export class StateFile {
+  /** One for each of the briefings. */
+  readonly keepers: Keeper[];
+  private readonly setting: string;
+  private savedAt = performance.now();
+  private hasFailed = false;
+
+  constructor(
+    private readonly path: string,
+    briefings: readonly Briefing[],
+    private readonly warn: (message: string) => void,
+  ) {
+    this.setting = settingOf(briefings);
+    try {
+      accessSync(dirname(path), constants.W_OK);
+    } catch {
+      throw new InputError(`--state ${path}: its folder is missing, or cannot be written`);
+    }
+    if (statSync(path, { throwIfNoEntry: false })?.isFile() === false)
+      throw new InputError(`--state ${path} is not a plain file`);
+    const sensors = existsSync(path) ? this.read() : [];
+    this.keepers = briefings.map((_, k) => ({ recall: () => sensors[k] ?? undefined }));
+  }
+
+  /** Call it between steps. */
+  saveIfDue(): void {
+    if (performance.now() - this.savedAt >= SAVE_MS) this.save();
+  }
+
+  /** Tracking goes on if it fails. */
+  save(): void {
+    const sensors = this.keepers.map((keeper) => keeper.recall() ?? null);
+    const state: StoredState = { format: STATE_FORMAT, setting: this.setting, checksum: digestOf(sensors), sensors };
+    this.savedAt = performance.now();
+    try {
+      writeWhole(this.path, `${JSON.stringify(state, finite)}\n`);
+      this.hasFailed = false;
+    } catch (error) {
+      if (!this.hasFailed) this.warn(`${this.path} could not be saved, and stays as it was: ${messageOf(error)}`);
+      this.hasFailed = true;
+    }
+  }
+
+  private read(): StoredState['sensors'] {
+    let state: Partial<StoredState> | null = null;
+    try {
+      state = JSON.parse(readFileSync(this.path, 'utf8'));
+    } catch (error) {
+      if (!(error instanceof SyntaxError)) throw new InputError(`cannot read ${this.path}: ${messageOf(error)}`);
+    }
+    if (Number(state?.format) > STATE_FORMAT) return this.setAside('is of a later release');
+    if (!state?.sensors || state.checksum !== digestOf(state.sensors))
+      return this.setAside('is damaged, or no state file');
+    return state.setting === this.setting ? state.sensors : this.setAside('is for other sensors or settings');
+  }
+
+  private setAside(reason: string): [] {
+    let number = 1;
+    while (existsSync(`${this.path}.aside-${number}`)) number++;
+    const aside = `${this.path}.aside-${number}`;
+    renameSync(this.path, aside);
+    this.warn(`${this.path} ${reason}. It is now ${aside}, and the sensors learn afresh`);
+    return [];
+  }
+}
+
+/** JSON would turn any other number into null, which would be read back as a sound one. */
+function finite(_key: string, value: unknown): unknown {
+  if (typeof value === 'number' && !Number.isFinite(value)) throw new Error(`a sensor has learned ${value}`);
+  return value;
+}
