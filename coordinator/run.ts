@@ -8,6 +8,7 @@ import { createLog } from '../src/store/logs/writer.js';
 import { RunFolder, type StepOutcome } from '../src/store/run-folder.js';
 import type { StepRecord } from '../src/store/run-format.js';
 import type { RunSummary } from '../src/store/summary.js';
+import type { WriteGuard } from '../src/store/write-guard.js';
 import { within } from '../src/wire/faults.js';
 import { type LiveWorld, type Moment, setUpMoment } from '../src/world/world.js';
 import type { Driver } from './driver.js';
@@ -21,6 +22,8 @@ export interface RunPlan {
   /** Without these, the sensors run in memory. */
   sockets?: RosterOptions;
   signal?: AbortSignal;
+  /** Without it, a write that fails ends the run. */
+  guard?: WriteGuard;
   /** Called once the folder exists, before any sensor starts. */
   onFolder?(path: string): Promise<void>;
   onStep?(record: StepRecord): void;
@@ -48,7 +51,7 @@ export async function conductRun(plan: RunPlan): Promise<RunSummary> {
   plan.signal?.addEventListener('abort', interrupt);
   if (plan.signal?.aborted) interrupt();
 
-  const folder = new RunFolder(world, sockets ? 'sockets' : 'memory', plan.out);
+  const folder = new RunFolder(world, sockets ? 'sockets' : 'memory', plan.out, plan.guard);
   // A log line is written from event handlers too, where a full disk must not throw.
   const write = (line: string): void => {
     try {
@@ -91,8 +94,8 @@ export async function conductRun(plan: RunPlan): Promise<RunSummary> {
   await driver?.stop();
   plan.signal?.removeEventListener('abort', interrupt);
   log.info(failure ? 'run ended early' : 'run finished');
-  folder.close();
-  return conclude(folder.path, failure);
+  const unwritten = folder.close();
+  return conclude(folder.path, failure ?? unwritten);
 }
 
 async function conclude(folder: string, failure: unknown): Promise<RunSummary> {

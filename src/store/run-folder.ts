@@ -1,4 +1,4 @@
-import { appendFileSync, closeSync, mkdirSync, openSync, readdirSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readdirSync, writeFileSync } from 'node:fs';
 import { basename, join, resolve } from 'node:path';
 import { stringify } from 'yaml';
 import { codeOf, InputError, messageOf } from '../errors.js';
@@ -14,12 +14,14 @@ import { VERSION } from '../version.js';
 import type { StepReport } from '../wire/report.js';
 import { addTraffic, noTraffic, type Traffic } from '../wire/tally.js';
 import type { LiveWorld, Moment } from '../world/world.js';
+import { Appender } from './appender.js';
 import { axesOf, covarianceCells, covarianceTitles, degreeCells, degreeTitles } from './columns.js';
 import { markLatest, newDatedFolder } from './dated-folders.js';
 import { Judgement } from './judgement.js';
 import { logNames } from './logs/names.js';
 import { RUN_FILES, type RunManifest, type StepRecord } from './run-format.js';
 import { FORMAT, makeFolder, toJson, writeWhole } from './stored.js';
+import { unguarded } from './write-guard.js';
 
 /** What a driver makes of one step. */
 export interface StepOutcome
@@ -28,25 +30,24 @@ export interface StepOutcome
   reports: ReadonlyArray<StepReport | undefined>;
 }
 
-/** Files kept open at once. A larger network's logs are opened for each write. */
-const MOST_OPEN_FILES = 200;
-
-/** Writes a run's folder as the run goes on. Nothing is buffered, so a finished step survives any end. */
+/** Writes a run's folder as the run goes on. A step is on disk within 10 ms of its end. */
 export class RunFolder {
   readonly path: string;
   private readonly logs: string[];
   private readonly load = new SensorLoad();
   private readonly judgement: Judgement;
-  private readonly descriptors = new Map<string, number>();
+  private readonly files: Appender;
 
   /** Takes `out`, which must be new or empty, or else makes `runs/<time>`. */
   constructor(
     private readonly world: LiveWorld,
     driver: RunManifest['driver'],
     out?: string,
+    guard = unguarded,
   ) {
     this.path = out === undefined ? newDatedFolder('runs') : resolve(out);
     claim(this.path);
+    this.files = new Appender(this.path, RUN_FILES.steps, guard);
     this.logs = logNames(world.ids);
     this.judgement = new Judgement(world);
     const { dimensions } = world.scenario;
@@ -63,6 +64,7 @@ export class RunFolder {
     );
     this.append(RUN_FILES.estimates, csvLine(['step', 'sensor', ...titles]));
     this.append(RUN_FILES.traffic, csvLine(['step', 'sensor', 'phase', ...Object.keys(noTraffic())]));
+    this.files.flush();
     writeWhole(join(this.path, RUN_FILES.manifest), toJson(this.manifest(driver)));
     if (out === undefined) markLatest(this.path);
   }
@@ -73,11 +75,7 @@ export class RunFolder {
   }
 
   append(file: string, text: string): void {
-    const path = join(this.path, file);
-    if (!this.descriptors.has(file) && this.descriptors.size < MOST_OPEN_FILES) {
-      this.descriptors.set(file, openSync(path, 'a'));
-    }
-    appendFileSync(this.descriptors.get(file) ?? path, text);
+    this.files.append(file, text);
   }
 
   record(moment: Moment, { reports, ...events }: StepOutcome, milliseconds: number): StepRecord {
@@ -139,9 +137,9 @@ export class RunFolder {
     return record;
   }
 
-  close(): void {
-    for (const descriptor of this.descriptors.values()) closeSync(descriptor);
-    this.descriptors.clear();
+  /** Gives the error of a write that failed, if one did. */
+  close(): unknown {
+    return this.files.close();
   }
 
   private absolute(position: Vector): number[] {

@@ -167,7 +167,7 @@ test('a kept stream gives the sensors the same again, with its pings, references
   const text = `time,sensor,reference,ping,value\n${rows.join('\n')}\n`;
   const folder = scratch({ 'wheels.csv': 'time,distance,turn\n0,0,0\n1000,1,0\n2000,1,0' });
   const recording = { odometry: join(folder, 'wheels.csv'), units: { time: 'ms' } };
-  const kept = new KeptRun(false);
+  const kept = new KeptRun(false, (write) => write());
   const world = await streamed(scenarioOf('', { model: 'toa' }, recording, sensors), text, (step) =>
     kept.addStep(step, world),
   );

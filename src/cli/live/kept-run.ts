@@ -7,6 +7,7 @@ import { averagingOf, targetColumn } from '../../scenario/recording-keys.js';
 import { RUN_FILES } from '../../store/run-format.js';
 import { toJson, writeWhole } from '../../store/stored.js';
 import { readRunManifest } from '../../store/summary.js';
+import type { WriteGuard } from '../../store/write-guard.js';
 import type { StreamWorld } from '../../world/stream.js';
 import { plainRows } from './plain-rows.js';
 
@@ -20,7 +21,10 @@ export class KeptRun {
   private steps = 0;
 
   /** A DWM1001 log is kept as it came, since it may list the anchors and have no times. */
-  constructor(private readonly keepsText: boolean) {}
+  constructor(
+    private readonly keepsText: boolean,
+    readonly guard: WriteGuard,
+  ) {}
 
   begin(folder: string, world: StreamWorld): void {
     const { scenario } = world;
@@ -39,12 +43,12 @@ export class KeptRun {
     const kept = this.keepsText ? { ...recording, readings: LOG } : { ...plain, ...driven };
     this.folder = folder;
     writeWhole(join(folder, RUN_FILES.scenario), stringify({ ...scenario, recording: kept }));
-    appendFileSync(join(folder, kept.readings), this.keepsText ? this.opening : plainRows(world).header);
+    this.append(join(folder, kept.readings), this.keepsText ? this.opening : plainRows(world).header);
   }
 
   addText(text: string): void {
     if (!this.keepsText) return;
-    if (this.folder) appendFileSync(join(this.folder, LOG), text);
+    if (this.folder) this.append(join(this.folder, LOG), text);
     else this.opening += text;
   }
 
@@ -58,15 +62,19 @@ export class KeptRun {
       const isDifference = world.roster.labels[sensor] === 'reference';
       return lineOf(isDifference ? { ...reading, values: [values[0]], reference: values[1] } : reading);
     });
-    appendFileSync(join(this.folder, READINGS), rows.join(''));
+    this.append(join(this.folder, READINGS), rows.join(''));
   }
 
   /** Only now is it known how long the run was, and what it left out. */
   end(notes: string[]): void {
-    if (!this.folder) return;
-    writeWhole(
-      join(this.folder, RUN_FILES.manifest),
-      toJson({ ...readRunManifest(this.folder), plannedSteps: this.steps, notes }),
+    const { folder, steps } = this;
+    if (!folder) return;
+    this.guard(() =>
+      writeWhole(join(folder, RUN_FILES.manifest), toJson({ ...readRunManifest(folder), plannedSteps: steps, notes })),
     );
+  }
+
+  private append(file: string, text: string): void {
+    this.guard(() => appendFileSync(file, text));
   }
 }

@@ -1,5 +1,6 @@
 import { openLivePage } from '../../../coordinator/live/live-page.js';
 import { conductRun } from '../../../coordinator/run.js';
+import { messageOf } from '../../errors.js';
 import { marginal } from '../../math/gaussian.js';
 import { MemoryNetwork } from '../../memory/network.js';
 import { copiesThatFit } from '../../memory/room.js';
@@ -7,6 +8,7 @@ import { byTarget, namesTargets } from '../../score/targets.js';
 import { type Judged, Judgement } from '../../store/judgement.js';
 import { type StepRecord, targetsOf } from '../../store/run-format.js';
 import { StateFile } from '../../store/state-file.js';
+import { untilFailure } from '../../store/write-guard.js';
 import { textsOf } from '../../text/decode.js';
 import { type StreamWorld, streamWorld } from '../../world/stream.js';
 import { type Moment, setUpMoment } from '../../world/world.js';
@@ -34,7 +36,8 @@ export async function track(file: string | undefined, flags: RunFlags & { state?
   ending.signal.addEventListener('abort', () => process.stdin.destroy());
   const write = patientOutput(() => ending.abort());
   const isServed = flags.live === true || flags.livePort !== undefined;
-  const kept = isServed || flags.out !== undefined ? new KeptRun(settings.format === 'dwm1001') : undefined;
+  const guard = untilFailure((error) => warn(`the run's folder stops here, and positions go on: ${messageOf(error)}`));
+  const kept = isServed || flags.out !== undefined ? new KeptRun(settings.format === 'dwm1001', guard) : undefined;
   let written: Promise<void> | undefined;
   let kinds = 0;
 
@@ -125,7 +128,8 @@ async function trackIntoFolder(
       for (const notice of record.notices ?? []) warn(notice);
       if (present) print(present, record);
     };
-    const { folder } = await conductRun({ world: { ...world, moments }, out: flags.out, onFolder, onStep });
+    const plan = { world: { ...world, moments }, out: flags.out, guard: kept.guard, onFolder, onStep };
+    const { folder } = await conductRun(plan);
     say(`Run folder: ${nearby(folder)}`);
   } finally {
     await live?.close();
