@@ -1,7 +1,8 @@
 import type { ServerResponse } from 'node:http';
 import { RunDigest } from '../../src/page/digest/run-digest.js';
 import type { ListLengths, LiveUpdate, RunData } from '../../src/page/page-format.js';
-import { readRunManifest, summariseRun } from '../../src/store/summary.js';
+import { summariseRun } from '../../src/store/run-totals.js';
+import { readRunManifest } from '../../src/store/summary.js';
 
 const SHORTEST_PAUSE_MS = 500;
 /** The pause after an update, as a multiple of the time that it took, so that viewers get a twentieth of a core. */

@@ -1,13 +1,9 @@
-import { realpathSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Finding } from '../finding.js';
 import type { ModelParameters } from '../models/measurement.js';
-import { coverage, LOST_METRES, rmse } from '../score/errors.js';
-import { type Score, ScoreSheet } from '../score/sheet.js';
-import { addTraffic, noTraffic, type Traffic } from '../wire/tally.js';
-import { storedBytes } from './damage.js';
-import { type Failure, RUN_FILES, type RunManifest, type StepRecord, targetsOf } from './run-format.js';
-import { FORMAT, jsonLines, readManifest } from './stored.js';
+import type { Traffic } from '../wire/tally.js';
+import { type Failure, RUN_FILES, type RunManifest, type StepRecord } from './run-format.js';
+import { jsonLines, readManifest } from './stored.js';
 
 export interface TrafficRates {
   /** The paper's count: a broadcast counts once. */
@@ -103,119 +99,4 @@ export function ratesOf(total: Traffic, steps: number, hasRadio: boolean): Traff
   };
 }
 
-type Figures = Pick<RunSummary, 'armse' | 'armseSmoothed' | 'lost' | 'lostAtStep' | 'coverage'>;
-
-function figuresOf({ errors, smoothed, lostAtStep }: Score): Figures {
-  const lost = lostAtStep !== null || (errors.estimates > 0 ? false : null);
-  return { armse: rmse(errors), armseSmoothed: rmse(smoothed), lost, lostAtStep, coverage: coverage(errors) };
-}
-
-/** Sums up a run from what is on disk, so that a finished run, a partial one and `lcdpf report` all agree. */
-export function summariseRun(folder: string): RunSummary {
-  const manifest = readRunManifest(folder);
-  const [setup, total] = [noTraffic(), noTraffic()];
-  const phases = new Map<string, Traffic>();
-  const failures: Failure[] = [];
-  const notices = new Set(manifest.notes);
-  const sums = { steps: 0, milliseconds: 0, socketBytes: 0, controlMessages: 0, controlBytes: 0, readingReals: 0 };
-  const { lostMetres = LOST_METRES } = manifest;
-  const learned = new Map<string, Map<string, ModelParameters>>();
-  const sheet = new ScoreSheet(manifest);
-  const trust = { steps: 0, trusted: 0 };
-  let busiest: StepRecord['busiest'];
-  let verdict: StepRecord['verdict'];
-  let motionSigma: number | null = null;
-
-  for (const record of readSteps(folder)) {
-    for (const notice of record.notices ?? []) notices.add(notice);
-    for (const [phase, traffic] of Object.entries(record.traffic)) {
-      addTraffic(record.step === 0 ? setup : total, traffic);
-      if (record.step > 0) phases.set(phase, addTraffic(phases.get(phase) ?? noTraffic(), traffic));
-    }
-    verdict = record.verdict ?? verdict;
-    if (record.step === 0) continue;
-    const targets = targetsOf(record, manifest.namesTargets);
-    for (const [target, own] of targets) {
-      trust.steps++;
-      if (!own.doubted) trust.trusted++;
-      motionSigma = own.answer?.motion?.sigma ?? motionSigma;
-      for (const [k, keys] of own.learned?.entries() ?? []) {
-        if (keys) learned.set(target, (learned.get(target) ?? new Map()).set(manifest.sensors[k].id, keys));
-      }
-    }
-    sheet.add(record.step, targets, record.omat);
-    busiest = record.busiest;
-    for (const sensor of record.restarted ?? []) {
-      const failure = failures.findLast((earlier) => earlier.sensor === sensor);
-      if (failure) failure.restart = record.step;
-    }
-    failures.push(...(record.failed ?? []));
-    sums.steps = record.step;
-    sums.milliseconds += record.milliseconds;
-    sums.socketBytes += record.socketBytes ?? 0;
-    sums.controlMessages += record.control?.messages ?? 0;
-    sums.controlBytes += record.control?.bytes ?? 0;
-    sums.readingReals += record.readingReals;
-  }
-
-  sheet.finish();
-  const learnedOf = (target: string): Record<string, ModelParameters> => Object.fromEntries(learned.get(target) ?? []);
-  const longest = [...sheet.scores].sort(([, a], [, b]) => b.steps - a.steps)[0]?.[0] ?? '';
-
-  const hasRadio = manifest.radio !== undefined;
-  const perStep = (sum: number): number => sum / Math.max(sums.steps, 1);
-  const { realsPerStep, ...rates } = ratesOf(total, sums.steps, hasRadio);
-  return {
-    format: FORMAT,
-    filter: manifest.filter,
-    seed: manifest.seed,
-    sensors: manifest.sensors.length,
-    steps: sums.steps,
-    plannedSteps: manifest.plannedSteps,
-    partial: sums.steps < manifest.plannedSteps,
-    ...figuresOf(sheet.total),
-    lostMetres,
-    trusted: verdict?.trusted ?? null,
-    checked: verdict?.checked ?? null,
-    trustedShare: verdict && trust.steps > 0 ? trust.trusted / trust.steps : null,
-    findings: verdict?.findings ?? [],
-    learned: learnedOf(longest),
-    motionSigma,
-    ...(manifest.namesTargets && {
-      omat: sheet.omat,
-      targets: [...sheet.scores].map(([target, score]) => ({
-        target,
-        steps: score.steps,
-        ...figuresOf(score),
-        trusted: !verdict?.untrusted?.includes(target),
-        learned: learnedOf(target),
-      })),
-    }),
-    failures,
-    notices: [...notices],
-    traffic: {
-      realsPerStep,
-      setupReals: setup.reals,
-      ...rates,
-      setupBytes: setup.bytes,
-      radio: manifest.radio ?? null,
-      busiest: busiest
-        ? {
-            sensor: manifest.sensors[busiest.sensor].id,
-            packetsPerStep: perStep(busiest.packets),
-            airSecondsPerStep: perStep(busiest.airSeconds),
-          }
-        : null,
-      phases: Object.fromEntries(
-        [...phases].map(([phase, traffic]) => [phase, ratesOf(traffic, sums.steps, hasRadio)]),
-      ),
-      socketBytesPerStep: manifest.driver === 'sockets' ? perStep(sums.socketBytes) : null,
-      controlMessagesPerStep: perStep(sums.controlMessages),
-      controlBytesPerStep: perStep(sums.controlBytes),
-      floodingRealsPerStep: perStep(sums.readingReals * manifest.sensors.length),
-    },
-    millisecondsPerStep: perStep(sums.milliseconds),
-    storedBytes: storedBytes(folder, manifest),
-    folder: realpathSync(folder),
-  };
-}
+export type Figures = Pick<RunSummary, 'armse' | 'armseSmoothed' | 'lost' | 'lostAtStep' | 'coverage'>;
