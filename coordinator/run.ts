@@ -7,7 +7,7 @@ import { rmse } from '../src/score/errors.js';
 import { createLog } from '../src/store/logs/writer.js';
 import { RunFolder, type StepOutcome } from '../src/store/run-folder.js';
 import type { StepRecord } from '../src/store/run-format.js';
-import type { RunSummary } from '../src/store/summary.js';
+import { planOf, type RunSummary } from '../src/store/summary.js';
 import type { WriteGuard } from '../src/store/write-guard.js';
 import { within } from '../src/wire/faults.js';
 import { type LiveWorld, type Moment, setUpMoment } from '../src/world/world.js';
@@ -78,7 +78,10 @@ export async function conductRun(plan: RunPlan): Promise<RunSummary> {
   }
 
   try {
-    log.info({ filter: world.scenario.filter.name, sensors: world.ids.length, steps: world.steps }, 'run started');
+    log.info(
+      { filter: world.scenario.filter.name, sensors: world.ids.length, steps: planOf(world.steps) },
+      'run started',
+    );
     for (const note of world.notes) log.warn(note);
     await plan.onFolder?.(folder.path);
     driver = sockets

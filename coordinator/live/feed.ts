@@ -21,7 +21,7 @@ export class Feed {
   private ended = false;
 
   constructor(private readonly folder: string) {
-    this.digest = new RunDigest(folder, readRunManifest(folder).plannedSteps);
+    this.digest = new RunDigest(folder, readRunManifest(folder).plannedSteps ?? Number.MAX_SAFE_INTEGER);
   }
 
   get audience(): number {

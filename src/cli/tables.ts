@@ -62,7 +62,9 @@ export function runText(summary: RunSummary): string {
   const smoothed = summary.armseSmoothed === null ? '' : ` (${metres(summary.armseSmoothed)} m smoothed)`;
   const control = `; the coordinator's own traffic was ${count(traffic.controlBytesPerStep)} bytes per step`;
   return [
-    ...(summary.partial ? [`Partial run: ${steps} of ${plannedSteps} steps finished.`] : []),
+    ...(summary.partial
+      ? [`Partial run: ${steps}${plannedSteps === null ? '' : ` of ${plannedSteps}`} steps finished.`]
+      : []),
     `${filter}, ${sensors} sensors, ${steps} steps, seed ${seed}, ${summary.millisecondsPerStep.toFixed(1)} ms per step`,
     armse === null
       ? lostAtStep === null

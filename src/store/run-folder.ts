@@ -21,6 +21,7 @@ import { Judgement } from './judgement.js';
 import { logNames } from './logs/names.js';
 import { RUN_FILES, type RunManifest, type StepRecord } from './run-format.js';
 import { FORMAT, makeFolder, toJson, writeWhole } from './stored.js';
+import { planOf } from './summary.js';
 import { unguarded } from './write-guard.js';
 
 /** What a driver makes of one step. */
@@ -156,7 +157,7 @@ export class RunFolder {
       filter: basename(scenario.filter.name),
       seed: scenario.seed,
       dimensions: scenario.dimensions,
-      plannedSteps: steps,
+      plannedSteps: planOf(steps),
       stepSeconds: scenario.recording?.step ?? 1,
       namesTargets: namesTargets(this.world) || undefined,
       radio: scenario.radio,

@@ -18,7 +18,8 @@ export interface RunManifest {
   filter: string;
   seed: number;
   dimensions: number;
-  plannedSteps: number;
+  /** Null for a stream that has not ended. */
+  plannedSteps: number | null;
   stepSeconds: number;
   /** There are several targets, and the output names them. */
   namesTargets?: boolean;

@@ -108,7 +108,7 @@ export class RunTotals {
       sensors: manifest.sensors.length,
       steps: sums.steps,
       plannedSteps: manifest.plannedSteps,
-      partial: sums.steps < manifest.plannedSteps,
+      partial: manifest.plannedSteps === null || sums.steps < manifest.plannedSteps,
       ...figuresOf(sheet.total),
       lostMetres,
       trusted: verdict?.trusted ?? null,

@@ -27,7 +27,8 @@ export interface RunSummary {
   sensors: number;
   /** Finished steps. */
   steps: number;
-  plannedSteps: number;
+  /** Null for a stream that did not reach its end. */
+  plannedSteps: number | null;
   /** The run ended before its last step, or is still going. */
   partial: boolean;
   /** Root mean square error over steps and live sensors, in metres. Null without a truth. */
@@ -78,8 +79,14 @@ export interface RunSummary {
   folder: string;
 }
 
+/** A stream with no `steps` runs for the most that can be counted, which is no plan. Earlier releases stored that number. */
+export function planOf(steps: number | null): number | null {
+  return steps === Number.MAX_SAFE_INTEGER ? null : steps;
+}
+
 export function readRunManifest(folder: string): RunManifest {
-  return readManifest<RunManifest>(folder, RUN_FILES.manifest, 'run');
+  const manifest = readManifest<RunManifest>(folder, RUN_FILES.manifest, 'run');
+  return { ...manifest, plannedSteps: planOf(manifest.plannedSteps) };
 }
 
 export function readSteps(folder: string): Generator<StepRecord, void> {

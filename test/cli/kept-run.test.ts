@@ -1,9 +1,20 @@
 import { expect, test } from 'vitest';
-import { json, launch, MAIN, scratch } from '../support/cli.js';
+import { json, launch, lcdpf, MAIN, read, scratch, start } from '../support/cli.js';
 import { filesOf, room } from '../support/rooms.js';
 
 const files = filesOf(room(2, 'range', { steps: 60 }));
 const TRACK = ['track', 'scenario.yaml', '--filter', 'lean', '--out', 'kept'];
+
+test('a stream that was killed claims no plan', async () => {
+  const cwd = scratch(files);
+  const { child, ended, output, until } = start(TRACK, cwd, 'pipe');
+  child.stdin.write(files['readings.csv']);
+  await until(() => output.stdout, 'a position');
+  child.kill('SIGKILL');
+  await ended;
+  expect((await lcdpf(['report', 'kept'], cwd)).stdout).toMatch(/Partial run: \d+ steps finished/);
+  expect(JSON.parse(read(cwd, 'kept/summary.json'))).toMatchObject({ plannedSteps: null, partial: true });
+});
 
 test('when the folder can take no more, positions go on after one warning, and its steps can be reported', async () => {
   const cwd = scratch(files);

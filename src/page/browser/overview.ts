@@ -53,7 +53,8 @@ function cards(data: RunData): HTMLElement[] {
 }
 
 export function drawStatus({ summary, log, manifest }: RunData, source: Source): void {
-  const done = `${count(summary.steps)} of ${counted(summary.plannedSteps, 'step')} finished`;
+  const { steps, plannedSteps } = summary;
+  const done = `${plannedSteps === null ? '' : `${count(steps)} of `}${counted(plannedSteps ?? steps, 'step')} finished`;
   const why = log.findLast(([k, , level]) => k === manifest.sensors.length && level >= ERROR_LEVEL)?.[3];
   const partial = summary.partial && `Partial run: ${done}${why ? ` (${why})` : ''}. The figures cover those steps.`;
   const sentences: Record<Source, Array<string | false>> = {
