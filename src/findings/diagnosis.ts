@@ -61,7 +61,9 @@ export class Diagnosis {
         doubts.set(doubt, { first: doubts.get(doubt)?.first ?? step, steps: (doubts.get(doubt)?.steps ?? 0) + 1 });
       this.latest = doubt;
       if (doubt)
-        this.units.add(this.statistics.filter(({ spec, values }) => spec.model === 'range' && values.count > 0));
+        this.units.add(
+          this.statistics.filter(({ spec, heardIn }) => spec.model === 'range' && step - heardIn < SHORT_MEMORY),
+        );
     }
     return !doubt;
   }

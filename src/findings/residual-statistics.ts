@@ -1,6 +1,7 @@
+import { GATE } from '../estimation/scales.js';
 import type { SensorReport } from '../estimation/sensor.js';
 import type { Vector } from '../math/matrix.js';
-import { Recent } from '../math/recent.js';
+import { quantile, Recent } from '../math/recent.js';
 import type { ModelParameters, Observation } from '../models/measurement.js';
 import type { SensorSpec } from '../peer/briefing.js';
 
@@ -31,8 +32,9 @@ export class ResidualStatistics {
   /** The sizes of its residual's changes from one reading to the next. */
   readonly jitter = new Recent(SAMPLES);
   readonly recurrences = new Map<number, Recurrence>();
-  /** Its latest value, and the longest run of one value. */
+  /** Its latest value and that one's step, and the longest run of one value. */
   value = Number.NaN;
+  heardIn = Number.NEGATIVE_INFINITY;
   stuck = { value: 0, readings: 0 };
   private repeats = 0;
   private residual: number | undefined;
@@ -57,7 +59,7 @@ export class ResidualStatistics {
       const recurrence = isTrusted && recurrences.get(value);
       if (recurrence) {
         recurrence.readings++;
-        if (value === outlier || readings.length > 1) recurrence.outliers++;
+        if (value === outlier || isApart(value, readings, report)) recurrence.outliers++;
         if (value !== this.value) recurrence.onsets++;
       }
       this.values.add(value);
@@ -65,6 +67,7 @@ export class ResidualStatistics {
       this.value = value;
       if (this.repeats > this.stuck.readings) this.stuck = { value, readings: this.repeats };
     }
+    if (readings.length > 0) this.heardIn = step;
     if (report?.learned) this.parameters = { ...this.parameters, ...report.learned };
     if (report?.residual === undefined) return;
     this.steps++;
@@ -74,4 +77,11 @@ export class ResidualStatistics {
     if (this.dissents++ === 0) this.firstDissent = step;
     this.misses.add(report.residual);
   }
+}
+
+/** Whether one of a step's several readings lies far from the rest, or all are far off together. */
+function isApart(value: number, readings: Observation['readings'], report: SensorReport | undefined): boolean {
+  if (readings.length < 2 || !report) return false;
+  const values = readings.map(([each]) => each);
+  return report.outlier !== undefined || (value - quantile(values, 0.5)) ** 2 > GATE * report.sigma ** 2;
 }

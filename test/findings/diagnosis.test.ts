@@ -2,6 +2,8 @@ import { expect, test } from 'vitest';
 import { WINDOW_STEPS } from '../../src/estimation/scales.js';
 import { Diagnosis } from '../../src/findings/diagnosis.js';
 import { specOf } from '../support/estimation.js';
+import { examine } from '../support/memory.js';
+import { room } from '../support/rooms.js';
 
 /** Sensors that have settled, of which the first may disagree. `at` gives the doubt of each later step. */
 function verdictOf(steps, at, disagrees = false, count = 4) {
@@ -43,4 +45,11 @@ test('a sensor is blamed only by a track that is mostly trusted', () => {
 
 test('and only by enough others to outvote it', () => {
   expect([3, 4].map((count) => verdictOf(200, first(0), true, count).findings.length)).toEqual([0, 1]);
+});
+
+test('the last ranges of sensors that have fallen silent are no evidence of another unit', async () => {
+  const hall = room(2, 'range', { count: 4, steps: 400, speed: 1.3 });
+  const rows = hall.rows.filter(({ sensor, time }) => sensor === 'a0' || time < 0.3 * hall.seconds);
+  const { findings } = await examine({ ...hall, rows });
+  expect(findings).toMatchObject([{ kind: 'model', message: expect.stringContaining('too few') }]);
 });

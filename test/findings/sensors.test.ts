@@ -68,3 +68,15 @@ test('rare outliers are forgotten first, so that memory is bounded', () => {
   expect(recurrences.size).toBeLessThan(500);
   expect(recurrences.get(-1).outliers).toBe(100);
 });
+
+test('among several readings in a step, only one that stands apart can stand for no reading', () => {
+  const findingsWith = (others) => {
+    const statistics = new ResidualStatistics({ ...specOf(), id: 'a' });
+    for (let step = 1; step <= 20; step++) {
+      const report = { residual: 0, sigma: 0.1, outlier: step === 1 ? 3 : undefined };
+      statistics.add(step, { readings: [...others, 3].map((value) => [value]) }, report, true);
+    }
+    return placeholderFindings([statistics], true).length;
+  };
+  expect([findingsWith([2.9, 3.1]), findingsWith([7.9, 8.1])]).toEqual([0, 1]);
+});
