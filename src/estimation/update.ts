@@ -3,7 +3,7 @@
 
 import type { Exchange } from '../consensus/exchange.js';
 import { type Gaussian, mahalanobis, pack, packedSize, toGaussian, toInformation, unpack } from '../math/gaussian.js';
-import type { Vector } from '../math/matrix.js';
+import { trace, type Vector } from '../math/matrix.js';
 import type { AllReduce } from './all-reduce.js';
 import type { Blocks } from './blocks.js';
 import { GATE, LADDER_RATIO } from './scales.js';
@@ -74,6 +74,7 @@ export function* update(network: AllReduce, problem: Problem): Exchange<Fit[]> {
 
   let { dampings = [] } = problem;
   let arounds = priors;
+  let earlier: Fit[] | undefined;
   for (let pass = 0, isRepeated = false; ; pass++) {
     const values = new Float64Array(common.length);
     for (const [h, around] of arounds.entries()) {
@@ -89,6 +90,10 @@ export function* update(network: AllReduce, problem: Problem): Exchange<Fit[]> {
     const fits = arounds.map((around, h): Fit => {
       const posterior = toGaussian(unpack(sum, dimensions, h * stride));
       const at = h * stride + size;
+      // A rival that most sensors lack, or whose prior the sum lacks, is left over from a time when they were apart.
+      const isStray =
+        h > 0 && (2 * sum[at] < sum[size] || !(trace(posterior.covariance) < 2 * trace(priors[h].covariance)));
+      if (isStray) return { posterior: priors[h], heard: 0, suspects: 0, score: Number.NEGATIVE_INFINITY };
       isSettled &&= isLinear || mahalanobis(posterior, around.mean, blocks?.curved) < (problem.isFine ? 1 : GATE);
       // The sensors scored the place that they linearised about. From there to the peak, the logarithm is a parabola.
       const rise = (): number => (mahalanobis(posterior, around.mean) - mahalanobis(priors[h], around.mean)) / 2;
@@ -101,6 +106,9 @@ export function* update(network: AllReduce, problem: Problem): Exchange<Fit[]> {
         waiting: tallies > 3 ? sum[at + 3] : 0,
       };
     });
+    // A sensor that is out of step goes on after the others have settled. It must end with their answer, or it stays so.
+    if (earlier && pass >= dampings.length && 2 * fits[0].heard <= earlier[0].heard) return earlier;
+    earlier = fits;
     if (network.isAveraged && dampings.length === 0) {
       // Sensors whose sums differ could not agree on another pass. One that went on alone would count only itself, and
       // so be far enough off to go on alone in the next step too.

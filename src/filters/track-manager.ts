@@ -115,7 +115,7 @@ export class TrackManager {
     const suspects = (leads || !core ? tally : estimate)?.suspects ?? 0;
     const searches =
       this.canSearch && !isIdle && (hadTrack ? this.isSearchDue(suspects, step) : (tally?.heard ?? 0) > 0.5);
-    if (searches) tally = (yield* this.find(suspects, step)) ?? tally;
+    if (searches) tally = (yield* this.find(suspects, tally?.heard ?? 0, step)) ?? tally;
     if (belief.lead === lead) motion.learn(before, predicted, lead.state, lead.calibration?.wandering);
     else motion.restart(belief.lead.state, !hadTrack && !this.fix?.isFirst);
     if (this.canSearch) this.confine();
@@ -198,11 +198,15 @@ export class TrackManager {
 
   /** Takes what the step's sum says of the track itself. */
   private heed({ heard, suspects }: Votes, predicted: Gaussian, step: number): void {
-    const { context, fix, tracker } = this;
-    const { learning, prior, rejoins } = context;
+    const { context, tracker } = this;
+    const { learning, prior } = context;
     const { calibration, state } = tracker.belief.lead;
-    // A sensor that joins late is handed the others' track by the sum.
-    if (rejoins && !fix && 2 * trace(state.covariance) < trace(predicted.covariance)) this.hasTrack = true;
+    // Sensors with no track add nothing to the sum. So if it narrows the prediction, the others have one, and this is it.
+    if (!this.hasTrack && 2 * this.spreadOf(state) < this.spreadOf(predicted)) {
+      [this.hasTrack, this.foundIn] = [true, Number.NaN];
+      this.fix = { step: Number.NEGATIVE_INFINITY, heard, isFirst: false };
+    }
+    const { fix } = this;
     if (!learning.leads || !this.hasTrack) return;
     // With its exponent learned, such a signal fits most sensors of almost any other kind of reading.
     const votes = learning.isRelative ? 2 * suspects : suspects;
@@ -223,7 +227,7 @@ export class TrackManager {
   }
 
   /** Ends with the tally of a new track, if there was none. */
-  private *find(suspects: number, step: number): Exchange<Votes | undefined> {
+  private *find(suspects: number, heard: number, step: number): Exchange<Votes | undefined> {
     const { hasTrack, tracker } = this;
     const { lead } = tracker.belief;
     const isFirst = !this.fix && !this.context.memory;
@@ -234,7 +238,8 @@ export class TrackManager {
     this.hasTrack = true;
     if (tracker.belief.lead !== lead) this.foundIn = step;
     if (hasTrack) return undefined;
-    this.fix = { step, heard: found.heard, isFirst };
+    // A sensor that is out of step has searched alone, which is no reason to search again.
+    this.fix = { step, heard: Math.max(found.heard, heard), isFirst };
     return found;
   }
 
@@ -250,6 +255,13 @@ export class TrackManager {
     const { lead } = tracker.belief;
     if (surveys || step % RETRY_STEPS === 0) yield* search.tryMirror(!surveys);
     if (tracker.belief.lead !== lead) motion.restart(tracker.belief.lead.state, true);
+  }
+
+  /** The variance of a state's position, summed over its axes. */
+  private spreadOf({ covariance }: Gaussian): number {
+    let sum = 0;
+    for (let i = 0; i < this.context.dimensions; i++) sum += covariance[i][i];
+    return sum;
   }
 
   private confine(): void {
