@@ -70,3 +70,14 @@ test('an elevation and a file of odometry are recognised', () => {
     recording: { odometry: 'wheels.csv', columns: { value: ['azimuth', 'elevation'] }, units: { value: 'deg' } },
   });
 });
+
+test('pings of two tags that overlap are not taken for shorter ones', () => {
+  const rows = Array.from({ length: 20 }, (_, time) =>
+    Object.entries(METRES).flatMap(([id, metres]) => [
+      [time, id, time + metres / 343, 'p'].join(),
+      [time, id, time + metres / 343 + 0.001, 'q'].join(),
+    ]),
+  );
+  const scenario = guessed('', () => [], { 'log.csv': ['time,sensor,value,tag', ...rows.flat()].join('\n') });
+  expect(scenario.measurement).toEqual({ model: 'toa', speed: 343 });
+});

@@ -32,16 +32,17 @@ export function speedOf(readings: Samples, fieldMetres = USUAL_FIELD_METRES): Gu
   const count = Math.min(readings.count, SAMPLE_READINGS);
   const arrivals = Array.from({ length: count }, (_, rank) => ({
     sensor: readings.sensor(rank),
+    tag: readings.tag(rank),
     seconds: factor * readings.values(rank)[0],
-  })).sort((a, b) => a.seconds - b.seconds);
-  // A ping ends with a pause, or where a sensor hears the next.
-  const pings: Array<{ first: number; last: number; heard: Set<number> }> = [];
-  for (const { sensor, seconds } of arrivals) {
+  })).sort((a, b) => a.tag - b.tag || a.seconds - b.seconds);
+  // A ping ends with a pause, or where a sensor hears the next. Those of two tags may overlap.
+  const pings: Array<{ tag: number; first: number; last: number; heard: Set<number> }> = [];
+  for (const { sensor, tag, seconds } of arrivals) {
     const ping = pings.at(-1);
-    if (ping && seconds - ping.last < pause && !ping.heard.has(sensor)) {
+    if (ping?.tag === tag && seconds - ping.last < pause && !ping.heard.has(sensor)) {
       ping.last = seconds;
       ping.heard.add(sensor);
-    } else pings.push({ first: seconds, last: seconds, heard: new Set([sensor]) });
+    } else pings.push({ tag, first: seconds, last: seconds, heard: new Set([sensor]) });
   }
   const spreads = pings.filter(({ heard }) => heard.size > 1).map(({ first, last }) => last - first);
   // A double may round all arrivals of light to one.

@@ -81,15 +81,16 @@ export function guessScenario(paths: readonly string[], file: string): Guessed {
     ? { espresense: 'rssi', dwm1001: 'range' }[layout.format]
     : String(layout.columns?.value ?? layout.pattern ?? '');
   const clockUnit = clockUnitOf(samples);
+  const fieldMetres = positions && diagonalOf(positions);
   const model = modelOf(samples, {
     ...layout.columns,
     title: layout.pattern ? (/range|dist|rssi/i.exec(title)?.[0] ?? '') : title,
     keepsTime: clockUnit !== undefined,
+    fieldMetres,
   });
   const areArrivals = model.value === 'toa';
   const ping = areArrivals && (layout.columns?.ping ?? counterIn(table));
   if (ping) layout.columns = { ...layout.columns, ping };
-  const fieldMetres = positions && diagonalOf(positions);
 
   const document = new Document({});
   const guesses: string[] = [];
@@ -132,7 +133,7 @@ export function guessScenario(paths: readonly string[], file: string): Guessed {
     'recording.units.value',
     areArrivals
       ? { value: clockUnit === 's' ? undefined : clockUnit, why: 'in that unit the readings keep pace with the time' }
-      : unitOf(samples, model.value, fieldMetres),
+      : unitOf(samples, model.value, positions, fieldMetres),
   );
   document.commentBefore =
     ' Check each line that says "guessed". The noise, the calibration and the motion are not set, so they are learned.';

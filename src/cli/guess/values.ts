@@ -1,5 +1,6 @@
 // What the readings are, from how they look.
 
+import { squaredDistance, type Vector } from '../../math/matrix.js';
 import { quantile } from '../../math/recent.js';
 import type { Samples } from '../../readers/samples.js';
 import type { Column } from '../../scenario/recording-keys.js';
@@ -8,8 +9,14 @@ import { nearestLengthUnit } from '../../scenario/units.js';
 /** A signal strength is too noisy to be worth a step that is shorter than this. */
 const LEAST_RSSI_SECONDS = 0.5;
 const LEAST_SECONDS = 0.02;
+/** Enough for steady quantiles. */
+const SAMPLE_READINGS = 5000;
 /** An amplitude near a sensor is at least this many times a typical one. No range is. */
 const LEAST_AMPLITUDE_SPAN = 2.5;
+/** A typical range among the sensors is within these shares of the field's diagonal, however skewed walls make it. */
+const RANGE_SHARES = { least: 0.1, most: 1 };
+/** Two ranges differ by no more than their sensors' distance, but for noise and the time between them. */
+const TRIANGLE_SLACK = 1.25;
 
 export interface Guess<T> {
   value: T;
@@ -17,7 +24,7 @@ export interface Guess<T> {
 }
 
 function valuesOf(readings: Samples): number[] {
-  const stride = Math.ceil(readings.count / 5000);
+  const stride = Math.ceil(readings.count / SAMPLE_READINGS);
   return Array.from({ length: Math.floor(readings.count / stride) }, (_, i) => readings.values(i * stride)[0]);
 }
 
@@ -29,9 +36,10 @@ export interface Clues {
   reference?: Column;
   ping?: Column;
   keepsTime: boolean;
+  fieldMetres?: number;
 }
 
-export function modelOf(readings: Samples, { title, reference, ping, keepsTime }: Clues): Guess<string> {
+export function modelOf(readings: Samples, { title, reference, ping, keepsTime, fieldMetres }: Clues): Guess<string> {
   if (reference)
     return {
       value: 'tdoa',
@@ -55,10 +63,37 @@ export function modelOf(readings: Samples, { title, reference, ping, keepsTime }
   const why = `from readings that are mostly ${Number(low.toPrecision(3))} to ${Number(high.toPrecision(3))}`;
   if (middle < -15 && high < 0) return { value: 'rssi', why };
   if (low < -0.5) return { value: 'bearing', why };
-  return { value: high > LEAST_AMPLITUDE_SPAN * middle ? 'amplitude' : 'range', why };
+  const share = middle / (fieldMetres ?? Number.NaN);
+  const suitsField = share > RANGE_SHARES.least && share < RANGE_SHARES.most;
+  return { value: high > LEAST_AMPLITUDE_SPAN * middle && !suitsField ? 'amplitude' : 'range', why };
 }
 
-export function unitOf(readings: Samples, model: string, fieldMetres: number | undefined): Guess<string> | undefined {
+/** Ranges far longer than the field may be in a small unit, or of a target far outside it. Their differences tell. */
+function couldBeMetres(readings: Samples, positions: readonly Vector[]): boolean {
+  const [interval, latest, shares] = [intervalOf(readings), new Map<number, number>(), [] as number[]];
+  for (let rank = 0; rank < readings.count && shares.length < SAMPLE_READINGS; rank++) {
+    const own = readings.sensor(rank);
+    for (const [sensor, other] of latest) {
+      const apart = Math.sqrt(squaredDistance(inSpace(positions[own]), inSpace(positions[sensor])));
+      const isAlongside =
+        readings.tag(other) === readings.tag(rank) && readings.time(rank) - readings.time(other) <= interval;
+      if (apart > 0 && isAlongside) shares.push(Math.abs(readings.values(rank)[0] - readings.values(other)[0]) / apart);
+    }
+    latest.set(own, rank);
+  }
+  return shares.length > 0 && quantile(shares, 0.9) < TRIANGLE_SLACK;
+}
+
+function inSpace(position: Vector): number[] {
+  return [position[0], position[1], position[2] ?? 0];
+}
+
+export function unitOf(
+  readings: Samples,
+  model: string,
+  positions: readonly Vector[] | undefined,
+  fieldMetres: number | undefined,
+): Guess<string> | undefined {
   const values = valuesOf(readings).map(Math.abs);
   if (model === 'bearing' && quantile(values, 0.9) > 7) {
     if (readings.size === 2 && Math.min(...valuesOf(readings)) < 0)
@@ -66,15 +101,17 @@ export function unitOf(readings: Samples, model: string, fieldMetres: number | u
     return { value: 'compass', why: 'degrees clockwise from north; deg is anticlockwise from the x axis' };
   }
   const unit = model === 'range' && fieldMetres ? nearestLengthUnit(quantile(values, 0.5), fieldMetres) : 'm';
-  return unit === 'm' ? undefined : { value: unit, why: 'from the size of the ranges beside that of the field' };
+  return unit === 'm' || (positions && couldBeMetres(readings, positions))
+    ? undefined
+    : { value: unit, why: 'from the size of the ranges beside that of the field' };
 }
 
-/** The usual time between two readings of one sensor. */
+/** The usual time between two readings of one sensor and tag. */
 export function intervalOf(readings: Samples): number {
-  const latest = new Map<number, number>();
+  const latest = new Map<string, number>();
   const gaps: number[] = [];
-  for (let rank = 0; rank < readings.count && gaps.length < 5000; rank++) {
-    const [sensor, time] = [readings.sensor(rank), readings.time(rank)];
+  for (let rank = 0; rank < readings.count && gaps.length < SAMPLE_READINGS; rank++) {
+    const [sensor, time] = [`${readings.sensor(rank)} ${readings.tag(rank)}`, readings.time(rank)];
     if (time > (latest.get(sensor) ?? time)) gaps.push(time - (latest.get(sensor) ?? time));
     latest.set(sensor, time);
   }
