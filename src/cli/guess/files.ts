@@ -1,9 +1,6 @@
 // Which of a user's files is which, and how the readings are laid out.
 
 import { InputError } from '../../errors.js';
-import { parseStamp } from '../../readers/cells/dates.js';
-import { isNumber } from '../../readers/cells/numbers.js';
-import { sensorLookup } from '../../readers/cells/sensor-ids.js';
 import { looksLikeDwm1001 } from '../../readers/formats/dwm1001.js';
 import { timeIn } from '../../readers/formats/lines.js';
 import { motionColumns } from '../../readers/odometry.js';
@@ -12,21 +9,9 @@ import { type Row, Table } from '../../readers/table/table.js';
 import { LIMITS } from '../../scenario/limits.js';
 import type { RecordingSettings } from '../../scenario/recording-keys.js';
 import { readText } from '../../text/decode.js';
+import { columnsOf } from './columns.js';
+import { NAMES, SAMPLE_ROWS, Sample } from './sample.js';
 
-const SAMPLE_ROWS = 2000;
-/** A column is what most of its cells are. */
-const MOST = 0.6;
-const NAMES = {
-  time: /^(time|timestamp|datetime|ts|t|date|millis|lastchanged|lastupdated)$|time/,
-  sensor: /^(?!ref|master).*(sensor|anchor|receiver|gateway|room|node|entity|scanner)|^(id|from)$/,
-  value: /value|range|dist|rssi|bearing|angle|azimuth|amplitude|^state$/,
-  /** A value by such a name is taken only if there is none by the others: a log may note when each line arrived. */
-  rarerValue: /toa|tdoa|arrival|doppler|radial|^az(deg|rad)?$/,
-  reference: /^(ref|master|base)|(ref|reference)$|^(sensor|anchor|receiver|node|id)[2b]$/,
-  ping: /^ping(id|no|nr|number|index)?$/,
-  azimuth: /azimuth|bearing|^az(deg|rad)?$/,
-  elevation: /^(elevation|elev|el)(angle)?(deg|degrees|rad)?$/,
-};
 /** Logs of any kind have such a counter, so it names a ping only where the readings are arrivals. */
 const COUNTER = /^(seq|sequence|blink|pulse|burst|emission|transmission|message|msg|packet)(id|no|nr|num|number)?$/;
 
@@ -76,53 +61,12 @@ export function layoutOf(path: string, ids: readonly string[]): ReadingsLayout {
   const columns =
     table.header.separator === ' ' && !table.header.names.some((name) => NAMES.time.test(plainName(name)))
       ? undefined
-      : columnsOf(table, ids);
+      : columnsOf(new Sample(path), ids)?.value;
   const pattern = columns ? undefined : patternOf(path, ids);
   if (columns || pattern) return { columns, pattern };
   throw new InputError(
     `cannot tell which parts of ${path} are the time, the sensor and the reading. Give the sensors file too, or write recording.columns or recording.pattern by hand`,
   );
-}
-
-function columnsOf(table: Table, ids: readonly string[]): RecordingSettings['columns'] {
-  const { titles } = table.header;
-  const [rows, lookUp] = [sampleOf(table), sensorLookup(ids)];
-  const isTime = (cell: string): boolean => isNumber(cell) || parseStamp(cell) !== undefined;
-  const hasHeader = !titles.some(isTime);
-  const taken: number[] = [];
-  const pick = (name: RegExp, fits: (cell: string) => boolean, needsName = false): string | number | undefined => {
-    const fitting = [...titles.keys()].filter(
-      (i) => !taken.includes(i) && rows.filter(({ cells }) => fits(cells[i] ?? '')).length > MOST * rows.length,
-    );
-    const index =
-      fitting.find((i) => hasHeader && name.test(plainName(titles[i]))) ?? (needsName ? undefined : fitting[0]);
-    if (index === undefined) return undefined;
-    taken.push(index);
-    return hasHeader ? titles[index] : index + 1;
-  };
-  if (titles.filter((title) => lookUp(title) !== undefined).length > 1) {
-    const time = pick(NAMES.time, isTime);
-    return time === undefined ? undefined : { time, sensors: 'header' };
-  }
-  const ping = pick(NAMES.ping, Boolean, true);
-  const hasAzimuth = titles.some((title) => NAMES.azimuth.test(plainName(title)));
-  const elevation = hasAzimuth ? pick(NAMES.elevation, isNumber, true) : undefined;
-  const sensor =
-    ids.length > 0 ? pick(NAMES.sensor, (cell) => lookUp(cell) !== undefined) : pick(NAMES.sensor, Boolean, true);
-  const heard = new Set(rows.map(({ cells }) => cells[taken.at(-1) ?? -1]));
-  const reference = pick(NAMES.reference, (cell) => lookUp(cell) !== undefined || heard.has(cell), true);
-  const time = pick(NAMES.time, isTime);
-  // An arrival can be its own time.
-  const value =
-    pick(elevation ? NAMES.azimuth : NAMES.value, isNumber, true) ?? pick(NAMES.rarerValue, isNumber) ?? (ping && time);
-  if (time === undefined || sensor === undefined || value === undefined) return undefined;
-  return {
-    time,
-    sensor,
-    value: elevation ? [value, elevation] : value,
-    ...(reference && { reference }),
-    ...(ping && { ping }),
-  };
 }
 
 /** From the commonest shape of line that has a time, then a sensor's id, then a number. */
