@@ -11,7 +11,8 @@ import type { RecordingSettings } from '../../scenario/recording-keys.js';
 import { listed } from '../../text/wording.js';
 import { leastRange } from '../../world/links.js';
 import { clockUnitOf, speedOf } from './arrivals.js';
-import { counterIn, layoutOf, type Role, roleOf, sampleOf, tableOf } from './files.js';
+import { counterIn, type Role, roleOf, sampleOf, tableOf } from './files.js';
+import { layoutOf } from './layout.js';
 import { type Guess, intervalOf, modelOf, stepOf, timeUnitOf, unitOf } from './values.js';
 
 /** Links this much longer than the least that joins all sensors leave most of them a second way round. */
@@ -48,7 +49,7 @@ export function guessScenario(paths: readonly string[], file: string): Guessed {
   const { sensors, readings, truth, odometry } = byRole(paths);
   if (!readings) throw new InputError(`none of these looks like a file of readings: ${listed(paths)}`);
   const given = sensors && readSensors(loadScenario({ network: { sensors } })).sensors;
-  const layout = layoutOf(readings, given ? given.map(({ id }) => id) : []);
+  const { why: columnsWhy, ...layout } = layoutOf([readings], given ? given.map(({ id }) => id) : [], {});
   const placed =
     given || (layout.format === 'dwm1001' && readSensors(loadScenario({ recording: { readings, ...layout } })).sensors);
   const positions = placed ? placed.map(({ position }) => position) : undefined;
@@ -121,7 +122,7 @@ export function guessScenario(paths: readonly string[], file: string): Guessed {
   guess('recording.format', { value: layout.format, why: 'from the look of its lines' });
   guess('recording.pattern', { value: layout.pattern, why: 'from its commonest kind of line' });
   const isUsual = layout.columns && Object.entries(layout.columns).every(([key, column]) => key === column);
-  guess('recording.columns', { value: isUsual ? undefined : layout.columns, why: 'from their names and cells' });
+  guess('recording.columns', { value: isUsual ? undefined : layout.columns, why: columnsWhy ?? 'from their names' });
   guess(
     'recording.step',
     table.rows.untimed
