@@ -35,7 +35,7 @@ test('the tutorial shows what its commands give', async () => {
   const cwd = scratch({ 'tag.log': read(ROOT, 'examples/dwm1001/tag.log') });
   await start(['init', '--from', 'tag.log'], cwd).ended;
   expect(blocksOf('docs/tutorial.md', 'yaml')).toEqual([read(cwd, 'scenario.yaml').replace(/^#.*\n\n?/, '')]);
-  const { trusted, findings } = await json(['run', 'scenario.yaml', '--filter', 'lean', '--in-process'], cwd);
+  const { trusted, findings } = await json(['run', 'scenario.yaml', '--in-process'], cwd);
   expect([trusted, findings]).toMatchObject([true, [{ kind: 'sensor', sensors: ['5D3E'] }]]);
 });
 

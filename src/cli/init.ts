@@ -29,5 +29,5 @@ export function init(file: string, { from }: { from?: string[] }): void {
       create(sensors, [['sensor', 'x', 'y'], ...unplaced.map((id) => [id, '', ''])].map(csvLine).join(''));
     lines.push(`Give each sensor's x and y, in metres, in ${sensors}.`);
   }
-  process.stdout.write(`${lines.join('\n')}\nThen: lcdpf run ${file} --filter lean\n`);
+  process.stdout.write(`${lines.join('\n')}\nThen: lcdpf run ${file}\n`);
 }

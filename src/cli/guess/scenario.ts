@@ -1,5 +1,4 @@
 import { dirname, relative, resolve } from 'node:path';
-import { Document, isScalar } from 'yaml';
 import { InputError } from '../../errors.js';
 import { squaredDistance, type Vector } from '../../math/matrix.js';
 import { readReadings } from '../../readers/readings.js';
@@ -11,9 +10,10 @@ import type { RecordingSettings } from '../../scenario/recording-keys.js';
 import { listed } from '../../text/wording.js';
 import { leastRange } from '../../world/links.js';
 import { clockUnitOf, speedOf } from './arrivals.js';
+import { Draft } from './draft.js';
 import { counterIn, type Role, roleOf, sampleOf, tableOf } from './files.js';
 import { layoutOf } from './layout.js';
-import { type Guess, intervalOf, modelOf, stepOf, timeUnitOf, unitOf } from './values.js';
+import { intervalOf, modelOf, stepOf, timeUnitOf, unitOf } from './values.js';
 
 /** Links this much longer than the least that joins all sensors leave most of them a second way round. */
 const RANGE_MARGIN = 1.5;
@@ -93,50 +93,41 @@ export function guessScenario(paths: readonly string[], file: string): Guessed {
   const ping = areArrivals && (layout.columns?.ping ?? counterIn(table));
   if (ping) layout.columns = { ...layout.columns, ping };
 
-  const document = new Document({});
-  const guesses: string[] = [];
-  const set = (key: string, value: unknown): void =>
-    void (value !== undefined && document.setIn(key.split('.'), value));
-  const guess = (key: string, guessed: Guess<unknown> | undefined): void => {
-    if (guessed?.value === undefined) return;
-    const node = document.createNode(guessed.value, { flow: true });
-    node.comment = ` guessed: ${guessed.why}`;
-    set(key, node);
-    guesses.push(`${key}: ${isScalar(node) ? node.value : JSON.stringify(guessed.value)} (${guessed.why})`);
-  };
   const near = (path: string | undefined): string | undefined => path && relative(dirname(resolve(file)), path);
+  const draft = new Draft();
   const reach = positions && Math.ceil(RANGE_MARGIN * leastRange(positions));
 
-  set('network.sensors', placed ? near(sensors) : SENSORS_FILE);
-  guess(
+  draft.set('network.sensors', placed ? near(sensors) : SENSORS_FILE);
+  draft.guess(
     'network.range',
     reach
       ? { value: reach, why: 'sensors this many metres apart can talk to each other' }
       : { value: 1000, why: 'every sensor can talk to every other' },
   );
-  guess('measurement.model', layout.format ? { ...model, why: 'what this device measures' } : model);
-  if (areArrivals) guess('measurement.speed', speedOf(samples, fieldMetres));
-  set('recording.readings', near(readings));
-  set('recording.truth', near(truth));
-  set('recording.odometry', near(odometry));
-  guess('recording.format', { value: layout.format, why: 'from the look of its lines' });
-  guess('recording.pattern', { value: layout.pattern, why: 'from its commonest kind of line' });
+  draft.guess('measurement.model', layout.format ? { ...model, why: 'what this device measures' } : model);
+  if (areArrivals) draft.guess('measurement.speed', speedOf(samples, fieldMetres));
+  draft.set('recording.readings', near(readings));
+  draft.set('recording.truth', near(truth));
+  draft.set('recording.odometry', near(odometry));
+  draft.guess('recording.format', { value: layout.format, why: 'from the look of its lines' });
+  draft.guess('recording.pattern', { value: layout.pattern, why: 'from its commonest kind of line' });
   const isUsual = layout.columns && Object.entries(layout.columns).every(([key, column]) => key === column);
-  guess('recording.columns', { value: isUsual ? undefined : layout.columns, why: columnsWhy ?? 'from their names' });
-  guess(
+  if (!isUsual) draft.guess('recording.columns', { value: layout.columns, why: columnsWhy ?? 'from their names' });
+  draft.guess(
     'recording.step',
     table.rows.untimed
       ? { value: 0.1, why: "the log has no times: this is the tag's usual 10 Hz" }
       : stepOf(intervalOf(samples), model.value),
   );
-  guess('recording.units.time', timeUnit);
-  guess(
+  draft.guess('recording.units.time', timeUnit);
+  draft.guess(
     'recording.units.value',
     areArrivals
       ? { value: clockUnit === 's' ? undefined : clockUnit, why: 'in that unit the readings keep pace with the time' }
       : unitOf(samples, model.value, positions, fieldMetres),
   );
-  document.commentBefore =
-    ' Check each line that says "guessed". The noise, the calibration and the motion are not set, so they are learned.';
-  return { text: document.toString({ lineWidth: 0 }), guesses, unplaced: placed ? undefined : ids };
+  draft.set('filter.name', 'lean');
+  const text = draft.finish();
+
+  return { text, guesses: draft.guesses, unplaced: placed ? undefined : ids };
 }
