@@ -1,8 +1,10 @@
 import { existsSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { codeOf, InputError, messageOf } from '../errors.js';
+import { parseSetting } from '../scenario/load.js';
 import { starterScenario } from '../scenario/reference.js';
 import { csvLine } from '../text/csv.js';
+import type { Named } from './guess/files.js';
 import { guessScenario, SENSORS_FILE } from './guess/scenario.js';
 
 function create(file: string, text: string): void {
@@ -14,13 +16,15 @@ function create(file: string, text: string): void {
   }
 }
 
-export function init(file: string, { from }: { from?: string[] }): void {
-  if (!from) {
+export function init(file: string, { set = [], ...named }: Named & { set?: string[] }): void {
+  if (!(named.from ?? named.readings ?? named.sensors ?? named.truth)) {
+    if (set.length > 0)
+      throw new InputError('--set goes with --from or --readings. Without them, edit the scenario that init writes');
     create(file, starterScenario());
     process.stdout.write(`Wrote ${file}. Edit it, then: lcdpf run ${file}\n`);
     return;
   }
-  const { text, guesses, unplaced } = guessScenario(from, file);
+  const { text, guesses, unplaced } = guessScenario(named, file, set.map(parseSetting));
   create(file, text);
   const lines = [`Wrote ${file}. Check what it guessed:`, ...guesses.map((guess) => `  ${guess}`)];
   if (unplaced) {

@@ -1,9 +1,9 @@
-// Each action imports its own code, so that a sensor's process loads only what a sensor needs.
-
 import { Command, Option } from 'commander';
 import { VERSION } from '../version.js';
 import { COORDINATOR_PORT } from './container-paths.js';
 import { parseShard, positiveNumber, repeated, wholeNumber } from './options.js';
+
+// Each action imports its own code, so that a sensor's process loads only what a sensor needs.
 
 const port = wholeNumber(0, 65_535);
 
@@ -120,7 +120,14 @@ export function createProgram(): Command {
 
   command('init', 'write a commented scenario to start from')
     .argument('[file]', 'where to write it', 'scenario.yaml')
-    .option('--from <file...>', 'write it for these files: your readings, your sensors and any truth')
+    .option(
+      '--from <file...>',
+      'write it for these files, or those in a folder: your readings, your sensors and any truth',
+    )
+    .option('--readings <file...>', 'the readings, where --from cannot tell which file is which')
+    .option('--sensors <file>', "the sensors' positions")
+    .option('--truth <file>', 'the true track')
+    .option('--set <key=value>', 'a key to take as given, not to guess (repeatable)', repeated)
     .action(async (file, flags) => (await import('./init.js')).init(file, flags));
 
   withLive(

@@ -15,7 +15,7 @@ function guessed(header: string, cellsOf: (time: number, id: string, metres: num
   const files = { 'sensors.csv': SQUARE, 'log.csv': [header, ...rows.flat()].join('\n'), ...more };
   const folder = scratch(files);
   const paths = Object.keys(files).map((name) => join(folder, name));
-  return parse(guessScenario(paths, join(folder, 'scenario.yaml')).text);
+  return parse(guessScenario({ from: paths }, join(folder, 'scenario.yaml')).text);
 }
 
 test('a column of other sensors makes time differences, wherever it stands', () => {

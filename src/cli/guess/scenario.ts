@@ -1,18 +1,20 @@
 import { dirname, relative, resolve } from 'node:path';
+import { parse } from 'yaml';
 import { InputError } from '../../errors.js';
 import { squaredDistance, type Vector } from '../../math/matrix.js';
 import { readReadings } from '../../readers/readings.js';
 import { rosterOf } from '../../readers/roster.js';
 import { readSensors } from '../../readers/sensors.js';
 import { TagWatch } from '../../readers/tags.js';
-import { loadScenario } from '../../scenario/load.js';
-import type { RecordingSettings } from '../../scenario/recording-keys.js';
-import { listed } from '../../text/wording.js';
+import { loadScenario, type Overrides, PATH_KEYS } from '../../scenario/load.js';
+import type { Column, RecordingSettings } from '../../scenario/recording-keys.js';
+import { MODULE_PATH } from '../../scenario/schema.js';
 import { leastRange } from '../../world/links.js';
 import { clockUnitOf, speedOf } from './arrivals.js';
 import { Draft } from './draft.js';
-import { counterIn, type Role, roleOf, sampleOf, tableOf } from './files.js';
-import { layoutOf } from './layout.js';
+import { filesOf, type Named } from './files.js';
+import { type Layout, layoutOf } from './layout.js';
+import { NAMES, Sample } from './sample.js';
 import { intervalOf, modelOf, stepOf, timeUnitOf, unitOf } from './values.js';
 
 /** Links this much longer than the least that joins all sensors leave most of them a second way round. */
@@ -27,16 +29,6 @@ export interface Guessed {
   unplaced?: string[];
 }
 
-function byRole(paths: readonly string[]): Partial<Record<Role, string>> {
-  const files: Partial<Record<Role, string>> = {};
-  for (const path of paths) {
-    const role = roleOf(path);
-    if (files[role]) throw new InputError(`${files[role]} and ${path} both look like the ${role}: give one of them`);
-    files[role] = resolve(path);
-  }
-  return files;
-}
-
 function diagonalOf(positions: readonly Vector[]): number {
   const [low, high] = [Math.min, Math.max].map((most) =>
     [0, 1].map((i) => most(...positions.map((place) => place[i]))),
@@ -44,57 +36,87 @@ function diagonalOf(positions: readonly Vector[]): number {
   return Math.sqrt(squaredDistance(low, high));
 }
 
-/** A scenario for a user's files, to be saved as `file`. */
-export function guessScenario(paths: readonly string[], file: string): Guessed {
-  const { sensors, readings, truth, odometry } = byRole(paths);
-  if (!readings) throw new InputError(`none of these looks like a file of readings: ${listed(paths)}`);
-  const given = sensors && readSensors(loadScenario({ network: { sensors } })).sensors;
-  const { why: columnsWhy, ...layout } = layoutOf([readings], given ? given.map(({ id }) => id) : [], {});
+/** The keys of `recording` that the user set. */
+function statedRecording(stated: Overrides): Partial<RecordingSettings> {
+  // Whether a pattern has the right groups is known only with its columns, which may yet be guessed.
+  const pattern = stated.findLast(([key]) => key === 'recording.pattern')?.[1];
+  const others = stated.filter(([key]) => key !== 'recording.pattern' && key.split('.')[0] === 'recording');
+  const { recording } = loadScenario({ network: { sensors: SENSORS_FILE }, recording: {} }, others);
+  return pattern ? { ...recording, pattern: String(pattern) } : { ...recording };
+}
+
+/** The column that gives one sensor's readings to several tags. */
+function tagColumnOf({ table, rows }: Sample, sensor: Column, ids: readonly string[]): string | undefined {
+  const column = table.find(sensor);
+  const tags = new TagWatch(table, column);
+  for (const row of rows) tags.see(row, ids.indexOf(row.cells[column ?? -1] ?? ''));
+  return tags.choice?.column;
+}
+
+/** What the file calls its readings. */
+function titleOf({ format, pattern, columns }: Layout): string {
+  if (format) return { espresense: 'rssi', dwm1001: 'range' }[format];
+  if (pattern) return /range|dist|rssi/i.exec(pattern)?.[0] ?? '';
+  return String(columns?.value ?? (typeof columns?.sensors === 'object' ? Object.values(columns.sensors)[0] : ''));
+}
+
+/** A scenario for a user's files, to be saved as `file`. The keys that the user `stated` are taken as they are. */
+export function guessScenario(named: Named, file: string, stated: Overrides = []): Guessed {
+  const { sensors, readings: paths, truth, odometry } = filesOf(named);
+  const readings = paths.length === 1 ? paths[0] : paths;
+  const given = statedRecording(stated);
+  const { encoding, decimal } = given;
+  const listed =
+    sensors && readSensors(loadScenario({ network: { sensors }, recording: { encoding, decimal } })).sensors;
+  const { why: columnsWhy, ...layout } = layoutOf(paths, listed ? listed.map(({ id }) => id) : [], given);
+  const checked = loadScenario({
+    network: { sensors: sensors ?? SENSORS_FILE },
+    recording: { ...given, ...layout, readings },
+  });
   const placed =
-    given || (layout.format === 'dwm1001' && readSensors(loadScenario({ recording: { readings, ...layout } })).sensors);
+    listed || (layout.format === 'dwm1001' && readSensors(loadScenario({ recording: checked.recording })).sensors);
   const positions = placed ? placed.map(({ position }) => position) : undefined;
 
-  const table = tableOf(readings, layout);
-  const rows = sampleOf(table);
-  const cellsOf = (column: unknown, usual: string): string[] => {
-    const index = table.find((column ?? usual) as string | number) ?? -1;
-    return rows.flatMap(({ cells }) => cells[index] || []);
-  };
-  const references = layout.columns?.reference ? cellsOf(layout.columns.reference, 'reference') : [];
+  const { time = 'time', sensor = 'sensor', value = 'value', reference } = layout.columns ?? {};
+  const files = paths.map((path) => new Sample(path, { ...given, ...layout }, [time, sensor, value].flat()));
+  const [sample] = files;
+  const heard = (): string[] =>
+    files.flatMap((one) => [sensor, reference ?? []].flat().flatMap((column) => one.cellsOf(column)));
+  const { sensors: own } = layout.columns ?? {};
   const ids = placed
     ? placed.map(({ id }) => id)
-    : [...new Set([...cellsOf(layout.columns?.sensor, 'sensor'), ...references])].sort();
-  const sensorColumn = table.find(layout.columns?.sensor ?? 'sensor');
-  const tags = new TagWatch(table, sensorColumn);
-  for (const row of rows) tags.see(row, ids.indexOf(row.cells[sensorColumn ?? -1] ?? ''));
-  const target = layout.format ? undefined : tags.choice?.column;
-  if (target) layout.columns = { ...layout.columns, target };
-  const timeUnit = table.rows.untimed ? undefined : timeUnitOf(cellsOf(layout.columns?.time, 'time'));
-  const settings: RecordingSettings = { readings, step: 0.1, ...layout, units: { time: timeUnit?.value } };
+    : typeof own === 'object'
+      ? Object.keys(own)
+      : [...new Set(heard())].sort();
+  if (ids.length === 0)
+    throw new InputError(`cannot tell which sensors ${paths[0]} is of. Give them with --sensors FILE`);
+  const target = layout.format || given.where ? undefined : tagColumnOf(sample, sensor, ids);
+  if (target) layout.columns = { ...layout.columns, target: layout.columns?.target ?? target };
+  const { untimed } = sample.table.rows;
+  const timeUnit = untimed || given.units?.time || Array.isArray(time) ? undefined : timeUnitOf(sample.cellsOf(time));
+  const units = { time: given.units?.time ?? timeUnit?.value };
   // Until the model is known, the values are read as they stand, as they are for a user's module.
   const unplaced = ids.map((id) => ({ id, position: [0, 0], parameters: {} }));
-  const samples = readReadings(
-    settings,
+  const { readings: samples } = readReadings(
+    { ...given, ...layout, readings, step: 0.1, units },
     rosterOf(loadScenario({ measurement: { model: 'unknown.js' } }), unplaced),
-  ).readings;
-  if (samples.count === 0) throw new InputError(`${readings} has no reading with a time from any of the sensors`);
-  const title = layout.format
-    ? { espresense: 'rssi', dwm1001: 'range' }[layout.format]
-    : String(layout.columns?.value ?? layout.pattern ?? '');
+  );
+  if (samples.count === 0) throw new InputError(`${samples.path} has no reading with a time from any of the sensors`);
   const clockUnit = clockUnitOf(samples);
   const fieldMetres = positions && diagonalOf(positions);
-  const model = modelOf(samples, {
-    ...layout.columns,
-    title: layout.pattern ? (/range|dist|rssi/i.exec(title)?.[0] ?? '') : title,
-    keepsTime: clockUnit !== undefined,
-    fieldMetres,
-  });
-  const areArrivals = model.value === 'toa';
-  const ping = areArrivals && (layout.columns?.ping ?? counterIn(table));
+  const clues = { ...layout.columns, title: titleOf(layout), keepsTime: clockUnit !== undefined, fieldMetres };
+  const model = modelOf(samples, clues);
+  const modelName = String(stated.findLast(([key]) => key === 'measurement.model')?.[1] ?? model.value);
+  const areArrivals = modelName === 'toa';
+  const ping = areArrivals && (layout.columns?.ping ?? sample.titleLike(NAMES.counter));
   if (ping) layout.columns = { ...layout.columns, ping };
 
   const near = (path: string | undefined): string | undefined => path && relative(dirname(resolve(file)), path);
-  const draft = new Draft();
+  const isPath = (key: string, text: string): boolean =>
+    PATH_KEYS.includes(key) && (/^(network|recording)\./.test(key) || MODULE_PATH.test(text));
+  const draft = new Draft(
+    stated.map(([key, text]) => [key, typeof text === 'string' && isPath(key, text) ? near(text) : text]),
+  );
   const reach = positions && Math.ceil(RANGE_MARGIN * leastRange(positions));
 
   draft.set('network.sensors', placed ? near(sensors) : SENSORS_FILE);
@@ -106,7 +128,7 @@ export function guessScenario(paths: readonly string[], file: string): Guessed {
   );
   draft.guess('measurement.model', layout.format ? { ...model, why: 'what this device measures' } : model);
   if (areArrivals) draft.guess('measurement.speed', speedOf(samples, fieldMetres));
-  draft.set('recording.readings', near(readings));
+  draft.set('recording.readings', paths.length === 1 ? near(paths[0]) : paths.map(near));
   draft.set('recording.truth', near(truth));
   draft.set('recording.odometry', near(odometry));
   draft.guess('recording.format', { value: layout.format, why: 'from the look of its lines' });
@@ -115,19 +137,22 @@ export function guessScenario(paths: readonly string[], file: string): Guessed {
   if (!isUsual) draft.guess('recording.columns', { value: layout.columns, why: columnsWhy ?? 'from their names' });
   draft.guess(
     'recording.step',
-    table.rows.untimed
+    untimed
       ? { value: 0.1, why: "the log has no times: this is the tag's usual 10 Hz" }
-      : stepOf(intervalOf(samples), model.value),
+      : stepOf(intervalOf(samples), modelName),
   );
   draft.guess('recording.units.time', timeUnit);
-  draft.guess(
-    'recording.units.value',
-    areArrivals
-      ? { value: clockUnit === 's' ? undefined : clockUnit, why: 'in that unit the readings keep pace with the time' }
-      : unitOf(samples, model.value, positions, fieldMetres),
-  );
+  if (!given.units?.value) {
+    draft.guess(
+      'recording.units.value',
+      areArrivals
+        ? { value: clockUnit === 's' ? undefined : clockUnit, why: 'in that unit the readings keep pace with the time' }
+        : unitOf(samples, modelName, positions, fieldMetres),
+    );
+  }
   draft.set('filter.name', 'lean');
   const text = draft.finish();
-
+  // A stated key may be wrong, or not suit the others.
+  if (stated.length > 0) loadScenario(parse(text));
   return { text, guesses: draft.guesses, unplaced: placed ? undefined : ids };
 }
