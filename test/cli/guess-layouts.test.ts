@@ -124,6 +124,13 @@ test('keys that are set are kept, and the rest is still guessed', () => {
   expect(refusal(() => init({ log }, ['network.range=far']))).toContain('network.range');
 });
 
+test('the truth’s columns are asked for where it shares a file with no header', () => {
+  const files = { log: lines((t) => rangesAt(t).map((range, k) => [t, IDS[k], range, xAt(t), 3].join())) };
+  const named = (at) => ({ readings: [at('log')], sensors: at('sensors.csv'), truth: at('log') });
+  expect(refusal(() => init(files, [], named))).toContain('recording.truthColumns');
+  expect(init(files, ['recording.truthColumns={x: 4, y: 5}'], named)).toMatchObject({ ...RIGHT, hasTruth: true });
+});
+
 test('the ranges of a target far outside the field stay in metres', () => {
   const log = `time,sensor,range\n${lines((t) => rangesAt(t, 60).map((range, k) => `${t},${IDS[k]},${range}`))}`;
   expect(init({ log }).first).toEqual(rangesAt(0, 60));
@@ -136,4 +143,11 @@ test('a binary file is named as one', () => {
 
 test('a listener’s log is sent back for ranges', () => {
   expect(refusal(() => init({ log: 'dwm> POS,0,4D18,2.00,4.00,0.39,47,x01\n' }))).toContain('run `lec` on the tag');
+});
+
+test('the target is in space only if there are elevations and its true height varies', () => {
+  const log = `time,sensor,azimuth,elevation\n${lines((t) => IDS.map((id) => `${t},${id},${t / 9},0.1`))}`;
+  const truth = (climb: number): string => `time,x,y,z\n${lines((t) => `${t},${xAt(t)},3,${1 + climb * t}`)}`;
+  const dimensions = (log: string, climb: number) => init({ log, 'truth.csv': truth(climb) }).dimensions;
+  expect([dimensions(log, 0.3), dimensions(log, 0.01), dimensions(PLAIN, 0.3)]).toEqual([3, undefined, undefined]);
 });

@@ -15,6 +15,7 @@ import { Draft } from './draft.js';
 import { filesOf, type Named } from './files.js';
 import { type Layout, layoutOf } from './layout.js';
 import { NAMES, Sample } from './sample.js';
+import { climbs, truthColumnsOf } from './truth.js';
 import { intervalOf, modelOf, stepOf, timeUnitOf, unitOf } from './values.js';
 
 /** Links this much longer than the least that joins all sensors leave most of them a second way round. */
@@ -97,7 +98,7 @@ export function guessScenario(named: Named, file: string, stated: Overrides = []
   const units = { time: given.units?.time ?? timeUnit?.value };
   // Until the model is known, the values are read as they stand, as they are for a user's module.
   const unplaced = ids.map((id) => ({ id, position: [0, 0], parameters: {} }));
-  const { readings: samples } = readReadings(
+  const { readings: samples, size } = readReadings(
     { ...given, ...layout, readings, step: 0.1, units },
     rosterOf(loadScenario({ measurement: { model: 'unknown.js' } }), unplaced),
   );
@@ -111,6 +112,16 @@ export function guessScenario(named: Named, file: string, stated: Overrides = []
   const ping = areArrivals && (layout.columns?.ping ?? sample.titleLike(NAMES.counter));
   if (ping) layout.columns = { ...layout.columns, ping };
 
+  const truthSample = truth
+    ? new Sample(truth, paths.includes(truth) ? { ...given, ...layout } : { encoding, decimal })
+    : undefined;
+  const truthColumns =
+    truthSample && !given.truthColumns
+      ? truthColumnsOf(truthSample, paths.includes(truthSample.table.path))
+      : undefined;
+  const hasElevations = modelName === 'bearing' && size === 2;
+  const isInSpace = hasElevations && truthSample && climbs(truthSample, given.truthColumns ?? truthColumns?.value);
+
   const near = (path: string | undefined): string | undefined => path && relative(dirname(resolve(file)), path);
   const isPath = (key: string, text: string): boolean =>
     PATH_KEYS.includes(key) && (/^(network|recording)\./.test(key) || MODULE_PATH.test(text));
@@ -119,6 +130,7 @@ export function guessScenario(named: Named, file: string, stated: Overrides = []
   );
   const reach = positions && Math.ceil(RANGE_MARGIN * leastRange(positions));
 
+  if (isInSpace) draft.guess('dimensions', { value: 3, why: 'there are elevations, and the true height varies' });
   draft.set('network.sensors', placed ? near(sensors) : SENSORS_FILE);
   draft.guess(
     'network.range',
@@ -135,6 +147,7 @@ export function guessScenario(named: Named, file: string, stated: Overrides = []
   draft.guess('recording.pattern', { value: layout.pattern, why: 'from its commonest kind of line' });
   const isUsual = layout.columns && Object.entries(layout.columns).every(([key, column]) => key === column);
   if (!isUsual) draft.guess('recording.columns', { value: layout.columns, why: columnsWhy ?? 'from their names' });
+  draft.guess('recording.truthColumns', truthColumns);
   draft.guess(
     'recording.step',
     untimed
