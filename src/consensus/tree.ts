@@ -1,8 +1,8 @@
 // What travels on the spanning tree. In a network of K, depth d sends up in round K − d and down in round K + d, so that
 // no sensor needs to know how deep the tree is.
 
-import type { Inbox, Round } from './exchange.js';
-import { type Exchange, NOBODY, SILENCE } from './exchange.js';
+import { pooledCopy } from '../math/pool.js';
+import { type Exchange, type Inbox, NOBODY, type Round, SILENCE } from './exchange.js';
 import { collect, type Records, type Relay, relayRound } from './relay.js';
 import type { SpanningTree } from './spanning-tree.js';
 import { addScaled, roundMaker, type Summand, withCommon } from './summand.js';
@@ -56,7 +56,7 @@ export function* treeSum(
   const depth = Math.min(tree.place.depth, sensorCount - 1);
   const round = roundMaker(summand);
   const times = new Timetable(tree, 2 * middle, effort);
-  const sum = summand.values.slice();
+  const sum = pooledCopy(summand.values);
   if (children.length > 0) {
     const inbox = yield times.listen(middle - depth - 1, round(SILENCE), children);
     for (const child of children) addScaled(sum, inbox[child]?.values ?? SILENCE, 1);
@@ -69,14 +69,13 @@ export function* treeSum(
     total = inbox[parent]?.values;
   }
   // A sensor that does not hear the total goes on with the sum of its own branch. A total of nothing is not sent.
-  const result = new Float64Array(sum.length);
-  result.set(total ?? sum);
+  const result = pooledCopy(total ?? sum, sum.length);
   const isEmpty = summand.shortLengths?.[0] === 0 && result.every((value) => value === 0);
   if (!total || isEmpty) withCommon(result, summand);
   if (children.length > 0 || parent < 0) {
     yield times.last(times.send(middle + depth, round(isEmpty ? SILENCE : result), children));
   }
-  return result.slice();
+  return pooledCopy(result);
 }
 
 /**

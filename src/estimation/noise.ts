@@ -1,6 +1,7 @@
 // The one noise model. A sensor's error is in one of a few modes, which follow a hidden Markov chain. That covers
 // noise, outliers, blocked paths and broken sensors alike.
 
+import { pooled } from '../math/pool.js';
 import { LADDER_RATIO, LONG_MEMORY, SHORT_MEMORY } from './scales.js';
 
 /** In sigmas. The first mode is sound. Then come a near pair and three far pairs, each a long and a short one. */
@@ -55,7 +56,7 @@ export class NoiseModel {
    * not noise, and `count` the readings that were averaged.
    */
   weigh(before: Modes | undefined, residual: number, spread: number, count: number): Weighing {
-    const modes = new Float64Array(CAUCHY + 1);
+    const modes = pooled(CAUCHY + 1);
     let [total, precision, pull] = [0, 0, 0];
     for (let m = 0; m <= CAUCHY; m++) {
       // What a sensor has learned on one track must not count against another.

@@ -4,6 +4,7 @@
 import type { Exchange } from '../consensus/exchange.js';
 import { type Gaussian, mahalanobis, pack, packedSize, toGaussian, toInformation, unpack } from '../math/gaussian.js';
 import { trace, type Vector } from '../math/matrix.js';
+import { pooled } from '../math/pool.js';
 import type { AllReduce } from './all-reduce.js';
 import type { Blocks } from './blocks.js';
 import { GATE, LADDER_RATIO } from './scales.js';
@@ -69,14 +70,14 @@ export function* update(network: AllReduce, problem: Problem): Exchange<Fit[]> {
   const shortLengths = [0];
   for (let sent = 0; sent < tallies; sent++) shortLengths.push(size + sent);
   for (let h = 1; h < slots; h++) shortLengths.push(h * stride);
-  const common = new Float64Array(slots * stride);
+  const common = pooled(slots * stride);
   for (const [h, prior] of priors.entries()) common.set(pack(toInformation(prior)), h * stride);
 
   let { dampings = [] } = problem;
   let arounds = priors;
   let earlier: Fit[] | undefined;
   for (let pass = 0, isRepeated = false; ; pass++) {
-    const values = new Float64Array(common.length);
+    const values = pooled(common.length);
     for (const [h, around] of arounds.entries()) {
       const into = h === 0 ? values : values.subarray(h * stride);
       const { heard, suspects, score, waiting } = problem.addFactor(h, around, dampings[pass] ?? 0, into);

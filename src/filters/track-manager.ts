@@ -316,9 +316,14 @@ export class TrackManager {
   private voteAlone(predicted: Gaussian, step: number): boolean {
     const { belief, sensors } = this.tracker;
     const { sites, state } = belief.lead;
-    const heard = sensors.flatMap((sensor, s) => (sensor.hears(step) ? sites[s] : []));
-    this.monitor.count(1 - (4 * heard.reduce((sum, { suspicion }) => sum + suspicion, 0)) / Math.max(heard.length, 1));
-    const [after, before] = [state, predicted].map((each) => trace(marginal(each, this.context.dimensions).covariance));
+    let [heard, suspects] = [0, 0];
+    for (let s = 0; s < sensors.length; s++) {
+      if (!sensors[s].hears(step)) continue;
+      heard += sites[s].length;
+      for (const { suspicion } of sites[s]) suspects += suspicion;
+    }
+    this.monitor.count(1 - (4 * suspects) / Math.max(heard, 1));
+    const [after, before] = [this.spreadOf(state), this.spreadOf(predicted)];
     if (after < 0.9 * before || sensors.some(({ observation }) => observation.readings.length > 0))
       this.cadence.note(step);
     return !this.cadence.isSilent(step);

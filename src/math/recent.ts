@@ -21,7 +21,7 @@ export class Recent {
 
 /** The value that this share of the values lies under, interpolated. NaN if there are none. */
 export function quantile(values: readonly number[], share: number): number {
-  const sorted = Float64Array.from(values).sort();
+  const sorted = new Float64Array(values).sort();
   const place = share * (sorted.length - 1);
   const below = sorted[Math.floor(place)];
   return below + (place % 1) * (sorted[Math.ceil(place)] - below);

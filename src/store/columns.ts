@@ -13,7 +13,9 @@ export function covarianceTitles(dimensions: number): string[] {
 }
 
 export function covarianceCells(covariance: Matrix): number[] {
-  return covariance.flatMap((row, i) => row.slice(0, i + 1));
+  const cells: number[] = [];
+  for (let i = 0; i < covariance.length; i++) for (let j = 0; j <= i; j++) cells.push(covariance[i][j]);
+  return cells;
 }
 
 export function degreeTitles(globe: LatLon | undefined): string[] {

@@ -8,8 +8,9 @@ import type { StepReport } from '../wire/report.js';
 import type { LiveWorld, Moment } from '../world/world.js';
 import type { StepRecord, TargetRecord } from './run-format.js';
 
-/** A run that is killed has a verdict that is at most this many steps old. */
+/** A run that is killed has a verdict that is at most this many steps old, or five times that once it is long. */
 const VERDICT_STEPS = 20;
+const LONG_RUN_STEPS = 2000;
 /** A tag with readings in fewer steps than this was only passing, and has no say in the run's verdict. */
 const SETTLED_STEPS = 30;
 /** The verdicts of so many tags that have gone are kept. */
@@ -36,11 +37,12 @@ export class Judgement {
         diagnoses.delete(target);
     }
     const errors = records.reduce((sum, [, record]) => addErrors(sum, record.errors), noErrors());
+    const isDue = step % (step > LONG_RUN_STEPS ? 5 * VERDICT_STEPS : VERDICT_STEPS) === 0;
     return {
       ...(namesTargets(world) ? { targets: records, omat: omatOf(world, moment, reports) } : records[0]?.[1]),
       errors,
       time: Number(moment.time.toFixed(6)),
-      verdict: step % VERDICT_STEPS === 0 || step === world.steps || moment.isLast ? this.newVerdict() : undefined,
+      verdict: isDue || step === world.steps || moment.isLast ? this.newVerdict() : undefined,
     };
   }
 

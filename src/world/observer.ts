@@ -13,11 +13,9 @@ export interface Situation {
 /** All that a sensor is given in a step, wherever its readings came from. */
 export function observationOf({ labels }: Roster, sensor: number, own: Observed, situation: Situation): Observation {
   const { time, positionOf, odometry } = situation;
-  return {
-    ...own,
-    position: positionOf(sensor),
-    time,
-    ...(labels[sensor] === 'reference' && { references: own.readings.map(([, reference]) => positionOf(reference)) }),
-    ...(odometry && { odometry }),
-  };
+  const { readings, delays, targets } = own;
+  const observation: Observation = { readings, delays, targets, position: positionOf(sensor), time };
+  if (labels[sensor] === 'reference') observation.references = readings.map(([, reference]) => positionOf(reference));
+  if (odometry) observation.odometry = odometry;
+  return observation;
 }
