@@ -2,6 +2,7 @@ import { realpathSync } from 'node:fs';
 import type { ModelParameters } from '../models/measurement.js';
 import { coverage, LOST_METRES, rmse } from '../score/errors.js';
 import { type Score, ScoreSheet } from '../score/sheet.js';
+import { dutyCycleNotice } from '../wire/radios.js';
 import { addTraffic, noTraffic, type Traffic } from '../wire/tally.js';
 import { storedBytes } from './damage.js';
 import { type Failure, type RunManifest, type StepRecord, type TargetRecord, targetsOf } from './run-format.js';
@@ -128,7 +129,7 @@ export class RunTotals {
         })),
       }),
       failures,
-      notices: [...notices],
+      notices: [...notices, ...dutyCycleNotice(manifest.radio, busiest && perStep(busiest.airSeconds))],
       traffic: {
         realsPerStep,
         setupReals: setup.reals,

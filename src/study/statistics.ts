@@ -3,10 +3,12 @@ import { addErrors, coverage, type Errors, noErrors, rmse } from '../score/error
 import type { Interval, StudyResult } from '../store/study-format.js';
 import type { Cell, Trial } from '../store/study-plan.js';
 import { ratesOf } from '../store/summary.js';
+import { dutyCycleNotice } from '../wire/radios.js';
 import { addTraffic, noTraffic, type Traffic } from '../wire/tally.js';
 import { NO_BOUND } from './bound.js';
 
 const MOST_NOTICES = 10;
+const NO_DELAY = 'faults.delay has no effect in a study, which runs in memory. Use lcdpf run to time it over sockets';
 
 /** The 97.5% point of Student's t: exact for one and two degrees of freedom, and then within 1% by Fisher's series. */
 export function studentT(freedom: number): number {
@@ -127,7 +129,13 @@ export class CellStatistics {
         busiestAirSecondsPerStep: counted(this.busiestAirSeconds / Math.max(steps, 1)),
         phases: Object.fromEntries(phases),
       },
-      notices: [...this.notices],
+      notices: [
+        ...this.notices,
+        ...dutyCycleNotice(scenario.radio, this.busiestAirSeconds / steps).map(
+          (text) => `${basename(scenario.filter.name)}: ${text}`,
+        ),
+        ...(scenario.faults.delay > 0 ? [NO_DELAY] : []),
+      ],
       rmseByStep: all.byStep.map((step) => step.root),
       rmseKeptByStep: keptByStep.map((step) => step?.root ?? null),
       rmseKeptIntervalByStep: keptByStep.map((step) => step?.interval ?? null),

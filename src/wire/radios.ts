@@ -4,9 +4,16 @@ export interface Radio {
   mostBytes: number;
   /** One packet's time on the air, with the radio's own overhead. */
   seconds(payloadBytes: number): number;
+  /** The share of the time for which the law lets one sensor be on the air, where it has a say. */
+  dutyCycle?: number;
 }
 
 const LORA_SYMBOL_SECONDS = 2 ** 7 / 125_000;
+/** What says which frame a fragment is of, as in 6LoWPAN. The first needs no offset, and has a byte less. */
+const FRAGMENT_HEADER_BYTES = 5;
+
+/** Reed–Solomon parity adds 48 bits to every 330 or fewer. */
+const withParity = (bits: number): number => bits + 48 * Math.ceil(bits / 330);
 
 export const RADIOS: Readonly<Record<string, Radio>> = {
   // 6 bytes of preamble and length, 9 of header with short addresses, and 2 of checksum, at 250 kb/s.
@@ -14,16 +21,31 @@ export const RADIOS: Readonly<Record<string, Radio>> = {
   // Legacy advertising at 1 Mb/s, on each of three channels. The data ride in one manufacturer's field.
   ble: { mostBytes: 27, seconds: (bytes) => 3 * 8e-6 * (20 + bytes) },
   // A DW1000 at 6.8 Mb/s, with a preamble of 128 symbols and the same header as 802.15.4.
-  uwb: { mostBytes: 116, seconds: (bytes) => 160e-6 + 129e-9 * 8 * (11 + bytes) },
-  // Spreading factor 7 at 125 kHz, coding rate 4/5, with a header and a checksum.
-  lora: { mostBytes: 222, seconds: (bytes) => LORA_SYMBOL_SECONDS * (20.25 + 5 * Math.ceil((8 * bytes + 16) / 28)) },
+  uwb: { mostBytes: 116, seconds: (bytes) => 160e-6 + 129e-9 * withParity(8 * (11 + bytes)) },
+  // Spreading factor 7 at 125 kHz, coding rate 4/5, with a header and a checksum, in Europe's band.
+  lora: {
+    mostBytes: 222,
+    dutyCycle: 0.01,
+    seconds: (bytes) => LORA_SYMBOL_SECONDS * (20.25 + 5 * Math.ceil((8 * bytes + 16) / 28)),
+  },
 };
 
-export function packetsOf(radio: Radio, frameBytes: number): number {
-  return Math.ceil(frameBytes / radio.mostBytes);
+export function packetsOf({ mostBytes }: Radio, frameBytes: number): number {
+  return frameBytes <= mostBytes ? 1 : Math.ceil((frameBytes - 1) / (mostBytes - FRAGMENT_HEADER_BYTES));
 }
 
 export function airSecondsOf(radio: Radio, frameBytes: number): number {
   const full = packetsOf(radio, frameBytes) - 1;
-  return full * radio.seconds(radio.mostBytes) + radio.seconds(frameBytes - full * radio.mostBytes);
+  const headers = full > 0 ? (full + 1) * FRAGMENT_HEADER_BYTES - 1 : 0;
+  return full * radio.seconds(radio.mostBytes) + radio.seconds(frameBytes + headers - full * radio.mostBytes);
+}
+
+/** What a duty cycle means for a sensor that is on the air for so long in each step. */
+export function dutyCycleNotice(radio: string | undefined, airSeconds: number | null | undefined): string[] {
+  const share = RADIOS[radio ?? '']?.dutyCycle;
+  if (!share || !airSeconds) return [];
+  const shortest = Number((airSeconds / share).toPrecision(2));
+  return [
+    `${radio} may be on the air for ${100 * share}% of the time in Europe, so the shortest step that its duty cycle allows the busiest sensor is ${shortest} s`,
+  ];
 }

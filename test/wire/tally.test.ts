@@ -48,5 +48,5 @@ test('each copy of a frame counts, on every link and on the air', () => {
     bytes: 3 * (5 * (size + 4) + 2 * 4),
     packets: 6,
   });
-  expect(row.airSeconds).toBeCloseTo(3 * 32e-6 * (size + 2 * 17), 9);
+  expect(row.airSeconds).toBeCloseTo(3 * 32e-6 * (size + 2 * 17 + 9), 9);
 });
