@@ -3,7 +3,7 @@ import { trustVerdict } from '../finding.js';
 import type { Interval, StudySummary } from '../store/study-format.js';
 import type { RunSummary, TrafficRates } from '../store/summary.js';
 import { labelOf } from '../study/figures.js';
-import { count, countOrNone, milliseconds, NO_VALUE, percent } from '../text/numbers.js';
+import { count, countOrNone, milliseconds, NO_VALUE, percent, rounded } from '../text/numbers.js';
 
 const CAUSES = { planned: 'crashed as planned', closed: 'was lost', silent: 'stopped answering' };
 
@@ -70,7 +70,7 @@ export function runText(summary: RunSummary): string {
       ? lostAtStep === null
         ? 'There is no truth to score against.'
         : `No estimate to score: ${track}`
-      : `ARMSE ${metres(armse)} m${smoothed}, ${track}; the truth was in the 95% ellipse ${percent(summary.coverage)} of the time`,
+      : `ARMSE ${metres(armse)} m${smoothed}, ${track}; the truth was in the 95% ellipse ${percent(summary.coverage)} of the time${summary.nees === null ? '' : ` (NEES ${rounded(summary.nees)})`}`,
     ...(summary.omat ? [`OMAT ${metres(summary.omat)} m`] : []),
     ...targetLines(summary),
     ...(summary.trusted === null ? [] : [trustVerdict(summary)]),
@@ -107,6 +107,7 @@ export function studyText({ results, shard }: StudySummary): string {
     metres(result.armseSmoothed),
     metres(result.bound),
     percent(result.coverage),
+    result.nees === null ? NO_VALUE : rounded(result.nees),
     count(result.traffic.realsPerStep),
     count(result.traffic.setupReals),
     countOrNone(result.traffic.packetsPerStep),
@@ -121,6 +122,7 @@ export function studyText({ results, shard }: StudySummary): string {
     'smoothed',
     'bound',
     'in ellipse',
+    'NEES',
     'reals/step',
     'set-up',
     'packets',

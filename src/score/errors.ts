@@ -13,16 +13,19 @@ export interface Errors {
   squared: number;
   /** Estimates whose 95% ellipse held the truth. */
   covered: number;
+  /** Squared errors, each in its estimate's own deviations. Earlier releases did not store it. */
+  normalised?: number;
 }
 
 export function noErrors(): Errors {
-  return { estimates: 0, squared: 0, covered: 0 };
+  return { estimates: 0, squared: 0, covered: 0, normalised: 0 };
 }
 
 export function addErrors(into: Errors, more: Errors): Errors {
   into.estimates += more.estimates;
   into.squared += more.squared;
   into.covered += more.covered;
+  if (more.estimates > 0) into.normalised = (into.normalised ?? Number.NaN) + (more.normalised ?? Number.NaN);
   return into;
 }
 
@@ -32,6 +35,11 @@ export function rmse({ estimates, squared }: Errors): number | null {
 
 export function coverage({ estimates, covered }: Errors): number | null {
   return estimates > 0 ? covered / estimates : null;
+}
+
+/** The normalised estimation error squared, which for an honest filter is the number of dimensions. */
+export function nees({ estimates, normalised = Number.NaN }: Errors): number | null {
+  return Number.isFinite(normalised / estimates) ? normalised / estimates : null;
 }
 
 /** Having no estimate at all, as when a fusion centre is down, is no better than being far off. */
@@ -46,7 +54,9 @@ export function scoreStep(truth: Vector | undefined, reports: ReadonlyArray<Targ
     if (!report?.position) continue;
     errors.estimates++;
     errors.squared += squaredDistance(truth, report.position.mean);
-    if (mahalanobis(report.position, truth) <= ELLIPSE_95[truth.length]) errors.covered++;
+    const normalised = mahalanobis(report.position, truth);
+    errors.normalised = (errors.normalised ?? 0) + normalised;
+    if (normalised <= ELLIPSE_95[truth.length]) errors.covered++;
   }
   return errors;
 }

@@ -1,6 +1,6 @@
 import { realpathSync } from 'node:fs';
 import type { ModelParameters } from '../models/measurement.js';
-import { coverage, LOST_METRES, rmse } from '../score/errors.js';
+import { coverage, LOST_METRES, nees, rmse } from '../score/errors.js';
 import { type Score, ScoreSheet } from '../score/sheet.js';
 import { dutyCycleNotice } from '../wire/radios.js';
 import { addTraffic, noTraffic, type Traffic } from '../wire/tally.js';
@@ -17,6 +17,7 @@ function figuresOf({ errors, smoothed, lostAtStep }: Score): Figures {
     lost,
     lostAtStep,
     coverage: coverage(errors),
+    nees: nees(errors),
   };
 }
 

@@ -40,6 +40,8 @@ export interface StudyResult {
   omat?: number;
   /** The share of estimates whose 95% ellipse held the truth, over all runs. */
   coverage: number | null;
+  /** The mean squared error in the estimates' own deviations, over all runs: 2 for an honest filter in the plane. */
+  nees: number | null;
   /** The posterior Cramér–Rao bound on ARMSE. Null on a recording, or for a model without additive noise. */
   bound: number | null;
   traffic: StudyTraffic;

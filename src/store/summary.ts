@@ -51,6 +51,8 @@ export interface RunSummary {
   motionSigma: number | null;
   /** The share of estimates whose 95% ellipse held the truth. */
   coverage: number | null;
+  /** The mean squared error in the estimates' own deviations. Null in a folder from before it was stored. */
+  nees: number | null;
   /** With several targets, each one's figures. Those above are over all, and `learned` is of the longest track. */
   targets?: Array<Figures & Pick<RunSummary, 'steps' | 'learned'> & { target: string; trusted: boolean }>;
   /** For sources: the mean distance under their best pairing with the true ones, over steps and sensors. */
@@ -106,4 +108,4 @@ export function ratesOf(total: Traffic, steps: number, hasRadio: boolean): Traff
   };
 }
 
-export type Figures = Pick<RunSummary, 'armse' | 'armseSmoothed' | 'lost' | 'lostAtStep' | 'coverage'>;
+export type Figures = Pick<RunSummary, 'armse' | 'armseSmoothed' | 'lost' | 'lostAtStep' | 'coverage' | 'nees'>;

@@ -79,6 +79,7 @@ function resultsTable(results: readonly StudyResult[]): string {
       ...rates,
       armseSmoothed: result.armseSmoothed,
       omat: result.omat,
+      nees: result.nees,
     };
   });
   const lines = rows.map((row, i) => csvLine([...naming(results[i]), ...Object.values(row)]));

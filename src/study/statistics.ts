@@ -1,5 +1,5 @@
 import { basename } from 'node:path';
-import { addErrors, coverage, type Errors, noErrors, rmse } from '../score/errors.js';
+import { addErrors, coverage, type Errors, nees, noErrors, rmse } from '../score/errors.js';
 import type { Interval, StudyResult } from '../store/study-format.js';
 import type { Cell, Trial } from '../store/study-plan.js';
 import { ratesOf } from '../store/summary.js';
@@ -119,6 +119,7 @@ export class CellStatistics {
       omat: this.omats && this.omats / runs,
       lostRuns: this.lostRuns,
       coverage: coverage(all.errors),
+      nees: nees(all.errors),
       bound,
       traffic: {
         realsPerStep,
