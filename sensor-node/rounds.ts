@@ -6,7 +6,7 @@ import type { Peer } from '../src/peer/peer.js';
 import { logRound } from '../src/store/logs/writer.js';
 import { encodeFrame } from '../src/wire/codec.js';
 import type { Assignment } from '../src/wire/control.js';
-import { arrivals } from '../src/wire/faults.js';
+import { LinkLoss } from '../src/wire/faults.js';
 import type { Link } from './link.js';
 import type { Neighbours } from './neighbours.js';
 
@@ -28,18 +28,20 @@ export class Rounds {
   private readonly inbox: Array<Frame | undefined>;
   private readonly arrived: Uint8Array;
   private readonly everyone: number[];
+  private readonly losses: LinkLoss[];
   private outgoing: Frame | undefined;
   private waryUntil = 0;
 
   constructor(
     private readonly peer: Peer,
     private readonly neighbours: Neighbours,
-    private readonly assignment: Assignment,
+    assignment: Assignment,
     private readonly log: Logger,
   ) {
     this.inbox = neighbours.links.map(() => undefined);
     this.arrived = new Uint8Array(this.inbox.length);
     this.everyone = [...this.inbox.keys()];
+    this.losses = assignment.neighbours.map(({ plan }) => new LinkLoss(plan));
   }
 
   runStep(step: number, observation: Observation): Promise<void> {
@@ -76,7 +78,7 @@ export class Rounds {
     neighbours.step = step;
     const notes = neighbours.links.map((link, n) => {
       const note = link?.beginStep(step);
-      return note && arrivals(this.assignment.neighbours[n].plan, note) > 0 ? note : undefined;
+      return note && this.arrivals(n, note) > 0 ? note : undefined;
     });
     const frame = peer.begin(step, observation, notes);
     for (const link of peer.note ? this.transmit(peer.note) : []) if (!neighbours.stepMs) link.expectReceipt(step);
@@ -161,9 +163,13 @@ export class Rounds {
       return 0;
     }
     // A planned loss is a frame that was really sent, and that the filter is never shown.
-    this.arrived[place] = arrivals(this.assignment.neighbours[place].plan, frame);
+    this.arrived[place] = this.arrivals(place, frame);
     if (this.arrived[place] > 0) this.inbox[place] = frame;
     return this.arrived[place];
+  }
+
+  private arrivals(place: number, frame: Frame): number {
+    return this.losses[place].arrivals(frame);
   }
 
   private send(frame: Frame | undefined): void {

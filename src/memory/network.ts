@@ -2,7 +2,7 @@ import type { Observation } from '../models/measurement.js';
 import type { Briefing } from '../peer/briefing.js';
 import { type Frame, UNSENT } from '../peer/frame.js';
 import { Peer } from '../peer/peer.js';
-import { arrivals, type LinkPlan, within } from '../wire/faults.js';
+import { LinkLoss, type LinkPlan, within } from '../wire/faults.js';
 import { type StepReport, stepReport } from '../wire/report.js';
 import { Tally } from '../wire/tally.js';
 import type { Deployment } from '../world/world.js';
@@ -23,6 +23,8 @@ class Station {
   readonly notes: Array<Frame | undefined>;
   /** How many of its links it would have dialled. */
   readonly dialled: number;
+  /** They start afresh when it does. */
+  losses: LinkLoss[] = [];
   neighbours: Station[] = [];
   /** Its own place in each neighbour's inbox. */
   places: number[] = [];
@@ -31,7 +33,7 @@ class Station {
 
   constructor(
     { index, neighbours, shared }: Briefing,
-    readonly plans: readonly LinkPlan[],
+    private readonly plans: readonly LinkPlan[],
   ) {
     this.index = index;
     this.tally = new Tally(shared);
@@ -39,6 +41,16 @@ class Station {
     this.notes = plans.map(() => undefined);
     this.arrived = new Uint8Array(plans.length);
     this.dialled = neighbours.filter((other) => other > index).length;
+  }
+
+  start(peer: Peer): void {
+    this.peer = peer;
+    this.losses = this.plans.map((plan) => new LinkLoss(plan));
+  }
+
+  /** How many copies of a neighbour's frame get through. */
+  arrivals(place: number, frame: Frame): number {
+    return this.losses[place].arrivals(frame);
   }
 }
 
@@ -60,7 +72,7 @@ export class MemoryNetwork {
     );
     this.stations = briefings.map((briefing, k) => new Station(briefing, faults[k].links));
     for (const [k, station] of this.stations.entries()) {
-      station.peer = new Peer(briefings[k], modules, false, deployment.keepers?.[k]);
+      station.start(new Peer(briefings[k], modules, false, deployment.keepers?.[k]));
       station.neighbours = briefings[k].neighbours.map((other) => this.stations[other]);
       station.places = briefings[k].neighbours.map((other) => briefings[other].neighbours.indexOf(k));
     }
@@ -72,9 +84,16 @@ export class MemoryNetwork {
     const { stations, waiting } = this;
     for (const [k, station] of stations.entries()) {
       if (within(faults[k].crashes, step)) station.peer = undefined;
-      else station.peer ??= new Peer(briefings[k], modules, true);
-      station.next = station.peer?.begin(step, observations[k], station.notes);
-      station.notes.fill(undefined);
+      else if (!station.peer) station.start(new Peer(briefings[k], modules, true));
+    }
+    for (const [k, station] of stations.entries()) {
+      const { neighbours, notes, peer } = station;
+      for (let n = 0; peer && n < notes.length; n++) {
+        const note = notes[n];
+        if (note && !(neighbours[n].peer && station.arrivals(n, note) > 0)) notes[n] = undefined;
+      }
+      station.next = peer?.begin(step, observations[k], notes);
+      notes.fill(undefined);
     }
     for (const station of stations) if (station.peer?.note) this.post(station, station.peer.note);
     this.schedule(stations);
@@ -154,7 +173,7 @@ export class MemoryNetwork {
 
   /** Counts what one sensor sends in this round, and fills its inbox. Returns how many frames reached it. */
   private exchange(station: Station, outgoing: Frame): number {
-    const { arrived, neighbours, inbox, plans, places } = station;
+    const { arrived, neighbours, inbox, places } = station;
     const { from } = outgoing;
     this.count(station, outgoing);
     if (from) inbox.fill(UNSENT);
@@ -166,7 +185,7 @@ export class MemoryNetwork {
         inbox[n] = neighbours[n].peer && UNSENT;
         continue;
       }
-      arrived[n] = arrivals(plans[n], heard);
+      arrived[n] = station.arrivals(n, heard);
       inbox[n] = arrived[n] > 0 ? heard : undefined;
       delivered += arrived[n];
     }
@@ -177,7 +196,7 @@ export class MemoryNetwork {
     this.count(station, note);
     for (const n of note.to ?? []) {
       const [other, place] = [station.neighbours[n], station.places[n]];
-      if (other.peer && arrivals(other.plans[place], note) > 0) other.notes[place] = note;
+      if (other.peer) other.notes[place] = note;
     }
   }
 

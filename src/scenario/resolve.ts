@@ -146,6 +146,13 @@ function checkSources({
 }
 
 function checkFaults({ faults }: Scenario): void {
+  const { burst = Number.POSITIVE_INFINITY } = faults;
+  // At least one frame arrives between two bursts.
+  const loss = [faults, ...faults.links].find(({ loss }) => loss < 1 && loss / (1 - loss) > burst + 1e-9)?.loss;
+  if (loss)
+    throw new InputError(
+      `faults.burst is ${burst}: with a loss of ${loss} the least is ${Number((loss / (1 - loss)).toPrecision(4))}`,
+    );
   for (const [i, { sensor, step, restart }] of faults.crashes.entries()) {
     if (restart !== undefined && restart <= step) {
       throw new InputError(`faults.crashes.${i}.restart is ${restart}: it must be after step ${step}`);

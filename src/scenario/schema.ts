@@ -171,6 +171,11 @@ const wire = z.strictObject({
 
 const faults = z.strictObject({
   loss: chance.default(0).describe('The chance that one message on one link is lost.'),
+  burst: z
+    .number()
+    .min(1)
+    .optional()
+    .describe('With loss: the mean length of a run of lost frames on a link. Default: each is lost by itself.'),
   links: z
     .array(z.strictObject({ from: sensorId, to: sensorId, loss: chance }))
     .default([])

@@ -11,6 +11,8 @@ export interface Span {
 export interface LinkPlan {
   /** The chance that a frame from the neighbour is lost. */
   loss: number;
+  /** The mean length of a run of lost frames. Without it, each is lost by itself. */
+  burst?: number;
   /** Fixes which frames are. */
   hash: number;
   /** When the link is cut: frames are sent, and none arrives. */
@@ -26,12 +28,29 @@ export function linkHash(seed: number, from: number, to: number): number {
   return (randomStream(seed, 'loss', from, to).uniform() * 2 ** 32) | 0;
 }
 
-/** How many of a frame's copies the plan lets through. */
-export function arrivals(plan: LinkPlan, { step, round, copies = 1 }: Frame): number {
-  if (plan.cuts.length > 0 && within(plan.cuts, step)) return 0;
-  if (plan.loss === 0 || step === 0) return copies;
-  let hash = mixHash(mixHash(plan.hash, step), round);
-  let count = 0;
-  for (let copy = 1; copy <= copies; hash = mixHash(hash, copy++)) if (hash >>> 0 >= plan.loss * 2 ** 32) count++;
-  return count;
+/** Plays one link's plan on the frames that come over it. With bursts it is Gilbert's chain of two states. */
+export class LinkLoss {
+  private wasLost: boolean | undefined;
+
+  constructor(private readonly plan: LinkPlan) {}
+
+  /** How many of the next frame's copies get through. */
+  arrivals({ step, round, copies = 1 }: Frame): number {
+    const { plan } = this;
+    if (plan.cuts.length > 0 && within(plan.cuts, step)) return 0;
+    if (plan.loss === 0 || step === 0) return copies;
+    let hash = mixHash(mixHash(plan.hash, step), round);
+    let count = 0;
+    for (let copy = 1; copy <= copies; hash = mixHash(hash, copy++)) {
+      this.wasLost = hash >>> 0 < this.chance * 2 ** 32;
+      if (!this.wasLost) count++;
+    }
+    return count;
+  }
+
+  private get chance(): number {
+    const { burst, loss } = this.plan;
+    if (burst === undefined || this.wasLost === undefined || loss === 1) return loss;
+    return this.wasLost ? 1 - 1 / burst : loss / (burst * (1 - loss));
+  }
 }

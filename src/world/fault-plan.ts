@@ -39,6 +39,7 @@ export function planFaults({ faults, seed }: Scenario, { sensors, links }: Layou
       const loss = oneWay.findLast((link) => link.from === from && link.to === to)?.loss ?? faults.loss;
       return {
         loss,
+        burst: faults.burst,
         hash: loss > 0 ? linkHash(seed, from, to) : 0,
         cuts: partitions.filter(({ group }) => group.has(from) !== group.has(to)).map(({ span }) => span),
       };
