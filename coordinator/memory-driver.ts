@@ -16,6 +16,7 @@ export function memoryDriver(world: Deployment, folder: RunFolder): Driver {
   const network = new MemoryNetwork(
     world,
     logsRounds ? (k, frame, delivered) => logRound(logs[k], frame, delivered) : undefined,
+    true,
   );
   const whose = (key: 'from' | 'until', step: number): string[] =>
     ids.filter((_, k) => faults[k].crashes.some((span) => span[key] === step));

@@ -37,7 +37,7 @@ export class Neighbours implements LinkOwner {
     private readonly credentials: Credentials,
     private readonly log: Logger,
   ) {
-    this.tally = new Tally(assignment.briefing.shared);
+    this.tally = new Tally(assignment.briefing, true);
     this.precision = assignment.briefing.shared.precision;
     this.links = assignment.neighbours.map(() => undefined);
     this.timeoutMs = assignment.timeoutMs;

@@ -169,7 +169,9 @@ export class Rounds {
   }
 
   private arrivals(place: number, frame: Frame): number {
-    return this.losses[place].arrivals(frame);
+    const arrived = this.losses[place].arrivals(frame);
+    this.neighbours.tally.lost(place, (frame.copies ?? 1) - arrived);
+    return arrived;
   }
 
   private send(frame: Frame | undefined): void {
@@ -186,16 +188,16 @@ export class Rounds {
     const { links, precision, tally } = this.neighbours;
     const sent: Link[] = [];
     let payload: Buffer | undefined;
-    let dialled = 0;
+    const places: number[] = [];
     const to = frame.to ?? this.everyone;
     for (let i = 0; i < to.length; i++) {
       const link = links[to[i]];
       payload ??= encodeFrame(frame, precision);
       if (!link?.inStep || !link.send(payload, frame.copies)) continue;
       sent.push(link);
-      if (link.dialled) dialled++;
+      places.push(to[i]);
     }
-    tally.sent(frame, sent.length, dialled);
+    tally.sent(frame, places);
     return sent;
   }
 }

@@ -21,8 +21,8 @@ class Station {
   readonly arrived: Uint8Array;
   /** The notes that it will read when the next step begins. */
   readonly notes: Array<Frame | undefined>;
-  /** How many of its links it would have dialled. */
-  readonly dialled: number;
+  /** The places of all its neighbours. */
+  readonly everyone: number[];
   /** They start afresh when it does. */
   losses: LinkLoss[] = [];
   neighbours: Station[] = [];
@@ -32,15 +32,16 @@ class Station {
   next: Frame | undefined;
 
   constructor(
-    { index, neighbours, shared }: Briefing,
+    briefing: Briefing,
     private readonly plans: readonly LinkPlan[],
+    countsLinks: boolean,
   ) {
-    this.index = index;
-    this.tally = new Tally(shared);
+    this.index = briefing.index;
+    this.tally = new Tally(briefing, countsLinks);
     this.inbox = plans.map(() => undefined);
     this.notes = plans.map(() => undefined);
     this.arrived = new Uint8Array(plans.length);
-    this.dialled = neighbours.filter((other) => other > index).length;
+    this.everyone = [...plans.keys()];
   }
 
   start(peer: Peer): void {
@@ -50,7 +51,9 @@ class Station {
 
   /** How many copies of a neighbour's frame get through. */
   arrivals(place: number, frame: Frame): number {
-    return this.losses[place].arrivals(frame);
+    const arrived = this.losses[place].arrivals(frame);
+    this.tally.lost(place, (frame.copies ?? 1) - arrived);
+    return arrived;
   }
 }
 
@@ -65,12 +68,13 @@ export class MemoryNetwork {
   constructor(
     private readonly deployment: Deployment,
     private readonly onRound?: (sensor: number, sent: Frame, delivered: number) => void,
+    countsLinks = false,
   ) {
     const { briefings, faults, modules } = deployment;
     this.hasFaults = faults.some(
       ({ crashes, links }) => crashes.length > 0 || links.some(({ loss, cuts }) => loss > 0 || cuts.length > 0),
     );
-    this.stations = briefings.map((briefing, k) => new Station(briefing, faults[k].links));
+    this.stations = briefings.map((briefing, k) => new Station(briefing, faults[k].links, countsLinks));
     for (const [k, station] of this.stations.entries()) {
       station.start(new Peer(briefings[k], modules, false, deployment.keepers?.[k]));
       station.neighbours = briefings[k].neighbours.map((other) => this.stations[other]);
@@ -156,8 +160,8 @@ export class MemoryNetwork {
       anchoring,
     );
     for (const station of stations) {
-      const { dialled, neighbours, outgoing, tally } = station;
-      tally.sent(outgoing as Frame, neighbours.length, dialled, rounds);
+      const { everyone, neighbours, outgoing, tally } = station;
+      tally.sent(outgoing as Frame, everyone, rounds);
       tally.received(phase, rounds * neighbours.length);
       station.next = station.peer?.skipAveraging(rounds);
     }
@@ -165,9 +169,9 @@ export class MemoryNetwork {
   }
 
   /** What `exchange` comes to when every sensor broadcasts and nothing is lost, as in most rounds of the paper's filter. */
-  private exchangePlainly({ neighbours, inbox, tally, dialled }: Station, frame: Frame): number {
+  private exchangePlainly({ everyone, neighbours, inbox, tally }: Station, frame: Frame): number {
     for (let n = 0; n < neighbours.length; n++) inbox[n] = neighbours[n].outgoing;
-    tally.sent(frame, neighbours.length, dialled);
+    tally.sent(frame, everyone);
     return neighbours.length;
   }
 
@@ -200,15 +204,8 @@ export class MemoryNetwork {
     }
   }
 
-  private count({ index, neighbours, tally }: Station, frame: Frame): void {
-    const { to } = frame;
-    let [links, dialled] = [0, 0];
-    for (let i = 0; i < (to ?? neighbours).length; i++) {
-      const other = neighbours[to ? to[i] : i];
-      if (!other.peer) continue;
-      links++;
-      if (other.index > index) dialled++;
-    }
-    tally.sent(frame, links, dialled);
+  private count({ everyone, neighbours, tally }: Station, frame: Frame): void {
+    const to = frame.to ?? everyone;
+    tally.sent(frame, this.hasFaults ? to.filter((n) => neighbours[n].peer) : to);
   }
 }

@@ -18,6 +18,7 @@ import { Appender } from './appender.js';
 import { axesOf, covarianceCells, covarianceTitles, degreeCells, degreeTitles } from './columns.js';
 import { markLatest, newDatedFolder } from './dated-folders.js';
 import { Judgement } from './judgement.js';
+import { LinkLedger } from './link-ledger.js';
 import { logNames } from './logs/names.js';
 import { RUN_FILES, type RunManifest, type StepRecord } from './run-format.js';
 import { FORMAT, makeFolder, toJson, writeWhole } from './stored.js';
@@ -31,6 +32,9 @@ export interface StepOutcome
   reports: ReadonlyArray<StepReport | undefined>;
 }
 
+/** `links.csv` is written anew this often, for the live page and for a run that is killed, and at the end. */
+const LINKS_MS = 2000;
+
 /** Writes a run's folder as the run goes on. A step is on disk within 10 ms of its end. */
 export class RunFolder {
   readonly path: string;
@@ -38,18 +42,21 @@ export class RunFolder {
   private readonly load = new SensorLoad();
   private readonly judgement: Judgement;
   private readonly files: Appender;
+  private readonly links: LinkLedger;
+  private linksWrittenAt = performance.now();
 
   /** Takes `out`, which must be new or empty, or else makes `runs/<time>`. */
   constructor(
     private readonly world: LiveWorld,
     driver: RunManifest['driver'],
     out?: string,
-    guard = unguarded,
+    private readonly guard = unguarded,
   ) {
     this.path = out === undefined ? newDatedFolder('runs') : resolve(out);
     claim(this.path);
     this.files = new Appender(this.path, RUN_FILES.steps, guard);
     this.logs = logNames(world.ids);
+    this.links = new LinkLedger(world.ids);
     this.judgement = new Judgement(world);
     const { dimensions } = world.scenario;
     const titles = [
@@ -118,7 +125,8 @@ export class RunFolder {
         phases.set(row.phase, addTraffic(phases.get(row.phase) ?? noTraffic(), row));
       }
     }
-    if (step > 0) this.load.add(reports);
+    if (step > 0) for (const sums of [this.load, this.links]) sums.add(reports);
+    if (performance.now() - this.linksWrittenAt > LINKS_MS) this.writeLinks();
     const record: StepRecord = {
       step,
       milliseconds: Math.round(milliseconds * 1000) / 1000,
@@ -140,7 +148,18 @@ export class RunFolder {
 
   /** Gives the error of a write that failed, if one did. */
   close(): unknown {
-    return this.files.close();
+    const failure = this.files.close();
+    try {
+      this.writeLinks();
+    } catch (error) {
+      return failure ?? error;
+    }
+    return failure;
+  }
+
+  private writeLinks(): void {
+    this.linksWrittenAt = performance.now();
+    this.guard(() => writeWhole(join(this.path, RUN_FILES.links), this.links.table));
   }
 
   private absolute(position: Vector): number[] {

@@ -118,6 +118,7 @@ export const RUN_FILES = {
   steps: 'steps.jsonl',
   estimates: 'estimates.csv',
   traffic: 'traffic.csv',
+  links: 'links.csv',
   track: 'track.csv',
   calibration: 'calibration.csv',
   summary: 'summary.json',

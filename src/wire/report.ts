@@ -1,40 +1,35 @@
 import type { Estimate } from '../filters/filter.js';
 import { type Gaussian, marginal } from '../math/gaussian.js';
 import type { StepResult } from '../peer/peer.js';
-import type { PhaseTraffic } from './tally.js';
+import type { Counts } from './tally.js';
 
 /** What a sensor makes of one target. Positions are relative to the field's centre. */
 export type TargetReport = Partial<Estimate>;
 
 /** What a sensor reports when it has finished a step: on the one target, or else on each of the `tags`. */
-export interface StepReport extends TargetReport {
+export interface StepReport extends TargetReport, Counts, Omit<StepResult, 'outcome'> {
   tags?: Array<TargetReport & { target: string; position: Gaussian }>;
-  traffic: PhaseTraffic[];
-  warnings: string[];
-  notices: string[];
 }
 
-export function stepReport(
-  { outcome, warnings, notices }: StepResult,
-  dimensions: number,
-  traffic: PhaseTraffic[],
-): StepReport {
-  if (!outcome) return { traffic, warnings, notices };
+export function stepReport(result: StepResult, dimensions: number, { traffic, links }: Counts): StepReport {
+  const { outcome, warnings, notices } = result;
+  const estimate = outcome instanceof Map ? undefined : outcome;
   const positionOf = ({ position, state }: Estimate): Gaussian => position ?? marginal(state, dimensions);
-  if (outcome instanceof Map) {
-    const tags = [...outcome].map(([target, estimate]) => ({ ...estimate, target, position: positionOf(estimate) }));
-    return { tags: tags.sort((a, b) => (a.target < b.target ? -1 : 1)), traffic, warnings, notices };
-  }
-  const { state, effectiveParticles, motion, searched, sensors, doubt } = outcome;
+  const tags =
+    outcome instanceof Map
+      ? [...outcome].map(([target, own]) => ({ ...own, target, position: positionOf(own) }))
+      : undefined;
   return {
-    position: positionOf(outcome),
-    effectiveParticles,
-    state,
-    motion,
-    searched,
-    sensors,
-    doubt,
+    position: estimate && positionOf(estimate),
+    effectiveParticles: estimate?.effectiveParticles,
+    state: estimate?.state,
+    motion: estimate?.motion,
+    searched: estimate?.searched,
+    sensors: estimate?.sensors,
+    doubt: estimate?.doubt,
+    tags: tags?.sort((a, b) => (a.target < b.target ? -1 : 1)),
     traffic,
+    links,
     warnings,
     notices,
   };

@@ -1,5 +1,5 @@
 import { PLACE_NUMBERS } from '../consensus/place.js';
-import type { SharedSettings } from '../peer/briefing.js';
+import type { Briefing, SharedSettings } from '../peer/briefing.js';
 import { type Frame, LIVENESS_PHASE, REJOIN_PHASE } from '../peer/frame.js';
 import { frameBytes, framedBytes } from './codec.js';
 import { airSecondsOf, packetsOf, RADIOS } from './radios.js';
@@ -39,15 +39,41 @@ export function addTraffic(into: Traffic, more: Traffic, factor = 1): Traffic {
   return into;
 }
 
-/** One sensor's traffic in one step. Both drivers count here and nowhere else. */
+/** On the link with one neighbour: what was sent to it, and how many of its own frames were lost. */
+export interface LinkTraffic {
+  neighbour: number;
+  reals: number;
+  messages: number;
+  bytes: number;
+  lost: number;
+}
+
+/** One sensor's traffic in one step. */
+export interface Counts {
+  traffic: PhaseTraffic[];
+  links?: LinkTraffic[];
+}
+
+/** Both drivers count here and nowhere else. */
 export class Tally {
   private rows: PhaseTraffic[] = [];
   private latest: PhaseTraffic | undefined;
+  /** By the neighbour's place. */
+  private links: LinkTraffic[] = [];
+  private readonly wire: Pick<SharedSettings, 'precision' | 'radio'>;
 
-  constructor(private readonly wire: Pick<SharedSettings, 'precision' | 'radio'>) {}
+  constructor(
+    private readonly briefing: Pick<Briefing, 'index' | 'neighbours'> & { shared: Tally['wire'] },
+    /** A study has no use for that. */
+    private readonly countsLinks = false,
+  ) {
+    this.wire = briefing.shared;
+  }
 
-  /** A frame, and each of its copies, left on `links` links, of which this sensor had `dialled` some. So did one like it in each of so many `rounds`. */
-  sent(frame: Frame, links: number, dialled: number, rounds = 1): void {
+  /** A frame, and each of its copies, left for the neighbours in these `places`. So did one like it in each of so many `rounds`. */
+  sent(frame: Frame, places: readonly number[], rounds = 1): void {
+    const { index, neighbours } = this.briefing;
+    const links = places.length;
     if (links === 0) return;
     const { track } = frame;
     const copies = rounds * (frame.copies ?? 1);
@@ -56,25 +82,28 @@ export class Tally {
     // Where a sensor is in the tree is news of who is alive, but in set-up every number counts.
     const reals = frame.values.length + (frame.call ? 1 : 0) + (frame.place && frame.step === 0 ? PLACE_NUMBERS : 0);
     const row = this.row(frame.phase);
-    row.reals += copies * reals;
-    row.linkReals += copies * links * reals;
+    let all = this.addReals(frame.phase, copies * reals, links);
+    for (const part of frame.parts ?? [])
+      all += this.addReals(part.phase, copies * (part.values.length + (part.call ? 1 : 0)), links);
+    if (track) all += this.addReals(REJOIN_PHASE, copies * track.length, links);
     row.messages += copies * links;
-    row.bytes += copies * (dialled * framedBytes(size, true) + (links - dialled) * framedBytes(size, false));
     row.packets += copies * packetsOf(radio, size);
     // In whole nanoseconds, so that the order of adding changes no digit.
     row.airSeconds = Math.round(1e9 * (row.airSeconds + copies * airSecondsOf(radio, size))) / 1e9;
-    if (frame.parts) {
-      for (const { phase, values, call } of frame.parts) {
-        const own = values.length + (call ? 1 : 0);
-        if (own === 0) continue;
-        this.row(phase).reals += copies * own;
-        this.row(phase).linkReals += copies * links * own;
-      }
+    for (let i = 0; i < links; i++) {
+      // Of two neighbours, the first dials.
+      const bytes = copies * framedBytes(size, index < neighbours[places[i]]);
+      row.bytes += bytes;
+      if (!this.countsLinks) continue;
+      const link = this.link(places[i]);
+      link.reals += all;
+      link.messages += copies;
+      link.bytes += bytes;
     }
-    if (!track) return;
-    const rejoin = this.row(REJOIN_PHASE);
-    rejoin.reals += copies * track.length;
-    rejoin.linkReals += copies * links * track.length;
+  }
+
+  lost(place: number, copies: number): void {
+    if (copies > 0 && this.countsLinks) this.link(place).lost += copies;
   }
 
   /** A message of the link itself, such as a ping, left. A radio has timers in place of these. */
@@ -88,6 +117,19 @@ export class Tally {
     if (messages > 0) this.row(phase).delivered += messages;
   }
 
+  private addReals(phase: string, reals: number, links: number): number {
+    if (reals === 0) return 0;
+    const row = this.row(phase);
+    row.reals += reals;
+    row.linkReals += links * reals;
+    return reals;
+  }
+
+  private link(place: number): LinkTraffic {
+    this.links[place] ??= { neighbour: this.briefing.neighbours[place], reals: 0, messages: 0, bytes: 0, lost: 0 };
+    return this.links[place];
+  }
+
   private row(phase: string): PhaseTraffic {
     if (this.latest?.phase === phase) return this.latest;
     this.latest = this.rows.find((row) => row.phase === phase);
@@ -99,10 +141,12 @@ export class Tally {
   }
 
   /** Hands over what has been counted, and starts again. */
-  take(): PhaseTraffic[] {
-    const rows = this.rows;
-    this.rows = [];
-    this.latest = undefined;
-    return rows;
+  take(): Counts {
+    const counts = {
+      traffic: this.rows,
+      links: this.countsLinks ? this.links.filter(Boolean) : undefined,
+    };
+    [this.rows, this.links, this.latest] = [[], [], undefined];
+    return counts;
   }
 }

@@ -9,6 +9,7 @@ export async function expectDriversAgree(args: string[]) {
   const [sockets, memory] = await Promise.all([json(['run', ...args]), json(['run', ...args, '--in-process'])]);
   expect(read(sockets.folder, 'estimates.csv')).toBe(read(memory.folder, 'estimates.csv'));
   expect(withoutLiveness(sockets.folder)).toBe(withoutLiveness(memory.folder));
+  expect(read(sockets.folder, 'links.csv')).toBe(read(memory.folder, 'links.csv'));
   expect(sockets.failures).toEqual(memory.failures);
   expect(sockets.traffic.bytesPerStep).toBe(sockets.traffic.socketBytesPerStep);
   expect(sockets.armse).toBeGreaterThan(0);

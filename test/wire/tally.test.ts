@@ -37,10 +37,14 @@ test('the track that a restarted sensor asks for counts on every link that carri
 
 test('each copy of a frame counts, on every link and on the air', () => {
   const frame = { step: 1, round: 1, phase: 'p', values: new Float64Array(20), copies: 3 };
-  const tally = new Tally({ precision: 'float64', radio: 'ieee-802.15.4' });
-  tally.sent(frame, 5, 2);
+  const tally = new Tally({
+    index: 3,
+    neighbours: [0, 1, 2, 4, 5],
+    shared: { precision: 'float64', radio: 'ieee-802.15.4' },
+  });
+  tally.sent(frame, [0, 1, 2, 3, 4]);
   const size = encodeFrame(frame, 'float64').length;
-  const [row] = tally.take();
+  const [row] = tally.take().traffic;
   expect(row).toMatchObject({
     reals: 60,
     linkReals: 300,
