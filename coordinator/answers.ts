@@ -43,6 +43,7 @@ const target = z.object({
 const report = target.extend({
   tags: z.array(target.extend({ target: z.string(), position: gaussian })).optional(),
   traffic,
+  rounds: z.array(z.tuple([count, count])),
   links: z.array(z.object({ neighbour: count, reals: count, messages: count, bytes: count, lost: count })).optional(),
   warnings: z.array(z.string()),
   notices: z.array(z.string()),

@@ -35,7 +35,7 @@ export class Rounds {
   constructor(
     private readonly peer: Peer,
     private readonly neighbours: Neighbours,
-    assignment: Assignment,
+    private readonly assignment: Assignment,
     private readonly log: Logger,
   ) {
     this.inbox = neighbours.links.map(() => undefined);
@@ -134,7 +134,7 @@ export class Rounds {
       let delivered = 0;
       for (let i = 0; i < from.length; i++) delivered += this.receive(from[i], frame);
       tally.received(frame.phase, delivered);
-      logRound(this.log, frame, delivered);
+      logRound(this.log, this.assignment.briefing, frame, delivered);
       this.send(this.peer.advance(this.inbox, this.arrived));
     }
     for (const link of links) if (link?.inStep) link.endStep(step);

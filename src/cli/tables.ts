@@ -91,7 +91,7 @@ export function runText(summary: RunSummary): string {
           `On ${traffic.radio}, the busiest sensor is ${traffic.busiest.sensor}: ${count(traffic.busiest.packetsPerStep)} packets and ${milliseconds(traffic.busiest.airSecondsPerStep)} ms on the air per step.`,
         ]
       : []),
-    `Set-up took ${count(traffic.setupReals)} reals${traffic.controlBytesPerStep > 0 ? control : ''}.`,
+    `${traffic.roundsPerStep === null ? '' : `A step took ${count(traffic.roundsPerStep)} rounds. `}Set-up took ${count(traffic.setupReals)} reals${traffic.controlBytesPerStep > 0 ? control : ''}.`,
     '',
     `Run folder: ${nearby(summary.folder)} (open report.html${summary.trusted === null ? '' : '; the track is in track.csv'})`,
   ].join('\n');

@@ -55,6 +55,7 @@ export interface Briefing {
   rank: number;
   /** The neighbours' indices, in rising order. */
   neighbours: readonly number[];
+  neighbourIds: readonly string[];
   /** Only for a filter that is sent raw readings. */
   everyone?: readonly SensorSpec[];
 }

@@ -12,7 +12,7 @@ import { zonesOf } from '../score/zones.js';
 import { csvLine } from '../text/csv.js';
 import { VERSION } from '../version.js';
 import type { StepReport } from '../wire/report.js';
-import { addTraffic, noTraffic, type Traffic } from '../wire/tally.js';
+import { addTraffic, noTraffic, roundsOf, type Traffic } from '../wire/tally.js';
 import type { LiveWorld, Moment } from '../world/world.js';
 import { Appender } from './appender.js';
 import { axesOf, covarianceCells, covarianceTitles, degreeCells, degreeTitles } from './columns.js';
@@ -131,6 +131,7 @@ export class RunFolder {
       step,
       milliseconds: Math.round(milliseconds * 1000) / 1000,
       traffic: Object.fromEntries(phases),
+      rounds: roundsOf(reports),
       busiest: this.load.busiest,
       readingReals: observations.reduce((sum, { readings }) => sum + readings.length * (readings[0]?.length ?? 0), 0),
       positions: scenario.network.paths ? observations.map(({ position }) => this.absolute(position)) : undefined,

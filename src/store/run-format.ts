@@ -88,6 +88,8 @@ export interface StepRecord extends TargetRecord {
   milliseconds: number;
   /** Over all sensors, by phase. */
   traffic: Record<string, Traffic>;
+  /** How many it took from end to end. */
+  rounds?: number;
   /** Over all steps so far. */
   busiest?: Burden;
   /** Between the coordinator and the sensors, both ways. */

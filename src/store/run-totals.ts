@@ -44,6 +44,7 @@ export class RunTotals {
     controlMessages: 0,
     controlBytes: 0,
     readingReals: 0,
+    rounds: 0,
   };
   private readonly learned = new Map<string, Map<string, ModelParameters>>();
   private readonly trust = { steps: 0, trusted: 0 };
@@ -89,6 +90,7 @@ export class RunTotals {
     sums.socketBytes += record.socketBytes ?? 0;
     sums.controlMessages += record.control?.messages ?? 0;
     sums.controlBytes += record.control?.bytes ?? 0;
+    sums.rounds += record.rounds ?? Number.NaN;
     sums.readingReals += record.readingReals;
   }
 
@@ -136,6 +138,7 @@ export class RunTotals {
         setupReals: setup.reals,
         ...rates,
         setupBytes: setup.bytes,
+        roundsPerStep: Number.isNaN(sums.rounds) ? null : perStep(sums.rounds),
         radio: manifest.radio ?? null,
         busiest: busiest
           ? {

@@ -4,12 +4,13 @@
 export type Interval = [low: number, high: number] | null;
 
 export interface StudyTraffic {
-  /** These five are null in a study from before they were counted. */
+  /** These six are null in a study from before they were counted. */
   bytesPerStep: number | null;
   setupBytes: number | null;
   packetsPerStep: number | null;
   airSecondsPerStep: number | null;
   busiestAirSecondsPerStep: number | null;
+  roundsPerStep: number | null;
   realsPerStep: number;
   /** Sent once, before step 1, and in no per-step figure. */
   setupReals: number;

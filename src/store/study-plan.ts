@@ -54,6 +54,8 @@ export interface Trial {
   /** A run from before bytes and packets were counted has neither of these. */
   setupBytes?: number;
   busiestAirSeconds?: number;
+  /** Over all steps. Earlier releases did not store it. */
+  rounds?: number;
   /** Over all steps, by phase. */
   traffic: Record<string, Traffic>;
   notices: string[];

@@ -63,6 +63,8 @@ export interface RunSummary {
     /** Sent once, before step 1, and in no per-step figure. */
     setupReals: number;
     setupBytes: number;
+    /** From end to end. Null in a folder from before they were counted. */
+    roundsPerStep: number | null;
     radio: string | null;
     /** The sensor that is longest on the air. */
     busiest: { sensor: string; packetsPerStep: number; airSecondsPerStep: number } | null;

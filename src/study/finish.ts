@@ -64,7 +64,7 @@ function resultsTable(results: readonly StudyResult[]): string {
   const [names, naming] = namingColumns(results);
   const rows = results.map((result) => {
     const { runs, lostRuns, armse, armseInterval, armseKept, armseKeptInterval, coverage, bound, traffic } = result;
-    const { phases, ...rates } = traffic;
+    const { phases, roundsPerStep, ...rates } = traffic;
     return {
       runs,
       lostRuns,
@@ -80,6 +80,7 @@ function resultsTable(results: readonly StudyResult[]): string {
       armseSmoothed: result.armseSmoothed,
       omat: result.omat,
       nees: result.nees,
+      roundsPerStep,
     };
   });
   const lines = rows.map((row, i) => csvLine([...naming(results[i]), ...Object.values(row)]));

@@ -67,6 +67,7 @@ export class CellStatistics {
   private runs = 0;
   private lostRuns = 0;
   private steps = 0;
+  private rounds = 0;
   private setupReals = 0;
   private setupBytes = 0;
   private busiestAirSeconds = 0;
@@ -80,6 +81,7 @@ export class CellStatistics {
   add(trial: Trial): void {
     this.runs++;
     this.steps += trial.squaredByStep.length;
+    this.rounds += trial.rounds ?? Number.NaN;
     this.setupReals += trial.setupReals;
     this.setupBytes += trial.setupBytes ?? 0;
     this.busiestAirSeconds += trial.busiestAirSeconds ?? 0;
@@ -128,6 +130,7 @@ export class CellStatistics {
         bytesPerStep: counted(bytesPerStep),
         setupBytes: counted(this.setupBytes / Math.max(runs, 1)),
         busiestAirSecondsPerStep: counted(this.busiestAirSeconds / Math.max(steps, 1)),
+        roundsPerStep: Number.isNaN(this.rounds) ? null : this.rounds / Math.max(steps, 1),
         phases: Object.fromEntries(phases),
       },
       notices: [

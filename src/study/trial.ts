@@ -7,7 +7,7 @@ import { ScoreSheet } from '../score/sheet.js';
 import { answerOf } from '../score/smoother.js';
 import { byTarget, omatOf } from '../score/targets.js';
 import type { Task, Trial } from '../store/study-plan.js';
-import { addTraffic, noTraffic, type Traffic } from '../wire/tally.js';
+import { addTraffic, noTraffic, roundsOf, type Traffic } from '../wire/tally.js';
 import { buildWorld, setUpMoment } from '../world/world.js';
 import { boundAlongTrack, holds, NO_BOUND } from './bound.js';
 
@@ -28,6 +28,7 @@ export async function runTrial({ run, cell, scenario, withBound }: Task): Promis
   const sheet = new ScoreSheet({ dimensions: scenario.dimensions, stepSeconds, lostMetres: lostMetresOf(world) });
   const squaredByStep: Array<number | null> = [];
   const [setup, load] = [noTraffic(), new SensorLoad()];
+  let rounds = 0;
 
   for (const report of network.step(0, setUpMoment(world).observations)) {
     for (const row of report?.traffic ?? []) addTraffic(setup, row);
@@ -41,6 +42,7 @@ export async function runTrial({ run, cell, scenario, withBound }: Task): Promis
       for (const notice of report.notices) notices.add(notice);
     }
     load.add(reports);
+    rounds += roundsOf(reports);
     const targets = byTarget(world, moment, reports).map(({ target, moment: { truth }, reports: own }) => {
       return [target, { truth, errors: scoreStep(truth, own), answer: answerOf(own) }] as const;
     });
@@ -66,6 +68,7 @@ export async function runTrial({ run, cell, scenario, withBound }: Task): Promis
     setupReals: setup.reals,
     setupBytes: setup.bytes,
     busiestAirSeconds: load.busiest?.airSeconds,
+    rounds,
     traffic,
     notices: [...notices],
     squaredByStep,

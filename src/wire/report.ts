@@ -11,7 +11,7 @@ export interface StepReport extends TargetReport, Counts, Omit<StepResult, 'outc
   tags?: Array<TargetReport & { target: string; position: Gaussian }>;
 }
 
-export function stepReport(result: StepResult, dimensions: number, { traffic, links }: Counts): StepReport {
+export function stepReport(result: StepResult, dimensions: number, { traffic, rounds, links }: Counts): StepReport {
   const { outcome, warnings, notices } = result;
   const estimate = outcome instanceof Map ? undefined : outcome;
   const positionOf = ({ position, state }: Estimate): Gaussian => position ?? marginal(state, dimensions);
@@ -29,6 +29,7 @@ export function stepReport(result: StepResult, dimensions: number, { traffic, li
     doubt: estimate?.doubt,
     tags: tags?.sort((a, b) => (a.target < b.target ? -1 : 1)),
     traffic,
+    rounds,
     links,
     warnings,
     notices,

@@ -51,6 +51,8 @@ export interface LinkTraffic {
 /** One sensor's traffic in one step. */
 export interface Counts {
   traffic: PhaseTraffic[];
+  /** The first and the last of each stretch of rounds in which it sent, or was listened to. */
+  rounds: Array<[number, number]>;
   links?: LinkTraffic[];
 }
 
@@ -58,6 +60,7 @@ export interface Counts {
 export class Tally {
   private rows: PhaseTraffic[] = [];
   private latest: PhaseTraffic | undefined;
+  private rounds: Counts['rounds'] = [];
   /** By the neighbour's place. */
   private links: LinkTraffic[] = [];
   private readonly wire: Pick<SharedSettings, 'precision' | 'radio'>;
@@ -74,6 +77,7 @@ export class Tally {
   sent(frame: Frame, places: readonly number[], rounds = 1): void {
     const { index, neighbours } = this.briefing;
     const links = places.length;
+    if (frame.round > 0 && links > 0) this.took(frame.round, frame.round + rounds - 1);
     if (links === 0) return;
     const { track } = frame;
     const copies = rounds * (frame.copies ?? 1);
@@ -125,6 +129,12 @@ export class Tally {
     return reals;
   }
 
+  private took(first: number, last: number): void {
+    const stretch = this.rounds.at(-1);
+    if (stretch?.[1] === first - 1) stretch[1] = last;
+    else this.rounds.push([first, last]);
+  }
+
   private link(place: number): LinkTraffic {
     this.links[place] ??= { neighbour: this.briefing.neighbours[place], reals: 0, messages: 0, bytes: 0, lost: 0 };
     return this.links[place];
@@ -144,9 +154,22 @@ export class Tally {
   take(): Counts {
     const counts = {
       traffic: this.rows,
+      rounds: this.rounds,
       links: this.countsLinks ? this.links.filter(Boolean) : undefined,
     };
-    [this.rows, this.links, this.latest] = [[], [], undefined];
+    [this.rows, this.rounds, this.links, this.latest] = [[], [], [], undefined];
     return counts;
   }
+}
+
+/** How many rounds a step took from end to end. Those that every sensor sat out take no time. */
+export function roundsOf(reports: ReadonlyArray<Pick<Counts, 'rounds'> | undefined>): number {
+  const stretches: Counts['rounds'] = [];
+  for (const report of reports) for (const stretch of report?.rounds ?? []) stretches.push(stretch);
+  let [count, reached] = [0, 0];
+  for (const [first, last] of stretches.sort((a, b) => a[0] - b[0])) {
+    count += Math.max(0, last - Math.max(reached, first - 1));
+    reached = Math.max(reached, last);
+  }
+  return count;
 }

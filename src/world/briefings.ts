@@ -57,6 +57,7 @@ export function brief(
         ? 0
         : 1 + Math.round((RANKS * Math.hypot(self.position[0], self.position[1])) / shared.learning.fieldMetres),
     neighbours: layout.links[index],
+    neighbourIds: layout.links[index].map((other) => sensors[other].id),
     everyone: allModelsAt === 'every sensor' || index === centre ? sensors : undefined,
   }));
 }

@@ -164,7 +164,7 @@ test('the coordinator tells a sensor its own model and readings, and never the t
   const coordinator = start(['coordinator', '--port', '0', '--out', scratch(), ...sets(settings)], cwd);
   const [url] = await coordinator.until(() => /ws:\S+/.exec(coordinator.output.stderr), 'the coordinator to listen');
   const world = await worldOf(settings);
-  const report = { traffic: [], warnings: [], notices: [] };
+  const report = { traffic: [], rounds: [], warnings: [], notices: [] };
   const replies = { assign: 'assigned', link: 'linked', step: 'done', stop: 'bye' };
   const sensors = await Promise.all(world.ids.map((id) => connect(url, id, '')));
   for (const { ws } of sensors) {

@@ -10,6 +10,7 @@ export async function expectDriversAgree(args: string[]) {
   expect(read(sockets.folder, 'estimates.csv')).toBe(read(memory.folder, 'estimates.csv'));
   expect(withoutLiveness(sockets.folder)).toBe(withoutLiveness(memory.folder));
   expect(read(sockets.folder, 'links.csv')).toBe(read(memory.folder, 'links.csv'));
+  expect(sockets.traffic.roundsPerStep).toBe(memory.traffic.roundsPerStep);
   expect(sockets.failures).toEqual(memory.failures);
   expect(sockets.traffic.bytesPerStep).toBe(sockets.traffic.socketBytesPerStep);
   expect(sockets.armse).toBeGreaterThan(0);
