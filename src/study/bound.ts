@@ -4,23 +4,40 @@ import { randomStream } from '../math/random.js';
 import { constantVelocity } from '../models/constant-velocity.js';
 import { MEASUREMENTS } from '../models/table.js';
 import { fisherOf, type Observed } from '../score/precision.js';
-import { PUSH_VARIANCE, targetArea } from '../world/target.js';
+import { PUSH_VARIANCE } from '../world/movers.js';
+import { regionOf } from '../world/region.js';
 import type { World } from '../world/world.js';
 
 /** The bound takes no account of the walls that the target keeps within. Past this share of their span, a filter can. */
 const MOST_SHARE = 0.05;
-export const NO_BOUND =
-  'there is no bound, since in a field this small for its noise the walls tell a filter more than the bound allows for';
+/** How each notice of that starts. */
+export const NO_BOUND = 'there is no bound';
+const WALLS = 'in a field this small for its noise the walls tell a filter more than the bound allows for';
+
+/** The bound on a mean squared error, or else why there is none. A recording has none, and needs no reason. */
+export function boundOf(world: World): { bound: number | null; notice?: string } {
+  if (world.scenario.recording) return { bound: null };
+  const obstacle = obstacleIn(world);
+  const bound = obstacle ? null : boundAlongTrack(world);
+  const reason = bound === null || holds(bound, world) ? obstacle : WALLS;
+  return { bound, notice: reason && `${NO_BOUND}, since ${reason}` };
+}
+
+function obstacleIn({ measurements, scenario: { area, sources } }: World): string | undefined {
+  if (area) return "the area's walls tell a filter more than the bound allows for";
+  if (sources > 1) return 'it is worked out for one target only';
+  if (measurements.some(({ additive }) => !additive)) return 'the model does not export expected and covariance';
+  return undefined;
+}
 
 /**
  * The posterior Cramér–Rao bound along one true track, with the target's true motion and every reading: the mean over
  * steps of the least squared error of any estimator. Null for a recording, or a model without additive noise.
  */
-export function boundAlongTrack(world: World): number | null {
-  const { scenario, measurements, briefings } = world;
+export function boundAlongTrack(world: World): number {
+  const { measurements, briefings } = world;
   const { dimensions, velocitySigma } = briefings[0].shared.motion;
   const noises = measurements.flatMap(({ additive }) => additive ?? []);
-  if (scenario.recording || scenario.sources > 1 || noises.length < measurements.length) return null;
 
   const sigma = Math.sqrt(PUSH_VARIANCE);
   const motion = constantVelocity.create({ dimensions, stepSeconds: 1, sigma, velocitySigma });
@@ -44,7 +61,7 @@ export function boundAlongTrack(world: World): number | null {
   return total / world.steps;
 }
 
-export function holds(bound: number, { layout }: World): boolean {
-  const { low, high } = targetArea(layout.field).region;
+function holds(bound: number, { layout }: World): boolean {
+  const { low, high } = regionOf(layout.field);
   return Math.sqrt(bound) <= MOST_SHARE * Math.min(high[0] - low[0], high[1] - low[1]);
 }

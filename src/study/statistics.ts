@@ -75,7 +75,7 @@ export class CellStatistics {
   private hasRadio = true;
 
   get bound(): number | null {
-    return this.notices.has(NO_BOUND) ? null : this.bounds.root;
+    return [...this.notices].some((notice) => notice.startsWith(NO_BOUND)) ? null : this.bounds.root;
   }
 
   add(trial: Trial): void {
@@ -96,7 +96,7 @@ export class CellStatistics {
       this.phases.set(phase, addTraffic(this.phases.get(phase) ?? noTraffic(), traffic));
     }
     for (const notice of trial.notices)
-      if (this.notices.size < MOST_NOTICES || notice === NO_BOUND) this.notices.add(notice);
+      if (this.notices.size < MOST_NOTICES || notice.startsWith(NO_BOUND)) this.notices.add(notice);
   }
 
   result({ scenario, settings }: Cell, bound: number | null): StudyResult {

@@ -9,7 +9,7 @@ import { byTarget, omatOf } from '../score/targets.js';
 import type { Task, Trial } from '../store/study-plan.js';
 import { addTraffic, noTraffic, roundsOf, type Traffic } from '../wire/tally.js';
 import { buildWorld, setUpMoment } from '../world/world.js';
-import { boundAlongTrack, holds, NO_BOUND } from './bound.js';
+import { boundOf } from './bound.js';
 
 /** Run 0 has the study's own seed. The rest are hashed, so that studies with neighbouring seeds share no run. */
 export function seedOfRun(seed: number, run: number): number {
@@ -53,8 +53,8 @@ export async function runTrial({ run, cell, scenario, withBound }: Task): Promis
   }
   sheet.finish();
   const { errors, smoothed, lostAtStep } = sheet.total;
-  const bound = withBound ? boundAlongTrack(world) : null;
-  if (bound !== null && !holds(bound, world)) notices.add(NO_BOUND);
+  const { bound, notice } = withBound ? boundOf(world) : { bound: null, notice: undefined };
+  if (notice) notices.add(notice);
   const traffic = Object.fromEntries(phases);
   return {
     run,

@@ -12,7 +12,7 @@ import { MOST_GLOBE_METRES } from '../readers/cells/positions.js';
 import { targetColumn } from '../scenario/recording-keys.js';
 import { filterTraits, hasVelocity, PAPER_ROUNDS, type Scenario } from '../scenario/resolve.js';
 import { type Box, type Layout, relativeTo } from './layout.js';
-import { asSource, targetArea } from './target.js';
+import { asSource, regionOf } from './region.js';
 import { learningPlan, usualSpeed } from './unknowns.js';
 
 /** A survey has every sensor store every link, which grows with the square of the network. */
@@ -110,7 +110,9 @@ function sharedSettings(scenario: Scenario, layout: Layout, learning: LearningPl
     tags: isTagged
       ? { most: scenario.tags.most, silenceSteps: Math.ceil(scenario.tags.silence / stepSeconds) }
       : undefined,
-    prior: Array.from({ length: sources }, (_, source) => priorOf(scenario, layout, anywhere, source)).reduce(joined),
+    prior: Array.from({ length: sources }, (_, source) => priorOf(scenario, layout, area, anywhere, source)).reduce(
+      joined,
+    ),
     velocity: prior.means?.flatMap((mean) => field.low.map((_, i) => mean[scenario.dimensions + i] ?? 0)),
     field: Array<Gaussian>(sources).fill(anywhere).reduce(joined),
     area,
@@ -175,12 +177,13 @@ function covering({ low, high }: Box): Gaussian {
 }
 
 function priorOf(
-  { prior, sources }: Scenario,
+  { prior, recording, sources }: Scenario,
   { field, origin }: Layout,
+  area: Polygon | undefined,
   anywhere: Gaussian,
   source: number,
 ): Gaussian {
-  const { start, startSigma } = targetArea(field);
+  const { start, startSigma } = regionOf(field, recording ? undefined : area);
   const round = (sigma: number): Gaussian['covariance'] => diagonal(start.map(() => sigma * sigma));
   const usual = prior.covers === 'start' ? { mean: start, covariance: round(startSigma) } : anywhere;
   const given = prior.means?.[source].slice(0, start.length) ?? prior.mean;

@@ -2,16 +2,11 @@ import type { Vector } from '../math/matrix.js';
 import { randomStream } from '../math/random.js';
 import { ARRIVAL_PERIOD, type Measurement, type Observation } from '../models/measurement.js';
 import { MEASUREMENTS } from '../models/table.js';
-import type { Briefing } from '../peer/briefing.js';
-import type { Scenario } from '../scenario/resolve.js';
 import type { Layout } from './layout.js';
 import type { Moment, PositionAt } from './moment.js';
-import { targetTrack } from './target.js';
+import { type TargetWorld, targetTrack } from './target.js';
 
-interface Simulated {
-  scenario: Scenario;
-  layout: Layout;
-  briefings: readonly Briefing[];
+interface Simulated extends TargetWorld {
   measurements: readonly Measurement[];
 }
 
@@ -32,7 +27,7 @@ export function sampledSize(measurement: Measurement, sensor: Vector, { field }:
 
 export function* simulate(deployment: Simulated, steps: number, positionAt: PositionAt): Generator<Moment, void> {
   const { scenario, layout, measurements, briefings } = deployment;
-  const tracks = Array.from({ length: scenario.sources }, (_, source) => targetTrack(scenario, layout.field, source));
+  const tracks = Array.from({ length: scenario.sources }, (_, source) => targetTrack(deployment, source));
   const [random, sharedRandom] = [
     randomStream(scenario.seed, 'readings'),
     randomStream(scenario.seed, 'shared errors'),

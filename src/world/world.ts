@@ -18,7 +18,7 @@ import { type Layout, layOut, relativeTo } from './layout.js';
 import type { Moment, PositionAt } from './moment.js';
 import { observationOf, type Situation } from './observer.js';
 import { sampledSize, simulate } from './simulation.js';
-import { checkJumps } from './target.js';
+import { checkTrack } from './target.js';
 import { idleSurvey, modelsOf } from './unknowns.js';
 
 export type { Moment };
@@ -121,7 +121,7 @@ export async function buildWorld(scenario: Scenario, { monitors = true } = {}): 
     scenario.steps ?? recording?.steps ?? PAPER_STEPS,
     recording?.steps ?? Number.POSITIVE_INFINITY,
   );
-  checkJumps(scenario, layout.field, steps);
+  if (!recording) checkTrack(deployment, steps);
   const notes = [...(deployment.layout.notes ?? []), ...(recording?.notes ?? []), ...(odometry?.notes ?? [])];
   if (recording && odometry) {
     let step = 1;

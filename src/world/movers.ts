@@ -1,0 +1,84 @@
+// The ways in which a simulated target moves. A step is one second.
+
+import { addVectors, dot, type Vector, zeros } from '../math/matrix.js';
+import type { Random } from '../math/random.js';
+import { PAPER_STEPS, type Scenario } from '../scenario/resolve.js';
+import { contains, drawStart, type Region } from './region.js';
+
+/** The variance of each step's change in velocity, from the paper. */
+export const PUSH_VARIANCE = 0.0033;
+const START_SPEED = 0.05;
+const TRACK_DRAWS = 20_000;
+/** In a region narrower than this, those draws find a track less than once in fifty runs, and are not tried. */
+const LEAST_FREE_METRES = 7;
+/** In m/s: the most speed of the paper's once it has to turn back. */
+const USUAL_SPEED = 0.5;
+
+export interface State {
+  position: Vector;
+  velocity: Vector;
+}
+
+/** Gives the state at a step from that at the one before, which a jump may have moved. */
+export interface Mover {
+  start: State;
+  next(state: State, step: number): State;
+}
+
+type MoverKind = (region: Region, random: Random, settings: Scenario['target']) => Mover;
+
+export const constantVelocity: MoverKind = (region, random, { jumps }) => {
+  const start = (): State => ({ position: drawStart(region, random), velocity: region.start.map(() => START_SPEED) });
+  const free = freeTrack(start, region, random).slice(0, Math.min(...jumps.map(({ step }) => step)));
+  return {
+    start: start(),
+    next: (state, step) => free[step - 1] ?? turnedBack(state, braked(pushed(state, random)), region),
+  };
+};
+
+function pushed({ position, velocity }: State, random: Random): State {
+  const push = velocity.map(() => Math.sqrt(PUSH_VARIANCE) * random.normal());
+  return { position: addVectors(addVectors(position, velocity), push, 0.5), velocity: addVectors(velocity, push) };
+}
+
+/** The paper's 200 steps of free motion, drawn again until they stay in the region. Empty if none does. */
+function freeTrack(start: () => State, region: Region, random: Random): State[] {
+  const { low, high } = region;
+  if (low.some((value, i) => high[i] - value < LEAST_FREE_METRES)) return [];
+  // In place, since nearly every track is thrown away. Each row is a position and then a velocity.
+  const size = low.length;
+  const rows = Array.from({ length: PAPER_STEPS + 1 }, () => zeros(2 * size));
+  for (let draw = 0; draw < TRACK_DRAWS; draw++) {
+    const { position, velocity } = start();
+    rows[0] = [...position, ...velocity];
+    let inside = true;
+    for (let step = 1; inside && step <= PAPER_STEPS; step++) {
+      const [before, row] = [rows[step - 1], rows[step]];
+      for (let i = 0; i < size; i++) {
+        const push = Math.sqrt(PUSH_VARIANCE) * random.normal();
+        row[i] = before[i] + before[size + i] + 0.5 * push;
+        row[size + i] = before[size + i] + push;
+      }
+      inside = contains(region, row);
+    }
+    if (inside) return rows.slice(1).map((row) => ({ position: row.slice(0, size), velocity: row.slice(size) }));
+  }
+  return [];
+}
+
+function braked({ position, velocity }: State): State {
+  const brake = Math.min(1, USUAL_SPEED / Math.sqrt(dot(velocity, velocity)));
+  return { position, velocity: velocity.map((value) => value * brake) };
+}
+
+/** At the box's edge it is reflected. At an area's it stops for the step, and goes back the way that it came. */
+function turnedBack(before: State, state: State, region: Region): State {
+  const velocity = [...state.velocity];
+  const position = state.position.map((value, i) => {
+    const edge = Math.max(region.low[i], Math.min(region.high[i], value));
+    if (edge !== value) velocity[i] = Math.sign(edge - value) * Math.abs(velocity[i]);
+    return edge;
+  });
+  if (contains(region, position)) return { position, velocity };
+  return { position: before.position, velocity: state.velocity.map((value) => -value) };
+}
