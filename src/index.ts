@@ -19,3 +19,4 @@ export type { MotionModel } from './models/user-motion.js';
 export type { ScenarioInput } from './scenario/schema.js';
 export type { StudyResult, StudySummary } from './store/study-format.js';
 export type { RunSummary } from './store/summary.js';
+export type { TargetModule, TargetTools } from './world/target.js';

@@ -13,7 +13,7 @@ export type Overrides = ReadonlyArray<readonly [key: string, value: unknown]>;
 type Tree = Record<string, unknown>;
 
 const FILE_KEYS = ['network.sensors', 'network.paths', 'recording.readings', 'recording.truth', 'recording.odometry'];
-const MODULE_KEYS = ['measurement.model', 'motion.model', 'filter.name'];
+const MODULE_KEYS = ['measurement.model', 'motion.model', 'filter.name', 'target.model'];
 /** The keys that may hold a path. */
 export const PATH_KEYS = [...FILE_KEYS, ...MODULE_KEYS];
 const MOST_PROBLEMS_SHOWN = 10;

@@ -6,23 +6,26 @@ import { FILTERS } from '../filters/table.js';
 import { MEASUREMENTS, MOTIONS } from '../models/table.js';
 import type { Modules } from '../peer/assemble.js';
 import { onThisMachine } from '../text/decode.js';
+import { MODULE_PATH } from './schema.js';
 
 /** The names of a sensor's parts: each is built in, or else the path of a module. */
 export interface PartNames {
   measurements: readonly string[];
   motion: string;
   filter: string;
+  target?: string;
 }
 
 /** The modules that this thread has imported: the path that the scenario gives, by the real one. */
 const loaded = new Map<string, string>();
 
 /** Each module among the parts, with the function that it must export. */
-export function modulesAmong({ measurements, motion, filter }: PartNames): Map<string, string> {
+export function modulesAmong({ measurements, motion, filter, target }: PartNames): Map<string, string> {
   const wanted = new Map<string, string>();
   for (const name of measurements) if (!Object.hasOwn(MEASUREMENTS, name)) wanted.set(name, 'logLikelihood');
   if (!Object.hasOwn(MOTIONS, motion)) wanted.set(motion, 'sample');
   if (!Object.hasOwn(FILTERS, filter)) wanted.set(filter, 'createFilter');
+  if (target && MODULE_PATH.test(target)) wanted.set(target, 'createTarget');
   return wanted;
 }
 

@@ -6,7 +6,7 @@ import { surfaceOf } from '../math/polygon.js';
 import { termCount } from '../math/polynomial.js';
 import { defaultsOf, MEASUREMENTS, MOTIONS } from '../models/table.js';
 import { targetColumn } from './recording-keys.js';
-import type { CheckedScenario } from './schema.js';
+import { type CheckedScenario, MODULE_PATH } from './schema.js';
 
 type Filled<T, Key extends keyof T> = T & { [K in Key]-?: NonNullable<T[K]> };
 
@@ -58,7 +58,7 @@ export function resolveScenario(checked: CheckedScenario): Scenario {
     motion: { ...motion, model, sigma: learnsMotion ? undefined : (motion.sigma ?? MOTIONS[model]?.defaultSigma ?? 1) },
     prior: {
       ...prior,
-      covers: prior.covers ?? (recording ? 'field' : 'start'),
+      covers: prior.covers ?? (recording || MODULE_PATH.test(checked.target.model ?? '') ? 'field' : 'start'),
       velocitySigma: prior.velocitySigma ?? velocitySigma,
     },
     filter: {
@@ -112,6 +112,9 @@ function checkWorld({ recording, prior, dimensions, target, area, zones = {} }: 
   }
   if (recording && target.jumps.length > 0)
     throw new InputError('target.jumps needs a simulated target, not a recording');
+  if (recording && target.model) throw new InputError('target.model needs a simulated target, not a recording');
+  if (MODULE_PATH.test(target.model ?? '') && target.jumps.length > 0)
+    throw new InputError('target.jumps is for the built-in targets. Let your module jump by itself');
 }
 
 function checkSources({

@@ -84,7 +84,9 @@ const prior = z.strictObject({
   covers: z
     .enum(['start', 'field'])
     .optional()
-    .describe("The simulated target's start, or the sensors' whole area. Default: start; field on a recording."),
+    .describe(
+      "The simulated target's start, or the sensors' whole area. Default: start; field on a recording, or for a target of your own.",
+    ),
   mean: point.optional().describe('The centre of the prior, instead of what `covers` gives.'),
   means: z
     .array(z.array(coordinate).min(2).max(6))
@@ -99,6 +101,22 @@ const prior = z.strictObject({
 });
 
 const target = z.strictObject({
+  model: nameOrModule(['constant-velocity', 'turns', 'waypoints'])
+    .optional()
+    .describe("How it moves, or your own module. Default: constant-velocity, the paper's."),
+  speed: length.optional().describe('turns, waypoints: in m/s. Default: 0.5.'),
+  turnRate: z
+    .number()
+    .min(0)
+    .max(Math.PI)
+    .optional()
+    .describe('turns: the fastest rate of turn, in rad/s. Default: 0.3.'),
+  spell: z
+    .number()
+    .min(1)
+    .optional()
+    .describe('The mean number of steps for which a rate of turn holds, or a rest at a waypoint lasts. Default: 10.'),
+  parameters,
   jumps: z
     .array(z.strictObject({ step, distance: length }))
     .default([])

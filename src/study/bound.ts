@@ -23,7 +23,9 @@ export function boundOf(world: World): { bound: number | null; notice?: string }
   return { bound, notice: reason && `${NO_BOUND}, since ${reason}` };
 }
 
-function obstacleIn({ measurements, scenario: { area, sources } }: World): string | undefined {
+function obstacleIn({ measurements, scenario: { area, sources, target } }: World): string | undefined {
+  const { model = 'constant-velocity' } = target;
+  if (model !== 'constant-velocity') return "it needs Gaussian motion, which only the paper's target has";
   if (area) return "the area's walls tell a filter more than the bound allows for";
   if (sources > 1) return 'it is worked out for one target only';
   if (measurements.some(({ additive }) => !additive)) return 'the model does not export expected and covariance';

@@ -66,6 +66,7 @@ export async function deploy(
     measurements: models.map(({ model }) => model),
     motion: scenario.motion.model,
     filter: scenario.filter.name,
+    target: scenario.target.model,
   });
   const measurements = models.map((spec) => measurementFor(spec, layout.origin, modules, scenario.sources));
   const sensors = models.map((spec, k) => {
