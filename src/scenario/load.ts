@@ -12,7 +12,14 @@ import { alternativesFromText, knownName, type Settings, settingsFromText, setti
 export type Overrides = ReadonlyArray<readonly [key: string, value: unknown]>;
 type Tree = Record<string, unknown>;
 
-const FILE_KEYS = ['network.sensors', 'network.paths', 'recording.readings', 'recording.truth', 'recording.odometry'];
+const FILE_KEYS = [
+  'network.sensors',
+  'network.paths',
+  'network.links',
+  'recording.readings',
+  'recording.truth',
+  'recording.odometry',
+];
 const MODULE_KEYS = ['measurement.model', 'motion.model', 'filter.name', 'target.model'];
 /** The keys that may hold a path. */
 export const PATH_KEYS = [...FILE_KEYS, ...MODULE_KEYS];

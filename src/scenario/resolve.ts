@@ -96,7 +96,7 @@ function checkFilter({ filter, dimensions, motion, sources }: Scenario): void {
   }
 }
 
-function checkWorld({ recording, prior, dimensions, target, area, zones = {} }: Scenario): void {
+function checkWorld({ recording, prior, dimensions, network, target, area, zones = {} }: Scenario): void {
   const flat = Object.keys(zones).find((name) => !(Math.abs(surfaceOf(zones[name])) > 0));
   if (flat) throw new InputError(`zones.${flat} encloses nothing: list its corners in order, going round it`);
   if (area && !(Math.abs(surfaceOf(area)) > 0)) {
@@ -115,6 +115,8 @@ function checkWorld({ recording, prior, dimensions, target, area, zones = {} }: 
   if (recording && target.model) throw new InputError('target.model needs a simulated target, not a recording');
   if (MODULE_PATH.test(target.model ?? '') && target.jumps.length > 0)
     throw new InputError('target.jumps is for the built-in targets. Let your module jump by itself');
+  if (network.random && (network.sensors || recording))
+    throw new InputError('network.random draws the sensors, so it suits neither network.sensors nor a recording');
 }
 
 function checkSources({

@@ -31,11 +31,15 @@ export const MOTION_NAMES = namesOf(MOTIONS);
 
 const network = z.strictObject({
   grid: count(Math.sqrt(LIMITS.sensors)).default(5).describe('Sensors along each side of a square grid.'),
+  random: count(LIMITS.sensors)
+    .optional()
+    .describe("So many sensors in place of the grid's, uniform over its square and drawn afresh for each run."),
   spacing: length.default(10).describe('Metres between grid points.'),
   jitter: coordinate.min(0).default(2).describe('Standard deviation of each sensor around its grid point, in metres.'),
   corner: z.array(coordinate).length(2).default([0, 0]).describe("The grid's lower left corner."),
   sensors: path.optional().describe('A file of sensors, `sensor,x,y`, instead of a grid.'),
   paths: path.optional().describe('Where moving sensors are, `time,sensor,x,y`. Links stay as they start.'),
+  links: path.optional().describe('A file of links, `from,to`, instead of `range`. Each row links both ways.'),
   surveySigma: coordinate
     .min(0)
     .optional()

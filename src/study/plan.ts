@@ -75,7 +75,7 @@ export async function planStudy(
 }
 
 export function inputFiles({ network, recording }: Scenario): string[] {
-  return [network.sensors, network.paths, recording?.readings, recording?.truth, recording?.odometry]
+  return [network.sensors, network.paths, network.links, recording?.readings, recording?.truth, recording?.odometry]
     .flat()
     .filter((file) => file !== undefined);
 }

@@ -3,10 +3,11 @@ import type { LatLon } from '../math/globe.js';
 import type { Adjacency } from '../math/graph.js';
 import type { Vector } from '../math/matrix.js';
 import { randomStream } from '../math/random.js';
+import { readLinks } from '../readers/links.js';
 import { readSensors, type SensorRow } from '../readers/sensors.js';
 import type { Piece } from '../readers/table/table.js';
 import type { Scenario } from '../scenario/resolve.js';
-import { isConnected, linksWithin, splitNetworkError } from './links.js';
+import { isConnected, linksWithin, splitNetworkError, splitOf } from './links.js';
 
 export interface Box {
   low: Vector;
@@ -33,24 +34,36 @@ const LEAST_ASPECT = 0.25;
 
 /** `log` is the start of a stream that may list the sensors. */
 export function layOut(scenario: Scenario, log?: Piece): Layout {
-  return scenario.network.sensors || scenario.recording?.format === 'dwm1001'
-    ? fromFile(scenario, log)
-    : jitteredGrid(scenario);
+  const { network, recording } = scenario;
+  const layout = network.sensors || recording?.format === 'dwm1001' ? fromFile(scenario, log) : drawn(scenario);
+  const [ids, positions] = [layout.sensors.map(({ id }) => id), layout.sensors.map(({ position }) => position)];
+  const links = network.links ? readLinks(network.links, ids, recording) : linksWithin(positions, network.range);
+  if (!isConnected(links))
+    throw network.links
+      ? new InputError(`${network.links} ${splitOf(ids, links)}`)
+      : splitNetworkError(ids, positions, network.range);
+  return { ...layout, links };
 }
+
+type Unlinked = Omit<Layout, 'links'>;
 
 /** To a tenth of a micrometre, which removes the rounding that large map coordinates leave behind. */
 export function relativeTo(origin: Vector, position: Vector): number[] {
   return position.map((value, i) => Math.round((value - origin[i]) * 1e7) / 1e7 + 0);
 }
 
-function jitteredGrid({ network, seed, dimensions }: Scenario): Layout {
+/** A jittered grid, or sensors anywhere in its square. */
+function drawn({ network, seed, dimensions }: Scenario): Unlinked {
   const { grid, spacing, jitter, corner, range } = network;
   const half = ((grid - 1) * spacing) / 2;
   const random = randomStream(seed, 'sensors');
-  const digits = Math.max(2, String(grid * grid).length);
-  const ids = Array.from({ length: grid * grid }, (_, k) => `s${String(k + 1).padStart(digits, '0')}`);
+  const count = network.random ?? grid * grid;
+  const digits = Math.max(2, String(count).length);
+  const ids = Array.from({ length: count }, (_, k) => `s${String(k + 1).padStart(digits, '0')}`);
   const place = (line: number): number =>
-    Math.max(-half, Math.min(half, line * spacing - half + jitter * random.normal()));
+    network.random
+      ? half * (2 * random.uniform() - 1)
+      : Math.max(-half, Math.min(half, line * spacing - half + jitter * random.normal()));
   const draw = (): Vector[] =>
     ids.map((_, k) => [
       place(k % grid),
@@ -58,23 +71,23 @@ function jitteredGrid({ network, seed, dimensions }: Scenario): Layout {
       ...(dimensions === 3 ? [spacing * random.uniform()] : []),
     ]);
 
+  const serves = (places: Vector[]): boolean => network.links !== undefined || isConnected(linksWithin(places, range));
+  // If none is connected, the first is the one that is refused.
   const first = draw();
-  for (let attempt = 0; attempt < GRID_DRAWS; attempt++) {
-    const positions = attempt === 0 ? first : draw();
-    const links = linksWithin(positions, range);
-    if (!isConnected(links)) continue;
-    const box = { low: [-half, -half, 0].slice(0, dimensions), high: [half, half, spacing].slice(0, dimensions) };
-    return {
-      origin: [corner[0] + half, corner[1] + half, 0],
-      field: withRoom(box, spacing),
-      sensors: ids.map((id, k) => ({ id, position: [...positions[k]], parameters: {} })),
-      links,
-    };
+  let positions = first;
+  for (let attempt = 1; !serves(positions); attempt++) {
+    positions = attempt < GRID_DRAWS ? draw() : first;
+    if (positions === first) break;
   }
-  throw splitNetworkError(ids, first, range);
+  const box = { low: [-half, -half, 0].slice(0, dimensions), high: [half, half, spacing].slice(0, dimensions) };
+  return {
+    origin: [corner[0] + half, corner[1] + half, 0],
+    field: withRoom(box, spacing),
+    sensors: ids.map((id, k) => ({ id, position: [...positions[k]], parameters: {} })),
+  };
 }
 
-function fromFile(scenario: Scenario, log?: Piece): Layout {
+function fromFile(scenario: Scenario, log?: Piece): Unlinked {
   const { network, dimensions } = scenario;
   const { sensors: listed, globe, notes } = readSensors(scenario, log);
   const rows = listed.toSorted((a, b) => (a.id < b.id ? -1 : 1));
@@ -84,13 +97,7 @@ function fromFile(scenario: Scenario, log?: Piece): Layout {
   const { low, high } = boxRound(rows, dimensions);
   const origin = [(low[0] + high[0]) / 2, (low[1] + high[1]) / 2, 0];
   const sensors = rows.map((row) => ({ ...row, position: relativeTo(origin, row.position) }));
-  const positions = sensors.map((sensor) => sensor.position);
-  const links = linksWithin(positions, network.range);
-  if (!isConnected(links)) {
-    const ids = sensors.map((sensor) => sensor.id);
-    throw splitNetworkError(ids, positions, network.range);
-  }
-  return { origin, field: withRoom(boxRound(sensors, dimensions), network.spacing), sensors, links, globe, notes };
+  return { origin, field: withRoom(boxRound(sensors, dimensions), network.spacing), sensors, globe, notes };
 }
 
 function boxRound(sensors: readonly SensorRow[], dimensions: number): Box {

@@ -34,7 +34,13 @@ export function isConnected(links: Adjacency): boolean {
 }
 
 export function splitNetworkError(ids: readonly string[], positions: readonly Vector[], range: number): InputError {
-  const links = linksWithin(positions, range);
+  const least = Math.ceil((leastRange(positions) / SLACK) * 100) / 100;
+  const split = splitOf(ids, linksWithin(positions, range));
+  return new InputError(`network.range is ${range}, which ${split}. The least range that joins them is ${least}`);
+}
+
+/** In words, for a network that is not connected. */
+export function splitOf(ids: readonly string[], links: Adjacency): string {
   const groups: string[][] = [];
   const left = new Set(ids.keys());
   for (const start of left) {
@@ -45,11 +51,7 @@ export function splitNetworkError(ids: readonly string[], positions: readonly Ve
   const some = (names: string[]): string =>
     names.slice(0, NAMES_SHOWN).join(', ') +
     (names.length > NAMES_SHOWN ? ` and ${names.length - NAMES_SHOWN} more` : '');
-  const least = Math.ceil((leastRange(positions) / SLACK) * 100) / 100;
-  return new InputError(
-    `network.range is ${range}, which splits the network into ${groups.length} groups: ` +
-      `${some(groups.map((group) => `[${some(group)}]`))}. The least range that joins them is ${least}`,
-  );
+  return `splits the network into ${groups.length} groups: ${some(groups.map((group) => `[${some(group)}]`))}`;
 }
 
 /** The longest link of a minimum spanning tree, by Prim's method. */

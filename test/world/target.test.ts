@@ -90,3 +90,11 @@ test('a module moves the target in the user’s coordinates, and its faults are 
   ]);
   await expect(worldOf({ 'target.model': join(folder, 'bad.mjs') })).rejects.toThrow(/bad.mjs: .* expected 2 finite/);
 });
+
+test('random sensors fill the square, and are drawn afresh for each seed', async () => {
+  const [first, second] = await Promise.all([1, 2].map((seed) => worldOf({ 'network.random': 400, seed })));
+  const xs = first.layout.sensors.map(({ position }) => position[0]);
+  expect([xs.length, xs.every((x) => Math.abs(x) <= 20)]).toEqual([400, true]);
+  expect(xs.filter((x) => Math.abs(x) > 10).length / 400).toBeCloseTo(0.5, 1);
+  expect(second.layout.sensors[0].position).not.toEqual(first.layout.sensors[0].position);
+});
