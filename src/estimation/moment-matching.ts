@@ -16,7 +16,7 @@ import {
 } from '../math/matrix.js';
 import { addSquares, allocatePoints, moments, type Points, transformPoints } from '../math/points.js';
 import { largest, normalise } from '../math/weights.js';
-import type { Measurement, Observation } from '../models/measurement.js';
+import { isEvidence, type Measurement, type Observation } from '../models/measurement.js';
 import { GATE, LADDER_RATIO } from './scales.js';
 
 /** A region is probed this much wider in variance, and wider again while the likelihood lies at its edge. */
@@ -78,7 +78,8 @@ export class MomentMatcher {
   /** Looks at the likelihood over `region`, widened `widening` times in variance. */
   look(measurement: Measurement, observation: Observation, region: Gaussian, widening: number): GaussianFactor {
     const size = region.mean.length;
-    if (observation.readings.length === 0) return { information: noInformation(size), shift: 0, strength: 0, best: 0 };
+    if (!isEvidence(measurement, observation))
+      return { information: noInformation(size), shift: 0, strength: 0, best: 0 };
     const root = cholesky(scale(region.covariance, widening));
     this.evaluate(measurement, observation, region.mean, root);
     const least = EFFECTIVE_SHARE * this.weights.length;

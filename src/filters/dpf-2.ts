@@ -13,7 +13,7 @@ import {
 import { add, addVectors, apply } from '../math/matrix.js';
 import { addLogDensity, addSquares, allocatePoints, moments } from '../math/points.js';
 import { normalise } from '../math/weights.js';
-import type { Observation } from '../models/measurement.js';
+import { isEvidence, type Observation } from '../models/measurement.js';
 import { Draws } from './draws.js';
 import type { FilterKind } from './filter.js';
 import { gaussianUpdate } from './proposal.js';
@@ -52,8 +52,9 @@ export const dpf2: FilterKind = {
         const predictedState = motion.predict(state, random);
         const predicted = marginal(predictedState, dimensions);
         const prior = toInformation(predicted);
-        const posterior =
-          observation.readings.length > 0 ? localPosterior(predicted, prior, observation, step) : predicted;
+        const posterior = isEvidence(measurement, observation)
+          ? localPosterior(predicted, prior, observation, step)
+          : predicted;
         const added = addInformation(toInformation(posterior), prior, -1);
         const sum = unpack(yield* network.sum({ phase: 'fusion', values: pack(added) }), dimensions);
         state = withPosition(predictedState, toGaussian(addInformation(prior, withoutNegative(sum, predicted))));

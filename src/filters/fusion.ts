@@ -5,7 +5,7 @@ import type { Evidence } from '../estimation/evidence.js';
 import type { TrackMemory } from '../estimation/memory.js';
 import { addInformation, type Gaussian, toGaussian, toInformation } from '../math/gaussian.js';
 import type { Vector } from '../math/matrix.js';
-import type { Observation } from '../models/measurement.js';
+import { isEvidence, type Observation } from '../models/measurement.js';
 import { MEASUREMENTS } from '../models/table.js';
 import type { Estimate, Everyone, FilterContext } from './filter.js';
 import { LocalFilter } from './local-filter.js';
@@ -41,7 +41,7 @@ class CentralFilter implements Core {
   }
 
   *step(evidence: readonly Evidence[], step: number): Exchange<Estimate> {
-    const heard = evidence.filter(([, { readings }]) => readings.length > 0);
+    const heard = evidence.filter(([measurement, seen]) => isEvidence(measurement, seen));
     const predicted = this.local.predict();
     let proposal = toInformation(predicted);
     for (const [measurement, seen] of heard) {

@@ -5,7 +5,7 @@ import { addVectors, type Vector, zeros } from '../math/matrix.js';
 import { anyWithin, type Points, scratchArray } from '../math/points.js';
 import { type MonomialBasis, monomialBasis } from '../math/polynomial.js';
 import { soften } from '../math/weights.js';
-import type { Observation } from '../models/measurement.js';
+import { isEvidence, type Observation } from '../models/measurement.js';
 import type { Cloud } from './draws.js';
 import type { FilterContext } from './filter.js';
 
@@ -66,7 +66,7 @@ export class LikelihoodConsensus {
     let isNear = false;
     for (let i = 0; i < dimensions; i += size)
       isNear ||= anyWithin(cloud.points.slice(i, i + size), observation.position, settings.guardRadius);
-    if (observation.readings.length === 0 || isNear) {
+    if (!isEvidence(measurement, observation) || isNear) {
       return this.coefficients.fill(0);
     }
     const logs = logsArray(settings.particles).fill(0);

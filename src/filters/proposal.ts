@@ -19,7 +19,7 @@ const UNSCENTED_DEVIATIONS = 8;
 
 /**
  * What a Gaussian filter's update adds to the prediction, widened in variance. It is unscented, unless the model has no
- * additive noise, or the guards find the prediction too wide or the reading too far off for a few sigma points.
+ * additive noise, a reading may be false or is missing, or the guards find the prediction too wide or the reading too far off for a few sigma points.
  */
 export function gaussianUpdate(
   context: FilterContext,
@@ -29,7 +29,9 @@ export function gaussianUpdate(
   widening: number,
 ): Information {
   const { guards } = context.settings;
-  if (measurement.additive && !(guards && isWide(predicted, context))) {
+  const isOfTarget =
+    !measurement.detector || (observation.readings.length > 0 && measurement.detector.clutterDensity === 0);
+  if (measurement.additive && isOfTarget && !(guards && isWide(predicted, context))) {
     const reach = guards ? UNSCENTED_DEVIATIONS : undefined;
     const update = unscentedInformation(measurement.additive, predicted, widening, observation, reach);
     if (update) return update;

@@ -81,6 +81,24 @@ export interface Measurement {
   sample(target: Vector, sensor: Vector, random: Random, given?: Circumstances): Reading;
   additive?: AdditiveNoise;
   usesVelocity?: boolean;
+  /** Where it may miss the target, or have false readings. */
+  detector?: Detector;
+}
+
+export interface Detector {
+  /** The chance of a reading of the target, as a filter is to take it. It depends on the place if it `hasReach`. */
+  chanceAt(target: Vector, sensor: Vector): number;
+  hasReach: boolean;
+  /** The mean number of false readings in a step, for each unit of their value. */
+  clutterDensity: number;
+  /** These two draw what happens in a simulation. */
+  detects(target: Vector, sensor: Vector, random: Random): boolean;
+  falseReadings(random: Random): Reading[];
+}
+
+/** Whether an observation says anything of the target. Where sensors have a reach, one with no reading does too. */
+export function isEvidence({ detector }: Measurement, { readings }: Observation): boolean {
+  return readings.length > 0 || detector?.hasReach === true;
 }
 
 export type ModelParameters = Readonly<Record<string, number>>;

@@ -1,5 +1,5 @@
 import { identity, scale, type Vector, zeros } from '../math/matrix.js';
-import type { Points } from '../math/points.js';
+import { type Points, scratchArray } from '../math/points.js';
 import type { Random } from '../math/random.js';
 import type {
   AdditiveNoise,
@@ -16,7 +16,11 @@ import type {
 const WILD_SIGMAS = 20;
 /** Residuals are capped here, in sigmas, so that no square overflows even in float32. */
 const MOST_SIGMAS = 1e12;
+/** Beyond this a sound reading's density is under a millionth of a millionth of its peak. */
+const NEGLIGIBLE_SIGMAS = 7.5;
 const TURN = 2 * Math.PI;
+
+const expectedArray = scratchArray();
 
 const DISTANCE: Formula = (_dx, _dy, squared) => Math.sqrt(squared);
 
@@ -59,6 +63,7 @@ export class ScalarMeasurement implements Measurement {
   private readonly formulas: Formula[];
   private readonly most: number;
   private readonly circular: boolean;
+  private readonly isRange: boolean;
   private readonly sigma: number;
   private readonly outliers: number;
   private readonly height: number | undefined;
@@ -69,6 +74,7 @@ export class ScalarMeasurement implements Measurement {
     // Until its ping's time is known, an arrival is as far from what is expected as the clock happens to stand.
     this.most = model.label === 'ping' ? Number.POSITIVE_INFINITY : MOST_SIGMAS * parameters.sigma;
     this.circular = model.circular ?? false;
+    this.isRange = model.isRange ?? false;
     this.sigma = parameters.sigma;
     this.outliers = parameters.outliers ?? 0;
     this.height = parameters.height;
@@ -114,6 +120,40 @@ export class ScalarMeasurement implements Measurement {
           outliers > 0 ? Math.log(goodDensity(outliers, log, sigma) + wildDensity(outliers, residual, sigma)) : log;
       }
     }
+  }
+
+  /** Of readings that have one value. */
+  addDensities(into: Float64Array, targets: Points, { readings, position }: Observation): void {
+    const { circular, formulas, most, outliers, sigma } = this;
+    const [[formula], [xs, ys, zs], rise] = [formulas, targets, this.rise(position)];
+    const expected = expectedArray(into.length);
+    let [least, greatest] = [Number.POSITIVE_INFINITY, Number.NEGATIVE_INFINITY];
+    for (let j = 0; j < into.length; j++) {
+      const dx = xs[j] - position[0];
+      const dy = ys[j] - position[1];
+      const dz = zs === undefined ? rise : zs[j] - position[2];
+      expected[j] = formula(dx, dy, dx * dx + dy * dy + dz * dz, dz);
+      if (expected[j] < least) least = expected[j];
+      if (expected[j] > greatest) greatest = expected[j];
+    }
+    const [peak, factor] = [densityOf(0, sigma, 0), -0.5 / (sigma * sigma)];
+    const margin = outliers > 0 || circular ? Number.POSITIVE_INFINITY : NEGLIGIBLE_SIGMAS * sigma;
+    for (const [value] of readings) {
+      // Most clutter is nowhere near any of the targets.
+      if (value < least - margin || value > greatest + margin) continue;
+      for (let j = 0; j < into.length; j++) {
+        const residual = bounded(value - expected[j], circular, most);
+        into[j] += outliers > 0 ? densityOf(residual, sigma, outliers) : peak * Math.exp(factor * residual * residual);
+      }
+    }
+  }
+
+  /** A signal is taken to be read from a metre on, since it grows without bound nearer than that. */
+  span(farthestMetres: number): [number, number] {
+    if (this.circular) return [-Math.PI, Math.PI];
+    if (this.isRange) return [0, farthestMetres];
+    const near = Math.min(1, farthestMetres / 2);
+    return [farthestMetres, near].map((metres) => this.formulas[0](metres, 0, metres * metres, 0)) as [number, number];
   }
 
   sample(target: Vector, sensor: Vector, random: Random, given?: Circumstances): Reading {

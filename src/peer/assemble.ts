@@ -6,8 +6,8 @@ import { managed } from '../filters/managed.js';
 import { FILTERS } from '../filters/table.js';
 import { type FilterModule, userFilter } from '../filters/user-filter.js';
 import { withRest } from '../math/gaussian.js';
-import type { Vector } from '../math/matrix.js';
 import { randomStream } from '../math/random.js';
+import { Detecting } from '../models/detection.js';
 import type { Measurement } from '../models/measurement.js';
 import type { Motion } from '../models/motion.js';
 import { withOdometry } from '../models/odometry.js';
@@ -23,15 +23,14 @@ export type Modules = ReadonlyMap<string, unknown>;
 
 export function measurementFor(
   spec: Omit<SensorSpec, 'readingSize'>,
-  origin: Vector,
   modules: Modules,
-  sources: number,
+  { origin, sources, dimensions, detection }: Pick<SharedSettings, 'origin' | 'sources' | 'dimensions' | 'detection'>,
 ): Measurement {
   const module = modules.get(spec.model) as MeasurementModel | undefined;
   const single = module
     ? new UserMeasurement(spec.model, module, spec, origin)
     : new ScalarMeasurement(MEASUREMENTS[spec.model], spec.parameters);
-  if (sources === 1) return single;
+  if (sources === 1) return detection ? new Detecting(single, detection, dimensions) : single;
   if (single.additive) return new SourceSum(single, single.additive, sources);
   throw new InputError(
     `${spec.model}: with several sources it must export expected and covariance, since their signals are added`,
@@ -56,12 +55,12 @@ export function contextFor(
   network: Network,
   warn: (message: string) => void,
 ): FilterContext {
-  const { seed, origin, sources, velocity } = shared;
+  const { seed, sources, velocity } = shared;
   const motion = motionFor(shared, modules);
   const prior = withRest(shared.prior, motion.restVariances);
   const memberFor = (spec: SensorSpec, k: number): Member => ({
     index: k,
-    measurement: measurementFor(spec, origin, modules, sources),
+    measurement: measurementFor(spec, modules, shared),
     builtIn: modules.has(spec.model) ? undefined : { ...spec, index: k },
   });
   return {

@@ -4,6 +4,7 @@ import type { FilterSettings, TagSettings } from '../filters/filter.js';
 import type { Gaussian } from '../math/gaussian.js';
 import type { Vector } from '../math/matrix.js';
 import type { Polygon } from '../math/polygon.js';
+import type { DetectionSettings } from '../models/detection.js';
 import type { ModelParameters } from '../models/measurement.js';
 import type { MotionSettings } from '../models/motion.js';
 
@@ -37,6 +38,7 @@ export interface SharedSettings {
   field: Gaussian;
   /** Where the target stays. */
   area?: Polygon;
+  detection?: DetectionSettings;
   learning: LearningPlan;
   moving: boolean;
   precision: 'float64' | 'float32';

@@ -15,6 +15,8 @@ export const LIMITS = {
   tagNames: 100_000,
   /** Of the area. */
   corners: 1000,
+  /** False readings for each sensor and step, on average. */
+  clutter: 1000,
   rounds: 10_000,
   steps: 10_000_000,
   /** Thirty years. */

@@ -70,6 +70,14 @@ const measurement = z.strictObject({
     .describe(
       'bearing: each reading has an elevation after its azimuth. Default: whether the readings have two values.',
     ),
+  reach: length.optional().describe('A sensor reads nothing from further away, in metres. Default: no limit.'),
+  detection: positive.max(1).optional().describe('The chance of a reading within reach. Default: 1.'),
+  clutter: z
+    .number()
+    .min(0)
+    .max(LIMITS.clutter)
+    .optional()
+    .describe('The mean number of false readings for each sensor and step, uniform over what it can read. Default: 0.'),
   height: coordinate.optional().describe("The target's height in a plane scenario, used with sensors that have a `z`."),
   parameters,
 });

@@ -23,18 +23,19 @@ export function boundOf(world: World): { bound: number | null; notice?: string }
   return { bound, notice: reason && `${NO_BOUND}, since ${reason}` };
 }
 
-function obstacleIn({ measurements, scenario: { area, sources, target } }: World): string | undefined {
+function obstacleIn({ measurements, scenario: { area, measurement, sources, target } }: World): string | undefined {
   const { model = 'constant-velocity' } = target;
   if (model !== 'constant-velocity') return "it needs Gaussian motion, which only the paper's target has";
   if (area) return "the area's walls tell a filter more than the bound allows for";
+  if (measurement.reach) return 'the edge of a reach tells a filter more than the bound allows for';
   if (sources > 1) return 'it is worked out for one target only';
   if (measurements.some(({ additive }) => !additive)) return 'the model does not export expected and covariance';
   return undefined;
 }
 
 /**
- * The posterior Cramér–Rao bound along one true track, with the target's true motion and every reading: the mean over
- * steps of the least squared error of any estimator. Null for a recording, or a model without additive noise.
+ * The posterior Cramér–Rao bound along one true track, with the target's true motion, and every reading known to be true or false: the mean over
+ * steps of the least squared error of any estimator.
  */
 export function boundAlongTrack(world: World): number {
   const { measurements, briefings } = world;
@@ -48,11 +49,12 @@ export function boundAlongTrack(world: World): number {
   const usesVelocity = measurements.some((measurement) => measurement.usesVelocity);
   const labels = briefings.map(({ self }) => MEASUREMENTS[self.model]?.label);
   let total = 0;
-  for (const { truth = [], velocity, observations } of world.moments()) {
+  for (const { truth = [], velocity, detected, observations } of world.moments()) {
     const heard: Observed[] = [];
     for (const [k, { position, readings, references, time }] of observations.entries()) {
       const given = { time, velocity, reference: references?.[0] };
-      if (readings.length > 0) heard.push({ noise: noises[k], sensor: position, given, label: labels[k] });
+      if (detected?.[k] ?? readings.length > 0)
+        heard.push({ noise: noises[k], sensor: position, given, label: labels[k] });
     }
     const fisher = fisherOf(heard, truth, usesVelocity ? velocity : []);
     const information = inverse(motion.predict(state, unused).covariance);

@@ -11,6 +11,7 @@ import type { Briefing, SensorSpec, SharedSettings } from '../peer/briefing.js';
 import { MOST_GLOBE_METRES } from '../readers/cells/positions.js';
 import { targetColumn } from '../scenario/recording-keys.js';
 import { filterTraits, hasVelocity, PAPER_ROUNDS, type Scenario } from '../scenario/resolve.js';
+import { detectionOf } from './detection.js';
 import { type Box, type Layout, relativeTo } from './layout.js';
 import { asSource, regionOf } from './region.js';
 import { learningPlan, usualSpeed } from './unknowns.js';
@@ -46,7 +47,7 @@ export function brief(
   }
   const learning = learningPlan(scenario, layout, sensors, monitors, usesVelocity);
   checkBlocks(scenario, learning);
-  const shared = sharedSettings(scenario, layout, learning);
+  const shared = { ...sharedSettings(scenario, layout, learning), detection: detectionOf(scenario, layout, sensors) };
   const centre = allModelsAt === 'centre' ? shapeOf(layout.links).centre : -1;
   return sensors.map((self, index) => ({
     shared,

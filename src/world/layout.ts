@@ -100,7 +100,7 @@ function fromFile(scenario: Scenario, log?: Piece): Unlinked {
   return { origin, field: withRoom(boxRound(sensors, dimensions), network.spacing), sensors, globe, notes };
 }
 
-function boxRound(sensors: readonly SensorRow[], dimensions: number): Box {
+export function boxRound(sensors: readonly SensorRow[], dimensions: number): Box {
   const axes = Array.from({ length: dimensions }, (_, i) => sensors.map((sensor) => sensor.position[i]));
   return { low: axes.map((axis) => Math.min(...axis)), high: axes.map((axis) => Math.max(...axis)) };
 }

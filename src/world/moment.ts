@@ -11,6 +11,8 @@ export interface Moment {
   truths?: ReadonlyMap<string, Vector>;
   /** Of a simulated target, for the bound. */
   velocity?: Vector;
+  /** Also for the bound, where readings may be false: by sensor, whether one is the target's. */
+  detected?: boolean[];
   /** No step follows, in a run whose length was not known. */
   isLast?: boolean;
   /** One for each sensor. */

@@ -1,5 +1,5 @@
 import type { Vector } from '../math/matrix.js';
-import { randomStream } from '../math/random.js';
+import { type Random, randomStream } from '../math/random.js';
 import { ARRIVAL_PERIOD, type Measurement, type Observation } from '../models/measurement.js';
 import { MEASUREMENTS } from '../models/table.js';
 import type { Layout } from './layout.js';
@@ -32,6 +32,7 @@ export function* simulate(deployment: Simulated, steps: number, positionAt: Posi
     randomStream(scenario.seed, 'readings'),
     randomStream(scenario.seed, 'shared errors'),
   ];
+  const detections = randomStream(scenario.seed, 'detections');
   const labels = briefings.map(({ self }) => MEASUREMENTS[self.model]?.label);
   // Time differences are all taken against the sensor that is nearest to the field's centre.
   const distances = layout.sensors.map(({ position }) => Math.hypot(position[0], position[1]));
@@ -53,10 +54,20 @@ export function* simulate(deployment: Simulated, steps: number, positionAt: Posi
       const difference = values[0] - briefings[k].self.parameters.sigma * hubError;
       return { position, time, readings: [[difference, hub]], references: [reference] };
     });
-    if (states.length === 1) yield { step, time: step, truth, velocity, observations };
+    const detected =
+      measurements[0].detector && observations.map((own, k) => detect(measurements[k], own, truth, detections));
+    if (states.length === 1) yield { step, time: step, truth, velocity, detected, observations };
     else {
       const truths = new Map(states.map(({ position }, i) => [String(i + 1), position]));
       yield { step, time: step, truth: undefined, truths, observations };
     }
   }
+}
+
+/** Takes out a reading that is missed, and puts in false ones. They are sorted, so their order gives nothing away. */
+function detect({ detector }: Measurement, observation: Observation, truth: Vector, random: Random): boolean {
+  const isDetected = detector?.detects(truth, observation.position, random) ?? true;
+  const own = isDetected ? observation.readings : [];
+  observation.readings = [...own, ...(detector?.falseReadings(random) ?? [])].sort(([a], [b]) => a - b);
+  return own.length > 0;
 }

@@ -41,7 +41,15 @@ function calibrates({ learn, filter, measurement, sources }: Scenario, { sensors
 
 /** Each sensor's model: its defaults, then the scenario's keys, then the sensor's own columns. */
 export function modelsOf(scenario: Scenario, layout: Layout, values = 1): Array<Omit<SensorSpec, 'readingSize'>> {
-  const { model: common, parameters: free, elevation = values === 2, ...keys } = scenario.measurement;
+  const {
+    model: common,
+    parameters: free,
+    elevation = values === 2,
+    reach,
+    detection,
+    clutter,
+    ...keys
+  } = scenario.measurement;
   const usual = defaultsOf(common, keys.speed ? { speed: keys.speed } : {});
   const learns = calibrates(scenario, layout);
   return layout.sensors.map(({ id, position, model = common, parameters: columns }: SensorRow) => {

@@ -13,6 +13,7 @@ import { loadModules } from '../scenario/modules.js';
 import { targetColumn } from '../scenario/recording-keys.js';
 import { PAPER_STEPS, type Scenario } from '../scenario/resolve.js';
 import { brief } from './briefings.js';
+import { detectionOf } from './detection.js';
 import { planFaults, type SensorFaults } from './fault-plan.js';
 import { type Layout, layOut, relativeTo } from './layout.js';
 import type { Moment, PositionAt } from './moment.js';
@@ -68,7 +69,8 @@ export async function deploy(
     filter: scenario.filter.name,
     target: scenario.target.model,
   });
-  const measurements = models.map((spec) => measurementFor(spec, layout.origin, modules, scenario.sources));
+  const setting = { ...scenario, origin: layout.origin, detection: detectionOf(scenario, layout, models) };
+  const measurements = models.map((spec) => measurementFor(spec, modules, setting));
   const sensors = models.map((spec, k) => {
     const kind = Object.hasOwn(MEASUREMENTS, spec.model) ? MEASUREMENTS[spec.model] : undefined;
     if (kind) return { ...spec, readingSize: kind.label || spec.parameters.elevation ? 2 : 1 };
