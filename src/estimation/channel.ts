@@ -2,13 +2,14 @@
 
 import { type Gaussian, varianceAlong } from '../math/gaussian.js';
 import type { Vector } from '../math/matrix.js';
-import type { Observation } from '../models/measurement.js';
+import type { Detector, Observation } from '../models/measurement.js';
+import { areTooManyMisses, associate } from './association.js';
 import { Cadence } from './cadence.js';
 import { type Linearised, linearise, type Situation } from './linearise.js';
 import { type Modes, NoiseModel } from './noise.js';
 import { type Residual, ResidualWindow } from './residual-window.js';
 import { type Sample, sampleOf } from './sample.js';
-import { SHORT_MEMORY } from './scales.js';
+import { SHORT_MEMORY, WINDOW_STEPS } from './scales.js';
 import { LearnedModel, type SensorModel } from './sensor-model.js';
 
 /** Guards a division: a factor that was lost on the way can seem to hold more than all the information. */
@@ -19,6 +20,9 @@ export class Site {
   /** As of the last sample that is done with. */
   modes: Modes | undefined;
   suspicion = 0;
+  /** Among clutter: the steps in a row in which no reading was the target's, and whether the last look was one. */
+  misses = 0;
+  isMissed = false;
   /** Its last residual, if that was suspect. */
   miss = 0;
   /** Its factor in the last pass: a Gaussian error of this mean, with this weight, along these slopes. */
@@ -33,6 +37,8 @@ export class Site {
 export interface Weighed extends Residual {
   /** At the mean of the region, by the Gaussian that stands for the noise. */
   logLikelihood: number;
+  /** The same over all of the region. */
+  logEvidence: number;
 }
 
 type Factor = Pick<Weighed, 'residual' | 'jacobian' | 'logLikelihood'>;
@@ -60,13 +66,21 @@ export class Channel {
     readonly model: SensorModel,
     heldOutliers: number | undefined,
     private readonly component = 0,
+    /** Only where readings may be false. */
+    private readonly detector?: Detector,
   ) {
     this.noise = new NoiseModel(model.isRange, heldOutliers);
   }
 
   read(observation: Observation, step: number, slot = 0): void {
     if (observation.readings.length === 0) return;
-    this.sample = sampleOf(observation, { step, slot, component: this.component }, this.model, this.sample);
+    this.sample = sampleOf(
+      observation,
+      { step, slot, component: this.component },
+      this.model,
+      this.sample,
+      this.detector !== undefined,
+    );
     this.cadence.note(step);
   }
 
@@ -86,8 +100,21 @@ export class Channel {
     const innovation = residual + (leverage * (residual - site.shift)) / redundancy;
     // What is not yet learned excuses a residual. But it is the same in each step, so along a track it costs no weight.
     const excused = spread / redundancy + (situation.isSearch ? 0 : unlearned + lastingOf(site.model, linear, sigma));
-    const blur = modelError + (situation.isSearch ? unlearned : 0) + damping * (residual * residual + spread);
-    const weighing = this.noise.weigh(site.modes, innovation / sigma, (excused + blur) / sigma ** 2, sample.count);
+    const innovations = sample.candidates?.map((value) => site.model.residual(value + innovation, sample.value));
+    const squared = innovations ? Math.min(...innovations.map((each) => each * each)) : residual * residual;
+    const blur = modelError + (situation.isSearch ? unlearned : 0) + damping * (squared + spread);
+    const unsure = (excused + blur) / sigma ** 2;
+    const { detector } = this;
+    const chance = detector?.chanceAt(around.mean, sample.sensor) ?? 1;
+    const weighing =
+      innovations && detector
+        ? associate(
+            innovations.map((each) => each / sigma),
+            unsure,
+            chance,
+            sigma * detector.clutterDensity,
+          )
+        : this.noise.weigh(site.modes, innovation / sigma, unsure, sample.count);
 
     const { modes } = weighing;
     const precision = weighing.precision / sigma ** 2;
@@ -95,12 +122,19 @@ export class Channel {
     site.weight = precision / noiseShare;
     site.shift = weighing.shift * sigma;
     site.slopes = jacobian;
-    if (!this.isPlaceholder(sample, modes)) site.suspicion = Math.max(this.noise.suspicionOf(modes), sample.discarded);
+    site.isMissed = innovations !== undefined && modes[0] < 0.5;
+    // A place that a search proposes has no record to excuse a miss.
+    if (innovations)
+      site.suspicion = Number(
+        site.isMissed && areTooManyMisses(situation.isSearch ? WINDOW_STEPS : site.misses + 1, chance),
+      );
+    else if (!this.isPlaceholder(sample, modes))
+      site.suspicion = Math.max(this.noise.suspicionOf(modes), sample.discarded);
     site.miss = site.suspicion > 0 ? residual : 0;
     // The Gaussian's peak is as high as makes it agree with the mixture on the innovation.
     const peak =
       weighing.logLikelihood -
-      Math.log(sigma * Math.sqrt(noiseShare)) +
+      Math.log((innovations ? 1 : sigma) * Math.sqrt(noiseShare)) +
       (precision * (innovation - site.shift) ** 2) / 2;
     const logLikelihood = peak - (site.weight * (residual - site.shift) ** 2) / 2;
     const { count } = sample;
@@ -116,6 +150,7 @@ export class Channel {
       redundancy,
       modes,
       logLikelihood,
+      logEvidence: weighing.logLikelihood,
     };
   }
 
@@ -133,8 +168,12 @@ export class Channel {
     return { residual, jacobian, logLikelihood: 0 };
   }
 
-  /** Is done with a sample. Gives false if it is far off with a value that was so before, which says nothing. */
+  /** Is done with a sample. Gives false if it says nothing: it is clutter, or far off with a value that was so before. */
   conclude(sample: Sample, site: Site, modes: Modes, isLeading: boolean): boolean {
+    if (sample.candidates) {
+      site.misses = site.isMissed ? site.misses + 1 : 0;
+      return !site.isMissed;
+    }
     if (this.isPlaceholder(sample, modes)) return false;
     site.modes = modes;
     if (!isLeading) return true;

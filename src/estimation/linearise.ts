@@ -83,7 +83,8 @@ export function linearise(
   const { mean, covariance } = marginal(around, blocks.curved);
   const expected = expectedAt(model, sample, mean, situation);
   // A signal that is clear of the noise is far nearer to linear in its logarithm.
-  const isLogarithmic = model.isRelative && sample.value > Math.sqrt(GATE) * model.sigmaAt(expected);
+  const isLogarithmic =
+    model.isRelative && !sample.candidates && sample.value > Math.sqrt(GATE) * model.sigmaAt(expected);
   const change = (to: number): number =>
     isLogarithmic ? sample.value * Math.log(positive(to) / positive(expected)) : model.residual(to, expected);
   const changeAlong = (axis: Vector, reach: number): number =>

@@ -110,3 +110,10 @@ export function soundnessOf(modes: Modes): number {
   for (let m = 0; m < CAUCHY; m++) sum += modes[m] / (VARIANCES[m] + MEANS[m] * MEANS[m]);
   return sum;
 }
+
+/** Of a reading that is sound with this chance, and else has nothing to do with the target. */
+export function soundModes(chance: number): Modes {
+  const modes = pooled(CAUCHY + 1);
+  [modes[0], modes[CAUCHY]] = [chance, 1 - chance];
+  return modes;
+}

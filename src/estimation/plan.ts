@@ -14,6 +14,7 @@ export interface LearningPlan {
   /** Steps are so long that it matters when in one a ping was sent. */
   isTimed: boolean;
   hasOdometry: boolean;
+  hasClutter: boolean;
   /** A reading is a mean, and so is of the target this many seconds earlier. */
   lagSeconds: number;
   /** The tracker runs in every step, as it must to calibrate, for such blocks or for odometry. Particles then only refine its position. */

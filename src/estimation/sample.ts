@@ -7,6 +7,8 @@ import type { SensorModel } from './sensor-model.js';
 /** One channel's values in one step, or of one ping in it, as one. */
 export interface Sample extends Circumstances {
   value: number;
+  /** Where readings may be false: all of them, of which `value` is the first. */
+  candidates?: readonly number[];
   count: number;
   /** The share of the readings that lay too far from the rest. */
   discarded: number;
@@ -23,6 +25,7 @@ export function sampleOf(
   { step, slot, component }: Pick<Sample, 'step' | 'slot' | 'component'>,
   model: SensorModel,
   last: Sample | undefined,
+  mayBeFalse = false,
 ): Sample {
   const values = readings.map((reading) => model.componentOf(reading, component));
   const sample = (value: number, count: number, delay: number): Sample => ({
@@ -37,6 +40,7 @@ export function sampleOf(
     reference: references?.[0],
     time: time === undefined ? time : time + delay,
   });
+  if (mayBeFalse) return { ...sample(values[0], 1, 0), discarded: 0, candidates: values };
   if (values.length === 1) return sample(values[0], 1, delays?.[0] ?? 0);
   const changes = values.map((value) => model.residual(value, last?.value ?? values[0]));
   const median = quantile(values.length % 2 === 0 ? [0, ...changes] : changes, 0.5);

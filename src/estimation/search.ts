@@ -11,6 +11,7 @@ import type { EstimationContext } from './context.js';
 import { ALARM } from './integrity.js';
 import { GATE, JUMP_ODDS, LADDER_RATIO } from './scales.js';
 import {
+  cellsOf,
   type Mirror,
   MOST_STARTS,
   mirrorImage,
@@ -72,9 +73,16 @@ export class Search {
     );
 
     const best = (): Found => found.reduce((a, b) => (belief.logWeight(b) > belief.logWeight(a) ? b : a));
-    let isSettled = !isScored || found.slice(0, incumbent.length + 1).some((each) => this.fitsWell(each));
+    // Among clutter, a few sensors have a reading that fits almost any place.
+    const firsts = found.slice(0, incumbent.length + Number(!learning.hasClutter));
+    let isSettled = !isScored || firsts.some((each) => this.fitsWell(each));
     for (let tries = hasTrack ? 1 : sources; tries > 0 && !isSettled; tries--) {
-      const starts = sources > 1 ? yield* this.movedSources(best()) : ringStarts(field);
+      const starts =
+        sources > 1
+          ? yield* this.movedSources(best())
+          : learning.hasClutter
+            ? yield* this.likeliestCells()
+            : ringStarts(field);
       const calibration = forgets ? tracker.newCalibration() : belief.lead.calibration;
       if (starts.length > 0)
         found.push(
@@ -185,6 +193,25 @@ export class Search {
         isStrained: sources === 1 && mahalanobis(priors[h], posterior.mean, blocks.curved) > STRAINED,
       };
     });
+  }
+
+  /** Among clutter a rough guess is drawn to false readings, so the sensors add up how well each part of the field fits. */
+  private *likeliestCells(): Exchange<Gaussian[]> {
+    const { context, network, tracker } = this;
+    const { lead } = tracker.belief;
+    const cells = cellsOf(context.field);
+    const situation = { ...tracker.situationOf(lead), isSearch: true };
+    const values = Float64Array.from(cells, (cell) =>
+      tracker.sensors.reduce((sum, sensor, s) => sum + sensor.logEvidence(lead.sites[s], cell, situation), 0),
+    );
+    const scores = yield* network.sum({ phase: 'cells', values }, LONG_SUM_EFFORT);
+    const starts: Gaussian[] = [];
+    for (const n of [...cells.keys()].sort((a, b) => scores[b] - scores[a])) {
+      const isApart =
+        starts.length < MOST_STARTS && starts.every((start) => mahalanobis(start, cells[n].mean) > GATE / 2);
+      if (isApart) starts.push(cells[n]);
+    }
+    return starts;
   }
 
   private *movedSources({ state }: Hypothesis): Exchange<Gaussian[]> {

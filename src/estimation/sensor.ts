@@ -1,8 +1,14 @@
 // One sensor's part in the estimator: it gives factors, holds its readings against the answer, and reports on them.
 
 import { type Gaussian, marginal, pack } from '../math/gaussian.js';
-import { dot } from '../math/matrix.js';
-import { type Measurement, type ModelParameters, narrowed, type Observation } from '../models/measurement.js';
+import { dot, type Vector } from '../math/matrix.js';
+import {
+  isEvidence,
+  type Measurement,
+  type ModelParameters,
+  narrowed,
+  type Observation,
+} from '../models/measurement.js';
 import { awaitsPing, Channel, Site } from './channel.js';
 import type { EstimationContext, Member } from './context.js';
 import { type Evidence, gaussianEvidence, type Regression, withVelocity } from './evidence.js';
@@ -62,7 +68,10 @@ export class Sensor {
     if (this.learned) this.learned.noise.known = memory?.level;
     const held = measurement.additive ? heldModels(measurement.additive, sources === 1 ? builtIn : undefined) : [];
     this.heldOutliers = this.learned?.learns('outliers') ? undefined : (builtIn?.parameters.outliers ?? 0);
-    this.channels = held.map((model, component) => new Channel(this.learned ?? model, this.heldOutliers, component));
+    const clutter = measurement.detector?.clutterDensity ? measurement.detector : undefined;
+    this.channels = held.map(
+      (model, component) => new Channel(this.learned ?? model, this.heldOutliers, component, clutter),
+    );
     for (const [c, { noise }] of this.channels.entries()) if (memory) noise.load(memory.shares[c]);
     this.report = { sensor: index, sigma: 0, disagrees: false };
   }
@@ -123,13 +132,17 @@ export class Sensor {
   ): void {
     const { channels, measurement, observation } = this;
     const { blocks, isSearch, slot, step } = situation;
-    if (channels.length === 0 && slot === 0 && this.hears(step)) {
+    // With a reach, that it has no reading says where the target is not.
+    const isSilence = observation.readings.length === 0 && !isSearch;
+    if (slot === 0 && (isSilence ? isEvidence(measurement, observation) : channels.length === 0 && this.hears(step))) {
       const size = measurement.usesVelocity ? blocks.tracked : blocks.dimensions;
       const { information } = MomentMatcher.of(size).lookAround(measurement, observation, marginal(around, size));
       // A packed form of more blocks has a longer vector before the same rows.
       for (const [i, value] of pack(information).entries()) into[i < size ? i : i + blocks.size - size] += value;
-      tally.heard++;
+      if (!isSilence) tally.heard++;
     }
+    // Beyond its reach, whatever it has is clutter.
+    const isInReach = !channels[0]?.sample?.candidates || this.reaches(around.mean);
     for (const [c, channel] of channels.entries()) {
       // A reference may be new.
       sites[c] ??= new Site(sites[0].model);
@@ -141,11 +154,28 @@ export class Sensor {
         addEquation(into, jacobian, residual - site.shift + dot(jacobian, around.mean), site.weight);
         tally.score += logLikelihood;
       } else if (isSearch || channel.cadence.isSilent(step)) continue;
+      if (!isInReach) continue;
       tally.heard++;
       tally.suspects += site.suspicion;
     }
     if (channels[0]?.model.label === 'ping' && observation.readings.some(([, own]) => own > slot))
       tally.waiting = (tally.waiting ?? 0) + 1;
+  }
+
+  private reaches(place: Vector): boolean {
+    const { measurement, observation } = this;
+    const [there, here] = [place, observation.position].map(
+      (at) => measurement.detector?.chanceAt(at, observation.position) ?? 1,
+    );
+    return 2 * there > here;
+  }
+
+  /** The log-likelihood of its readings, if the target is somewhere in `region`. */
+  logEvidence(sites: readonly Site[], region: Gaussian, situation: Situation): number {
+    return this.channels.reduce((sum, channel, c) => {
+      const sample = sampleFor(channel, situation);
+      return sum + (sample ? channel.weigh(sample, new Site(sites[c].model), region, situation, 0).logEvidence : 0);
+    }, 0);
   }
 
   /** What a particle filter is to weigh by: the Gaussians that stood for its readings in the last update. */
@@ -176,14 +206,16 @@ export class Sensor {
       report.sigma ||= site.model.sigmaAt(channel.sample?.value ?? 0);
       if (sample && !awaitsPing(site.model, situation, fit)) {
         const weighed = channel.weigh(sample, site, fit, situation, 0);
+        if (sample.candidates) weighed.residual -= site.isMissed ? 0 : site.shift;
         const { residual, sigma, modes } = weighed;
         if (channel.conclude(sample, site, modes, isLeading) && this.learned) site.window.add(weighed);
-        if (channel.noise.suspicionOf(modes) === 1) report.outlier = sample.value;
+        if (site.isMissed && site.suspicion === 0) continue;
+        if (!sample.candidates && channel.noise.suspicionOf(modes) === 1) report.outlier = sample.value;
         const size = site.suspicion > 0 ? Math.abs(residual / sigma) : 0;
         if (size > worst) [worst, report.residual, report.sigma] = [size, residual, sigma];
       }
-      site.weight = 0;
     }
+    for (const site of sites) site.weight = 0;
     if (!isLeading) return report;
     if (worst >= 0) report.disagrees = this.noteAgreement(worst > LADDER_RATIO);
     report.learned ??= this.news(sites[0]?.model);

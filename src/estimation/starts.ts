@@ -3,7 +3,7 @@
 import type { Exchange } from '../consensus/exchange.js';
 import { symmetricEigen } from '../math/eigen.js';
 import { type Gaussian, packedSize, unpack, varianceAlong } from '../math/gaussian.js';
-import { addVectors, dot, identity, scale, transpose, type Vector } from '../math/matrix.js';
+import { addVectors, diagonal, dot, identity, scale, transpose, type Vector } from '../math/matrix.js';
 import { placesIn } from '../models/source-sum.js';
 import type { AllReduce } from './all-reduce.js';
 import { LADDER_RATIO } from './scales.js';
@@ -26,6 +26,20 @@ export function ringStarts({ mean, covariance }: Gaussian): Gaussian[] {
       covariance: scale(identity(mean.length), (radius / 2) ** 2),
     };
   });
+}
+
+/** So many cells, in all, tile the field. Each is a real that every sensor sends. */
+const CELLS = 600;
+
+/** Regions that tile the box which the field's Gaussian stands for. */
+export function cellsOf({ mean, covariance }: Gaussian): Gaussian[] {
+  const perSide = Math.floor(CELLS ** (1 / mean.length));
+  const widths = mean.map((_, i) => (3 * Math.sqrt(covariance[i][i])) / (perSide - 1));
+  const spread = diagonal(widths.map((width) => (width / 2) ** 2));
+  return Array.from({ length: perSide ** mean.length }, (_, n) => ({
+    mean: mean.map((middle, i) => middle + widths[i] * ((Math.floor(n / perSide ** i) % perSide) - (perSide - 1) / 2)),
+    covariance: spread,
+  }));
 }
 
 /** The mean and covariance of the places of all sensors, each with its weight. Nothing if none has any. */

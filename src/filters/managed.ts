@@ -13,7 +13,7 @@ export function managed(kind: FilterKind, context: FilterContext): Filter {
 
 function coreOf(kind: FilterKind, context: FilterContext): Core | undefined {
   const { learning, sources } = context;
-  if (kind.isGaussian && (learning.leads || sources > 1)) return undefined;
+  if (kind.isGaussian && (learning.leads || sources > 1 || learning.hasClutter)) return undefined;
   // The filter keeps this one object, and the model behind it changes from step to step.
   let current = context.measurement;
   const measurement: Measurement = {

@@ -20,6 +20,7 @@ const BUILT_IN = [
   'agreement',
   'noise',
   'geometry',
+  'links',
 ];
 const NAMES = BUILT_IN.flatMap((name) => [name, `${name}-fallback`]);
 const NUMBERS = new Map(NAMES.map((name, number) => [name, number]));

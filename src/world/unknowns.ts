@@ -124,6 +124,7 @@ export function learningPlan(
     isPinged: sensors.every((spec) => MEASUREMENTS[spec.model]?.label === 'ping'),
     isTimed,
     hasOdometry,
+    hasClutter: Boolean(scenario.measurement.clutter),
     lagSeconds: scenario.recording ? averagingOf(scenario.recording) / 2 : 0,
     leads,
     finePasses: kind?.label

@@ -261,3 +261,20 @@ export const ring = (count: number) =>
 export const stroll =
   (pace = 1) =>
   (time: number) => [5 + 3 * Math.sin(0.25 * pace * time + 1), 4 + 2.3 * Math.sin(0.35 * pace * time)];
+
+/** The ranges of a room, of which some are missed and others are false. */
+export function cluttered(recording, { detection, clutter }) {
+  const { random, rows, sensors } = recording;
+  const side = (axis) =>
+    Math.max(...sensors.map((each) => each[axis])) - Math.min(...sensors.map((each) => each[axis]));
+  const farthest = Math.hypot(side('x'), side('y'));
+  const all = rows.flatMap((row) => {
+    const own = random.uniform() < detection ? [row] : [];
+    for (let time = 0; ; own.push({ ...row, value: farthest * random.uniform() })) {
+      time -= Math.log(1 - random.uniform());
+      if (time > clutter) return own;
+    }
+  });
+  const measurement = { model: 'range', detection, clutter };
+  return { ...recording, rows: all, scenario: { ...recording.scenario, measurement } };
+}

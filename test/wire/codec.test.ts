@@ -24,6 +24,7 @@ const BUILT_IN = [
   'agreement',
   'noise',
   'geometry',
+  'cells',
 ];
 const phases = fc.oneof(
   fc.constantFrom(...BUILT_IN, 'likelihood-fallback', 'mine-fallback', '7'),
