@@ -97,6 +97,8 @@ export interface FilterKind {
   separates?: boolean;
   /** It fits polynomials, and so needs a particle for each coefficient. */
   fits?: boolean;
+  /** How many particles it has by default, if not the paper's 200. */
+  particles?: number;
   /** The reals that it holds for each particle, in the plane. */
   particleReals?: number;
   /** Who is told every sensor's model. */

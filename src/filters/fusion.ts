@@ -65,15 +65,11 @@ export class Fusion {
   constructor(
     private readonly context: FilterContext,
     private readonly everyone: Everyone,
+    createCore: (context: FilterContext) => Core = (given) => new CentralFilter(given),
   ) {
     // It hears every sensor, so it can search alone, even when it has restarted.
     const network = localAllReduce(everyone.length);
-    this.manager = new TrackManager(
-      { ...context, rejoins: false },
-      everyone,
-      network,
-      (given) => new CentralFilter(given),
-    );
+    this.manager = new TrackManager({ ...context, rejoins: false }, everyone, network, createCore);
   }
 
   save(): TrackMemory {

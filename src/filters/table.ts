@@ -1,3 +1,4 @@
+import { bootstrap } from './bootstrap.js';
 import { cpf } from './cpf.js';
 import { dpf1 } from './dpf-1.js';
 import { dpf2 } from './dpf-2.js';
@@ -15,4 +16,5 @@ export const FILTERS: Readonly<Record<string, FilterKind>> = {
   'dpf-2': dpf2,
   flooding,
   lean,
+  bootstrap,
 };

@@ -14,7 +14,7 @@ type Filled<T, Key extends keyof T> = T & { [K in Key]-?: NonNullable<T[K]> };
 export interface Scenario extends Filled<CheckedScenario, 'learn'> {
   motion: Filled<CheckedScenario['motion'], 'model'>;
   prior: Filled<CheckedScenario['prior'], 'covers'>;
-  filter: Filled<CheckedScenario['filter'], 'weights'>;
+  filter: Filled<CheckedScenario['filter'], 'particles' | 'weights'>;
   consensus: Filled<CheckedScenario['consensus'], 'method' | 'rounds'>;
 }
 
@@ -22,6 +22,7 @@ export const SIMULATED_VELOCITY_SIGMA = 0.2236;
 export const RECORDED_VELOCITY_SIGMA = 0.3;
 export const PAPER_STEPS = 200;
 export const PAPER_ROUNDS = 15;
+const PAPER_PARTICLES = 200;
 
 /** What is known of a filter without loading it. */
 export function filterTraits(name: string): Omit<FilterKind, 'create'> {
@@ -62,7 +63,9 @@ export function resolveScenario(checked: CheckedScenario): Scenario {
       velocitySigma: prior.velocitySigma ?? velocitySigma,
     },
     filter: {
-      ...filter,
+      name: filter.name,
+      particles: filterTraits(filter.name).particles ?? PAPER_PARTICLES,
+      ...(defined(filter) as Omit<typeof filter, 'name' | 'particles'>),
       weights:
         filter.weights ??
         (model !== 'random-walk' ? 'predicted' : !filter.guards ? 'ancestor' : recording ? 'predicted' : 'auto'),

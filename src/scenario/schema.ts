@@ -151,7 +151,9 @@ const tags = z.strictObject({
 
 const filter = z.strictObject({
   name: nameOrModule(FILTER_NAMES).default('lc-dpf').describe('The filter, or your own module.'),
-  particles: count(LIMITS.particles).default(200).describe('Particles at each sensor.'),
+  particles: count(LIMITS.particles)
+    .optional()
+    .describe('Particles at each sensor. Default: 200; 20,000 for bootstrap.'),
   degree: count(LIMITS.degree).default(6).describe('Degree of the polynomial fitted to each log-likelihood.'),
   guards: z.boolean().default(true).describe('`false` runs the filter to the letter of the paper.'),
   guardRadius: z

@@ -13,10 +13,13 @@ const VARIANTS: ReadonlyArray<[string, Record<string, unknown>]> = [
   ...['lc-dpf', 'cpf', 'flooding', 'lean'].map((filter): [string, typeof AUTO] => [filter, AUTO]),
 ];
 
+/** `bootstrap` is a yardstick for error alone, and would take longer than all the rest. */
+const COMPARED = Object.keys(FILTERS).filter((name) => name !== 'bootstrap');
+
 /** Every filter at its defaults, and the best of them with the other kind of sum and with the motion learned. */
 export function compareCells(runs: number): CellRequest[] {
   return [
-    ...Object.keys(FILTERS).map((filter) => ({ filter, settings: {}, runs })),
+    ...COMPARED.map((filter) => ({ filter, settings: {}, runs })),
     ...VARIANTS.map(([filter, settings]) => ({ filter, settings, runs })),
   ];
 }
