@@ -218,7 +218,8 @@ export class Link {
       throw new ProtocolError(`more than ${MOST_QUEUED} are waiting`);
   }
 
-  private tell(): void {
+  /** Says how far we have sent, unless it knows. */
+  tell(): void {
     if (this.owed && reaches(this.ours, this.owed)) this.owed = undefined;
     if (reaches(this.told, this.ours)) return;
     this.told = this.ours;

@@ -1,4 +1,5 @@
 import type { Logger } from 'pino';
+import { NOBODY } from '../src/consensus/exchange.js';
 import { clamp } from '../src/math/recent.js';
 import type { Observation } from '../src/models/measurement.js';
 import { type Frame, UNSENT } from '../src/peer/frame.js';
@@ -31,6 +32,8 @@ export class Rounds {
   private readonly losses: LinkLoss[];
   private outgoing: Frame | undefined;
   private waryUntil = 0;
+  private poller?: NodeJS.Timeout;
+  private hasPolled = false;
 
   constructor(
     private readonly peer: Peer,
@@ -50,12 +53,8 @@ export class Rounds {
       this.whenStuck(STALL_TIMEOUTS * (neighbours.timeoutMs + neighbours.delayMs), (link) =>
         link.close('it sends no frame'),
       ),
-      this.whenStuck(
-        (step < this.waryUntil ? WARY_POLL_MS : Math.min(POLL_MS, (neighbours.stepMs ?? Infinity) / 3)) +
-          4 * neighbours.delayMs,
-        (link) => this.outgoing && link.poll(this.outgoing),
-      ),
     ];
+    this.pollEvery(step < this.waryUntil ? WARY_POLL_MS : Math.min(POLL_MS, (neighbours.stepMs ?? Infinity) / 3));
     if (neighbours.stepMs) timers.push(this.whenLate(neighbours.stepMs));
     return new Promise<void>((resolve, reject) => {
       this.begin(step, observation);
@@ -70,7 +69,7 @@ export class Rounds {
         neighbours.onFrame = () => {};
       };
       neighbours.onFrame();
-    }).finally(() => timers.forEach(clearInterval));
+    }).finally(() => [...timers, this.poller].forEach(clearInterval));
   }
 
   private begin(step: number, observation: Observation): void {
@@ -82,8 +81,21 @@ export class Rounds {
     });
     const frame = peer.begin(step, observation, notes);
     for (const link of peer.note ? this.transmit(peer.note) : []) if (!neighbours.stepMs) link.expectReceipt(step);
-    if (peer.note || notes.some(Boolean)) this.waryUntil = step + WARY_STEPS;
+    if (peer.note || notes.some(Boolean)) this.becomeWary(step);
     this.send(frame);
+  }
+
+  private pollEvery(ms: number): void {
+    clearInterval(this.poller);
+    this.poller = this.whenStuck(ms + 4 * this.neighbours.delayMs, (link) => {
+      this.hasPolled = true;
+      if (this.outgoing) link.poll(this.outgoing);
+    });
+  }
+
+  private becomeWary(step: number): void {
+    if (step >= this.waryUntil) this.pollEvery(WARY_POLL_MS);
+    this.waryUntil = step + WARY_STEPS;
   }
 
   /** Calls `act` on the links that are waited for, once one round has lasted from `ms` to twice that. */
@@ -156,7 +168,8 @@ export class Rounds {
     if (link?.lags) link.poll(turn);
     const frame = link?.inStep ? link.take(turn) : undefined;
     this.inbox[place] = link?.inStep && !frame && !link.lags ? UNSENT : undefined;
-    if (link && !frame) this.waryUntil = turn.step + WARY_STEPS;
+    // A silence that is allowed comes with a mark. One that had to be asked about will not be the last.
+    if (link && !frame && (this.hasPolled || !this.peer.expectsSilence)) this.becomeWary(turn.step);
     if (!link || !frame) return 0;
     if (!this.peer.accepts(frame)) {
       link.close(`a bad frame: ${frame.values.length} values are the wrong length for phase ${frame.phase}`);
@@ -176,11 +189,13 @@ export class Rounds {
 
   private send(frame: Frame | undefined): void {
     this.outgoing = frame;
+    this.hasPolled = false;
     if (!frame) return;
     this.transmit(frame);
     const turn = { step: frame.step, round: frame.round };
     const { links } = this.neighbours;
     for (let n = 0; n < links.length; n++) if (links[n]?.inStep) links[n]?.pass(turn);
+    for (const n of frame.unaddressed ?? NOBODY) if (links[n]?.inStep && !frame.to?.includes(n)) links[n].tell();
   }
 
   /** Gives the links that it left on. */

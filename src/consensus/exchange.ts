@@ -33,6 +33,10 @@ export interface Round extends Message {
   /** The neighbours that it sends to, and those that it waits for, by their place in the inbox. By default all. */
   to?: readonly number[];
   from?: readonly number[];
+  /** Neighbours that wait for it, and are sent nothing. */
+  unaddressed?: readonly number[];
+  /** Those that it waits for may have nothing to say, so their silence is no sign of a fault. */
+  maySkip?: boolean;
   /** Rounds that it sits out before this one and after it, so that its rounds keep the same numbers as its neighbours'. */
   before?: number;
   after?: number;

@@ -1,4 +1,4 @@
-import { type Exchange, type Inbox, type Part, type Round, SILENCE } from './exchange.js';
+import { type Exchange, type Inbox, NOBODY, type Part, type Round, SILENCE } from './exchange.js';
 
 /** A frame with parts has this phase. The ledger puts their reals under their own. */
 export const PARTS_PHASE = 'tags';
@@ -79,6 +79,8 @@ export class Lanes {
       parts: [...heralds.filter((herald) => !parts.some(({ target }) => target === herald.target)), ...parts],
       to: union(due.map(({ said }) => said.to)),
       from: union(due.map(({ said }) => said.from)),
+      unaddressed: union(due.map(({ said }) => said.unaddressed ?? NOBODY)),
+      maySkip: due.every(({ said }) => said.maySkip || said.from?.length === 0),
       copies: Math.max(...due.map(({ said }) => said.copies ?? 1)),
       accepts: () => false,
     };

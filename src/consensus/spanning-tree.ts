@@ -46,7 +46,7 @@ export class SpanningTree {
   private next: Place;
   private readonly contacts: Contact[];
   private readonly loss = new Loss();
-  private step = 0;
+  step = 0;
   private readonly askers = new Set<number>();
   /** It has just started, and joins whatever tree it finds. */
   private isNewcomer = false;

@@ -9,6 +9,8 @@ import { addScaled, roundMaker, type Summand, withCommon } from './summand.js';
 
 /** A tree that only gathers mends this many times more slowly, for as small a share of the frames down. */
 const SIGN_OF_LIFE_STEPS = 4;
+/** A branch with nothing to add sends nothing, but in every so many steps, so that its parent knows that it lives. */
+const QUIET_STEPS = 8;
 
 /** Numbers one sensor's rounds within a stretch of `length` that all sensors spend alike. */
 class Timetable {
@@ -57,13 +59,18 @@ export function* treeSum(
   const round = roundMaker(summand);
   const times = new Timetable(tree, 2 * middle, effort);
   const sum = pooledCopy(summand.values);
+  // Once frames go missing, silence could no longer be told from loss.
+  const isLossy = tree.copies > 1;
+  const maySkip = summand.shortLengths?.[0] === 0 && !isLossy && tree.step % QUIET_STEPS !== 1;
   if (children.length > 0) {
-    const inbox = yield times.listen(middle - depth - 1, round(SILENCE), children);
+    const inbox = yield times.listen(middle - depth - 1, Object.assign(round(SILENCE), { maySkip }), children);
     for (const child of children) addScaled(sum, inbox[child]?.values ?? SILENCE, 1);
   }
   let total: Float64Array | undefined;
   if (parent >= 0) {
-    yield times.send(middle - depth, round(sum), [parent]);
+    const up = round(sum);
+    if (maySkip && up.values.length === 0) up.unaddressed = [parent];
+    yield times.send(middle - depth, up, up.unaddressed ? NOBODY : [parent]);
     const listen = times.listen(middle + depth - 1, round(SILENCE), [parent]);
     const inbox: Inbox = yield children.length > 0 ? listen : times.last(listen);
     total = inbox[parent]?.values;

@@ -12,6 +12,8 @@ export interface Frame extends Message {
   /** The neighbours that it goes to, and those that the sender waits for, if not all. Neither is sent. */
   to?: readonly number[];
   from?: readonly number[];
+  /** Those that wait for it in vain. Over sockets they are told so, which stands in for a radio's timer. */
+  unaddressed?: readonly number[];
   /** How many times it is sent, if more than once. */
   copies?: number;
   roll?: Roll;
@@ -36,6 +38,7 @@ export function emptyFrame(): Frame {
     place: undefined,
     to: undefined,
     from: undefined,
+    unaddressed: undefined,
     copies: undefined,
     roll: undefined,
     call: undefined,

@@ -115,8 +115,12 @@ export class Peer {
     if (!exchange || !said) return undefined;
     const { phase, from } = said;
     const tree = from && around.tree;
-    if (tree)
-      for (const n of from) tree.hear(n, inbox[n]?.copies ?? 1, inbox[n] && inbox[n] !== UNSENT ? arrived[n] : 0);
+    if (tree) {
+      for (const n of from) {
+        const copies = inbox[n] && inbox[n] !== UNSENT ? arrived[n] : 0;
+        if (copies > 0 || !said.maySkip) tree.hear(n, inbox[n]?.copies ?? 1, copies);
+      }
+    }
     let ordinary = !around.troubled;
     for (let n = 0; ordinary && n < inbox.length; n++) {
       const frame = inbox[n];
@@ -131,6 +135,10 @@ export class Peer {
       }
     }
     return this.proceed(exchange.next(inbox));
+  }
+
+  get expectsSilence(): boolean {
+    return this.said?.maySkip === true;
   }
 
   /** The plain averaging that its present frame begins, if every one of its rounds would have the same header. */
@@ -227,7 +235,7 @@ export class Peer {
       return undefined;
     }
     if (++this.turns > MOST_ROUNDS) throw new RunError(`step ${this.step} took more than ${MOST_ROUNDS} rounds`);
-    const { phase, values, records, parts, place, to, from, before = 0, copies = 1 } = next.value;
+    const { phase, values, records, parts, place, to, from, unaddressed, before = 0, copies = 1 } = next.value;
     this.round += (this.said?.after ?? 0) + before + 1;
     this.said = next.value;
     const track = this.asked ? this.trackToTell() : undefined;
@@ -243,6 +251,7 @@ export class Peer {
     frame.place = place;
     frame.to = to;
     frame.from = from;
+    frame.unaddressed = unaddressed;
     frame.copies = copies > 1 ? copies : undefined;
     frame.roll = this.around.rollCall.roll;
     frame.call = this.network.appointment.pending;

@@ -77,7 +77,7 @@ export class Tally {
   sent(frame: Frame, places: readonly number[], rounds = 1): void {
     const { index, neighbours } = this.briefing;
     const links = places.length;
-    if (frame.round > 0 && links > 0) this.took(frame.round, frame.round + rounds - 1);
+    if (frame.round > 0 && (links > 0 || frame.unaddressed?.length)) this.took(frame.round, frame.round + rounds - 1);
     if (links === 0) return;
     const { track } = frame;
     const copies = rounds * (frame.copies ?? 1);
