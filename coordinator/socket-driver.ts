@@ -3,6 +3,7 @@ import { linkPairs } from '../src/math/graph.js';
 import type { StepOutcome } from '../src/store/run-folder.js';
 import type { Failure } from '../src/store/run-format.js';
 import { within } from '../src/wire/faults.js';
+import { checkPhaseOrder } from '../src/world/phase-order.js';
 import type { Deployment, Moment } from '../src/world/world.js';
 import type { Driver } from './driver.js';
 import type { RemoteSensor } from './remote-sensor.js';
@@ -53,11 +54,13 @@ export class SocketDriver implements Driver {
     if (this.departed.length > 0 && this.everyone.every((k) => !answers[k] && !within(faults[k].crashes, step))) {
       throw new RunError(`every sensor has failed, the last in step ${step}`);
     }
+    const reports = answers.map((answer) => answer?.report);
+    checkPhaseOrder(this.world, step, reports);
     const control = { ...this.roster.traffic };
     Object.assign(this.roster.traffic, { messages: 0, bytes: 0 });
     return {
       ...changes,
-      reports: answers.map((answer) => answer?.report),
+      reports,
       socketBytes: answers.reduce((sum, answer) => sum + (answer?.socketBytes ?? 0), 0),
       cutLinks: this.pairs(answers).filter((pair) => pair.every((k) => answers[k])),
       control,

@@ -10,8 +10,9 @@ export {
   type StepOptions,
 } from './api/network.js';
 export type { SensorReading } from './api/readings.js';
+export type { Incoming, Outgoing, Talk } from './consensus/messaging.js';
 export { InputError, RunError } from './errors.js';
-export type { FilterModule, FilterTools, StepInput, Talk } from './filters/user-filter.js';
+export type { FilterModule, FilterTools, StepInput } from './filters/user-filter.js';
 export type { Gaussian } from './math/gaussian.js';
 export type { Random } from './math/random.js';
 export type { MeasurementModel, ReadingMoment, SensorView } from './models/user-measurement.js';

@@ -39,6 +39,8 @@ export class Surroundings implements Neighbourhood {
   lossRate = 0;
   /** A sum that rests on the survey, and so holds only while no message goes missing. */
   fastSum: Sum | undefined;
+  /** The places of the neighbours that are in range. */
+  linked: readonly number[];
 
   constructor(
     readonly index: number,
@@ -52,6 +54,7 @@ export class Surroundings implements Neighbourhood {
   ) {
     this.tree = usesTree(needs, settings.method) ? new SpanningTree(index, neighbours, rank) : undefined;
     this.weights = new Float64Array(neighbours.length).fill(metropolisWeight(neighbours.length, 0));
+    this.linked = [...neighbours.keys()];
     this.rollCall = new RollCall(index, sensorCount);
   }
 

@@ -1,4 +1,5 @@
 import type { Exchange } from '../consensus/exchange.js';
+import type { Names } from '../consensus/messaging.js';
 import type { Network } from '../consensus/network.js';
 import type { Needs } from '../consensus/surroundings.js';
 import type { EstimationContext, Member } from '../estimation/context.js';
@@ -32,9 +33,19 @@ export interface TagSettings {
   silenceSteps: number;
 }
 
+/** What a user's filter has done in one step: the phases that it talked in, in order, and its fields for the log. */
+export interface Journal {
+  phases: string[];
+  fields: Record<string, unknown>;
+}
+
 /** All that a filter may know. */
 export interface FilterContext extends EstimationContext, Member {
   settings: FilterSettings;
+  names: Names;
+  /** Where the sensor starts. */
+  home: Vector;
+  journal(): Journal;
   tags?: TagSettings;
   network: Network;
   motion: Motion;

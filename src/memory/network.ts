@@ -5,6 +5,7 @@ import { Peer } from '../peer/peer.js';
 import { LinkLoss, type LinkPlan, within } from '../wire/faults.js';
 import { type StepReport, stepReport } from '../wire/report.js';
 import { Tally } from '../wire/tally.js';
+import { checkPhaseOrder } from '../world/phase-order.js';
 import type { Deployment } from '../world/world.js';
 import { FlatAveraging } from './averaging.js';
 
@@ -108,9 +109,11 @@ export class MemoryNetwork {
       this.runRound(due);
       this.schedule(due);
     }
-    return stations.map(
+    const reports = stations.map(
       ({ peer, tally }) => peer && stepReport(peer.result, briefings[0].shared.dimensions, tally.take()),
     );
+    checkPhaseOrder(this.deployment, step, reports);
+    return reports;
   }
 
   private schedule(stations: readonly Station[]): void {

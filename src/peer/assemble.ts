@@ -1,7 +1,7 @@
 import type { Network } from '../consensus/network.js';
 import { InputError } from '../errors.js';
 import type { Member } from '../estimation/context.js';
-import type { FilterContext, FilterKind } from '../filters/filter.js';
+import type { FilterContext, FilterKind, Journal } from '../filters/filter.js';
 import { managed } from '../filters/managed.js';
 import { FILTERS } from '../filters/table.js';
 import { type FilterModule, userFilter } from '../filters/user-filter.js';
@@ -50,10 +50,11 @@ export function filterKindFor({ filter, origin }: SharedSettings, modules: Modul
 }
 
 export function contextFor(
-  { shared, self, index, everyone }: Briefing,
+  { shared, self, index, everyone, neighbourIds }: Briefing,
   modules: Modules,
   network: Network,
   warn: (message: string) => void,
+  journal: () => Journal = () => ({ phases: [], fields: {} }),
 ): FilterContext {
   const { seed, sources, velocity } = shared;
   const motion = motionFor(shared, modules);
@@ -65,6 +66,9 @@ export function contextFor(
   });
   return {
     settings: shared.filter,
+    names: { id: self.id, neighbourIds },
+    home: self.position,
+    journal,
     dimensions: shared.dimensions,
     sources,
     tags: shared.tags,

@@ -5,7 +5,7 @@ import type { Roll } from '../consensus/roll-call.js';
 import { Surroundings } from '../consensus/surroundings.js';
 import { RunError } from '../errors.js';
 import type { Memory } from '../estimation/memory.js';
-import type { Estimate, FilterContext, FilterKind } from '../filters/filter.js';
+import type { Estimate, FilterContext, FilterKind, Journal } from '../filters/filter.js';
 import { withRest } from '../math/gaussian.js';
 import type { Observation } from '../models/measurement.js';
 import { contextFor, filterKindFor, type Modules } from './assemble.js';
@@ -20,6 +20,7 @@ export interface StepResult {
   warnings: string[];
   /** For the user: the run no longer works as its settings say. */
   notices: string[];
+  journal?: Journal;
 }
 
 /** Where a sensor finds what it had learned before a restart, and leaves a way to ask for that again. */
@@ -81,7 +82,16 @@ export class Peer {
       notify,
     );
     this.network = new Network(this.around);
-    this.context = contextFor(briefing, modules, this.network, (message) => this.result.warnings.push(message));
+    this.context = contextFor(
+      briefing,
+      modules,
+      this.network,
+      (message) => this.result.warnings.push(message),
+      () => {
+        this.result.journal ??= { phases: [], fields: {} };
+        return this.result.journal;
+      },
+    );
     this.unheardRounds = new Int32Array(neighbours.length);
     this.saved = keeper?.recall();
     for (const [k, offset] of this.saved?.offsets ?? []) this.context.offsets.set(k, offset);

@@ -12,7 +12,7 @@ export interface StepReport extends TargetReport, Counts, Omit<StepResult, 'outc
 }
 
 export function stepReport(result: StepResult, dimensions: number, { traffic, rounds, links }: Counts): StepReport {
-  const { outcome, warnings, notices } = result;
+  const { outcome, warnings, notices, journal } = result;
   const estimate = outcome instanceof Map ? undefined : outcome;
   const positionOf = ({ position, state }: Estimate): Gaussian => position ?? marginal(state, dimensions);
   const tags =
@@ -33,5 +33,6 @@ export function stepReport(result: StepResult, dimensions: number, { traffic, ro
     links,
     warnings,
     notices,
+    journal,
   };
 }

@@ -41,7 +41,17 @@ export function logStep(
     ? Object.fromEntries(report.tags.map(({ target, position }) => [target, absolute(position)]))
     : report.position && absolute(report.position);
   log.info(
-    { step, reading, estimate, effectiveParticles: report.effectiveParticles, reals, messages, bytes, packets },
+    {
+      step,
+      reading,
+      estimate,
+      effectiveParticles: report.effectiveParticles,
+      reals,
+      messages,
+      bytes,
+      packets,
+      ...report.journal?.fields,
+    },
     'step',
   );
 }
