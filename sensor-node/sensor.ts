@@ -106,7 +106,12 @@ class Sensor {
     this.log.ships = assignment.shipLogs;
     this.coordinator?.setTimeout(assignment.timeoutMs);
     const measurements = everyone.map(({ model }) => model);
-    const modules = await loadModules({ measurements, motion: shared.motion.model, filter: shared.filter.name });
+    const modules = await loadModules({
+      measurements,
+      motion: shared.motion.model,
+      filter: shared.filter.name,
+      sum: shared.consensus.method,
+    });
     const peer = new Peer(assignment.briefing, modules, assignment.step > 0);
     const neighbours = new Neighbours(assignment, this.options.credentials, logger);
     this.duty = { assignment, peer, neighbours, rounds: new Rounds(peer, neighbours, assignment, logger) };

@@ -11,6 +11,7 @@ export {
 } from './api/network.js';
 export type { SensorReading } from './api/readings.js';
 export type { Incoming, Outgoing, Talk } from './consensus/messaging.js';
+export type { SumModule, SumTools } from './consensus/user-sum.js';
 export { InputError, RunError } from './errors.js';
 export type { FilterModule, FilterTools, StepInput } from './filters/user-filter.js';
 export type { Gaussian } from './math/gaussian.js';

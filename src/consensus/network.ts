@@ -2,6 +2,7 @@ import { RunError } from '../errors.js';
 import { Appointment } from './appointment.js';
 import type { Exchange } from './exchange.js';
 import { metropolis } from './metropolis.js';
+import { withoutZeros } from './sparse.js';
 import type { Sum, Summand } from './summand.js';
 import type { Surroundings } from './surroundings.js';
 import { treeSum } from './tree.js';
@@ -52,13 +53,20 @@ export class Network {
   }
 
   sum(summand: Summand, effort = 1): Exchange<Float64Array> {
-    const { fastSum, sensorCount, settings, tree } = this.around;
+    const { ownSum } = this.around;
     for (let i = 0; i < summand.values.length; i++) {
       if (!Number.isFinite(summand.values[i])) {
         throw new RunError(`a sensor computed ${summand.values[i]} in phase ${summand.phase}`);
       }
     }
+    const sum = this.sumByMethod(summand, effort);
+    return ownSum && summand.shortLengths ? withoutZeros(sum, summand.values.length) : sum;
+  }
+
+  private sumByMethod(summand: Summand, effort: number): Exchange<Float64Array> {
+    const { fastSum, ownSum, sensorCount, settings, tree } = this.around;
     if (tree) return treeSum(tree, sensorCount, summand, effort);
+    if (ownSum) return ownSum(summand, effort);
     if (fastSum) return fastSum(summand, effort);
     if (settings.method === 'metropolis') return this.plainSum(summand, effort);
     // Its own phase, so that it is never mixed with the messages of a neighbour that has yet to fall back.

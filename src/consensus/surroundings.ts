@@ -9,7 +9,7 @@ import { type Survey, surveyNetwork } from './survey.js';
 import { treeSum } from './tree.js';
 
 /** `auto` is the tree: no other sum takes fewer packets, on any network. */
-export const CONSENSUS_NAMES = ['metropolis', 'chebyshev', 'tree', 'auto'] as const;
+export const CONSENSUS_NAMES = ['metropolis', 'chebyshev', 'tree', 'auto', 'gossip'] as const;
 
 /** What set-up must learn for a filter. One that `gathers` sends records up a tree, whatever the method. */
 export interface Needs {
@@ -22,8 +22,14 @@ export function usesTree({ sums, gathers }: Needs, method: string): boolean {
   return gathers === true || (sums && (method === 'tree' || method === 'auto'));
 }
 
+/** Gossip and a user's module go by no weights and no tree. */
+export function isOwnSum(method: string): boolean {
+  return !['metropolis', 'chebyshev', 'tree', 'auto'].includes(method);
+}
+
 export interface ConsensusSettings {
   method: string;
+  parameters?: Readonly<Record<string, unknown>>;
   rounds: number | 'auto';
   /** Rounds of a Metropolis sum, as the method or as its fallback. */
   metropolisRounds: number;
@@ -39,6 +45,8 @@ export class Surroundings implements Neighbourhood {
   lossRate = 0;
   /** A sum that rests on the survey, and so holds only while no message goes missing. */
   fastSum: Sum | undefined;
+  /** Gossip, or a user's. */
+  ownSum: Sum | undefined;
   /** The places of the neighbours that are in range. */
   linked: readonly number[];
 
@@ -75,7 +83,7 @@ export class Surroundings implements Neighbourhood {
   *setUp(): Exchange<void> {
     const { needs, sensorCount, settings, tree } = this;
     if (tree) yield* this.growTree(tree);
-    else if (needs.sums) {
+    else if (needs.sums && !isOwnSum(settings.method)) {
       const inbox = yield { phase: 'setup', values: Float64Array.of(this.neighbours.length), accepts: hasLength(1) };
       for (const [n, message] of inbox.entries()) if (message?.values.length) this.learnDegree(n, message.values[0]);
     }

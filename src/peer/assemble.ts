@@ -1,4 +1,9 @@
+import { GOSSIP_ROUNDS_FACTOR, gossip } from '../consensus/gossip.js';
+import { messagingFor } from '../consensus/messaging.js';
 import type { Network } from '../consensus/network.js';
+import type { Sum } from '../consensus/summand.js';
+import { isOwnSum, type Surroundings } from '../consensus/surroundings.js';
+import { type SumModule, userSum } from '../consensus/user-sum.js';
 import { InputError } from '../errors.js';
 import type { Member } from '../estimation/context.js';
 import type { FilterContext, FilterKind, Journal } from '../filters/filter.js';
@@ -47,6 +52,29 @@ export function filterKindFor({ filter, origin }: SharedSettings, modules: Modul
   const module = modules.get(filter.name) as FilterModule | undefined;
   const kind = module ? userFilter(filter.name, module, origin) : FILTERS[filter.name];
   return { ...kind, create: (context) => managed(kind, context) };
+}
+
+/** Nothing for a method that the network itself has. */
+export function ownSumFor(briefing: Briefing, modules: Modules, around: Surroundings): Sum | undefined {
+  const { index, neighbourIds, self, shared } = briefing;
+  const { method, metropolisRounds, parameters = {}, rounds } = shared.consensus;
+  if (!isOwnSum(method)) return undefined;
+  const module = (modules.get(method) as SumModule | undefined) ?? gossip;
+  const messaging = messagingFor(method, around, { id: self.id, neighbourIds }, !shared.tags);
+  return userSum(method, module, {
+    id: self.id,
+    get neighbours() {
+      return messaging.neighbours;
+    },
+    get size() {
+      return around.size;
+    },
+    exchange: messaging.exchange,
+    rounds: metropolisRounds * (module === gossip && rounds === 'auto' ? GOSSIP_ROUNDS_FACTOR : 1),
+    parameters,
+    random: randomStream(shared.seed, 'sum', index),
+    sharedRandom: (name) => randomStream(shared.seed, 'shared', 'sum', name),
+  });
 }
 
 export function contextFor(

@@ -8,7 +8,7 @@ import type { Memory } from '../estimation/memory.js';
 import type { Estimate, FilterContext, FilterKind, Journal } from '../filters/filter.js';
 import { withRest } from '../math/gaussian.js';
 import type { Observation } from '../models/measurement.js';
-import { contextFor, filterKindFor, type Modules } from './assemble.js';
+import { contextFor, filterKindFor, type Modules, ownSumFor } from './assemble.js';
 import type { Briefing } from './briefing.js';
 import { emptyFrame, type Frame, TREE_PHASE, UNSENT } from './frame.js';
 import { isTrackMessage, Rejoin, trackMessage } from './rejoin.js';
@@ -81,6 +81,7 @@ export class Peer {
       rank,
       notify,
     );
+    this.around.ownSum = ownSumFor(briefing, modules, this.around);
     this.network = new Network(this.around);
     this.context = contextFor(
       briefing,

@@ -20,7 +20,7 @@ const FILE_KEYS = [
   'recording.truth',
   'recording.odometry',
 ];
-const MODULE_KEYS = ['measurement.model', 'motion.model', 'filter.name', 'target.model'];
+const MODULE_KEYS = ['measurement.model', 'motion.model', 'filter.name', 'target.model', 'consensus.method'];
 /** The keys that may hold a path. */
 export const PATH_KEYS = [...FILE_KEYS, ...MODULE_KEYS];
 const MOST_PROBLEMS_SHOWN = 10;

@@ -13,6 +13,7 @@ export interface PartNames {
   measurements: readonly string[];
   motion: string;
   filter: string;
+  sum?: string;
   target?: string;
 }
 
@@ -20,11 +21,12 @@ export interface PartNames {
 const loaded = new Map<string, string>();
 
 /** Each module among the parts, with the function that it must export. */
-export function modulesAmong({ measurements, motion, filter, target }: PartNames): Map<string, string> {
+export function modulesAmong({ measurements, motion, filter, sum, target }: PartNames): Map<string, string> {
   const wanted = new Map<string, string>();
   for (const name of measurements) if (!Object.hasOwn(MEASUREMENTS, name)) wanted.set(name, 'logLikelihood');
   if (!Object.hasOwn(MOTIONS, motion)) wanted.set(motion, 'sample');
   if (!Object.hasOwn(FILTERS, filter)) wanted.set(filter, 'createFilter');
+  if (sum && MODULE_PATH.test(sum)) wanted.set(sum, 'createSum');
   if (target && MODULE_PATH.test(target)) wanted.set(target, 'createTarget');
   return wanted;
 }

@@ -71,6 +71,7 @@ export function resolveScenario(checked: CheckedScenario): Scenario {
         (model !== 'random-walk' ? 'predicted' : !filter.guards ? 'ancestor' : recording ? 'predicted' : 'auto'),
     },
     consensus: {
+      ...defined(consensus),
       method,
       rounds:
         consensus.rounds ?? (method === 'metropolis' && !filterTraits(filter.name).rounds ? PAPER_ROUNDS : 'auto'),
@@ -78,6 +79,10 @@ export function resolveScenario(checked: CheckedScenario): Scenario {
   };
   checkFilter(scenario);
   checkWorld(scenario);
+  if (method === 'gossip' && recording && targetColumn(recording) !== undefined)
+    throw new InputError(
+      'consensus.method gossip addresses its messages, which tags cannot, since they share their frames',
+    );
   checkSources(scenario);
   checkFaults(scenario);
   return scenario;

@@ -177,18 +177,18 @@ const filter = z.strictObject({
 });
 
 const consensus = z.strictObject({
-  method: z
-    .enum(CONSENSUS_NAMES)
+  method: nameOrModule(CONSENSUS_NAMES)
     .optional()
     .describe(
-      'How sensors add up a value over the network. Default: metropolis; auto for lean, unless `rounds` is a number.',
+      'How sensors add up a value over the network, or your own module. Default: metropolis; auto for lean, unless `rounds` is a number.',
     ),
   rounds: z
     .union([count(LIMITS.rounds), z.literal('auto')])
     .optional()
     .describe(
-      'Rounds in one sum. Default: 15; `auto`, which suits the network, for lean and chebyshev. A tree ignores it.',
+      'Rounds in one sum. Default: 15; `auto`, which suits the network, for lean, chebyshev and gossip. A tree ignores it.',
     ),
+  parameters,
 });
 
 const wire = z.strictObject({

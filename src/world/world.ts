@@ -67,6 +67,7 @@ export async function deploy(
     measurements: models.map(({ model }) => model),
     motion: scenario.motion.model,
     filter: scenario.filter.name,
+    sum: scenario.consensus.method,
     target: scenario.target.model,
   });
   const setting = { ...scenario, origin: layout.origin, detection: detectionOf(scenario, layout, models) };

@@ -58,3 +58,44 @@ test.each([
 ])('%s is refused', async (step, words) => {
   await expect(track({ ...LINE, 'filter.name': filterOf(step) })).rejects.toThrow(words);
 });
+
+/** Every sensor passes each one's values on, behind its rank, which gives an exact sum on a line of four. */
+const RELAYED = moduleOf(`export const createSum = (tools) => function* (phase, values) {
+  const known = new Map([[tools.id.charCodeAt(0), values]]);
+  for (let round = 0; round < tools.parameters.hops; round++)
+    for (const message of yield* tools.exchange(phase, { values: [...known].flat(2) }))
+      for (let at = 0; at < message.values.length; at += 1 + values.length)
+        known.set(message.values[at], message.values.slice(at + 1, at + 1 + values.length));
+  return values.map((_, i) => [...known.keys()].sort().reduce((sum, key) => sum + known.get(key)[i], 0));
+};`);
+
+test.each(['lc-dpf', 'lc-dpf-na', 'dpf-1', 'dpf-2', 'lean'])(
+  'a user’s exact sum gives %s the track of the tree',
+  async (name) => {
+    const settings = { ...LINE, 'filter.name': name, 'measurement.model': 'range', 'measurement.sigma': 0.5, steps: 5 };
+    const own = await track({ ...settings, 'consensus.method': RELAYED, 'consensus.parameters.hops': 3 });
+    expect(own.armse / (await track({ ...settings, 'consensus.method': 'tree' })).armse).toBeCloseTo(1, 1);
+  },
+);
+
+test('a sum that gives too few values is named', async () => {
+  const method = moduleOf('export const createSum = () => function* () { return [1]; };');
+  await expect(track({ ...LINE, 'consensus.method': method })).rejects.toThrow(
+    /own.mjs: its sum returned 1: expected 5/,
+  );
+});
+
+test('gossip tracks nearly as well as Metropolis, with one message a sensor and round, and no zeros sent', async () => {
+  const [gossip, plain] = await Promise.all(
+    ['gossip', 'metropolis'].map((method) => track({ 'filter.name': 'lean', 'consensus.method': method, steps: 30 })),
+  );
+  expect(gossip.armse / plain.armse).toBeLessThan(1.2);
+  expect(gossip.steps[9].reports[0].traffic).toMatchObject([{ messages: 20, reals: 20 * 6 }]);
+});
+
+test.each([{ 'consensus.method': 'gossip', 'faults.loss': 0.1, 'faults.burst': 3 }])(
+  'both drivers agree with %j',
+  async (settings) => {
+    await expectDriversAgree(sets({ ...LINE, 'filter.name': 'lean', ...settings }));
+  },
+);
