@@ -1,12 +1,11 @@
 // A tree that mends itself. Each sensor knows only its own place and its neighbours', and moves one hop's worth a step.
 
+import { Contact, PROBE_STEPS, Streak } from './contact.js';
 import { type Exchange, SILENCE } from './exchange.js';
 import { Loss } from './loss.js';
 import { compareTrees, isChildOf, type Place } from './place.js';
 
-/** While a neighbour is in another tree or silent, it is told of ours in every so many steps. */
-const PROBE_STEPS = 5;
-/** A parent that fell silent is not taken again for this long, and twice as long each time: its link may be one-way. */
+/** A parent that fell silent is not taken again for this long, and twice as long each time in a row: its link may be one-way. */
 const SHUNNED_STEPS = 8;
 
 /** The steps of silence before a neighbour can be given up, and the same once loss has been seen. */
@@ -14,27 +13,14 @@ const LEAST_MISSES = 2;
 const LOSSY_MISSES = 4;
 /** One that has heard next to nothing yet has no evidence, and still must not wait for ever. */
 const MOST_MISSES = 6;
+/** Notes that go unanswered for this long, which is longer than a tree takes to mend, show a link that works one way. */
+const ONE_WAY_STEPS = 40;
 
 /** What a sensor tells some neighbours between two steps. If it `probes`, they tell it theirs in turn. */
 export interface Note {
   place: Place;
   probes: boolean;
   to: number[];
-}
-
-/** What a sensor knows of one neighbour. */
-class Contact {
-  place: Place | undefined;
-  /** The steps in a row in which its frame did not come, and the frames that those stand for. */
-  misses = 0;
-  missing = 0;
-  /** The frames that did not come later in this step. */
-  gaps = 0;
-  /** The copies of its last frame that mattered. */
-  copies = 1;
-  judgedIn = 0;
-  failures = 0;
-  shunnedUntil = 0;
 }
 
 export class SpanningTree {
@@ -51,6 +37,10 @@ export class SpanningTree {
   /** It has just started, and joins whatever tree it finds. */
   private isNewcomer = false;
   private joinedIn = 0;
+  /** Of notes that keep coming. */
+  private readonly noted = new Streak();
+  /** The last step in which a sum's frame came. */
+  private servedIn = 0;
 
   constructor(
     private readonly index: number,
@@ -65,6 +55,11 @@ export class SpanningTree {
   /** A sensor hears few frames itself, so it also goes by what its parent does. */
   get copies(): number {
     return this.copiesFor(1);
+  }
+
+  /** It goes on hearing from neighbours, and yet for long has had no part in any sum. */
+  get isStranded(): boolean {
+    return Math.min(this.noted.steps, this.noted.last - this.servedIn) > ONE_WAY_STEPS;
   }
 
   /** More `effort` buys one more copy, once any frame has been lost. */
@@ -91,9 +86,12 @@ export class SpanningTree {
 
   hearNote(n: number, place: Place | undefined, probes = false): void {
     const contact = this.contacts[n];
+    this.noted.note(this.step);
     contact.place = place;
     contact.misses = contact.missing = 0;
-    if (probes) this.askers.add(n);
+    if (!probes) return;
+    this.askers.add(n);
+    contact.probed.note(this.step);
   }
 
   /** Takes what came of waiting for a neighbour: the copies that were sent and those that arrived, if any did. */
@@ -110,6 +108,9 @@ export class SpanningTree {
       contact.missing += unheard;
     }
     if (arrived === 0) return;
+    // It sends us a sum's frames only if it has heard us, so the link works both ways.
+    contact.failures = 0;
+    this.servedIn = this.step;
     // Only now is it known that the silence was loss.
     const lost = contact.missing + contact.gaps;
     this.loss.count(copies + lost, copies - arrived + lost);
@@ -122,10 +123,10 @@ export class SpanningTree {
     const { contacts } = this;
     this.step = step;
     this.place = this.announced;
-    const least = this.copies > 1 ? LOSSY_MISSES : LEAST_MISSES;
     for (let n = 0; n < contacts.length; n++) {
       const contact = contacts[n];
-      if (contact.misses < least || (contact.misses < MOST_MISSES && !this.loss.rulesOut(contact.missing))) continue;
+      if (!this.isGone(n)) continue;
+      contact.probed = new Streak();
       if (n === this.parent) contact.shunnedUntil = step + SHUNNED_STEPS * 2 ** contact.failures++;
       contact.place = undefined;
       contact.misses = contact.missing = 0;
@@ -147,6 +148,15 @@ export class SpanningTree {
     return to.length > 0
       ? { place: this.next, probes: probed.includes(true) && (!hasMoved || this.next.depth === 0), to }
       : undefined;
+  }
+
+  private isGone(n: number): boolean {
+    const { misses, missing, probed } = this.contacts[n];
+    const isParent = n === this.parent;
+    // A parent that keeps asking does not hear the answers.
+    if (isParent && probed.steps > ONE_WAY_STEPS && this.askers.has(n)) return true;
+    const least = this.copies > 1 ? LOSSY_MISSES : LEAST_MISSES;
+    return misses >= least && (misses >= MOST_MISSES || this.loss.rulesOut(missing));
   }
 
   /** Both ends of a link go by what both have announced, so they agree on it. */

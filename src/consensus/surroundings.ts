@@ -49,6 +49,7 @@ export class Surroundings implements Neighbourhood {
   ownSum: Sum | undefined;
   /** The places of the neighbours that are in range. */
   linked: readonly number[];
+  private wasStranded = false;
 
   constructor(
     readonly index: number,
@@ -110,6 +111,12 @@ export class Surroundings implements Neighbourhood {
   /** Gives the note that the tree has to send, if any. */
   beginStep(step: number): Note | undefined {
     if (this.fastSum && this.troubled) this.fallBack();
+    if (this.tree?.isStranded && !this.wasStranded) {
+      this.wasStranded = true;
+      this.notify(
+        'a sensor hears its neighbours but can join no tree, as where links work one way only, and tracks alone. Set consensus.method to metropolis or gossip',
+      );
+    }
     return step > 0 ? this.tree?.beginStep(step) : undefined;
   }
 

@@ -1,5 +1,7 @@
+import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { shapeOf } from '../../src/math/graph.js';
+import { scratch } from '../support/cli.js';
 import { track, worldOf } from '../support/memory.js';
 
 const LEAN = { 'filter.name': 'lean', 'motion.model': 'auto' };
@@ -82,4 +84,28 @@ test('packets per sensor hardly grow with the network, which may pass 1,024 sens
   const perSensor = async (grid) =>
     mean(await track({ ...LEAN, steps: 3, 'network.grid': grid }), 'packets') / grid ** 2;
   expect((await perSensor(33)) / (await perSensor(5))).toBeLessThan(1.2);
+});
+
+test('each of six outages of the root heals as fast as the first', async () => {
+  const sensor = await rootOf(1);
+  const partitions = [20, 60, 100, 140, 180, 220].map((step) => ({ sensors: [sensor], step, heal: step + 4 }));
+  const { steps } = await track({ ...LEAN, steps: 259, faults: { partitions } });
+  const splits = partitions.map(({ step }) => steps.slice(step - 1, step + 39).filter((each) => !areOne(each)).length);
+  expect(splits[0]).toBeGreaterThan(0);
+  expect(Math.max(...splits)).toBeLessThanOrEqual(splits[0] + 1);
+});
+
+test('a ring whose links work one way only says that no tree will do', async () => {
+  const ids = [...'abcdef'];
+  const rows = ids.map(
+    (id, k) => `${id},${20 + 15 * Math.cos((k * Math.PI) / 3)},${20 + 15 * Math.sin((k * Math.PI) / 3)}`,
+  );
+  const ring = {
+    ...LEAN,
+    'network.sensors': join(scratch({ 's.csv': `sensor,x,y\n${rows.join('\n')}` }), 's.csv'),
+    steps: 60,
+  };
+  const links = ids.map((from, k) => ({ from, to: ids[(k + 1) % 6], loss: 1 }));
+  expect((await track({ ...ring, 'faults.links': links })).notices[0]).toContain('consensus.method');
+  expect((await track({ ...ring, 'faults.partitions': [{ sensors: ['a'], step: 5 }] })).notices).toEqual([]);
 });
