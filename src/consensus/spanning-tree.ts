@@ -8,13 +8,17 @@ import { compareTrees, isChildOf, type Place } from './place.js';
 /** A parent that fell silent is not taken again for this long, and twice as long each time in a row: its link may be one-way. */
 const SHUNNED_STEPS = 8;
 
-/** The steps of silence before a neighbour can be given up, and the same once loss has been seen. */
+/** The steps of silence before a neighbour can be given up, and the same once loss has been seen, which may come in bursts. */
 const LEAST_MISSES = 2;
-const LOSSY_MISSES = 4;
+const LOSSY_MISSES = 10;
 /** One that has heard next to nothing yet has no evidence, and still must not wait for ever. */
 const MOST_MISSES = 6;
+/** A silence may be a burst of loss, which shows as one only when it is over. So for this long, it is treated as one. */
+const WARY_STEPS = 3;
 /** Notes that go unanswered for this long, which is longer than a tree takes to mend, show a link that works one way. */
 const ONE_WAY_STEPS = 40;
+/** With so many neighbours, a step in which none passed the total on counts as three of silence. */
+const MANY_WAYS = 5;
 
 /** What a sensor tells some neighbours between two steps. If it `probes`, they tell it theirs in turn. */
 export interface Note {
@@ -28,6 +32,8 @@ export class SpanningTree {
   place: Place;
   parent = -1;
   children: number[] = [];
+  /** The places of all its neighbours. */
+  readonly everyone: readonly number[];
   private announced: Place;
   private next: Place;
   private readonly contacts: Contact[];
@@ -37,6 +43,8 @@ export class SpanningTree {
   /** It has just started, and joins whatever tree it finds. */
   private isNewcomer = false;
   private joinedIn = 0;
+  private degree: number;
+  private waryUntil = 0;
   /** Of notes that keep coming. */
   private readonly noted = new Streak();
   /** The last step in which a sum's frame came. */
@@ -49,6 +57,8 @@ export class SpanningTree {
     private readonly rank: number,
   ) {
     this.contacts = neighbours.map(() => new Contact());
+    this.degree = neighbours.length;
+    this.everyone = [...neighbours.keys()];
     this.place = this.announced = this.next = this.rootOf(0);
   }
 
@@ -64,7 +74,7 @@ export class SpanningTree {
 
   /** More `effort` buys one more copy, once any frame has been lost. */
   copiesFor(effort: number): number {
-    const own = this.loss.copies;
+    const own = Math.max(this.loss.copies, this.step < this.waryUntil ? 2 : 1);
     return Math.max(own > 1 && effort > 1 ? own + 1 : own, this.contacts[this.parent]?.copies ?? 1);
   }
 
@@ -87,6 +97,9 @@ export class SpanningTree {
   hearNote(n: number, place: Place | undefined, probes = false): void {
     const contact = this.contacts[n];
     this.noted.note(this.step);
+    // It was there all along.
+    if (contact.missing > 0 && place && contact.place && compareTrees(place, contact.place) === 0)
+      this.loss.count(contact.missing, contact.missing);
     contact.place = place;
     contact.misses = contact.missing = 0;
     if (!probes) return;
@@ -96,6 +109,7 @@ export class SpanningTree {
 
   /** Takes what came of waiting for a neighbour: the copies that were sent and those that arrived, if any did. */
   hear(n: number, copies: number, arrived: number): void {
+    if (n !== this.parent && !this.children.includes(n)) return;
     const contact = this.contacts[n];
     const isFirst = contact.judgedIn < this.step;
     contact.judgedIn = this.step;
@@ -106,6 +120,7 @@ export class SpanningTree {
     else if (arrived === 0) {
       contact.misses++;
       contact.missing += unheard;
+      this.waryUntil = this.step + WARY_STEPS;
     }
     if (arrived === 0) return;
     // It sends us a sum's frames only if it has heard us, so the link works both ways.
@@ -116,6 +131,16 @@ export class SpanningTree {
     this.loss.count(copies + lost, copies - arrived + lost);
     contact.misses = contact.missing = contact.gaps = 0;
     if (isFirst || copies > contact.copies) contact.copies = copies;
+  }
+
+  /** Its parent's frame did not come, on links that lose some. */
+  missParent(isOverheard: boolean): void {
+    const contact = this.contacts[this.parent];
+    const { misses } = contact;
+    this.hear(this.parent, 1, 0);
+    // A total that came by another way shows that the root lives. Bursts seldom close several ways at once.
+    if (isOverheard && this.place.depth === 1) contact.misses = 0;
+    else if (!isOverheard && contact.misses > misses && this.degree >= MANY_WAYS) contact.misses += 2;
   }
 
   /** Takes up the place that it announced in the last step, and gives what there is to announce in this one. */
@@ -134,7 +159,7 @@ export class SpanningTree {
     this.link();
     this.choose();
 
-    const isDue = (step + this.index) % PROBE_STEPS === 0 || this.isNewcomer;
+    const isDue = (step + this.index) % PROBE_STEPS === 0 || this.isNewcomer || step < this.waryUntil;
     // A note that was lost leaves two neighbours waiting for each other in vain.
     const probed = contacts.map(
       ({ place, misses }) => misses >= LEAST_MISSES || (isDue && (!place || compareTrees(place, this.next) !== 0)),
@@ -151,11 +176,11 @@ export class SpanningTree {
   }
 
   private isGone(n: number): boolean {
-    const { misses, missing, probed } = this.contacts[n];
+    const { copies, misses, missing, probed } = this.contacts[n];
     const isParent = n === this.parent;
     // A parent that keeps asking does not hear the answers.
     if (isParent && probed.steps > ONE_WAY_STEPS && this.askers.has(n)) return true;
-    const least = this.copies > 1 ? LOSSY_MISSES : LEAST_MISSES;
+    const least = this.loss.copies > 1 || (isParent && copies > 1) ? LOSSY_MISSES : LEAST_MISSES;
     return misses >= least && (misses >= MOST_MISSES || this.loss.rulesOut(missing));
   }
 

@@ -11,6 +11,8 @@ import { addScaled, roundMaker, type Summand, withCommon } from './summand.js';
 const SIGN_OF_LIFE_STEPS = 4;
 /** A branch with nothing to add sends nothing, but in every so many steps, so that its parent knows that it lives. */
 const QUIET_STEPS = 8;
+/** In these, the sensors of its own depth and those of the next pass the total on. */
+const OVERHEARING_ROUNDS = 2;
 
 /** Numbers one sensor's rounds within a stretch of `length` that all sensors spend alike. */
 class Timetable {
@@ -67,22 +69,50 @@ export function* treeSum(
     for (const child of children) addScaled(sum, inbox[child]?.values ?? SILENCE, 1);
   }
   let total: Float64Array | undefined;
+  let heardAt = middle + depth - 1;
   if (parent >= 0) {
     const up = round(sum);
     if (maySkip && up.values.length === 0) up.unaddressed = [parent];
     yield times.send(middle - depth, up, up.unaddressed ? NOBODY : [parent]);
-    const listen = times.listen(middle + depth - 1, round(SILENCE), [parent]);
-    const inbox: Inbox = yield children.length > 0 ? listen : times.last(listen);
-    total = inbox[parent]?.values;
+    if (isLossy) [total, heardAt] = yield* overhear(tree, times, heardAt, () => round(SILENCE));
+    else {
+      const listen = times.listen(heardAt, round(SILENCE), [parent]);
+      const inbox: Inbox = yield children.length > 0 ? listen : times.last(listen);
+      total = inbox[parent]?.values;
+    }
   }
   // A sensor that does not hear the total goes on with the sum of its own branch. A total of nothing is not sent.
   const result = pooledCopy(total ?? sum, sum.length);
   const isEmpty = summand.shortLengths?.[0] === 0 && result.every((value) => value === 0);
   if (!total || isEmpty) withCommon(result, summand);
-  if (children.length > 0 || parent < 0) {
-    yield times.last(times.send(middle + depth, round(isEmpty ? SILENCE : result), children));
+  if (children.length > 0 || parent < 0 || isLossy) {
+    const down = round(isEmpty ? SILENCE : result);
+    const isForAll = isLossy && (total !== undefined || parent < 0);
+    times.send(heardAt + 1, down, isForAll ? tree.everyone : children);
+    if (children.length === 0) down.copies = 1;
+    yield times.last(down);
   }
   return pooledCopy(result);
+}
+
+/**
+ * Copies are no help in a burst of loss, but another way is. So on lossy links every sensor passes the total on to all,
+ * and one that misses its parent's listens a little longer. Ends with the total, if any came, and the last round.
+ */
+function* overhear(
+  tree: SpanningTree,
+  times: Timetable,
+  first: number,
+  round: () => Round,
+): Exchange<[Float64Array | undefined, number]> {
+  const { everyone, parent } = tree;
+  for (let at = first; ; at++) {
+    const inbox = yield times.listen(at, Object.assign(round(), { maySkip: true }), at === first ? [parent] : everyone);
+    const heard = inbox[parent] ?? inbox.find(Boolean);
+    if (!heard && at < first + OVERHEARING_ROUNDS) continue;
+    if (!inbox[parent]) tree.missParent(heard !== undefined);
+    return [heard?.values, at];
+  }
 }
 
 /**

@@ -95,6 +95,12 @@ test('each of six outages of the root heals as fast as the first', async () => {
   expect(Math.max(...splits)).toBeLessThanOrEqual(splits[0] + 1);
 });
 
+test('in bursts of loss the total comes by other ways, and the error grows by under a half', async () => {
+  const world = { ...LEAN, 'measurement.model': 'range', 'target.model': 'turns', 'network.random': 40, steps: 100 };
+  const [clean, lossy] = [await track(world), await track({ ...world, 'faults.loss': 0.1, 'faults.burst': 8 })];
+  expect(lossy.armse / clean.armse).toBeLessThan(1.5);
+});
+
 test('a ring whose links work one way only says that no tree will do', async () => {
   const ids = [...'abcdef'];
   const rows = ids.map(
