@@ -3,6 +3,7 @@ import { linkPairs } from '../src/math/graph.js';
 import type { StepOutcome } from '../src/store/run-folder.js';
 import type { Failure } from '../src/store/run-format.js';
 import { within } from '../src/wire/faults.js';
+import { withLinks } from '../src/world/links.js';
 import { checkPhaseOrder } from '../src/world/phase-order.js';
 import type { Deployment, Moment } from '../src/world/world.js';
 import type { Driver } from './driver.js';
@@ -38,8 +39,9 @@ export class SocketDriver implements Driver {
     if (unlinked) throw new RunError(`${this.names(unlinked)} are neighbours, but could not connect to each other`);
   }
 
-  async step({ step, observations }: Moment): Promise<StepOutcome> {
-    const { ids, faults } = this.world;
+  async step({ step, observations: given }: Moment): Promise<StepOutcome> {
+    const { ids, faults, scenario } = this.world;
+    const observations = withLinks(scenario, given);
     const changes = step > 0 ? await this.changeMembers(step) : { failed: [], restarted: [], notices: [] };
     const answers = await Promise.all(
       this.members.map((member, k) => member?.ask({ type: 'step', step, observation: observations[k] })),

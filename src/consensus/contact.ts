@@ -31,6 +31,7 @@ export class Contact {
   judgedIn = 0;
   failures = 0;
   shunnedUntil = 0;
-
+  /** The last step in whose own rounds it told its place, which is later news than that step's note. */
+  toldIn = -1;
   probed = new Streak();
 }

@@ -1,7 +1,7 @@
 // A tree that mends itself. Each sensor knows only its own place and its neighbours', and moves one hop's worth a step.
 
 import { Contact, PROBE_STEPS, Streak } from './contact.js';
-import { type Exchange, SILENCE } from './exchange.js';
+import { type Exchange, NOBODY, SILENCE } from './exchange.js';
 import { Loss } from './loss.js';
 import { compareTrees, isChildOf, type Place } from './place.js';
 
@@ -89,6 +89,31 @@ export class SpanningTree {
     this.link();
   }
 
+  /** Forgets the neighbours that are out of range. */
+  keepTo(linked: readonly number[]): void {
+    this.degree = linked.length;
+    for (const n of this.everyone) if (!linked.includes(n)) this.contacts[n].place = undefined;
+  }
+
+  /** Mends the tree within a step. A sensor speaks only if its place has changed, or if it `greets` a new neighbour. */
+  *mend(rounds: number, greets: boolean, linked: readonly number[]): Exchange<void> {
+    for (let round = 0; round < rounds; round++) {
+      const speaks = this.next !== this.place || (greets && round === 0);
+      this.place = this.announced = this.next;
+      const said = { phase: 'tree', values: SILENCE, place: this.place, maySkip: true, accepts: () => false };
+      const inbox = yield speaks ? said : { ...said, to: NOBODY, unaddressed: linked };
+      let hasNews = false;
+      for (const n of linked) {
+        const place = inbox[n]?.place;
+        if (!place) continue;
+        Object.assign(this.contacts[n], { place, toldIn: this.step, misses: 0, missing: 0 });
+        hasNews = true;
+      }
+      if (hasNews) this.choose();
+    }
+    this.link();
+  }
+
   joinLate(step: number): void {
     this.joinedIn = step;
     this.isNewcomer = true;
@@ -100,7 +125,7 @@ export class SpanningTree {
     // It was there all along.
     if (contact.missing > 0 && place && contact.place && compareTrees(place, contact.place) === 0)
       this.loss.count(contact.missing, contact.missing);
-    contact.place = place;
+    if (contact.toldIn !== this.step) contact.place = place;
     contact.misses = contact.missing = 0;
     if (!probes) return;
     this.askers.add(n);
@@ -211,14 +236,14 @@ export class SpanningTree {
     if (best && order < 0) {
       const own = this.rootOf(best.epoch);
       const isCentre = best.epoch > next.epoch && (!this.isNewcomer || this.rank === 0) && compareTrees(own, best) < 0;
-      this.next = isCentre ? own : { ...best, depth: best.depth + 1, parent, degree: neighbours.length };
+      this.next = isCentre ? own : { ...best, depth: best.depth + 1, parent, degree: this.degree };
     } else if (!isHeld) {
       this.next = this.rootOf(Math.max(this.step, next.epoch + 1));
     }
   }
 
   private rootOf(epoch: number): Place {
-    const { index, neighbours, rank } = this;
-    return { epoch, rank, root: index, depth: 0, parent: index, degree: neighbours.length };
+    const { degree, index, rank } = this;
+    return { epoch, rank, root: index, depth: 0, parent: index, degree };
   }
 }

@@ -1,5 +1,5 @@
 import { chebyshev } from './chebyshev.js';
-import { type Exchange, hasLength } from './exchange.js';
+import { type Exchange, hasLength, NOBODY } from './exchange.js';
 import { metropolisWeight } from './metropolis.js';
 import type { Neighbourhood } from './neighbourhood.js';
 import { RollCall } from './roll-call.js';
@@ -49,6 +49,9 @@ export class Surroundings implements Neighbourhood {
   ownSum: Sum | undefined;
   /** The places of the neighbours that are in range. */
   linked: readonly number[];
+  private hasChanged = false;
+  private hasNewLink = false;
+  private readonly degrees: number[] = [];
   private wasStranded = false;
 
   constructor(
@@ -85,7 +88,7 @@ export class Surroundings implements Neighbourhood {
     const { needs, sensorCount, settings, tree } = this;
     if (tree) yield* this.growTree(tree);
     else if (needs.sums && !isOwnSum(settings.method)) {
-      const inbox = yield { phase: 'setup', values: Float64Array.of(this.neighbours.length), accepts: hasLength(1) };
+      const inbox = yield { phase: 'setup', values: Float64Array.of(this.linked.length), accepts: hasLength(1) };
       for (const [n, message] of inbox.entries()) if (message?.values.length) this.learnDegree(n, message.values[0]);
     }
     const isChebyshev = needs.sums && settings.method === 'chebyshev';
@@ -104,8 +107,30 @@ export class Surroundings implements Neighbourhood {
     }
   }
 
-  learnDegree(neighbour: number, degree: number): void {
-    this.weights[neighbour] = metropolisWeight(this.neighbours.length, degree);
+  /** Takes the neighbours that are in range in this step. */
+  setLinked(linked: readonly number[]): void {
+    const { tree } = this;
+    this.hasChanged = linked.join() !== this.linked.join();
+    this.hasNewLink = linked.some((place) => !this.linked.includes(place));
+    this.linked = linked;
+    tree?.keepTo(linked);
+  }
+
+  /** Where links follow the sensors, each step begins with rounds in which only those speak for whom something has changed. */
+  *relink(): Exchange<void> {
+    const { hasChanged, linked, needs, settings, tree } = this;
+    // Word of a new tree may have to cross the network, and that of its best root to come back.
+    if (tree) yield* tree.mend(Math.min(2 * this.diameter, 2 * this.sensorCount), this.hasNewLink, linked);
+    else if (needs.sums && !isOwnSum(settings.method)) {
+      const said = { phase: 'links', values: Float64Array.of(linked.length), accepts: hasLength(1) };
+      const inbox = yield hasChanged ? said : { ...said, to: NOBODY, unaddressed: linked, maySkip: true };
+      for (const n of linked) this.learnDegree(n, inbox[n]?.values[0] ?? this.degrees[n]);
+    }
+  }
+
+  learnDegree(neighbour: number, degree = 0): void {
+    this.degrees[neighbour] = degree;
+    this.weights[neighbour] = metropolisWeight(this.linked.length, degree);
   }
 
   /** Gives the note that the tree has to send, if any. */

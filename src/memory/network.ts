@@ -5,6 +5,7 @@ import { Peer } from '../peer/peer.js';
 import { LinkLoss, type LinkPlan, within } from '../wire/faults.js';
 import { type StepReport, stepReport } from '../wire/report.js';
 import { Tally } from '../wire/tally.js';
+import { withLinks } from '../world/links.js';
 import { checkPhaseOrder } from '../world/phase-order.js';
 import type { Deployment } from '../world/world.js';
 import { FlatAveraging } from './averaging.js';
@@ -84,9 +85,10 @@ export class MemoryNetwork {
   }
 
   /** Runs one step to its end; step 0 is set-up. A sensor that is down has no report. */
-  step(step: number, observations: readonly Observation[]): Array<StepReport | undefined> {
+  step(step: number, given: readonly Observation[]): Array<StepReport | undefined> {
     const { briefings, faults, modules } = this.deployment;
     const { stations, waiting } = this;
+    const observations = withLinks(this.deployment.scenario, given);
     for (const [k, station] of stations.entries()) {
       if (within(faults[k].crashes, step)) station.peer = undefined;
       else if (!station.peer) station.start(new Peer(briefings[k], modules, true));

@@ -18,6 +18,8 @@ export interface Observation {
   /** For time differences: where each reading's reference sensor is. */
   references?: readonly Vector[];
   odometry?: Odometry;
+  /** Where links follow the sensors: the places of the neighbours that are in range. */
+  linked?: readonly number[];
 }
 
 /** The target's own motion from the last step's middle to this one's, as seen from its pose at the first. */

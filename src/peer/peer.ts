@@ -57,6 +57,8 @@ export class Peer {
   private latest: Estimate | undefined;
   private exchange: Exchange<Outcome> | undefined;
   private said: Round | undefined;
+  /** Where links follow the sensors: the neighbours that are in range. */
+  private linked: readonly number[] | undefined;
   private step = 0;
   private round = 0;
   private turns = 0;
@@ -115,8 +117,11 @@ export class Peer {
     this.said = undefined;
     this.result = { warnings: [], notices: [] };
     this.network.appointment.beginStep(step);
+    this.linked = observation.linked;
     this.note = this.exchangeNotes(notes);
-    this.exchange = step === 0 ? this.setUp() : (this.filter?.step(observation, step) ?? this.recover(observation));
+    const { linked } = this;
+    const run = (): Exchange<Outcome> => this.filter?.step(observation, step) ?? this.recover(observation);
+    this.exchange = step === 0 ? this.setUp() : linked ? this.afterRelinking(run) : run();
     return this.proceed(this.exchange.next());
   }
 
@@ -177,15 +182,26 @@ export class Peer {
       isAsked ||= note.asks === true;
     }
     if (tree && !this.filter) rejoin?.hear(notes.map((note) => (note && this.hasSoundHeader(note) ? note : undefined)));
+    if (this.linked) around.setLinked(this.linked);
     const note = around.beginStep(step);
     if (!note || !tree) return undefined;
     const track = isAsked ? this.trackToTell() : undefined;
     const copies = tree.copies > 1 ? tree.copies : undefined;
-    return { ...emptyFrame(), ...note, step, round: 0, phase: TREE_PHASE, copies, asks: !this.filter, track };
+    return {
+      ...emptyFrame(),
+      ...note,
+      to: this.inRange(note.to),
+      step,
+      round: 0,
+      phase: TREE_PHASE,
+      copies,
+      asks: !this.filter,
+      track,
+    };
   }
 
   private trackToTell(): Float64Array {
-    return this.onWire(trackMessage(this.unheardRounds.length, this.latest?.state));
+    return this.onWire(trackMessage(Math.max(1, this.around.linked.length), this.latest?.state));
   }
 
   private hasSoundHeader({ roll, track }: Frame): boolean {
@@ -198,6 +214,17 @@ export class Peer {
     if (!this.hasSoundHeader(frame)) return false;
     const empty = frame.values.length === 0 && !frame.records?.length;
     return empty || frame.phase !== this.said?.phase || this.said.accepts(frame);
+  }
+
+  /** Of these neighbours, or else of all. */
+  private inRange(places: readonly number[] | undefined): readonly number[] | undefined {
+    const { linked } = this;
+    return linked ? (places?.filter((place) => linked.includes(place)) ?? linked) : places;
+  }
+
+  private *afterRelinking(run: () => Exchange<Outcome>): Exchange<Outcome> {
+    yield* this.around.relink();
+    return yield* run();
   }
 
   private *setUp(): Exchange<undefined> {
@@ -260,8 +287,8 @@ export class Peer {
     frame.parts = parts;
     if (parts) for (const part of parts) this.onWire(part.values);
     frame.place = place;
-    frame.to = to;
-    frame.from = from;
+    frame.to = this.inRange(to);
+    frame.from = this.inRange(from);
     frame.unaddressed = unaddressed;
     frame.copies = copies > 1 ? copies : undefined;
     frame.roll = this.around.rollCall.roll;

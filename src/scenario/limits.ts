@@ -4,6 +4,8 @@ const MEGABYTE = 2 ** 20;
 export const LIMITS = {
   sensors: 10_000,
   links: 2_000_000,
+  /** Where links follow the sensors, every pair keeps a connection ready. */
+  relinkedSensors: 500,
   /** Any coordinate or length. Beyond this, squares lose every digit that a track is made of, and then overflow. */
   metres: 1e9,
   particles: 100_000,

@@ -123,6 +123,8 @@ function checkWorld({ recording, prior, dimensions, network, target, area, zones
   if (recording && target.model) throw new InputError('target.model needs a simulated target, not a recording');
   if (MODULE_PATH.test(target.model ?? '') && target.jumps.length > 0)
     throw new InputError('target.jumps is for the built-in targets. Let your module jump by itself');
+  if (network.relink && network.links)
+    throw new InputError('network.relink goes by network.range, so leave network.links out');
   if (network.random && (network.sensors || recording))
     throw new InputError('network.random draws the sensors, so it suits neither network.sensors nor a recording');
 }

@@ -38,8 +38,11 @@ const network = z.strictObject({
   jitter: coordinate.min(0).default(2).describe('Standard deviation of each sensor around its grid point, in metres.'),
   corner: z.array(coordinate).length(2).default([0, 0]).describe("The grid's lower left corner."),
   sensors: path.optional().describe('A file of sensors, `sensor,x,y`, instead of a grid.'),
-  paths: path.optional().describe('Where moving sensors are, `time,sensor,x,y`. Links stay as they start.'),
+  paths: path
+    .optional()
+    .describe('Where moving sensors are, `time,sensor,x,y`. Links stay as they start, unless `relink` is true.'),
   links: path.optional().describe('A file of links, `from,to`, instead of `range`. Each row links both ways.'),
+  relink: z.boolean().optional().describe('Whether links follow sensors that move, by `range`. Default: false.'),
   surveySigma: coordinate
     .min(0)
     .optional()

@@ -192,7 +192,8 @@ export class RunFolder {
         model,
         parameters: Object.keys(parameters).length > 0 ? parameters : undefined,
       })),
-      links: linkPairs(layout.links),
+      links: linkPairs(layout.firstLinks),
+      linkRange: scenario.network.relink ? scenario.network.range : undefined,
       notes: [...notes],
     };
   }

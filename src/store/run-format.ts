@@ -35,6 +35,8 @@ export interface RunManifest {
   sensors: Array<{ id: string; position: number[]; log: string; model?: string; parameters?: ModelParameters }>;
   /** Pairs of indices into `sensors`. */
   links: Array<[number, number]>;
+  /** Where links follow the sensors: those above are of the start, and later ones are between sensors this close. */
+  linkRange?: number;
   /** What the user should know about the input. */
   notes: string[];
 }

@@ -20,6 +20,7 @@ const BUILT_IN = [
   'agreement',
   'noise',
   'geometry',
+  'cells',
   'links',
 ];
 const NAMES = BUILT_IN.flatMap((name) => [name, `${name}-fallback`]);

@@ -41,14 +41,16 @@ export function brief(
 ): Briefing[] {
   const { needs, allModelsAt } = filterTraits(scenario.filter.name);
   const surveys = needs.survey || (needs.sums && scenario.consensus.method === 'chebyshev');
+  const key = needs.survey ? `filter.name ${scenario.filter.name}` : `consensus.method ${scenario.consensus.method}`;
+  if (surveys && scenario.network.relink)
+    throw new InputError(`${key} learns the links once, and so cannot take network.relink`);
   if (surveys && sensors.length > MOST_SURVEYED_SENSORS) {
-    const key = needs.survey ? `filter.name ${scenario.filter.name}` : `consensus.method ${scenario.consensus.method}`;
     throw new InputError(`${key} takes at most ${MOST_SURVEYED_SENSORS} sensors: the network has ${sensors.length}`);
   }
   const learning = learningPlan(scenario, layout, sensors, monitors, usesVelocity);
   checkBlocks(scenario, learning);
   const shared = { ...sharedSettings(scenario, layout, learning), detection: detectionOf(scenario, layout, sensors) };
-  const centre = allModelsAt === 'centre' ? shapeOf(layout.links).centre : -1;
+  const centre = allModelsAt === 'centre' ? shapeOf(layout.firstLinks).centre : -1;
   return sensors.map((self, index) => ({
     shared,
     index,

@@ -6,6 +6,7 @@ import { randomStream } from '../math/random.js';
 import { readLinks } from '../readers/links.js';
 import { readSensors, type SensorRow } from '../readers/sensors.js';
 import type { Piece } from '../readers/table/table.js';
+import { LIMITS } from '../scenario/limits.js';
 import type { Scenario } from '../scenario/resolve.js';
 import { isConnected, linksWithin, splitNetworkError, splitOf } from './links.js';
 
@@ -21,7 +22,9 @@ export interface Layout {
   field: Box;
   /** In the order of their ids. */
   sensors: readonly SensorRow[];
+  /** All that may ever carry a frame, and those that do at the start. They differ where links follow the sensors. */
   links: Adjacency;
+  firstLinks: Adjacency;
   /** Where the user's (0, 0) is on the Earth, if the sensors were given in degrees. */
   globe?: LatLon;
   /** What the user should know about the sensors file. */
@@ -37,15 +40,23 @@ export function layOut(scenario: Scenario, log?: Piece): Layout {
   const { network, recording } = scenario;
   const layout = network.sensors || recording?.format === 'dwm1001' ? fromFile(scenario, log) : drawn(scenario);
   const [ids, positions] = [layout.sensors.map(({ id }) => id), layout.sensors.map(({ position }) => position)];
-  const links = network.links ? readLinks(network.links, ids, recording) : linksWithin(positions, network.range);
-  if (!isConnected(links))
+  const firstLinks = network.links ? readLinks(network.links, ids, recording) : linksWithin(positions, network.range);
+  if (!isConnected(firstLinks))
     throw network.links
-      ? new InputError(`${network.links} ${splitOf(ids, links)}`)
+      ? new InputError(`${network.links} ${splitOf(ids, firstLinks)}`)
       : splitNetworkError(ids, positions, network.range);
-  return { ...layout, links };
+  if (network.relink && ids.length > LIMITS.relinkedSensors)
+    throw new InputError(
+      `network.relink takes at most ${LIMITS.relinkedSensors} sensors: the network has ${ids.length}`,
+    );
+  return {
+    ...layout,
+    firstLinks,
+    links: network.relink ? linksWithin(positions, Number.POSITIVE_INFINITY) : firstLinks,
+  };
 }
 
-type Unlinked = Omit<Layout, 'links'>;
+type Unlinked = Omit<Layout, 'links' | 'firstLinks'>;
 
 /** To a tenth of a micrometre, which removes the rounding that large map coordinates leave behind. */
 export function relativeTo(origin: Vector, position: Vector): number[] {

@@ -1,7 +1,9 @@
 import { InputError } from '../errors.js';
 import { type Adjacency, hopsFrom } from '../math/graph.js';
 import type { Vector } from '../math/matrix.js';
+import type { Observation } from '../models/measurement.js';
 import { LIMITS } from '../scenario/limits.js';
+import type { Scenario } from '../scenario/resolve.js';
 
 /** Sensors exactly `range` apart are neighbours, whatever rounding did to their coordinates. */
 const SLACK = 1 + 1e-9;
@@ -52,6 +54,21 @@ export function splitOf(ids: readonly string[], links: Adjacency): string {
     names.slice(0, NAMES_SHOWN).join(', ') +
     (names.length > NAMES_SHOWN ? ` and ${names.length - NAMES_SHOWN} more` : '');
   return `splits the network into ${groups.length} groups: ${some(groups.map((group) => `[${some(group)}]`))}`;
+}
+
+/** Where links follow the sensors, each has a place for every other. These are the places of those in range. */
+export function placesInRange(positions: readonly Vector[], range: number): number[][] {
+  return linksWithin(positions, range).map((others, k) => others.map((other) => (other < k ? other : other - 1)));
+}
+
+/** Tells each sensor whom it can reach in this step, as its radio would. */
+export function withLinks({ network }: Scenario, observations: readonly Observation[]): readonly Observation[] {
+  if (!network.relink) return observations;
+  const places = placesInRange(
+    observations.map(({ position }) => position),
+    network.range,
+  );
+  return observations.map((own, k) => ({ ...own, linked: places[k] }));
 }
 
 /** The longest link of a minimum spanning tree, by Prim's method. */

@@ -25,6 +25,7 @@ const BUILT_IN = [
   'noise',
   'geometry',
   'cells',
+  'links',
 ];
 const phases = fc.oneof(
   fc.constantFrom(...BUILT_IN, 'likelihood-fallback', 'mine-fallback', '7'),

@@ -11,6 +11,7 @@ import { StateFile } from '../../store/state-file.js';
 import { textsOf } from '../../text/decode.js';
 import { nearest, shown, suggestion } from '../../text/wording.js';
 import { layOut } from '../../world/layout.js';
+import { placesInRange } from '../../world/links.js';
 import { observationOf } from '../../world/observer.js';
 import { secondsNow, settled } from '../../world/stream.js';
 import { deploy, idleOdometry, surroundingsOf } from '../../world/world.js';
@@ -95,7 +96,17 @@ export async function loneSensor(flags: LoneFlags): Promise<never> {
     roster,
     skipped,
     notes,
-    observe: (own, time) => observationOf(roster, index, own, situationAt(time)),
+    observe(own, time) {
+      const situation = situationAt(time);
+      const { range, relink } = scenario.network;
+      const linked = relink
+        ? placesInRange(
+            ids.map((_, k) => situation.positionOf(k)),
+            range,
+          )[index]
+        : undefined;
+      return { ...observationOf(roster, index, own, situation), linked };
+    },
     signal: ending.signal,
     onStep(moment, report) {
       state?.saveIfDue();
