@@ -1,11 +1,11 @@
 import type { RawData } from 'ws';
 import { messageOf, ProtocolError } from '../src/errors.js';
 import type { Frame } from '../src/peer/frame.js';
+import type { Precision } from '../src/peer/precision.js';
 import { decodeFrame, encodeSignal, framedBytes, LAST_ROUND, type Signal } from '../src/wire/codec.js';
 import { CLOSE } from '../src/wire/handshake.js';
 import type { Connection } from '../src/wire/listen.js';
 import { Pulse } from '../src/wire/pulse.js';
-import type { Precision } from '../src/wire/reals.js';
 import type { Tally } from '../src/wire/tally.js';
 
 /** A neighbour is ahead only until it has to wait for us, so a longer queue is a fault. */
@@ -170,7 +170,7 @@ export class Link {
     try {
       if (!isBinary) throw new ProtocolError('it is text');
       const { owner } = this;
-      const frame = decodeFrame(data as Buffer, owner.precision);
+      const frame = decodeFrame(data as Buffer, owner.precision, owner.step);
       if ('signal' in frame && frame.signal === 'clock') owner.onClock(this, frame.step - Date.now());
       else if (frame.step > owner.step + (owner.stepMs ? MOST_STEPS_AHEAD : 1)) {
         if (!owner.stepMs) throw new ProtocolError(`it is of step ${frame.step}, too far ahead`);

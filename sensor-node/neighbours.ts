@@ -1,10 +1,10 @@
 import type { Logger } from 'pino';
 import { messageOf } from '../src/errors.js';
+import type { Precision } from '../src/peer/precision.js';
 import type { Assignment } from '../src/wire/control.js';
 import { dial, Refused } from '../src/wire/dial.js';
 import { CLOSE, type Credentials } from '../src/wire/handshake.js';
 import type { Connection, Refusal } from '../src/wire/listen.js';
-import type { Precision } from '../src/wire/reals.js';
 import { Tally } from '../src/wire/tally.js';
 import { Link, type LinkOwner } from './link.js';
 

@@ -4,6 +4,8 @@ import type { Place } from './place.js';
 export interface Message {
   /** Empty if the neighbour had nothing to say. */
   values: Float64Array;
+  /** As short reals, so many values in turn share a scale. The rest share one more. */
+  runs?: readonly number[];
   /** For relayed records: the origin and the length of each, in turn. */
   records?: readonly number[];
   /** With tags, what is said of each, in place of the rest. */
@@ -13,7 +15,7 @@ export interface Message {
 }
 
 /** One tag's share of a message. */
-export interface Part extends Pick<Message, 'values' | 'records'> {
+export interface Part extends Pick<Message, 'values' | 'runs' | 'records'> {
   target: string;
   /** Empty in a part that only tells of a new tag. */
   phase: string;

@@ -64,10 +64,11 @@ export class Lanes {
     const parts = speaking
       .filter(({ target }) => target !== '')
       .map(
-        ({ target, said: { phase, values, records }, header }): Part => ({
+        ({ target, said: { phase, values, runs, records }, header }): Part => ({
           target,
           phase,
           values,
+          runs,
           records,
           ...header(),
         }),

@@ -7,6 +7,7 @@ import type { Polygon } from '../math/polygon.js';
 import type { DetectionSettings } from '../models/detection.js';
 import type { ModelParameters } from '../models/measurement.js';
 import type { MotionSettings } from '../models/motion.js';
+import type { Precision } from './precision.js';
 
 export interface SensorSpec {
   id: string;
@@ -41,7 +42,7 @@ export interface SharedSettings {
   detection?: DetectionSettings;
   learning: LearningPlan;
   moving: boolean;
-  precision: 'float64' | 'float32';
+  precision: Precision;
   radio: string;
   motion: MotionSettings & { model: string; parameters: ModelParameters };
   filter: FilterSettings;

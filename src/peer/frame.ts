@@ -33,6 +33,7 @@ export function emptyFrame(): Frame {
     round: -1,
     phase: '',
     values: SILENCE,
+    runs: undefined,
     records: undefined,
     parts: undefined,
     place: undefined,

@@ -11,6 +11,7 @@ import type { Observation } from '../models/measurement.js';
 import { contextFor, filterKindFor, type Modules, ownSumFor } from './assemble.js';
 import type { Briefing } from './briefing.js';
 import { emptyFrame, type Frame, TREE_PHASE, UNSENT } from './frame.js';
+import { floatFor, precisionAt, roundFor } from './precision.js';
 import { isTrackMessage, Rejoin, trackMessage } from './rejoin.js';
 import { type Outcome, type Tracker, trackerFor } from './tags.js';
 
@@ -34,7 +35,6 @@ const LOSS_MEMORY_ROUNDS = 20;
 const DOWN_ROUNDS = 8;
 /** No step goes on for ever, whatever a user's filter does. */
 const MOST_ROUNDS = 1_000_000;
-const FLOAT32_MAX = 3.4e38;
 
 /**
  * One sensor without its input and output. A driver calls `begin`, and then `advance` with what arrived, for as long
@@ -201,7 +201,10 @@ export class Peer {
   }
 
   private trackToTell(): Float64Array {
-    return this.onWire(trackMessage(Math.max(1, this.around.linked.length), this.latest?.state));
+    return roundFor(
+      floatFor(this.briefing.shared.precision),
+      trackMessage(Math.max(1, this.around.linked.length), this.latest?.state),
+    );
   }
 
   private hasSoundHeader({ roll, track }: Frame): boolean {
@@ -273,7 +276,8 @@ export class Peer {
       return undefined;
     }
     if (++this.turns > MOST_ROUNDS) throw new RunError(`step ${this.step} took more than ${MOST_ROUNDS} rounds`);
-    const { phase, values, records, parts, place, to, from, unaddressed, before = 0, copies = 1 } = next.value;
+    const precision = precisionAt(this.step, this.briefing.shared.precision);
+    const { phase, values, runs, records, parts, place, to, from, unaddressed, before = 0, copies = 1 } = next.value;
     this.round += (this.said?.after ?? 0) + before + 1;
     this.said = next.value;
     const track = this.asked ? this.trackToTell() : undefined;
@@ -282,10 +286,11 @@ export class Peer {
     frame.step = this.step;
     frame.round = this.round;
     frame.phase = phase;
-    frame.values = this.onWire(values);
+    frame.values = roundFor(precision, values, runs);
+    frame.runs = runs;
     frame.records = records;
     frame.parts = parts;
-    if (parts) for (const part of parts) this.onWire(part.values);
+    if (parts) for (const part of parts) roundFor(precision, part.values, part.runs);
     frame.place = place;
     frame.to = this.inRange(to);
     frame.from = this.inRange(from);
@@ -296,15 +301,5 @@ export class Peer {
     frame.asks = !this.around.tree && this.rejoin?.asking;
     frame.track = track;
     return frame;
-  }
-
-  /** Rounds values in place to what the wire can carry, so that a sensor computes with what its neighbours will get. */
-  private onWire(values: Float64Array): Float64Array {
-    if (this.briefing.shared.precision === 'float32') {
-      for (let i = 0; i < values.length; i++) {
-        values[i] = Math.fround(Math.max(-FLOAT32_MAX, Math.min(FLOAT32_MAX, values[i])));
-      }
-    }
-    return values;
   }
 }

@@ -1,5 +1,3 @@
-// A key that is `optional` here has a default that depends on other keys: see resolve.ts.
-
 import { z } from 'zod';
 import { CONSENSUS_NAMES } from '../consensus/surroundings.js';
 import { FILTERS } from '../filters/table.js';
@@ -7,6 +5,8 @@ import { MEASUREMENTS, MOTIONS } from '../models/table.js';
 import { RADIOS } from '../wire/radios.js';
 import { LIMITS } from './limits.js';
 import { recordingKeys } from './recording-keys.js';
+
+// A key that is `optional` here has a default that depends on other keys: see resolve.ts.
 
 const positive = z.number().positive();
 const count = (most: number): z.ZodInt => z.int().min(1).max(most);
@@ -195,7 +195,10 @@ const consensus = z.strictObject({
 });
 
 const wire = z.strictObject({
-  precision: z.enum(['float64', 'float32']).default('float64').describe('How a real is encoded.'),
+  precision: z
+    .enum(['float64', 'float32', 'int16', 'int8'])
+    .default('float64')
+    .describe('How a real is encoded. Whole numbers go with a scale, which is counted.'),
   timeout: z
     .number()
     .min(0.2)

@@ -3,8 +3,9 @@ import type { Part } from '../consensus/exchange.js';
 import { PLACE_NUMBERS, placeFromList, placeToList } from '../consensus/place.js';
 import { messageOf, ProtocolError } from '../errors.js';
 import type { Frame } from '../peer/frame.js';
+import { floatFor, isShort, type Precision, precisionAt } from '../peer/precision.js';
 import { phaseOfField, phaseToField } from './phases.js';
-import { type Precision, realsOfField, realsToField, WIDTHS, type Width } from './reals.js';
+import { realsBytes, realsOfField, realsToField } from './reals.js';
 
 /** The largest WebSocket message between sensors: 2 million reals. */
 export const MAX_FRAME_BYTES = 16 * 1024 * 1024;
@@ -22,6 +23,9 @@ const SIGNALS = ['past', 'poll', 'noted', 'clock'] as const;
 /** The length of a list tells a signal from a frame. */
 const SIGNAL_FIELDS = 3;
 const FRAME_FIELDS = 4;
+const COMPACT_HEADER_BYTES = 3;
+/** A compact frame gives its step modulo this, and is taken to be of the nearest such step. */
+const COMPACT_STEPS = 256;
 /** The round that stands for all of a step. */
 export const LAST_ROUND = 2 ** 32 - 1;
 const MOST_COPIES = 16;
@@ -72,34 +76,42 @@ function furtherFields({ records, roll, asks, track, call, place, probes, copies
  * One MessagePack list: [step, round, phase, values], and then any further fields behind their bits. Both ends know the
  * precision from their settings.
  */
-export function encodeFrame(frame: Frame, precision: Precision): Buffer {
-  const width = WIDTHS[precision];
-  const fields: unknown[] = [frame.step, frame.round, phaseToField(frame.phase), realsToField(frame.values, width)];
-  const further = furtherFields(frame);
-  if (further) for (const field of further) fields.push(writeField(field, width));
+export function encodeFrame(frame: Frame, usual: Precision): Buffer {
+  const { step, round } = frame;
+  const precision = precisionAt(step, usual);
+  const [phase, reals, further] = [phaseToField(frame.phase), realsToField(frame, precision), furtherFields(frame)];
+  if (isCompact(frame, precision, phase, further))
+    return encode(Buffer.concat([Buffer.of(step % COMPACT_STEPS, round, Number(phase)), reals ?? Buffer.alloc(0)]));
+  const fields: unknown[] = [step, round, phase, reals];
+  if (further) for (const field of further) fields.push(writeField(field, precision));
   return encode(fields);
 }
 
-function writeField(field: Field, width: Width): unknown {
-  if (field instanceof Float64Array) return realsToField(field, width);
+/** Beside short reals a list's overhead would show, so a plain frame of those is one binary, with a byte for each field. */
+function isCompact({ round }: Frame, precision: Precision, phase: number | string, further?: Field[]): boolean {
+  return isShort(precision) && !further && typeof phase === 'number' && round < 256;
+}
+
+function writeField(field: Field, precision: Precision): unknown {
+  if (field instanceof Float64Array) return realsToField({ values: field }, floatFor(precision));
   if (field instanceof Uint32Array) return Buffer.from(field.buffer, field.byteOffset, field.byteLength);
-  return typeof field === 'object' && 'parts' in field ? field.parts.map((part) => writePart(part, width)) : field;
+  return typeof field === 'object' && 'parts' in field ? field.parts.map((part) => writePart(part, precision)) : field;
 }
 
 /** The length of what `encodeFrame` gives, at a small part of the cost. */
-export function frameBytes(frame: Frame, precision: Precision): number {
-  if (frame.parts?.length) return encodeFrame(frame, precision).length;
-  const width = WIDTHS[precision];
-  const phase = phaseToField(frame.phase);
+export function frameBytes(frame: Frame, usual: Precision): number {
+  if (frame.parts?.length) return encodeFrame(frame, usual).length;
+  const precision = precisionAt(frame.step, usual);
+  const [phase, reals, further] = [phaseToField(frame.phase), realsBytes(frame, precision), furtherFields(frame)];
+  if (isCompact(frame, precision, phase, further)) return binaryBytes(COMPACT_HEADER_BYTES + reals);
   let bytes = listBytes(FRAME_FIELDS) + countBytes(frame.step) + countBytes(frame.round);
   bytes += typeof phase === 'number' ? countBytes(phase) : textBytes(Buffer.byteLength(phase));
-  bytes += binaryBytes(width * frame.values.length);
-  const further = furtherFields(frame);
+  bytes += binaryBytes(reals);
   if (!further) return bytes;
   for (const field of further) {
     if (typeof field === 'number') bytes += countBytes(field);
     else if (field instanceof Uint32Array) bytes += binaryBytes(field.byteLength);
-    else if (field instanceof Float64Array) bytes += binaryBytes(width * field.length);
+    else if (field instanceof Float64Array) bytes += binaryBytes(realsBytes({ values: field }, floatFor(precision)));
     else if (!('parts' in field)) bytes += field.reduce((sum, n) => sum + countBytes(n), listBytes(field.length));
   }
   return bytes;
@@ -117,8 +129,13 @@ export function encodeSignal({ signal, step, round }: Signal): Buffer {
 }
 
 /** Throws a ProtocolError for anything that `encodeFrame` or `encodeSignal` could not have made. */
-export function decodeFrame(data: Buffer, precision: Precision): Frame | Signal {
+export function decodeFrame(data: Buffer, usual: Precision, presentStep = 0): Frame | Signal {
   const fields = decode(data);
+  if (isShort(usual) && Buffer.isBuffer(fields) && fields.length >= COMPACT_HEADER_BYTES) {
+    const step = fields[0] + COMPACT_STEPS * Math.round((presentStep - fields[0]) / COMPACT_STEPS);
+    const values = realsOfField(fields.subarray(COMPACT_HEADER_BYTES), usual);
+    return { step, round: fields[1], phase: phaseOfField(fields[2]), values };
+  }
   if (!Array.isArray(fields) || !isCount(fields[0]) || !isCount(fields[1])) throw new ProtocolError('not a frame');
   const step = fields[0];
   const round = fields[1];
@@ -126,13 +143,13 @@ export function decodeFrame(data: Buffer, precision: Precision): Frame | Signal 
   if (fields.length === SIGNAL_FIELDS && isCount(kind) && kind < SIGNALS.length)
     return { signal: SIGNALS[kind], step, round };
   if (fields.length < FRAME_FIELDS) throw new ProtocolError('not a frame');
-  const width = WIDTHS[precision];
-  const frame: Frame = { step, round, phase: phaseOfField(kind), values: realsOfField(fields[3], width) };
-  if (fields.length > FRAME_FIELDS) readFurther(frame, fields.slice(FRAME_FIELDS), width);
+  const precision = precisionAt(step, usual);
+  const frame: Frame = { step, round, phase: phaseOfField(kind), values: realsOfField(fields[3], precision) };
+  if (fields.length > FRAME_FIELDS) readFurther(frame, fields.slice(FRAME_FIELDS), precision);
   return frame;
 }
 
-function readFurther(frame: Frame, [bits, ...rest]: unknown[], width: Width): void {
+function readFurther(frame: Frame, [bits, ...rest]: unknown[], precision: Precision): void {
   if (!isCount(bits)) throw new ProtocolError('not a frame');
   const take = <T>(what: string, fits: (field: unknown) => field is T): T => {
     const field = rest.shift();
@@ -155,7 +172,7 @@ function readFurther(frame: Frame, [bits, ...rest]: unknown[], width: Width): vo
   }
   if (bits & ASKS) frame.asks = true;
   if (bits & TRACK) {
-    const track = realsOfField(rest.shift(), width);
+    const track = realsOfField(rest.shift(), floatFor(precision));
     if (track.length > 0) frame.track = track;
   }
   if (bits & CALL) frame.call = take('a bad call', isCount);
@@ -172,7 +189,7 @@ function readFurther(frame: Frame, [bits, ...rest]: unknown[], width: Width): vo
       'too many copies',
       (field): field is number => isCount(field) && field > 1 && field <= MOST_COPIES,
     );
-  if (bits & PARTS) frame.parts = take('bad parts', Array.isArray).map((part) => readPart(part, width));
+  if (bits & PARTS) frame.parts = take('bad parts', Array.isArray).map((part) => readPart(part, precision));
   if (rest.length > 0) throw new ProtocolError('not a frame');
 }
 
@@ -181,11 +198,14 @@ export function framedBytes(payloadBytes: number, dialled: boolean): number {
   return payloadBytes + (payloadBytes < 126 ? 2 : payloadBytes < 65536 ? 4 : 10) + (dialled ? 4 : 0);
 }
 
-function writePart({ target, phase, startsIn, endsIn, call = 0, values, records = [] }: Part, width: Width): unknown[] {
-  return [target, phaseToField(phase), startsIn, endsIn, call, realsToField(values, width), ...records];
+function writePart(
+  { target, phase, startsIn, endsIn, call = 0, values, runs, records = [] }: Part,
+  precision: Precision,
+): unknown[] {
+  return [target, phaseToField(phase), startsIn, endsIn, call, realsToField({ values, runs }, precision), ...records];
 }
 
-function readPart(fields: unknown, width: Width): Part {
+function readPart(fields: unknown, precision: Precision): Part {
   const [target, phase, startsIn, endsIn, call, values, ...records]: unknown[] = Array.isArray(fields) ? fields : [];
   const isNamed = typeof target === 'string' && target.length > 0 && target.length <= MOST_TAG_LENGTH;
   const isTimed = isCount(startsIn) && isCount(endsIn) && isCount(call);
@@ -197,7 +217,7 @@ function readPart(fields: unknown, width: Width): Part {
     startsIn,
     endsIn,
     call: call || undefined,
-    values: realsOfField(values, width),
+    values: realsOfField(values, precision),
     records,
   };
 }

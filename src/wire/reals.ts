@@ -1,11 +1,23 @@
-// Reals on the wire are little-endian binary, 4 or 8 bytes each, as they are in this machine's typed arrays.
+// Reals on the wire are little-endian binary. Floats are as in this machine's typed arrays. Short reals go in runs: the
+// scale's exponent, the run's length or 0 for all that is left, and the whole numbers.
 
 import { SILENCE } from '../consensus/exchange.js';
 import { ProtocolError } from '../errors.js';
+import { exponentFor, runsIn, toInteger } from '../math/fixed-point.js';
+import { isShort, type Precision, WIDTHS } from '../peer/precision.js';
 
-export const WIDTHS = { float32: 4, float64: 8 } as const;
-export type Precision = keyof typeof WIDTHS;
-export type Width = (typeof WIDTHS)[Precision];
+const RUN_HEADER_BYTES = 2;
+
+type Reals = { values: Float64Array; runs?: readonly number[] };
+
+/** The scales that go with these values, which count as reals too. */
+export function scalesIn({ values, runs }: Reals, precision: Precision): number {
+  return isShort(precision) ? runsIn(values.length, runs).length : 0;
+}
+
+export function realsBytes(reals: Reals, precision: Precision): number {
+  return WIDTHS[precision] * reals.values.length + RUN_HEADER_BYTES * scalesIn(reals, precision);
+}
 
 /** An array with memory of its own costs more than all the rest of a frame, so small ones share a block. */
 const BLOCK_BYTES = 16_384;
@@ -36,15 +48,19 @@ function reserve(length: number): number {
 }
 
 /** Plain binary, or nil for none: msgpackr's typed arrays take more bytes, and a buffer of their own each. */
-export function realsToField(values: Float64Array, width: Width): Buffer | null {
+export function realsToField(reals: Reals, precision: Precision): Buffer | null {
+  const [{ values }, width] = [reals, WIDTHS[precision]];
   if (values.length === 0) return null;
+  if (isShort(precision)) return shortBytes(reals, precision);
   const start = reserve(width * values.length);
   (width === 8 ? block.doubles : block.singles).set(values, start / width);
   return Buffer.from(block.memory, start, width * values.length);
 }
 
-export function realsOfField(field: unknown, width: Width): Float64Array {
+export function realsOfField(field: unknown, precision: Precision): Float64Array {
+  const width = WIDTHS[precision];
   if (field === null) return SILENCE;
+  if (Buffer.isBuffer(field) && isShort(precision)) return shortValues(field, width);
   if (!Buffer.isBuffer(field) || field.length % width !== 0)
     throw new ProtocolError('its values are not an array of reals');
   const start = reserve(field.length);
@@ -57,4 +73,31 @@ export function realsOfField(field: unknown, width: Width): Float64Array {
     if (!Number.isFinite(values[i])) throw new ProtocolError(`it holds ${values[i]}`);
   }
   return values;
+}
+
+function shortBytes(reals: Reals, precision: Precision): Buffer {
+  const [{ values }, width] = [reals, WIDTHS[precision]];
+  const bytes = Buffer.allocUnsafe(realsBytes(reals, precision));
+  let [at, start] = [0, 0];
+  for (const length of runsIn(values.length, reals.runs)) {
+    const run = values.subarray(start, start + length);
+    const exponent = exponentFor(run, 8 * width);
+    start += length;
+    at = bytes.writeUInt8(start < values.length ? length : 0, bytes.writeInt8(exponent, at));
+    for (const value of run) at = bytes.writeIntLE(toInteger(value, exponent, 8 * width), at, width);
+  }
+  return bytes;
+}
+
+function shortValues(bytes: Buffer, width: number): Float64Array {
+  const values: number[] = [];
+  for (let at = 0; at < bytes.length; ) {
+    const start = at + RUN_HEADER_BYTES;
+    const end = bytes[at + 1] ? start + bytes[at + 1] * width : bytes.length;
+    if (end <= start || end > bytes.length || (end - start) % width !== 0)
+      throw new ProtocolError('its values are not runs of short reals');
+    const scale = 2 ** bytes.readInt8(at);
+    for (at = start; at < end; at += width) values.push(scale * bytes.readIntLE(at, width));
+  }
+  return Float64Array.from(values);
 }

@@ -1,8 +1,10 @@
 import { PLACE_NUMBERS } from '../consensus/place.js';
 import type { Briefing, SharedSettings } from '../peer/briefing.js';
 import { type Frame, LIVENESS_PHASE, REJOIN_PHASE } from '../peer/frame.js';
+import { precisionAt } from '../peer/precision.js';
 import { frameBytes, framedBytes } from './codec.js';
 import { airSecondsOf, packetsOf, RADIOS } from './radios.js';
+import { scalesIn } from './reals.js';
 
 export interface Traffic {
   /** The paper's count: a broadcast counts once. */
@@ -84,11 +86,20 @@ export class Tally {
     const radio = RADIOS[this.wire.radio];
     const size = frameBytes(frame, this.wire.precision);
     // Where a sensor is in the tree is news of who is alive, but in set-up every number counts.
-    const reals = frame.values.length + (frame.call ? 1 : 0) + (frame.place && frame.step === 0 ? PLACE_NUMBERS : 0);
+    const precision = precisionAt(frame.step, this.wire.precision);
+    const reals =
+      frame.values.length +
+      scalesIn(frame, precision) +
+      (frame.call ? 1 : 0) +
+      (frame.place && frame.step === 0 ? PLACE_NUMBERS : 0);
     const row = this.row(frame.phase);
     let all = this.addReals(frame.phase, copies * reals, links);
     for (const part of frame.parts ?? [])
-      all += this.addReals(part.phase, copies * (part.values.length + (part.call ? 1 : 0)), links);
+      all += this.addReals(
+        part.phase,
+        copies * (part.values.length + scalesIn(part, precision) + (part.call ? 1 : 0)),
+        links,
+      );
     if (track) all += this.addReals(REJOIN_PHASE, copies * track.length, links);
     row.messages += copies * links;
     row.packets += copies * packetsOf(radio, size);

@@ -49,6 +49,10 @@ export function brief(
   }
   const learning = learningPlan(scenario, layout, sensors, monitors, usesVelocity);
   checkBlocks(scenario, learning);
+  if (learning.calibrates && scenario.wire.precision === 'int8')
+    throw new InputError(
+      'wire.precision int8 has too few digits to learn a calibration. Use int16, or set learn to false',
+    );
   const shared = { ...sharedSettings(scenario, layout, learning), detection: detectionOf(scenario, layout, sensors) };
   const centre = allModelsAt === 'centre' ? shapeOf(layout.firstLinks).centre : -1;
   return sensors.map((self, index) => ({
@@ -101,7 +105,7 @@ function sharedSettings(scenario: Scenario, layout: Layout, learning: LearningPl
   const isTagged = recording && targetColumn(recording) !== undefined;
   const reach = Math.sqrt(squaredDistance(field.high, field.low)) / 2;
   const usualRounds = filterTraits(filter.name).rounds?.(layout.sensors.length) ?? PAPER_ROUNDS;
-  const follows = wire.precision === 'float32' || reach > FIXED_FRAME_METRES;
+  const follows = wire.precision !== 'float64' || reach > FIXED_FRAME_METRES;
   const area = scenario.area && inMetres(scenario.area, layout).map((corner) => relativeTo(origin, corner));
   const anywhere = covering(withSky(area ? boxOver(area, field) : field, layout, 2 * reach));
   return {

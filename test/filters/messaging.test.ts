@@ -93,9 +93,10 @@ test('gossip tracks nearly as well as Metropolis, with one message a sensor and 
   expect(gossip.steps[9].reports[0].traffic).toMatchObject([{ messages: 20, reals: 20 * 6 }]);
 });
 
-test.each([{ 'consensus.method': 'gossip', 'faults.loss': 0.1, 'faults.burst': 3 }])(
-  'both drivers agree with %j',
-  async (settings) => {
-    await expectDriversAgree(sets({ ...LINE, 'filter.name': 'lean', ...settings }));
-  },
-);
+test.each([
+  { 'consensus.method': 'gossip', 'faults.loss': 0.1, 'faults.burst': 3 },
+  { 'wire.precision': 'int16', 'faults.loss': 0.2, 'faults.burst': 4 },
+  { 'wire.precision': 'int8', 'filter.name': 'lc-dpf' },
+])('both drivers agree with %j', async (settings) => {
+  await expectDriversAgree(sets({ ...LINE, 'filter.name': 'lean', ...settings }));
+});

@@ -1,8 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { ELLIPSE_95, rmse } from '../../score/errors.js';
-import type { Load } from '../../store/run-format.js';
-import { RUN_FILES, type RunManifest, targetsOf } from '../../store/run-format.js';
+import { type Load, RUN_FILES, type RunManifest, targetsOf } from '../../store/run-format.js';
 import { type EstimateRow, StepReader, type StoredStep } from '../../store/step-reader.js';
 import { type RunSummary, readRunManifest } from '../../store/summary.js';
 import { shorten } from '../../text/numbers.js';
@@ -80,7 +79,7 @@ export class RunDigest {
       summary,
       scenario: this.scenario,
       loads: this.loads.map((phases) => Object.fromEntries(phases)),
-      bytesPerReal: /^ {2}precision: float32$/m.test(this.scenario) ? 4 : 8,
+      bytesPerReal: Number(/^ {2}precision: \D+(\d+)$/m.exec(this.scenario)?.[1] ?? 64) / 8,
       frameStride: this.frameStride,
       pointStride: this.pointStride,
       omittedLines: this.logs.map(({ omitted }) => omitted),
