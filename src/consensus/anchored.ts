@@ -1,3 +1,4 @@
+import { runsIn } from '../math/fixed-point.js';
 import { type Vector, zeros } from '../math/matrix.js';
 import { scratchArray } from '../math/points.js';
 import { type Anchoring, AVERAGED, averagingRound, isAveraging } from './averaging-round.js';
@@ -24,8 +25,8 @@ export function* anchored<T>(sum: Exchange<T>, anchor: Vector, anchoring: Anchor
       offset[i] = anchor[i] - theirs[size + i];
       isElsewhere ||= offset[i] !== 0;
     }
-    if (isElsewhere) anchoring.shift(values, offset);
-    return { values };
+    if (isElsewhere) anchoring.shift(values.subarray(0, anchoring.size), offset);
+    return { ...message, values };
   }
 
   let round: Round;
@@ -41,9 +42,10 @@ export function* anchored<T>(sum: Exchange<T>, anchor: Vector, anchoring: Anchor
       said[turn].set(round.values);
       for (let i = 0; i < anchor.length; i++) said[turn][size + i] = anchor[i];
     }
-    const named = { ...round, values: size > 0 ? said[turn] : SILENCE, accepts };
+    const named = { ...round, values: size > 0 ? said[turn] : SILENCE, runs: runsIn(size, round.runs), accepts };
     const inbox = yield isAveraging(round) ? averagingRound(named, round.rounds, anchoring) : named;
-    if (inbox === AVERAGED) for (let i = 0; i < size; i++) round.values[i] = said[turn][i];
+    // A driver may have averaged them, and the wire may have rounded them.
+    for (let i = 0; i < size; i++) round.values[i] = said[turn][i];
     next = sum.next(inbox === AVERAGED ? inbox : inbox.map(toOwnAnchor));
   }
 }

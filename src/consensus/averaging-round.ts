@@ -1,9 +1,17 @@
 // A short cut for a driver that holds every sensor: see memory/averaging.ts. Any other takes this for an ordinary round.
 
+import type { Vector } from '../math/matrix.js';
 import type { MonomialBasis } from '../math/polynomial.js';
 import type { Inbox, Round } from './exchange.js';
 
-export type Anchoring = Pick<MonomialBasis, 'dimensions' | 'shift' | 'shifting'>;
+/** How summed values depend on the origin that they are relative to. Only polynomials can be averaged at once. */
+export interface Anchoring extends Partial<Pick<MonomialBasis, 'shifting'>> {
+  dimensions: number;
+  /** It is of so many values. Any that follow in a message do not depend on the origin. */
+  size: number;
+  /** In place, to an origin that is `offset` from the present one. */
+  shift(values: Float64Array, offset: Vector): unknown;
+}
 
 /** The first of so many `rounds` of plain averaging. A driver may do them all at once, in place in `values`. */
 export interface AveragingRound extends Round {
@@ -16,11 +24,11 @@ export interface AveragingRound extends Round {
 export const AVERAGED: Inbox = [];
 
 export function averagingRound(
-  { phase, values, accepts }: Round,
+  { phase, values, runs, accepts }: Round,
   rounds: number,
   anchoring?: Anchoring,
 ): AveragingRound {
-  return { phase, values, accepts, rounds, anchoring };
+  return { phase, values, runs, accepts, rounds, anchoring };
 }
 
 export function isAveraging(round: Round): round is AveragingRound {

@@ -1,5 +1,6 @@
 import { RunError } from '../errors.js';
 import { Appointment } from './appointment.js';
+import { centred } from './centred.js';
 import type { Exchange } from './exchange.js';
 import { metropolis } from './metropolis.js';
 import { withoutZeros } from './sparse.js';
@@ -53,13 +54,16 @@ export class Network {
   }
 
   sum(summand: Summand, effort = 1): Exchange<Float64Array> {
-    const { ownSum } = this.around;
+    const { ownSum, settings } = this.around;
     for (let i = 0; i < summand.values.length; i++) {
       if (!Number.isFinite(summand.values[i])) {
         throw new RunError(`a sensor computed ${summand.values[i]} in phase ${summand.phase}`);
       }
     }
-    const sum = this.sumByMethod(summand, effort);
+    const sum =
+      settings.shortBits && summand.centre
+        ? centred(summand, summand.centre, settings.shortBits, (moved) => this.sumByMethod(moved, effort))
+        : this.sumByMethod(summand, effort);
     return ownSum && summand.shortLengths ? withoutZeros(sum, summand.values.length) : sum;
   }
 

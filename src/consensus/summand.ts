@@ -1,3 +1,5 @@
+import type { Vector } from '../math/matrix.js';
+import type { Anchoring } from './averaging-round.js';
 import { type Exchange, type Round, SILENCE } from './exchange.js';
 
 /** A vector to be summed over the network. Every sensor gives one of the same length. */
@@ -6,6 +8,10 @@ export interface Summand {
   values: Float64Array;
   /** Shorter lengths, in rising order, at which a message may stop if only zeros follow. 0 allows silence. */
   shortLengths?: readonly number[];
+  /** Values that differ in kind need scales of their own. */
+  runs?: readonly number[];
+  /** Short reals keep more digits relative to a place that is near the answer. */
+  centre?: { place: Vector; anchoring: Anchoring };
   /**
    * Added to the sum once. Sensors hold nearly the same one, and would hold just the same if sums were exact. Where they
    * are not, it is averaged along with `values` from the second round on, or on a tree the root's is sent down in the
@@ -21,10 +27,10 @@ export interface Summand {
 export type Sum = (summand: Summand, effort: number) => Exchange<Float64Array>;
 
 /** Makes the rounds of one sum. */
-export function roundMaker({ phase, values, shortLengths }: Summand): (values: Float64Array) => Round {
+export function roundMaker({ phase, values, shortLengths, runs }: Summand): (values: Float64Array) => Round {
   const full = values.length;
   const accepts: Round['accepts'] = ({ values: { length } }) => length === full || !!shortLengths?.includes(length);
-  return (current) => ({ phase, values: shortLengths ? shortened(current, shortLengths) : current, accepts });
+  return (current) => ({ phase, values: shortLengths ? shortened(current, shortLengths) : current, runs, accepts });
 }
 
 function shortened(values: Float64Array, lengths: readonly number[]): Float64Array {

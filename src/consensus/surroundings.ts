@@ -33,6 +33,8 @@ export interface ConsensusSettings {
   rounds: number | 'auto';
   /** Rounds of a Metropolis sum, as the method or as its fallback. */
   metropolisRounds: number;
+  /** The bits of a real, if reals travel as whole numbers with a scale. */
+  shortBits?: number;
 }
 
 /** What one sensor has learnt of the network, by messages. */

@@ -2,7 +2,8 @@
 // no sensor needs to know how deep the tree is.
 
 import { pooledCopy } from '../math/pool.js';
-import { type Exchange, type Inbox, NOBODY, type Round, SILENCE } from './exchange.js';
+import type { Inbox, Round } from './exchange.js';
+import { type Exchange, NOBODY, SILENCE } from './exchange.js';
 import { collect, type Records, type Relay, relayRound } from './relay.js';
 import type { SpanningTree } from './spanning-tree.js';
 import { addScaled, roundMaker, type Summand, withCommon } from './summand.js';
@@ -91,6 +92,8 @@ export function* treeSum(
     times.send(heardAt + 1, down, isForAll ? tree.everyone : children);
     if (children.length === 0) down.copies = 1;
     yield times.last(down);
+    // As the wire has rounded it, so that all have the same.
+    result.set(down.values);
   }
   return pooledCopy(result);
 }

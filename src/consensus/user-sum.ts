@@ -25,13 +25,21 @@ export interface SumModule {
 
 export function userSum(path: string, module: SumModule, tools: SumTools): Sum {
   const add = callModule(path, 'createSum', () => module.createSum(tools));
-  return ({ phase, values, common }) => {
+  return ({ phase, values, common, runs }) => {
     const own = values.slice();
     if (common) addScaled(own, common, 1 / tools.size);
-    return summed(path, () => add(phase, [...own]), own.length);
+    return summed(path, () => add(phase, [...own]), own.length, runs);
   };
 }
 
-function* summed(path: string, begin: () => Talk<unknown>, length: number): Exchange<Float64Array> {
-  return Float64Array.from(checkNumbers(path, 'its sum', yield* converse(path, 'its sum', begin), length));
+function* summed(
+  path: string,
+  begin: () => Talk<unknown>,
+  length: number,
+  runs: readonly number[] | undefined,
+): Exchange<Float64Array> {
+  const talk = converse(path, 'its sum', begin);
+  let next = talk.next();
+  while (!next.done) next = talk.next(yield { ...next.value, runs });
+  return Float64Array.from(checkNumbers(path, 'its sum', next.value, length));
 }

@@ -26,6 +26,7 @@ const GROWTH_SPREAD = 0.1;
 /** What follows the noise's equation in the sum. */
 const [FREEDOM, CORRELATION, SOUNDNESS, OFFSETS, SENSORS, TALLIES] = [0, 1, 2, 3, 4, 5];
 const SIZE = packedSize(2);
+const RUNS = [2, SIZE - 2, 2, 1, 1];
 
 export class NoiseLearner implements ErrorStatistics {
   correlated = LEAST_CORRELATED;
@@ -67,7 +68,7 @@ export class NoiseLearner implements ErrorStatistics {
       values[SIZE + SENSORS]++;
     }
     const common = this.priorOf(models.find(({ isCommon, noise }) => isCommon && noise.known));
-    const sum = yield* this.network.sum({ phase: 'noise', values, common });
+    const sum = yield* this.network.sum({ phase: 'noise', values, runs: RUNS, common });
     const [freedom, correlation, soundness, offsets, sensors] = sum.subarray(SIZE);
     const pace = 1 / Math.min(++this.windows, SHORT_MEMORY);
     if (!(freedom > 0 && sensors > 0)) return;

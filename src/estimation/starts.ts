@@ -54,7 +54,7 @@ export function* scatterOf(
     addEquation(values, place.slice(0, dimensions), 1, weight);
     values[size] += weight;
   }
-  const sum = yield* network.sum({ phase: 'geometry', values });
+  const sum = yield* network.sum({ phase: 'geometry', values, runs: [dimensions, size - dimensions] });
   const total = sum[size];
   if (!(total > 0)) return undefined;
   const { vector, matrix } = unpack(sum, dimensions);

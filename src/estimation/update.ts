@@ -1,6 +1,7 @@
 // The one update: an iterated information filter over a few hypotheses at once. Each pass is one network sum.
 // A step, a search and a calibration differ only in their priors and in the factors that the sensors give.
 
+import { informationCentre } from '../consensus/centred.js';
 import type { Exchange } from '../consensus/exchange.js';
 import { type Gaussian, mahalanobis, pack, packedSize, toGaussian, toInformation, unpack } from '../math/gaussian.js';
 import { trace, type Vector } from '../math/matrix.js';
@@ -70,6 +71,12 @@ export function* update(network: AllReduce, problem: Problem): Exchange<Fit[]> {
   const shortLengths = [0];
   for (let sent = 0; sent < tallies; sent++) shortLengths.push(size + sent);
   for (let h = 1; h < slots; h++) shortLengths.push(h * stride);
+  // About the prediction, a factor's vector is of the size of its matrix. A calibration has no place, and is near 0 as it is.
+  const place = priors[0].mean.slice(0, blocks?.dimensions);
+  const centre = phase === 'learning' ? undefined : informationCentre(place, dimensions, slots, stride);
+  const runs: number[] = [];
+  for (let h = 0; h < priors.length; h++)
+    runs.push(...(centre ? [size] : [dimensions, size - dimensions]), 2, tallies - 2);
   const common = pooled(slots * stride);
   for (const [h, prior] of priors.entries()) common.set(pack(toInformation(prior)), h * stride);
 
@@ -86,7 +93,7 @@ export function* update(network: AllReduce, problem: Problem): Exchange<Fit[]> {
       into[size + 2] = score;
       if (waiting) into[size + 3] = waiting;
     }
-    const sum = yield* network.sum({ phase, values, shortLengths, common }, effort);
+    const sum = yield* network.sum({ phase, values, shortLengths, runs, centre, common }, effort);
     let isSettled = pass >= dampings.length;
     const fits = arounds.map((around, h): Fit => {
       const posterior = toGaussian(unpack(sum, dimensions, h * stride));

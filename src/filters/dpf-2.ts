@@ -1,3 +1,4 @@
+import { informationCentre } from '../consensus/centred.js';
 import { clipEigenvalues } from '../math/eigen.js';
 import {
   addInformation,
@@ -56,7 +57,10 @@ export const dpf2: FilterKind = {
           ? localPosterior(predicted, prior, observation, step)
           : predicted;
         const added = addInformation(toInformation(posterior), prior, -1);
-        const sum = unpack(yield* network.sum({ phase: 'fusion', values: pack(added) }), dimensions);
+        const sum = unpack(
+          yield* network.sum({ phase: 'fusion', values: pack(added), centre: informationCentre(predicted.mean) }),
+          dimensions,
+        );
         state = withPosition(predictedState, toGaussian(addInformation(prior, withoutNegative(sum, predicted))));
         return { state, effectiveParticles };
       },

@@ -1,5 +1,7 @@
 import { anchored } from '../consensus/anchored.js';
 import type { Exchange } from '../consensus/exchange.js';
+import { regrouped } from '../consensus/regrouped.js';
+import { exponentFor } from '../math/fixed-point.js';
 import { PolynomialFit } from '../math/least-squares.js';
 import { addVectors, type Vector, zeros } from '../math/matrix.js';
 import { anyWithin, type Points, scratchArray } from '../math/points.js';
@@ -19,6 +21,7 @@ const [logsArray, fittedArray] = [scratchArray(), scratchArray()];
 /** Sensors that hold one set of points hold one fit over it. */
 const steadyFits = new WeakMap<Points, PolynomialFit>();
 
+const degreeOf = (powers: readonly number[]): number => powers.reduce((a, b) => a + b);
 const isImpossible = (log: number): boolean => log === Number.NEGATIVE_INFINITY;
 
 /** Section 3.2: each sensor fits a polynomial to its log-likelihood, and consensus adds the coefficients. */
@@ -48,7 +51,11 @@ export class LikelihoodConsensus {
 
     const sum = context.network.sum({ phase: 'likelihood', values });
     const following = context.settings.frame === 'following';
-    const joint = yield* following ? anchored(sum, origin, basis) : sum;
+    const framed = following ? anchored(sum, origin, basis) : sum;
+    // Terms of each degree are of a size of their own.
+    const joint = yield* context.network.around.settings.shortBits
+      ? regrouped(framed, basis.exponents.map(degreeOf))
+      : framed;
 
     const whitened = basis.substitute(basis.shift(joint, addVectors(cloud.mean, origin, -1)), cloud.map);
     whitened[0] = 0;
@@ -88,7 +95,9 @@ export class LikelihoodConsensus {
   private sharedOrigin({ mean, map }: Cloud): Vector {
     if (this.context.settings.frame === 'fixed') return zeros(mean.length);
     const width = Math.sqrt(map.flat().reduce((sum, value) => sum + value * value, 0));
-    const cell = 2 ** Math.ceil(Math.log2(width));
+    // The wire must carry it exactly.
+    const { shortBits } = this.context.network.around.settings;
+    const cell = 2 ** Math.max(Math.ceil(Math.log2(width)), shortBits ? exponentFor(mean, shortBits) : -Infinity);
     return mean.map((value) => Math.fround(cell * Math.round(value / cell)));
   }
 }

@@ -1,3 +1,4 @@
+import { informationCentre } from '../consensus/centred.js';
 import type { Exchange } from '../consensus/exchange.js';
 import { MomentMatcher } from '../estimation/moment-matching.js';
 import {
@@ -44,12 +45,13 @@ export function gaussianUpdate(
 export function* adaptProposal(context: FilterContext, predicted: Gaussian, seen: Observation): Exchange<Gaussian> {
   const { network, measurement, dimensions } = context;
   const update = gaussianUpdate(context, measurement, seen, predicted, network.size);
+  const form = { phase: 'proposal', centre: informationCentre(predicted.mean) };
   if (network.around.tree) {
     // The same product, in a form that keeps the whole prediction if a branch is missing.
-    const summand = { phase: 'proposal', values: pack(update), common: pack(toInformation(predicted)) };
+    const summand = { values: pack(update), common: pack(toInformation(predicted)), ...form };
     return toGaussian(unpack(yield* network.sum(summand), dimensions));
   }
   const pseudoposterior = addInformation(update, toInformation(predicted), 1 / network.size);
-  const sum = yield* network.sum({ phase: 'proposal', values: pack(pseudoposterior) });
+  const sum = yield* network.sum({ values: pack(pseudoposterior), ...form });
   return toGaussian(unpack(sum, dimensions));
 }

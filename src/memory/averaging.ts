@@ -43,7 +43,7 @@ export class FlatAveraging {
     const cells = workspace.values;
     for (let k = 0; k < values.length; k++) cells.set(values[k], (from >> 3) + k * stride);
     for (let round = 0; round < rounds; round++) {
-      if (anchoring) {
+      if (anchoring?.shifting) {
         const { address, steps } = anchoring.shifting;
         kernels.shiftRows(moves, moved, axes, address, steps, stride, from, values.length);
       }

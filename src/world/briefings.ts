@@ -8,6 +8,7 @@ import type { Polygon } from '../math/polygon.js';
 import type { ModelParameters } from '../models/measurement.js';
 import { MEASUREMENTS, MOTIONS } from '../models/table.js';
 import type { Briefing, SensorSpec, SharedSettings } from '../peer/briefing.js';
+import { isShort, WIDTHS } from '../peer/precision.js';
 import { MOST_GLOBE_METRES } from '../readers/cells/positions.js';
 import { targetColumn } from '../scenario/recording-keys.js';
 import { filterTraits, hasVelocity, PAPER_ROUNDS, type Scenario } from '../scenario/resolve.js';
@@ -142,6 +143,7 @@ function sharedSettings(scenario: Scenario, layout: Layout, learning: LearningPl
     },
     consensus: {
       ...consensus,
+      shortBits: isShort(wire.precision) ? 8 * WIDTHS[wire.precision] : undefined,
       metropolisRounds: consensus.rounds === 'auto' ? usualRounds : consensus.rounds,
     },
   };

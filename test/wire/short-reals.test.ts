@@ -1,6 +1,8 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { informationCentre } from '../../src/consensus/centred.js';
 import { ProtocolError } from '../../src/errors.js';
+import { pack, toGaussian, toInformation, unpack } from '../../src/math/gaussian.js';
 import { roundFor } from '../../src/peer/precision.js';
 import { decodeFrame, encodeFrame, frameBytes } from '../../src/wire/codec.js';
 import { Tally } from '../../src/wire/tally.js';
@@ -51,6 +53,28 @@ test.each([
   const tally = new Tally({ index: 0, neighbours: [1], shared: { precision, radio: 'ble' } });
   tally.sent(frame, [0]);
   expect(tally.take().traffic[0].reals).toBe(6);
+});
+
+test('an information form moves to another origin', () => {
+  const covariance = [
+    [2, 1, 0.3],
+    [1, 3, 0],
+    [0.3, 0, 1],
+  ];
+  const values = pack(toInformation({ mean: [5, 7, 1], covariance }));
+  informationCentre([0, 0], 3).anchoring.shift(values, [4, 9]);
+  expect(toGaussian(unpack(values, 3)).mean).toEqual([1, -2, 1].map((value) => expect.closeTo(value, 9)));
+});
+
+test.each([
+  ['lean', 'int16', 1.02],
+  ['lean', 'int8', 1.15],
+  ['lc-dpf', 'int16', 1.2],
+])('%s keeps its error in %s', async (name, precision, most) => {
+  const settings = { 'filter.name': name, 'consensus.method': 'tree', steps: 60 };
+  const [exact, short] = [await track(settings), await track({ ...settings, 'wire.precision': precision })];
+  expect(short.armse / exact.armse).toBeLessThan(most);
+  expect(short.armse).not.toBe(exact.armse);
 });
 
 test('a branch with nothing to add sends no packet, but for a sign of life', async () => {
