@@ -1,7 +1,9 @@
 import { appendFileSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
+import { parse } from 'csv-parse/sync';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { studentT } from '../../src/study/statistics.js';
+import { texTable } from '../../src/study/tables.js';
 import { json, jsonLines, lcdpf, read, refused, scratch, sets, start } from '../support/cli.js';
 
 const STUDY = [
@@ -55,6 +57,23 @@ describe('a study', () => {
       `${trials[3].seed}`,
     ]);
     expect(again.armse).toBeCloseTo(Math.sqrt(squares[3]), 12);
+    const rows = parse(read(cwd, 'whole/runs.csv'), { columns: true, cast: true });
+    expect(rows).toHaveLength(28);
+    expect(rows.find((row) => row.filter === 'lean' && row['network.grid'] === 4 && row.run === 3)).toMatchObject({
+      seed: trials[3].seed,
+      armse: expect.closeTo(again.armse, 12),
+      nees: expect.closeTo(again.nees, 9),
+      roundsPerStep: again.traffic.roundsPerStep,
+    });
+  });
+
+  test('writes a table for a paper', () => {
+    const { results } = whole;
+    expect(read(cwd, 'whole/results.tex')).toContain(
+      `\\midrule\nlean & 3 & 0/7 & ${results[0].armseKept.toFixed(3)} (`,
+    );
+    const odd = texTable([{ ...results[0], filter: '[my_1%&\\input{x}].js' }]);
+    expect(odd).toContain('{[}my\\_1\\%\\&\\textbackslash{}input\\{x\\}].js & 3 &');
   });
 
   test('gives the same numbers with two workers, and from shards in any order', async () => {
