@@ -1,8 +1,8 @@
 import { isAbsolute, relative } from 'node:path';
 import { trustVerdict } from '../finding.js';
-import type { Interval, StudySummary } from '../store/study-format.js';
+import type { Difference, Interval, StudyResult, StudySummary } from '../store/study-format.js';
+import { differenceText, isClear, labelOf } from '../store/study-ranking.js';
 import type { RunSummary, TrafficRates } from '../store/summary.js';
-import { labelOf } from '../study/figures.js';
 import { count, countOrNone, milliseconds, NO_VALUE, percent, rounded } from '../text/numbers.js';
 
 const CAUSES = { planned: 'crashed as planned', closed: 'was lost', silent: 'stopped answering' };
@@ -25,11 +25,11 @@ export function table(rows: ReadonlyArray<readonly string[]>): string {
     .join('\n');
 }
 
-const MOST_TARGET_LINES = 20;
+const MOST_LINES = 20;
 
 function targetLines({ targets = [] }: RunSummary): string[] {
   if (targets.length === 0) return [];
-  const longest = targets.toSorted((a, b) => b.steps - a.steps).slice(0, MOST_TARGET_LINES);
+  const longest = targets.toSorted((a, b) => b.steps - a.steps).slice(0, MOST_LINES);
   const rows = longest.map(({ target, steps, armse, lost, trusted }) => [
     target,
     count(steps),
@@ -97,7 +97,17 @@ export function runText(summary: RunSummary): string {
   ].join('\n');
 }
 
-export function studyText({ results, shard }: StudySummary): string {
+function differenceLines(results: readonly StudyResult[], differences: readonly Difference[]): string[] {
+  const lines = differences.slice(0, MOST_LINES).map((difference) => {
+    const pair = `${labelOf(results[difference.result])} less ${labelOf(results[difference.other])}`;
+    return `  ${pair}: ${differenceText(difference)}, ${isClear(difference) ? 'clear' : 'not clear'}`;
+  });
+  const more =
+    differences.length > lines.length ? [`  and ${differences.length - lines.length} more in summary.json`] : [];
+  return lines.length > 0 ? ['Paired differences of ARMSE, where both kept the track [95%]:', ...lines, ...more] : [];
+}
+
+export function studyText({ results, differences, shard }: StudySummary): string {
   const rows = results.map((result) => [
     labelOf(result),
     count(result.runs),
@@ -135,6 +145,7 @@ export function studyText({ results, shard }: StudySummary): string {
     ...results.flatMap((result) =>
       result.omat === undefined ? [] : `OMAT of ${labelOf(result)}: ${metres(result.omat)} m`,
     ),
+    ...differenceLines(results, differences),
     ...[...notices].map((notice) => `Note: ${notice}`),
   ].join('\n');
 }

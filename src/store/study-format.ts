@@ -54,6 +54,16 @@ export interface StudyResult {
   notices: string[];
 }
 
+/** One result's ARMSE less a better one's, over the runs in which both met the same world and kept the track. */
+export interface Difference {
+  /** Indices into `results`. */
+  result: number;
+  other: number;
+  runs: number;
+  metres: number;
+  interval: [low: number, high: number];
+}
+
 /** `summary.json` of a study folder, and what `study --json` prints. */
 export interface StudySummary {
   format: number;
@@ -63,4 +73,5 @@ export interface StudySummary {
   /** On a shard, which one: "2/4". */
   shard?: string;
   results: StudyResult[];
+  differences: Difference[];
 }

@@ -75,3 +75,18 @@ export function* tasksOf({ cells }: StudyPlan, shard: Shard = { index: 1, count:
 export function runsPerCell({ cells }: StudyPlan, shard: Shard = { index: 1, count: 1 }): number[] {
   return cells.map(({ runs }) => Math.max(0, Math.ceil((runs - shard.index + 1) / shard.count)));
 }
+
+/** Scenarios with one key give the same sensors, tracks and readings, run for run. */
+export function worldKey({
+  seed,
+  steps,
+  dimensions,
+  sources,
+  area,
+  network,
+  measurement,
+  target,
+  recording,
+}: Scenario): string {
+  return JSON.stringify([seed, steps, dimensions, sources, area, network, measurement, target, recording]);
+}

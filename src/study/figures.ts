@@ -1,18 +1,9 @@
 import type { Figure, FigurePoint } from '../figures/figure.js';
 import type { StudyResult } from '../store/study-format.js';
+import { labelOf, settingsText } from '../store/study-ranking.js';
 
 export const KEPT_NOTE = 'Errors are over the runs that kept the track, with 95% intervals.';
 export const ARMSE_AXIS = { label: 'ARMSE (m)' };
-
-export function settingsText(settings: Record<string, unknown>): string {
-  return Object.entries(settings)
-    .map(([key, value]) => `${key}=${typeof value === 'string' ? value : JSON.stringify(value)}`)
-    .join(' ');
-}
-
-export function labelOf({ filter, settings }: Pick<StudyResult, 'filter' | 'settings'>): string {
-  return `${filter} ${settingsText(settings)}`.trim();
-}
 
 export function pointOf(x: number, { armseKept, armseKeptInterval, runs, lostRuns }: StudyResult): FigurePoint {
   return { x, y: armseKept, low: armseKeptInterval?.[0], high: armseKeptInterval?.[1], runs, lostRuns };

@@ -6,6 +6,7 @@ import { readStudyManifest, readTrials, STUDY_FILES } from '../store/study-folde
 import type { StudySummary } from '../store/study-format.js';
 import { csvLine } from '../text/csv.js';
 import { compareFigures } from './compare.js';
+import { differencesOf } from './differences.js';
 import { studyFigures } from './figures.js';
 import { paperFigures, trafficTable } from './paper.js';
 import { CellStatistics } from './statistics.js';
@@ -29,6 +30,11 @@ export function summariseStudy(folder: string): StudySummary {
     bound: results[0].bound,
     shard: shard && `${shard.index}/${shard.count}`,
     results,
+    differences: differencesOf(
+      cells,
+      results,
+      statistics.map(({ keptRuns }) => keptRuns),
+    ),
   };
 }
 

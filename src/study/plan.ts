@@ -5,7 +5,7 @@ import { copiesThatFit } from '../memory/room.js';
 import { loadScenario, type Overrides } from '../scenario/load.js';
 import type { Scenario } from '../scenario/resolve.js';
 import type { ScenarioInput } from '../scenario/schema.js';
-import type { Cell, StudyPlan } from '../store/study-plan.js';
+import { type Cell, type StudyPlan, worldKey } from '../store/study-plan.js';
 import { VERSION } from '../version.js';
 import { buildWorld } from '../world/world.js';
 
@@ -62,8 +62,7 @@ export async function planStudy(
     for (const file of [...inputFiles(scenario), ...modules.keys()]) {
       if (!digests.has(file)) digests.set(file, sha256(readFileSync(file)));
     }
-    const { seed, steps, dimensions, network, measurement, prior, target } = scenario;
-    const world = JSON.stringify([runs, seed, steps, dimensions, network, measurement, prior, target]);
+    const world = `${runs} ${worldKey(scenario)} ${JSON.stringify(scenario.prior)}`;
     if (!worlds.has(world)) worlds.set(world, cells.length);
     cells.push({ settings, runs, scenario, boundCell: worlds.get(world) ?? cells.length });
   }

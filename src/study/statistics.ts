@@ -16,10 +16,10 @@ export function studentT(freedom: number): number {
   return 1.959964 + 2.372272 / freedom + 2.822499 / freedom ** 2 + 2.55585 / freedom ** 3;
 }
 
-/** The running mean of squared errors, one from each run, with its uncertainty (Welford's method). */
-class MeanSquare {
-  private count = 0;
-  private mean = 0;
+/** A mean over runs, with its uncertainty (Welford's method). */
+export class RunningMean {
+  count = 0;
+  mean = 0;
   private spread = 0;
 
   add(value: number): void {
@@ -28,6 +28,14 @@ class MeanSquare {
     this.spread += before * (value - this.mean);
   }
 
+  /** Half the width of Student's 95% interval. */
+  get margin(): number {
+    return studentT(this.count - 1) * Math.sqrt(this.spread / (this.count - 1) / this.count);
+  }
+}
+
+/** Of squared errors, one from each run. */
+class MeanSquare extends RunningMean {
   get root(): number | null {
     return this.count > 0 ? Math.sqrt(this.mean) : null;
   }
@@ -35,8 +43,7 @@ class MeanSquare {
   /** Student's interval for the mean, carried through the square root. */
   get interval(): Interval {
     if (this.count < 2) return null;
-    const margin = studentT(this.count - 1) * Math.sqrt(this.spread / (this.count - 1) / this.count);
-    return [Math.sqrt(Math.max(0, this.mean - margin)), Math.sqrt(this.mean + margin)];
+    return [Math.sqrt(Math.max(0, this.mean - this.margin)), Math.sqrt(this.mean + this.margin)];
   }
 }
 
@@ -56,8 +63,9 @@ class Sample {
   }
 }
 
-/** Sums up one cell in constant memory. Trials come in the order of their runs, so the digits never vary. */
+/** Sums up one cell. Trials come in the order of their runs, so the digits never vary. */
 export class CellStatistics {
+  readonly keptRuns = new Map<number, number>();
   private readonly bounds = new MeanSquare();
   private readonly smoothed = noErrors();
   private readonly all = new Sample();
@@ -90,6 +98,8 @@ export class CellStatistics {
     this.all.add(trial);
     if (trial.lostAtStep === null) this.kept.add(trial);
     else this.lostRuns++;
+    if (trial.lostAtStep === null && trial.errors.estimates > 0)
+      this.keptRuns.set(trial.run, trial.errors.squared / trial.errors.estimates);
     if (trial.bound !== null) this.bounds.add(trial.bound);
     if (trial.smoothed) addErrors(this.smoothed, trial.smoothed);
     for (const [phase, traffic] of Object.entries(trial.traffic)) {

@@ -67,8 +67,15 @@ describe('a study', () => {
     });
   });
 
-  test('writes a table for a paper', () => {
-    const { results } = whole;
+  test('pairs the two filters on each grid, and writes a table for a paper', () => {
+    const { results, differences } = whole;
+    expect(differences.map(({ result, other }) => [result, other].sort()).sort()).toEqual([
+      [0, 2],
+      [1, 3],
+    ]);
+    for (const { result, other, metres } of differences) {
+      expect(metres).toBeCloseTo(results[result].armseKept - results[other].armseKept, 9);
+    }
     expect(read(cwd, 'whole/results.tex')).toContain(
       `\\midrule\nlean & 3 & 0/7 & ${results[0].armseKept.toFixed(3)} (`,
     );
