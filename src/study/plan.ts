@@ -8,6 +8,7 @@ import type { ScenarioInput } from '../scenario/schema.js';
 import { type Cell, type StudyPlan, worldKey } from '../store/study-plan.js';
 import { VERSION } from '../version.js';
 import { buildWorld } from '../world/world.js';
+import { withImports } from './imports.js';
 
 export interface CellRequest {
   filter?: string;
@@ -59,7 +60,7 @@ export async function planStudy(
     const scenario = loadScenario(source, [...overrides, ...named, ...Object.entries(settings)]);
     const { modules, layout } = await buildWorld(scenario);
     mostWorkers = Math.min(mostWorkers, copiesThatFit({ scenario, layout }));
-    for (const file of [...inputFiles(scenario), ...modules.keys()]) {
+    for (const file of [...inputFiles(scenario), ...withImports(modules.keys())]) {
       if (!digests.has(file)) digests.set(file, sha256(readFileSync(file)));
     }
     const world = `${runs} ${worldKey(scenario)} ${JSON.stringify(scenario.prior)}`;

@@ -99,6 +99,21 @@ describe('a study', () => {
   });
 });
 
+test('shards are not merged if a file that the filter imports differs', async () => {
+  const cwd = scratch({
+    'filter.mjs': "export * from './inner.mjs';",
+    'inner.mjs': "import './gain.mjs'; export const createFilter = ({ prior }) => function* () { return prior; };",
+    'gain.mjs': '// 1',
+  });
+  const shard = (i, out) =>
+    json(['study', '--filter', './filter.mjs', '--runs', '2', '--steps', '1', '--shard', `${i}/2`, '--out', out], cwd);
+  await Promise.all([shard(1, 'first'), shard(2, 'same')]);
+  appendFileSync(join(cwd, 'gain.mjs'), '2');
+  await shard(2, 'other');
+  expect(await refused(['merge', 'first', 'other'], cwd)).toMatch(/an input file/);
+  await json(['merge', 'first', 'same'], cwd);
+});
+
 test('a study that is killed resumes, and ends with the same numbers', async () => {
   const args = ['study', '--runs', '100', '--steps', '40', '--filter', 'lean', '--workers', '1'];
   const cwd = scratch();
