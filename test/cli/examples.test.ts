@@ -35,6 +35,25 @@ test.each([
   expect((await launch(process.execPath, [example(`library/${name}`)], scratch()).ended).stdout).toMatch(output);
 });
 
+test('the covariance intersection compiles against our types, tracks, and is not too sure of itself', async () => {
+  const compiler = join(ROOT, 'node_modules/typescript/bin/tsc');
+  expect(await launch(process.execPath, [compiler, '-p', example('intersection')], ROOT).ended).toMatchObject({
+    status: 0,
+  });
+  const filter = ['--filter', example('intersection/intersection.js')];
+  const summary = await json([
+    'run',
+    example('intersection/scenario.yaml'),
+    ...filter,
+    '--steps',
+    '40',
+    '--in-process',
+  ]);
+  expect(summary).toMatchObject({ lost: false, traffic: { realsPerStep: 25 * 14, roundsPerStep: 1 } });
+  expect(summary.armse).toBeLessThan(0.4);
+  expect(summary.nees).toBeLessThan(2);
+});
+
 test('the library exports what it means to, and no more', async () => {
   expect(Object.keys(await import('../../src/index.js')).sort()).toEqual([
     'InputError',
