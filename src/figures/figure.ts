@@ -18,7 +18,7 @@ export interface Figure {
   y: { label: string; log?: boolean };
   /** `curve`: dense lines with bands. `sweep`: a few joined points with bars. `scatter`: labelled points with bars. */
   style: 'curve' | 'sweep' | 'scatter';
-  series: Array<{ label: string; points: FigurePoint[] }>;
+  series: Array<{ label: string; filter: string; points: FigurePoint[] }>;
   /** Horizontal lines, such as the bound. */
   levels: Array<{ label: string; y: number }>;
 }

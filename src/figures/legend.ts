@@ -1,14 +1,20 @@
-import { dot, type Markish, type SymbolName, text } from '@observablehq/plot';
+import { dot, type Markish, type SymbolType, text } from '@observablehq/plot';
 import { count, counted } from '../text/numbers.js';
 import type { Figure } from './figure.js';
-import { colourOf } from './palette.js';
+import type { Look } from './looks.js';
 
 export const LINE_PIXELS = 17;
 /** A generous guess, since there is no browser here to measure text. */
 export const LETTER_PIXELS = 6.6;
-const KEY_PIXELS = 18;
-/** Six shapes and seven colours give 42 series a look of their own. */
-const SYMBOLS: SymbolName[] = ['circle', 'square', 'triangle', 'diamond', 'cross', 'star'];
+const MARGIN_PIXELS = 18;
+const KEY_PIXELS = 38;
+/** A piece of a series' line, behind its mark in the legend. */
+const STROKE: SymbolType = {
+  draw(path: Record<'moveTo' | 'lineTo', (x: number, y: number) => void>) {
+    path.moveTo(-15, 0);
+    path.lineTo(15, 0);
+  },
+};
 
 export interface LegendLine {
   text: string;
@@ -17,10 +23,6 @@ export interface LegendLine {
   row: number;
   /** Pixels before the text. A note has none. */
   indent: number;
-}
-
-export function lookOf(series: number): { fill: string; symbol: SymbolName; r: number } {
-  return { fill: colourOf(series), symbol: SYMBOLS[series % SYMBOLS.length], r: 4 };
 }
 
 export function xText({ x: { categories } }: Figure, x: number): string {
@@ -48,7 +50,7 @@ function wrap(sentence: string, pixels: number): string[] {
 /** One entry for each series, in two columns if they fit, and then the notes. */
 export function legendLines(figure: Figure, notes: readonly string[], width: number): LegendLine[] {
   const keyed = figure.series.flatMap(({ label, points }, series) =>
-    wrap(`${label}: ${lostText(figure, points)}`, width - 2 * KEY_PIXELS).map((line, i) => ({
+    wrap(`${label}: ${lostText(figure, points)}`, width - KEY_PIXELS - MARGIN_PIXELS).map((line, i) => ({
       text: line,
       series: i === 0 ? series : undefined,
     })),
@@ -57,18 +59,24 @@ export function legendLines(figure: Figure, notes: readonly string[], width: num
   const rows = Math.ceil(keyed.length / columns);
   return [
     ...keyed.map((line, i) => ({ ...line, row: i % rows, indent: KEY_PIXELS + (i < rows ? 0 : width / 2) })),
-    ...wrap(notes.join(' '), width - KEY_PIXELS).map((line, i) => ({ text: line, row: rows + 0.3 + i, indent: 0 })),
+    ...wrap(notes.join(' '), width - MARGIN_PIXELS).map((line, i) => ({ text: line, row: rows + 0.3 + i, indent: 0 })),
   ];
 }
 
 /** The legend as marks, so that it is part of the SVG file. `left` and `top` count from the frame's lower left corner. */
-export function legendMarks(lines: readonly LegendLine[], left: number, top: number): Markish[] {
+export function legendMarks(
+  lines: readonly LegendLine[],
+  looks: readonly Look[],
+  left: number,
+  top: number,
+): Markish[] {
   return lines.map((line) => {
     const place = { frameAnchor: 'bottom-left', dy: top + line.row * LINE_PIXELS } as const;
+    const look = looks[line.series ?? -1];
+    const key = { ...place, x: null, y: null, dx: left + line.indent - 22 };
     return [
-      line.series === undefined
-        ? null
-        : dot([0], { ...place, ...lookOf(line.series), x: null, y: null, dx: left + line.indent - 13 }),
+      look?.line ? dot([0], { ...key, ...look.line, symbol: STROKE }) : null,
+      look ? dot([0], { ...key, ...look.mark }) : null,
       text([line.text], {
         ...place,
         dx: left + line.indent,

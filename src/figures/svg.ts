@@ -3,15 +3,14 @@ import { DOMParser } from 'linkedom';
 import { xAxis, yAxis } from './axes.js';
 import type { Figure, FigurePoint } from './figure.js';
 import { type Box, placeLabels } from './labels.js';
-import { LETTER_PIXELS, LINE_PIXELS, legendLines, legendMarks, lookOf, xText } from './legend.js';
-import { colourOf } from './palette.js';
+import { LETTER_PIXELS, LINE_PIXELS, legendLines, legendMarks, xText } from './legend.js';
+import { type Look, looksOf } from './looks.js';
 
 const MOST_SERIES = 28;
 const MOST_POINTS = 1000;
 const [LEFT, RIGHT, AXIS_PIXELS] = [48, 16, 56];
-const DASHES = ['none', '6 2', '2 2', '8 2 2 2'];
 
-type Axes = Record<'x' | 'y', Plot.ScaleOptions>;
+type Axes = { x: ReturnType<typeof xAxis>; y: ReturnType<typeof yAxis> };
 
 /** The figure with no more than can be read, and what to say of the rest. */
 function thinned(figure: Figure): [Figure, string[]] {
@@ -20,7 +19,7 @@ function thinned(figure: Figure): [Figure, string[]] {
   );
   const series = figure.series
     .slice(0, MOST_SERIES)
-    .map(({ label, points }) => ({ label, points: points.filter((_, i) => i % stride === 0) }));
+    .map((each) => ({ ...each, points: each.points.filter((_, i) => i % stride === 0) }));
   const notes = [
     ...(series.length < figure.series.length ? [`the first ${series.length} of ${figure.series.length} series`] : []),
     ...(stride > 1 ? [`one point in ${stride}`] : []),
@@ -28,20 +27,22 @@ function thinned(figure: Figure): [Figure, string[]] {
   return [{ ...figure, series }, notes.map((note) => `Thinned to ${note}; the CSV file has all.`)];
 }
 
-function seriesMarks({ style, series, x }: Figure): Plot.Markish[] {
-  const bands = series.map(({ points }, i) =>
-    style === 'curve'
-      ? Plot.areaY(points, { x: 'x', y1: 'low', y2: 'high', fill: colourOf(i), fillOpacity: 0.14 })
-      : Plot.ruleX(points, { x: 'x', y1: 'low', y2: 'high', stroke: colourOf(i), strokeOpacity: 0.6, marker: 'tick' }),
-  );
+function seriesMarks({ style, series }: Figure, looks: readonly Look[]): Plot.Markish[] {
+  const bands = series.map(({ points }, i) => {
+    const { mark, dx } = looks[i];
+    const ends = { x: 'x', y1: 'low', y2: 'high', dx };
+    return style === 'curve'
+      ? Plot.areaY(points, { ...ends, fill: mark.fill, fillOpacity: 0.14 })
+      : Plot.ruleX(points, { ...ends, stroke: mark.fill, marker: 'tick' });
+  });
   const values = series.map(({ points }, i) => {
+    const { mark, line, dx } = looks[i];
     // A curve has its shape on it now and then, so that colour is not all that tells it from the others.
     const every = style === 'curve' ? Math.ceil(points.length / 8) : 1;
     const marked = points.filter((_, n) => n % every === (7 * i) % every);
-    const stroke = { stroke: colourOf(i), strokeWidth: 1.5, strokeDasharray: DASHES[Math.floor(i / 7)] };
     return [
-      style === 'scatter' || x.categories ? null : Plot.line(points, { x: 'x', y: 'y', ...stroke }),
-      Plot.dot(marked, { x: 'x', y: 'y', ...lookOf(i) }),
+      line ? Plot.line(points, { x: 'x', y: 'y', dx, ...line }) : null,
+      Plot.dot(marked, { x: 'x', y: 'y', dx, ...mark }),
     ];
   });
   return [...bands, ...values];
@@ -54,7 +55,7 @@ function pointText({ style }: Figure, label: string, { y, lostRuns, runs }: Figu
 }
 
 /** Names and lost runs beside their points. A point with no kept run is a hollow mark on the top edge. */
-function labelMarks(figure: Figure, axes: Axes, frame: Box): Plot.Markish[] {
+function labelMarks(figure: Figure, looks: readonly Look[], axes: Axes, frame: Box): Plot.Markish[] {
   const x = Plot.scale({ x: { ...axes.x, range: [frame.left, frame.right] } });
   const y = Plot.scale({ y: { ...axes.y, range: [frame.bottom, frame.top] } });
   const labels = figure.series.flatMap(({ label, points }, series) =>
@@ -64,7 +65,7 @@ function labelMarks(figure: Figure, axes: Axes, frame: Box): Plot.Markish[] {
         series,
         missing: point.y === null,
         text: pointText(figure, label, point),
-        x: x.apply(point.x),
+        x: x.apply(point.x) + looks[series].dx,
         y: point.y === null ? frame.top + 8 : y.apply(point.y),
       })),
   );
@@ -75,15 +76,26 @@ function labelMarks(figure: Figure, axes: Axes, frame: Box): Plot.Markish[] {
     const name = { left, right: left + width, top, bottom: top + LINE_PIXELS };
     return [name, { ...frame, top, bottom: top }];
   });
+  const bars = figure.series.flatMap(({ points }, series) =>
+    points.flatMap(({ x: at, low, high }): Box | [] => {
+      if (figure.style === 'curve' || low === undefined) return [];
+      const middle = x.apply(at) + looks[series].dx;
+      return {
+        left: middle - 4,
+        right: middle + 4,
+        top: y.apply(high),
+        bottom: y.apply(Math.max(low, axes.y.domain[0])),
+      };
+    }),
+  );
   // A sweep's line would strike through a label that is level with its point.
   const lift = figure.style === 'sweep' ? -9 : 0;
-  const placements = placeLabels(labels, frame, levels);
+  const placements = placeLabels(labels, frame, [...levels, ...bars]);
   return labels.map((label, i) => {
     const at = (dx: number, dy: number): number[] => [x.invert?.(label.x + dx), y.invert?.(label.y + dy)];
-    const colour = colourOf(label.series);
-    const hollow = label.missing
-      ? Plot.dot([at(0, 0)], { ...lookOf(label.series), fill: 'none', stroke: colour })
-      : null;
+    const { mark } = looks[label.series];
+    const colour = mark.fill;
+    const hollow = label.missing ? Plot.dot([at(0, 0)], { ...mark, fill: 'none', stroke: colour }) : null;
     if (!placements[i]) return hollow;
     const { dx, dy } = placements[i];
     return [
@@ -98,10 +110,11 @@ function labelMarks(figure: Figure, axes: Axes, frame: Box): Plot.Markish[] {
   });
 }
 
-/** Draws a figure with its legend inside. As a `file` it also has its title, and its own colours for paper and ink. */
-export function figureSvg(whole: Figure, width: number, file = false): string {
+/** Draws a figure with its legend inside. As a `file` it also has its title, and its own colours for paper and ink. `filters` are those of the whole study. */
+export function figureSvg(whole: Figure, filters: readonly string[], width: number, file = false): string {
   const [figure, thinning] = thinned(whole);
   const axes = { x: xAxis(figure, width), y: yAxis(figure) };
+  const looks = looksOf(figure, filters);
   const points = figure.series.flatMap((series) => series.points).filter(({ y }) => y !== null);
   const [floor, ceiling] = axes.y.domain;
   const legend = legendLines(
@@ -112,6 +125,7 @@ export function figureSvg(whole: Figure, width: number, file = false): string {
       ...(points.some(({ low = floor, high = 0 }) => low < floor || high > ceiling)
         ? ['Wide intervals end at the edge.']
         : []),
+      ...(looks.some(({ dx }) => dx !== 0) ? ['Marks at one x are drawn side by side.'] : []),
       ...thinning,
     ],
     width,
@@ -144,9 +158,9 @@ export function figureSvg(whole: Figure, width: number, file = false): string {
       Plot.frame({ anchor: 'bottom', strokeOpacity: 0.4 }),
       Plot.ruleY(figure.levels, { y: 'y', strokeDasharray: '5 3', strokeOpacity: 0.7 }),
       Plot.text(figure.levels, { y: 'y', text: 'label', frameAnchor: levelSide(figure), dy: 10, fillOpacity: 0.7 }),
-      seriesMarks(figure),
-      labelMarks(figure, axes, frame),
-      legendMarks(legend, 8 - LEFT, AXIS_PIXELS),
+      seriesMarks(figure, looks),
+      labelMarks(figure, looks, axes, frame),
+      legendMarks(legend, looks, 8 - LEFT, AXIS_PIXELS),
       Plot.text([axes.y.label], { frameAnchor: 'top-left', dx: 8 - LEFT, dy: -22 }),
       file
         ? Plot.text([figure.title], { frameAnchor: 'top-left', dx: 8 - LEFT, dy: -46, fontSize: 15, fontWeight: 600 })

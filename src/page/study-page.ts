@@ -120,14 +120,15 @@ ${resultsPanel(results)}
 export async function writeStudyPage(folder: string, report: StudyReport): Promise<void> {
   // Plot is slow to load, and commands that draw no figure import this file too.
   const { figureSvg } = await import('../figures/svg.js');
+  const filters = [...new Set(report.summary.results.map(({ filter }) => filter))];
   const panels = report.figures.map((figure) => {
-    const [svg, csv] = [figureSvg(figure, WIDE, true), figureCsv(figure)];
+    const [svg, csv] = [figureSvg(figure, filters, WIDE, true), figureCsv(figure)];
     writeWhole(join(folder, `${figure.name}.svg`), svg);
     writeWhole(join(folder, `${figure.name}.csv`), csv);
     return `<section class="panel figure">
 <h2>${escapeHtml(figure.title)}</h2>
-<div class="wide">${figureSvg(figure, WIDE)}</div>
-<div class="narrow">${figureSvg(figure, NARROW)}</div>
+<div class="wide">${figureSvg(figure, filters, WIDE)}</div>
+<div class="narrow">${figureSvg(figure, filters, NARROW)}</div>
 <p class="controls">${saveLink(`${figure.name}.svg`, 'image/svg+xml', svg, 'Save as SVG')}
 ${saveLink(`${figure.name}.csv`, 'text/csv', csv, 'Save the data as CSV')}</p>
 </section>`;

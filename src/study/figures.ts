@@ -25,6 +25,7 @@ export function stepFigure(results: readonly StudyResult[], label: (result: Stud
     style: 'curve',
     series: results.map((result) => ({
       label: label(result),
+      filter: result.filter,
       points: result.rmseKeptByStep.map((y, i) => {
         const [low, high] = result.rmseKeptIntervalByStep[i] ?? [];
         return { x: i + 1, y, low, high, runs: result.runs, lostRuns: result.lostRuns };
@@ -41,13 +42,14 @@ export function trafficFigure(
   return {
     name: 'error-by-traffic',
     title: 'Error against traffic',
-    caption: `${KEPT_NOTE} Set-up traffic is spread over the steps.`,
+    caption: `${KEPT_NOTE} Set-up traffic is left out.`,
     x: { label: 'Traffic (reals per step)', log: results.every(({ traffic }) => traffic.realsPerStep > 0) },
     y: ARMSE_AXIS,
     style: 'scatter',
     series: results.map((result) => ({
       label: label(result),
-      points: [pointOf(result.traffic.realsPerStep + result.traffic.setupReals / Math.max(result.steps, 1), result)],
+      filter: result.filter,
+      points: [pointOf(result.traffic.realsPerStep, result)],
     })),
     levels: boundLevel(results),
   };
@@ -63,6 +65,7 @@ function airFigure(results: readonly StudyResult[], label: (result: StudyResult)
     style: 'scatter',
     series: results.map((result) => ({
       label: label(result),
+      filter: result.filter,
       points: [pointOf(1000 * (result.traffic.airSecondsPerStep ?? 0), result)],
     })),
     levels: boundLevel(results),
@@ -73,12 +76,12 @@ function sweepFigure(results: readonly StudyResult[], key: string): Figure {
   const numeric = results.every(({ settings }) => typeof settings[key] === 'number');
   const nameOf = ({ settings }: StudyResult): string => settingsText({ [key]: settings[key] }).slice(key.length + 1);
   const categories = [...new Set(results.map(nameOf))];
-  const series = new Map<string, FigurePoint[]>();
+  const series = new Map<string, Figure['series'][number]>();
   for (const result of results) {
     const { [key]: value, ...others } = result.settings;
     const label = labelOf({ filter: result.filter, settings: others });
     const point = pointOf(numeric ? Number(value) : categories.indexOf(nameOf(result)), result);
-    series.set(label, [...(series.get(label) ?? []), point]);
+    series.set(label, { label, filter: result.filter, points: [...(series.get(label)?.points ?? []), point] });
   }
   return {
     name: `armse-by-${key.replace(/[^\w-]+/g, '-')}`,
@@ -87,7 +90,7 @@ function sweepFigure(results: readonly StudyResult[], key: string): Figure {
     x: { label: key, categories: numeric ? undefined : categories },
     y: ARMSE_AXIS,
     style: 'sweep',
-    series: [...series].map(([label, points]) => ({ label, points: points.toSorted((a, b) => a.x - b.x) })),
+    series: [...series.values()].map((each) => ({ ...each, points: each.points.toSorted((a, b) => a.x - b.x) })),
     levels: boundLevel(results),
   };
 }

@@ -51,6 +51,7 @@ function atDefaults(results: readonly StudyResult[]): StudyResult[] {
 export function paperFigures(results: readonly StudyResult[]): Figure[] {
   const along = (key: string, filter: string): Figure['series'][number] => ({
     label: filter,
+    filter,
     points: results
       .filter((result) => result.filter === filter && key in result.settings)
       .map((result) => pointOf(Number(result.settings[key]), result)),

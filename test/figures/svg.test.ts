@@ -2,6 +2,7 @@ import { DOMParser } from 'linkedom';
 import { expect, test } from 'vitest';
 import type { Figure } from '../../src/figures/figure.js';
 import { placeLabels } from '../../src/figures/labels.js';
+import { looksOf } from '../../src/figures/looks.js';
 import { figureSvg } from '../../src/figures/svg.js';
 import { figureCsv } from '../../src/page/study-page.js';
 
@@ -26,7 +27,7 @@ const SWEEP: Figure = {
 };
 
 function textsOf(figure: Figure): string[] {
-  const svg = new DOMParser().parseFromString(figureSvg(figure, 800, true), 'image/svg+xml');
+  const svg = new DOMParser().parseFromString(figureSvg(figure, [], 800, true), 'image/svg+xml');
   return [...svg.querySelectorAll('text')].map((text) => text.textContent);
 }
 
@@ -49,7 +50,7 @@ test.each(['curve', 'sweep', 'scatter'] as const)('a %s whose runs were all lost
   const series = [{ label: 'f', points: [{ x: 1, y: null, runs: 4, lostRuns: 4 }] }];
   const figure = { ...SWEEP, style, series, levels: [] };
   expect(textsOf(figure)).toContain('f: 4 of 4 runs lost, so nothing to draw');
-  expect(figureSvg(figure, 360)).not.toMatch(/NaN|Infinity|undefined/);
+  expect(figureSvg(figure, [], 360)).not.toMatch(/NaN|Infinity|undefined/);
 });
 
 test('a long curve is thinned, says so, and is whole in its CSV file', () => {
@@ -57,6 +58,19 @@ test('a long curve is thinned, says so, and is whole in its CSV file', () => {
   const figure: Figure = { ...SWEEP, style: 'curve', series: [{ label: 'f', points }], levels: [] };
   expect(textsOf(figure).join(' ')).toContain('Thinned to one point in 3');
   expect(figureCsv(figure).trimEnd().split('\n')).toHaveLength(3001);
+});
+
+test('a mark means one filter in every figure, and bars at one x stand apart', () => {
+  const filters = ['lean', 'cpf', 'lc-dpf'];
+  const looksFor = (...used) =>
+    looksOf({ ...SWEEP, series: used.map((filter) => ({ ...SWEEP.series[0], filter })) }, filters);
+  const [few, many] = [looksFor('cpf', 'lc-dpf'), looksFor('lean', 'lean', 'cpf', 'cpf', 'lc-dpf')];
+  expect([many[2].mark, many[4].mark]).toEqual(few.map(({ mark }) => mark));
+  expect(new Set(many.map(({ mark }) => mark.symbol)).size).toBe(3);
+  expect(many[0].mark.symbol).toBe(many[1].mark.symbol);
+  expect(new Set(many.map(({ mark }) => mark.fill)).size).toBe(5);
+  expect(many[0].line).not.toEqual(many[1].line);
+  expect(new Set(many.map(({ dx }) => dx)).size).toBe(5);
 });
 
 test('the CSV file has every point and level, and no formula', () => {
