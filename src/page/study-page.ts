@@ -1,10 +1,11 @@
 import { join } from 'node:path';
 import type { Figure } from '../figures/figure.js';
 import { writeWhole } from '../store/stored.js';
-import type { Interval, StudyResult, StudySummary } from '../store/study-format.js';
+import type { StudySummary } from '../store/study-format.js';
 import { csvLine } from '../text/csv.js';
-import { count, counted, countOrNone, metres, milliseconds, percent } from '../text/numbers.js';
+import { count, counted } from '../text/numbers.js';
 import { escapeHtml, htmlDocument } from './html.js';
+import { resultsPanel } from './study-table.js';
 
 /** What a study's page shows. */
 export interface StudyReport {
@@ -33,66 +34,6 @@ function saveLink(name: string, type: string, content: string, text: string): st
   return `<a download="${escapeHtml(name)}" href="${url}">${text}</a>`;
 }
 
-function resultRow(result: StudyResult): string {
-  const ranged = (value: number | null, interval: Interval): string =>
-    metres(value) +
-    (interval ? ` <span class="muted">[${interval.map((end) => end.toFixed(3)).join(', ')}]</span>` : '');
-  const settings = Object.entries(result.settings).map(
-    ([key, value]) => `${key}=${typeof value === 'string' ? value : JSON.stringify(value)}`,
-  );
-  const lost = `${count(result.lostRuns)} of ${count(result.runs)}`;
-  const cells = [
-    result.armse === null
-      ? `– of ${count(result.runs)}`
-      : result.lostRuns > 0
-        ? `<span class="trouble">${lost}</span>`
-        : lost,
-    ranged(result.armseKept, result.armseKeptInterval),
-    ranged(result.armse, result.armseInterval),
-    metres(result.armseSmoothed),
-    metres(result.bound),
-    percent(result.coverage),
-    count(result.traffic.realsPerStep),
-    count(result.traffic.setupReals),
-    countOrNone(result.traffic.packetsPerStep),
-    milliseconds(result.traffic.airSecondsPerStep),
-  ];
-  const name = [
-    escapeHtml(result.filter),
-    ...settings.map((setting) => `<div class="note">${escapeHtml(setting)}</div>`),
-  ];
-  return `<tr><th scope="row">${name.join(' ')}</th>${cells.map((cell) => `<td>${cell}</td>`).join('')}</tr>`;
-}
-
-function resultsPanel(results: readonly StudyResult[]): string {
-  const head = [
-    'Filter',
-    'Lost runs',
-    'ARMSE, kept runs',
-    'ARMSE, all runs',
-    'Smoothed',
-    'Bound',
-    'In ellipse',
-    'Reals per step',
-    'Set-up reals',
-    'Packets',
-    'Air, ms',
-  ];
-  const notices = [...new Set(results.flatMap((result) => result.notices))];
-  return `<section class="panel">
-<h2>Results</h2>
-<div class="scroll"><table>
-<thead><tr>${head.map((name) => `<th scope="col">${name}</th>`).join('')}</tr></thead>
-<tbody>${results.map(resultRow).join('\n')}</tbody>
-</table></div>
-<p class="note">ARMSE is the root mean square error over steps, sensors and runs, with its 95% interval in brackets.
-A run is lost if its error reached 5 m at any step (more with coarse readings, less in a small field), or no sensor had an estimate. The bound is the posterior Cramér–Rao bound.
-“In ellipse” is how often the truth lay in an estimate's 95% ellipse. A real is one number that a sensor sends.</p>
-${results.map((result) => (result.omat === undefined ? '' : `<p>OMAT of ${escapeHtml(result.filter)}: ${metres(result.omat)}</p>`)).join('')}
-${notices.map((notice) => `<p class="note">Note: ${escapeHtml(notice)}</p>`).join('\n')}
-</section>`;
-}
-
 function studyBody({ title, summary, scenario, command }: StudyReport, figures: readonly string[]): string {
   const { results, shard, seed } = summary;
   const sum = (key: 'runs' | 'lostRuns'): number => results.reduce((total, result) => total + result[key], 0);
@@ -106,12 +47,12 @@ ${shard ? `<p class="banner">This is shard ${escapeHtml(shard)} only. Join the s
 ${scored ? '' : '<p class="banner">No run had a truth to compare with, so there are no errors to draw.</p>'}
 </header>
 <main>
+${resultsPanel(summary)}
 ${figures.join('\n')}
-${resultsPanel(results)}
 <section class="panel">
 <h2>Repeat this study</h2>
 <pre>${escapeHtml(command)}</pre>
-<details><summary>All settings of the first row</summary><pre>${escapeHtml(scenario)}</pre></details>
+<details><summary>All settings of the first filter and swept values</summary><pre>${escapeHtml(scenario)}</pre></details>
 </section>
 </main>`;
 }

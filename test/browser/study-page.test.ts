@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import type { StudySummary } from '../../src/store/study-format.js';
+import { byMerit } from '../../src/store/study-ranking.js';
 import { lcdpf, scratch } from '../support/runs.js';
 import { launch, openFile } from './browser.js';
 
@@ -19,8 +20,15 @@ beforeAll(async () => {
 
 test("the page has summary.json's errors, each beside its lost runs", async () => {
   const { page, troubles } = await openFile(browser, join(folder, 'report.html'));
-  for (const [i, { lostRuns, armse }] of summary.results.entries()) {
-    const [lost, , all] = await page.locator('tbody tr').nth(i).locator('td').allInnerTexts();
+  const head = await page.locator('thead th').allInnerTexts();
+  expect(await page.innerText('main > :first-child')).toMatch(/^Results, best first/);
+  expect(await page.$eval('.scroll', (box) => box.scrollWidth - box.clientWidth)).toBe(0);
+  for (const [i, { lostRuns, armse }] of summary.results.toSorted(byMerit).entries()) {
+    const [lost, all] = await Promise.all(
+      ['Lost runs', 'ARMSE, all runs'].map((name) =>
+        page.locator('tbody tr').nth(i).locator('> *').nth(head.indexOf(name)).innerText(),
+      ),
+    );
     expect(lost).toBe(`${lostRuns} of 2`);
     expect(Number.parseFloat(all)).toBeCloseTo(Number(armse), 3);
   }
