@@ -11,6 +11,24 @@ import { placeOf, RunDigest } from './digest/run-digest.js';
 import type { RunData } from './page-format.js';
 import { runPage } from './run-page.js';
 
+/** The data of the page of a run that has ended. One pass smooths the track for it and for `track.csv`, whose lines `take` must read to their end. */
+export function pageDataOf(folder: string, summary: RunSummary, take: (lines: Iterable<string>) => void): RunData {
+  const digest = new RunDigest(folder, summary.steps);
+  digest.advance();
+  const data = digest.data(summary);
+  // A folder from before the sensors reported their states has nothing to smooth.
+  if (summary.trusted === null) return data;
+  const smoothed: RunData['smoothed'] = [];
+  take(
+    trackLines(
+      folder,
+      readRunManifest(folder),
+      (step, target, { mean }) => digest.hasFrame(step) && smoothed.push([target, step, placeOf(mean)]),
+    ),
+  );
+  return { ...data, smoothed };
+}
+
 /** Writes a run's track, calibration, summary and page from its finished steps, unless they would hold less than they did. */
 export async function finishRun(folder: string): Promise<RunSummary> {
   const summary = summariseRun(folder);
@@ -19,20 +37,9 @@ export async function finishRun(folder: string): Promise<RunSummary> {
   if (damage.length > 0) {
     throw new InputError(`${folder} is damaged: ${damage.join(', and ')}. Its summary and page are left as they were`);
   }
-  const digest = new RunDigest(folder, summary.steps);
-  const data = digest.read(summary);
-  // A folder from before the sensors reported their states has nothing to smooth.
-  if (summary.trusted !== null) {
-    const smoothed: RunData['smoothed'] = [];
-    const lines = trackLines(
-      folder,
-      manifest,
-      (step, target, { mean }) => digest.hasFrame(step) && smoothed.push([target, step, placeOf(mean)]),
-    );
-    writeWhole(join(folder, RUN_FILES.track), lines);
-    data.smoothed = smoothed;
+  const data = pageDataOf(folder, summary, (lines) => writeWhole(join(folder, RUN_FILES.track), lines));
+  if (summary.trusted !== null)
     writeWhole(join(folder, RUN_FILES.calibration), calibrationTable(manifest, summary.learned));
-  }
   const page = runPage(data);
   writeWhole(join(folder, RUN_FILES.summary), toJson(summary));
   writeWhole(join(folder, RUN_FILES.page), page);

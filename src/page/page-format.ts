@@ -40,7 +40,7 @@ export interface ChartPoint {
 /** `source` is a sensor's index, or one past the last for the coordinator. */
 export type LogEntry = [source: number, step: number, level: number, message: string, details: string];
 
-/** Lists that only grow, so that a live viewer can be sent just their ends. */
+/** Lists that grow at their ends, so that a live viewer can be sent just those. */
 export interface RunLists {
   frames: MapFrame[];
   points: ChartPoint[];
@@ -65,7 +65,7 @@ export interface RunData extends RunLists {
 
 export type ListLengths = Record<keyof RunLists, number>;
 
-/** One message to a live viewer. Its lists follow on from the first `kept` items of those that the viewer has. */
+/** One message to a live viewer. Its lists follow on from the last `kept` items of those that the viewer has. */
 export interface LiveUpdate {
   data: RunData;
   kept: ListLengths;

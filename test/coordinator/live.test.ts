@@ -1,10 +1,11 @@
-import { existsSync, readFileSync } from 'node:fs';
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { type IncomingMessage, type OutgoingHttpHeaders, request, type ServerResponse } from 'node:http';
 import { join } from 'node:path';
 import { PassThrough } from 'node:stream';
 import { text } from 'node:stream/consumers';
 import { afterAll, beforeAll, describe, expect, test, vi } from 'vitest';
 import { Feed } from '../../coordinator/live/feed.js';
+import { LIVE_STEPS } from '../../src/page/digest/run-digest.js';
 import type { LiveUpdate } from '../../src/page/page-format.js';
 import { type LiveRun, lcdpf, pageDataOf, runInto, SMALL, scratch, startLive } from '../support/runs.js';
 
@@ -81,14 +82,37 @@ test('a viewer is sent what the file holds, and one that never reads changes not
   const updates = updatesIn(await text(reader));
   expect(await run.status).toBe(0);
 
-  const { frames, points, summary } = pageDataOf(run.folder);
-  expect(updates.at(-1)).toMatchObject({ ended: true, data: { summary } });
-  expect(updates.flatMap(({ data }) => data.frames)).toEqual(frames);
-  expect(updates.flatMap(({ data }) => data.points)).toEqual(points);
+  expect(updates.at(-1)).toMatchObject({ ended: true, kept: { frames: 0, points: 0, log: 0 } });
+  expect(updates.at(-1)?.data).toEqual(pageDataOf(run.folder));
   const unwatched = await runInto('unwatched', ...flags);
   for (const file of ['estimates.csv', 'traffic.csv']) {
     expect(readFileSync(join(run.folder, file)).equals(readFileSync(join(unwatched, file))), file).toBe(true);
   }
+});
+
+test('a viewer keeps a window of the newest steps, and is sent each of them once', async () => {
+  const folder = await runInto('window', ...SMALL, '--steps', '1500');
+  const file = join(folder, 'steps.jsonl');
+  const lines = readFileSync(file, 'utf8').split(/(?<=\n)/);
+  const [feed, viewer] = [new Feed(folder), new PassThrough({ highWaterMark: 1e9 })];
+  const ends = [10, 650, 651, 651, 1500];
+  for (const last of ends) {
+    writeFileSync(file, lines.slice(0, last + 1).join(''));
+    if (last === ends[0]) feed.join(viewer as unknown as ServerResponse);
+    else feed.update();
+  }
+  feed.end();
+  const updates = updatesIn(await text(viewer)).slice(0, -1);
+  expect(updates.map(({ kept, data: { frames } }) => [kept.frames, frames.length, frames.at(-1)?.step])).toEqual([
+    [0, 11, 10],
+    [0, LIVE_STEPS, 650],
+    [LIVE_STEPS - 1, 1, 651],
+    [LIVE_STEPS, 0, undefined],
+    [0, LIVE_STEPS, 1500],
+  ]);
+  expect(updates[2].data.log.map(([, step]) => step)).toEqual(Array(5).fill(651));
+  const { armse, traffic } = pageDataOf(folder).summary;
+  expect(updates[4].data.summary).toMatchObject({ armse, traffic });
 });
 
 test('nothing piles up for a viewer that does not read', async () => {

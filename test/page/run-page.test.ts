@@ -2,7 +2,6 @@ import { appendFileSync, cpSync, readdirSync, readFileSync, rmSync, statSync, wr
 import { join } from 'node:path';
 import { parse } from 'csv-parse/sync';
 import { beforeAll, describe, expect, test, vi } from 'vitest';
-import { RunDigest } from '../../src/page/digest/run-digest.js';
 import { HOSTILE_IDS, hostileFlags, lcdpf, pageDataOf, runInto, SMALL, scratch, summaryOf } from '../support/runs.js';
 
 vi.setConfig({ testTimeout: 120_000, hookTimeout: 120_000 });
@@ -54,18 +53,6 @@ describe("the paper's run", () => {
     const pairs = rows.flatMap((a) => rows.map((b) => (+a.x - +b.x) ** 2 + (+a.y - +b.y) ** 2));
     const expected = Math.sqrt(pairs.reduce((sum, value) => sum + value) / pairs.length / 2);
     expect(points[6].disagreement).toBeCloseTo(expected, 5);
-  });
-
-  test('reads the same in pieces, as a live page does, as at once', () => {
-    const summary = summaryOf(folder);
-    const digest = new RunDigest(folder, 200);
-    for (const steps of [0, 1, 77]) expect(digest.read({ ...summary, steps }).frames.at(-1)?.step).toBe(steps);
-    const [pieces, whole] = [JSON.parse(JSON.stringify(digest.read(summary))), pageDataOf(folder)];
-    expect({ ...pieces, log: pieces.log.map(String).sort() }).toEqual({
-      ...whole,
-      smoothed: undefined,
-      log: whole.log.map(String).sort(),
-    });
   });
 
   test('is rebuilt after a kill from its finished steps alone', async () => {

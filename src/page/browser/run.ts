@@ -7,11 +7,12 @@ import { RunView } from './view.js';
 
 function merged(before: RunData | undefined, { data, kept }: LiveUpdate): RunData {
   if (!before) return data;
+  const joined = <T>(old: T[], count: number, news: T[]): T[] => old.slice(old.length - count).concat(news);
   return {
     ...data,
-    frames: before.frames.slice(0, kept.frames).concat(data.frames),
-    points: before.points.slice(0, kept.points).concat(data.points),
-    log: before.log.slice(0, kept.log).concat(data.log),
+    frames: joined(before.frames, kept.frames, data.frames),
+    points: joined(before.points, kept.points, data.points),
+    log: joined(before.log, kept.log, data.log),
   };
 }
 

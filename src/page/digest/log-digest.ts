@@ -45,7 +45,7 @@ export class LogDigest {
   }
 
   /** Reads on, up to step `last`. Warnings are kept from any step, and other lines from the steps on the map. */
-  *upTo(last: number, mapped: ReadonlySet<number>): Generator<LogEntry, void> {
+  *upTo(last: number, mapped: ReadonlyMap<number, unknown>): Generator<LogEntry, void> {
     for (const line of this.reader.takeWhile(({ fields }) => (fields.step ?? 0) <= last)) {
       this.step = line.fields.step ?? this.step;
       const entry = this.admit(line, mapped.has(this.step) || this.step > this.lastStep);
@@ -57,6 +57,8 @@ export class LogDigest {
   private admit({ fields }: LogLine, mapped: boolean): LogEntry | undefined {
     const kind = fields.level >= 40 ? 'warning' : fields.level >= 30 ? 'info' : 'debug';
     if (!mapped && kind !== 'warning') return undefined;
+    if (this.lastStep === Number.POSITIVE_INFINITY)
+      return [this.source, this.step, fields.level, cut(fields.msg ?? ''), cut(detailsOf(fields))];
     const share = BUDGET_BYTES[kind] / this.sources;
     const progress = Math.min(1, this.step / Math.max(this.lastStep, 1));
     const released = share * (ADVANCE[kind] + (1 - ADVANCE[kind]) * progress);

@@ -1,11 +1,11 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { ELLIPSE_95, rmse } from '../../score/errors.js';
-import { type Load, RUN_FILES, type RunManifest, targetsOf } from '../../store/run-format.js';
+import { ELLIPSE_95, isLostAt, rmse } from '../../score/errors.js';
+import { type Load, RUN_FILES, type RunManifest, type StepRecord, targetsOf } from '../../store/run-format.js';
 import { type EstimateRow, StepReader, type StoredStep } from '../../store/step-reader.js';
 import { type RunSummary, readRunManifest } from '../../store/summary.js';
 import { shorten } from '../../text/numbers.js';
-import type { Estimate, MapFrame, Place, RunData, RunLists } from '../page-format.js';
+import type { ChartPoint, Estimate, ListLengths, LogEntry, MapFrame, Place, RunData } from '../page-format.js';
 import { addLoad, ChartSpan } from './chart-span.js';
 import { LogDigest } from './log-digest.js';
 
@@ -15,6 +15,10 @@ const MOST_FRAMES = 5000;
 const MOST_POINTS = 2000;
 /** Steps at which something happened get a frame of their own, up to this share of the frames. */
 const EVENT_SHARE = 0.1;
+/** A live page keeps ten minutes at a step a second, which a browser draws again in the time between two updates. */
+export const LIVE_STEPS = 600;
+/** About 4 MB. */
+const MOST_LIVE_LINES = 20_000;
 
 export function placeOf([x, y]: readonly number[]): Place {
   return [shorten(x), shorten(y)];
@@ -35,24 +39,30 @@ function largestOf(a: Residuals, b: Residuals): Residuals {
 
 /** Turns a run folder into the data of its page. It reads each byte once, and what it holds is bounded. */
 export class RunDigest {
-  private readonly manifest: RunManifest;
+  readonly manifest: RunManifest;
+  /** How many items each list has ever been given. */
+  readonly added: ListLengths = { frames: 0, points: 0, log: 0 };
   private readonly scenario: string;
   private readonly reader: StepReader;
   private readonly logs: LogDigest[];
   private readonly loads: Array<Map<string, Load>>;
   private readonly frameStride: number;
   private readonly pointStride: number;
-  private readonly lists: RunLists = { frames: [], points: [], log: [] };
-  private readonly mapped = new Set([0]);
+  private readonly frames = new Map<number, MapFrame>();
+  private readonly points = new Map<number, ChartPoint>();
+  private log: LogEntry[] = [];
   private readonly down = new Set<string>();
   private cutLinks = '';
+  private isLost = false;
   private span = new ChartSpan();
   private spareFrames: number;
+  /** How many of the newest steps it keeps. */
+  private readonly window: number;
 
-  /** `lastStep` is the step at which the run ends, or is planned to. It decides how much is thinned. */
+  /** A run that has ended at `lastStep` is thinned to fit. Of one that goes on, the newest steps are kept whole. */
   constructor(
     folder: string,
-    readonly lastStep: number,
+    private readonly lastStep = Number.POSITIVE_INFINITY,
   ) {
     this.manifest = readRunManifest(folder);
     this.scenario = readFileSync(join(folder, RUN_FILES.scenario), 'utf8');
@@ -62,21 +72,41 @@ export class RunDigest {
     this.logs = files.map((file, k) => new LogDigest(join(folder, RUN_FILES.logs, file), k, files.length, lastStep));
     this.loads = sensors.map(() => new Map());
     const frames = Math.min(MOST_FRAMES, MOST_ESTIMATES / sensors.length);
-    this.frameStride = Math.max(1, Math.ceil(lastStep / frames));
-    this.pointStride = Math.max(1, Math.ceil(lastStep / MOST_POINTS));
+    const hasEnded = Number.isFinite(lastStep);
+    this.window = hasEnded ? Number.POSITIVE_INFINITY : Math.ceil(Math.min(LIVE_STEPS, frames));
+    this.frameStride = hasEnded ? Math.max(1, Math.ceil(lastStep / frames)) : 1;
+    this.pointStride = hasEnded ? Math.max(1, Math.ceil(lastStep / MOST_POINTS)) : 1;
     this.spareFrames = Math.ceil(EVENT_SHARE * frames);
   }
 
-  /** Catches up with the steps that the summary covers. */
-  read({ folder: _, ...summary }: RunSummary): RunData {
-    for (const stored of this.reader.upTo(summary.steps)) this.add(stored, summary.lostAtStep);
+  /** Reads the steps that have finished since the last time, and shows each to `see`. */
+  advance(see?: (record: StepRecord) => void): void {
+    let newest: number | undefined;
+    for (const stored of this.reader.upTo(this.lastStep)) {
+      this.add(stored);
+      see?.(stored.record);
+      newest = stored.record.step;
+    }
     // What was logged after the last finished step often says why it was the last.
-    const logged = summary.steps < this.lastStep ? summary.steps : Number.POSITIVE_INFINITY;
-    for (const log of this.logs) for (const entry of log.upTo(logged, this.mapped)) this.lists.log.push(entry);
+    if (Number.isFinite(this.lastStep)) this.readLogs(Number.POSITIVE_INFINITY);
+    else if (newest !== undefined) this.readLogs(newest);
+  }
+
+  hasFrame(step: number): boolean {
+    return this.frames.has(step);
+  }
+
+  data({ folder: _, ...summary }: RunSummary): RunData {
+    const frames = [...this.frames.values()];
+    const shown = new Set<string>();
+    for (const { targets = [] } of frames) for (const { target } of targets) shown.add(target);
+    const isShown = ({ target }: { target: string }): boolean => Number.isFinite(this.lastStep) || shown.has(target);
     return {
-      ...this.lists,
+      frames,
+      points: [...this.points.values()],
+      log: this.log,
       manifest: this.manifest,
-      summary,
+      summary: { ...summary, targets: summary.targets?.filter(isShown) },
       scenario: this.scenario,
       loads: this.loads.map((phases) => Object.fromEntries(phases)),
       bytesPerReal: Number(/^ {2}precision: \D+(\d+)$/m.exec(this.scenario)?.[1] ?? 64) / 8,
@@ -86,27 +116,36 @@ export class RunDigest {
     };
   }
 
-  hasFrame(step: number): boolean {
-    return this.mapped.has(step);
+  private readLogs(last: number): void {
+    const news = this.logs.flatMap((log) => [...log.upTo(last, this.frames)]);
+    this.added.log += news.length;
+    this.log = this.log.concat(news.sort(([, a], [, b]) => a - b));
+    if (Number.isFinite(this.lastStep)) return;
+    const first = this.log.findIndex(([, step]) => step > last - this.window);
+    this.log = first < 0 ? [] : this.log.slice(first).slice(-MOST_LIVE_LINES);
   }
 
-  private add(stored: StoredStep, lostAtStep: number | null): void {
-    const { step, failed = [], restarted = [], cutLinks = [] } = stored.record;
+  private add(stored: StoredStep): void {
+    const { step, failed = [], restarted = [], cutLinks = [], errors, truth } = stored.record;
     for (const sensor of restarted) this.down.delete(sensor);
     for (const { sensor } of failed) this.down.add(sensor);
-    const eventful = failed.length + restarted.length > 0 || String(cutLinks) !== this.cutLinks || step === lostAtStep;
+    const losesTrack = !this.isLost && step > 0 && isLostAt(errors, truth, this.manifest.lostMetres);
+    const eventful = failed.length + restarted.length > 0 || String(cutLinks) !== this.cutLinks || losesTrack;
+    this.isLost ||= losesTrack;
     this.cutLinks = String(cutLinks);
     const due = (stride: number): boolean => step % stride === 0 || step === this.lastStep;
     if (due(this.frameStride) || (eventful && this.spareFrames-- > 0)) {
-      this.lists.frames.push(this.frameOf(stored));
-      this.mapped.add(step);
+      this.frames.set(step, this.frameOf(stored));
+      this.added.frames++;
     }
+    for (const list of [this.frames, this.points]) list.delete(step - this.window);
     if (step === 0) return;
 
     for (const load of stored.loads) addLoad(this.loads[load.sensor], load.phase, load);
     this.span.add(stored);
     if (due(this.pointStride)) {
-      this.lists.points.push(this.span.point(step, this.manifest.sensors.length));
+      this.points.set(step, this.span.point(step, this.manifest.sensors.length));
+      this.added.points++;
       this.span = new ChartSpan();
     }
   }
