@@ -3,9 +3,10 @@
 import { dot, plot, rect, ruleY } from '@observablehq/plot';
 import { trustVerdict } from '../../finding.js';
 import { clamp } from '../../math/recent.js';
+import { shortLabels } from '../../text/labels.js';
 import { NO_VALUE, rounded } from '../../text/numbers.js';
 import type { RunData } from '../page-format.js';
-import { byId, clipped, html, say } from './dom.js';
+import { byId, html, say } from './dom.js';
 import { PLOT_CSS } from './shapes.js';
 
 const ROW_PIXELS = 44;
@@ -47,7 +48,8 @@ function drawResiduals({ frames, manifest, summary }: RunData): void {
     return own.filter((_, i) => i % Math.ceil(own.length / MOST_DOTS) === 0);
   });
   const width = byId('residuals').clientWidth;
-  const longest = Math.max(...shown.map((sensor) => Math.min(ids[sensor].length, LONGEST_NAME)));
+  const labels = shortLabels(ids, LONGEST_NAME);
+  const longest = Math.max(...shown.map((sensor) => labels[sensor].length));
   byId('residuals').replaceChildren(
     plot({
       width,
@@ -64,7 +66,7 @@ function drawResiduals({ frames, manifest, summary }: RunData): void {
         label: null,
         domain: shown,
         padding: 0.15,
-        tickFormat: (sensor: number) => clipped(ids[sensor], LONGEST_NAME),
+        tickFormat: (sensor: number) => labels[sensor],
       },
       marks: [
         rect([0], { x1: 0, x2: summary.steps, y1: -2, y2: 2, fill: 'var(--line)', fillOpacity: 0.6 }),

@@ -32,8 +32,3 @@ export function say(id: string, ...sentences: Array<string | false>): void {
 export function sayInstead(id: string, why: string): void {
   byId(id).replaceChildren(html('p', { class: 'empty' }, why));
 }
-
-export function clipped(text: string, longest: number): string {
-  const letters = [...text];
-  return letters.length > longest ? `${letters.slice(0, longest - 1).join('')}…` : text;
-}

@@ -1,5 +1,6 @@
+import { shortLabels } from '../../text/labels.js';
 import type { Place } from '../page-format.js';
-import { clipped, svg } from './dom.js';
+import { svg } from './dom.js';
 
 const MOST_LABELS = 50;
 const LONGEST_LABEL = 12;
@@ -12,6 +13,7 @@ export class SensorMarks {
 
   constructor(ids: readonly string[], choose: (sensor: number) => void) {
     const size = ids.length > MOST_LABELS ? 3.5 : 5;
+    const labels = shortLabels(ids, LONGEST_LABEL);
     this.marks = ids.map((id, k) => {
       const mark = svg(
         'g',
@@ -20,7 +22,7 @@ export class SensorMarks {
         svg('circle', { class: 'target', r: 2.4 * size }),
         svg('circle', { class: 'body', r: size }),
         svg('path', { class: 'cross', d: 'M-5,-5L5,5M-5,5L5,-5' }),
-        ids.length > MOST_LABELS ? '' : svg('text', { y: -13 }, clipped(id, LONGEST_LABEL)),
+        ids.length > MOST_LABELS ? '' : svg('text', { y: -13 }, labels[k]),
       );
       mark.addEventListener('click', () => choose(k));
       mark.addEventListener('keydown', (event) => {

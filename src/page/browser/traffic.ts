@@ -2,9 +2,10 @@ import { areaY, barY, line, plot, ruleY } from '@observablehq/plot';
 import { colourOf } from '../../figures/palette.js';
 import type { Load } from '../../store/run-format.js';
 import type { TrafficRates } from '../../store/summary.js';
+import { shortLabels } from '../../text/labels.js';
 import { count, countOrNone, milliseconds } from '../../text/numbers.js';
 import type { RunData } from '../page-format.js';
-import { byId, clipped, html, say, sayInstead } from './dom.js';
+import { byId, html, say, sayInstead } from './dom.js';
 import { thinningNote } from './error-charts.js';
 import { CHART, type StepChart } from './step-chart.js';
 import { NO_STEPS } from './wording.js';
@@ -80,7 +81,10 @@ function drawBySensor(data: RunData, unit: Unit): void {
   );
   const width = byId('traffic-by-sensor').clientWidth;
   const every = Math.ceil((LABEL_PIXELS * sensors.length) / (width - CHART.marginLeft));
-  const labels = sensors.map(({ id }) => clipped(id, LONGEST_LABEL));
+  const labels = shortLabels(
+    sensors.map(({ id }) => id),
+    LONGEST_LABEL,
+  );
   const chart = plot({
     ...CHART,
     width,
