@@ -3,6 +3,7 @@ import { trustVerdict } from '../finding.js';
 import type { Difference, Interval, StudyResult, StudySummary } from '../store/study-format.js';
 import { differenceText, isClear, labelOf } from '../store/study-ranking.js';
 import type { RunSummary, TrafficRates } from '../store/summary.js';
+import { busiestText } from '../text/busiest.js';
 import { count, countOrNone, milliseconds, NO_VALUE, percent, rounded } from '../text/numbers.js';
 
 const CAUSES = { planned: 'crashed as planned', closed: 'was lost', silent: 'stopped answering' };
@@ -86,11 +87,7 @@ export function runText(summary: RunSummary): string {
       ...Object.entries(traffic.phases).map(([phase, rates]) => row(phase, rates)),
       row('total', traffic),
     ]),
-    ...(traffic.busiest
-      ? [
-          `On ${traffic.radio}, the busiest sensor is ${traffic.busiest.sensor}: ${count(traffic.busiest.packetsPerStep)} packets and ${milliseconds(traffic.busiest.airSecondsPerStep)} ms on the air per step.`,
-        ]
-      : []),
+    ...busiestText(traffic),
     `${traffic.roundsPerStep === null ? '' : `A step took ${count(traffic.roundsPerStep)} rounds. `}Set-up took ${count(traffic.setupReals)} reals${traffic.controlBytesPerStep > 0 ? control : ''}.`,
     '',
     `Run folder: ${nearby(summary.folder)} (open report.html${summary.trusted === null ? '' : '; the track is in track.csv'})`,

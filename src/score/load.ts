@@ -7,6 +7,9 @@ export interface Burden {
   airSeconds: number;
 }
 
+/** Sums of the same packets in another order differ by less than this share. */
+const ROUNDING = 1e-9;
+
 /** Finds the sensor that is longest on the air, whose battery is the first to die. */
 export class SensorLoad {
   private readonly burdens: Burden[] = [];
@@ -21,9 +24,10 @@ export class SensorLoad {
     }
   }
 
-  get busiest(): Burden | undefined {
-    return this.burdens.length > 0
-      ? { ...this.burdens.reduce((a, b) => (b.airSeconds > a.airSeconds ? b : a)) }
-      : undefined;
+  /** `tied` is how many are on the air as long, itself included. */
+  get busiest(): (Burden & { tied: number }) | undefined {
+    const most = this.burdens.reduce((longest, { airSeconds }) => Math.max(longest, airSeconds), 0);
+    const tied = this.burdens.filter(({ airSeconds }) => airSeconds >= most * (1 - ROUNDING));
+    return tied.length > 0 ? { ...tied[0], tied: tied.length } : undefined;
   }
 }

@@ -54,6 +54,9 @@ export interface Failure {
 export interface Load {
   reals: number;
   bytes: number;
+  /** 0 in a folder from before these were counted. */
+  packets: number;
+  airSeconds: number;
 }
 
 export interface ControlTraffic {
@@ -93,7 +96,7 @@ export interface StepRecord extends TargetRecord {
   /** How many it took from end to end. */
   rounds?: number;
   /** Over all steps so far. */
-  busiest?: Burden;
+  busiest?: Burden & { tied?: number };
   /** Between the coordinator and the sensors, both ways. */
   control?: ControlTraffic;
   /** What the sensors' sockets counted for themselves, as a check on `traffic`. */

@@ -143,6 +143,7 @@ export class RunTotals {
         busiest: busiest
           ? {
               sensor: manifest.sensors[busiest.sensor].id,
+              tied: busiest.tied ?? null,
               packetsPerStep: perStep(busiest.packets),
               airSecondsPerStep: perStep(busiest.airSeconds),
             }

@@ -1,8 +1,7 @@
 import { join } from 'node:path';
 import { asText } from '../text/csv.js';
 import { GrowingFile } from './growing-file.js';
-import type { Load } from './run-format.js';
-import { RUN_FILES, type RunManifest, type StepRecord } from './run-format.js';
+import { type Load, RUN_FILES, type RunManifest, type StepRecord } from './run-format.js';
 
 export interface EstimateRow {
   sensor: number;
@@ -55,8 +54,18 @@ export class StepReader {
         if (!numbers.every(Number.isFinite)) continue;
         stored.estimates.push({ sensor, mean: numbers.slice(0, this.dimensions), plan: [xx, xy, yy] });
       }
-      for (const [sensor, [, , phase, reals, , , bytes]] of this.rows(this.traffic, record.step)) {
-        stored.loads.push({ sensor, phase: phase.replace(/^'/, ''), reals: Number(reals), bytes: Number(bytes) });
+      for (const [sensor, [, , phase, reals, , , bytes, , packets = 0, air = 0]] of this.rows(
+        this.traffic,
+        record.step,
+      )) {
+        stored.loads.push({
+          sensor,
+          phase: phase.replace(/^'/, ''),
+          reals: Number(reals),
+          bytes: Number(bytes),
+          packets: Number(packets),
+          airSeconds: Number(air),
+        });
       }
       yield stored;
     }

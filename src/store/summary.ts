@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import type { Finding } from '../finding.js';
 import type { ModelParameters } from '../models/measurement.js';
+import type { Busiest } from '../text/busiest.js';
 import type { Traffic } from '../wire/tally.js';
 import { type Failure, RUN_FILES, type RunManifest, type StepRecord } from './run-format.js';
 import { jsonLines, readManifest } from './stored.js';
@@ -66,8 +67,7 @@ export interface RunSummary {
     /** From end to end. Null in a folder from before they were counted. */
     roundsPerStep: number | null;
     radio: string | null;
-    /** The sensor that is longest on the air. */
-    busiest: { sensor: string; packetsPerStep: number; airSecondsPerStep: number } | null;
+    busiest: Busiest | null;
     phases: Record<string, TrafficRates>;
     /** The sockets' own count of `bytesPerStep`. Null in memory. */
     socketBytesPerStep: number | null;

@@ -48,7 +48,7 @@ describe("the paper's run", () => {
     expect(await numberIn(page, '#reals')).toBe(traffic.realsPerStep);
     expect(await numberIn(page, '#bytes')).toBe(Math.round(traffic.bytesPerStep));
     for (const [name, rates] of Object.entries({ ...traffic.phases, total: traffic })) {
-      const cells = await page.locator(`tr:has(th:text-is("${name}")) td`).allInnerTexts();
+      const cells = await page.locator(`#traffic-table tr:has(th:text-is("${name}")) td`).allInnerTexts();
       const { realsPerStep, bytesPerStep, linkRealsPerStep, messagesPerStep, deliveredPerStep } = rates;
       expect(cells.map((cell) => Number(cell.replaceAll(',', '')))).toEqual(
         [
@@ -93,10 +93,11 @@ describe("the paper's run", () => {
     await expect.poll(() => page.inputValue('#step').then(Number), { timeout: 60_000 }).toBeGreaterThan(3);
   });
 
-  test('shows traffic in bytes, and goes to a step that is clicked on a chart', async () => {
+  test('shows traffic as air time, and goes to a step that is clicked on a chart', async () => {
     const page = await open(folder);
-    await page.getByLabel('bytes', { exact: true }).check();
-    for (const chart of ['step', 'sensor']) expect(await page.textContent(`#traffic-by-${chart}`)).toContain('(bytes');
+    await page.selectOption('#unit', 'air time');
+    for (const chart of ['step', 'sensor'])
+      expect(await page.textContent(`#traffic-by-${chart}`)).toContain('(ms on the air');
     await page.click('#error');
     expect(Math.abs(Number(await page.inputValue('#step')) - 100)).toBeLessThan(10);
   });

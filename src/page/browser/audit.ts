@@ -6,7 +6,7 @@ import { clamp } from '../../math/recent.js';
 import { shortLabels } from '../../text/labels.js';
 import { NO_VALUE, rounded } from '../../text/numbers.js';
 import type { RunData } from '../page-format.js';
-import { byId, html, say } from './dom.js';
+import { byId, html, say, table } from './dom.js';
 import { PLOT_CSS } from './shapes.js';
 
 const ROW_PIXELS = 44;
@@ -91,16 +91,11 @@ function drawResiduals({ frames, manifest, summary }: RunData): void {
 function drawLearned({ summary: { learned, motionSigma }, scenario }: RunData): void {
   const keys = [...new Set(Object.values(learned).flatMap(Object.keys))];
   byId('learned-panel').hidden = keys.length === 0;
-  const head = html('tr', {}, ...['Sensor', ...keys].map((name) => html('th', { scope: 'col' }, name)));
-  const rows = Object.entries(learned).map(([id, own]) =>
-    html(
-      'tr',
-      {},
-      html('th', { scope: 'row' }, id),
-      ...keys.map((key) => html('td', {}, key in own ? rounded(own[key]) : NO_VALUE)),
-    ),
-  );
-  byId('learned').replaceChildren(html('table', {}, html('thead', {}, head), html('tbody', {}, ...rows)));
+  const rows = Object.entries(learned).map(([id, own]) => [
+    id,
+    ...keys.map((key) => (key in own ? rounded(own[key]) : NO_VALUE)),
+  ]);
+  byId('learned').replaceChildren(table(['Sensor', ...keys], rows));
   const isHeld = /^motion:\n( .*\n)*? {2}sigma:/m.test(scenario);
   say(
     'learned-note',

@@ -32,3 +32,11 @@ export function say(id: string, ...sentences: Array<string | false>): void {
 export function sayInstead(id: string, why: string): void {
   byId(id).replaceChildren(html('p', { class: 'empty' }, why));
 }
+
+/** A table whose rows start with their names. */
+export function table(head: readonly string[], rows: ReadonlyArray<readonly Child[]>): HTMLElement {
+  const row = ([name, ...cells]: readonly Child[]): HTMLElement =>
+    html('tr', {}, html('th', { scope: 'row' }, name), ...cells.map((cell) => html('td', {}, cell)));
+  const names = html('tr', {}, ...head.map((name) => html('th', { scope: 'col' }, name)));
+  return html('table', {}, html('thead', {}, names), html('tbody', {}, ...rows.map(row)));
+}

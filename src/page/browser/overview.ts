@@ -1,8 +1,8 @@
 import type { Failure } from '../../store/run-format.js';
-import { count, counted, metres, NO_VALUE, percent } from '../../text/numbers.js';
+import { count, counted, metres, milliseconds, NO_VALUE, percent, rounded } from '../../text/numbers.js';
 import type { RunData } from '../page-format.js';
 import { byId, html, say } from './dom.js';
-import { floodingFactor } from './traffic.js';
+import { floodingBytesPerReal } from './traffic-tables.js';
 import { NO_STEPS, trackVerdict } from './wording.js';
 
 /** Where the page's data comes from: its own file, or a run that goes on, has ended or no longer answers. */
@@ -25,30 +25,49 @@ function card(id: string, name: string, value: string, note: string, troubled = 
   );
 }
 
-function cards(data: RunData): HTMLElement[] {
-  const { summary } = data;
-  const { armse, coverage, traffic, steps } = summary;
-  const unscored = steps === 0 ? NO_STEPS : 'No truth to compare with.';
-  const smoothed = summary.armseSmoothed === null ? '' : ` Smoothed: ${metres(summary.armseSmoothed)}.`;
-  const sent = (id: string, name: string, value: number, flooding: string): HTMLElement =>
-    steps === 0 ? card(id, name, NO_VALUE, NO_STEPS) : card(id, name, count(value), `Flooding: ${flooding}.`);
-  const floodingBytes = traffic.floodingRealsPerStep * floodingFactor(data, 'bytes');
+function scoreCards({ summary }: RunData): HTMLElement[] {
+  const { armse, armseSmoothed, coverage, nees, omat, trustedShare, steps } = summary;
+  if (armse === null) {
+    return [
+      card(
+        'trusted',
+        'Trusted steps',
+        percent(trustedShare),
+        steps === 0 ? NO_STEPS : 'There is no truth to measure an error against.',
+      ),
+    ];
+  }
+  const smoothed = armseSmoothed === null ? '' : ` Smoothed: ${metres(armseSmoothed)}.`;
   return [
-    card(
-      'armse',
-      'Error (ARMSE)',
-      metres(armse),
-      armse === null ? unscored : `${trackVerdict(summary)}${smoothed}`,
-      !!summary.lost,
-    ),
+    card('armse', 'Error (ARMSE)', metres(armse), `${trackVerdict(summary)}${smoothed}`, !!summary.lost),
+    ...(omat ? [card('omat', 'OMAT', metres(omat), 'Under the best pairing with the truth.')] : []),
     card(
       'coverage',
       'Truth in the 95% ellipse',
       percent(coverage),
-      armse === null ? unscored : 'Of all estimates; 95% is ideal.',
+      `95% is ideal.${nees === null ? '' : ` NEES: ${rounded(nees)}.`}`,
     ),
-    sent('reals', 'Reals sent per step', traffic.realsPerStep, count(traffic.floodingRealsPerStep)),
-    sent('bytes', 'Bytes sent per step', traffic.bytesPerStep, `at least ${count(floodingBytes)}`),
+  ];
+}
+
+function cards(data: RunData): HTMLElement[] {
+  const { traffic, steps } = data.summary;
+  const sent = (id: string, name: string, value: string, note: string): HTMLElement =>
+    steps === 0 ? card(id, name, NO_VALUE, NO_STEPS) : card(id, name, value, note);
+  const floodingBytes = traffic.floodingRealsPerStep * floodingBytesPerReal(data);
+  const packets = `${count(traffic.packetsPerStep ?? 0)} packets on ${traffic.radio}.`;
+  return [
+    ...scoreCards(data),
+    sent(
+      'reals',
+      'Reals sent per step',
+      count(traffic.realsPerStep),
+      `Flooding: ${count(traffic.floodingRealsPerStep)}.`,
+    ),
+    sent('bytes', 'Bytes sent per step', count(traffic.bytesPerStep), `Flooding: at least ${count(floodingBytes)}.`),
+    ...(traffic.radio
+      ? [sent('air', 'On the air per step', `${milliseconds(traffic.airSecondsPerStep)} ms`, packets)]
+      : []),
   ];
 }
 

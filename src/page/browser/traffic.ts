@@ -1,36 +1,36 @@
 import { areaY, barY, line, plot, ruleY } from '@observablehq/plot';
 import { colourOf } from '../../figures/palette.js';
 import type { Load } from '../../store/run-format.js';
-import type { TrafficRates } from '../../store/summary.js';
 import { shortLabels } from '../../text/labels.js';
-import { count, countOrNone, milliseconds } from '../../text/numbers.js';
+import { count } from '../../text/numbers.js';
 import type { RunData } from '../page-format.js';
 import { byId, html, say, sayInstead } from './dom.js';
 import { thinningNote } from './error-charts.js';
 import { CHART, type StepChart } from './step-chart.js';
+import { drawTrafficTables, floodingBytesPerReal } from './traffic-tables.js';
 import { NO_STEPS } from './wording.js';
 
-export type Unit = keyof Load;
+type Unit = keyof Load;
 
+const NAMES: Record<Unit, string> = { reals: 'reals', bytes: 'bytes', packets: 'packets', airSeconds: 'ms on the air' };
 const LABEL_PIXELS = 14;
 const LONGEST_LABEL = 10;
 const COMPACT = new Intl.NumberFormat('en-US', { notation: 'compact', maximumSignificantDigits: 3 });
 /** A rare burst, such as the first search for the target, may be this many times the usual load and still be drawn whole. */
 const TALLEST_BURST = 3;
 const FLOODING_LINE = { stroke: 'currentColor', strokeWidth: 1.5, strokeDasharray: '5 3' };
-const COLUMNS: ReadonlyArray<[string, keyof TrafficRates]> = [
-  ['Reals', 'realsPerStep'],
-  ['Bytes', 'bytesPerStep'],
-  ['Link reals', 'linkRealsPerStep'],
-  ['Messages', 'messagesPerStep'],
-  ['Delivered', 'deliveredPerStep'],
-  ['Packets', 'packetsPerStep'],
-  ['Air, ms', 'airSecondsPerStep'],
-];
 
-/** What one of flooding's reals costs in a unit. A broadcast goes out on each of the sender's links. */
-export function floodingFactor({ manifest, bytesPerReal }: RunData, unit: Unit): number {
-  return unit === 'reals' ? 1 : (bytesPerReal * 2 * manifest.links.length) / manifest.sensors.length;
+export function chosenUnit(): Unit {
+  return byId<HTMLSelectElement>('unit').value as Unit;
+}
+
+function amountOf(load: Load | undefined, unit: Unit): number {
+  return (load?.[unit] ?? 0) * (unit === 'airSeconds' ? 1000 : 1);
+}
+
+/** What one of flooding's reals costs in a unit. Its packets depend on how it fills them, so they are not computed. */
+function floodingFactor(data: RunData, unit: Unit): number {
+  return unit === 'reals' ? 1 : unit === 'bytes' ? floodingBytesPerReal(data) : 0;
 }
 
 function phaseColour({ summary }: RunData, phase: string): string {
@@ -38,20 +38,20 @@ function phaseColour({ summary }: RunData, phase: string): string {
 }
 
 function drawLegend(data: RunData, unit: Unit): void {
-  const used = Object.entries(data.summary.traffic.phases).filter(([, rates]) => rates[`${unit}PerStep`] > 0);
+  const used = Object.entries(data.summary.traffic.phases).filter(([, rates]) => rates[`${unit}PerStep`]);
   const key = (phase: string): HTMLElement =>
     html('span', { class: 'key phase', style: `background: ${phaseColour(data, phase)}` });
   const flooding = `what flooding the readings would cost${unit === 'bytes' ? ', without headers' : ''}`;
   byId('phases').replaceChildren(
     ...used.map(([phase]) => html('li', {}, key(phase), phase)),
-    html('li', {}, html('span', { class: 'key flooding' }), flooding),
+    floodingFactor(data, unit) > 0 ? html('li', {}, html('span', { class: 'key flooding' }), flooding) : '',
   );
 }
 
 function drawByStep(chart: StepChart, data: RunData, unit: Unit): void {
   const { points, summary } = data;
   const bars = Object.keys(summary.traffic.phases).flatMap((phase) =>
-    points.map(({ step, phases }) => ({ step, phase, sent: phases[phase]?.[unit] ?? 0 })),
+    points.map(({ step, phases }) => ({ step, phase, sent: amountOf(phases[phase], unit) })),
   );
   // A point covers the steps before it, so the first is drawn back to step 0.
   const from = <T extends { step: number }>(rows: T[]): T[] => [
@@ -61,15 +61,21 @@ function drawByStep(chart: StepChart, data: RunData, unit: Unit): void {
   const shape = { x: 'step', curve: 'step-before' } as const;
   const factor = floodingFactor(data, unit);
   const totals = points
-    .map(({ phases }) => Object.values(phases).reduce((sum, load) => sum + load[unit], 0))
+    .map(({ phases }) => Object.values(phases).reduce((sum, load) => sum + amountOf(load, unit), 0))
     .sort((a, b) => b - a);
   const usual = Math.max(totals[Math.floor(totals.length / 50)], factor * summary.traffic.floodingRealsPerStep);
   const bursts = usual > 0 && totals[0] > TALLEST_BURST * usual;
   const cut = bursts ? { domain: [0, 1.5 * usual], clamp: true } : {};
-  say('traffic-note', bursts && `The axis cuts off bursts of up to ${count(totals[0])} ${unit}.`, thinningNote(data));
-  chart.draw(summary.steps, { label: `All sensors (${unit} per step)`, tickFormat: COMPACT.format, ...cut }, [
+  say(
+    'traffic-note',
+    bursts && `The axis cuts off bursts of up to ${count(totals[0])} ${NAMES[unit]}.`,
+    thinningNote(data),
+  );
+  chart.draw(summary.steps, { label: `All sensors (${NAMES[unit]} per step)`, tickFormat: COMPACT.format, ...cut }, [
     areaY(from(bars), { ...shape, y: 'sent', z: 'phase', fill: ({ phase }) => phaseColour(data, phase) }),
-    line(from(points), { ...shape, ...FLOODING_LINE, y: ({ floodingReals }) => factor * floodingReals }),
+    factor === 0
+      ? null
+      : line(from(points), { ...shape, ...FLOODING_LINE, y: ({ floodingReals }) => factor * floodingReals }),
   ]);
 }
 
@@ -77,7 +83,7 @@ function drawBySensor(data: RunData, unit: Unit): void {
   const { manifest, summary, loads } = data;
   const { sensors } = manifest;
   const bars = Object.keys(summary.traffic.phases).flatMap((phase) =>
-    loads.map((load, sensor) => ({ sensor, phase, sent: (load[phase]?.[unit] ?? 0) / summary.steps })),
+    loads.map((load, sensor) => ({ sensor, phase, sent: amountOf(load[phase], unit) / summary.steps })),
   );
   const width = byId('traffic-by-sensor').clientWidth;
   const every = Math.ceil((LABEL_PIXELS * sensors.length) / (width - CHART.marginLeft));
@@ -89,7 +95,7 @@ function drawBySensor(data: RunData, unit: Unit): void {
     ...CHART,
     width,
     marginBottom: 30 + 6 * Math.max(...labels.map(({ length }) => length)),
-    ariaLabel: `Traffic by sensor, in ${unit} per step`,
+    ariaLabel: `Traffic by sensor, in ${NAMES[unit]} per step`,
     x: {
       type: 'band',
       round: false,
@@ -98,59 +104,27 @@ function drawBySensor(data: RunData, unit: Unit): void {
       tickFormat: (k: number) => labels[k],
       tickRotate: -60,
     },
-    y: { label: `One sensor (${unit} per step)`, tickFormat: COMPACT.format, grid: true, nice: true },
+    y: { label: `One sensor (${NAMES[unit]} per step)`, tickFormat: COMPACT.format, grid: true, nice: true },
     marks: [
       barY(bars, {
         x: 'sensor',
         y: 'sent',
         fill: ({ phase }) => phaseColour(data, phase),
-        title: ({ sensor, phase, sent }) => `${sensors[sensor].id}, ${phase}: ${count(sent)} ${unit} per step`,
+        title: ({ sensor, phase, sent }) => `${sensors[sensor].id}, ${phase}: ${count(sent)} ${NAMES[unit]} per step`,
       }),
-      ruleY([(summary.traffic.floodingRealsPerStep * floodingFactor(data, unit)) / sensors.length], FLOODING_LINE),
+      floodingFactor(data, unit) === 0
+        ? null
+        : ruleY([(summary.traffic.floodingRealsPerStep * floodingFactor(data, unit)) / sensors.length], FLOODING_LINE),
     ],
   });
   byId('traffic-by-sensor').replaceChildren(chart);
 }
 
-function drawTable(data: RunData): void {
-  const { traffic } = data.summary;
-  const row = (name: string, rates: Partial<TrafficRates>, kind = ''): HTMLElement =>
-    html(
-      'tr',
-      { class: kind },
-      html('th', { scope: 'row' }, name),
-      ...COLUMNS.map(([, key]) =>
-        html('td', {}, (key === 'airSecondsPerStep' ? milliseconds : countOrNone)(rates[key] ?? null)),
-      ),
-    );
-  const floodingBytes = traffic.floodingRealsPerStep * floodingFactor(data, 'bytes');
-  const flooding = {
-    realsPerStep: traffic.floodingRealsPerStep,
-    bytesPerStep: floodingBytes,
-    linkRealsPerStep: floodingBytes / data.bytesPerReal,
-  };
-  const head = ['Phase', ...COLUMNS.map(([name]) => name)].map((name) => html('th', { scope: 'col' }, name));
-  const body = [
-    ...Object.entries(traffic.phases).map(([phase, rates]) => row(phase, rates)),
-    row('total', traffic, 'total'),
-    row('if flooded', flooding, 'aside'),
-  ];
-  byId('traffic-table').replaceChildren(
-    html('table', {}, html('thead', {}, html('tr', {}, ...head)), html('tbody', {}, ...body)),
-  );
-  say(
-    'table-note',
-    'A real is one number that a sensor sends. Reals count a broadcast once, and link reals once for each neighbour.',
-    'Flooding has every sensor pass on every reading; its row is computed, and its bytes leave out all headers.',
-    !!traffic.busiest &&
-      `Packets are counted for ${traffic.radio}. The busiest sensor is ${traffic.busiest.sensor}, with ${count(traffic.busiest.packetsPerStep)} packets and ${milliseconds(traffic.busiest.airSecondsPerStep)} ms per step.`,
-    `Set-up took ${count(traffic.setupReals)} reals and ${count(traffic.setupBytes)} bytes, once.`,
-  );
-}
-
-export function drawTraffic(chart: StepChart, data: RunData, unit: Unit): void {
+export function drawTraffic(chart: StepChart, data: RunData): void {
+  if (!data.manifest.radio) for (const option of byId('unit').querySelectorAll('.on-air')) option.remove();
+  const unit = chosenUnit();
   drawLegend(data, unit);
-  drawTable(data);
+  drawTrafficTables(data);
   if (data.points.length === 0) {
     chart.leaveOut(NO_STEPS);
     sayInstead('traffic-by-sensor', NO_STEPS);

@@ -48,7 +48,7 @@ export class RunView {
     if (!data.manifest.namesTargets) this.closeUp.draw(data);
     drawError(this.error, data);
     drawDisagreement(this.disagreement, data);
-    drawTraffic(this.traffic, data, byId<HTMLInputElement>('in-bytes').checked ? 'bytes' : 'reals');
+    drawTraffic(this.traffic, data);
     this.player.load(data);
   }
 

@@ -5,10 +5,13 @@ import type { EstimateRow, StoredStep } from '../../store/step-reader.js';
 import { shorten } from '../../text/numbers.js';
 import type { ChartPoint } from '../page-format.js';
 
-export function addLoad(phases: Map<string, Load>, phase: string, { reals, bytes }: Load): void {
-  const load = phases.get(phase) ?? { reals: 0, bytes: 0 };
-  load.reals += reals;
-  load.bytes += bytes;
+export function addLoad(phases: Map<string, Load>, phase: string, more: Load): void {
+  const load = phases.get(phase) ?? { reals: 0, bytes: 0, packets: 0, airSeconds: 0 };
+  load.reals += more.reals;
+  load.bytes += more.bytes;
+  // Records from before packets were counted lack these.
+  load.packets += more.packets ?? 0;
+  load.airSeconds += more.airSeconds ?? 0;
   phases.set(phase, load);
 }
 
@@ -42,9 +45,9 @@ export class ChartSpan {
   point(step: number, sensors: number): ChartPoint {
     const [error, disagreement] = [rmse(this.errors), rmse(this.spread)];
     const perStep = (sum: number): number => shorten(sum / this.steps);
-    const phases = [...this.phases].map(([phase, { reals, bytes }]): [string, Load] => [
+    const phases = [...this.phases].map(([phase, { reals, bytes, packets, airSeconds }]): [string, Load] => [
       phase,
-      { reals: perStep(reals), bytes: perStep(bytes) },
+      { reals: perStep(reals), bytes: perStep(bytes), packets: perStep(packets), airSeconds: perStep(airSeconds) },
     ]);
     return {
       step,
