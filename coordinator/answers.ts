@@ -45,6 +45,7 @@ const report = target.extend({
   traffic,
   rounds: z.array(z.tuple([count, count])),
   links: z.array(z.object({ neighbour: count, reals: count, messages: count, bytes: count, lost: count })).optional(),
+  parent: z.int().optional(),
   journal: z.object({ phases: z.array(z.string()), fields: z.record(z.string(), z.unknown()) }).optional(),
   warnings: z.array(z.string()),
   notices: z.array(z.string()),

@@ -111,7 +111,7 @@ export async function runLoneSensor(options: LoneOptions): Promise<void> {
     const observation = options.observe(dealt(steps.close().readings, shared.sensorCount, time)[briefing.index], time);
     if (step % CLOCK_STEPS === 0) for (const link of neighbours.links) link?.tellClock();
     await rounds.runStep(step, observation);
-    const report = stepReport(peer.result, shared.dimensions, neighbours.tally.take());
+    const report = stepReport(peer, shared.dimensions, neighbours.tally.take());
     logStep(log, step, observation, report, shared);
     options.onStep({ step, time, truth: undefined, observations: [observation] }, report);
   }

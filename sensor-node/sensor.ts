@@ -123,7 +123,7 @@ class Sensor {
     const { assignment, peer, neighbours, rounds } = duty;
     const { shared } = assignment.briefing;
     await rounds.runStep(step, observation);
-    const report = stepReport(peer.result, shared.dimensions, neighbours.tally.take());
+    const report = stepReport(peer, shared.dimensions, neighbours.tally.take());
     logStep(this.log.logger, step, observation, report, shared);
     return {
       type: 'done',

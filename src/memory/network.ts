@@ -112,7 +112,7 @@ export class MemoryNetwork {
       this.schedule(due);
     }
     const reports = stations.map(
-      ({ peer, tally }) => peer && stepReport(peer.result, briefings[0].shared.dimensions, tally.take()),
+      ({ peer, tally }) => peer && stepReport(peer, briefings[0].shared.dimensions, tally.take()),
     );
     checkPhaseOrder(this.deployment, step, reports);
     return reports;

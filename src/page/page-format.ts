@@ -23,6 +23,17 @@ export interface MapFrame {
   down: number[];
   cutLinks?: Array<[number, number]>;
   positions?: Place[];
+  /** On a tree: each sensor's parent, or −1. */
+  parents?: number[];
+}
+
+/** Both directions of a link, over all steps. */
+export interface LinkTotal {
+  ends: [number, number];
+  reals: number;
+  messages: number;
+  bytes: number;
+  lost: number;
 }
 
 /** The charts' values, averaged over the steps since the point before. */
@@ -53,6 +64,7 @@ export interface RunData extends RunLists {
   scenario: string;
   /** Each target's smoothed track at the frames' steps, once the run has ended. */
   smoothed?: Array<[target: string, step: number, place: Place]>;
+  links: LinkTotal[];
   /** For each sensor, what it sent in all steps, by phase. */
   loads: Array<Record<string, Load>>;
   bytesPerReal: number;

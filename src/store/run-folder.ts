@@ -44,6 +44,7 @@ export class RunFolder {
   private readonly files: Appender;
   private readonly links: LinkLedger;
   private linksWrittenAt = performance.now();
+  private parents = '';
 
   /** Takes `out`, which must be new or empty, or else makes `runs/<time>`. */
   constructor(
@@ -132,6 +133,7 @@ export class RunFolder {
       milliseconds: Math.round(milliseconds * 1000) / 1000,
       traffic: Object.fromEntries(phases),
       rounds: roundsOf(reports),
+      parents: this.newParents(reports),
       busiest: this.load.busiest,
       readingReals: observations.reduce((sum, { readings }) => sum + readings.length * (readings[0]?.length ?? 0), 0),
       positions: scenario.network.paths ? observations.map(({ position }) => this.absolute(position)) : undefined,
@@ -161,6 +163,13 @@ export class RunFolder {
   private writeLinks(): void {
     this.linksWrittenAt = performance.now();
     this.guard(() => writeWhole(join(this.path, RUN_FILES.links), this.links.table));
+  }
+
+  private newParents(reports: StepOutcome['reports']): number[] | undefined {
+    if (reports.every((report) => report?.parent === undefined)) return undefined;
+    const [parents, before] = [reports.map((report) => report?.parent ?? -1), this.parents];
+    this.parents = parents.join();
+    return this.parents === before ? undefined : parents;
   }
 
   private absolute(position: Vector): number[] {

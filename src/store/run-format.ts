@@ -95,6 +95,8 @@ export interface StepRecord extends TargetRecord {
   traffic: Record<string, Traffic>;
   /** How many it took from end to end. */
   rounds?: number;
+  /** On a tree, in the steps in which it changes: each sensor's parent, or −1. */
+  parents?: number[];
   /** Over all steps so far. */
   busiest?: Burden & { tied?: number };
   /** Between the coordinator and the sensors, both ways. */

@@ -1,7 +1,8 @@
 import { join } from 'node:path';
 import { asText } from '../text/csv.js';
 import { GrowingFile } from './growing-file.js';
-import { type Load, RUN_FILES, type RunManifest, type StepRecord } from './run-format.js';
+import type { Load } from './run-format.js';
+import { RUN_FILES, type RunManifest, type StepRecord } from './run-format.js';
 
 export interface EstimateRow {
   sensor: number;
@@ -18,7 +19,7 @@ export interface StoredStep {
 }
 
 /** Undoes `csvLine`'s quoting. Our rows are one line each, and a general parser would take most of the page's time. */
-function cellsOf(line: string): string[] {
+export function cellsOf(line: string): string[] {
   if (!line.includes('"')) return line.split(',');
   const cells = `${line},`.matchAll(/"((?:[^"]|"")*)",|([^,]*),/g);
   return Array.from(cells, ([, quoted, plain]) => plain ?? quoted.replaceAll('""', '"'));

@@ -1,6 +1,6 @@
 import type { Estimate } from '../filters/filter.js';
 import { type Gaussian, marginal } from '../math/gaussian.js';
-import type { StepResult } from '../peer/peer.js';
+import type { Peer, StepResult } from '../peer/peer.js';
 import type { Counts } from './tally.js';
 
 /** What a sensor makes of one target. Positions are relative to the field's centre. */
@@ -9,10 +9,17 @@ export type TargetReport = Partial<Estimate>;
 /** What a sensor reports when it has finished a step: on the one target, or else on each of the `tags`. */
 export interface StepReport extends TargetReport, Counts, Omit<StepResult, 'outcome'> {
   tags?: Array<TargetReport & { target: string; position: Gaussian }>;
+  /** On a tree: its parent's index, or −1 if it has none. */
+  parent?: number;
 }
 
-export function stepReport(result: StepResult, dimensions: number, { traffic, rounds, links }: Counts): StepReport {
+export function stepReport(
+  { around, result }: Peer,
+  dimensions: number,
+  { traffic, rounds, links }: Counts,
+): StepReport {
   const { outcome, warnings, notices, journal } = result;
+  const parent = around.tree && (around.neighbours[around.tree.parent] ?? -1);
   const estimate = outcome instanceof Map ? undefined : outcome;
   const positionOf = ({ position, state }: Estimate): Gaussian => position ?? marginal(state, dimensions);
   const tags =
@@ -31,6 +38,7 @@ export function stepReport(result: StepResult, dimensions: number, { traffic, ro
     traffic,
     rounds,
     links,
+    parent,
     warnings,
     notices,
     journal,

@@ -2,6 +2,7 @@ import { appendFileSync, cpSync, readdirSync, readFileSync, rmSync, statSync, wr
 import { join } from 'node:path';
 import { parse } from 'csv-parse/sync';
 import { beforeAll, describe, expect, test, vi } from 'vitest';
+import { busiestText } from '../../src/text/busiest.js';
 import { HOSTILE_IDS, hostileFlags, lcdpf, pageDataOf, runInto, SMALL, scratch, summaryOf } from '../support/runs.js';
 
 vi.setConfig({ testTimeout: 120_000, hookTimeout: 120_000 });
@@ -53,6 +54,15 @@ describe("the paper's run", () => {
     const pairs = rows.flatMap((a) => rows.map((b) => (+a.x - +b.x) ** 2 + (+a.y - +b.y) ** 2));
     const expected = Math.sqrt(pairs.reduce((sum, value) => sum + value) / pairs.length / 2);
     expect(points[6].disagreement).toBeCloseTo(expected, 5);
+  });
+
+  test('has each sensor’s packets and air time and each link’s reals, which add up to the summary', () => {
+    const { loads, links, summary } = pageDataOf(folder);
+    const perStep = (rows, unit) => rows.reduce((sum, row) => sum + row[unit], 0) / 200;
+    expect(perStep(loads.flatMap(Object.values), 'packets')).toBe(summary.traffic.packetsPerStep);
+    expect(perStep(loads.flatMap(Object.values), 'airSeconds')).toBeCloseTo(summary.traffic.airSecondsPerStep, 6);
+    expect(perStep(links, 'reals')).toBe(summary.traffic.linkRealsPerStep);
+    expect(busiestText(summary.traffic)[0]).toContain('25 sensors tie for busiest');
   });
 
   test('is rebuilt after a kill from its finished steps alone', async () => {

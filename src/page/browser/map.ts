@@ -1,5 +1,6 @@
 import type { MapFrame, Place, RunData } from '../page-format.js';
 import { byId, html, say, svg } from './dom.js';
+import { linkShapes, linkUnit } from './link-shapes.js';
 import { planView } from './plan-view.js';
 import { SensorMarks } from './sensor-marks.js';
 import { estimateShapes, meanEstimate, type Projection, path, projectionOf, TRAIL_FRAMES, trail } from './shapes.js';
@@ -70,10 +71,12 @@ export class FieldMap {
     byId('key-truth').hidden = !frames.some(({ truth, targets }) => truth || targets?.some((each) => each.truth));
     byId('key-smoothed').hidden = !data.smoothed || manifest.namesTargets === true;
     byId('key-area').hidden = !manifest.area;
+    byId('key-tree').hidden = !frames.some(({ parents }) => parents);
     byId('key-down').hidden = !frames.some(({ down }) => down.length > 0);
     byId('key-cut').hidden = !frames.some(({ cutLinks }) => cutLinks);
     say(
       'map-note',
+      data.links.length > 0 && `A link's width is its ${linkUnit()} over the run.`,
       manifest.dimensions === 3 && 'Seen from above; errors include the height.',
       frameStride > 1 && `Thinned: the map shows one step in ${frameStride}. estimates.csv has them all.`,
       frames.length > TRAIL_FRAMES + 1 && `The tracks reach back ${TRAIL_FRAMES * frameStride} steps.`,
@@ -86,14 +89,10 @@ export class FieldMap {
     if (!projection) return;
     const places = frame.positions ?? manifest.sensors.map(({ position: [x, y] }): Place => [x, y]);
     const pixels = places.map(projection.pixel);
-    const segment = ([a, b]: [number, number]): string => `M${pixels[a]}L${pixels[b]}`;
-    const cut = new Set(frame.cutLinks?.map(segment));
-    const working = manifest.links.filter((link) => !link.some((end) => frame.down.includes(end))).map(segment);
     const corners = (manifest.area ?? []).map(
       ([x, y], i, { length }) => `${i > 0 ? 'L' : 'M'}${projection.pixel([x, y])}${i === length - 1 ? 'Z' : ''}`,
     );
-    const whole = working.filter((link) => !cut.has(link));
-    this.links.replaceChildren(path('area', corners), path('links', whole), path('cut-links', [...cut]));
+    this.links.replaceChildren(path('area', corners), ...linkShapes(data, frame, pixels));
     this.sensors.show(pixels, frame.down, sensor);
     const index = frames.indexOf(frame);
     const truths = frames.map(({ truth }) => truth);

@@ -4,6 +4,7 @@ import { count, countOrNone, milliseconds } from '../../text/numbers.js';
 import type { RunData } from '../page-format.js';
 import { byId, say, table } from './dom.js';
 
+const MOST_LINKS = 100;
 const COLUMNS: ReadonlyArray<[string, keyof TrafficRates]> = [
   ['Reals', 'realsPerStep'],
   ['Bytes', 'bytesPerStep'],
@@ -72,7 +73,21 @@ function drawSensors({ manifest, summary, loads }: RunData): void {
   say('sensor-table-note', ...busiestText(summary.traffic));
 }
 
+function drawLinks({ manifest, summary, links }: RunData): void {
+  byId('link-panel').hidden = links.length === 0;
+  const rows = links
+    .toSorted((a, b) => b.bytes - a.bytes)
+    .slice(0, MOST_LINKS)
+    .map(({ ends, reals, bytes, messages, lost }) => [
+      ends.map((k) => manifest.sensors[k].id).join(' – '),
+      ...[reals, bytes, messages, lost].map((sum) => count(sum / Math.max(summary.steps, 1))),
+    ]);
+  byId('link-table').replaceChildren(table(['Link', 'Reals', 'Bytes', 'Messages', 'Lost'], rows));
+  say('link-table-note', 'Both directions together, the heaviest first. links.csv has each direction of every link.');
+}
+
 export function drawTrafficTables(data: RunData): void {
   drawPhases(data);
   drawSensors(data);
+  drawLinks(data);
 }

@@ -7,6 +7,7 @@ import { type RunSummary, readRunManifest } from '../../store/summary.js';
 import { shorten } from '../../text/numbers.js';
 import type { ChartPoint, Estimate, ListLengths, LogEntry, MapFrame, Place, RunData } from '../page-format.js';
 import { addLoad, ChartSpan } from './chart-span.js';
+import { linkTotals } from './link-totals.js';
 import { LogDigest } from './log-digest.js';
 
 /** Sensors times frames. With the logs' budget, this keeps a page under 15 MB. */
@@ -53,6 +54,7 @@ export class RunDigest {
   private log: LogEntry[] = [];
   private readonly down = new Set<string>();
   private cutLinks = '';
+  private parents?: number[];
   private isLost = false;
   private span = new ChartSpan();
   private spareFrames: number;
@@ -61,7 +63,7 @@ export class RunDigest {
 
   /** A run that has ended at `lastStep` is thinned to fit. Of one that goes on, the newest steps are kept whole. */
   constructor(
-    folder: string,
+    private readonly folder: string,
     private readonly lastStep = Number.POSITIVE_INFINITY,
   ) {
     this.manifest = readRunManifest(folder);
@@ -108,6 +110,7 @@ export class RunDigest {
       manifest: this.manifest,
       summary: { ...summary, targets: summary.targets?.filter(isShown) },
       scenario: this.scenario,
+      links: linkTotals(this.folder, this.manifest),
       loads: this.loads.map((phases) => Object.fromEntries(phases)),
       bytesPerReal: Number(/^ {2}precision: \D+(\d+)$/m.exec(this.scenario)?.[1] ?? 64) / 8,
       frameStride: this.frameStride,
@@ -126,13 +129,14 @@ export class RunDigest {
   }
 
   private add(stored: StoredStep): void {
-    const { step, failed = [], restarted = [], cutLinks = [], errors, truth } = stored.record;
+    const { step, failed = [], restarted = [], cutLinks = [], parents, errors, truth } = stored.record;
     for (const sensor of restarted) this.down.delete(sensor);
     for (const { sensor } of failed) this.down.add(sensor);
     const losesTrack = !this.isLost && step > 0 && isLostAt(errors, truth, this.manifest.lostMetres);
     const eventful = failed.length + restarted.length > 0 || String(cutLinks) !== this.cutLinks || losesTrack;
     this.isLost ||= losesTrack;
     this.cutLinks = String(cutLinks);
+    this.parents = parents ?? this.parents;
     const due = (stride: number): boolean => step % stride === 0 || step === this.lastStep;
     if (due(this.frameStride) || (eventful && this.spareFrames-- > 0)) {
       this.frames.set(step, this.frameOf(stored));
@@ -176,6 +180,7 @@ export class RunDigest {
       down: sensors.flatMap(({ id }, k) => (this.down.has(id) ? [k] : [])),
       cutLinks: record.cutLinks,
       positions: record.positions?.map(placeOf),
+      parents: this.parents,
     };
   }
 }
