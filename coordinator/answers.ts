@@ -39,6 +39,7 @@ const target = z.object({
   searched: z.boolean().optional(),
   sensors: z.array(sensorReport).optional(),
   doubt: z.enum(DOUBTS).optional(),
+  rivals: z.array(z.array(z.number())).optional(),
 });
 const report = target.extend({
   tags: z.array(target.extend({ target: z.string(), position: gaussian })).optional(),

@@ -1,7 +1,7 @@
 // The few places that the target may be in, and the odds between them.
 
 import { type Gaussian, mahalanobis, marginal } from '../math/gaussian.js';
-import { add, dot, trace } from '../math/matrix.js';
+import { add, dot, trace, type Vector } from '../math/matrix.js';
 import { distanceOutside, type Polygon } from '../math/polygon.js';
 import type { Calibration } from './calibration.js';
 import type { Site } from './channel.js';
@@ -47,6 +47,12 @@ export class Belief {
 
   get lead(): Hypothesis {
     return this.hypotheses[0];
+  }
+
+  /** The places other than the lead's that are not yet ruled out. */
+  get rivals(): Vector[] | undefined {
+    if (this.hypotheses.length === 1) return undefined;
+    return this.hypotheses.slice(1).map(({ state }) => state.mean.slice(0, this.field.mean.length));
   }
 
   /** Whether another place is about as likely. A mirror image must lose by the readings, and not by where targets usually are. */

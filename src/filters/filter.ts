@@ -79,6 +79,8 @@ export interface Estimate {
   sensors?: SensorReport[];
   /** Why this sensor does not trust it, if it does not. */
   doubt?: Doubt;
+  /** Other places that the target may be in. */
+  rivals?: Vector[];
 }
 
 /** One sensor's filter: plain computation, with no socket, clock or file. */

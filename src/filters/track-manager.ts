@@ -130,7 +130,16 @@ export class TrackManager {
     const doubt = context.learning.monitors ? this.doubt(predicted, tally, step) : undefined;
     this.trusted = doubt || time === undefined ? undefined : { time, state: belief.lead.state };
     const effectiveParticles = estimate?.effectiveParticles;
-    return { state, position, effectiveParticles, searched, motion: motion.linear, sensors, doubt };
+    return {
+      state,
+      position,
+      effectiveParticles,
+      searched,
+      motion: motion.linear,
+      sensors,
+      doubt,
+      rivals: belief.rivals,
+    };
   }
 
   /** After a short break the old track goes on, moved on to the step before this one. After a long one it is searched for. */

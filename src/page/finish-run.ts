@@ -7,7 +7,8 @@ import { summariseRun } from '../store/run-totals.js';
 import { toJson, writeWhole } from '../store/stored.js';
 import { type RunSummary, readRunManifest } from '../store/summary.js';
 import { trackLines } from '../store/track.js';
-import { placeOf, RunDigest } from './digest/run-digest.js';
+import { RunDigest } from './digest/run-digest.js';
+import { placeOf } from './digest/target-frames.js';
 import type { RunData } from './page-format.js';
 import { runPage } from './run-page.js';
 

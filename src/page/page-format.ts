@@ -1,5 +1,6 @@
 // What a run's page is given, in the file and live. Positions are in the user's coordinates, seen from above.
 
+import type { Doubt } from '../estimation/integrity.js';
 import type { Load, RunManifest } from '../store/run-format.js';
 import type { RunSummary } from '../store/summary.js';
 
@@ -7,17 +8,42 @@ export type Place = [x: number, y: number];
 /** A position with its 95% ellipse: the half axes in metres, and the angle of the longer one in radians. */
 export type Estimate = [x: number, y: number, major: number, minor: number, angle: number];
 
+/** One target at one step. A lone target has the empty name. */
+export interface TargetFrame {
+  target: string;
+  /** The network's answer. */
+  estimate?: Estimate;
+  height?: number;
+  truth?: Place;
+  /** Over all sensors. */
+  error?: number;
+  /** These five are as in `steps.jsonl`. */
+  doubted?: boolean;
+  doubt?: Doubt;
+  rivals?: Place[];
+  residuals?: Array<number | null>;
+  disagreeing?: number[];
+  /** It was in doubt in a step since the frame before, which has no frame of its own. */
+  wasDoubted?: boolean;
+  /** While it is in doubt and no sensor reads it: for how long none has, and where it was then. */
+  silence?: { seconds: number; place?: Place };
+  /** Null is outside all zones. */
+  zone?: string | null;
+}
+
 /** The map at one step. Sensors go by their index in the manifest. */
 export interface MapFrame {
   step: number;
   truth?: Place;
-  /** With several targets: each one's answer, and its truth. */
-  targets?: Array<{ target: string; estimate: Estimate; truth?: Place }>;
   /** As in `steps.jsonl`. With several targets, the residuals are the largest of any. */
   doubted?: boolean;
   residuals?: Array<number | null>;
+  /** Seconds, by the readings' clock. */
   disagreeing?: number[];
+  time?: number;
+  targets: TargetFrame[];
   /** Over all sensors, at this very step. */
+  /** Each sensor's own, of a lone target. */
   error: number | null;
   estimates: Array<Estimate | null>;
   down: number[];
@@ -63,7 +89,9 @@ export interface RunData extends RunLists {
   summary: Omit<RunSummary, 'folder'>;
   scenario: string;
   /** Each target's smoothed track at the frames' steps, once the run has ended. */
+  /** The time that each target has spent in each zone, over its trusted steps. */
   smoothed?: Array<[target: string, step: number, place: Place]>;
+  zoneSeconds: Array<[target: string, zone: string | null, seconds: number]>;
   links: LinkTotal[];
   /** For each sensor, what it sent in all steps, by phase. */
   loads: Array<Record<string, Load>>;

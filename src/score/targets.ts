@@ -59,7 +59,7 @@ function bySource(sources: number, moment: Moment, reports: Reports): TargetStep
       const [position, state] = [report.position, report.state].map((whole) =>
         shareOf(whole, source, length / sources, length),
       );
-      return { ...report, position, state };
+      return { ...report, position, state, rivals: undefined };
     }),
   }));
 }

@@ -2,7 +2,7 @@ import type { Finding } from '../finding.js';
 import { Diagnosis } from '../findings/diagnosis.js';
 import { addVectors } from '../math/matrix.js';
 import { addErrors, noErrors, scoreStep } from '../score/errors.js';
-import { answerOf } from '../score/smoother.js';
+import { answerOf, doubtOf } from '../score/smoother.js';
 import { namesTargets, omatOf, type TargetStep } from '../score/targets.js';
 import type { StepReport } from '../wire/report.js';
 import type { LiveWorld, Moment } from '../world/world.js';
@@ -63,6 +63,9 @@ export class Judgement {
       errors: scoreStep(moment.truth, reports),
       answer: answer && absolute && { ...answer, state: { ...answer.state, mean: absolute } },
       doubted: !trusted || undefined,
+      doubt: doubtOf(reports),
+      unread: moment.observations.every(({ readings }) => readings.length === 0) || undefined,
+      rivals: reports.find((report) => report?.rivals)?.rivals?.map((place) => addVectors(place, origin)),
       residuals: residuals.some((residual) => residual !== null) ? residuals : undefined,
       disagreeing: own.flatMap((report, k) => (report?.disagrees ? k : [])),
       learned: own.some((report) => report?.learned) ? own.map((report) => report?.learned ?? null) : undefined,

@@ -1,5 +1,6 @@
 // What a run folder stores beside its CSV files. Positions are in the user's coordinates. See docs/outputs.md.
 
+import type { Doubt } from '../estimation/integrity.js';
 import type { Verdict } from '../finding.js';
 import type { LatLon } from '../math/globe.js';
 import type { ModelParameters } from '../models/measurement.js';
@@ -72,6 +73,10 @@ export interface TargetRecord {
   answer?: Answer;
   /** The answer cannot be trusted in this step. */
   doubted?: boolean;
+  /** Why, whether no sensor read it, and the other places that it may be in. Earlier releases stored none of these. */
+  doubt?: Doubt;
+  unread?: boolean;
+  rivals?: number[][];
   /** By sensor: its reading less what the answer predicts, in sigmas. Then the sensors that disagree with the answer. */
   residuals?: Array<number | null>;
   disagreeing?: number[];

@@ -34,6 +34,7 @@ export function stepReport(
     searched: estimate?.searched,
     sensors: estimate?.sensors,
     doubt: estimate?.doubt,
+    rivals: estimate?.rivals,
     tags: tags?.sort((a, b) => (a.target < b.target ? -1 : 1)),
     traffic,
     rounds,

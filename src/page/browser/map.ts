@@ -58,7 +58,9 @@ export class FieldMap {
       ...boxOf(
         fieldOf(data, [
           ...this.estimated,
-          ...frames.flatMap(({ targets = [] }) => targets.map(({ estimate: [x, y] }): Place => [x, y])),
+          ...frames.flatMap(({ targets }) =>
+            targets.map(({ estimate }): Place | undefined => estimate && [estimate[0], estimate[1]]),
+          ),
         ]),
       ),
       labels: ['x (m)', 'y (m)'],

@@ -5,7 +5,7 @@ import { byId, say } from './dom.js';
 const TICK_MS = 60;
 /** A long run skips frames, so that playing it takes no more ticks than this. */
 const MOST_TICKS = 1000;
-const BEFORE_SET_UP: MapFrame = { step: 0, error: null, estimates: [], down: [] };
+const BEFORE_SET_UP: MapFrame = { step: 0, error: null, targets: [], estimates: [], down: [] };
 
 /** The slider and the play button, which choose the frame on show. */
 export class Player {

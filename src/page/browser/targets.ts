@@ -44,7 +44,8 @@ export function drawTargets(data: RunData): void {
 /** For each target of this frame: its track, smoothed once the run has ended, its ellipse and its truth. */
 export function targetShapes(data: RunData, frame: MapFrame, projection: Projection): SVGElement[] {
   const past = data.frames.filter(({ step }) => step <= frame.step);
-  return (frame.targets ?? []).flatMap(({ target, estimate }) => {
+  return frame.targets.flatMap(({ target, estimate }) => {
+    if (!target || !estimate) return [];
     const own = past.map(({ targets }) => targets?.find((each) => each.target === target));
     const smoothed =
       data.smoothed &&

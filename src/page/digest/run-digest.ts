@@ -1,14 +1,14 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { ELLIPSE_95, isLostAt, rmse } from '../../score/errors.js';
+import { isLostAt, rmse } from '../../score/errors.js';
 import { type Load, RUN_FILES, type RunManifest, type StepRecord, targetsOf } from '../../store/run-format.js';
-import { type EstimateRow, StepReader, type StoredStep } from '../../store/step-reader.js';
+import { StepReader, type StoredStep } from '../../store/step-reader.js';
 import { type RunSummary, readRunManifest } from '../../store/summary.js';
-import { shorten } from '../../text/numbers.js';
-import type { ChartPoint, Estimate, ListLengths, LogEntry, MapFrame, Place, RunData } from '../page-format.js';
+import type { ChartPoint, ListLengths, LogEntry, MapFrame, RunData } from '../page-format.js';
 import { addLoad, ChartSpan } from './chart-span.js';
 import { linkTotals } from './link-totals.js';
 import { LogDigest } from './log-digest.js';
+import { estimateOf, placeOf, TargetFrames } from './target-frames.js';
 
 /** Sensors times frames. With the logs' budget, this keeps a page under 15 MB. */
 const MOST_ESTIMATES = 40_000;
@@ -20,17 +20,6 @@ const EVENT_SHARE = 0.1;
 export const LIVE_STEPS = 600;
 /** About 4 MB. */
 const MOST_LIVE_LINES = 20_000;
-
-export function placeOf([x, y]: readonly number[]): Place {
-  return [shorten(x), shorten(y)];
-}
-
-function estimateOf({ mean, plan: [xx, xy, yy] }: Omit<EstimateRow, 'sensor'>): Estimate {
-  const gap = Math.hypot((xx - yy) / 2, xy);
-  const [major, minor] = [gap, -gap].map((offset) => Math.sqrt(ELLIPSE_95[2] * Math.max(0, (xx + yy) / 2 + offset)));
-  const angle = Math.atan2(2 * xy, xx - yy) / 2;
-  return [...placeOf(mean), Number(major.toPrecision(3)), Number(minor.toPrecision(3)), Number(angle.toFixed(2))];
-}
 
 type Residuals = MapFrame['residuals'];
 
@@ -47,6 +36,7 @@ export class RunDigest {
   private readonly reader: StepReader;
   private readonly logs: LogDigest[];
   private readonly loads: Array<Map<string, Load>>;
+  private readonly targets: TargetFrames;
   private readonly frameStride: number;
   private readonly pointStride: number;
   private readonly frames = new Map<number, MapFrame>();
@@ -69,6 +59,7 @@ export class RunDigest {
     this.manifest = readRunManifest(folder);
     this.scenario = readFileSync(join(folder, RUN_FILES.scenario), 'utf8');
     this.reader = new StepReader(folder, this.manifest);
+    this.targets = new TargetFrames(this.manifest);
     const { sensors } = this.manifest;
     const files = [...sensors.map(({ log }) => log), RUN_FILES.coordinatorLog];
     this.logs = files.map((file, k) => new LogDigest(join(folder, RUN_FILES.logs, file), k, files.length, lastStep));
@@ -101,7 +92,7 @@ export class RunDigest {
   data({ folder: _, ...summary }: RunSummary): RunData {
     const frames = [...this.frames.values()];
     const shown = new Set<string>();
-    for (const { targets = [] } of frames) for (const { target } of targets) shown.add(target);
+    for (const { targets } of frames) for (const { target } of targets) shown.add(target);
     const isShown = ({ target }: { target: string }): boolean => Number.isFinite(this.lastStep) || shown.has(target);
     return {
       frames,
@@ -110,6 +101,7 @@ export class RunDigest {
       manifest: this.manifest,
       summary: { ...summary, targets: summary.targets?.filter(isShown) },
       scenario: this.scenario,
+      zoneSeconds: this.targets.zoneSeconds(shown),
       links: linkTotals(this.folder, this.manifest),
       loads: this.loads.map((phases) => Object.fromEntries(phases)),
       bytesPerReal: Number(/^ {2}precision: \D+(\d+)$/m.exec(this.scenario)?.[1] ?? 64) / 8,
@@ -133,7 +125,9 @@ export class RunDigest {
     for (const sensor of restarted) this.down.delete(sensor);
     for (const { sensor } of failed) this.down.add(sensor);
     const losesTrack = !this.isLost && step > 0 && isLostAt(errors, truth, this.manifest.lostMetres);
-    const eventful = failed.length + restarted.length > 0 || String(cutLinks) !== this.cutLinks || losesTrack;
+    const changesTrust = this.targets.add(stored.record);
+    const eventful =
+      failed.length + restarted.length > 0 || String(cutLinks) !== this.cutLinks || losesTrack || changesTrust;
     this.isLost ||= losesTrack;
     this.cutLinks = String(cutLinks);
     this.parents = parents ?? this.parents;
@@ -162,15 +156,8 @@ export class RunDigest {
       step: record.step,
       truth: record.truth && placeOf(record.truth),
       doubted: record.doubted,
-      targets: record.targets?.flatMap(([target, { answer, truth }]) => {
-        if (!answer) return [];
-        const [[xx, xy], [, yy]] = answer.reported ?? answer.state.covariance;
-        return {
-          target,
-          estimate: estimateOf({ mean: [...answer.state.mean], plan: [xx, xy, yy] }),
-          truth: truth && placeOf(truth),
-        };
-      }),
+      time: record.time,
+      targets: this.targets.describe(record, this.frames.has(record.step - 1)),
       residuals: records.map(({ residuals }) => residuals).reduce(largestOf, undefined),
       disagreeing: record.targets
         ? [...new Set(records.flatMap(({ disagreeing = [] }) => disagreeing))]
