@@ -86,7 +86,7 @@ describe("the paper's run", () => {
 
   test('works from the keyboard', async () => {
     const page = await open(folder);
-    for (const key of ['Tab', 'Tab', 'Home', 'ArrowRight', 'Tab', 'ArrowRight']) await page.keyboard.press(key);
+    for (const key of ['Tab', 'Tab', 'Home', 'ArrowRight', 'Tab', 'Tab', 'ArrowRight']) await page.keyboard.press(key);
     expect(await page.innerText('#step-text')).toBe('Step 1 of 200');
     expect(await page.innerText('#sensor-state')).toMatch(/^s02 puts the target/);
     await page.press('#play', 'Enter');

@@ -8,6 +8,7 @@ import { NO_VALUE, rounded } from '../../text/numbers.js';
 import type { RunData } from '../page-format.js';
 import { byId, html, say, table } from './dom.js';
 import { PLOT_CSS } from './shapes.js';
+import { stepAxis } from './step-chart.js';
 
 const ROW_PIXELS = 44;
 const MOST_ROWS = 32;
@@ -31,7 +32,8 @@ export function drawAudit(data: RunData): void {
   drawLearned(data);
 }
 
-function drawResiduals({ frames, manifest, summary }: RunData): void {
+function drawResiduals(data: RunData): void {
+  const { frames, manifest, summary } = data;
   const ids = manifest.sensors.map(({ id }) => id);
   const named = new Set(summary.findings.flatMap(({ sensors }) => sensors));
   const shown = [...ids.keys()]
@@ -53,13 +55,14 @@ function drawResiduals({ frames, manifest, summary }: RunData): void {
   byId('residuals').replaceChildren(
     plot({
       width,
-      height: 50 + ROW_PIXELS * shown.length,
+      height: 62 + ROW_PIXELS * shown.length,
       marginTop: 10,
       marginLeft: 16 + 8 * longest,
-      marginBottom: 36,
+      marginRight: 28,
+      marginBottom: 48,
       style: PLOT_CSS,
       ariaLabel: 'Residuals, by sensor and step',
-      x: { label: 'Step', domain: [0, summary.steps], ticks: Math.min(summary.steps, width / 80), tickFormat: ',d' },
+      x: stepAxis(data, width),
       y: { axis: null, domain: [-MOST_SIGMAS, MOST_SIGMAS] },
       fy: {
         axis: 'left',
@@ -69,7 +72,7 @@ function drawResiduals({ frames, manifest, summary }: RunData): void {
         tickFormat: (sensor: number) => labels[sensor],
       },
       marks: [
-        rect([0], { x1: 0, x2: summary.steps, y1: -2, y2: 2, fill: 'var(--line)', fillOpacity: 0.6 }),
+        rect([0], { x1: frames[0].step, x2: summary.steps, y1: -2, y2: 2, fill: 'var(--line)', fillOpacity: 0.6 }),
         ruleY([0], { strokeOpacity: 0.3 }),
         dot(dots, {
           x: 'step',

@@ -16,8 +16,11 @@ function curve(points: ChartPoint[], y: keyof ChartPoint, opacity = 1): Markish 
   ];
 }
 
-function failureMarks({ summary }: RunData): Markish {
-  return ruleX(summary.failures, { x: 'step', stroke: 'var(--trouble)', strokeDasharray: '2 3' });
+function failureMarks({ summary, frames }: RunData): Markish {
+  return ruleX(
+    summary.failures.filter(({ step }) => step >= frames[0].step),
+    { x: 'step', stroke: 'var(--trouble)', strokeDasharray: '2 3' },
+  );
 }
 
 export function thinningNote({ pointStride }: RunData): string | false {
@@ -33,7 +36,7 @@ export function drawError(chart: StepChart, data: RunData): void {
     return;
   }
   const lost = lostAtStep === null ? [] : [{ step: lostAtStep }];
-  chart.draw(summary.steps, { label: 'RMS error over sensors (m)' }, [
+  chart.draw(data, { label: 'RMS error over sensors (m)' }, [
     pointStride > 1 ? curve(points, 'worstError', 0.3) : null,
     curve(points, 'error'),
     failureMarks(data),
@@ -58,7 +61,7 @@ export function drawError(chart: StepChart, data: RunData): void {
 }
 
 export function drawDisagreement(chart: StepChart, data: RunData): void {
-  const { summary, points } = data;
+  const { points } = data;
   if (!points.some(({ disagreement }) => disagreement)) {
     const shared = points.some(({ disagreement }) => disagreement === 0);
     const why = shared
@@ -68,7 +71,7 @@ export function drawDisagreement(chart: StepChart, data: RunData): void {
     say('disagreement-note');
     return;
   }
-  chart.draw(summary.steps, { label: 'Disagreement (m)', tickFormat: '.3~g' }, [
+  chart.draw(data, { label: 'Disagreement (m)', tickFormat: '.3~g' }, [
     curve(points, 'disagreement'),
     failureMarks(data),
   ]);

@@ -1,39 +1,48 @@
+import { clockText, parseClock } from '../../text/clock.js';
 import { count } from '../../text/numbers.js';
 import type { MapFrame, RunData } from '../page-format.js';
 import { byId, say } from './dom.js';
+import { hasClock } from './frames.js';
 
 const TICK_MS = 60;
 /** A long run skips frames, so that playing it takes no more ticks than this. */
 const MOST_TICKS = 1000;
 const BEFORE_SET_UP: MapFrame = { step: 0, error: null, targets: [], estimates: [], down: [] };
 
-/** The slider and the play button, which choose the frame on show. */
+/** The slider, the play button and the box for a time, which choose the frame on show. */
 export class Player {
   private readonly slider = byId<HTMLInputElement>('step');
   private readonly button = byId<HTMLButtonElement>('play');
-  private frames: MapFrame[] = [];
-  private steps = 0;
+  private readonly box = byId<HTMLInputElement>('go-to');
   private timer?: number;
 
-  constructor(private readonly onChange: () => void) {
+  constructor(
+    private data: RunData,
+    private readonly onChange: () => void,
+  ) {
     this.slider.addEventListener('input', () => {
       this.pause();
       this.moveTo(this.index);
     });
     this.button.addEventListener('click', () => (this.timer === undefined ? this.play() : this.pause()));
+    this.box.addEventListener('input', () => this.box.setCustomValidity(''));
+    this.box.form?.addEventListener('submit', (event) => {
+      event.preventDefault();
+      this.goTo(this.box.value);
+    });
   }
 
   get frame(): MapFrame {
-    return this.frames[this.index] ?? BEFORE_SET_UP;
+    return this.data.frames[this.index] ?? BEFORE_SET_UP;
   }
 
-  /** A viewer who is at the newest step stays at the newest, and any other stays where they are. */
-  load({ frames, summary }: RunData): void {
+  load(data: RunData): void {
     const step = this.atEnd ? Number.POSITIVE_INFINITY : this.frame.step;
-    this.frames = frames;
-    this.steps = summary.steps;
+    this.data = data;
+    const { frames, manifest } = data;
     this.slider.max = String(Math.max(0, frames.length - 1));
     this.button.disabled = this.slider.disabled = frames.length < 2;
+    this.box.placeholder = hasClock(data) ? clockText(frames.at(-1)?.time ?? 0, manifest.stepSeconds) : 'step';
     this.moveTo(this.indexOf(step));
   }
 
@@ -47,18 +56,45 @@ export class Player {
   }
 
   private get atEnd(): boolean {
-    return this.index >= this.frames.length - 1;
+    return this.index >= this.data.frames.length - 1;
   }
 
   private indexOf(step: number): number {
-    return this.frames.findLastIndex((frame) => frame.step <= step);
+    return Math.max(
+      0,
+      this.data.frames.findLastIndex((frame) => frame.step <= step),
+    );
+  }
+
+  private goTo(text: string): void {
+    const { frames, manifest, frameStride } = this.data;
+    const step = (hasClock(this.data) ? /^\s*step\s*([\d,]+)\s*$/i : /^\s*(?:step)?\s*([\d,]+)\s*$/i).exec(text)?.[1];
+    const timed = hasClock(this.data) ? frames.filter(({ time }) => time !== undefined) : [];
+    const [first, last] = [timed[0]?.time ?? 0, timed.at(-1)?.time ?? 0];
+    const time = parseClock(text, first) ?? Number.NaN;
+    const gap = (frame: MapFrame): number => Math.abs((frame.time ?? 0) - time);
+    const nearest = timed.reduce((best, frame) => (gap(frame) < gap(best) ? frame : best), timed[0]);
+    // A time may be typed to the minute.
+    if (step) this.seek(Number(step.replaceAll(',', '')));
+    else if (nearest && gap(nearest) <= Math.max(60, frameStride * manifest.stepSeconds)) this.seek(nearest.step);
+    else {
+      const span = [first, last].map((each) => clockText(each, manifest.stepSeconds)).join(' to ');
+      this.box.setCustomValidity(
+        nearest ? `Give a time from ${span}, or a step, such as "step 20".` : 'Give the number of a step.',
+      );
+      this.box.reportValidity();
+    }
   }
 
   private moveTo(index: number): void {
     this.slider.valueAsNumber = index;
-    const text = this.frame.step === 0 ? 'Set-up' : `Step ${count(this.frame.step)} of ${count(this.steps)}`;
-    this.slider.setAttribute('aria-valuetext', text);
+    const { summary, manifest } = this.data;
+    const { step, time } = this.frame;
+    const text = step === 0 ? 'Set-up' : `Step ${count(step)} of ${count(summary.steps)}`;
+    const clock = hasClock(this.data) && time !== undefined ? clockText(time, manifest.stepSeconds) : '';
+    this.slider.setAttribute('aria-valuetext', `${text} ${clock}`.trim());
     say('step-text', text);
+    say('clock', clock);
     this.onChange();
   }
 
@@ -66,7 +102,7 @@ export class Player {
     if (this.atEnd) this.moveTo(0);
     this.button.textContent = 'Pause';
     this.timer = window.setInterval(() => {
-      this.moveTo(this.index + Math.ceil(this.frames.length / MOST_TICKS));
+      this.moveTo(this.index + Math.ceil(this.data.frames.length / MOST_TICKS));
       if (this.atEnd) this.pause();
     }, TICK_MS);
   }

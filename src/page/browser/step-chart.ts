@@ -1,8 +1,31 @@
 import { type Markish, plot, ruleY, type Scale, type ScaleOptions } from '@observablehq/plot';
+import { timeOfDay } from '../../text/clock.js';
+import { count } from '../../text/numbers.js';
+import type { RunData } from '../page-format.js';
 import { byId, html, sayInstead } from './dom.js';
+import { hasClock } from './frames.js';
 import { PLOT_CSS } from './shapes.js';
 
-export const CHART = { height: 220, marginTop: 26, marginBottom: 36, marginLeft: 46, style: PLOT_CSS };
+export const CHART = { height: 220, marginTop: 26, marginBottom: 48, marginLeft: 46, marginRight: 28, style: PLOT_CSS };
+
+const TICK_PIXELS = 100;
+
+/** The steps that the page has, each tick with its time under it. */
+export function stepAxis(data: RunData, width: number): ScaleOptions {
+  const { frames, summary, manifest } = data;
+  const first = frames[0]?.step ?? 0;
+  const tickFormat = (step: number): string => {
+    const near = frames.find((frame) => frame.step >= step && frame.time !== undefined);
+    if (near?.time === undefined || step === 0 || !hasClock(data)) return count(step);
+    return `${count(step)}\n${timeOfDay(near.time - (near.step - step) * manifest.stepSeconds, manifest.stepSeconds)}`;
+  };
+  return {
+    label: 'Step',
+    domain: [first, summary.steps],
+    ticks: Math.min(summary.steps - first, width / TICK_PIXELS),
+    tickFormat,
+  };
+}
 
 /** A chart over the steps, with a line at the step on show. A click on it goes to that step. */
 export class StepChart {
@@ -20,13 +43,13 @@ export class StepChart {
     });
   }
 
-  draw(steps: number, y: ScaleOptions & { label: string }, marks: Markish[]): void {
+  draw(data: RunData, y: ScaleOptions & { label: string }, marks: Markish[]): void {
     const width = byId(this.id).clientWidth;
     const chart = plot({
       ...CHART,
       width,
       ariaLabel: `${y.label}, by step`,
-      x: { label: 'Step', domain: [0, steps], ticks: Math.min(steps, width / 80), tickFormat: ',d' },
+      x: stepAxis(data, width),
       y: { ...y, grid: true, nice: true },
       marks: [...marks, ruleY([0], { strokeOpacity: 0.4 })],
     });
@@ -41,6 +64,9 @@ export class StepChart {
   }
 
   show(step: number): void {
-    if (this.x) this.cursor.style.transform = `translateX(${this.x.apply(step)}px)`;
+    if (!this.x) return;
+    // A live chart may be a few steps behind.
+    const [, last] = this.x.domain ?? [];
+    this.cursor.style.transform = `translateX(${this.x.apply(Math.min(step, last))}px)`;
   }
 }

@@ -53,9 +53,9 @@ function drawByStep(chart: StepChart, data: RunData, unit: Unit): void {
   const bars = Object.keys(summary.traffic.phases).flatMap((phase) =>
     points.map(({ step, phases }) => ({ step, phase, sent: amountOf(phases[phase], unit) })),
   );
-  // A point covers the steps before it, so the first is drawn back to step 0.
+  // A point covers the steps before it, so the first is drawn back to the axis.
   const from = <T extends { step: number }>(rows: T[]): T[] => [
-    ...rows.filter(({ step }) => step === points[0].step).map((row) => ({ ...row, step: 0 })),
+    ...rows.filter(({ step }) => step === points[0].step).map((row) => ({ ...row, step: data.frames[0].step })),
     ...rows,
   ];
   const shape = { x: 'step', curve: 'step-before' } as const;
@@ -71,7 +71,7 @@ function drawByStep(chart: StepChart, data: RunData, unit: Unit): void {
     bursts && `The axis cuts off bursts of up to ${count(totals[0])} ${NAMES[unit]}.`,
     thinningNote(data),
   );
-  chart.draw(summary.steps, { label: `All sensors (${NAMES[unit]} per step)`, tickFormat: COMPACT.format, ...cut }, [
+  chart.draw(data, { label: `All sensors (${NAMES[unit]} per step)`, tickFormat: COMPACT.format, ...cut }, [
     areaY(from(bars), { ...shape, y: 'sent', z: 'phase', fill: ({ phase }) => phaseColour(data, phase) }),
     factor === 0
       ? null

@@ -12,16 +12,17 @@ import { drawTraffic } from './traffic.js';
 
 /** The whole page. Its parts `draw` when the data or the width changes, and `show` when the step or sensor does. */
 export class RunView {
-  private readonly player = new Player(() => this.show());
   private readonly closeUp = new CloseUp();
   private readonly error = this.chart('error');
   private readonly disagreement = this.chart('disagreement');
   private readonly traffic = this.chart('traffic-by-step');
+  private readonly player: Player;
   private readonly map: FieldMap;
   private readonly log: LogPanel;
 
   constructor(private data: RunData) {
     const ids = data.manifest.sensors.map(({ id }) => id);
+    this.player = new Player(data, () => this.show());
     this.log = new LogPanel(ids, () => this.show());
     this.map = new FieldMap(ids, (sensor) => {
       this.log.choose(sensor);
