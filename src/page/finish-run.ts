@@ -8,7 +8,6 @@ import { toJson, writeWhole } from '../store/stored.js';
 import { type RunSummary, readRunManifest } from '../store/summary.js';
 import { trackLines } from '../store/track.js';
 import { RunDigest } from './digest/run-digest.js';
-import { placeOf } from './digest/target-frames.js';
 import type { RunData } from './page-format.js';
 import { runPage } from './run-page.js';
 
@@ -16,18 +15,9 @@ import { runPage } from './run-page.js';
 export function pageDataOf(folder: string, summary: RunSummary, take: (lines: Iterable<string>) => void): RunData {
   const digest = new RunDigest(folder, summary.steps);
   digest.advance();
-  const data = digest.data(summary);
   // A folder from before the sensors reported their states has nothing to smooth.
-  if (summary.trusted === null) return data;
-  const smoothed: RunData['smoothed'] = [];
-  take(
-    trackLines(
-      folder,
-      readRunManifest(folder),
-      (step, target, { mean }) => digest.hasFrame(step) && smoothed.push([target, step, placeOf(mean)]),
-    ),
-  );
-  return { ...data, smoothed };
+  if (summary.trusted !== null) take(trackLines(folder, readRunManifest(folder), (...seen) => digest.smooth(...seen)));
+  return digest.data(summary);
 }
 
 /** Writes a run's track, calibration, summary and page from its finished steps, unless they would hold less than they did. */

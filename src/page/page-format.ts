@@ -11,8 +11,9 @@ export type Estimate = [x: number, y: number, major: number, minor: number, angl
 /** One target at one step. A lone target has the empty name. */
 export interface TargetFrame {
   target: string;
-  /** The network's answer. */
+  /** The network's answer, and once the run has ended its smoothed one. */
   estimate?: Estimate;
+  smoothed?: Estimate;
   height?: number;
   truth?: Place;
   /** Over all sensors. */
@@ -88,9 +89,7 @@ export interface RunData extends RunLists {
   manifest: RunManifest;
   summary: Omit<RunSummary, 'folder'>;
   scenario: string;
-  /** Each target's smoothed track at the frames' steps, once the run has ended. */
   /** The time that each target has spent in each zone, over its trusted steps. */
-  smoothed?: Array<[target: string, step: number, place: Place]>;
   zoneSeconds: Array<[target: string, zone: string | null, seconds: number]>;
   links: LinkTotal[];
   /** For each sensor, what it sent in all steps, by phase. */

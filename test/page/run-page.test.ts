@@ -75,7 +75,9 @@ describe("the paper's run", () => {
     await lcdpf('report', killed);
     const { frames, loads, summary } = pageDataOf(killed);
     expect(summary).toMatchObject({ partial: true, steps: 10 });
-    expect(frames).toEqual(pageDataOf(folder).frames.slice(0, 11));
+    const unsmoothed = (all) =>
+      all.map((frame) => ({ ...frame, targets: [{ ...frame.targets[0], smoothed: undefined }] }));
+    expect(unsmoothed(frames)).toEqual(unsmoothed(pageDataOf(folder).frames.slice(0, 11)));
     expect(loads[0].proposal.reals + loads[0].likelihood.reals).toBe(10 * 495);
   });
 });

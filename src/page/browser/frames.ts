@@ -1,6 +1,26 @@
 // Questions that several parts of the page ask of its frames.
 
-import type { RunData } from '../page-format.js';
+import type { MapFrame, Place, RunData, TargetFrame } from '../page-format.js';
+
+export function ownOf(frame: MapFrame, target: string): TargetFrame | undefined {
+  return frame.targets.find((each) => each.target === target);
+}
+
+/** Where a target is shown. One that nobody reads stays where it was seen, since its track only drifts. */
+export function shownPlace(frame: MapFrame, target: string): Place | undefined {
+  const own = ownOf(frame, target);
+  if (own?.silence) return own.silence.place;
+  if (own?.estimate) return [own.estimate[0], own.estimate[1]];
+  // The first release stored each sensor's estimate, and no answer.
+  const estimates = frame.estimates.filter((estimate) => estimate !== null);
+  const mean = (axis: number): number => estimates.reduce((sum, each) => sum + each[axis], 0) / estimates.length;
+  return estimates.length > 0 ? [mean(0), mean(1)] : undefined;
+}
+
+/** The last frame up to this one that has the target. */
+export function lastSeen({ frames }: RunData, frame: MapFrame, target: string): MapFrame | undefined {
+  return frames.findLast((each) => each.step <= frame.step && ownOf(each, target));
+}
 
 /** A simulation's clock only counts its steps. */
 export function hasClock({ scenario, frames }: RunData): boolean {

@@ -1,10 +1,12 @@
 import type { MapFrame, Place, RunData } from '../page-format.js';
 import { byId, html, say, svg } from './dom.js';
+import { ownOf, shownPlace } from './frames.js';
 import { linkShapes, linkUnit } from './link-shapes.js';
 import { planView } from './plan-view.js';
 import { SensorMarks } from './sensor-marks.js';
-import { estimateShapes, meanEstimate, type Projection, path, projectionOf, TRAIL_FRAMES, trail } from './shapes.js';
-import { drawTargets, targetShapes } from './targets.js';
+import { estimateShapes, type Projection, path, projectionOf, trail } from './shapes.js';
+import { drawTargets } from './targets.js';
+import { TRAIL_FRAMES, targetShapes } from './track-shapes.js';
 
 const TALLEST = 500;
 /** Room for the name of a sensor at the edge. */
@@ -21,16 +23,66 @@ function boxOf(places: readonly Place[]): { centre: Place; reach: Place } {
 }
 
 /** The sensors and the truth, and as much of the estimated track as is near them: a lost one may be anywhere. */
-function fieldOf({ manifest, frames }: RunData, estimated: ReadonlyArray<Place | undefined>): Place[] {
+function fieldOf({ manifest, frames }: RunData): Place[] {
+  const truths = frames.flatMap(({ targets }) => targets.flatMap(({ truth }) => (truth ? [truth] : [])));
+  const corners = [manifest.area ?? [], ...(manifest.zones ?? []).map((zone) => zone.corners)].flat();
   const known = [
-    ...manifest.sensors.map(({ position: [x, y] }): Place => [x, y]),
-    ...(manifest.area ?? []).map(([x, y]): Place => [x, y]),
-    ...frames.flatMap(({ truth, positions = [] }) => (truth ? [truth, ...positions] : positions)),
+    ...[...manifest.sensors.map(({ position }) => position), ...corners].map(([x, y]): Place => [x, y]),
+    ...frames.flatMap(({ positions = [] }) => positions),
+    ...truths,
   ];
+  const estimated = frames.flatMap((frame) =>
+    frame.targets.flatMap(({ target, rivals = [] }) => [shownPlace(frame, target), ...rivals]),
+  );
   const { centre, reach } = boxOf(known);
-  const farthest = (frames.some(({ truth }) => truth) ? 1.5 : 5) * Math.hypot(...reach);
+  const farthest = (truths.length > 0 ? 1.5 : 5) * Math.hypot(...reach);
   const near = (place: Place): boolean => Math.hypot(place[0] - centre[0], place[1] - centre[1]) < farthest;
   return [...known, ...estimated.filter((place) => place !== undefined).filter(near)];
+}
+
+function floorShapes({ manifest: { area = [], zones = [] } }: RunData, projection: Projection): SVGElement[] {
+  const outline = (corners: ReadonlyArray<readonly number[]>): string[] =>
+    corners.length > 0 ? [...trail(corners, projection), 'Z'] : [];
+  return [
+    path('area', outline(area)),
+    ...zones.flatMap(({ name, corners }) => {
+      const [x, y] = boxOf(corners.map(projection.pixel)).centre;
+      return [path('zone', outline(corners)), svg('text', { class: 'zone-name', x, y }, name)];
+    }),
+  ];
+}
+
+/** The sensors that a finding blames. */
+function namedIn({ manifest, summary }: RunData): number[] {
+  const named = new Set(summary.findings.flatMap(({ sensors }) => sensors));
+  return manifest.sensors.flatMap(({ id }, k) => (named.has(id) ? k : []));
+}
+
+function drawLegend(data: RunData): void {
+  const { frames, frameStride, manifest } = data;
+  const targets = frames.flatMap((frame) => frame.targets);
+  const keys = {
+    estimate: !manifest.namesTargets,
+    truth: targets.some(({ truth }) => truth),
+    smoothed: !manifest.namesTargets && targets.some(({ smoothed }) => smoothed),
+    doubted: targets.some(({ doubted }) => doubted),
+    rival: targets.some(({ rivals }) => rivals),
+    suspect: targets.some(({ disagreeing }) => disagreeing?.length),
+    named: namedIn(data).length > 0,
+    area: manifest.area,
+    tree: frames.some(({ parents }) => parents),
+    down: frames.some(({ down }) => down.length > 0),
+    cut: frames.some(({ cutLinks }) => cutLinks),
+  };
+  for (const [key, isUsed] of Object.entries(keys)) byId(`key-${key}`).hidden = !isUsed;
+  say(
+    'map-note',
+    data.links.length > 0 && `A link's width is its ${linkUnit()} over the run.`,
+    manifest.dimensions === 3 && 'Seen from above; errors include the height.',
+    frames[0]?.step > 0 && `A live page keeps the last ${frames.length} steps. The run's folder has them all.`,
+    frameStride > 1 && `Thinned: the map shows one step in ${frameStride}. estimates.csv has them all.`,
+    frames.length > TRAIL_FRAMES && `The tracks reach back ${TRAIL_FRAMES * frameStride} steps.`,
+  );
 }
 
 export class FieldMap {
@@ -40,7 +92,6 @@ export class FieldMap {
   private readonly layer: SVGElement;
   private readonly sensors: SensorMarks;
   private projection?: Projection;
-  private estimated: Array<Place | undefined> = [];
 
   constructor(ids: readonly string[], choose: (sensor: number) => void) {
     this.sensors = new SensorMarks(ids, choose);
@@ -50,66 +101,24 @@ export class FieldMap {
   }
 
   draw(data: RunData): void {
-    const { frames, frameStride, manifest } = data;
-    this.estimated = frames.map(meanEstimate);
     const size = { width: byId('map').clientWidth, height: TALLEST, padding: PADDING_PIXELS };
-    const [axes, clip] = planView({
-      ...size,
-      ...boxOf(
-        fieldOf(data, [
-          ...this.estimated,
-          ...frames.flatMap(({ targets }) =>
-            targets.map(({ estimate }): Place | undefined => estimate && [estimate[0], estimate[1]]),
-          ),
-        ]),
-      ),
-      labels: ['x (m)', 'y (m)'],
-    });
+    const labels: [string, string] = data.manifest.globe ? ['east (m)', 'north (m)'] : ['x (m)', 'y (m)'];
+    const [axes, clip] = planView({ ...size, ...boxOf(fieldOf(data)), labels });
     this.axes.replaceChildren(axes);
     this.layer.style.clipPath = clip;
     this.projection = projectionOf(axes);
     drawTargets(data);
-    byId('key-estimate').hidden = manifest.namesTargets === true;
-    byId('key-truth').hidden = !frames.some(({ truth, targets }) => truth || targets?.some((each) => each.truth));
-    byId('key-smoothed').hidden = !data.smoothed || manifest.namesTargets === true;
-    byId('key-area').hidden = !manifest.area;
-    byId('key-tree').hidden = !frames.some(({ parents }) => parents);
-    byId('key-down').hidden = !frames.some(({ down }) => down.length > 0);
-    byId('key-cut').hidden = !frames.some(({ cutLinks }) => cutLinks);
-    say(
-      'map-note',
-      data.links.length > 0 && `A link's width is its ${linkUnit()} over the run.`,
-      manifest.dimensions === 3 && 'Seen from above; errors include the height.',
-      frameStride > 1 && `Thinned: the map shows one step in ${frameStride}. estimates.csv has them all.`,
-      frames.length > TRAIL_FRAMES + 1 && `The tracks reach back ${TRAIL_FRAMES * frameStride} steps.`,
-    );
+    drawLegend(data);
   }
 
-  show(data: RunData, frame: MapFrame, sensor: number): void {
-    const { manifest, frames, smoothed = [] } = data;
+  show(data: RunData, frame: MapFrame, sensor: number, chosen: string): void {
     const { projection } = this;
     if (!projection) return;
-    const places = frame.positions ?? manifest.sensors.map(({ position: [x, y] }): Place => [x, y]);
-    const pixels = places.map(projection.pixel);
-    const corners = (manifest.area ?? []).map(
-      ([x, y], i, { length }) => `${i > 0 ? 'L' : 'M'}${projection.pixel([x, y])}${i === length - 1 ? 'Z' : ''}`,
-    );
-    this.links.replaceChildren(path('area', corners), ...linkShapes(data, frame, pixels));
-    this.sensors.show(pixels, frame.down, sensor);
-    const index = frames.indexOf(frame);
-    const truths = frames.map(({ truth }) => truth);
-    this.tracks.replaceChildren(
-      path('estimated-track', trail(this.estimated, projection, index)),
-      path(
-        'smoothed-track',
-        trail(
-          smoothed.filter(([target, step]) => !target && step <= frame.step).map(([, , place]) => place),
-          projection,
-        ),
-      ),
-      ...targetShapes(data, frame, projection),
-      path('true-track', trail(truths, projection, index)),
-      ...estimateShapes(frame, sensor, projection),
-    );
+    const pixels = (frame.positions ?? data.manifest.sensors.map(({ position }) => position)).map(projection.pixel);
+    this.links.replaceChildren(...floorShapes(data, projection), ...linkShapes(data, frame, pixels));
+    const suspect = ownOf(frame, chosen)?.disagreeing ?? [];
+    this.sensors.show(pixels, { down: frame.down, suspect, named: namedIn(data) }, sensor, projection.frame);
+    const shapes = targetShapes(data, frame, chosen, projection).map(([, shape]) => shape);
+    this.tracks.replaceChildren(...shapes, ...(chosen ? [] : estimateShapes(frame, sensor, projection)));
   }
 }

@@ -1,3 +1,6 @@
+import type { Box } from '../../figures/labels.js';
+import { LETTER_PIXELS } from '../../figures/legend.js';
+import { clamp } from '../../math/recent.js';
 import { shortLabels } from '../../text/labels.js';
 import type { Place } from '../page-format.js';
 import { svg } from './dom.js';
@@ -21,6 +24,7 @@ export class SensorMarks {
         svg('title', {}, id),
         svg('circle', { class: 'target', r: 2.4 * size }),
         svg('circle', { class: 'body', r: size }),
+        svg('path', { class: 'warning', d: 'M0,-10L10,8H-10ZM0,-3v4m0,3.5v0.1' }),
         svg('path', { class: 'cross', d: 'M-5,-5L5,5M-5,5L5,-5' }),
         ids.length > MOST_LABELS ? '' : svg('text', { y: -13 }, labels[k]),
       );
@@ -37,16 +41,26 @@ export class SensorMarks {
     this.group.append(...this.marks);
   }
 
-  show(pixels: readonly Place[], down: readonly number[], chosen: number): void {
+  show(
+    pixels: readonly Place[],
+    { down, suspect, named }: Record<'down' | 'suspect' | 'named', readonly number[]>,
+    chosen: number,
+    frame: Box,
+  ): void {
     const stop = chosen < this.marks.length ? chosen : 0;
     for (const [k, mark] of this.marks.entries()) {
       const set = (name: string, value: string): void => {
         if (mark.getAttribute(name) !== value) mark.setAttribute(name, value);
       };
       set('transform', `translate(${pixels[k]})`);
+      // The frame would cut off the end of a label, which may be all that tells it from the next.
+      const label = mark.querySelector('text');
+      const [x, half] = [pixels[k][0], (LETTER_PIXELS * (label?.textContent.length ?? 0)) / 2];
+      label?.setAttribute('x', String(clamp(x, frame.left + half, frame.right - half) - x));
       set('aria-pressed', String(k === chosen));
       set('tabindex', k === stop ? '0' : '-1');
-      mark.classList.toggle('down', down.includes(k));
+      for (const [name, sensors] of Object.entries({ down, suspect, named }))
+        mark.classList.toggle(name, sensors.includes(k));
     }
   }
 }

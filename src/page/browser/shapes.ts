@@ -1,11 +1,13 @@
 import type { Plot } from '@observablehq/plot';
+import type { Box } from '../../figures/labels.js';
 import type { Estimate, MapFrame, Place } from '../page-format.js';
 import { svg } from './dom.js';
 
 /** From metres to pixels, at one scale on both axes. */
 export interface Projection {
-  pixel(place: Place | Estimate): Place;
+  pixel(place: readonly number[]): Place;
   pixelsPerMetre: number;
+  frame: Box;
 }
 
 export const PLOT_CSS = 'font-size: 12px; overflow: visible; --plot-background: var(--panel)';
@@ -19,7 +21,9 @@ function tidy(pixels: number): number {
 
 export function projectionOf(plot: Plot, origin: Place = [0, 0]): Projection {
   const [x, y] = [plot.scale('x'), plot.scale('y')];
+  const [[left, right], [bottom, top]] = [x?.range ?? [], y?.range ?? []];
   return {
+    frame: { left, right, top, bottom },
     pixel: (place) => [tidy(x?.apply(place[0] - origin[0])), tidy(y?.apply(place[1] - origin[1]))],
     pixelsPerMetre: x?.apply(1) - x?.apply(0),
   };
@@ -35,17 +39,9 @@ export function meanEstimate(frame: MapFrame): Place | undefined {
   return estimates.length > 0 ? [mean(0), mean(1)] : undefined;
 }
 
-/** A longer trail would hide the map. */
-export const TRAIL_FRAMES = 1500;
-
-/** A line through places up to `index`, as one piece for each, broken where a place is missing. */
-export function trail(
-  places: ReadonlyArray<Place | Estimate | undefined>,
-  { pixel }: Projection,
-  index = places.length,
-): string[] {
-  const recent = places.slice(Math.max(0, index - TRAIL_FRAMES), index + 1);
-  return recent.map((place, i) => (place ? `${recent[i - 1] ? 'L' : 'M'}${pixel(place)}` : ''));
+/** A line through places, as one piece for each, broken where a place is missing. */
+export function trail(places: ReadonlyArray<readonly number[] | undefined>, { pixel }: Projection): string[] {
+  return places.map((place, i) => (place ? `${places[i - 1] ? 'L' : 'M'}${pixel(place)}` : ''));
 }
 
 export function ellipse(estimate: Estimate, { pixel, pixelsPerMetre }: Projection): string {

@@ -55,7 +55,7 @@ export class RunView {
 
   private show(): void {
     const { data, player, log } = this;
-    this.map.show(data, player.frame, log.chosen);
+    this.map.show(data, player.frame, log.chosen, '');
     if (!data.manifest.namesTargets) this.closeUp.show(data, player.frame, log.chosen);
     log.show(data, player.frame);
     for (const chart of [this.error, this.disagreement, this.traffic]) chart.show(player.frame.step);

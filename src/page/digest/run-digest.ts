@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import type { Gaussian } from '../../math/gaussian.js';
 import { isLostAt, rmse } from '../../score/errors.js';
 import { type Load, RUN_FILES, type RunManifest, type StepRecord, targetsOf } from '../../store/run-format.js';
 import { StepReader, type StoredStep } from '../../store/step-reader.js';
@@ -8,7 +9,7 @@ import type { ChartPoint, ListLengths, LogEntry, MapFrame, RunData } from '../pa
 import { addLoad, ChartSpan } from './chart-span.js';
 import { linkTotals } from './link-totals.js';
 import { LogDigest } from './log-digest.js';
-import { estimateOf, placeOf, TargetFrames } from './target-frames.js';
+import { estimateOf, fromAbove, placeOf, TargetFrames } from './target-frames.js';
 
 /** Sensors times frames. With the logs' budget, this keeps a page under 15 MB. */
 const MOST_ESTIMATES = 40_000;
@@ -85,8 +86,9 @@ export class RunDigest {
     else if (newest !== undefined) this.readLogs(newest);
   }
 
-  hasFrame(step: number): boolean {
-    return this.frames.has(step);
+  smooth(step: number, target: string, position: Gaussian): void {
+    const own = this.frames.get(step)?.targets.find((each) => each.target === target);
+    if (own) own.smoothed = fromAbove(position);
   }
 
   data({ folder: _, ...summary }: RunSummary): RunData {
