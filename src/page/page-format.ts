@@ -35,17 +35,10 @@ export interface TargetFrame {
 /** The map at one step. Sensors go by their index in the manifest. */
 export interface MapFrame {
   step: number;
-  truth?: Place;
-  /** As in `steps.jsonl`. With several targets, the residuals are the largest of any. */
-  doubted?: boolean;
-  residuals?: Array<number | null>;
   /** Seconds, by the readings' clock. */
-  disagreeing?: number[];
   time?: number;
   targets: TargetFrame[];
-  /** Over all sensors, at this very step. */
   /** Each sensor's own, of a lone target. */
-  error: number | null;
   estimates: Array<Estimate | null>;
   down: number[];
   cutLinks?: Array<[number, number]>;
@@ -75,8 +68,15 @@ export interface ChartPoint {
   floodingReals: number;
 }
 
-/** `source` is a sensor's index, or one past the last for the coordinator. */
-export type LogEntry = [source: number, step: number, level: number, message: string, details: string];
+/** `source` is a sensor's index, or one past the last for the coordinator. With tags, `readings` has each one's as text. */
+export type LogEntry = [
+  source: number,
+  step: number,
+  level: number,
+  message: string,
+  details: string,
+  readings?: Array<[target: string, values: string]>,
+];
 
 /** Lists that grow at their ends, so that a live viewer can be sent just those. */
 export interface RunLists {

@@ -156,7 +156,8 @@ test('a recording with no truth, in map coordinates and with a moving sensor, ma
     recording: { readings: save('readings.csv', `time,sensor,value\n${readings.join('')}`), step: 1 },
   };
   const page = await open(await runInto('blind', save('blind.json', JSON.stringify(scenario)), '--filter', 'lean'));
-  expect(await page.innerText('#error')).toContain('no truth');
+  expect(await page.innerText('#cards')).toContain('no truth');
+  expect(await page.isVisible('#error')).toBe(false);
   expect(await page.isVisible('#key-truth')).toBe(false);
   expect(await page.innerText('#sensor-state')).toMatch(/^a puts the target at \(50000\d\.\d\d, 500000\d\.\d\d\)\.$/);
   const topOfC = async (): Promise<number> => Number((await page.getByLabel('Sensor c').boundingBox())?.y);
@@ -169,7 +170,7 @@ test('a run in space, with one estimate, shows its plan view', async () => {
   const page = await open(await runInto('space', '--filter', 'cpf', '--steps', '5', '--set', 'dimensions=3'));
   expect(await page.innerText('#map-note')).toContain('Seen from above');
   expect(await piecesOf(page, '#map .ellipses')).toBe(1);
-  expect(await page.innerText('#disagreement')).toContain('No two sensors');
+  expect(await page.isVisible('#disagreement-panel')).toBe(false);
 });
 
 test('a lost track is said beside the error', async () => {

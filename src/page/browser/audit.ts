@@ -7,6 +7,7 @@ import { shortLabels } from '../../text/labels.js';
 import { NO_VALUE, rounded } from '../../text/numbers.js';
 import type { RunData } from '../page-format.js';
 import { byId, html, say, table } from './dom.js';
+import { ownOf } from './frames.js';
 import { PLOT_CSS } from './shapes.js';
 import { stepAxis } from './step-chart.js';
 
@@ -17,7 +18,7 @@ const MOST_DOTS = 500;
 const MOST_SIGMAS = 6;
 const LONGEST_NAME = 14;
 
-export function drawAudit(data: RunData): void {
+export function drawAudit(data: RunData, target: string): void {
   const { summary } = data;
   byId('verdict').hidden = summary.trusted === null || summary.steps === 0;
   byId('verdict').className =
@@ -26,13 +27,13 @@ export function drawAudit(data: RunData): void {
   byId('findings').replaceChildren(
     ...summary.findings.map(({ kind, message }) => html('li', {}, html('b', {}, `${kind}: `), message)),
   );
-  byId('audit').hidden = !data.frames.some(({ residuals }) => residuals);
+  byId('audit').hidden = !data.frames.some((frame) => ownOf(frame, target)?.residuals);
   if (byId('audit').hidden) return;
-  drawResiduals(data);
-  drawLearned(data);
+  drawResiduals(data, target);
+  drawLearned(data, target);
 }
 
-function drawResiduals(data: RunData): void {
+function drawResiduals(data: RunData, target: string): void {
   const { frames, manifest, summary } = data;
   const ids = manifest.sensors.map(({ id }) => id);
   const named = new Set(summary.findings.flatMap(({ sensors }) => sensors));
@@ -41,7 +42,9 @@ function drawResiduals(data: RunData): void {
     .slice(0, MOST_ROWS)
     .sort((a, b) => a - b);
   const dots = shown.flatMap((sensor) => {
-    const own = frames.flatMap(({ step, residuals, disagreeing }) => {
+    const own = frames.flatMap((frame) => {
+      const { step } = frame;
+      const { residuals, disagreeing } = ownOf(frame, target) ?? {};
       const residual = residuals?.[sensor] ?? null;
       return residual === null
         ? []
@@ -86,12 +89,15 @@ function drawResiduals(data: RunData): void {
   );
   say(
     'residuals-note',
+    target !== '' && `These are of ${target}.`,
     `The grey band is twice the sensor's noise, and a row ends at ${MOST_SIGMAS} times. Red marks the steps in which a sensor disagreed with the rest.`,
     ids.length > MOST_ROWS && `${MOST_ROWS} sensors are shown, among them those that a finding names.`,
   );
 }
 
-function drawLearned({ summary: { learned, motionSigma }, scenario }: RunData): void {
+function drawLearned({ summary, scenario }: RunData, target: string): void {
+  const { motionSigma } = summary;
+  const { learned } = summary.targets?.find((each) => each.target === target) ?? summary;
   const keys = [...new Set(Object.values(learned).flatMap(Object.keys))];
   byId('learned-panel').hidden = keys.length === 0;
   const rows = Object.entries(learned).map(([id, own]) => [
@@ -102,7 +108,7 @@ function drawLearned({ summary: { learned, motionSigma }, scenario }: RunData): 
   const isHeld = /^motion:\n( .*\n)*? {2}sigma:/m.test(scenario);
   say(
     'learned-note',
-    'calibration.csv holds these values: give it as network.sensors to start another run from them.',
+    `calibration.csv holds ${target ? 'those of the longest track' : 'these values'}: give it as network.sensors to start another run from them.`,
     !isHeld && motionSigma !== null && `The motion's sigma was ${rounded(motionSigma)} in the last step.`,
   );
 }

@@ -40,3 +40,9 @@ export function table(head: readonly string[], rows: ReadonlyArray<readonly Chil
   const names = html('tr', {}, ...head.map((name) => html('th', { scope: 'col' }, name)));
   return html('table', {}, html('thead', {}, names), html('tbody', {}, ...rows.map(row)));
 }
+
+/** Does what a viewer who picked it from the list would. */
+export function choose(list: HTMLSelectElement, value: string): void {
+  list.value = value;
+  list.dispatchEvent(new Event('change'));
+}

@@ -1,14 +1,17 @@
 import { dot, line, type Markish, ruleX, text } from '@observablehq/plot';
 import { count } from '../../text/numbers.js';
-import type { ChartPoint, RunData } from '../page-format.js';
-import { say } from './dom.js';
+import type { RunData } from '../page-format.js';
+import { byId, say } from './dom.js';
+import { ownOf } from './frames.js';
 import type { StepChart } from './step-chart.js';
-import { NO_STEPS, trackVerdict } from './wording.js';
+import { trackVerdict } from './wording.js';
 
 /** With no more points than this, each is marked: a single one makes no line. */
 const FEW_POINTS = 30;
+/** Estimates that are closer than this differ only by rounding. */
+const LEAST_METRES = 1e-6;
 
-function curve(points: ChartPoint[], y: keyof ChartPoint, opacity = 1): Markish {
+function curve<Point extends { step: number }>(points: Point[], y: keyof Point & string, opacity = 1): Markish {
   const channels = { x: 'step', y, opacity };
   return [
     line(points, { ...channels, stroke: 'var(--estimate)', strokeWidth: 1.25 }),
@@ -27,18 +30,18 @@ export function thinningNote({ pointStride }: RunData): string | false {
   return pointStride > 1 && `Thinned: each point covers ${count(pointStride)} steps.`;
 }
 
-export function drawError(chart: StepChart, data: RunData): void {
-  const { summary, points, pointStride } = data;
-  const { lostAtStep } = summary;
-  if (summary.armse === null) {
-    chart.leaveOut(summary.steps === 0 ? NO_STEPS : 'There is no truth to measure the error against.');
-    say('error-note');
-    return;
-  }
-  const lost = lostAtStep === null ? [] : [{ step: lostAtStep }];
-  chart.draw(data, { label: 'RMS error over sensors (m)' }, [
-    pointStride > 1 ? curve(points, 'worstError', 0.3) : null,
-    curve(points, 'error'),
+export function drawError(chart: StepChart, data: RunData, target: string): void {
+  const { summary, frames } = data;
+  const figures = summary.targets?.find((each) => each.target === target) ?? summary;
+  byId('error-panel').hidden = figures.armse === null;
+  if (figures.armse === null) return;
+  const lost = (figures.lostAtStep ?? -1) < frames[0].step ? [] : [{ step: figures.lostAtStep }];
+  // The points are over all targets, so one of several is drawn from the map's steps.
+  const isAveraged = !target && data.pointStride > 1;
+  const own = frames.map((frame) => ({ step: frame.step, error: ownOf(frame, target)?.error }));
+  chart.draw(data, { label: `RMS error ${target ? `of ${target}` : 'over sensors'} (m)` }, [
+    isAveraged ? curve(data.points, 'worstError', 0.3) : null,
+    curve<{ step: number; error?: number | null }>(target ? own : data.points, 'error'),
     failureMarks(data),
     ruleX(lost, { x: 'step', stroke: 'var(--trouble)', strokeWidth: 2 }),
     text(lost, {
@@ -52,26 +55,19 @@ export function drawError(chart: StepChart, data: RunData): void {
   ]);
   say(
     'error-note',
-    trackVerdict(summary),
+    trackVerdict(figures),
     `An error of ${summary.lostMetres} m counts as lost.`,
     summary.failures.length > 0 && 'Dotted lines mark failures.',
-    thinningNote(data),
-    pointStride > 1 && 'The pale line is the worst of them.',
+    isAveraged && `${thinningNote(data)} The pale line is the worst of them.`,
   );
 }
 
 export function drawDisagreement(chart: StepChart, data: RunData): void {
   const { points } = data;
-  if (!points.some(({ disagreement }) => disagreement)) {
-    const shared = points.some(({ disagreement }) => disagreement === 0);
-    const why = shared
-      ? 'Not at all: every sensor has the same estimate.'
-      : 'No two sensors have an estimate to compare.';
-    chart.leaveOut(points.length === 0 ? NO_STEPS : why);
-    say('disagreement-note');
-    return;
-  }
-  chart.draw(data, { label: 'Disagreement (m)', tickFormat: '.3~g' }, [
+  // Exact sums give every sensor the same estimate, whatever their readings say.
+  byId('disagreement-panel').hidden = !points.some(({ disagreement }) => (disagreement ?? 0) > LEAST_METRES);
+  if (byId('disagreement-panel').hidden) return;
+  chart.draw(data, { label: 'Spread of the estimates (m)', tickFormat: '.3~g' }, [
     curve(points, 'disagreement'),
     failureMarks(data),
   ]);

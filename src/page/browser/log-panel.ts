@@ -1,6 +1,7 @@
 import { count, counted, metres } from '../../text/numbers.js';
 import type { LogEntry, MapFrame, RunData } from '../page-format.js';
 import { byId, html, say } from './dom.js';
+import { ownOf } from './frames.js';
 
 const LEVELS = ['trace', 'debug', 'info', 'warn', 'error', 'fatal'];
 const WARNING = 40;
@@ -17,7 +18,9 @@ function lineOf([, step, level, message, details]: LogEntry): HTMLElement {
   );
 }
 
-function stateOf({ manifest }: RunData, { down, estimates, truth }: MapFrame, sensor: number): string {
+function stateOf({ manifest }: RunData, frame: MapFrame, sensor: number, target: string): string {
+  const { down, estimates } = frame;
+  const { truth } = ownOf(frame, target) ?? {};
   if (sensor === manifest.sensors.length) return 'The coordinator hands out the readings and keeps the ledger.';
   const { id } = manifest.sensors[sensor];
   const estimate = estimates[sensor];
@@ -49,7 +52,7 @@ export class LogPanel {
     this.sensor.selectedIndex = sensor;
   }
 
-  show(data: RunData, frame: MapFrame): void {
+  show(data: RunData, frame: MapFrame, target: string): void {
     const { frames, log, omittedLines } = data;
     const { chosen } = this;
     const index = frames.indexOf(frame);
@@ -62,7 +65,7 @@ export class LogPanel {
     const list = byId('log');
     list.replaceChildren(...(lines.length > 0 ? lines.slice(-MOST_LINES).map(lineOf) : [none]));
     if (this.earlier.checked) list.parentElement?.scrollTo(0, list.scrollHeight);
-    say('sensor-state', stateOf(data, frame, chosen));
+    say('sensor-state', stateOf(data, frame, chosen, target));
     say(
       'log-note',
       lines.length > MOST_LINES && `The last ${MOST_LINES} of ${count(lines.length)} lines.`,

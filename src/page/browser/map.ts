@@ -5,7 +5,6 @@ import { linkShapes, linkUnit } from './link-shapes.js';
 import { planView } from './plan-view.js';
 import { SensorMarks } from './sensor-marks.js';
 import { estimateShapes, type Projection, path, projectionOf, trail } from './shapes.js';
-import { drawTargets } from './targets.js';
 import { TRAIL_FRAMES, targetShapes } from './track-shapes.js';
 
 const TALLEST = 500;
@@ -93,8 +92,12 @@ export class FieldMap {
   private readonly sensors: SensorMarks;
   private projection?: Projection;
 
-  constructor(ids: readonly string[], choose: (sensor: number) => void) {
-    this.sensors = new SensorMarks(ids, choose);
+  constructor(
+    ids: readonly string[],
+    chooseSensor: (sensor: number) => void,
+    private readonly chooseTarget: (target: string) => void,
+  ) {
+    this.sensors = new SensorMarks(ids, chooseSensor);
     const label = { class: 'layer', role: 'group', 'aria-label': 'Map of the sensors and the track' };
     this.layer = svg('svg', label, this.links, this.sensors.group, this.tracks);
     byId('map').append(this.axes, this.layer);
@@ -107,7 +110,6 @@ export class FieldMap {
     this.axes.replaceChildren(axes);
     this.layer.style.clipPath = clip;
     this.projection = projectionOf(axes);
-    drawTargets(data);
     drawLegend(data);
   }
 
@@ -118,7 +120,10 @@ export class FieldMap {
     this.links.replaceChildren(...floorShapes(data, projection), ...linkShapes(data, frame, pixels));
     const suspect = ownOf(frame, chosen)?.disagreeing ?? [];
     this.sensors.show(pixels, { down: frame.down, suspect, named: namedIn(data) }, sensor, projection.frame);
-    const shapes = targetShapes(data, frame, chosen, projection).map(([, shape]) => shape);
-    this.tracks.replaceChildren(...shapes, ...(chosen ? [] : estimateShapes(frame, sensor, projection)));
+    const shapes = targetShapes(data, frame, chosen, projection).map(([target, shape]) => {
+      if (target) shape.addEventListener('click', () => this.chooseTarget(target));
+      return shape;
+    });
+    this.tracks.replaceChildren(...shapes, ...(chosen ? [] : estimateShapes(frame, sensor, chosen, projection)));
   }
 }

@@ -7,7 +7,7 @@ import { hasClock } from './frames.js';
 const TICK_MS = 60;
 /** A long run skips frames, so that playing it takes no more ticks than this. */
 const MOST_TICKS = 1000;
-const BEFORE_SET_UP: MapFrame = { step: 0, error: null, targets: [], estimates: [], down: [] };
+const BEFORE_SET_UP: MapFrame = { step: 0, targets: [], estimates: [], down: [] };
 
 /** The slider, the play button and the box for a time, which choose the frame on show. */
 export class Player {

@@ -2,6 +2,7 @@ import type { Plot } from '@observablehq/plot';
 import type { Box } from '../../figures/labels.js';
 import type { Estimate, MapFrame, Place } from '../page-format.js';
 import { svg } from './dom.js';
+import { ownOf } from './frames.js';
 
 /** From metres to pixels, at one scale on both axes. */
 export interface Projection {
@@ -29,14 +30,10 @@ export function projectionOf(plot: Plot, origin: Place = [0, 0]): Projection {
   };
 }
 
-export function estimatesOf(frame: MapFrame): Estimate[] {
-  return frame.estimates.filter((estimate) => estimate !== null);
-}
-
-export function meanEstimate(frame: MapFrame): Place | undefined {
-  const estimates = estimatesOf(frame);
-  const mean = (axis: number): number => estimates.reduce((sum, each) => sum + each[axis], 0) / estimates.length;
-  return estimates.length > 0 ? [mean(0), mean(1)] : undefined;
+/** Each sensor's estimate of a lone target, or else the answer for one of several. None while nobody reads it. */
+export function estimatesOf(frame: MapFrame, target: string): Estimate[] {
+  const own = ownOf(frame, target);
+  return own?.silence ? [] : (target ? [own?.estimate] : frame.estimates).filter((estimate) => !!estimate);
 }
 
 /** A line through places, as one piece for each, broken where a place is missing. */
@@ -59,9 +56,10 @@ export function path(name: string, pieces: readonly string[]): SVGElement {
 }
 
 /** Each sensor's estimate with its ellipse, the chosen sensor's on top, and a cross at the truth. */
-export function estimateShapes(frame: MapFrame, sensor: number, projection: Projection): SVGElement[] {
-  const all = estimatesOf(frame);
-  const own = frame.estimates[sensor];
+export function estimateShapes(frame: MapFrame, sensor: number, target: string, projection: Projection): SVGElement[] {
+  const all = estimatesOf(frame, target);
+  const own = all.length > 0 && frame.estimates[sensor];
+  const { truth } = ownOf(frame, target) ?? {};
   const chosen = own ? [own] : [];
   const outline = (estimate: Estimate): string => ellipse(estimate, projection);
   const dot = (estimate: Estimate): string => `M${projection.pixel(estimate)}h0`;
@@ -70,6 +68,6 @@ export function estimateShapes(frame: MapFrame, sensor: number, projection: Proj
     path('means', all.map(dot)),
     path('chosen-ellipse', chosen.map(outline)),
     path('chosen-mean', chosen.map(dot)),
-    path('truth', frame.truth ? [`M${projection.pixel(frame.truth)}m-7,0h14m-7,-7v14`] : []),
+    path('truth', truth ? [`M${projection.pixel(truth)}m-7,0h14m-7,-7v14`] : []),
   ];
 }

@@ -1,9 +1,7 @@
-// Several targets, each in its own colour.
-
 import { colourOf } from '../../figures/palette.js';
 import { count, metres, NO_VALUE } from '../../text/numbers.js';
 import type { RunData } from '../page-format.js';
-import { byId, html } from './dom.js';
+import { byId, choose, html, say, table } from './dom.js';
 
 const MOST_ROWS = 50;
 /** In the order in which the page met them, so that a colour stays with its target on a live page. */
@@ -14,31 +12,50 @@ export function targetColour(target: string): string {
   return colours.get(target) as string;
 }
 
-/** The table of targets, which takes the place of the close-up. */
-export function drawTargets(data: RunData): void {
-  const { targets } = data.summary;
-  byId('targets-panel').hidden = !targets;
-  byId('close-up-panel').hidden = byId('disagreement-panel').hidden = Boolean(targets);
-  const head = ['Target', 'Steps', 'ARMSE', 'Lost', 'Trusted'].map((name) => html('th', { scope: 'col' }, name));
-  const rows = (targets ?? [])
-    .toSorted((a, b) => b.steps - a.steps)
-    .slice(0, MOST_ROWS)
-    .map(({ target, steps, armse, lost, trusted }) => {
-      const key = html('span', { class: 'key phase', style: `background: ${targetColour(target)}` });
-      const cells = [
-        count(steps),
-        metres(armse),
-        lost === null ? NO_VALUE : lost ? 'yes' : 'no',
-        trusted ? 'yes' : 'no',
-      ];
-      return html(
-        'tr',
-        {},
-        html('th', { scope: 'row' }, key, ' ', target),
-        ...cells.map((cell) => html('td', {}, cell)),
-      );
-    });
-  byId('targets').replaceChildren(
-    html('table', {}, html('thead', {}, html('tr', {}, ...head)), html('tbody', {}, ...rows)),
-  );
+/** With several targets: the list that chooses one, and the table of them all. */
+export class TargetList {
+  private readonly list = byId<HTMLSelectElement>('target');
+
+  get chosen(): string {
+    return this.list.value;
+  }
+
+  choose(target: string): void {
+    choose(this.list, target);
+  }
+
+  draw({ summary, manifest }: RunData): void {
+    byId('targets-panel').hidden = byId('target-choice').hidden = !manifest.namesTargets;
+    const targets = summary.targets ?? [];
+    const longest = targets.toSorted((a, b) => b.steps - a.steps);
+    const names = targets.map(({ target }) => target);
+    // A list that is made anew closes under the viewer's hand.
+    if (String(names) !== String([...this.list.options].map(({ value }) => value))) {
+      const before = this.chosen;
+      this.list.replaceChildren(...names.map((name) => html('option', { value: name }, name)));
+      this.list.value = names.includes(before) ? before : names[0];
+    }
+    const shown = new Set(longest.slice(0, MOST_ROWS));
+    const isScored = summary.armse !== null;
+    const rows = targets
+      .filter((each) => shown.has(each))
+      .map(({ target, steps, armse, lost, trusted }) => {
+        const key = html('span', { class: 'key phase', style: `background: ${targetColour(target)}` });
+        const name = html('span', { class: target === this.chosen ? 'choice chosen' : 'choice' }, key, target);
+        name.addEventListener('click', () => this.choose(target));
+        return [
+          name,
+          count(steps),
+          ...(isScored ? [metres(armse), lost === null ? NO_VALUE : lost ? 'yes' : 'no'] : []),
+          trusted ? 'fits' : 'in doubt',
+        ];
+      });
+    byId('targets').replaceChildren(
+      table(['Target', 'Steps', ...(isScored ? ['ARMSE', 'Lost'] : []), 'Whole track'], rows),
+    );
+    say(
+      'targets-note',
+      targets.length > MOST_ROWS && `The ${MOST_ROWS} longest tracks. The list above the map has all.`,
+    );
+  }
 }

@@ -8,12 +8,14 @@ import { FieldMap } from './map.js';
 import { drawOverview } from './overview.js';
 import { Player } from './player.js';
 import { StepChart } from './step-chart.js';
+import { TargetList } from './targets.js';
 import { drawTraffic } from './traffic.js';
 
 /** The whole page. Its parts `draw` when the data or the width changes, and `show` when the step or sensor does. */
 export class RunView {
   private readonly closeUp = new CloseUp();
   private readonly error = this.chart('error');
+  private readonly targets = new TargetList();
   private readonly disagreement = this.chart('disagreement');
   private readonly traffic = this.chart('traffic-by-step');
   private readonly player: Player;
@@ -24,13 +26,17 @@ export class RunView {
     const ids = data.manifest.sensors.map(({ id }) => id);
     this.player = new Player(data, () => this.show());
     this.log = new LogPanel(ids, () => this.show());
-    this.map = new FieldMap(ids, (sensor) => {
-      this.log.choose(sensor);
-      this.show();
-      // On a phone the log is far below the map.
-      byId('log').parentElement?.scrollIntoView({ block: 'nearest' });
-    });
-    byId('unit').addEventListener('change', () => this.draw(this.data));
+    this.map = new FieldMap(
+      ids,
+      (sensor) => {
+        this.log.choose(sensor);
+        this.show();
+        // On a phone the log is far below the map.
+        byId('log').parentElement?.scrollIntoView({ block: 'nearest' });
+      },
+      (target) => this.targets.choose(target),
+    );
+    for (const id of ['target', 'unit']) byId(id).addEventListener('change', () => this.draw(this.data));
     const main = byId('main');
     main.hidden = false;
     this.draw(data);
@@ -43,22 +49,25 @@ export class RunView {
 
   draw(data: RunData): void {
     this.data = data;
+    this.targets.draw(data);
+    const target = this.targets.chosen;
     drawOverview(data);
-    drawAudit(data);
+    drawAudit(data, target);
     this.map.draw(data);
-    if (!data.manifest.namesTargets) this.closeUp.draw(data);
-    drawError(this.error, data);
+    this.closeUp.draw(data, target);
+    drawError(this.error, data, target);
     drawDisagreement(this.disagreement, data);
     drawTraffic(this.traffic, data);
     this.player.load(data);
   }
 
   private show(): void {
-    const { data, player, log } = this;
-    this.map.show(data, player.frame, log.chosen, '');
-    if (!data.manifest.namesTargets) this.closeUp.show(data, player.frame, log.chosen);
-    log.show(data, player.frame);
-    for (const chart of [this.error, this.disagreement, this.traffic]) chart.show(player.frame.step);
+    const { data, log, targets } = this;
+    const { frame } = this.player;
+    this.map.show(data, frame, log.chosen, targets.chosen);
+    this.closeUp.show(data, frame, log.chosen, targets.chosen);
+    log.show(data, frame, targets.chosen);
+    for (const chart of [this.error, this.disagreement, this.traffic]) chart.show(frame.step);
   }
 
   private chart(id: string): StepChart {

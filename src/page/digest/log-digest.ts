@@ -11,22 +11,40 @@ const ADVANCE: Record<Kind, number> = { debug: 0, info: 0.05, warning: 0.5 };
 /** How far a kind may overspend to finish a step. */
 const OVERDRAFT = 1.1;
 const LONGEST_TEXT = 1000;
-const SHOWN_ELSEWHERE = new Set(['level', 'time', 'pid', 'sensor', 'step', 'msg']);
+const SHOWN_ELSEWHERE = new Set(['level', 'time', 'pid', 'sensor', 'step', 'msg', 'readingTargets']);
 
 function cut(text: string): string {
   return text.length > LONGEST_TEXT ? `${text.slice(0, LONGEST_TEXT)}… (cut short)` : text;
 }
 
-function detailsOf(fields: LogLine['fields']): string {
-  const short = (_: string, value: unknown): unknown =>
-    typeof value === 'number' && !Number.isInteger(value) ? shorten(value) : value;
-  return Object.entries(fields)
-    .filter(([key]) => !SHOWN_ELSEWHERE.has(key))
-    .map(([key, value]) => `${key}=${JSON.stringify(value, short)}`)
-    .join(' ');
+function shortJson(value: unknown): string {
+  return JSON.stringify(value, (_, each) =>
+    typeof each === 'number' && !Number.isInteger(each) ? shorten(each) : each,
+  );
 }
 
-/** Chooses the lines of one log that go on the page: whole steps, spread over the run, within a share of the bytes. */
+/** With tags: each one's readings. */
+function readingsOf({ reading, readingTargets: targets }: LogLine['fields']): LogEntry[5] {
+  if (!Array.isArray(targets)) return undefined;
+  const values = targets.length > 1 && Array.isArray(reading) ? reading : [reading];
+  return [...new Set(targets)].map((target) => [
+    String(target),
+    cut(values.flatMap((value, i) => (targets[i] === target ? shortJson(value) : [])).join(', ')),
+  ]);
+}
+
+function entryOf(source: number, step: number, fields: LogLine['fields']): LogEntry {
+  const readings = readingsOf(fields);
+  const named = readings?.map(([target, values]) => `${target}: ${values}`).join('; ');
+  const details = Object.entries(fields)
+    .filter(([key]) => !SHOWN_ELSEWHERE.has(key))
+    .map(([key, value]) => `${key}=${named && key === 'reading' ? `{${named}}` : shortJson(value)}`);
+  const entry: LogEntry = [source, step, fields.level, cut(fields.msg ?? ''), cut(details.join(' '))];
+  if (readings) entry[5] = readings;
+  return entry;
+}
+
+/** Chooses the lines of one log that go on the page: whole steps, spread over the run, within a share of the bytes. A run with no last step has no such share. */
 export class LogDigest {
   omitted = 0;
   private readonly reader: LogReader;
@@ -57,14 +75,13 @@ export class LogDigest {
   private admit({ fields }: LogLine, mapped: boolean): LogEntry | undefined {
     const kind = fields.level >= 40 ? 'warning' : fields.level >= 30 ? 'info' : 'debug';
     if (!mapped && kind !== 'warning') return undefined;
-    if (this.lastStep === Number.POSITIVE_INFINITY)
-      return [this.source, this.step, fields.level, cut(fields.msg ?? ''), cut(detailsOf(fields))];
+    if (this.lastStep === Number.POSITIVE_INFINITY) return entryOf(this.source, this.step, fields);
     const share = BUDGET_BYTES[kind] / this.sources;
     const progress = Math.min(1, this.step / Math.max(this.lastStep, 1));
     const released = share * (ADVANCE[kind] + (1 - ADVANCE[kind]) * progress);
     if (this.spentBytes[kind] > (this.keptStep[kind] === this.step ? OVERDRAFT * share : released)) return undefined;
 
-    const entry: LogEntry = [this.source, this.step, fields.level, cut(fields.msg ?? ''), cut(detailsOf(fields))];
+    const entry = entryOf(this.source, this.step, fields);
     this.spentBytes[kind] += Buffer.byteLength(scriptJson(entry));
     this.keptStep[kind] = this.step;
     return entry;

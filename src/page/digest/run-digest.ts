@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Gaussian } from '../../math/gaussian.js';
-import { isLostAt, rmse } from '../../score/errors.js';
-import { type Load, RUN_FILES, type RunManifest, type StepRecord, targetsOf } from '../../store/run-format.js';
+import { isLostAt } from '../../score/errors.js';
+import { type Load, RUN_FILES, type RunManifest, type StepRecord } from '../../store/run-format.js';
 import { StepReader, type StoredStep } from '../../store/step-reader.js';
 import { type RunSummary, readRunManifest } from '../../store/summary.js';
 import type { ChartPoint, ListLengths, LogEntry, MapFrame, RunData } from '../page-format.js';
@@ -21,12 +21,6 @@ const EVENT_SHARE = 0.1;
 export const LIVE_STEPS = 600;
 /** About 4 MB. */
 const MOST_LIVE_LINES = 20_000;
-
-type Residuals = MapFrame['residuals'];
-
-function largestOf(a: Residuals, b: Residuals): Residuals {
-  return a && b ? a.map((value, k) => (Math.abs(b[k] ?? 0) > Math.abs(value ?? 0) ? b[k] : value)) : (a ?? b);
-}
 
 /** Turns a run folder into the data of its page. It reads each byte once, and what it holds is bounded. */
 export class RunDigest {
@@ -152,19 +146,11 @@ export class RunDigest {
 
   private frameOf({ record, estimates }: StoredStep): MapFrame {
     const { sensors } = this.manifest;
-    const records = targetsOf(record).map(([, own]) => own);
     const bySensor = new Map(estimates.map((row) => [row.sensor, estimateOf(row)]));
     return {
       step: record.step,
-      truth: record.truth && placeOf(record.truth),
-      doubted: record.doubted,
       time: record.time,
       targets: this.targets.describe(record, this.frames.has(record.step - 1)),
-      residuals: records.map(({ residuals }) => residuals).reduce(largestOf, undefined),
-      disagreeing: record.targets
-        ? [...new Set(records.flatMap(({ disagreeing = [] }) => disagreeing))]
-        : record.disagreeing,
-      error: rmse(record.errors),
       estimates: sensors.map((_, k) => bySensor.get(k) ?? null),
       down: sensors.flatMap(({ id }, k) => (this.down.has(id) ? [k] : [])),
       cutLinks: record.cutLinks,

@@ -23,7 +23,7 @@ export function logRound(log: Logger, { neighbourIds }: Briefing, frame: Frame, 
 export function logStep(
   log: Logger,
   step: number,
-  { readings }: Observation,
+  { readings, targets }: Observation,
   report: StepReport,
   shared: SharedSettings,
 ): void {
@@ -44,6 +44,7 @@ export function logStep(
     {
       step,
       reading,
+      readingTargets: targets?.some(Boolean) ? targets : undefined,
       estimate,
       effectiveParticles: report.effectiveParticles,
       reals,
