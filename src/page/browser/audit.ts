@@ -4,12 +4,12 @@ import { dot, plot, rect, ruleY } from '@observablehq/plot';
 import { trustVerdict } from '../../finding.js';
 import { clamp } from '../../math/recent.js';
 import { shortLabels } from '../../text/labels.js';
-import { NO_VALUE, rounded } from '../../text/numbers.js';
+import { NO_VALUE, percent, rounded } from '../../text/numbers.js';
 import type { RunData } from '../page-format.js';
 import { byId, html, say, table } from './dom.js';
 import { ownOf } from './frames.js';
 import { PLOT_CSS } from './shapes.js';
-import { stepAxis } from './step-chart.js';
+import { doubtMarks, stepAxis } from './step-chart.js';
 
 const ROW_PIXELS = 44;
 const MOST_ROWS = 32;
@@ -18,15 +18,29 @@ const MOST_DOTS = 500;
 const MOST_SIGMAS = 6;
 const LONGEST_NAME = 14;
 
-export function drawAudit(data: RunData, target: string): void {
-  const { summary } = data;
-  byId('verdict').hidden = summary.trusted === null || summary.steps === 0;
-  byId('verdict').className =
-    `banner ${!summary.trusted ? 'untrusted' : summary.findings.length > 0 || summary.checked === false ? '' : 'sound'}`;
-  say('trust', trustVerdict(summary));
+/** A run whose share of trusted steps is below this is not shown in green, whatever its verdict. */
+const SOUND_SHARE = 0.95;
+
+export function drawVerdict({ summary, frames }: RunData): void {
+  const { trusted, trustedShare, findings, checked, partial } = summary;
+  const endsTrusted = frames.at(-1)?.targets.some(({ doubted }) => !doubted);
+  const isSound = findings.length === 0 && checked !== false && endsTrusted && (trustedShare ?? 1) >= SOUND_SHARE;
+  byId('verdict').hidden = trusted === null || summary.steps === 0;
+  byId('verdict').className = `banner ${!trusted ? 'untrusted' : isSound ? 'sound' : ''}`;
+  say(
+    'trust',
+    partial ? 'The run so far.' : 'The whole run.',
+    trustVerdict(summary),
+    trustedShare !== null &&
+      trustedShare < 1 &&
+      `${trusted ? 'Even so, ' : ''}${percent(1 - trustedShare)} of its steps are not trusted.`,
+  );
   byId('findings').replaceChildren(
     ...summary.findings.map(({ kind, message }) => html('li', {}, html('b', {}, `${kind}: `), message)),
   );
+}
+
+export function drawAudit(data: RunData, target: string): void {
   byId('audit').hidden = !data.frames.some((frame) => ownOf(frame, target)?.residuals);
   if (byId('audit').hidden) return;
   drawResiduals(data, target);
@@ -75,6 +89,7 @@ function drawResiduals(data: RunData, target: string): void {
         tickFormat: (sensor: number) => labels[sensor],
       },
       marks: [
+        doubtMarks(data, target),
         rect([0], { x1: frames[0].step, x2: summary.steps, y1: -2, y2: 2, fill: 'var(--line)', fillOpacity: 0.6 }),
         ruleY([0], { strokeOpacity: 0.3 }),
         dot(dots, {

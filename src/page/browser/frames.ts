@@ -22,6 +22,19 @@ export function lastSeen({ frames }: RunData, frame: MapFrame, target: string): 
   return frames.findLast((each) => each.step <= frame.step && ownOf(each, target));
 }
 
+/** The runs of frames in which a target is in doubt, each from the index before its first to that of its last. */
+export function doubtedSpans({ frames }: RunData, target: string): Array<[from: number, to: number]> {
+  const spans: Array<[number, number]> = [];
+  for (const [i, frame] of frames.entries()) {
+    const own = ownOf(frame, target);
+    if (!own?.doubted && !own?.wasDoubted) continue;
+    const last = spans.at(-1);
+    if (last?.[1] === i - 1) last[1] = i;
+    else spans.push([Math.max(0, i - 1), i]);
+  }
+  return spans;
+}
+
 /** A simulation's clock only counts its steps. */
 export function hasClock({ scenario, frames }: RunData): boolean {
   return /^recording:/m.test(scenario) && frames.at(-1)?.time !== undefined;

@@ -1,8 +1,8 @@
 import { clockText, parseClock } from '../../text/clock.js';
 import { count } from '../../text/numbers.js';
 import type { MapFrame, RunData } from '../page-format.js';
-import { byId, say } from './dom.js';
-import { hasClock } from './frames.js';
+import { byId, say, svg } from './dom.js';
+import { doubtedSpans, hasClock } from './frames.js';
 
 const TICK_MS = 60;
 /** A long run skips frames, so that playing it takes no more ticks than this. */
@@ -44,6 +44,15 @@ export class Player {
     this.button.disabled = this.slider.disabled = frames.length < 2;
     this.box.placeholder = hasClock(data) ? clockText(frames.at(-1)?.time ?? 0, manifest.stepSeconds) : 'step';
     this.moveTo(this.indexOf(step));
+  }
+
+  /** Marks the steps in which the target is in doubt, under the slider. */
+  drawTrust(target: string): void {
+    const last = Math.max(1, this.data.frames.length - 1);
+    const spans = doubtedSpans(this.data, target).map(
+      ([from, to]) => `M${from / last},0H${to / last}V1H${from / last}Z`,
+    );
+    byId('trust-strip').replaceChildren(svg('path', { d: spans.join('') }));
   }
 
   seek(step: number): void {

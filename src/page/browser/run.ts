@@ -1,4 +1,4 @@
-/*! Includes Observable Plot (Copyright Observable, Inc.) and D3 (Copyright Mike Bostock), under the ISC licence. */
+/*! Includes Observable Plot (Copyright Observable, Inc.) and D3 (Copyright Mike Bostock), under the ISC licence, and GeographicLib (Copyright Charles Karney), under the MIT licence. */
 
 import type { LiveUpdate, RunData } from '../page-format.js';
 import { byId, say } from './dom.js';

@@ -1,9 +1,9 @@
-import { type Markish, plot, ruleY, type Scale, type ScaleOptions } from '@observablehq/plot';
+import { type Markish, plot, rect, ruleY, type Scale, type ScaleOptions } from '@observablehq/plot';
 import { timeOfDay } from '../../text/clock.js';
 import { count } from '../../text/numbers.js';
 import type { RunData } from '../page-format.js';
 import { byId, html, sayInstead } from './dom.js';
-import { hasClock } from './frames.js';
+import { doubtedSpans, hasClock } from './frames.js';
 import { PLOT_CSS } from './shapes.js';
 
 export const CHART = { height: 220, marginTop: 26, marginBottom: 48, marginLeft: 46, marginRight: 28, style: PLOT_CSS };
@@ -27,6 +27,11 @@ export function stepAxis(data: RunData, width: number): ScaleOptions {
   };
 }
 
+export function doubtMarks(data: RunData, target: string): Markish {
+  const spans = doubtedSpans(data, target).map((ends) => ends.map((index) => data.frames[index].step));
+  return rect(spans, { x1: '0', x2: '1', fill: 'var(--trouble)', fillOpacity: 0.18, className: 'in-doubt' });
+}
+
 /** A chart over the steps, with a line at the step on show. A click on it goes to that step. */
 export class StepChart {
   private readonly cursor = html('div', { class: 'cursor' });
@@ -43,7 +48,7 @@ export class StepChart {
     });
   }
 
-  draw(data: RunData, y: ScaleOptions & { label: string }, marks: Markish[]): void {
+  draw(data: RunData, target: string, y: ScaleOptions & { label: string }, marks: Markish[]): void {
     const width = byId(this.id).clientWidth;
     const chart = plot({
       ...CHART,
@@ -51,7 +56,7 @@ export class StepChart {
       ariaLabel: `${y.label}, by step`,
       x: stepAxis(data, width),
       y: { ...y, grid: true, nice: true },
-      marks: [...marks, ruleY([0], { strokeOpacity: 0.4 })],
+      marks: [doubtMarks(data, target), ...marks, ruleY([0], { strokeOpacity: 0.4 })],
     });
     chart.classList.add('seekable');
     this.x = chart.scale('x');

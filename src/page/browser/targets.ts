@@ -1,7 +1,8 @@
 import { colourOf } from '../../figures/palette.js';
 import { count, metres, NO_VALUE } from '../../text/numbers.js';
-import type { RunData } from '../page-format.js';
+import type { MapFrame, RunData } from '../page-format.js';
 import { byId, choose, html, say, table } from './dom.js';
+import { standingOf } from './now.js';
 
 const MOST_ROWS = 50;
 /** In the order in which the page met them, so that a colour stays with its target on a live page. */
@@ -15,6 +16,7 @@ export function targetColour(target: string): string {
 /** With several targets: the list that chooses one, and the table of them all. */
 export class TargetList {
   private readonly list = byId<HTMLSelectElement>('target');
+  private standings: Array<[target: string, cell: HTMLElement]> = [];
 
   get chosen(): string {
     return this.list.value;
@@ -37,25 +39,37 @@ export class TargetList {
     }
     const shown = new Set(longest.slice(0, MOST_ROWS));
     const isScored = summary.armse !== null;
+    this.standings = [];
     const rows = targets
       .filter((each) => shown.has(each))
       .map(({ target, steps, armse, lost, trusted }) => {
         const key = html('span', { class: 'key phase', style: `background: ${targetColour(target)}` });
         const name = html('span', { class: target === this.chosen ? 'choice chosen' : 'choice' }, key, target);
         name.addEventListener('click', () => this.choose(target));
+        const standing = html('span');
+        this.standings.push([target, standing]);
         return [
           name,
+          standing,
           count(steps),
           ...(isScored ? [metres(armse), lost === null ? NO_VALUE : lost ? 'yes' : 'no'] : []),
           trusted ? 'fits' : 'in doubt',
         ];
       });
     byId('targets').replaceChildren(
-      table(['Target', 'Steps', ...(isScored ? ['ARMSE', 'Lost'] : []), 'Whole track'], rows),
+      table(['Target', 'At this step', 'Steps', ...(isScored ? ['ARMSE', 'Lost'] : []), 'Whole track'], rows),
     );
     say(
       'targets-note',
       targets.length > MOST_ROWS && `The ${MOST_ROWS} longest tracks. The list above the map has all.`,
     );
+  }
+
+  show(data: RunData, frame: MapFrame): void {
+    for (const [target, cell] of this.standings) {
+      const { kind, text } = standingOf(data, frame, target);
+      cell.className = kind === 'untrusted' ? 'trouble' : '';
+      cell.textContent = text.split(':')[0];
+    }
   }
 }

@@ -48,7 +48,7 @@ function drawLegend(data: RunData, unit: Unit): void {
   );
 }
 
-function drawByStep(chart: StepChart, data: RunData, unit: Unit): void {
+function drawByStep(chart: StepChart, data: RunData, target: string, unit: Unit): void {
   const { points, summary } = data;
   const bars = Object.keys(summary.traffic.phases).flatMap((phase) =>
     points.map(({ step, phases }) => ({ step, phase, sent: amountOf(phases[phase], unit) })),
@@ -71,7 +71,7 @@ function drawByStep(chart: StepChart, data: RunData, unit: Unit): void {
     bursts && `The axis cuts off bursts of up to ${count(totals[0])} ${NAMES[unit]}.`,
     thinningNote(data),
   );
-  chart.draw(data, { label: `All sensors (${NAMES[unit]} per step)`, tickFormat: COMPACT.format, ...cut }, [
+  chart.draw(data, target, { label: `All sensors (${NAMES[unit]} per step)`, tickFormat: COMPACT.format, ...cut }, [
     areaY(from(bars), { ...shape, y: 'sent', z: 'phase', fill: ({ phase }) => phaseColour(data, phase) }),
     factor === 0
       ? null
@@ -120,7 +120,7 @@ function drawBySensor(data: RunData, unit: Unit): void {
   byId('traffic-by-sensor').replaceChildren(chart);
 }
 
-export function drawTraffic(chart: StepChart, data: RunData): void {
+export function drawTraffic(chart: StepChart, data: RunData, target: string): void {
   if (!data.manifest.radio) for (const option of byId('unit').querySelectorAll('.on-air')) option.remove();
   const unit = chosenUnit();
   drawLegend(data, unit);
@@ -129,7 +129,7 @@ export function drawTraffic(chart: StepChart, data: RunData): void {
     chart.leaveOut(NO_STEPS);
     sayInstead('traffic-by-sensor', NO_STEPS);
   } else {
-    drawByStep(chart, data, unit);
+    drawByStep(chart, data, target, unit);
     drawBySensor(data, unit);
   }
 }

@@ -1,23 +1,25 @@
 import type { RunData } from '../page-format.js';
-import { drawAudit } from './audit.js';
+import { drawAudit, drawVerdict } from './audit.js';
 import { CloseUp } from './close-up.js';
 import { byId } from './dom.js';
-import { drawDisagreement, drawError } from './error-charts.js';
+import { drawDisagreement, drawError, drawSureness } from './error-charts.js';
 import { LogPanel } from './log-panel.js';
 import { FieldMap } from './map.js';
+import { showNow } from './now.js';
 import { drawOverview } from './overview.js';
 import { Player } from './player.js';
 import { StepChart } from './step-chart.js';
 import { TargetList } from './targets.js';
 import { drawTraffic } from './traffic.js';
+import { drawZones } from './zones.js';
 
 /** The whole page. Its parts `draw` when the data or the width changes, and `show` when the step or sensor does. */
 export class RunView {
   private readonly closeUp = new CloseUp();
-  private readonly error = this.chart('error');
+  private readonly charts = ['error', 'sureness', 'disagreement', 'traffic-by-step'].map(
+    (id) => new StepChart(id, (step) => this.player.seek(step)),
+  );
   private readonly targets = new TargetList();
-  private readonly disagreement = this.chart('disagreement');
-  private readonly traffic = this.chart('traffic-by-step');
   private readonly player: Player;
   private readonly map: FieldMap;
   private readonly log: LogPanel;
@@ -52,25 +54,32 @@ export class RunView {
     this.targets.draw(data);
     const target = this.targets.chosen;
     drawOverview(data);
-    drawAudit(data, target);
+    drawVerdict(data);
+    drawZones(data, target);
     this.map.draw(data);
     this.closeUp.draw(data, target);
-    drawError(this.error, data, target);
-    drawDisagreement(this.disagreement, data);
-    drawTraffic(this.traffic, data);
+    const [error, sureness, disagreement, traffic] = this.charts;
+    drawAudit(data, target);
+    drawError(error, data, target);
+    drawSureness(sureness, data, target);
+    drawDisagreement(disagreement, data);
+    drawTraffic(traffic, data, target);
     this.player.load(data);
+    this.player.drawTrust(target);
+  }
+
+  private showNow(): void {
+    showNow(this.data, this.player.frame, this.targets.chosen);
   }
 
   private show(): void {
     const { data, log, targets } = this;
     const { frame } = this.player;
+    this.showNow();
     this.map.show(data, frame, log.chosen, targets.chosen);
     this.closeUp.show(data, frame, log.chosen, targets.chosen);
+    targets.show(data, frame);
     log.show(data, frame, targets.chosen);
-    for (const chart of [this.error, this.disagreement, this.traffic]) chart.show(frame.step);
-  }
-
-  private chart(id: string): StepChart {
-    return new StepChart(id, (step) => this.player.seek(step));
+    for (const chart of this.charts) chart.show(frame.step);
   }
 }
