@@ -30,7 +30,10 @@ export async function visit(browser: Browser, url: string, options: BrowserConte
     troubles.push(`dialog: ${dialog.message()}`);
     void dialog.dismiss();
   });
-  page.on('request', (request) => [url, `${url}events`].includes(request.url()) || troubles.push(request.url()));
+  page.on(
+    'request',
+    (request) => [url, `${url}events`].includes(request.url().split('#')[0]) || troubles.push(request.url()),
+  );
   await page.goto(url);
   return { page, troubles };
 }

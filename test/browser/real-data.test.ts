@@ -126,6 +126,7 @@ test('each of ten tags has its name and colour, and can be followed', async () =
     10,
   );
   await page.locator('#map .place', { hasText: 'tag3' }).locator('text').click();
+  expect(page.url()).toMatch(/#step=15&target=tag3$/);
   expect(await page.innerText('#now')).toMatch(/^tag3: trusted/);
   expect(await page.locator('#readings tbody tr').count()).toBe(6);
   expect(await page.innerText('#log')).toMatch(/reading=\{.*tag3: \d/);
@@ -133,6 +134,8 @@ test('each of ten tags has its name and colour, and can be followed', async () =
   await page.press('#step', 'End');
   await page.selectOption('#target', 'tag9');
   expect(await page.innerText('#now')).toMatch(/^tag9: away\. Last seen at/);
+  await page.reload();
+  expect(await page.inputValue('#target')).toBe('tag9');
   expect(troubles).toEqual([]);
 });
 

@@ -102,6 +102,32 @@ describe("the paper's run", () => {
     expect(Math.abs(Number(await page.inputValue('#step')) - 100)).toBeLessThan(10);
   });
 
+  test('holds its view in the address, through Back and a reload', async () => {
+    const page = await open(folder);
+    const view = () =>
+      Promise.all([page.inputValue('#sensor'), page.innerText('#step-text'), page.innerText('#sensor-state')]);
+    await page.fill('#step', '50');
+    await clickSensor(page, 's13');
+    const chosen = await view();
+    expect(page.url()).toMatch(/#step=50&sensor=s13$/);
+    await clickSensor(page, 's07');
+    await page.goBack();
+    await expect.poll(view).toEqual(chosen);
+    await page.reload();
+    expect(await view()).toEqual(chosen);
+    await page.goto('about:blank');
+    await page.goBack();
+    await expect.poll(view).toEqual(chosen);
+  });
+
+  test('stays where it is on a phone, while the arrow keys move among the sensors', async () => {
+    const page = await open(folder, { viewport: { width: 390, height: 700 } });
+    await page.getByRole('button', { name: 'Sensor s01' }).focus();
+    const before = await page.evaluate(() => scrollY);
+    for (let n = 0; n < 6; n++) await page.keyboard.press('ArrowDown');
+    expect([await page.inputValue('#sensor'), await page.evaluate(() => scrollY)]).toEqual(['s07', before]);
+  });
+
   test('fits a phone, in the dark', async () => {
     const page = await open(folder, { colorScheme: 'dark' });
     await page.setViewportSize({ width: 360, height: 740 });

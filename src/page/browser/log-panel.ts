@@ -1,6 +1,6 @@
 import { count, counted, metres } from '../../text/numbers.js';
 import type { LogEntry, MapFrame, RunData } from '../page-format.js';
-import { byId, html, say } from './dom.js';
+import { byId, choose, html, say } from './dom.js';
 import { ownOf } from './frames.js';
 
 const LEVELS = ['trace', 'debug', 'info', 'warn', 'error', 'fatal'];
@@ -39,9 +39,9 @@ export class LogPanel {
   private readonly level = byId<HTMLSelectElement>('level');
   private readonly earlier = byId<HTMLInputElement>('earlier');
 
-  constructor(ids: readonly string[], onChange: () => void) {
-    this.sensor.append(...[...ids, '(coordinator)'].map((id, k) => html('option', { value: k }, id)));
-    for (const control of [this.sensor, this.level, this.earlier]) control.addEventListener('change', onChange);
+  constructor(private readonly ids: readonly string[]) {
+    // No sensor's id is empty.
+    this.sensor.append(...[...ids, ''].map((id) => html('option', { value: id }, id || '(coordinator)')));
   }
 
   get chosen(): number {
@@ -49,7 +49,7 @@ export class LogPanel {
   }
 
   choose(sensor: number): void {
-    this.sensor.selectedIndex = sensor;
+    choose(this.sensor, this.ids[sensor]);
   }
 
   show(data: RunData, frame: MapFrame, target: string): void {

@@ -11,19 +11,24 @@ const BEFORE_SET_UP: MapFrame = { step: 0, targets: [], estimates: [], down: [] 
 
 /** The slider, the play button and the box for a time, which choose the frame on show. */
 export class Player {
+  /** The step that the viewer chose. With none, the page stays at the newest. */
+  step: number | undefined;
   private readonly slider = byId<HTMLInputElement>('step');
   private readonly button = byId<HTMLButtonElement>('play');
   private readonly box = byId<HTMLInputElement>('go-to');
   private timer?: number;
 
+  /** `onRest` is called once the step has stopped changing. */
   constructor(
     private data: RunData,
     private readonly onChange: () => void,
+    private readonly onRest: (hasJumped: boolean) => void,
   ) {
     this.slider.addEventListener('input', () => {
       this.pause();
-      this.moveTo(this.index);
+      this.choose(this.index);
     });
+    this.slider.addEventListener('change', () => onRest(false));
     this.button.addEventListener('click', () => (this.timer === undefined ? this.play() : this.pause()));
     this.box.addEventListener('input', () => this.box.setCustomValidity(''));
     this.box.form?.addEventListener('submit', (event) => {
@@ -37,13 +42,12 @@ export class Player {
   }
 
   load(data: RunData): void {
-    const step = this.atEnd ? Number.POSITIVE_INFINITY : this.frame.step;
     this.data = data;
     const { frames, manifest } = data;
     this.slider.max = String(Math.max(0, frames.length - 1));
     this.button.disabled = this.slider.disabled = frames.length < 2;
     this.box.placeholder = hasClock(data) ? clockText(frames.at(-1)?.time ?? 0, manifest.stepSeconds) : 'step';
-    this.moveTo(this.indexOf(step));
+    this.moveTo(this.indexOf(this.step ?? Number.POSITIVE_INFINITY));
   }
 
   /** Marks the steps in which the target is in doubt, under the slider. */
@@ -57,7 +61,8 @@ export class Player {
 
   seek(step: number): void {
     this.pause();
-    this.moveTo(this.indexOf(step));
+    this.choose(this.indexOf(step));
+    this.onRest(true);
   }
 
   private get index(): number {
@@ -95,6 +100,12 @@ export class Player {
     }
   }
 
+  private choose(index: number): void {
+    this.slider.valueAsNumber = index;
+    this.step = this.atEnd ? undefined : this.frame.step;
+    this.moveTo(this.index);
+  }
+
   private moveTo(index: number): void {
     this.slider.valueAsNumber = index;
     const { summary, manifest } = this.data;
@@ -108,17 +119,19 @@ export class Player {
   }
 
   private play(): void {
-    if (this.atEnd) this.moveTo(0);
+    if (this.atEnd) this.choose(0);
     this.button.textContent = 'Pause';
     this.timer = window.setInterval(() => {
-      this.moveTo(this.index + Math.ceil(this.data.frames.length / MOST_TICKS));
+      this.choose(this.index + Math.ceil(this.data.frames.length / MOST_TICKS));
       if (this.atEnd) this.pause();
     }, TICK_MS);
   }
 
   private pause(): void {
+    if (this.timer === undefined) return;
     window.clearInterval(this.timer);
     this.timer = undefined;
     this.button.textContent = 'Play';
+    this.onRest(false);
   }
 }

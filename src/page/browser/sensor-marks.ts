@@ -3,7 +3,7 @@ import { LETTER_PIXELS } from '../../figures/legend.js';
 import { clamp } from '../../math/recent.js';
 import { shortLabels } from '../../text/labels.js';
 import type { Place } from '../page-format.js';
-import { svg } from './dom.js';
+import { byId, svg } from './dom.js';
 
 const MOST_LABELS = 50;
 const LONGEST_LABEL = 12;
@@ -28,13 +28,17 @@ export class SensorMarks {
         svg('path', { class: 'cross', d: 'M-5,-5L5,5M-5,5L5,-5' }),
         ids.length > MOST_LABELS ? '' : svg('text', { y: -13 }, labels[k]),
       );
-      mark.addEventListener('click', () => choose(k));
+      mark.addEventListener('click', () => {
+        choose(k);
+        // On a phone the log is far below the map. Not for keys, which would lose sight of their sensor.
+        byId('log').parentElement?.scrollIntoView({ block: 'nearest' });
+      });
       mark.addEventListener('keydown', (event) => {
         if (!(event.key in ARROWS) && event.key !== 'Enter' && event.key !== ' ') return;
         event.preventDefault();
         const next = (k + (ARROWS[event.key] ?? 0) + ids.length) % ids.length;
         choose(next);
-        this.marks[next].focus();
+        this.marks[next].focus({ preventScroll: true });
       });
       return mark;
     });

@@ -1,6 +1,7 @@
 import { colourOf } from '../../figures/palette.js';
 import { count, metres, NO_VALUE } from '../../text/numbers.js';
 import type { MapFrame, RunData } from '../page-format.js';
+import { inAddress } from './address.js';
 import { byId, choose, html, say, table } from './dom.js';
 import { standingOf } from './now.js';
 
@@ -30,12 +31,13 @@ export class TargetList {
     byId('targets-panel').hidden = byId('target-choice').hidden = !manifest.namesTargets;
     const targets = summary.targets ?? [];
     const longest = targets.toSorted((a, b) => b.steps - a.steps);
+    const wanted = inAddress('target');
     const names = targets.map(({ target }) => target);
     // A list that is made anew closes under the viewer's hand.
     if (String(names) !== String([...this.list.options].map(({ value }) => value))) {
       const before = this.chosen;
       this.list.replaceChildren(...names.map((name) => html('option', { value: name }, name)));
-      this.list.value = names.includes(before) ? before : names[0];
+      this.list.value = [wanted, before].find((name) => name && names.includes(name)) ?? names[0];
     }
     const shown = new Set(longest.slice(0, MOST_ROWS));
     const isScored = summary.armse !== null;

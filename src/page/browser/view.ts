@@ -1,4 +1,5 @@
 import type { RunData } from '../page-format.js';
+import { onControl, readAddress, writeAddress } from './address.js';
 import { drawAudit, drawVerdict } from './audit.js';
 import { CloseUp } from './close-up.js';
 import { byId } from './dom.js';
@@ -26,22 +27,30 @@ export class RunView {
 
   constructor(private data: RunData) {
     const ids = data.manifest.sensors.map(({ id }) => id);
-    this.player = new Player(data, () => this.show());
-    this.log = new LogPanel(ids, () => this.show());
+    this.player = new Player(
+      data,
+      () => this.show(),
+      (hasJumped) => writeAddress(this.player.step, hasJumped),
+    );
+    this.log = new LogPanel(ids);
     this.map = new FieldMap(
       ids,
-      (sensor) => {
-        this.log.choose(sensor);
-        this.show();
-        // On a phone the log is far below the map.
-        byId('log').parentElement?.scrollIntoView({ block: 'nearest' });
-      },
+      (sensor) => this.log.choose(sensor),
       (target) => this.targets.choose(target),
     );
-    for (const id of ['target', 'unit']) byId(id).addEventListener('change', () => this.draw(this.data));
+    onControl((id) => {
+      writeAddress(this.player.step, true);
+      if (id === 'target' || id === 'unit') this.draw(this.data);
+      else this.show();
+    });
+    const restore = (): void => {
+      this.player.step = readAddress();
+      this.draw(this.data);
+    };
+    window.addEventListener('hashchange', restore);
     const main = byId('main');
     main.hidden = false;
-    this.draw(data);
+    restore();
     let width = main.clientWidth;
     window.addEventListener('resize', () => {
       if (main.clientWidth !== width) this.draw(this.data);
