@@ -1,7 +1,10 @@
+import { statSync } from 'node:fs';
 import type { ServerResponse } from 'node:http';
+import { join } from 'node:path';
 import { RunDigest } from '../../src/page/digest/run-digest.js';
 import { pageDataOf } from '../../src/page/finish-run.js';
 import type { ListLengths, LiveUpdate, RunData } from '../../src/page/page-format.js';
+import { RUN_FILES } from '../../src/store/run-format.js';
 import { RunTotals, summariseRun } from '../../src/store/run-totals.js';
 
 /** Two updates a second look like motion, and leave a browser the time to draw each. */
@@ -63,7 +66,9 @@ export class Feed {
   private event(data: RunData, kept: ListLengths): string {
     const { frames, points, log } = data;
     const news = { frames: frames.slice(kept.frames), points: points.slice(kept.points), log: log.slice(kept.log) };
-    const update: LiveUpdate = { data: { ...data, ...news }, kept, ended: this.ended };
+    const writtenAt = statSync(join(this.folder, RUN_FILES.steps), { throwIfNoEntry: false })?.mtimeMs ?? Date.now();
+    const ageSeconds = Math.max(0, Date.now() - writtenAt) / 1000;
+    const update: LiveUpdate = { data: { ...data, ...news }, kept, ageSeconds, ended: this.ended };
     return `data: ${JSON.stringify(update)}\n\n`;
   }
 }

@@ -108,5 +108,7 @@ export type ListLengths = Record<keyof RunLists, number>;
 export interface LiveUpdate {
   data: RunData;
   kept: ListLengths;
+  /** Since the newest step was written. */
+  ageSeconds: number;
   ended: boolean;
 }

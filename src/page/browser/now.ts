@@ -66,8 +66,12 @@ function whereText(data: RunData, frame: MapFrame, target: string): Array<string
   ];
 }
 
-export function showNow(data: RunData, frame: MapFrame, target: string): void {
-  const { kind, text } = standingOf(data, frame, target);
+/** `stalledSeconds` is the age of a live run's newest step, once the next is overdue. */
+export function showNow(data: RunData, frame: MapFrame, target: string, stalledSeconds?: number): void {
+  const { kind, text } =
+    stalledSeconds === undefined
+      ? standingOf(data, frame, target)
+      : { kind: 'untrusted', text: `no news from the tracker for ${spanText(stalledSeconds)}` };
   byId('now').className = `banner ${kind}`;
   say('standing', `${target || 'This step'}: ${text}.`);
   say('where', ...whereText(data, frame, target));

@@ -1,12 +1,13 @@
 import type { Failure } from '../../store/run-format.js';
+import { spanText } from '../../text/clock.js';
 import { count, counted, metres, milliseconds, NO_VALUE, percent, rounded } from '../../text/numbers.js';
 import type { RunData } from '../page-format.js';
 import { byId, html, say } from './dom.js';
 import { floodingBytesPerReal } from './traffic-tables.js';
 import { NO_STEPS, trackVerdict } from './wording.js';
 
-/** Where the page's data comes from: its own file, or a run that goes on, has ended or no longer answers. */
-export type Source = 'file' | 'live' | 'ended' | 'gone';
+/** Where the page's data comes from: its own file, or a run that goes on, is overdue, has ended or no longer answers. */
+export type Source = 'file' | 'live' | 'stalled' | 'ended' | 'gone';
 
 const ERROR_LEVEL = 50;
 const CAUSES: Record<Failure['cause'], string> = {
@@ -71,19 +72,22 @@ function cards(data: RunData): HTMLElement[] {
   ];
 }
 
-export function drawStatus({ summary, log, manifest }: RunData, source: Source): void {
+export function drawStatus({ summary, log, manifest }: RunData, source: Source, ageSeconds = 0): void {
   const { steps, plannedSteps } = summary;
   const done = `${plannedSteps === null ? '' : `${count(steps)} of `}${counted(plannedSteps ?? steps, 'step')} finished`;
   const why = log.findLast(([k, , level]) => k === manifest.sensors.length && level >= ERROR_LEVEL)?.[3];
   const partial = summary.partial && `Partial run: ${done}${why ? ` (${why})` : ''}. The figures cover those steps.`;
   const sentences: Record<Source, Array<string | false>> = {
     file: [partial],
-    live: [`Live: ${done}.`],
+    live: [`Live: ${done}, the newest ${spanText(Math.round(ageSeconds))} ago.`],
+    stalled: [`Stalled: no step has come for ${spanText(Math.round(ageSeconds))}, with ${done}.`],
     ended: ['The run has ended.', partial, 'This page stays as it is; report.html in the run folder is its copy.'],
     gone: [`The run no longer answers, with ${done}. This is the last that it sent.`],
   };
   // A screen reader should announce the end of a run, and not each of its steps.
-  byId('status').ariaLive = source === 'live' ? 'off' : 'polite';
+  byId('status').ariaLive = source === 'live' || source === 'stalled' ? 'off' : 'polite';
+  byId('status').classList.toggle('untrusted', source === 'stalled' || source === 'gone');
+  byId('status').classList.toggle('unknown', source === 'live');
   say('status', ...sentences[source]);
   byId('status').hidden = source === 'file' && !partial;
 }

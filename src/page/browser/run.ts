@@ -5,6 +5,11 @@ import { byId, say } from './dom.js';
 import { drawStatus } from './overview.js';
 import { RunView } from './view.js';
 
+/** The next step is overdue after this many steps' time, and never sooner than updates take to come. */
+const OVERDUE_STEPS = 3;
+const LEAST_OVERDUE_SECONDS = 3;
+const AGEING_MS = 500;
+
 function merged(before: RunData | undefined, { data, kept }: LiveUpdate): RunData {
   if (!before) return data;
   const joined = <T>(old: T[], count: number, news: T[]): T[] => old.slice(old.length - count).concat(news);
@@ -17,21 +22,40 @@ function merged(before: RunData | undefined, { data, kept }: LiveUpdate): RunDat
 }
 
 function watch(): void {
+  // Where the target is now comes before the figures of the run so far.
+  byId('stage').after(byId('whole'));
   const events = new EventSource('events');
   let data: RunData | undefined;
   let view: RunView | undefined;
+  let steppedAt = 0;
+  let source: 'live' | 'ended' | 'gone' = 'live';
+  // The page counts for itself, since a tracker that has frozen sends nothing.
+  function age(): void {
+    if (!data) return;
+    const seconds = (Date.now() - steppedAt) / 1000;
+    const pace = Math.max(data.manifest.stepSeconds, data.summary.millisecondsPerStep / 1000);
+    const isOverdue = source !== 'ended' && seconds > Math.max(LEAST_OVERDUE_SECONDS, OVERDUE_STEPS * pace);
+    drawStatus(data, source === 'live' && isOverdue ? 'stalled' : source, seconds);
+    view?.setStalled(isOverdue ? seconds : undefined);
+  }
+  window.setInterval(age, AGEING_MS);
   events.addEventListener('message', (event: MessageEvent<string>) => {
     const update: LiveUpdate = JSON.parse(event.data);
-    if (update.ended) events.close();
+    if (update.ended) {
+      source = 'ended';
+      events.close();
+    }
+    steppedAt = Date.now() - 1000 * update.ageSeconds;
     data = merged(data, update);
-    drawStatus(data, update.ended ? 'ended' : 'live');
-    if (view) view.draw(data);
+    if (view) view.draw(data, !update.ended);
     else view = new RunView(data);
+    age();
   });
   events.addEventListener('error', () => {
     // Trying again could join another run on the same port, and lose what the page shows.
     events.close();
-    if (data) drawStatus(data, 'gone');
+    source = 'gone';
+    if (data) age();
     else say('title', 'The run does not answer. If it has ended, open report.html in its folder.');
   });
 }

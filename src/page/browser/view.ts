@@ -14,6 +14,9 @@ import { TargetList } from './targets.js';
 import { drawTraffic } from './traffic.js';
 import { drawZones } from './zones.js';
 
+/** On a live page the charts wait this many times as long as they took to draw, so that the map stays prompt. */
+const CHART_PAUSE_FACTOR = 10;
+
 /** The whole page. Its parts `draw` when the data or the width changes, and `show` when the step or sensor does. */
 export class RunView {
   private readonly closeUp = new CloseUp();
@@ -24,6 +27,8 @@ export class RunView {
   private readonly player: Player;
   private readonly map: FieldMap;
   private readonly log: LogPanel;
+  private stalledSeconds?: number;
+  private chartsDueAt = 0;
 
   constructor(private data: RunData) {
     const ids = data.manifest.sensors.map(({ id }) => id);
@@ -58,7 +63,7 @@ export class RunView {
     });
   }
 
-  draw(data: RunData): void {
+  draw(data: RunData, chartsMayWait = false): void {
     this.data = data;
     this.targets.draw(data);
     const target = this.targets.chosen;
@@ -67,18 +72,31 @@ export class RunView {
     drawZones(data, target);
     this.map.draw(data);
     this.closeUp.draw(data, target);
-    const [error, sureness, disagreement, traffic] = this.charts;
-    drawAudit(data, target);
-    drawError(error, data, target);
-    drawSureness(sureness, data, target);
-    drawDisagreement(disagreement, data);
-    drawTraffic(traffic, data, target);
+    const started = performance.now();
+    if (!chartsMayWait || started > this.chartsDueAt) {
+      const [error, sureness, disagreement, traffic] = this.charts;
+      drawAudit(data, target);
+      drawError(error, data, target);
+      drawSureness(sureness, data, target);
+      drawDisagreement(disagreement, data);
+      drawTraffic(traffic, data, target);
+      this.chartsDueAt = started + CHART_PAUSE_FACTOR * (performance.now() - started);
+    }
     this.player.load(data);
     this.player.drawTrust(target);
   }
 
+  /** With the age of a live run's newest step, if the next is overdue. */
+  setStalled(seconds: number | undefined): void {
+    this.stalledSeconds = seconds;
+    this.showNow();
+  }
+
   private showNow(): void {
-    showNow(this.data, this.player.frame, this.targets.chosen);
+    const { frame, step } = this.player;
+    const stalledSeconds = step === undefined ? this.stalledSeconds : undefined;
+    byId('main').classList.toggle('stalled', stalledSeconds !== undefined);
+    showNow(this.data, frame, this.targets.chosen, stalledSeconds);
   }
 
   private show(): void {
