@@ -17,8 +17,8 @@ describe("the paper's run", () => {
     folder = await runInto('paper');
   });
 
-  test('gives a page under 2 MB, with nothing thinned', () => {
-    expect(statSync(join(folder, 'report.html')).size).toBeLessThan(2e6);
+  test('gives a page under 1.5 MB, with nothing thinned', () => {
+    expect(statSync(join(folder, 'report.html')).size).toBeLessThan(1.5e6);
     const { frames, points, omittedLines } = pageDataOf(folder);
     expect([frames.length, points.length, Math.max(...omittedLines)]).toEqual([201, 200, 0]);
   });
