@@ -18,6 +18,16 @@ function guessed(header: string, cellsOf: (time: number, id: string, metres: num
   return parse(guessScenario({ from: paths }, join(folder, 'scenario.yaml')).text);
 }
 
+test.each([
+  ['ms', 5000, 200],
+  ['ms', 2 ** 32 - 2000, 200],
+  ['us', 2 ** 32 - 2e6, 2e5],
+  [undefined, 1.7e9, 10],
+])('the unit is %s for whole times from %d that rise by %d, even if they go round', (unit, first, rise) => {
+  const { recording } = guessed('time,sensor,value', (k, id, metres) => [(first + k * rise) % 2 ** 32, id, metres]);
+  expect([recording.units?.time, recording.step]).toEqual([unit, unit ? 0.2 : 10]);
+});
+
 test('a column of other sensors makes time differences, wherever it stands', () => {
   const scenario = guessed('time,ref_anchor,anchor,distance', (time, id, metres) => [
     time,

@@ -4,7 +4,7 @@ import { squaredDistance, type Vector } from '../../math/matrix.js';
 import { quantile } from '../../math/recent.js';
 import type { Samples } from '../../readers/samples.js';
 import type { Column } from '../../scenario/recording-keys.js';
-import { nearestLengthUnit } from '../../scenario/units.js';
+import { nearestLengthUnit, TIME_UNITS } from '../../scenario/units.js';
 
 /** A signal strength is too noisy to be worth a step that is shorter than this. */
 const LEAST_RSSI_SECONDS = 0.5;
@@ -17,6 +17,8 @@ const LEAST_AMPLITUDE_SPAN = 2.5;
 const RANGE_SHARES = { least: 0.1, most: 1 };
 /** Two ranges differ by no more than their sensors' distance, but for noise and the time between them. */
 const TRIANGLE_SLACK = 1.25;
+/** Whole times that are closer together than this are more likely seconds than a device's counter. */
+const LEAST_TICKS = 5;
 
 export interface Guess<T> {
   value: T;
@@ -123,12 +125,18 @@ export function stepOf(interval: number, model: string): Guess<number> {
   return { value, why: `each sensor reads about every ${Number(interval.toPrecision(2))} s` };
 }
 
-/** From the first time in the file, if it is a number. */
+/** From the first times in the file, if they are numbers. */
 export function timeUnitOf(cells: readonly string[]): Guess<string> | undefined {
-  const [first, last] = [Number(cells[0]), Number(cells.at(-1))];
-  const [unit] = Object.entries({ ns: 1e17, us: 1e14, ms: 1e11 }).find(([, least]) => first >= least) ?? [];
+  const times = [...new Set(cells)].map(Number);
+  const [unit] = Object.entries({ ns: 1e17, us: 1e14, ms: 1e11 }).find(([, least]) => times[0] >= least) ?? [];
   if (unit) return { value: unit, why: 'the times are too large for seconds' };
-  const isCounted =
-    cells.every((cell) => /^\d+$/.test(cell)) && first < 1e9 && (last - first) / new Set(cells).size >= 5;
-  return isCounted ? { value: 'ms', why: 'the times are whole numbers, far apart' } : undefined;
+  const isSince1970 = times[0] >= 1e9 && times[0] <= Date.now() / 1000;
+  if (isSince1970 || !cells.every((cell) => /^\d+$/.test(cell))) return undefined;
+  // A counter may go round, so only its rises count.
+  const rises = times.slice(1).flatMap((time, i) => (time > times[i] ? time - times[i] : []));
+  const gap = rises.reduce((sum, rise) => sum + rise, 0) / rises.length;
+  if (!(gap >= LEAST_TICKS)) return undefined;
+  // As milliseconds, these would be rows over a second apart, from a device that has been on for over a day.
+  const value = gap > 1000 && times[0] > 1000 * TIME_UNITS.days ? 'us' : 'ms';
+  return { value, why: 'the times are whole numbers, far apart' };
 }
