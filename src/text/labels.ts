@@ -6,6 +6,14 @@ export function shortLabels(ids: readonly string[], longest: number): string[] {
   const shared = long[0]?.findIndex((letter, i) => long.some((other) => other[i] !== letter)) ?? 0;
   const cuts: Array<(letters: string[]) => string[]> = [
     (letters) => [...letters.slice(0, kept), '…'],
+    // The last whole words read better than a part of one more.
+    (letters) => [
+      '…',
+      ...letters
+        .slice(-longest)
+        .join('')
+        .replace(/^[^-_ /]*[-_ /]|^./u, ''),
+    ],
     (letters) => ['…', ...letters.slice(-kept)],
     (letters) => [...letters.slice(0, kept >> 1), '…', ...letters.slice((kept >> 1) - kept)],
     (letters) => ['…', ...letters.slice(shared, shared + kept - 1), '…'],

@@ -91,7 +91,7 @@ test('a sensor is marked on the map while it is suspect, by a label that tells i
   const rangeOf = (range, t, k) => range + (k === 2 && t > 60 ? 4 : 0);
   const { page, troubles } = await open('suspect', { rangeOf, globe: [48.1, 11.5] });
   await page.fill('#step', '75');
-  expect(await page.locator('.sensor-mark.suspect text').allTextContents()).toEqual(['…r-in-hall-2']);
+  expect(await page.locator('.sensor-mark.suspect text').allTextContents()).toEqual(['…in-hall-2']);
   expect(await page.innerText('#now')).toMatch(
     /latitude 48\.1000\d\d, longitude 11\.5000\d\d.*Suspect: anchor-in-hall-2\./,
   );

@@ -12,6 +12,10 @@ test.each([
     ['…000000101', '…000000102'],
   ],
   [
+    ['anchor-hall-1', 'anchor-hall-2'],
+    ['…hall-1', '…hall-2'],
+  ],
+  [
     ['anchor-hall-1', 'anchor-hall-2', 'mirror-hall-1'],
     ['anch…all-1', 'anch…all-2', 'mirr…all-1'],
   ],
