@@ -78,7 +78,11 @@ test('a silence is marked everywhere, at a time that is typed, with the zone tha
   expect(await page.innerText('#clock')).toMatch(/^2024-03-01 10:01:1[678] UTC$/);
   expect(await page.innerText('#now')).toMatch(/no readings for 2[678] s\. Last seen at \(2\.\d+, 4\.\d+\) m, in west/);
   expect(await page.textContent('#map .place.unsure')).toMatch(/no readings/);
-  expect(await page.getAttribute('#trust-strip path', 'd')).toMatch(/^M0\.4\d+,0H0\.8\d+/);
+  const [strip, mark] = await Promise.all(
+    ['#trust-strip', '#trust-strip rect'].map((part) => page.locator(part).first().boundingBox()),
+  );
+  const tenthsTo = (x) => Math.floor((10 * (x - strip.x)) / strip.width);
+  expect([tenthsTo(mark.x), tenthsTo(mark.x + mark.width)]).toEqual([4, 8]);
   expect(await page.locator('#sureness .in-doubt rect').count()).toBe(1);
   expect(await page.locator('#verdict.sound').count()).toBe(0);
   expect(await page.innerText('#zones')).toMatch(/west\s+2\d s.*east\s+[45]\d s/s);

@@ -33,7 +33,7 @@ export function drawVerdict({ summary, frames }: RunData): void {
     trustVerdict(summary),
     trustedShare !== null &&
       trustedShare < 1 &&
-      `${trusted ? 'Even so, ' : ''}${percent(1 - trustedShare)} of its steps are not trusted.`,
+      `${trusted && findings.length === 0 ? 'Even so, ' : ''}${percent(1 - trustedShare)} of its steps are not trusted.`,
   );
   byId('findings').replaceChildren(
     ...summary.findings.map(({ kind, message }) => html('li', {}, html('b', {}, `${kind}: `), message)),

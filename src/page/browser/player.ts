@@ -53,10 +53,13 @@ export class Player {
   /** Marks the steps in which the target is in doubt, under the slider. */
   drawTrust(target: string): void {
     const last = Math.max(1, this.data.frames.length - 1);
-    const spans = doubtedSpans(this.data, target).map(
-      ([from, to]) => `M${from / last},0H${to / last}V1H${from / last}Z`,
+    const share = (frames: number): string => `${(100 * frames) / last}%`;
+    const spans = doubtedSpans(this.data, target);
+    byId('trust-strip').replaceChildren(
+      ...spans.map(([from, to]) =>
+        svg('rect', { x: share(from), width: share(Math.max(1, to - from)), height: '100%' }),
+      ),
     );
-    byId('trust-strip').replaceChildren(svg('path', { d: spans.join('') }));
   }
 
   seek(step: number): void {
