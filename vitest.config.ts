@@ -15,6 +15,9 @@ export default defineConfig({
     testTimeout: 180_000,
     hookTimeout: 180_000,
     maxWorkers: '100%',
+    // A worker then loads and optimises the build once, and not for each of a hundred files.
+    isolate: false,
+    setupFiles: ['test/support/each-file.ts'],
     // The tests start hundreds of processes, and each would load these certificates for nothing.
     env: { NODE_EXTRA_CA_CERTS: '' },
   },
