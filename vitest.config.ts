@@ -14,6 +14,7 @@ export default defineConfig({
     // No test is timed. These only end one that hangs.
     testTimeout: 180_000,
     hookTimeout: 180_000,
+    tags: [{ name: 'slow', description: 'Run by `npm run test:slow`, and not by `npm test`' }],
     maxWorkers: '100%',
     // A worker then loads and optimises the build once, and not for each of a hundred files.
     isolate: false,

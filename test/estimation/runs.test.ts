@@ -5,12 +5,13 @@ import { run } from '../../src/index.js';
 import { json, lcdpf, read, scratch } from '../support/cli.js';
 import { examine, track } from '../support/memory.js';
 import { filesOf, MISHAPS, room, saved } from '../support/rooms.js';
+import { testFirstOf } from '../support/tiers.js';
 
 const rowsOf = (...path: string[]) => parse(read(...path), { columns: true });
 const inMemory = (file, set = {}) =>
   run(file, { inProcess: true, out: scratch(), set: { 'filter.name': 'lean', ...set } });
 
-test.each(['lean', 'lc-dpf', 'flooding'])('%s learns the same bits over sockets and in memory', async (filter) => {
+testFirstOf(['lean', 'lc-dpf', 'flooding'])('%s learns the same bits over sockets and in memory', async (filter) => {
   const recording = room(7, 'range', { count: 6, steps: 45 });
   MISHAPS.swapped(recording);
   const args = ['run', saved(recording, scratch()), '--filter', filter];

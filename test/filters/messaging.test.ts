@@ -3,6 +3,7 @@ import { expect, test } from 'vitest';
 import { logOf, scratch, sets } from '../support/cli.js';
 import { expectDriversAgree, LINE } from '../support/drivers.js';
 import { track } from '../support/memory.js';
+import { testFirstOf } from '../support/tiers.js';
 
 const moduleOf = (text: string) => join(scratch({ 'own.mjs': text }), 'own.mjs');
 const filterOf = (step: string) =>
@@ -93,7 +94,7 @@ test('gossip tracks nearly as well as Metropolis, with one message a sensor and 
   expect(gossip.steps[9].reports[0].traffic).toMatchObject([{ messages: 20, reals: 20 * 6 }]);
 });
 
-test.each([
+testFirstOf([
   { 'consensus.method': 'gossip', 'faults.loss': 0.1, 'faults.burst': 3 },
   { 'wire.precision': 'int16', 'faults.loss': 0.2, 'faults.burst': 4 },
   { 'wire.precision': 'int8', 'filter.name': 'lc-dpf' },

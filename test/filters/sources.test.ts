@@ -4,6 +4,7 @@ import { expect, test } from 'vitest';
 import { run } from '../../src/index.js';
 import { bestPairing } from '../../src/score/targets.js';
 import { json, ROOT, read, scratch, sets } from '../support/cli.js';
+import { testFirstOf } from '../support/tiers.js';
 
 const EXAMPLE = join(ROOT, 'examples/sources.yaml');
 const inMemory = (scenario, set = {}) => run(scenario, { inProcess: true, out: scratch(), set });
@@ -14,7 +15,7 @@ test('lean finds four sources from a wide prior, and follows them', async () => 
   expect([targets.map(({ target }) => target), trusted]).toEqual([['1', '2', '3', '4'], true]);
 });
 
-test.each(['lean', 'lc-dpf', 'cpf'])('%s has the same bits for two sources over sockets', async (filter) => {
+testFirstOf(['lean', 'lc-dpf', 'cpf'])('%s has the same bits for two sources over sockets', async (filter) => {
   const args = ['run', '--filter', filter, ...sets({ sources: 2, steps: 6, 'network.grid': 3, 'filter.degree': 2 })];
   const [sockets, memory] = await Promise.all([json(args), json([...args, '--in-process'])]);
   expect(read(sockets.folder, 'estimates.csv')).toBe(read(memory.folder, 'estimates.csv'));

@@ -3,6 +3,7 @@ import { expect, test } from 'vitest';
 import { FILTERS } from '../../src/filters/table.js';
 import { json, jsonLines, logOf, pidsOf, read, scratch, sets } from '../support/cli.js';
 import { expectDriversAgree, LINE } from '../support/drivers.js';
+import { testFirstOf } from '../support/tiers.js';
 
 test('the paper’s run takes 26 processes, counts 12,375 reals, and equals the run in memory', async () => {
   const { folder, traffic, steps } = await expectDriversAgree(['--steps', '5']);
@@ -19,7 +20,7 @@ test('the paper’s run takes 26 processes, counts 12,375 reals, and equals the 
   });
 });
 
-test.each(Object.keys(FILTERS))(
+testFirstOf([...new Set(['lc-dpf', 'lean', ...Object.keys(FILTERS)])], 2)(
   '%s is the same over sockets and in memory, with loss, a crash and a partition',
   async (name) => {
     const faults = {

@@ -5,13 +5,14 @@ import { FILTERS } from '../../src/filters/table.js';
 import { createNetwork, run } from '../../src/index.js';
 import { json, read, scratch, sets } from '../support/cli.js';
 import { tagged } from '../support/rooms.js';
+import { SLOW, testFirstOf } from '../support/tiers.js';
 
 const fileOf = ({ files }) => join(scratch(files), 'scenario.yaml');
 const inMemory = (recording, set = {}) =>
   run(fileOf(recording), { inProcess: true, out: scratch(), set: { 'filter.name': 'lean', ...set } });
 const rowsOf = ({ folder }, file) => parse(read(folder, file), { columns: true });
 
-test.each(Object.keys(FILTERS))('%s tracks each tag', async (name) => {
+testFirstOf([...new Set(['lean', ...Object.keys(FILTERS)])], 2)('%s tracks each tag', async (name) => {
   const recording = tagged(1, 3, 'range', { steps: 40, count: 6, sigma: 0.1, keys: {} });
   const held = { 'measurement.sigma': 0.2, 'motion.sigma': 0.5, 'filter.degree': 2 };
   const summary = await inMemory(recording, { 'filter.name': name, ...held });
@@ -23,7 +24,7 @@ test.each(Object.keys(FILTERS))('%s tracks each tag', async (name) => {
   }
 });
 
-test.each(['lean', 'lc-dpf', 'cpf', 'flooding'])(
+testFirstOf(['lean', 'lc-dpf', 'cpf', 'flooding'])(
   '%s has the same bits for tags over sockets, with loss and a crash',
   async (filter) => {
     const faults = { loss: 0.1, crashes: [{ sensor: 'a1', step: 8, restart: 14 }] };
@@ -47,7 +48,7 @@ test('a tag is found when it comes, and dropped when it has been silent', async 
   expect([steps[0], steps.at(-1), steps.length]).toEqual([51, 120, 70]);
 });
 
-test('passing phones neither push a tag out nor spoil the verdict', async () => {
+test('passing phones neither push a tag out nor spoil the verdict', SLOW, async () => {
   const recording = tagged(6, 1, 'rssi', { steps: 100 });
   recording.files['readings.csv'] += Array.from(
     { length: 400 },

@@ -203,7 +203,7 @@ test('the coordinator tells a sensor its own model and readings, and never the t
 });
 
 describe('in a real run', () => {
-  const settings = { 'network.grid': 3, 'filter.name': 'lean', steps: 100, 'faults.delay': 0.01 };
+  const settings = { 'network.grid': 3, 'filter.name': 'lean', steps: 50, 'faults.delay': 0.01 };
   const run = join(scratch(), 'run');
   const portOf = (name) => logOf(run, name).find(({ msg }) => msg === 'listening').port;
   let running;

@@ -3,6 +3,7 @@ import { expect, test } from 'vitest';
 import { scratch, sets } from '../support/cli.js';
 import { expectDriversAgree } from '../support/drivers.js';
 import { realsOf, track, worldOf } from '../support/memory.js';
+import { testFirstOf } from '../support/tiers.js';
 
 const listed = (text: string) => ({ 'network.grid': 2, 'network.links': join(scratch({ 'l.csv': text }), 'l.csv') });
 
@@ -50,7 +51,7 @@ test('a degree is sent only when a sensor’s links have changed, and nothing go
   expect([Math.min(...messages), Math.max(...messages) < 4]).toEqual([1, true]);
 });
 
-test.each(['lean', 'lc-dpf'])('%s is the same over sockets and in memory', async (name) => {
+testFirstOf(['lean', 'lc-dpf'])('%s is the same over sockets and in memory', async (name) => {
   await expectDriversAgree(sets({ ...convoy(10), 'filter.name': name }));
 });
 
