@@ -3,6 +3,7 @@ import { expect, test } from 'vitest';
 import { launch, MAIN, read, refused, scratch, sets } from '../support/cli.js';
 import { flat } from '../support/flat.js';
 import { tagged } from '../support/rooms.js';
+import { SLOW } from '../support/tiers.js';
 
 async function tracked(files, ...args: string[]) {
   const cwd = scratch(files);
@@ -20,17 +21,21 @@ async function tracked(files, ...args: string[]) {
 
 const changesOf = (names: string[]) => names.filter((name, n) => n > 0 && name !== names[n - 1]).length;
 
-test('in flats of six rooms, the zone is right in 90% of steps and changes at most twice as often as the room', async () => {
-  const [truths, zones] = [[], []];
-  for (const seed of [1, 2, 3, 4]) {
-    const { files, truth } = flat(seed);
-    const own = (await tracked(files)).lines.map(({ zone }) => zone);
-    expect(changesOf(own)).toBeLessThanOrEqual(2 * changesOf(truth));
-    truths.push(...truth);
-    zones.push(...own);
-  }
-  expect(truths.filter((name, n) => name === zones[n]).length / truths.length).toBeGreaterThan(0.9);
-});
+test(
+  'in flats of six rooms, the zone is right in 90% of steps and changes at most twice as often as the room',
+  SLOW,
+  async () => {
+    const [truths, zones] = [[], []];
+    for (const seed of [1, 2, 3, 4]) {
+      const { files, truth } = flat(seed);
+      const own = (await tracked(files)).lines.map(({ zone }) => zone);
+      expect(changesOf(own)).toBeLessThanOrEqual(2 * changesOf(truth));
+      truths.push(...truth);
+      zones.push(...own);
+    }
+    expect(truths.filter((name, n) => name === zones[n]).length / truths.length).toBeGreaterThan(0.9);
+  },
+);
 
 test('a tag that falls silent ages and is away once; a zone’s name stays text in the lines and in track.csv', async () => {
   const name = '=all, "of" it';

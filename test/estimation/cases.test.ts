@@ -5,6 +5,7 @@ import { createNetwork, run } from '../../src/index.js';
 import { read, scratch } from '../support/cli.js';
 import { examine, realsOf, track } from '../support/memory.js';
 import { filesOf, ring, saved, scene, stroll } from '../support/rooms.js';
+import { SLOW } from '../support/tiers.js';
 
 const SOUND = { trusted: true, findings: [] };
 const kindsOf = ({ findings }) => findings.map(({ kind }) => kind);
@@ -173,7 +174,7 @@ describe('readings that do not fit', () => {
     expect(result.armse).toBeLessThan(0.12);
   });
 
-  test('lean and lc-dpf come to the same verdict', async () => {
+  test('lean and lc-dpf come to the same verdict', SLOW, async () => {
     for (const count of [4, 7]) {
       const recording = swapped(count, 3);
       const [lean, paper] = [await examine(recording), await examine(recording, { 'filter.name': 'lc-dpf' })];
@@ -347,7 +348,7 @@ describe('noise as it really is', () => {
   });
 });
 
-test('among 25 amplitudes, a target that jumps 10 m is found within ten steps', async () => {
+test('among 25 amplitudes, a target that jumps 10 m is found within ten steps', SLOW, async () => {
   const found = [];
   for (let seed = 1; seed <= 10; seed++) {
     const settings = { 'filter.name': 'lean', 'motion.model': 'constant-velocity', learn: true, seed, steps: 50 };

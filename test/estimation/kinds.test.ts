@@ -2,6 +2,7 @@
 import { describe, expect, test } from 'vitest';
 import { boundAlongTrack } from '../../src/study/bound.js';
 import { realsOf, track, worldOf } from '../support/memory.js';
+import { SLOW, testFirstOf } from '../support/tiers.js';
 
 const MOTION = { 'motion.model': 'constant-velocity', 'motion.sigma': 0.0574, 'filter.name': 'lean' };
 const KINDS = {
@@ -18,7 +19,7 @@ const KINDS = {
 const SMALL = { ...MOTION, 'network.grid': 3, steps: 60 };
 
 describe.each(Object.entries(KINDS))('%s', (_, kind) => {
-  test('lean comes close to the bound, with honest ellipses', async () => {
+  test('lean comes close to the bound, with honest ellipses', SLOW, async () => {
     const runs = await Promise.all([1, 2, 3].map((seed) => track({ ...MOTION, ...kind, steps: 70, seed })));
     const mean = (of) => runs.reduce((sum, run) => sum + of(run), 0) / runs.length;
     const ratio = Math.sqrt(mean(({ armse }) => armse ** 2) / mean(({ world }) => boundAlongTrack(world)));
@@ -27,7 +28,7 @@ describe.each(Object.entries(KINDS))('%s', (_, kind) => {
     expect(runs).toMatchObject(runs.map(() => ({ trusted: true, findings: [] })));
   });
 
-  test.each(['lc-dpf', 'cpf', 'flooding'])('%s does about as well', async (name) => {
+  testFirstOf(['lc-dpf', 'cpf', 'flooding'])('%s does about as well', async (name) => {
     const settings = { ...SMALL, ...kind, steps: 30, 'filter.degree': 4 };
     const [lean, other] = await Promise.all([track(settings), track({ ...settings, 'filter.name': name })]);
     expect(other.armse / lean.armse).toBeLessThan(1.2);

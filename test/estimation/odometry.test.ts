@@ -5,6 +5,7 @@ import { randomStream } from '../../src/math/random.js';
 import { json, scratch } from '../support/cli.js';
 import { track, worldOf } from '../support/memory.js';
 import { ring, saved, scene, stroll } from '../support/rooms.js';
+import { SLOW, testFirstOf } from '../support/tiers.js';
 
 const PATH = stroll();
 
@@ -28,7 +29,7 @@ const settled = (moment) => (moment.step > 150 ? moment : { ...moment, truth: un
 const run = (file, settings = {}) =>
   track({ 'filter.name': 'lean', 'recording.odometry': join(dirname(file), 'wheels.csv'), ...settings }, settled, file);
 
-test.each(['lean', 'lc-dpf', 'flooding'])(
+testFirstOf(['lean', 'lc-dpf', 'flooding'])(
   '%s learns the heading, scale and drift of odometry, and gains by it',
   async (name) => {
     const file = drive({ scale: 1.15, drift: 0.01 });
@@ -58,7 +59,7 @@ test('a gap falls back to the motion model, and the heading is found again', asy
   expect(driven.misleading).toBe(0);
 });
 
-test('the track is smoothed along the odometry', async () => {
+test('the track is smoothed along the odometry', SLOW, async () => {
   const file = drive();
   const wheels = `recording.odometry=${join(dirname(file), 'wheels.csv')}`;
   const { armse, armseSmoothed } = await json(['run', file, '--in-process', '--filter', 'lean', '--set', wheels]);

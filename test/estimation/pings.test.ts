@@ -3,6 +3,7 @@ import { expect, test } from 'vitest';
 import { randomStream } from '../../src/math/random.js';
 import { scratch } from '../support/cli.js';
 import { track } from '../support/memory.js';
+import { testFirstOf } from '../support/tiers.js';
 
 /** `sigma` and `delays` are in metres. */
 function pinged({ places, path, times, step, speed = 299_702_547, sigma, delays = [], ...scenario }, settings = {}) {
@@ -52,7 +53,7 @@ test("a receiver's constant delay is learned as its offset", async () => {
   expect(result).toMatchObject({ trusted: true, findings: [] });
 });
 
-test.each(['lean', 'flooding'])('%s places a fish between pings that come anywhere in a long step', async (name) => {
+testFirstOf(['lean', 'flooding'])('%s places a fish between pings that come anywhere in a long step', async (name) => {
   const random = randomStream('gaps');
   const lake = {
     places: circle(8, 150),

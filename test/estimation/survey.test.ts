@@ -4,6 +4,7 @@ import { expect, test } from 'vitest';
 import { json, read, scratch } from '../support/cli.js';
 import { examine, worldOf } from '../support/memory.js';
 import { ring, saved, scene, stroll } from '../support/rooms.js';
+import { SLOW, testFirstOf } from '../support/tiers.js';
 
 /** Sensors that were paced out, so that they are off by some 0.4 m, but neither shifted nor turned as a whole. */
 function pacedOut(count) {
@@ -18,7 +19,7 @@ function pacedOut(count) {
   return { room, missOf };
 }
 
-test.each([7, 11])('%i sensors that were paced out learn where they are', async (count) => {
+testFirstOf([7, 11])('%i sensors that were paced out learn where they are', async (count) => {
   const { room, missOf } = pacedOut(count);
   const [surveyed, stated] = await Promise.all(
     [0.4, 0].map((sigma) => examine(room, { 'network.surveySigma': sigma }, 0.6)),
@@ -31,7 +32,7 @@ test.each([7, 11])('%i sensors that were paced out learn where they are', async 
   expect(stated.learned[0]).not.toHaveProperty('dx');
 });
 
-test('calibration.csv has their places, which a second run then holds', async () => {
+test('calibration.csv has their places, which a second run then holds', SLOW, async () => {
   const { room, missOf } = pacedOut(7);
   const file = saved(room, scratch());
   const run = (...more) =>

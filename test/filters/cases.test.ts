@@ -7,6 +7,7 @@ import { randomStream } from '../../src/math/random.js';
 import { scratch } from '../support/cli.js';
 import { examine, track, worldOf } from '../support/memory.js';
 import { room } from '../support/rooms.js';
+import { SLOW } from '../support/tiers.js';
 
 const ALL = Object.keys(FILTERS);
 const MAIN = ['lc-dpf', 'lean'];
@@ -131,7 +132,7 @@ describe.each(MAIN)('%s', (name) => {
     },
   );
 
-  test('keeps its covariance symmetric and definite over 5,000 steps', async () => {
+  test('keeps its covariance symmetric and definite over 5,000 steps', SLOW, async () => {
     const run = await track({
       ...base,
       steps: 5000,
@@ -161,7 +162,7 @@ test('every filter meets the same world', async () => {
 describe('a prior as wide as the field', () => {
   const WIDE = { 'prior.covers': 'field', steps: 3 };
 
-  test('gives lc-dpf as good a start as lean', async () => {
+  test('gives lc-dpf as good a start as lean', SLOW, async () => {
     for (let seed = 1; seed <= 40; seed++) {
       const [paper, lean] = [
         await track({ ...WIDE, steps: 1, seed }),

@@ -4,6 +4,7 @@ import { parse } from 'csv-parse/sync';
 import { beforeAll, describe, expect, test, vi } from 'vitest';
 import { busiestText } from '../../src/text/busiest.js';
 import { HOSTILE_IDS, hostileFlags, lcdpf, pageDataOf, runInto, SMALL, scratch, summaryOf } from '../support/runs.js';
+import { SLOW } from '../support/tiers.js';
 
 vi.setConfig({ testTimeout: 120_000, hookTimeout: 120_000 });
 
@@ -82,7 +83,7 @@ describe("the paper's run", () => {
   });
 });
 
-test('a thinned run keeps its failures, its warnings, its last step and its worst error', async () => {
+test('a thinned run keeps its failures, its warnings, its last step and its worst error', SLOW, async () => {
   const crash = 'faults.crashes=[{sensor: s02, step: 1001, restart: 1003}]';
   const folder = await runInto('long', ...SMALL, '--steps', '5003', '--set', crash);
   const { frames, points, log, frameStride, pointStride, omittedLines } = pageDataOf(folder);
@@ -105,7 +106,7 @@ test('a thinned run keeps its failures, its warnings, its last step and its wors
   expect(worst).toBeCloseTo(Math.sqrt(Math.max(...errors)), 3);
 });
 
-test('debug lines are thinned over the whole run, and crowd out no other line', async () => {
+test('debug lines are thinned over the whole run, and crowd out no other line', SLOW, async () => {
   const folder = await runInto('debug', '--steps', '120', '--set', 'log.level=debug');
   const { log, omittedLines } = pageDataOf(folder);
   const stepsAt = (wanted: number): number[] =>
