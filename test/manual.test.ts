@@ -2,6 +2,7 @@ import { chmodSync, cpSync, existsSync, readdirSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
 import { json, launch, MAIN, ROOT, read, scratch, start } from './support/cli.js';
+import { SLOW } from './support/tiers.js';
 
 const PAGES = [
   'README.md',
@@ -19,7 +20,7 @@ case $1 in
 esac
 exec "${process.execPath}" "${MAIN}" "$@" $more`;
 
-test.each(PAGES.filter((page) => blocksOf(page).length > 0))('the commands of %s run', async (page) => {
+test.each(PAGES.filter((page) => blocksOf(page).length > 0))('the commands of %s run', SLOW, async (page) => {
   const cwd = scratch({ 'bin/lcdpf': QUICK, 'package.json': '{"type": "module"}' });
   chmodSync(join(cwd, 'bin/lcdpf'), 0o755);
   cpSync(join(ROOT, 'examples'), join(cwd, 'examples'), { recursive: true });
@@ -31,7 +32,7 @@ test.each(PAGES.filter((page) => blocksOf(page).length > 0))('the commands of %s
   expect(status, stderr).toBe(0);
 });
 
-test('the tutorial shows what its commands give', async () => {
+test('the tutorial shows what its commands give', SLOW, async () => {
   const cwd = scratch({ 'tag.log': read(ROOT, 'examples/dwm1001/tag.log') });
   await start(['init', '--from', 'tag.log'], cwd).ended;
   expect(blocksOf('docs/tutorial.md', 'yaml')).toEqual([read(cwd, 'scenario.yaml').replace(/^#.*\n\n?/, '')]);

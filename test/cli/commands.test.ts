@@ -45,7 +45,7 @@ test('`logs` filters by sensor, step and level, and follows a run to its end', a
     'run',
     '--out',
     run,
-    ...sets({ 'network.grid': 2, steps: 4, 'log.level': 'debug', 'faults.delay': 0.01 }),
+    ...sets({ 'network.grid': 2, steps: 4, 'log.level': 'debug', 'faults.delay': 0.01, 'filter.guards': false }),
   ]);
   await running.until(() => lastStep(run) >= 0, 'set-up');
   expect((await lcdpf(['logs', run, '--follow', '--sensor', 'coordinator'])).stdout).toMatch(

@@ -2,10 +2,11 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { createNetwork, InputError, run, study } from '../../src/index.js';
 import { json, launch, ROOT, scratch } from '../support/cli.js';
+import { SLOW, testFirstOf } from '../support/tiers.js';
 
 const example = (name) => join(ROOT, 'examples', name);
 
-test.each(['faults.yaml', 'own-filter/scenario.yaml', 'recording/scenario.yaml'])(
+testFirstOf(['faults.yaml', 'own-filter/scenario.yaml', 'recording/scenario.yaml'])(
   '%s keeps the track',
   async (name) => {
     const { lost, armse } = await json(['run', example(name), '--in-process']);
@@ -31,7 +32,7 @@ test.each([
   ['run.js', /^ARMSE 0\.\d+ m, track lost: false/],
   ['study.js', /lean, loss 0.3: ARMSE 0\.\d+ m, 0 lost/],
   ['stream.js', /step 20: at 15.0, 12.0/],
-])('library/%s runs', async (name, output) => {
+])('library/%s runs', SLOW, async (name, output) => {
   expect((await launch(process.execPath, [example(`library/${name}`)], scratch()).ended).stdout).toMatch(output);
 });
 

@@ -5,6 +5,7 @@ import { StateFile } from '../../src/store/state-file.js';
 import { read, scratch, start } from '../support/cli.js';
 import { worldOf } from '../support/memory.js';
 import { filesOf, room, tagged } from '../support/rooms.js';
+import { testFirstOf } from '../support/tiers.js';
 
 /** Pipes the readings of these steps into `track`. */
 async function track(cwd, { step }, [from, until], ...args) {
@@ -21,7 +22,7 @@ const apart = (lines, others) =>
     ...lines.map(({ x, y }, n) => Math.hypot(x - others.at(n - lines.length).x, y - others.at(n - lines.length).y)),
   );
 
-test.each([
+testFirstOf([
   ['lean', room(3, 'rssi', { steps: 150 })],
   ['cpf', room(2, 'range', { steps: 150, count: 5 })],
   ['lean', tagged(2, 2, 'range', { steps: 150, count: 5 })],

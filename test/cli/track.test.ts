@@ -8,6 +8,7 @@ import { Skipped } from '../../src/readers/table/skipped.js';
 import { launch, MAIN, read, scratch, start } from '../support/cli.js';
 import { rosterNamed } from '../support/files.js';
 import { filesOf, room, tagged } from '../support/rooms.js';
+import { testFirstOf } from '../support/tiers.js';
 
 const recording = room(2, 'range', { steps: 40 });
 const files = filesOf(recording);
@@ -18,7 +19,7 @@ const linesOf = (text: string) =>
     .map((line) => JSON.parse(line));
 const shell = (script: string, cwd: string) => launch('bash', ['-c', script.replaceAll('lcdpf', `node ${MAIN}`)], cwd);
 
-test.each([
+testFirstOf([
   ['lean', files],
   ['lc-dpf', files],
   ['lean', tagged(2, 2, 'range', { steps: 40 }).files],

@@ -8,6 +8,7 @@ import { Feed } from '../../coordinator/live/feed.js';
 import { LIVE_STEPS } from '../../src/page/digest/run-digest.js';
 import type { LiveUpdate } from '../../src/page/page-format.js';
 import { type LiveRun, lcdpf, pageDataOf, runInto, SMALL, scratch, startLive } from '../support/runs.js';
+import { SLOW } from '../support/tiers.js';
 
 vi.setConfig({ testTimeout: 120_000, hookTimeout: 120_000 });
 
@@ -72,8 +73,8 @@ describe('the server', () => {
   });
 });
 
-test('a viewer is sent what the file holds, and one that never reads changes nothing', async () => {
-  const flags = ['--filter', 'lean', '--steps', '1000'];
+test('a viewer is sent what the file holds, and one that never reads changes nothing', SLOW, async () => {
+  const flags = [...SMALL, '--steps', '1000'];
   const run = await startLive('watched', '--in-process', ...flags);
   // Asking for the page first makes the server wait for this viewer, however fast the run is.
   await text(await ask(run.url));

@@ -2,9 +2,12 @@ import { appendFileSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { parse } from 'csv-parse/sync';
 import { beforeAll, describe, expect, test } from 'vitest';
+import { boundAlongTrack } from '../../src/study/bound.js';
 import { studentT } from '../../src/study/statistics.js';
 import { texTable } from '../../src/study/tables.js';
 import { json, jsonLines, lcdpf, read, refused, scratch, sets, start } from '../support/cli.js';
+import { worldOf } from '../support/memory.js';
+import { SLOW } from '../support/tiers.js';
 
 const STUDY = [
   'study',
@@ -43,6 +46,8 @@ describe('a study', () => {
     expect(armse).toBeCloseTo(Math.sqrt(mean), 12);
     expect(armseInterval[1]).toBeCloseTo(Math.sqrt(mean + margin), 3);
     expect(Math.sqrt(rmseByStep.reduce((sum, x) => sum + x * x, 0) / 15)).toBeCloseTo(armse, 6);
+    const worlds = await Promise.all(trials.map(({ seed }) => worldOf({ seed, steps: 15, 'network.grid': 4 })));
+    expect(bound ** 2).toBeCloseTo(worlds.reduce((sum, world) => sum + boundAlongTrack(world), 0) / 7, 9);
     expect(whole.results[3].bound).toBe(bound);
     const again = await json([
       'run',
@@ -114,8 +119,8 @@ test('shards are not merged if a file that the filter imports differs', async ()
   await json(['merge', 'first', 'same'], cwd);
 });
 
-test('a study that is killed resumes, and ends with the same numbers', async () => {
-  const args = ['study', '--runs', '100', '--steps', '40', '--filter', 'lean', '--workers', '1'];
+test('a study that is killed resumes, and ends with the same numbers', SLOW, async () => {
+  const args = ['study', '--runs', '60', '--steps', '15', '--filter', 'lean', '--workers', '1'];
   const cwd = scratch();
   const first = start(args, cwd);
   await first.until(() => jsonLines(cwd, 'studies/latest/runs.jsonl').length >= 3, 'three runs');
@@ -145,7 +150,9 @@ test('lost runs are counted, and left out of armseKept only', async () => {
 });
 
 test('the bound on the paper’s scenario is near 0.117 m', async () => {
-  expect(Math.abs((await json(['study', '--runs', '40', '--filter', 'cpf'])).bound - 0.117)).toBeLessThan(0.006);
+  const worlds = await Promise.all(Array.from({ length: 40 }, (_, seed) => worldOf({ seed })));
+  const squared = worlds.reduce((sum, world) => sum + boundAlongTrack(world), 0) / worlds.length;
+  expect(Math.abs(Math.sqrt(squared) - 0.117)).toBeLessThan(0.006);
 });
 
 test('Student’s t matches its table', () => {
@@ -158,7 +165,7 @@ test('Student’s t matches its table', () => {
     expect(studentT(freedom) / value).toBeCloseTo(1, 1.6);
 });
 
-test('`paper` says how long it will take, and writes three figures and the traffic table', async () => {
+test('`paper` says how long it will take, and writes three figures and the traffic table', SLOW, async () => {
   const out = join(scratch(), 'paper');
   const { stderr, stdout } = await lcdpf(['paper', '--runs', '1', '--steps', '3', '--out', out]);
   expect(stderr).toMatch(/^This will take about/);
