@@ -1,4 +1,4 @@
-import { readdirSync, writeFileSync } from 'node:fs';
+import { cpSync, readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test, vi } from 'vitest';
 import { StateFile } from '../../src/store/state-file.js';
@@ -34,6 +34,15 @@ testFirstOf([
   expect([stderr, lines.length, lines.every(({ trusted }) => trusted)]).toEqual(['', afresh.lines.length, true]);
   expect(apart(lines, whole.lines)).toBeLessThan(apart(afresh.lines, whole.lines) / 4);
   expect(JSON.parse(read(cwd, 'state.json')).format).toBe(1);
+});
+
+// The files are as they were first written. Never make them again.
+test('a state of format 1 still opens', async () => {
+  const cwd = scratch();
+  cpSync(join(import.meta.dirname, 'state-format-1'), cwd, { recursive: true });
+  const [afresh, kept] = await Promise.all([[], STATE].map((args) => track(cwd, { step: 0.2 }, [0, 150], ...args)));
+  expect([kept.stderr, kept.lines.map(({ trusted }) => trusted)]).toEqual(['', [true, true, true]]);
+  expect(kept.lines[0].var_x).toBeLessThan(afresh.lines[0].var_x / 2);
 });
 
 test('after a long break the target is searched for, with the calibration that was learned', async () => {
