@@ -1,7 +1,13 @@
 import { once } from 'node:events';
+import { setFlagsFromString } from 'node:v8';
 import { Worker } from 'node:worker_threads';
 import { InputError, messageOf } from '../../src/errors.js';
 import { programFile } from '../../src/version.js';
+
+/** V8 would let a heap grow to four times what it holds, and the window's old steps are all garbage that has lived long. */
+const HEAP_GROWTH_PERCENT = 30;
+/** Enough for an update. Node's default would grow to 48 MB. */
+const NURSERY_MB = 4;
 
 export interface LiveAddress {
   host: string;
@@ -20,7 +26,11 @@ export interface LivePage {
 
 /** Serves a run's page from a thread of its own. The thread reads the run folder, so the run never waits for it. */
 export async function openLivePage(address: LiveAddress, warn: (message: string) => void): Promise<LivePage> {
-  const worker = new Worker(programFile('page-thread'), { workerData: address });
+  setFlagsFromString(`--heap-growing-percent=${HEAP_GROWTH_PERCENT}`);
+  const worker = new Worker(programFile('page-thread'), {
+    workerData: address,
+    resourceLimits: { maxYoungGenerationSizeMb: NURSERY_MB },
+  });
   const exited = new Promise((resolve) => worker.once('exit', resolve));
   const [port] = await once(worker, 'message').catch((error: unknown) => {
     throw new InputError(`cannot serve the live page: ${messageOf(error)}`);
