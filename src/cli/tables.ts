@@ -4,7 +4,7 @@ import type { Difference, Interval, StudyResult, StudySummary } from '../store/s
 import { differenceText, isClear, labelOf } from '../store/study-ranking.js';
 import type { RunSummary, TrafficRates } from '../store/summary.js';
 import { busiestText } from '../text/busiest.js';
-import { count, countOrNone, milliseconds, NO_VALUE, percent, rounded } from '../text/numbers.js';
+import { count, countOrNone, milliseconds, NO_VALUE, neesText, percent } from '../text/numbers.js';
 
 const CAUSES = { planned: 'crashed as planned', closed: 'was lost', silent: 'stopped answering' };
 
@@ -71,7 +71,7 @@ export function runText(summary: RunSummary): string {
       ? lostAtStep === null
         ? 'There is no truth to score against.'
         : `No estimate to score: ${track}`
-      : `ARMSE ${metres(armse)} m${smoothed}, ${track}; the truth was in the 95% ellipse ${percent(summary.coverage)} of the time${summary.nees === null ? '' : ` (NEES ${rounded(summary.nees)})`}`,
+      : `ARMSE ${metres(armse)} m${smoothed}, ${track}; the truth was in the 95% ellipse ${percent(summary.coverage)} of the time${summary.nees === null ? '' : ` (NEES ${neesText(summary.nees)})`}`,
     ...(summary.omat ? [`OMAT ${metres(summary.omat)} m`] : []),
     ...targetLines(summary),
     ...(summary.trusted === null ? [] : [trustVerdict(summary)]),
@@ -114,7 +114,7 @@ export function studyText({ results, differences, shard }: StudySummary): string
     metres(result.armseSmoothed),
     metres(result.bound),
     percent(result.coverage),
-    result.nees === null ? NO_VALUE : rounded(result.nees),
+    neesText(result.nees),
     count(result.traffic.realsPerStep),
     count(result.traffic.setupReals),
     countOrNone(result.traffic.packetsPerStep),

@@ -2,7 +2,7 @@
 
 import type { Difference, Interval, StudyResult, StudySummary } from '../store/study-format.js';
 import { byMerit, differenceText, isClear, labelOf, settingsText } from '../store/study-ranking.js';
-import { count, countOrNone, metres, milliseconds, NO_VALUE, percent, rounded } from '../text/numbers.js';
+import { count, countOrNone, metres, milliseconds, NO_VALUE, neesText, percent } from '../text/numbers.js';
 import { escapeHtml } from './html.js';
 
 const small = (text: string): string => `<div class="note">${escapeHtml(text)}</div>`;
@@ -47,7 +47,7 @@ export function resultsPanel({ results, differences }: StudySummary): string {
     Smoothed: (result) => metres(result.armseSmoothed),
     OMAT: (result) => metres(result.omat ?? null),
     Bound: (result) => metres(result.bound),
-    'In ellipse': ({ coverage, nees }) => percent(coverage) + (nees === null ? '' : small(`NEES ${rounded(nees)}`)),
+    'In ellipse': ({ coverage, nees }) => percent(coverage) + (nees === null ? '' : small(`NEES ${neesText(nees)}`)),
     'Reals per step': ({ traffic }) => count(traffic.realsPerStep) + small(`${count(traffic.setupReals)} to set up`),
     Rounds: ({ traffic }) => countOrNone(traffic.roundsPerStep),
     'Air, ms': ({ traffic: { airSecondsPerStep, packetsPerStep } }) =>

@@ -4,7 +4,7 @@ import { coverage, nees, rmse } from '../score/errors.js';
 import type { Interval, StudyResult } from '../store/study-format.js';
 import type { Trial } from '../store/study-plan.js';
 import { type Cell, csvLine } from '../text/csv.js';
-import { count, countOrNone, milliseconds, NO_VALUE } from '../text/numbers.js';
+import { count, countOrNone, milliseconds, NO_VALUE, neesText } from '../text/numbers.js';
 import { addTraffic, noTraffic } from '../wire/tally.js';
 
 /** The filter and each swept key, as the first columns of a table. */
@@ -120,7 +120,7 @@ export function texTable(results: readonly StudyResult[]): string {
   const columns: Record<string, (result: StudyResult) => string> = {
     'Lost runs': ({ lostRuns, runs }) => `${count(lostRuns)}/${count(runs)}`,
     'ARMSE of kept runs, m (95%)': ({ armseKept, armseKeptInterval }) => ranged(armseKept, armseKeptInterval),
-    NEES: ({ nees }) => nees?.toFixed(2) ?? NO_VALUE,
+    NEES: ({ nees }) => neesText(nees),
     'Reals/step': ({ traffic }) => count(traffic.realsPerStep),
     'Rounds/step': ({ traffic }) => countOrNone(traffic.roundsPerStep),
     'Air, ms/step': ({ traffic }) => milliseconds(traffic.airSecondsPerStep),

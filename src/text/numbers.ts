@@ -30,6 +30,11 @@ export function rounded(value: number): string {
   return String(Number(value.toPrecision(3)));
 }
 
+/** One step whose covariance has collapsed can give it twenty digits. */
+export function neesText(value: number | null): string {
+  return value === null ? NO_VALUE : value < 1000 ? rounded(value) : value.toExponential(1);
+}
+
 export function countOrNone(value: number | null): string {
   return value === null ? NO_VALUE : count(value);
 }

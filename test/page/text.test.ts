@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
 import { clockText, parseClock, spanText } from '../../src/text/clock.js';
 import { shortLabels } from '../../src/text/labels.js';
+import { neesText } from '../../src/text/numbers.js';
 
 test.each([
   [
@@ -43,4 +44,8 @@ test('a time with no date is the next such, over midnight too', () => {
     undefined,
   ]);
   expect([0.25, 27.2, 125, 7300].map(spanText)).toEqual(['0.25 s', '27 s', '2 min 5 s', '2 h 1 min']);
+});
+
+test('a huge NEES fits its column', () => {
+  expect([1.8149, 5.49e17, null].map(neesText)).toEqual(['1.81', '5.5e+17', '–']);
 });

@@ -1,6 +1,6 @@
 import type { Failure } from '../../store/run-format.js';
 import { spanText } from '../../text/clock.js';
-import { count, counted, metres, milliseconds, NO_VALUE, percent, rounded } from '../../text/numbers.js';
+import { count, counted, metres, milliseconds, NO_VALUE, neesText, percent } from '../../text/numbers.js';
 import type { RunData } from '../page-format.js';
 import { byId, html, say } from './dom.js';
 import { floodingBytesPerReal } from './traffic-tables.js';
@@ -46,7 +46,7 @@ function scoreCards({ summary }: RunData): HTMLElement[] {
       'coverage',
       'Truth in the 95% ellipse',
       percent(coverage),
-      `95% is ideal.${nees === null ? '' : ` NEES: ${rounded(nees)}.`}`,
+      `95% is ideal.${nees === null ? '' : ` NEES: ${neesText(nees)}.`}`,
     ),
   ];
 }
