@@ -1,4 +1,5 @@
-import { type LogLine, type LogReader, readLog } from '../../store/logs/reader.js';
+import { GrowingFile } from '../../store/growing-file.js';
+import { type LogLine, parseLine } from '../../store/logs/reader.js';
 import { shorten } from '../../text/numbers.js';
 import { scriptJson } from '../html.js';
 import type { LogEntry } from '../page-format.js';
@@ -12,6 +13,20 @@ const ADVANCE: Record<Kind, number> = { debug: 0, info: 0.05, warning: 0.5 };
 const OVERDRAFT = 1.1;
 const LONGEST_TEXT = 1000;
 const SHOWN_ELSEWHERE = new Set(['level', 'time', 'pid', 'sensor', 'step', 'msg', 'readingTargets']);
+
+/** How a step's debug or info line starts. A long run leaves most of them out, and so need not parse them. */
+const ROUTINE = /^\{"level":[23]0,[^{]*?"step":(\d+),/;
+
+interface Glance {
+  text: string;
+  step: number | undefined;
+  isRoutine: boolean;
+}
+
+function glanceAt(text: string): Glance {
+  const step = ROUTINE.exec(text)?.[1];
+  return { text, step: step ? Number(step) : parseLine(text).fields.step, isRoutine: step !== undefined };
+}
 
 function cut(text: string): string {
   return text.length > LONGEST_TEXT ? `${text.slice(0, LONGEST_TEXT)}… (cut short)` : text;
@@ -47,7 +62,7 @@ function entryOf(source: number, step: number, fields: LogLine['fields']): LogEn
 /** Chooses the lines of one log that go on the page: whole steps, spread over the run, within a share of the bytes. A run with no last step has no such share. */
 export class LogDigest {
   omitted = 0;
-  private readonly reader: LogReader;
+  private readonly reader: GrowingFile<Glance>;
   private readonly spentBytes: Record<Kind, number> = { debug: 0, info: 0, warning: 0 };
   private readonly keptStep: Record<Kind, number> = { debug: 0, info: 0, warning: 0 };
   /** A line without a step belongs with the one before it. */
@@ -59,14 +74,15 @@ export class LogDigest {
     private readonly sources: number,
     private readonly lastStep: number,
   ) {
-    this.reader = readLog(file);
+    this.reader = new GrowingFile(file, glanceAt);
   }
 
   /** Reads on, up to step `last`. Warnings are kept from any step, and other lines from the steps on the map. */
   *upTo(last: number, mapped: ReadonlyMap<number, unknown>): Generator<LogEntry, void> {
-    for (const line of this.reader.takeWhile(({ fields }) => (fields.step ?? 0) <= last)) {
-      this.step = line.fields.step ?? this.step;
-      const entry = this.admit(line, mapped.has(this.step) || this.step > this.lastStep);
+    for (const { text, step, isRoutine } of this.reader.takeWhile(({ step = 0 }) => step <= last)) {
+      this.step = step ?? this.step;
+      const isMapped = mapped.has(this.step) || this.step > this.lastStep;
+      const entry = isRoutine && !isMapped ? undefined : this.admit(parseLine(text), isMapped);
       if (entry) yield entry;
       else this.omitted++;
     }
