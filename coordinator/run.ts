@@ -72,7 +72,7 @@ export async function conductRun(plan: RunPlan): Promise<RunSummary> {
     const notices = [...new Set(said)].filter((notice) => !told.has(notice));
     for (const notice of notices) told.add(notice);
     const cutLinks = cutLinksOf(world, moment.step, outcome);
-    const record = folder.record(moment, { ...outcome, notices, cutLinks }, performance.now() - started);
+    const record = folder.record(moment, Object.assign(outcome, { notices, cutLinks }), performance.now() - started);
     logRecord(log, record);
     plan.onStep?.(record);
   }

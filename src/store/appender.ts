@@ -55,8 +55,8 @@ export class Appender {
 
   private open(file: string): number | string {
     const { descriptors } = this;
-    const path = join(this.folder, file);
-    if (!descriptors.has(file) && descriptors.size < MOST_OPEN_FILES) descriptors.set(file, openSync(path, 'a'));
-    return descriptors.get(file) ?? path;
+    if (!descriptors.has(file) && descriptors.size < MOST_OPEN_FILES)
+      descriptors.set(file, openSync(join(this.folder, file), 'a'));
+    return descriptors.get(file) ?? join(this.folder, file);
   }
 }

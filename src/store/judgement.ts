@@ -38,12 +38,13 @@ export class Judgement {
     }
     const errors = records.reduce((sum, [, record]) => addErrors(sum, record.errors), noErrors());
     const isDue = step % (step > LONG_RUN_STEPS ? 5 * VERDICT_STEPS : VERDICT_STEPS) === 0;
-    return {
-      ...(namesTargets(world) ? { targets: records, omat: omatOf(world, moment, reports) } : records[0]?.[1]),
+    const own = namesTargets(world) ? { targets: records, omat: omatOf(world, moment, reports) } : records[0]?.[1];
+    // A spread that gains keys takes a new hidden class each time, which only a full collection frees.
+    return Object.assign({}, own, {
       errors,
       time: Number(moment.time.toFixed(6)),
       verdict: isDue || step === world.steps || moment.isLast ? this.newVerdict() : undefined,
-    };
+    });
   }
 
   private recordOf({ target, moment, reports }: TargetStep): TargetRecord {

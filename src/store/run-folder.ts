@@ -92,20 +92,21 @@ export class RunFolder {
     const { step, observations } = moment;
     const targets = byTarget(this.world, moment, reports);
     const phases = new Map<string, Traffic>();
+    const time = Number(moment.time.toFixed(6));
     let estimates = '';
     let ledger = '';
     for (const [k, report] of reports.entries()) {
       for (const { target, reports: own } of targets) {
         const position = own[k]?.position;
         if (!position) continue;
-        const { mean, covariance } = position;
+        const place = this.absolute(position.mean);
         estimates += csvLine([
           step,
           ids[k],
-          ...this.absolute(mean),
-          ...covarianceCells(covariance),
-          Number(moment.time.toFixed(6)),
-          ...degreeCells(this.world.layout.globe, this.absolute(mean)),
+          ...place,
+          ...covarianceCells(position.covariance),
+          time,
+          ...degreeCells(this.world.layout.globe, place),
           ...(target ? [target] : []),
         ]);
       }
@@ -142,10 +143,8 @@ export class RunFolder {
     };
     this.append(RUN_FILES.estimates, estimates);
     this.append(RUN_FILES.traffic, ledger);
-    this.append(
-      RUN_FILES.steps,
-      `${JSON.stringify(record, (_, value) => (value?.length === 0 ? undefined : value))}\n`,
-    );
+    const said = Object.entries(record).filter(([, value]) => !Array.isArray(value) || value.length > 0);
+    this.append(RUN_FILES.steps, `${JSON.stringify(Object.fromEntries(said))}\n`);
     return record;
   }
 
