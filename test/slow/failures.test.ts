@@ -158,7 +158,11 @@ test('when the tree’s root is killed, the rest mend it and go on as cheaply', 
   process.kill(logOf(folder, 's05')[0].pid, 'SIGKILL');
   const { failures, lost } = JSON.parse((await ended).stdout);
   expect([failures.map(({ sensor }) => sensor), lost]).toEqual([['s05'], false]);
-  const mended = jsonLines(folder, 'steps.jsonl').slice(failures[0].step + 10);
+  const steps = jsonLines(folder, 'steps.jsonl');
+  const mended = steps.slice(failures[0].step + 10);
   expect(mended.length).toBeGreaterThan(0);
-  for (const { traffic } of mended) expect([traffic.fusion.messages, traffic.tree]).toEqual([14, undefined]);
+  // Seven links, down and up. A branch with nothing to add is silent.
+  for (const { traffic, parents } of mended)
+    expect([traffic.fusion.messages <= 14, traffic.tree, parents]).toEqual([true, undefined, undefined]);
+  expect(steps.findLast(({ parents }) => parents).parents.filter((parent) => parent >= 0)).toHaveLength(7);
 });
