@@ -45,13 +45,13 @@ export function gaussianUpdate(
 export function* adaptProposal(context: FilterContext, predicted: Gaussian, seen: Observation): Exchange<Gaussian> {
   const { network, measurement, dimensions } = context;
   const update = gaussianUpdate(context, measurement, seen, predicted, network.size);
-  const form = { phase: 'proposal', centre: informationCentre(predicted.mean) };
+  const centre = network.around.settings.shortBits ? informationCentre(predicted.mean) : undefined;
   if (network.around.tree) {
     // The same product, in a form that keeps the whole prediction if a branch is missing.
-    const summand = { values: pack(update), common: pack(toInformation(predicted)), ...form };
+    const summand = { phase: 'proposal', values: pack(update), common: pack(toInformation(predicted)), centre };
     return toGaussian(unpack(yield* network.sum(summand), dimensions));
   }
   const pseudoposterior = addInformation(update, toInformation(predicted), 1 / network.size);
-  const sum = yield* network.sum({ values: pack(pseudoposterior), ...form });
+  const sum = yield* network.sum({ phase: 'proposal', values: pack(pseudoposterior), centre });
   return toGaussian(unpack(sum, dimensions));
 }

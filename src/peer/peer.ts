@@ -119,9 +119,8 @@ export class Peer {
     this.network.appointment.beginStep(step);
     this.linked = observation.linked;
     this.note = this.exchangeNotes(notes);
-    const { linked } = this;
-    const run = (): Exchange<Outcome> => this.filter?.step(observation, step) ?? this.recover(observation);
-    this.exchange = step === 0 ? this.setUp() : linked ? this.afterRelinking(run) : run();
+    if (step === 0) this.exchange = this.setUp();
+    else this.exchange = this.linked ? this.relinkAndTrack(observation) : this.track(observation);
     return this.proceed(this.exchange.next());
   }
 
@@ -225,9 +224,13 @@ export class Peer {
     return linked ? (places?.filter((place) => linked.includes(place)) ?? linked) : places;
   }
 
-  private *afterRelinking(run: () => Exchange<Outcome>): Exchange<Outcome> {
+  private track(observation: Observation): Exchange<Outcome> {
+    return this.filter?.step(observation, this.step) ?? this.recover(observation);
+  }
+
+  private *relinkAndTrack(observation: Observation): Exchange<Outcome> {
     yield* this.around.relink();
-    return yield* run();
+    return yield* this.track(observation);
   }
 
   private *setUp(): Exchange<undefined> {

@@ -168,7 +168,10 @@ export class Tally {
       rounds: this.rounds,
       links: this.countsLinks ? this.links.filter(Boolean) : undefined,
     };
-    [this.rows, this.rounds, this.links, this.latest] = [[], [], [], undefined];
+    this.rows = [];
+    this.rounds = [];
+    if (this.countsLinks) this.links = [];
+    this.latest = undefined;
     return counts;
   }
 }
@@ -176,7 +179,13 @@ export class Tally {
 /** How many rounds a step took from end to end. Those that every sensor sat out take no time. */
 export function roundsOf(reports: ReadonlyArray<Pick<Counts, 'rounds'> | undefined>): number {
   const stretches: Counts['rounds'] = [];
-  for (const report of reports) for (const stretch of report?.rounds ?? []) stretches.push(stretch);
+  for (const report of reports) {
+    for (const stretch of report?.rounds ?? []) {
+      // Most sensors have the same.
+      const before = stretches.at(-1);
+      if (before?.[0] !== stretch[0] || before[1] !== stretch[1]) stretches.push(stretch);
+    }
+  }
   let [count, reached] = [0, 0];
   for (const [first, last] of stretches.sort((a, b) => a[0] - b[0])) {
     count += Math.max(0, last - Math.max(reached, first - 1));
