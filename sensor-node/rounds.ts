@@ -7,7 +7,7 @@ import type { Peer } from '../src/peer/peer.js';
 import { logRound } from '../src/store/logs/writer.js';
 import { encodeFrame } from '../src/wire/codec.js';
 import type { Assignment } from '../src/wire/control.js';
-import { LinkLoss } from '../src/wire/faults.js';
+import { type Arrivals, arrivalsOver } from '../src/wire/faults.js';
 import type { Link } from './link.js';
 import type { Neighbours } from './neighbours.js';
 
@@ -29,7 +29,7 @@ export class Rounds {
   private readonly inbox: Array<Frame | undefined>;
   private readonly arrived: Uint8Array;
   private readonly everyone: number[];
-  private readonly losses: LinkLoss[];
+  private readonly arrivals: Arrivals;
   private outgoing: Frame | undefined;
   private waryUntil = 0;
   private poller?: NodeJS.Timeout;
@@ -44,7 +44,8 @@ export class Rounds {
     this.inbox = neighbours.links.map(() => undefined);
     this.arrived = new Uint8Array(this.inbox.length);
     this.everyone = [...this.inbox.keys()];
-    this.losses = assignment.neighbours.map(({ plan }) => new LinkLoss(plan));
+    const plans = assignment.neighbours.map(({ plan }) => plan);
+    this.arrivals = arrivalsOver(plans, neighbours.tally);
   }
 
   runStep(step: number, observation: Observation): Promise<void> {
@@ -179,12 +180,6 @@ export class Rounds {
     this.arrived[place] = this.arrivals(place, frame);
     if (this.arrived[place] > 0) this.inbox[place] = frame;
     return this.arrived[place];
-  }
-
-  private arrivals(place: number, frame: Frame): number {
-    const arrived = this.losses[place].arrivals(frame);
-    this.neighbours.tally.lost(place, (frame.copies ?? 1) - arrived);
-    return arrived;
   }
 
   private send(frame: Frame | undefined): void {

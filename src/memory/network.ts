@@ -2,7 +2,7 @@ import type { Observation } from '../models/measurement.js';
 import type { Briefing } from '../peer/briefing.js';
 import { type Frame, UNSENT } from '../peer/frame.js';
 import { Peer } from '../peer/peer.js';
-import { LinkLoss, type LinkPlan, within } from '../wire/faults.js';
+import { type Arrivals, arrivalsOver, type LinkPlan, within } from '../wire/faults.js';
 import { type StepReport, stepReport } from '../wire/report.js';
 import { Tally } from '../wire/tally.js';
 import { withLinks } from '../world/links.js';
@@ -25,8 +25,8 @@ class Station {
   readonly notes: Array<Frame | undefined>;
   /** The places of all its neighbours. */
   readonly everyone: number[];
-  /** They start afresh when it does. */
-  losses: LinkLoss[] = [];
+  /** Its links' losses start afresh when it does. Until then it hears nothing. */
+  arrivals: Arrivals = () => 0;
   neighbours: Station[] = [];
   /** Its own place in each neighbour's inbox. */
   places: number[] = [];
@@ -48,14 +48,7 @@ class Station {
 
   start(peer: Peer): void {
     this.peer = peer;
-    this.losses = this.plans.map((plan) => new LinkLoss(plan));
-  }
-
-  /** How many copies of a neighbour's frame get through. */
-  arrivals(place: number, frame: Frame): number {
-    const arrived = this.losses[place].arrivals(frame);
-    this.tally.lost(place, (frame.copies ?? 1) - arrived);
-    return arrived;
+    this.arrivals = arrivalsOver(this.plans, this.tally);
   }
 }
 

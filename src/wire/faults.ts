@@ -1,5 +1,6 @@
 import { mixHash, randomStream } from '../math/random.js';
 import type { Frame } from '../peer/frame.js';
+import type { Tally } from './tally.js';
 
 /** The steps from `from` up to, but not including, `until`. */
 export interface Span {
@@ -53,4 +54,17 @@ export class LinkLoss {
     if (burst === undefined || this.wasLost === undefined || loss === 1) return loss;
     return this.wasLost ? 1 - 1 / burst : loss / (burst * (1 - loss));
   }
+}
+
+/** How many copies of a frame get through from the neighbour in that place. */
+export type Arrivals = (place: number, frame: Frame) => number;
+
+/** Plays the plans of all of one sensor's links, and counts what they lose. */
+export function arrivalsOver(plans: readonly LinkPlan[], tally: Tally): Arrivals {
+  const losses = plans.map((plan) => new LinkLoss(plan));
+  return (place, frame) => {
+    const arrived = losses[place].arrivals(frame);
+    tally.lost(place, (frame.copies ?? 1) - arrived);
+    return arrived;
+  };
 }
