@@ -41,9 +41,10 @@ export function checkPhase(path: string, phase: string): string {
 /** `path` names the module in an error. Where tags share their frames, a message cannot be addressed. */
 export function messagingFor(path: string, around: Surroundings, names: Names, mayAddress: boolean): Messaging {
   const { id, neighbourIds } = names;
+  const linkedIds = (): string[] => around.linked.map((place) => neighbourIds[place]);
   const placesOf = (to: readonly string[]): number[] => {
     if (!mayAddress) throw new InputError(`${path}: with tags a message goes to all neighbours, so leave out "to"`);
-    const linked = around.linked.map((place) => neighbourIds[place]);
+    const linked = linkedIds();
     const stranger = Array.isArray(to) ? to.findIndex((other) => !linked.includes(other)) : 0;
     if (stranger < 0) return around.linked.filter((place) => to.includes(neighbourIds[place]));
     throw new InputError(`${path}: "to" must list neighbours of ${id}, which are ${linked.join(', ')}, and has ${to}`);
@@ -51,7 +52,7 @@ export function messagingFor(path: string, around: Surroundings, names: Names, m
   return {
     id,
     get neighbours() {
-      return around.linked.map((place) => neighbourIds[place]);
+      return linkedIds();
     },
     *exchange(phase, message): Exchange<Incoming[]> {
       const given = message?.values;

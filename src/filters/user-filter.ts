@@ -118,9 +118,10 @@ function toolsFor(
   const { additive } = measurement;
   const messaging = messagingFor(path, network.around, context.names, !context.tags);
   const begin = (phase: string): string => {
+    checkPhase(path, phase);
     // Tags' filters take turns in no fixed order.
-    if (!context.tags) context.journal().phases.push(checkPhase(path, phase));
-    return checkPhase(path, phase);
+    if (!context.tags) context.journal().phases.push(phase);
+    return phase;
   };
   const checked = (phase: string, values: readonly number[]): { phase: string; values: Float64Array } => ({
     phase: begin(phase),
