@@ -78,6 +78,7 @@ test('a silence is marked everywhere, at a time that is typed, with the zone tha
   expect(await page.innerText('#clock')).toMatch(/^2024-03-01 10:01:1[678] UTC$/);
   expect(await page.innerText('#now')).toMatch(/no readings for 2[678] s\. Last seen at \(2\.\d+, 4\.\d+\) m, in west/);
   expect(await page.textContent('#map .place.unsure')).toMatch(/no readings/);
+  expect(await page.innerText('#sensor-state')).toMatch(/^This step is not trusted, and .* only guesses/);
   const [strip, mark] = await Promise.all(
     ['#trust-strip', '#trust-strip rect'].map((part) => page.locator(part).first().boundingBox()),
   );

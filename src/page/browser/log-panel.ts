@@ -20,7 +20,7 @@ function lineOf([, step, level, message, details]: LogEntry): HTMLElement {
 
 function stateOf({ manifest }: RunData, frame: MapFrame, sensor: number, target: string): string {
   const { down, estimates } = frame;
-  const { truth } = ownOf(frame, target) ?? {};
+  const { truth, doubted } = ownOf(frame, target) ?? {};
   if (sensor === manifest.sensors.length) return 'The coordinator hands out the readings and keeps the ledger.';
   const { id } = manifest.sensors[sensor];
   const estimate = estimates[sensor];
@@ -30,7 +30,8 @@ function stateOf({ manifest }: RunData, frame: MapFrame, sensor: number, target:
   const [x, y] = estimate;
   const above = manifest.dimensions === 3 ? ', seen from above' : '';
   const off = truth ? `, ${metres(Math.hypot(x - truth[0], y - truth[1]))} from the truth${above}` : '';
-  return `${id} puts the target at (${x.toFixed(2)}, ${y.toFixed(2)})${off}.`;
+  const place = `(${x.toFixed(2)}, ${y.toFixed(2)})${off}`;
+  return doubted ? `This step is not trusted, and ${id} only guesses ${place}.` : `${id} puts the target at ${place}.`;
 }
 
 /** One sensor's log at the step on show. */
