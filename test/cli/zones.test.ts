@@ -21,19 +21,22 @@ async function tracked(files, ...args: string[]) {
 
 const changesOf = (names: string[]) => names.filter((name, n) => n > 0 && name !== names[n - 1]).length;
 
-test(
-  'in flats of six rooms, the zone is right in 90% of steps and changes at most twice as often as the room',
+test.for([
+  { percent: 90, motion: {} },
+  { percent: 95, motion: { 'motion.model': 'random-walk', 'motion.sigma': 0.5 } },
+])(
+  'in flats of six rooms, the zone is right in $percent% of steps and changes at most twice as often as the room',
   SLOW,
-  async () => {
+  async ({ percent, motion }) => {
     const [truths, zones] = [[], []];
     for (const seed of [1, 2, 3, 4]) {
       const { files, truth } = flat(seed);
-      const own = (await tracked(files)).lines.map(({ zone }) => zone);
+      const own = (await tracked(files, ...sets(motion))).lines.map(({ zone }) => zone);
       expect(changesOf(own)).toBeLessThanOrEqual(2 * changesOf(truth));
       truths.push(...truth);
       zones.push(...own);
     }
-    expect(truths.filter((name, n) => name === zones[n]).length / truths.length).toBeGreaterThan(0.9);
+    expect(truths.filter((name, n) => name === zones[n]).length / truths.length).toBeGreaterThan(percent / 100);
   },
 );
 
