@@ -1,3 +1,5 @@
+import { percent } from './text/numbers.js';
+
 /** Something that the user should know about their data, in their words: what was seen, and what to try. */
 export interface Finding {
   kind: 'sensor' | 'placeholder' | 'clock' | 'units' | 'model' | 'mirror' | 'truth';
@@ -14,12 +16,22 @@ export interface Verdict {
   checked?: boolean;
 }
 
-export function trustVerdict(verdict: {
+interface RunVerdict {
   trusted: boolean | null;
+  trustedShare: number | null;
   checked?: boolean | null;
   findings: readonly Finding[];
-}): string {
-  const { trusted, checked, findings } = verdict;
+}
+
+/** A trusted run may still have a short spell of doubt, such as a track that is lost in its last steps. */
+export function trustVerdict(verdict: RunVerdict): string {
+  const { trusted, trustedShare, findings } = verdict;
+  if (trustedShare === null || trustedShare === 1) return wholeRun(verdict);
+  const despite = trusted && findings.length === 0 ? 'Even so, ' : '';
+  return `${wholeRun(verdict)} ${despite}${percent(1 - trustedShare)} of its steps are not trusted.`;
+}
+
+function wholeRun({ trusted, checked, findings }: RunVerdict): string {
   if (!trusted) return 'Do not trust this track: the readings give reason to doubt it.';
   if (checked === false)
     return 'This track was not checked: its measurement model does not export expected and covariance.';

@@ -39,6 +39,13 @@ test('a run’s scenario.yaml repeats it, `report` prints it again, and its fold
   expect(await refused(['report', first.folder])).toMatch(/has format 2/);
 });
 
+test('a trusted run says how many of its steps are not, as when its target jumps at the very end', async () => {
+  const run = ['run', '--in-process', '--steps', '100'];
+  expect((await lcdpf(run)).stdout).toContain('no reason to doubt the track.\n');
+  const { stdout } = await lcdpf([...run, ...sets({ 'target.jumps': [{ step: 96, distance: 10 }] })]);
+  expect(stdout).toMatch(/no reason to doubt the track. Even so, [1-5].0% of its steps are not trusted/);
+});
+
 test('`logs` filters by sensor, step and level, and follows a run to its end', async () => {
   const run = join(scratch(), 'run');
   const running = start([

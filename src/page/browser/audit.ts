@@ -4,7 +4,7 @@ import { dot, plot, rect, ruleY } from '@observablehq/plot';
 import { trustVerdict } from '../../finding.js';
 import { clamp } from '../../math/recent.js';
 import { shortLabels } from '../../text/labels.js';
-import { NO_VALUE, percent, rounded } from '../../text/numbers.js';
+import { NO_VALUE, rounded } from '../../text/numbers.js';
 import type { RunData } from '../page-format.js';
 import { byId, html, say, table } from './dom.js';
 import { ownOf } from './frames.js';
@@ -27,14 +27,7 @@ export function drawVerdict({ summary, frames }: RunData): void {
   const isSound = findings.length === 0 && checked !== false && endsTrusted && (trustedShare ?? 1) >= SOUND_SHARE;
   byId('verdict').hidden = trusted === null || summary.steps === 0;
   byId('verdict').className = `banner ${!trusted ? 'untrusted' : isSound ? 'sound' : ''}`;
-  say(
-    'trust',
-    partial ? 'The run so far.' : 'The whole run.',
-    trustVerdict(summary),
-    trustedShare !== null &&
-      trustedShare < 1 &&
-      `${trusted && findings.length === 0 ? 'Even so, ' : ''}${percent(1 - trustedShare)} of its steps are not trusted.`,
-  );
+  say('trust', partial ? 'The run so far.' : 'The whole run.', trustVerdict(summary));
   byId('findings').replaceChildren(
     ...summary.findings.map(({ kind, message }) => html('li', {}, html('b', {}, `${kind}: `), message)),
   );
