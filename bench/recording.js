@@ -1,7 +1,7 @@
 // A recording of a million readings against one of a hundred thousand: eight ranging anchors, one reading each a step.
 // Given another build's `dist/bin/lcdpf.js`, it also compares the two with learning off.
 import { join, resolve } from 'node:path';
-import { lcdpf, MAIN, measure, report, scratch } from './measure.js';
+import { lcdpf, MAIN, measure, medianPair, report, scratch } from './measure.js';
 import { saveRoom } from './room.js';
 
 async function track(readings) {
@@ -14,16 +14,12 @@ if (other) {
   await saveRoom(1_000_000, { learn: false, filter: { name: 'lean' } });
   for (const [command, ...flags] of [['run', '--in-process'], ['track']]) {
     const input = command === 'track' ? join(scratch, 'readings.csv') : undefined;
-    const [theirs, ours] = [resolve(other), MAIN].map((main) =>
-      measure([main, command, 'scenario.json', ...flags], input),
-    );
-    const detail = `${ours.seconds.toFixed(1)} s against ${theirs.seconds.toFixed(1)} s`;
-    report(
-      `${command}’s time for a million readings, over the other build’s`,
-      ours.seconds / theirs.seconds,
-      { most: 1 },
-      detail,
-    );
+    let [theirs, ours] = [];
+    const { ratio, detail } = await medianPair(() => {
+      [theirs, ours] = [resolve(other), MAIN].map((main) => measure([main, command, 'scenario.json', ...flags], input));
+      return [ours.seconds, theirs.seconds];
+    });
+    report(`${command}’s time for a million readings, over the other build’s`, ratio, { most: 1 }, detail('s'));
     report('its MB', ours.megabytes, { most: 400 }, `against ${theirs.megabytes.toFixed(0)}`);
   }
 } else {
