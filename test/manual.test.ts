@@ -6,6 +6,7 @@ import { SLOW } from './support/tiers.js';
 
 const PAGES = [
   'README.md',
+  'CHANGELOG.md',
   ...readdirSync(join(ROOT, 'docs')).flatMap((name) => (name.endsWith('.md') ? `docs/${name}` : [])),
 ];
 const blocksOf = (page: string, kind = 'sh') =>
