@@ -2,6 +2,7 @@ import { InputError } from '../errors.js';
 import type { Label } from '../models/measurement.js';
 import { defaultsOf, MEASUREMENTS } from '../models/table.js';
 import type { Scenario } from '../scenario/resolve.js';
+import { MEASUREMENT_NAMES } from '../scenario/schema.js';
 import { tagFilter } from '../scenario/tag-filter.js';
 import { isUnitOf } from '../scenario/units.js';
 import type { SensorRow } from './sensors.js';
@@ -24,6 +25,13 @@ export interface Roster {
 
 export function rosterOf(scenario: Scenario, sensors: readonly SensorRow[]): Roster {
   const { measurement, recording } = scenario;
+  const unnamed = scenario.lacksModel && sensors.filter(({ model }) => !model);
+  if (unnamed?.length) {
+    const whose =
+      unnamed.length < sensors.length ? `, and ${scenario.network.sensors} names none for ${unnamed[0].id}` : '';
+    const choices = `${MEASUREMENT_NAMES.join(', ')} or the path of a .js module`;
+    throw new InputError(`measurement.model is missing${whose}. Set it to what the sensors measure: ${choices}`);
+  }
   const models = sensors.map(({ model = measurement.model }) => model);
   const labels = models.map((model) => MEASUREMENTS[model]?.label);
   const unit = recording?.units?.value;

@@ -1,4 +1,5 @@
 import { dirname, resolve } from 'node:path';
+import { stringify } from 'yaml';
 import { InputError } from '../errors.js';
 import { readText } from '../text/decode.js';
 import { shown } from '../text/wording.js';
@@ -61,6 +62,11 @@ export function loadScenario(source: string | ScenarioInput | undefined, overrid
     if (!(error instanceof InputError)) throw error;
     throw new InputError(located(/^\w+(\.\w+)*/.exec(error.message)?.[0] ?? '', error.message));
   }
+}
+
+/** The text of a file that loads as this scenario. */
+export function scenarioText({ lacksModel, ...keys }: Scenario): string {
+  return stringify(keys);
 }
 
 /** Reads `KEY=VALUE`: a dotted key and a YAML value. */

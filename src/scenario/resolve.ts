@@ -12,9 +12,12 @@ type Filled<T, Key extends keyof T> = T & { [K in Key]-?: NonNullable<T[K]> };
 
 /** A scenario with its paths absolute and its defaults filled in, but for those that are learned or follow from the layout. */
 export interface Scenario extends Filled<CheckedScenario, 'learn'> {
+  measurement: Filled<CheckedScenario['measurement'], 'model'>;
+  /** The readings are real, and `measurement.model` is only the simulation's. The sensors file must then name every model. */
+  lacksModel?: true;
   motion: Filled<CheckedScenario['motion'], 'model'>;
   prior: Filled<CheckedScenario['prior'], 'covers'>;
-  filter: Filled<CheckedScenario['filter'], 'particles' | 'weights'>;
+  filter: Filled<CheckedScenario['filter'], 'name' | 'particles' | 'weights'>;
   consensus: Filled<CheckedScenario['consensus'], 'method' | 'rounds'>;
 }
 
@@ -22,7 +25,10 @@ export const SIMULATED_VELOCITY_SIGMA = 0.2236;
 export const RECORDED_VELOCITY_SIGMA = 0.3;
 export const PAPER_STEPS = 200;
 export const PAPER_ROUNDS = 15;
+const PAPER_MODEL = 'amplitude';
 const PAPER_PARTICLES = 200;
+/** What the devices whose logs we know measure. */
+const FORMAT_MODELS = { espresense: 'rssi', dwm1001: 'range' };
 
 /** What is known of a filter without loading it. */
 export function filterTraits(name: string): Omit<FilterKind, 'create'> {
@@ -36,7 +42,10 @@ export function hasVelocity({ motion }: Scenario): boolean {
 
 /** Fills the defaults that depend on other keys, and refuses keys that contradict each other. */
 export function resolveScenario(checked: CheckedScenario): Scenario {
-  const { measurement, motion, prior, filter, consensus, recording } = checked;
+  const { motion, prior, consensus, recording } = checked;
+  const named = checked.measurement.model ?? (recording?.format && FORMAT_MODELS[recording.format]);
+  const measurement = { model: named ?? PAPER_MODEL, ...defined(checked.measurement) };
+  const filter = { name: recording ? 'lean' : 'lc-dpf', ...defined(checked.filter) };
   const learn = checked.learn ?? recording !== undefined;
   const learns = learn && filterTraits(filter.name).learns === true;
   const isPlain = !learns || motion.sigma !== undefined || filter.weights === 'ancestor';
@@ -53,6 +62,7 @@ export function resolveScenario(checked: CheckedScenario): Scenario {
   const method = consensus.method ?? usualMethod ?? 'metropolis';
   const scenario: Scenario = {
     ...checked,
+    ...(recording && !named && { lacksModel: true }),
     learn,
     steps: checked.steps ?? (recording ? undefined : PAPER_STEPS),
     measurement: { ...defined(measurement), ...defaults, ...defined(measurement) },

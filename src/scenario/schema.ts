@@ -51,7 +51,11 @@ const network = z.strictObject({
 });
 
 const measurement = z.strictObject({
-  model: nameOrModule(MEASUREMENT_NAMES).default('amplitude').describe('What a sensor reads, or your own module.'),
+  model: nameOrModule(MEASUREMENT_NAMES)
+    .optional()
+    .describe(
+      'What a sensor reads, or your own module. Default: amplitude in a simulation. Real readings need one named here, in the sensors file or by their format.',
+    ),
   sigma: positive
     .optional()
     .describe(
@@ -153,7 +157,9 @@ const tags = z.strictObject({
 });
 
 const filter = z.strictObject({
-  name: nameOrModule(FILTER_NAMES).default('lc-dpf').describe('The filter, or your own module.'),
+  name: nameOrModule(FILTER_NAMES)
+    .optional()
+    .describe('The filter, or your own module. Default: lc-dpf in a simulation, and lean on real readings.'),
   particles: count(LIMITS.particles)
     .optional()
     .describe('Particles at each sensor. Default: 200; 20,000 for bootstrap.'),

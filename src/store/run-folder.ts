@@ -1,10 +1,10 @@
 import { mkdirSync, readdirSync, writeFileSync } from 'node:fs';
 import { basename, join, resolve } from 'node:path';
-import { stringify } from 'yaml';
 import { codeOf, InputError, messageOf } from '../errors.js';
 import { linkPairs } from '../math/graph.js';
 import { addVectors, type Vector } from '../math/matrix.js';
 import { LIMITS } from '../scenario/limits.js';
+import { scenarioText } from '../scenario/load.js';
 import { SensorLoad } from '../score/load.js';
 import { lostMetresOf } from '../score/precision.js';
 import { byTarget, namesTargets } from '../score/targets.js';
@@ -69,7 +69,7 @@ export class RunFolder {
     ];
     writeFileSync(
       join(this.path, RUN_FILES.scenario),
-      stringify({ ...world.scenario, steps: world.steps <= LIMITS.steps ? world.steps : undefined }),
+      scenarioText({ ...world.scenario, steps: world.steps <= LIMITS.steps ? world.steps : undefined }),
     );
     this.append(RUN_FILES.estimates, csvLine(['step', 'sensor', ...titles]));
     this.append(RUN_FILES.traffic, csvLine(['step', 'sensor', 'phase', ...Object.keys(noTraffic())]));

@@ -24,21 +24,22 @@ interface StoredState {
 const digestOf = (value: unknown): string => createHash('sha256').update(JSON.stringify(value)).digest('hex');
 
 /** All that the meaning of what was learned depends on. It is spelled out, so that it stays the same between releases. */
-function settingOf(briefings: readonly Briefing[]): string {
-  const { dimensions, filter, learning, motion, origin, sensorCount, tags } = briefings[0].shared;
+function settingOf(briefings: readonly Briefing[], filter: string): string {
+  const { dimensions, learning, motion, origin, sensorCount, tags } = briefings[0].shared;
   const sensors = briefings.map(({ index, self: { id, position, model, parameters, learned } }) => {
     const held = Object.entries(parameters).filter(([key]) => !learned.includes(key));
     return [index, id, position, model, held.sort(), learned.toSorted()];
   });
   const learnedInCommon = [learning.common.map(({ key }) => key), learning.jointOffsets, learning.surveyedAxes];
   const moves = [motion.model, motion.stepSeconds, learning.motion, learning.hasOdometry];
-  return digestOf([sensors, sensorCount, origin, dimensions, filter.name, tags !== undefined, learnedInCommon, moves]);
+  return digestOf([sensors, sensorCount, origin, dimensions, filter, tags !== undefined, learnedInCommon, moves]);
 }
 
 export class StateFile {
   /** One for each of the briefings. */
   readonly keepers: Keeper[];
-  private readonly setting: string;
+  /** The digest that it writes, and then any others that mean the same. */
+  private readonly settings: string[];
   private savedAt = performance.now();
   private hasFailed = false;
 
@@ -47,7 +48,9 @@ export class StateFile {
     briefings: readonly Briefing[],
     private readonly warn: (message: string) => void,
   ) {
-    this.setting = settingOf(briefings);
+    const { name } = briefings[0].shared.filter;
+    // `lc-dpf` was the default filter of release 0.1.0, and learns just what `lean` does.
+    this.settings = (name === 'lean' ? [name, 'lc-dpf'] : [name]).map((filter) => settingOf(briefings, filter));
     try {
       accessSync(dirname(path), constants.W_OK);
     } catch {
@@ -67,7 +70,12 @@ export class StateFile {
   /** Tracking goes on if it fails. */
   save(): void {
     const sensors = this.keepers.map((keeper) => keeper.recall() ?? null);
-    const state: StoredState = { format: STATE_FORMAT, setting: this.setting, checksum: digestOf(sensors), sensors };
+    const state: StoredState = {
+      format: STATE_FORMAT,
+      setting: this.settings[0],
+      checksum: digestOf(sensors),
+      sensors,
+    };
     this.savedAt = performance.now();
     try {
       writeWhole(this.path, `${JSON.stringify(state, finite)}\n`);
@@ -88,7 +96,9 @@ export class StateFile {
     if (Number(state?.format) > STATE_FORMAT) return this.setAside('is of a later release');
     if (!state?.sensors || state.checksum !== digestOf(state.sensors))
       return this.setAside('is damaged, or no state file');
-    return state.setting === this.setting ? state.sensors : this.setAside('is for other sensors or settings');
+    return this.settings.includes(state.setting ?? '')
+      ? state.sensors
+      : this.setAside('is for other sensors or settings');
   }
 
   private setAside(reason: string): [] {

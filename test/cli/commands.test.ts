@@ -79,7 +79,13 @@ test('a run in which no sensor has an estimate has lost the track', async () => 
 });
 
 test('a recording’s estimates have its times, and one in the wrong unit is not trusted', async () => {
-  const recording = [join(ROOT, 'examples/recording/scenario.yaml'), '--in-process', '--set', 'recording.truth=null'];
+  const recording = [
+    join(ROOT, 'examples/recording/scenario.yaml'),
+    '--in-process',
+    '--filter=lc-dpf',
+    '--set',
+    'recording.truth=null',
+  ];
   const [right, wrong] = await Promise.all(
     [[], sets({ 'measurement.scale': 0.01, 'measurement.outliers': 0 })].map((more) =>
       json(['run', ...recording, ...more]),
@@ -134,6 +140,7 @@ describe('a module of the user’s', () => {
     const args = [
       join(ROOT, 'examples/recording/scenario.yaml'),
       '--in-process',
+      '--filter=lc-dpf',
       '--set',
       'measurement.model=./mine.mjs',
     ];

@@ -20,6 +20,7 @@ test('ids stay text, and a recording goes to the coordinator alone', async () =>
   const settings = {
     'network.sensors': 's.csv',
     'recording.readings': 'r.csv',
+    'measurement.model': 'range',
     'faults.crashes': [{ sensor: 'no', step: 1, restart: 2 }],
   };
   const text = await composed(sets(settings), cwd);
@@ -39,7 +40,10 @@ test('ids stay text, and a recording goes to the coordinator alone', async () =>
 test('each file of a list of readings is mounted', async () => {
   const readings = 'time,sensor,value\n0,a,1\n';
   const cwd = scratch({ 's.csv': 'sensor,x,y\na,0,0\nb,1,0\nc,0,1\n', 'r1.csv': readings, 'r2.csv': readings });
-  const text = await composed(sets({ 'network.sensors': 's.csv', 'recording.readings': ['r1.csv', 'r2.csv'] }), cwd);
+  const text = await composed(
+    sets({ 'network.sensors': 's.csv', 'measurement.model': 'range', 'recording.readings': ['r1.csv', 'r2.csv'] }),
+    cwd,
+  );
   const { command, volumes } = parse(text).services.coordinator;
   const paths = ['r1.csv', 'r2.csv'].map((name) => `${realpathSync(cwd)}/${name}`);
   expect(command).toContain(`--set=recording.readings=${JSON.stringify(paths)}`);

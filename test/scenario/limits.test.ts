@@ -41,6 +41,7 @@ test('every tag that may come counts towards the memory, but of a file only thos
   const file = `${scratch(tagged(2, 2, 'range', { steps: 5 }).files)}/scenario.yaml`;
   const world = await buildWorld(
     loadScenario(file, [
+      ['filter.name', 'lc-dpf'],
       ['filter.particles', 20_000],
       ['tags.most', 400],
     ]),

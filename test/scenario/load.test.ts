@@ -1,8 +1,7 @@
 import { join, resolve } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { stringify } from 'yaml';
 import { LIMITS } from '../../src/scenario/limits.js';
-import { loadScenario, parseSetting, parseSweep } from '../../src/scenario/load.js';
+import { loadScenario, parseSetting, parseSweep, scenarioText } from '../../src/scenario/load.js';
 import type { Scenario } from '../../src/scenario/resolve.js';
 import { folder, refusal, save } from '../support/files.js';
 
@@ -80,14 +79,14 @@ describe('a scenario file', () => {
 
   test('keeps ids as typed, and loads again from its resolved form', () => {
     const scenario = load(
-      'network: {sensors: s.csv}\nrecording: {readings: r.csv, columns: {time: 1, sensors: {007: 2}}}\n' +
+      'measurement: {model: range}\nnetwork: {sensors: s.csv}\nrecording: {readings: r.csv, columns: {time: 1, sensors: {007: 2}}}\n' +
         'faults: {crashes: [{sensor: 000000000101, step: 5}], partitions: [{sensors: [105, 1e3], step: 2}]}',
     );
     expect(scenario.faults.crashes[0].sensor).toBe('000000000101');
     expect(scenario.faults.partitions[0].sensors).toEqual(['105', '1e3']);
     expect(scenario.recording?.columns?.sensors).toEqual({ '007': 2 });
-    expect(load(stringify(scenario))).toEqual(scenario);
-    expect(load(stringify(loadScenario(undefined)))).toEqual(loadScenario(undefined));
+    expect(load(scenarioText(scenario))).toEqual(scenario);
+    expect(load(scenarioText(loadScenario(undefined)))).toEqual(loadScenario(undefined));
   });
 });
 

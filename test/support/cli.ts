@@ -59,6 +59,20 @@ export const start = (args: string[], cwd = scratch(), stdin?: string) =>
   launch(process.execPath, [MAIN, ...args], cwd, {}, stdin);
 export const lcdpf = (args: string[], cwd = scratch()) => start(args, cwd).ended;
 
+export const linesIn = (text: string) =>
+  text
+    .split('\n')
+    .slice(0, -1)
+    .map((line) => JSON.parse(line));
+
+/** Runs a live command on this input, and parses the lines that it prints. */
+export async function piped(args: string[], cwd: string, input: string) {
+  const { child, ended } = start(args, cwd, 'pipe');
+  child.stdin.end(input);
+  const result = await ended;
+  return { ...result, lines: linesIn(result.stdout) };
+}
+
 /** Runs a command that must succeed, and parses what it prints. */
 export async function json(args: string[], cwd = scratch()) {
   const { status, stdout, stderr } = await lcdpf([...args, '--json'], cwd);

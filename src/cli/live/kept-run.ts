@@ -1,8 +1,8 @@
 import { appendFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { stringify } from 'yaml';
 import { arrivalText } from '../../readers/cells/arrivals.js';
 import type { Step } from '../../readers/steps.js';
+import { scenarioText } from '../../scenario/load.js';
 import { averagingOf, targetColumn } from '../../scenario/recording-keys.js';
 import { RUN_FILES } from '../../store/run-format.js';
 import { toJson, writeWhole } from '../../store/stored.js';
@@ -42,7 +42,7 @@ export class KeptRun {
     const driven = odometry && { odometry, decimal, dates, encoding, units: { odometryTime } };
     const kept = this.keepsText ? { ...recording, readings: LOG } : { ...plain, ...driven };
     this.folder = folder;
-    writeWhole(join(folder, RUN_FILES.scenario), stringify({ ...scenario, recording: kept }));
+    writeWhole(join(folder, RUN_FILES.scenario), scenarioText({ ...scenario, recording: kept }));
     this.append(join(folder, kept.readings), this.keepsText ? this.opening : plainRows(world).header);
   }
 
