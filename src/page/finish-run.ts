@@ -2,9 +2,10 @@ import { join } from 'node:path';
 import { InputError } from '../errors.js';
 import { calibrationTable } from '../store/calibration.js';
 import { damageIn } from '../store/damage.js';
+import { removeDrafts, writeWhole } from '../store/replace.js';
 import { RUN_FILES } from '../store/run-format.js';
 import { summariseRun } from '../store/run-totals.js';
-import { toJson, writeWhole } from '../store/stored.js';
+import { toJson } from '../store/stored.js';
 import { type RunSummary, readRunManifest } from '../store/summary.js';
 import { trackLines } from '../store/track.js';
 import { RunDigest } from './digest/run-digest.js';
@@ -28,6 +29,7 @@ export async function finishRun(folder: string): Promise<RunSummary> {
   if (damage.length > 0) {
     throw new InputError(`${folder} is damaged: ${damage.join(', and ')}. Its summary and page are left as they were`);
   }
+  removeDrafts(folder, Object.values(RUN_FILES));
   const data = pageDataOf(folder, summary, (lines) => writeWhole(join(folder, RUN_FILES.track), lines));
   if (summary.trusted !== null)
     writeWhole(join(folder, RUN_FILES.calibration), calibrationTable(manifest, summary.learned));

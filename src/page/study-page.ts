@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import type { Figure } from '../figures/figure.js';
-import { writeWhole } from '../store/stored.js';
+import { writeWhole } from '../store/replace.js';
 import type { StudySummary } from '../store/study-format.js';
 import { csvLine } from '../text/csv.js';
 import { count, counted } from '../text/numbers.js';

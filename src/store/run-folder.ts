@@ -20,8 +20,9 @@ import { markLatest, newDatedFolder } from './dated-folders.js';
 import { Judgement } from './judgement.js';
 import { LinkLedger } from './link-ledger.js';
 import { logNames } from './logs/names.js';
+import { writeWhole } from './replace.js';
 import { RUN_FILES, type RunManifest, type StepRecord } from './run-format.js';
-import { FORMAT, makeFolder, toJson, writeWhole } from './stored.js';
+import { FORMAT, makeFolder, toJson } from './stored.js';
 import { planOf } from './summary.js';
 import { unguarded } from './write-guard.js';
 

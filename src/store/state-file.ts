@@ -2,12 +2,12 @@
 
 import { createHash } from 'node:crypto';
 import { accessSync, constants, existsSync, readFileSync, renameSync, statSync } from 'node:fs';
-import { dirname } from 'node:path';
+import { basename, dirname } from 'node:path';
 import { InputError, messageOf } from '../errors.js';
 import type { Memory } from '../estimation/memory.js';
 import type { Briefing } from '../peer/briefing.js';
 import type { Keeper } from '../peer/peer.js';
-import { writeWhole } from './stored.js';
+import { removeDrafts, targetOf, writeWhole } from './replace.js';
 
 const STATE_FORMAT = 1;
 /** A crash loses what was learned in this time. */
@@ -52,12 +52,13 @@ export class StateFile {
     // `lc-dpf` was the default filter of release 0.1.0, and learns just what `lean` does.
     this.settings = (name === 'lean' ? [name, 'lc-dpf'] : [name]).map((filter) => settingOf(briefings, filter));
     try {
-      accessSync(dirname(path), constants.W_OK);
+      accessSync(dirname(targetOf(path)), constants.W_OK);
     } catch {
       throw new InputError(`--state ${path}: its folder is missing, or cannot be written`);
     }
     if (statSync(path, { throwIfNoEntry: false })?.isFile() === false)
       throw new InputError(`--state ${path} is not a plain file`);
+    removeDrafts(dirname(targetOf(path)), [basename(targetOf(path))]);
     const sensors = existsSync(path) ? this.read() : [];
     this.keepers = briefings.map((_, k) => ({ recall: () => sensors[k] ?? undefined }));
   }
@@ -102,10 +103,11 @@ export class StateFile {
   }
 
   private setAside(reason: string): [] {
+    const file = targetOf(this.path);
     let number = 1;
-    while (existsSync(`${this.path}.aside-${number}`)) number++;
-    const aside = `${this.path}.aside-${number}`;
-    renameSync(this.path, aside);
+    while (existsSync(`${file}.aside-${number}`)) number++;
+    const aside = `${file}.aside-${number}`;
+    renameSync(file, aside);
     this.warn(`${this.path} ${reason}. It is now ${aside}, and the sensors learn afresh`);
     return [];
   }

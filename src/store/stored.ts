@@ -1,13 +1,4 @@
-import {
-  appendFileSync,
-  existsSync,
-  mkdirSync,
-  readFileSync,
-  renameSync,
-  rmSync,
-  statSync,
-  writeFileSync,
-} from 'node:fs';
+import { existsSync, mkdirSync, readFileSync, statSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { codeOf, InputError, messageOf } from '../errors.js';
 import { GrowingFile } from './growing-file.js';
@@ -47,18 +38,6 @@ export function readManifest<T>(folder: string, name: string, kind: string): T {
   const manifest = parseStored<T & { format?: unknown }>(readFileSync(file, 'utf8'), file);
   if (manifest.format === FORMAT) return manifest;
   throw new InputError(`${file} has format ${manifest.format}, and this lcdpf reads format ${FORMAT}: upgrade it`);
-}
-
-/** Leaves the old file or the new one, never half of either. */
-export function writeWhole(file: string, text: string | Iterable<string>): void {
-  const draft = `${file}.${process.pid}.tmp`;
-  try {
-    writeFileSync(draft, '');
-    for (const piece of typeof text === 'string' ? [text] : text) appendFileSync(draft, piece);
-    renameSync(draft, file);
-  } finally {
-    if (existsSync(draft)) rmSync(draft);
-  }
 }
 
 export function toJson(value: unknown): string {

@@ -3,7 +3,8 @@ import { join, resolve } from 'node:path';
 import { InputError } from '../errors.js';
 import { markLatest, newDatedFolder } from './dated-folders.js';
 import { isLocked, takeLock } from './lock.js';
-import { FORMAT, finishedLines, jsonLines, makeFolder, readManifest, toJson, writeWhole } from './stored.js';
+import { writeWhole } from './replace.js';
+import { FORMAT, finishedLines, jsonLines, makeFolder, readManifest, toJson } from './stored.js';
 import type { Trial } from './study-plan.js';
 import { runsPerCell, type Shard, type StudyPlan, tasksOf } from './study-plan.js';
 

@@ -1,7 +1,8 @@
 import { join } from 'node:path';
 import { stringify } from 'yaml';
 import { writeStudyPage } from '../page/study-page.js';
-import { FORMAT, toJson, writeWhole } from '../store/stored.js';
+import { writeWhole } from '../store/replace.js';
+import { FORMAT, toJson } from '../store/stored.js';
 import { readStudyManifest, readTrials, STUDY_FILES } from '../store/study-folder.js';
 import type { StudySummary } from '../store/study-format.js';
 import { csvLine } from '../text/csv.js';
