@@ -1,8 +1,8 @@
-import { appendFileSync, existsSync, readdirSync, truncateSync } from 'node:fs';
+import { closeSync, constants, existsSync, ftruncateSync, openSync, readdirSync, writeSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import { InputError } from '../errors.js';
+import { InputError, RunError } from '../errors.js';
 import { markLatest, newDatedFolder } from './dated-folders.js';
-import { isLocked, takeLock } from './lock.js';
+import { isLocked, type Lock, takeLock } from './lock.js';
 import { writeWhole } from './replace.js';
 import { FORMAT, finishedLines, jsonLines, makeFolder, readManifest, toJson } from './stored.js';
 import type { Trial } from './study-plan.js';
@@ -49,12 +49,17 @@ export function checkFinished(folder: string): void {
     throw new InputError(`${folder} is missing runs: it has ${found} of ${wanted}. Its command resumes it`);
 }
 
+/** The study goes on, but in another process. */
+export class TakenOver extends RunError {}
+
 /** A study's folder, held by one process at a time. Trials are appended in order, so what is there is a prefix. */
 export class StudyStore {
   readonly path: string;
   /** Trials that an earlier attempt finished. */
   readonly finished: number = 0;
-  readonly release: () => void;
+  private readonly lock: Lock;
+  private readonly trials: number;
+  private bytes = 0;
 
   /** Takes `out`, or else an unfinished study of the same plan under `studies/`, or else a new folder there. */
   constructor(plan: StudyPlan, shard: Shard | undefined, command: string, out?: string) {
@@ -68,22 +73,36 @@ export class StudyStore {
     if (!resumes && readdirSync(this.path).some((name) => name !== STUDY_FILES.lock)) {
       throw new InputError(`${this.path} is not empty, and a study never overwrites: name a new folder`);
     }
-    if (isLocked(this.file('lock'))) throw new InputError(`${this.path} is in use by a study that is still running`);
-    this.release = takeLock(this.file('lock'));
+    const lock = takeLock(this.file('lock'));
+    if (!lock) throw new InputError(`${this.path} is in use by a study that is still running`);
+    this.lock = lock;
     if (!resumes) writeWhole(this.file('manifest'), toJson(manifest));
     if (out === undefined) markLatest(this.path);
 
     // A kill can leave half a line.
-    let bytes = 0;
     for (const line of finishedLines(this.file('trials'))) {
-      bytes += Buffer.byteLength(line) + 1;
+      this.bytes += Buffer.byteLength(line) + 1;
       this.finished++;
     }
-    if (existsSync(this.file('trials'))) truncateSync(this.file('trials'), bytes);
+    this.trials = openSync(this.file('trials'), constants.O_WRONLY | constants.O_CREAT);
+    ftruncateSync(this.trials, this.bytes);
   }
 
+  /**
+   * A trial is written at its own place, and is the same whoever runs it. So a process that is suspended just after
+   * its check can only write what is there already.
+   */
   append(trial: Trial): void {
-    appendFileSync(this.file('trials'), `${JSON.stringify(trial)}\n`);
+    if (!this.lock.isHeld()) throw new TakenOver(`another process has taken over the study in ${this.path}`);
+    const line = Buffer.from(`${JSON.stringify(trial)}\n`);
+    for (let written = 0; written < line.length; )
+      written += writeSync(this.trials, line, written, line.length - written, this.bytes + written);
+    this.bytes += line.length;
+  }
+
+  release(): void {
+    closeSync(this.trials);
+    this.lock.release();
   }
 
   private file(name: keyof typeof STUDY_FILES): string {

@@ -1,6 +1,6 @@
 import { availableParallelism } from 'node:os';
-import { codeOf, InputError, messageOf, RunError } from '../errors.js';
-import { StudyStore } from '../store/study-folder.js';
+import { codeOf, messageOf, RunError } from '../errors.js';
+import { StudyStore, TakenOver } from '../store/study-folder.js';
 import type { StudySummary } from '../store/study-format.js';
 import type { Task } from '../store/study-plan.js';
 import { runsPerCell, type Shard, tasksOf } from '../store/study-plan.js';
@@ -66,7 +66,7 @@ export async function conductStudy(job: StudyJob): Promise<FinishedStudy> {
     }
     return { folder: store.path, summary: await finishStudy(store.path) };
   } catch (error) {
-    if (error instanceof InputError || !(error instanceof RunError || codeOf(error))) throw error;
+    if (error instanceof TakenOver || !(error instanceof RunError || codeOf(error))) throw error;
     throw new RunError(`${messageOf(error)}. ${done} of ${total} runs are in ${store.path}: the same command resumes`);
   } finally {
     store.release();
