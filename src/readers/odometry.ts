@@ -52,18 +52,17 @@ export function readOdometry(path: string, settings: RecordingSettings): Odometr
   const readers = names
     .map((name) => table.column(name))
     .map((column) => numberReader(table, column, rateFactorOf(table.header.units[column])));
-  const [rows, skipped, seen] = [new Samples(path, 2), new Skipped(path), new Set<string>()];
+  const [rows, skipped] = [new Samples(path, 2), new Skipped(path)];
   table.forEachRow((row) => {
     const time = times.read(row);
     if (Number.isNaN(time)) return skipped.add('row(s) with no time', row.line);
     const motion = readers.map((read) => read(row));
-    if (seen.size === seen.add(`${time} ${motion}`).size) return skipped.add('repeated row(s)', row.line);
     // The row stays, to mark the stretch that is not known.
     if (motion.some(Number.isNaN)) skipped.add('row(s) with a missing cell', row.line);
     rows.add(time, 0, row.line, motion);
   }, skipped.otherLine);
   times.finish();
-  rows.sort();
+  for (const line of rows.sort().dropRepeats()) skipped.add('repeated row(s)', line);
 
   const gaps = Array.from({ length: Math.max(0, rows.count - 1) }, (_, i) => rows.time(i + 1) - rows.time(i));
   if (!gaps.some(Boolean))

@@ -57,6 +57,18 @@ export class Samples {
     return this;
   }
 
+  /** Once they are sorted: leaves out each that has the time and the values of the one before it, and gives their lines. */
+  dropRepeats(): number[] {
+    const isRepeat = (rank: number): boolean =>
+      rank > 0 &&
+      this.time(rank) === this.time(rank - 1) &&
+      String(this.values(rank)) === String(this.values(rank - 1));
+    const lines: number[] = [];
+    this.order = this.order.filter((_, rank) => !isRepeat(rank) || !lines.push(this.line(rank)));
+    this.count = this.order.length;
+    return lines;
+  }
+
   time(rank: number): number {
     return this.data[this.order[rank] * this.stride + TIME];
   }

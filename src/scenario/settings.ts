@@ -8,8 +8,10 @@ import {
   isPair,
   isScalar,
   isSeq,
+  Lexer,
   LineCounter,
   type Node,
+  Parser,
   parseDocument,
   type Scalar,
   type YAMLMap,
@@ -79,12 +81,13 @@ function parseText(text: string, place: Place): Source {
   const fail = (line: number | undefined, problem: string): never => {
     throw new InputError(`${place(line)}: ${problem}`);
   };
+  const tidy = undoPasting(text);
+  if (isTooDeep(tidy)) fail(undefined, TOO_DEEP);
   const lineCounter = new LineCounter();
   // Repeated keys are found in `mapOf`, whatever their case. The library's own search takes quadratic time.
   const options = { lineCounter, schema: 'core', resolveKnownTags: false, uniqueKeys: false, prettyErrors: false };
-  const document = withinStack(() => parseDocument(undoPasting(text), options), fail);
+  const document = parseDocument(tidy, options);
   const [error] = [...document.errors, ...document.warnings];
-  if (error?.code === 'RESOURCE_EXHAUSTION') fail(undefined, TOO_DEEP);
   if (error) {
     const problem = error.code === 'MULTIPLE_DOCS' ? 'a second document starts here' : error.message;
     fail(lineCounter.linePos(error.pos[0]).line, `not valid YAML or JSON: ${problem}`);
@@ -94,6 +97,17 @@ function parseText(text: string, place: Place): Source {
   const source = { document, lines: new Map(), lineOf, fail, aliased: anchorsOf(document) };
   checkAliases(document.contents, source, { count: 0, bytes: 0 });
   return source;
+}
+
+/** Stops at the first level too many. The library would build the whole tree first, at hundreds of times the text's size. */
+function isTooDeep(text: string): boolean {
+  const parser = new Parser();
+  for (const token of new Lexer().lex(text)) {
+    for (const _ of parser.next(token));
+    // Besides the levels, its stack holds the document and a scalar.
+    if (parser.stack.length > LIMITS.nesting + 2) return true;
+  }
+  return false;
 }
 
 /** What each alias stands for. The library would search the whole document again for each. */

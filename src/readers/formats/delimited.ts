@@ -27,6 +27,12 @@ function rowsUnder(header: Header, body: string, height: number): Rows {
   return {
     header,
     after: (text) => rowsUnder(header, text, 0),
+    linePast(rows) {
+      let count = 0;
+      for (let at = 0, line = height + 1; at < body.length; at = body.indexOf('\n', at) + 1 || body.length, line++)
+        if (body[at] !== '\n' && body[at] !== '#' && ++count > rows) return line;
+      return undefined;
+    },
     pointIsDecimal: separator === ',' && !body.includes('"'),
     forEach(visit) {
       try {

@@ -10,6 +10,8 @@ export interface Rows {
   forEach(visit: Visit): void;
   /** The rows of more text under the same header, where the columns depend on one. */
   after?(text: string): Rows;
+  /** The line of the first row past so many, if that can be told without reading the rows. */
+  linePast?(rows: number): number | undefined;
   /** No number in it can hold a decimal comma. */
   pointIsDecimal?: boolean;
   /** Its rows have no time, and each line was given a step of its own. */

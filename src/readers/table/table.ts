@@ -25,6 +25,7 @@ export interface TableLayout {
   usual?: readonly Column[];
   /** The scenario key that maps this table's columns, if there is one. */
   mappingKey?: string;
+  mostRows?: number;
 }
 
 /** Some lines of a stream. */
@@ -55,6 +56,10 @@ export class Table {
     this.rows = this.withLines(() => this.rowsIn(text));
     this.header = this.rows.header;
     for (const column of layout.required) this.column(column);
+    const { mostRows = LIMITS.rows } = layout;
+    // The rows that `where` leaves out of a device's log do not count.
+    const past = this.isLog && settings?.where ? undefined : this.rows.linePast?.(mostRows);
+    if (past) this.fail(past, `the most is ${mostRows} rows`);
   }
 
   /** Goes on to a stream's next record, unless that has other columns. */
