@@ -48,11 +48,11 @@ export function readOdometry(path: string, settings: RecordingSettings): Odometr
   const names = motionColumns(table);
   if (!names) table.fail(table.header.line, 'odometry needs the columns time,distance,turn or time,speed,turn_rate');
   const unit = settings.units?.odometryTime ?? settings.units?.time;
-  const times = new TimeReader(table, { columns: ['time'], unit, unitKey: 'recording.units.odometryTime' });
+  const [rows, skipped] = [new Samples(path, 2), new Skipped(path)];
+  const times = new TimeReader(table, { columns: ['time'], unit, unitKey: 'recording.units.odometryTime' }, skipped);
   const readers = names
     .map((name) => table.column(name))
     .map((column) => numberReader(table, column, rateFactorOf(table.header.units[column])));
-  const [rows, skipped] = [new Samples(path, 2), new Skipped(path)];
   table.forEachRow((row) => {
     const time = times.read(row);
     if (Number.isNaN(time)) return skipped.add('row(s) with no time', row.line);

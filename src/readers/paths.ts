@@ -6,22 +6,29 @@ import { positionReader } from './cells/positions.js';
 import { sensorReader } from './cells/sensor-ids.js';
 import { TimeReader } from './cells/times.js';
 import { Samples } from './samples.js';
+import { Skipped } from './table/skipped.js';
 import { Table } from './table/table.js';
 
-/** Where a sensor is at a time: interpolated, held at its path's ends, and undefined for one that has no path. */
-export function readPaths(
-  scenario: Scenario,
-  sensorIds: readonly string[],
-  globe?: LatLon,
-): (sensor: number, time: number) => number[] | undefined {
+export interface Paths {
+  /** Where a sensor is at a time: interpolated, held at its path's ends, and undefined for one that has no path. */
+  at(sensor: number, time: number): number[] | undefined;
+  notes: string[];
+}
+
+export function readPaths(scenario: Scenario, sensorIds: readonly string[], globe?: LatLon): Paths | undefined {
   const { network, recording } = scenario;
-  if (network.paths === undefined) return () => undefined;
+  if (network.paths === undefined) return undefined;
   const table: Table = new Table(network.paths, { required: ['time', 'sensor'], usual: ['x', 'y'] }, recording);
-  const times = new TimeReader(table, {
-    columns: ['time'],
-    unit: recording?.units?.time,
-    unitKey: 'recording.units.time',
-  });
+  const skipped = new Skipped(table.path);
+  const times = new TimeReader(
+    table,
+    {
+      columns: ['time'],
+      unit: recording?.units?.time,
+      unitKey: 'recording.units.time',
+    },
+    skipped,
+  );
   const [timeColumn, sensorColumn] = [table.column('time'), table.column('sensor')];
   const readSensor = sensorReader(table, sensorColumn, sensorIds);
   const readPosition = positionReader(table, globe);
@@ -43,5 +50,5 @@ export function readPaths(
   times.finish();
   if (paths.size === 0) throw new InputError(`${table.path} has no positions`);
   for (const path of paths.values()) path.sort();
-  return (sensor, time) => paths.get(sensor)?.interpolate(time);
+  return { at: (sensor, time) => paths.get(sensor)?.interpolate(time), notes: skipped.notes() };
 }

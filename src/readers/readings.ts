@@ -74,7 +74,7 @@ export class ReadingsTable {
       piece,
     );
     const layout = { columns: [time].flat(), unit: settings.units?.time, unitKey: 'recording.units.time' };
-    const times = mayLackTime && table.find('time') === undefined ? undefined : new TimeReader(table, layout);
+    const times = mayLackTime && table.find('time') === undefined ? undefined : new TimeReader(table, layout, skipped);
     const slots =
       sensors === undefined
         ? [slotOfRow(table, sensor, [value].flat(), sensorIds, skipped)]

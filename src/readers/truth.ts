@@ -30,11 +30,16 @@ export function readTruth(
     { required: [...columns, ...heights], usual, mappingKey: 'recording.truthColumns' },
     settings,
   );
-  const times = new TimeReader(table, {
-    columns,
-    unit: units?.truthTime ?? units?.time,
-    unitKey: 'recording.units.truthTime',
-  });
+  const skipped = new Skipped(path);
+  const times = new TimeReader(
+    table,
+    {
+      columns,
+      unit: units?.truthTime ?? units?.time,
+      unitKey: 'recording.units.truthTime',
+    },
+    skipped,
+  );
   const readPlace = placeReader(table, globe, truthColumns, units?.truth);
   const readHeights = heights.map((axis) => numberReader(table, table.column(axis), units?.truth));
 
@@ -47,7 +52,6 @@ export function readTruth(
         ? (table.find('target') ?? (typeof tagged === 'string' ? table.find(tagged) : undefined))
         : undefined;
   const truths = new Map<string, Samples>();
-  const skipped = new Skipped(path);
   skipped.addTitles(table);
   if (table.isLog) table.isForeign = (cells) => !times.isIn(cells) && !isNumber(cells[table.find(usual[0]) ?? 0] ?? '');
   const isWanted = rowFilter(table);

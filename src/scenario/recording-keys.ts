@@ -108,7 +108,10 @@ export const recordingKeys = z
     where: where.optional().describe("Keeps only some rows of the readings file, such as one tag's."),
     units: units.optional().describe('A unit, or a factor to multiply by. Default: what the header says, else SI.'),
     decimal: z.enum(['point', 'comma']).optional().describe('The decimal mark, where a column does not show it.'),
-    dates: z.enum(['day-first', 'month-first']).optional().describe('How to read a date such as 01/02/2024.'),
+    dates: z
+      .enum(['day-first', 'month-first', 'year-first'])
+      .optional()
+      .describe('How to read a date such as 01/02/2024 or 24-01-31.'),
     encoding: text.optional().describe('The code page of files that are not Unicode, such as windows-1252.'),
   })
   .superRefine(({ pattern, columns }, context) => {
@@ -118,6 +121,8 @@ export const recordingKeys = z
   .describe('Recorded readings, instead of a simulated target.');
 
 export type RecordingSettings = z.output<typeof recordingKeys>;
+
+export type DateOrder = NonNullable<RecordingSettings['dates']>;
 
 export function readingFiles(settings: RecordingSettings | undefined): string[] {
   return [settings?.readings ?? []].flat();

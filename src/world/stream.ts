@@ -105,13 +105,13 @@ async function worldAfter(
     [opening, size] = await firstColumns(opening, settings, roster, options);
   }
   const deployment = await deploy(scenario, layout, size ?? 1);
-  const { situationAt, odometry } = surroundingsOf(deployment);
+  const { situationAt, odometry, notes: onFiles } = surroundingsOf(deployment);
   const note = (text: string): void => {
     if (notes.includes(text)) return;
     notes.push(text);
     onNote?.(text);
   };
-  for (const text of [...(deployment.layout.notes ?? []), ...(odometry?.notes ?? [])]) note(text);
+  for (const text of onFiles) note(text);
   const reader = new StreamReader(settings, settled(deployment), skipped);
   [reader.records.lines, reader.settled.steps] = [past.lines, past.steps];
   const pacer = new Pacer(settings, roster, skipped);

@@ -6,7 +6,7 @@ import { type Modules, measurementFor } from '../peer/assemble.js';
 import type { Briefing } from '../peer/briefing.js';
 import type { Keeper } from '../peer/peer.js';
 import { type OdometryLog, readOdometry } from '../readers/odometry.js';
-import { readPaths } from '../readers/paths.js';
+import { type Paths, readPaths } from '../readers/paths.js';
 import { type Recording, readRecording } from '../readers/recording.js';
 import { type Roster, rosterOf, valueCount } from '../readers/roster.js';
 import { loadModules } from '../scenario/modules.js';
@@ -119,14 +119,14 @@ export async function buildWorld(scenario: Scenario, { monitors = true } = {}): 
   checkKinds(scenario, roster);
   const recording = scenario.recording && readRecording(scenario, roster, layout.globe);
   const deployment = await deploy(scenario, layout, recording?.readingSize, monitors);
-  const { positionAt, situationAt, odometry } = surroundingsOf(deployment);
+  const { positionAt, situationAt, odometry, notes } = surroundingsOf(deployment);
 
   const steps = Math.min(
     scenario.steps ?? recording?.steps ?? PAPER_STEPS,
     recording?.steps ?? Number.POSITIVE_INFINITY,
   );
   if (!recording) checkTrack(deployment, steps);
-  const notes = [...(deployment.layout.notes ?? []), ...(recording?.notes ?? []), ...(odometry?.notes ?? [])];
+  notes.push(...(recording?.notes ?? []));
   if (recording && odometry) {
     let step = 1;
     while (step <= steps && !situationAt(recording.middleOf(step)).odometry) step++;
@@ -154,20 +154,25 @@ export function setUpMoment({ layout }: Deployment): Moment {
 export interface Surroundings {
   positionAt: PositionAt;
   odometry?: OdometryLog;
+  /** What the user should know about those files, and about the sensors file. */
+  notes: string[];
   /** Of the step that has this middle. */
   situationAt(time: number): Situation;
 }
 
 export function surroundingsOf(deployment: Deployment): Surroundings {
-  const { recording } = deployment.scenario;
-  const positionAt = positionsOf(deployment);
+  const { scenario, layout, ids } = deployment;
+  const { recording } = scenario;
+  const paths = readPaths(scenario, ids, layout.globe);
+  const positionAt = positionsOf(layout, paths);
   const odometry = recording?.odometry === undefined ? undefined : readOdometry(recording.odometry, recording);
   const situationAt = (time: number): Situation => ({
     time,
     positionOf: (sensor) => positionAt(sensor, time),
     odometry: odometry?.between(time - (recording?.step ?? 1), time),
   });
-  return { positionAt, odometry, situationAt };
+  const notes = [layout, paths, odometry].flatMap((file) => file?.notes ?? []);
+  return { positionAt, odometry, notes, situationAt };
 }
 
 export function idleOdometry({ rows }: OdometryLog, startTime: number): string {
@@ -175,10 +180,9 @@ export function idleOdometry({ rows }: OdometryLog, startTime: number): string {
   return `${rows.path} spans no step, so it is not used: ${spans}. Check their units and time zones`;
 }
 
-function positionsOf({ scenario, layout, ids }: Deployment): PositionAt {
-  const path = scenario.network.paths ? readPaths(scenario, ids, layout.globe) : undefined;
+function positionsOf(layout: Layout, paths: Paths | undefined): PositionAt {
   return (sensor, time) => {
-    const moved = path?.(sensor, time);
+    const moved = paths?.at(sensor, time);
     const home = layout.sensors[sensor].position;
     return moved ? home.map((value, i) => relativeTo(layout.origin, moved)[i] ?? value) : home;
   };

@@ -64,7 +64,7 @@ test('damaged sensors and paths give finite numbers or are refused', () => {
   });
   readsOrRefuses(damaged('time,sensor,x,y\n0,a,0,1.5\n2,a,2,3\n'), (content) => {
     save('table.csv', content);
-    expectFinite(readPaths(scenario, ['a'])(0, 1) ?? []);
+    expectFinite(readPaths(scenario, ['a']).at(0, 1) ?? []);
   });
 });
 

@@ -65,8 +65,7 @@ export async function loneSensor(flags: LoneFlags): Promise<never> {
   interruption().addEventListener('abort', () => ending.abort());
   const write = patientOutput(() => ending.abort());
   const skipped = new Skipped('the input');
-  const { situationAt, odometry } = surroundingsOf(deployment);
-  const notes = [...(deployment.layout.notes ?? []), ...(odometry?.notes ?? [])];
+  const { situationAt, odometry, notes } = surroundingsOf(deployment);
   if (odometry && odometry.rows.time(odometry.rows.count - 1) < secondsNow())
     notes.push(idleOdometry(odometry, secondsNow()));
   const log = createLog(id, scenario.log.level, process.stderr);

@@ -1,8 +1,10 @@
-import type { Column } from '../../scenario/recording-keys.js';
+import type { Column, DateOrder } from '../../scenario/recording-keys.js';
 import { factorOf, TIME_UNITS } from '../../scenario/units.js';
 import { shown } from '../../text/wording.js';
+import type { Skipped } from '../table/skipped.js';
 import type { Row, Table } from '../table/table.js';
-import { epochSeconds, parseStamp, type Stamp } from './dates.js';
+import { isToday, mayBeYearFirst, possibleOrders } from './date-order.js';
+import { parseStamp, type Stamp } from './dates.js';
 import { isNumber, type NumberReader, numberReader } from './numbers.js';
 import type { Dial } from './unwrap.js';
 
@@ -35,11 +37,12 @@ export class TimeReader {
   constructor(
     private readonly table: Table,
     private readonly layout: TimeLayout,
+    private readonly skipped: Skipped,
   ) {
     this.columns = layout.columns.map((column) => table.column(column));
     this.unit = layout.unit ?? table.header.units[this.columns[0]];
     this.readNumber = numberReader(table, this.columns[0], this.unit);
-    if (table.settings?.dates) table.settled.monthFirst = table.settings.dates === 'month-first';
+    table.settled.dateOrder ??= table.settings?.dates;
   }
 
   /** NaN for a row with no time, such as a total or a repeated header. `sensor` is whose row it is, if the table says. */
@@ -101,36 +104,55 @@ export class TimeReader {
     const stamp = parseStamp(text);
     if (stamp === undefined)
       return this.fail(row, 'expected seconds, or a date and time such as 2024-01-31 09:42:24.766');
-    const monthFirst = stamp.mayBeMonthFirst && this.isMonthFirst(row, stamp);
-    const order = stamp.mayBeMonthFirst ? `, read ${monthFirst ? 'month' : 'day'} first` : '';
-    return epochSeconds(stamp, monthFirst) ?? this.fail(row, `there is no such date${order}`);
+    const order = this.orderOf(row, stamp);
+    const midnight = stamp.midnights.get(order) ?? Number.NaN;
+    if (!Number.isNaN(midnight)) return midnight + stamp.seconds;
+    return this.fail(
+      row,
+      `there is no such date${stamp.midnights.size > 1 ? `, read ${order.replace('-', ' ')}` : ''}`,
+    );
   }
 
-  private isMonthFirst(row: Row, stamp: Stamp): boolean {
-    if (stamp.day === stamp.month) return false;
+  private orderOf(row: Row, stamp: Stamp): DateOrder {
     const { settled, isPiece } = this.table;
-    settled.monthFirst ??= orderShown(stamp) ?? (isPiece ? undefined : this.orderShownByAnyRow());
-    if (settled.monthFirst !== undefined) return settled.monthFirst;
-    return this.fail(row, 'the day or the month may come first. Set recording.dates to day-first or month-first');
+    const spelled = [...stamp.midnights.keys()];
+    if (settled.dateOrder && spelled.includes(settled.dateOrder)) return settled.dateOrder;
+    let orders = spelled.length > 1 ? possibleOrders(stamp) : [];
+    const isClear = new Set(orders.map((order) => stamp.midnights.get(order))).size < 2;
+    if (isClear && orders.length !== 1) return orders[0] ?? spelled[0];
+    if (!isClear && !isPiece) orders = this.ordersOfAllRows(orders);
+    if (orders.length > 1 && !isPiece)
+      this.fail(row, `the date can be read in several ways. Set recording.dates to ${orders.join(' or ')}`);
+
+    const order = orders.length > 1 ? settled.dateGuess.orderOf(stamp, orders) : orders[0];
+    if (orders.length === 1) settled.dateOrder ??= order;
+    const others = spelled.filter(
+      (other) => other !== order && (orders.includes(other) || (other === 'year-first' && mayBeYearFirst(stamp))),
+    );
+    if (others.length > 0 && !isToday(stamp, order))
+      this.skipped.note(
+        `dates are read ${order.replace('-', ' ')}. If that is wrong, set recording.dates to ${others.join(' or ')}`,
+        row.line,
+      );
+    return order;
   }
 
-  private orderShownByAnyRow(): boolean | undefined {
-    let monthFirst: boolean | undefined;
+  /** Those of these orders that every row allows. If rows contradict each other, the first to show its order decides. */
+  private ordersOfAllRows(orders: DateOrder[]): DateOrder[] {
+    let left = orders;
     this.table.forEachRow(
       (row) => {
-        monthFirst ??= orderShown(parseStamp(this.textOf(row)));
+        const stamp = left.length > 1 && parseStamp(this.textOf(row));
+        const allowed =
+          stamp && stamp.midnights.size > 1 ? left.filter((order) => !Number.isNaN(stamp.midnights.get(order))) : [];
+        if (allowed.length > 0) left = allowed;
       },
       () => {},
     );
-    return monthFirst;
+    return left;
   }
 
   private fail(row: Row, problem: string): never {
     return this.table.fail(row.line, `the time is ${shown(this.textOf(row))}: ${problem}`);
   }
-}
-
-/** Whether the month comes first, if a number above 12 shows it. */
-function orderShown(stamp: Stamp | undefined): boolean | undefined {
-  return stamp?.mayBeMonthFirst && Math.max(stamp.day, stamp.month) > 12 ? stamp.month > 12 : undefined;
 }

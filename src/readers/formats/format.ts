@@ -1,3 +1,5 @@
+import type { DateOrder } from '../../scenario/recording-keys.js';
+import { DateGuess } from '../cells/date-order.js';
 import { Unwrapper } from '../cells/unwrap.js';
 import type { Header } from '../table/header.js';
 
@@ -21,7 +23,8 @@ export interface Rows {
 /** What earlier rows have shown of how a table is written. A stream's records share it. */
 export class Settled {
   readonly clock = new Unwrapper();
-  monthFirst: boolean | undefined;
+  dateOrder: DateOrder | undefined;
+  readonly dateGuess = new DateGuess();
   /** For each column, the marks that some number in it can only have as its decimal mark. */
   readonly marks: Array<Set<string>> = [];
   /** Of a DWM1001's log: whether its lines have no times, and how many have been read. */

@@ -4,9 +4,9 @@ import type { Table } from './table.js';
 /** Different reasons for an unreadable line that get a count of their own. */
 const MOST_REASONS = 12;
 
-/** Counts what a table's reader leaves out, by cause. */
+/** Counts what a table's reader leaves out, by cause, and notes what it took for granted. */
 export class Skipped {
-  private readonly causes = new Map<string, { count: number; line: number }>();
+  private readonly causes = new Map<string, { count?: number; line: number }>();
 
   /** Unknown sensors that have a count of their own. */
   readonly strangers = new Set<string>();
@@ -25,10 +25,15 @@ export class Skipped {
   /** `cause` follows a count, and `(s)` in it marks the plural. */
   readonly add = (cause: string, line: number): void => {
     const tally = this.causes.get(cause);
-    if (tally) {
+    if (tally?.count) {
       tally.count++;
       tally.line = Math.min(tally.line, line);
     } else this.causes.set(cause, { count: 1, line });
+  };
+
+  /** It is said once, with its first line. */
+  readonly note = (text: string, line: number): void => {
+    if (!this.causes.has(text)) this.causes.set(text, { line });
   };
 
   /** What would end the reading of a file costs a stream one line. */
@@ -44,6 +49,7 @@ export class Skipped {
 
   notes(): string[] {
     return [...this.causes].map(([cause, { count, line }]) => {
+      if (!count) return `${this.path}, line ${line}: ${cause}`;
       const [ending, where] = count === 1 ? ['', 'on'] : ['s', 'first on'];
       return `${this.path}: skipped ${count} ${cause.replace('(s)', ending)}, ${where} line ${line}`;
     });
