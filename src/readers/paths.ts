@@ -4,7 +4,7 @@ import type { Scenario } from '../scenario/resolve.js';
 import { nearest, suggestion } from '../text/wording.js';
 import { positionReader } from './cells/positions.js';
 import { sensorReader } from './cells/sensor-ids.js';
-import { TimeReader } from './cells/times.js';
+import { seriesIn, TimeReader } from './cells/times.js';
 import { Samples } from './samples.js';
 import { Skipped } from './table/skipped.js';
 import { Table } from './table/table.js';
@@ -26,6 +26,7 @@ export function readPaths(scenario: Scenario, sensorIds: readonly string[], glob
       columns: ['time'],
       unit: recording?.units?.time,
       unitKey: 'recording.units.time',
+      seriesOf: (row) => seriesIn(row, [sensorColumn]),
     },
     skipped,
   );
@@ -35,7 +36,7 @@ export function readPaths(scenario: Scenario, sensorIds: readonly string[], glob
 
   const paths = new Map<number, Samples>();
   table.forEachRow((row) => {
-    const [time, sensor] = [times.read(row, readSensor(row)), readSensor(row)];
+    const [time, sensor] = [times.read(row), readSensor(row)];
     if (Number.isNaN(time)) table.failAt(row, timeColumn, 'expected a time');
     if (sensor === undefined) {
       const hint = suggestion(nearest(row.cells[sensorColumn] ?? '', sensorIds));

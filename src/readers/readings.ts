@@ -12,7 +12,8 @@ import { nearest, shown, suggestion } from '../text/wording.js';
 import { MOST_TAG_LENGTH } from '../wire/codec.js';
 import { isNumber } from './cells/numbers.js';
 import { idIn, sensorLookup, sensorReader } from './cells/sensor-ids.js';
-import { TimeReader } from './cells/times.js';
+import { seriesIn, TimeReader } from './cells/times.js';
+import { Unwrapper } from './cells/unwrap.js';
 import { type ValuesReader, valuesReader } from './cells/values.js';
 import { ClockWatch } from './clock.js';
 import type { RawReading } from './raw-reading.js';
@@ -42,7 +43,6 @@ export class ReadingsTable {
   readonly sensorColumn: number | undefined;
   readonly times: TimeReader | undefined;
   private readonly slots: Array<Slot & { valuesOf: ValuesReader }>;
-  private readonly lookUp: (id: string) => number | undefined;
   private readonly targetColumn: number | undefined;
   private readonly isWanted: (row: Row) => boolean;
 
@@ -51,6 +51,7 @@ export class ReadingsTable {
     private readonly roster: Roster,
     private readonly skipped: Skipped,
     piece?: Piece,
+    clock?: Unwrapper,
   ) {
     const [sensorIds, { model }] = [roster.ids, roster.measurement];
     const usualValue = settings.format !== 'espresense' ? [] : model === 'range' ? 'distance' : 'rssi';
@@ -73,7 +74,14 @@ export class ReadingsTable {
       settings,
       piece,
     );
-    const layout = { columns: [time].flat(), unit: settings.units?.time, unitKey: 'recording.units.time' };
+    const seriesOf = (row: Row): string => seriesIn(row, [this.sensorColumn, this.targetColumn]);
+    const layout = {
+      columns: [time].flat(),
+      unit: settings.units?.time,
+      unitKey: 'recording.units.time',
+      seriesOf,
+      clock,
+    };
     const times = mayLackTime && table.find('time') === undefined ? undefined : new TimeReader(table, layout, skipped);
     const slots =
       sensors === undefined
@@ -88,7 +96,6 @@ export class ReadingsTable {
         : lookUp(cells[sensorColumn] ?? '') === undefined) && !times?.isIn(cells);
     [this.table, this.times, this.sensorColumn] = [table, times, sensorColumn];
     this.slots = slots.map((slot) => ({ ...slot, valuesOf: valuesReader(table, slot.columns, roster) }));
-    this.lookUp = lookUp;
     this.size = slots[0].columns.length;
     this.targetColumn = target === undefined ? undefined : table.column(target);
     this.isWanted = rowFilter(table);
@@ -99,7 +106,7 @@ export class ReadingsTable {
     const { skipped, table, targetColumn } = this;
     const skip = (cause: string): undefined => void skipped.add(cause, row.line);
     if (!this.isWanted(row)) return skip('row(s) that recording.where leaves out');
-    const time = this.times?.read(row, this.lookUp(row.cells[this.sensorColumn ?? -1] ?? '')) ?? Number.NaN;
+    const time = this.times?.read(row) ?? Number.NaN;
     const mayBeStamped = table.isPiece && (!this.times || table.settings?.format || table.settings?.pattern);
     if (Number.isNaN(time) && !mayBeStamped) return skip('row(s) with no time');
     const target = targetColumn === undefined ? '' : idIn(table, row, targetColumn).slice(0, MOST_TAG_LENGTH);
@@ -135,9 +142,10 @@ export interface Readings {
 export function readReadings(settings: RecordingSettings, roster: Roster): Readings {
   if (settings.readings === NO_FILE)
     throw new InputError('recording.readings is missing. For readings on standard input, use lcdpf track');
+  const unwrapper = readingFiles(settings).length > 1 ? new Unwrapper() : undefined;
   const files = readingFiles(settings).map((path) => {
     const skipped = new Skipped(path);
-    const source = new ReadingsTable({ ...settings, readings: path }, roster, skipped);
+    const source = new ReadingsTable({ ...settings, readings: path }, roster, skipped, undefined, unwrapper);
     const { sensorColumn, table } = source;
     skipped.addTitles(table);
     return {

@@ -4,7 +4,7 @@ import { type RecordingSettings, readingFiles } from '../scenario/recording-keys
 import { isNumber, numberReader } from './cells/numbers.js';
 import { placeReader } from './cells/positions.js';
 import { idIn } from './cells/sensor-ids.js';
-import { TimeReader } from './cells/times.js';
+import { seriesIn, TimeReader } from './cells/times.js';
 import { Samples } from './samples.js';
 import { rowFilter } from './table/row-filter.js';
 import { Skipped } from './table/skipped.js';
@@ -37,6 +37,7 @@ export function readTruth(
       columns,
       unit: units?.truthTime ?? units?.time,
       unitKey: 'recording.units.truthTime',
+      seriesOf: (row) => seriesIn(row, [sensorColumn, targetColumn]),
     },
     skipped,
   );
@@ -51,6 +52,7 @@ export function readTruth(
       : isOfSeveral
         ? (table.find('target') ?? (typeof tagged === 'string' ? table.find(tagged) : undefined))
         : undefined;
+  const sensorColumn = table.isLog ? table.find(settings.columns?.sensor ?? 'sensor') : undefined;
   const truths = new Map<string, Samples>();
   skipped.addTitles(table);
   if (table.isLog) table.isForeign = (cells) => !times.isIn(cells) && !isNumber(cells[table.find(usual[0]) ?? 0] ?? '');

@@ -3,7 +3,7 @@ import { describe, expect, test } from 'vitest';
 import { Pacer } from '../../src/readers/pacer.js';
 import { StreamReader } from '../../src/readers/stream.js';
 import { Skipped } from '../../src/readers/table/skipped.js';
-import { allReadings, recordingOf, rosterNamed } from '../support/files.js';
+import { allReadings, recordingOf, refusal, rosterNamed, save } from '../support/files.js';
 
 const IDS = ['a', 'b', 'c', 'd'];
 const HEADER = 'time,sensor,value\n';
@@ -61,15 +61,63 @@ describe('a clock that goes round', () => {
   test.each(CLOCKS)('is unwrapped in a stream and in a file: %s', (_, stated, settings = {}) => {
     // Two lines overtake each other just as it goes round.
     const lines = walk(160).map((line, n) => ({ ...line, time: stated(line.at), at: line.at + (n === 79 ? 0.3 : 0) }));
-    expect(streamed(lines, settings)).toMatchObject({ values: plain.values, notes: [], findings: [] });
+    const notes = [expect.stringMatching(/line \d+: .*(midnight|summer time|goes round)/)];
+    expect(streamed(lines, settings)).toMatchObject({ values: plain.values, notes, findings: [] });
     const file = filed(inOrder(lines), settings);
     const values = allReadings(file).map((step) => step.flat(2));
-    expect([file.steps, values, file.findings]).toEqual([160, plain.values, []]);
+    expect([file.steps, values, file.findings, file.notes]).toEqual([160, plain.values, [], notes]);
   });
 
   test('is unwrapped where readings are seconds apart', () => {
     const lines = walk(40).map((line) => ({ ...line, time: (5000 * line.at) % 2 ** 16 }));
     expect(filed(lines, { step: 5, units: { time: 'ms' } })).toMatchObject({ steps: 40, findings: [] });
+  });
+
+  const tagged = (rows: Array<[tag: string, time: number | string]>, settings = {}) =>
+    recordingOf(
+      `time,tag,sensor,value\n${rows.map(([tag, time], n) => `${time},${tag},a,${n}\n`).join('')}`,
+      { columns: { target: 'tag' }, ...settings },
+      ['a'],
+    );
+  const firstSteps = (file) =>
+    ['A', 'B'].map((tag) => [...file.observed()].findIndex(([{ targets }]) => targets?.includes(tag)));
+  const series = (tag, count, timeOf) => Array.from({ length: count }, (_, n) => [tag, timeOf(n)]);
+  const ofDay = (hours: number) => iso(Math.round(3600 * hours)).slice(11);
+
+  test.each([
+    ['an hour of the night in UTC', 360, (n) => `${iso(AUTUMN - 7200 + 10 * n)}Z`, { step: 10 }, 0],
+    ['the same in local time', 360, (n) => iso(AUTUMN - 7200 + 10 * n), { step: 10 }, 0],
+    ['a whole day', 288, (n) => ofDay(n / 12), { step: 300 }, 0],
+    ['16 bits of milliseconds', 128, (n) => 500 * n, { step: 0.5, units: { time: 'ms' } }, 0],
+    ['32 bits of microseconds, as seconds', 420, (n) => 10 * n, { step: 10 }, 0],
+    ['a night', 120, (n) => ofDay(20 + n / 12), { step: 300 }, 1],
+    ['three turns of a counter', 400, (n) => (500 * n) % 2 ** 16, { step: 0.5, units: { time: 'ms' } }, 1],
+  ])('moves no tag of a file that is sorted by tag: %s', (_, count, timeOf, settings, notes) => {
+    const file = tagged([...series('A', count, timeOf), ...series('B', count, timeOf)], settings);
+    expect([file.steps, firstSteps(file), file.notes.length]).toEqual([count, [0, 0], notes]);
+  });
+
+  test('puts a tag that comes on the second day into the second day', () => {
+    const [a, b] = [series('A', 600, (n) => ofDay(n / 12)), series('B', 600, (n) => ofDay(n / 12))];
+    const rows = a.flatMap((row, n) => (n < 288 ? [row] : [b[n], row]));
+    expect(firstSteps(tagged(rows, { step: 300 }))).toEqual([0, 288]);
+  });
+
+  test('leaves a time with a zone alone when it falls by an hour', () => {
+    const night = series('A', 360, (n) => `${iso(AUTUMN - 7200 + 10 * n)}Z`);
+    expect(refusal(() => tagged([...night, ...night], { step: 10 }))).toContain('the time goes back');
+  });
+
+  test('goes on from one file to the next', () => {
+    const fileOf = (name, from) =>
+      save(
+        name,
+        HEADER +
+          series('a', 12, (n) => ofDay(from + n / 12))
+            .map(([id, time]) => `${time},${id},1\n`)
+            .join(''),
+      );
+    expect(recordingOf('', { readings: [fileOf('late.csv', 23), fileOf('early.csv', 0)], step: 300 }).steps).toBe(24);
   });
 
   test('is not seen in a file that is sorted by sensor, or not at all', () => {

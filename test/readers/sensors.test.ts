@@ -82,7 +82,7 @@ describe('a paths file', () => {
     readPaths(loadScenario({ network: { paths: save('paths.csv', content) } }), ['s01', 's02', 's03']);
 
   test('is interpolated for each sensor and held at its ends', () => {
-    const at = pathsOf('time,sensor,x,y,z\n20,s01,10,4,\n10,s01,0,0,\n15,s03,1,2,3');
+    const { at } = pathsOf('time,sensor,x,y,z\n20,s01,10,4,\n10,s01,0,0,\n15,s03,1,2,3');
     expect([at(0, 0), at(0, 12.5), at(0, 99)]).toEqual([
       [0, 0],
       [2.5, 1],

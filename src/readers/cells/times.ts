@@ -6,7 +6,7 @@ import type { Row, Table } from '../table/table.js';
 import { isToday, mayBeYearFirst, possibleOrders } from './date-order.js';
 import { parseStamp, type Stamp } from './dates.js';
 import { isNumber, type NumberReader, numberReader } from './numbers.js';
-import type { Dial } from './unwrap.js';
+import type { Dial, Unwrapper } from './unwrap.js';
 
 /** A spreadsheet's number for 1 January 1970. */
 const SPREADSHEET_EPOCH_SECONDS = 25_569 * TIME_UNITS.days;
@@ -21,6 +21,15 @@ export interface TimeLayout {
   unit: string | number | undefined;
   /** The scenario key that sets `unit`. */
   unitKey: string;
+  /** Names the sensor and the tag that a row is of. A table with neither is one series. */
+  seriesOf?(row: Row): string;
+  /** Files that are merged share one. */
+  clock?: Unwrapper;
+}
+
+/** A name for the series of the rows that agree with this one in these columns. */
+export function seriesIn({ cells }: Row, [first = -1, second = -1]: ReadonlyArray<number | undefined>): string {
+  return second < 0 ? (cells[first] ?? '') : `${cells[first] ?? ''}\n${cells[second]}`;
 }
 
 /** Reads a table's times as seconds. */
@@ -29,7 +38,8 @@ export class TimeReader {
   private readonly unit: string | number | undefined;
   private readonly readNumber: NumberReader;
   private first: { row: Row; isNumber: boolean } | undefined;
-  private dial: Dial = 'date';
+  private dial: Dial = { counts: 'date', isLocal: false };
+  private blockStarts: Set<number> | undefined;
   private least = Infinity;
   private most = -Infinity;
   private previous = { text: '', seconds: Number.NaN };
@@ -45,12 +55,19 @@ export class TimeReader {
     table.settled.dateOrder ??= table.settings?.dates;
   }
 
-  /** NaN for a row with no time, such as a total or a repeated header. `sensor` is whose row it is, if the table says. */
-  read(row: Row, sensor = -1): number {
+  /** NaN for a row with no time, such as a total or a repeated header. */
+  read(row: Row): number {
     const text = this.textOf(row);
     if (text !== this.previous.text) this.previous = { text, seconds: this.parse(row, text) };
     const { seconds } = this.previous;
-    return Number.isNaN(seconds) ? seconds : this.table.settled.clock.next(seconds, this.dial, sensor);
+    if (Number.isNaN(seconds)) return seconds;
+    const { isPiece, path, settled } = this.table;
+    const { clock = settled.clock, seriesOf } = this.layout;
+    const series = `${seriesOf?.(row) ?? ''}${this.layout.clock ? path : ''}`;
+    const time = clock.next(seconds, this.dial, series, () => !isPiece && this.startsBlock(row));
+    if (clock.cause)
+      this.skipped.note(`${clock.cause}, so times from there on are moved to follow the earlier ones`, row.line);
+    return time;
   }
 
   /** Whether these cells have anything like a time in its place. */
@@ -69,6 +86,27 @@ export class TimeReader {
     }
   }
 
+  /** Whether no series has rows both before this one and from it on, as between two tags of a file that is sorted by tag. */
+  private startsBlock({ line }: Row): boolean {
+    if (!this.blockStarts) {
+      const spans = new Map<string, { first: number; last: number }>();
+      this.table.forEachRow(
+        (row) => {
+          const series = this.layout.seriesOf?.(row) ?? '';
+          spans.set(series, { first: spans.get(series)?.first ?? row.line, last: row.line });
+        },
+        () => {},
+      );
+      this.blockStarts = new Set();
+      let reach = 0;
+      for (const { first, last } of spans.values()) {
+        if (first > reach) this.blockStarts.add(first);
+        reach = Math.max(reach, last);
+      }
+    }
+    return this.blockStarts.has(line);
+  }
+
   private textOf({ cells }: Row): string {
     const [first, second] = this.columns;
     return second === undefined ? (cells[first] ?? '') : `${cells[first] ?? ''} ${cells[second] ?? ''}`;
@@ -85,8 +123,6 @@ export class TimeReader {
         `line ${this.first.row.line} has ${shown(this.textOf(this.first.row))}. Use numbers or dates, not both`,
       );
     }
-    // A time of day with no date is read as one on the first day of 1970.
-    this.dial = numeric ? factorOf(this.unit) : seconds <= TIME_UNITS.days ? 'day' : 'date';
     this.least = Math.min(this.least, seconds);
     this.most = Math.max(this.most, seconds);
     return seconds;
@@ -94,6 +130,7 @@ export class TimeReader {
 
   private fromNumber(row: Row): number {
     const seconds = this.readNumber(row);
+    this.dial = { counts: factorOf(this.unit), isLocal: false };
     // A spreadsheet keeps milliseconds; the digits beyond are its rounding.
     if (this.unit === 'days') return Math.round((seconds - SPREADSHEET_EPOCH_SECONDS) * 1000) / 1000;
     if (Math.abs(seconds) < MOST_SECONDS) return seconds;
@@ -106,6 +143,8 @@ export class TimeReader {
       return this.fail(row, 'expected seconds, or a date and time such as 2024-01-31 09:42:24.766');
     const order = this.orderOf(row, stamp);
     const midnight = stamp.midnights.get(order) ?? Number.NaN;
+    // A time of day with no date is read as one on the first day of 1970.
+    this.dial = { counts: midnight === 0 ? 'day' : 'date', isLocal: !stamp.hasZone };
     if (!Number.isNaN(midnight)) return midnight + stamp.seconds;
     return this.fail(
       row,
