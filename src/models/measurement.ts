@@ -121,8 +121,15 @@ export interface Unknown {
   plausible?: readonly [number, number];
 }
 
-/** A value before noise, from the target's offset from the sensor, the square of its length, and the target's velocity. */
-export type Formula = (dx: number, dy: number, squaredDistance: number, dz: number, velocity?: Vector) => number;
+/** A value before noise, from the target's offset from the sensor, the square of its length, the target's velocity and the sensor's place. */
+export type Formula = (
+  dx: number,
+  dy: number,
+  squaredDistance: number,
+  dz: number,
+  velocity?: Vector,
+  sensor?: Vector,
+) => number;
 
 /** A built-in model: a formula of where the target is, seen from the sensor. */
 export interface ScalarModel {
@@ -130,7 +137,7 @@ export interface ScalarModel {
   defaults: ModelParameters;
   formula(parameters: ModelParameters): Formula;
   /** Of a second value that a reading may have, with the same noise. */
-  second?: Formula;
+  second?(parameters: ModelParameters): Formula;
   label?: Label;
   usesVelocity?: boolean;
   /** What a metre is in the reading's unit, where the reading is a distance in another. Its sizes below are then in metres. */

@@ -69,7 +69,10 @@ export class ScalarMeasurement implements Measurement {
   private readonly height: number | undefined;
 
   constructor(model: ScalarModel, parameters: ModelParameters) {
-    this.formulas = [model.formula(parameters), ...(parameters.elevation && model.second ? [model.second] : [])];
+    this.formulas = [
+      model.formula(parameters),
+      ...(parameters.elevation && model.second ? [model.second(parameters)] : []),
+    ];
     this.usesVelocity = model.usesVelocity;
     // Until its ping's time is known, an arrival is as far from what is expected as the clock happens to stand.
     this.most = model.label === 'ping' ? Number.POSITIVE_INFINITY : MOST_SIGMAS * parameters.sigma;
@@ -114,7 +117,11 @@ export class ScalarMeasurement implements Measurement {
         const dx = xs[j] - x;
         const dy = ys[j] - y;
         const dz = zs === undefined ? rise : zs[j] - position[2];
-        const residual = bounded(value - formula(dx, dy, dx * dx + dy * dy + dz * dz, dz), circular, most);
+        const residual = bounded(
+          value - formula(dx, dy, dx * dx + dy * dy + dz * dz, dz, undefined, position),
+          circular,
+          most,
+        );
         const log = factor * residual * residual;
         into[j] +=
           outliers > 0 ? Math.log(goodDensity(outliers, log, sigma) + wildDensity(outliers, residual, sigma)) : log;
@@ -132,7 +139,7 @@ export class ScalarMeasurement implements Measurement {
       const dx = xs[j] - position[0];
       const dy = ys[j] - position[1];
       const dz = zs === undefined ? rise : zs[j] - position[2];
-      expected[j] = formula(dx, dy, dx * dx + dy * dy + dz * dz, dz);
+      expected[j] = formula(dx, dy, dx * dx + dy * dy + dz * dz, dz, undefined, position);
       if (expected[j] < least) least = expected[j];
       if (expected[j] > greatest) greatest = expected[j];
     }
@@ -176,7 +183,7 @@ export class ScalarMeasurement implements Measurement {
     const dx = target[0] - sensor[0];
     const dy = target[1] - sensor[1];
     const dz = target.length > 2 ? target[2] - sensor[2] : this.rise(sensor);
-    const value = formula(dx, dy, dx * dx + dy * dy + dz * dz, dz, given?.velocity);
+    const value = formula(dx, dy, dx * dx + dy * dy + dz * dz, dz, given?.velocity, sensor);
     return given?.reference ? value - this.evaluate(DISTANCE, target, given.reference) : value;
   }
 

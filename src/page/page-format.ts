@@ -15,6 +15,7 @@ export interface TargetFrame {
   estimate?: Estimate;
   smoothed?: Estimate;
   height?: number;
+  smoothedHeight?: number;
   truth?: Place;
   /** Over all sensors. */
   error?: number;

@@ -1,5 +1,5 @@
 import { InputError } from '../errors.js';
-import type { LatLon } from '../math/globe.js';
+import type { Globe } from '../math/globe.js';
 import type { Scenario } from '../scenario/resolve.js';
 import { nearest, suggestion } from '../text/wording.js';
 import { positionReader } from './cells/positions.js';
@@ -15,7 +15,7 @@ export interface Paths {
   notes: string[];
 }
 
-export function readPaths(scenario: Scenario, sensorIds: readonly string[], globe?: LatLon): Paths | undefined {
+export function readPaths(scenario: Scenario, sensorIds: readonly string[], globe?: Globe): Paths | undefined {
   const { network, recording } = scenario;
   if (network.paths === undefined) return undefined;
   const table: Table = new Table(network.paths, { required: ['time', 'sensor'], usual: ['x', 'y'] }, recording);

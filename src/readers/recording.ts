@@ -1,5 +1,5 @@
 import { InputError } from '../errors.js';
-import type { LatLon } from '../math/globe.js';
+import type { Globe } from '../math/globe.js';
 import { LIMITS } from '../scenario/limits.js';
 import type { Scenario } from '../scenario/resolve.js';
 import { type Readings, readReadings } from './readings.js';
@@ -32,7 +32,7 @@ export interface Recording extends Pick<Readings, 'findings' | 'severalTags'> {
 const SPARSE_SHARE = 0.1;
 const CHECK_TIMES = 'Check recording.step and recording.units.time';
 
-export function readRecording(scenario: Scenario, roster: Roster, globe?: LatLon): Recording {
+export function readRecording(scenario: Scenario, roster: Roster, globe?: Globe): Recording {
   const sensorIds = roster.ids;
   const settings = scenario.recording;
   if (settings === undefined) throw new InputError('recording.readings is missing');

@@ -1,13 +1,13 @@
 import { dirname, resolve } from 'node:path';
 import { InputError } from '../errors.js';
-import type { LatLon } from '../math/globe.js';
+import type { Globe } from '../math/globe.js';
 import { LIMITS } from '../scenario/limits.js';
 import { type RecordingSettings, readingFiles } from '../scenario/recording-keys.js';
 import type { Scenario } from '../scenario/resolve.js';
 import { MEASUREMENT_NAMES, MODULE_PATH } from '../scenario/schema.js';
 import { UNREADABLE } from '../text/decode.js';
 import { nearest, suggestion } from '../text/wording.js';
-import { isNumber } from './cells/numbers.js';
+import { isNumber, numberReader } from './cells/numbers.js';
 import { degreesReader, positionReader } from './cells/positions.js';
 import { idIn } from './cells/sensor-ids.js';
 import { NO_RANGES } from './formats/dwm1001.js';
@@ -19,6 +19,8 @@ export interface SensorRow {
   id: string;
   /** x and y, and z where the file gives one. */
   position: number[];
+  /** As the file has them, if it gives `lat,lon`. */
+  degrees?: number[];
   /** A built-in model's name or a module's absolute path, where it differs by sensor. */
   model?: string;
   /** Where it listens, in a network with no coordinator. */
@@ -33,7 +35,7 @@ export interface Sensors {
   /** In the file's order. */
   sensors: SensorRow[];
   /** If they were given in degrees: the first one's place, from which x runs east and y north. */
-  globe?: LatLon;
+  globe?: Globe;
   /** Which of its columns act on a model. */
   notes?: string[];
 }
@@ -59,7 +61,11 @@ export function readSensors(scenario: Scenario, log?: Piece): Sensors {
   if (rows.length === 0) throw new InputError(`${path} has no sensors`);
 
   const [modelColumn, addressColumn] = [table.find('model'), table.find('address')];
-  const globe = readDegrees?.(rows[0]);
+  const readHeight = numberReader(table, table.find('z') ?? -1);
+  const degreesIn = (row: Row): number[] | undefined =>
+    readDegrees && [...readDegrees(row), ...[readHeight(row)].filter(Number.isFinite)];
+  const [lat, lon, height = 0] = degreesIn(rows[0]) ?? [];
+  const globe = readDegrees && { lat, lon, height, dimensions: scenario.dimensions };
   const readPosition = positionReader(table, globe);
   const readParameters = parameterReader(table, rows);
   const lineOfId = new Map<string, number>();
@@ -74,7 +80,15 @@ export function readSensors(scenario: Scenario, log?: Piece): Sensors {
     const model = modelColumn === undefined ? undefined : modelIn(table, row, modelColumn);
     const parameters = readParameters(row, MODULE_PATH.test(model ?? scenario.measurement.model));
     const address = row.cells[addressColumn ?? -1];
-    return { id, position, parameters, ...(model && { model }), ...(address && { address }) };
+    const degrees = degreesIn(row);
+    return {
+      id,
+      position,
+      parameters,
+      ...(degrees && { degrees }),
+      ...(model && { model }),
+      ...(address && { address }),
+    };
   });
   const models = sensors.map(({ model = scenario.measurement.model }) => model);
   const { parameters, notes } = readModelColumns(table, rows, models);

@@ -1,5 +1,5 @@
 import { InputError } from '../errors.js';
-import type { LatLon } from '../math/globe.js';
+import type { Globe } from '../math/globe.js';
 import { type RecordingSettings, readingFiles } from '../scenario/recording-keys.js';
 import { isNumber, numberReader } from './cells/numbers.js';
 import { placeReader } from './cells/positions.js';
@@ -14,7 +14,7 @@ export function readTruth(
   settings: RecordingSettings,
   dimensions: number,
   isOfSeveral: boolean,
-  globe?: LatLon,
+  globe?: Globe,
 ): { truths: Map<string, Samples>; notes: string[] } {
   const { truth: path, truthColumns, units } = settings;
   if (path === undefined) {
@@ -61,7 +61,10 @@ export function readTruth(
     if (!isWanted(row)) return;
     const seconds = times.read(row);
     if (Number.isNaN(seconds)) return skipped.add('row(s) with no time', row.line);
-    const position = [...readPlace(row), ...readHeights.map((read) => read(row))];
+    const position = readPlace(
+      row,
+      readHeights.map((read) => read(row)),
+    );
     if (position.some(Number.isNaN)) skipped.add('missing true position(s)', row.line);
     else {
       const target = targetColumn === undefined ? '' : idIn(table, row, targetColumn);

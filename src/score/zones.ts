@@ -2,7 +2,7 @@
 
 import { type Gaussian, varianceAlong } from '../math/gaussian.js';
 import { isInside, nearestOnEdge, type Polygon, surfaceOf } from '../math/polygon.js';
-import { inMetres } from '../world/briefings.js';
+import { inMetres } from '../world/corners.js';
 import type { Deployment } from '../world/world.js';
 
 export interface Zone {
@@ -12,7 +12,10 @@ export interface Zone {
 }
 
 export function zonesOf({ scenario: { zones }, layout }: Pick<Deployment, 'scenario' | 'layout'>): Zone[] | undefined {
-  return zones && Object.entries(zones).map(([name, corners]) => ({ name, corners: inMetres(corners, layout) }));
+  return (
+    zones &&
+    Object.entries(zones).map(([name, corners]) => ({ name, corners: inMetres(`zones.${name}`, corners, layout) }))
+  );
 }
 
 /** The odds from which evidence is commonly called substantial. */

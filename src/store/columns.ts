@@ -1,7 +1,6 @@
 // The columns that `estimates.csv` and `track.csv` share.
 
-import { type LatLon, toDegrees } from '../math/globe.js';
-import type { Matrix, Vector } from '../math/matrix.js';
+import type { Matrix } from '../math/matrix.js';
 
 export function axesOf(dimensions: number): string[] {
   return ['x', 'y', 'z'].slice(0, dimensions);
@@ -16,12 +15,4 @@ export function covarianceCells(covariance: Matrix): number[] {
   const cells: number[] = [];
   for (let i = 0; i < covariance.length; i++) for (let j = 0; j <= i; j++) cells.push(covariance[i][j]);
   return cells;
-}
-
-export function degreeTitles(globe: LatLon | undefined): string[] {
-  return globe ? ['lat', 'lon'] : [];
-}
-
-export function degreeCells(globe: LatLon | undefined, position: Vector): readonly number[] {
-  return globe ? toDegrees(globe, position) : [];
 }

@@ -15,8 +15,9 @@ import type { StepReport } from '../wire/report.js';
 import { addTraffic, noTraffic, roundsOf, type Traffic } from '../wire/tally.js';
 import type { LiveWorld, Moment } from '../world/world.js';
 import { Appender } from './appender.js';
-import { axesOf, covarianceCells, covarianceTitles, degreeCells, degreeTitles } from './columns.js';
+import { axesOf, covarianceCells, covarianceTitles } from './columns.js';
 import { markLatest, newDatedFolder } from './dated-folders.js';
+import { degreeCells, degreeTitles } from './degrees.js';
 import { Judgement } from './judgement.js';
 import { LinkLedger } from './link-ledger.js';
 import { logNames } from './logs/names.js';
@@ -65,7 +66,7 @@ export class RunFolder {
       ...axesOf(dimensions),
       ...covarianceTitles(dimensions),
       'time',
-      ...degreeTitles(world.layout.globe),
+      ...degreeTitles({ enu: world.layout.globe }),
       ...(namesTargets(world) ? ['target'] : []),
     ];
     writeFileSync(
@@ -107,7 +108,7 @@ export class RunFolder {
           ...place,
           ...covarianceCells(position.covariance),
           time,
-          ...degreeCells(this.world.layout.globe, place),
+          ...degreeCells({ enu: this.world.layout.globe }, place),
           ...(target ? [target] : []),
         ]);
       }
@@ -191,7 +192,7 @@ export class RunFolder {
       namesTargets: namesTargets(this.world) || undefined,
       radio: scenario.radio,
       lostMetres: lostMetresOf(this.world),
-      globe: layout.globe,
+      enu: layout.globe,
       area: this.world.briefings[0].shared.area?.map((corner) => this.absolute(corner)),
       zones: zonesOf(this.world),
       sensors: layout.sensors.map(({ id, position, model, parameters }, k) => ({

@@ -2,7 +2,7 @@
 
 import type { Doubt } from '../estimation/integrity.js';
 import type { Verdict } from '../finding.js';
-import type { LatLon } from '../math/globe.js';
+import type { Globe } from '../math/globe.js';
 import type { ModelParameters } from '../models/measurement.js';
 import type { Errors } from '../score/errors.js';
 import type { Burden } from '../score/load.js';
@@ -29,7 +29,9 @@ export interface RunManifest {
   /** The error at which the track counts as lost. Without it, the paper's 5 m. */
   lostMetres?: number;
   /** Where (0, 0) is on the Earth, if the sensors were given in degrees. */
-  globe?: LatLon;
+  enu?: Globe;
+  /** The same in a folder of release 0.1.0, which had another projection: see `degrees.ts`. */
+  globe?: [lat: number, lon: number];
   area?: number[][];
   zones?: Zone[];
   /** `log` is the sensor's file under `logs/`. `model` and `parameters` are its own columns in the sensors file. */

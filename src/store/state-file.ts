@@ -7,6 +7,8 @@ import { InputError, messageOf } from '../errors.js';
 import type { Memory } from '../estimation/memory.js';
 import type { Briefing } from '../peer/briefing.js';
 import type { Keeper } from '../peer/peer.js';
+import { centred, type Layout } from '../world/layout.js';
+import { equidistant } from './degrees.js';
 import { removeDrafts, targetOf, writeWhole } from './replace.js';
 
 const STATE_FORMAT = 1;
@@ -23,16 +25,27 @@ interface StoredState {
 
 const digestOf = (value: unknown): string => createHash('sha256').update(JSON.stringify(value)).digest('hex');
 
+type Places = Pick<Layout, 'origin' | 'sensors'>;
+
 /** All that the meaning of what was learned depends on. It is spelled out, so that it stays the same between releases. */
-function settingOf(briefings: readonly Briefing[], filter: string): string {
-  const { dimensions, learning, motion, origin, sensorCount, tags } = briefings[0].shared;
-  const sensors = briefings.map(({ index, self: { id, position, model, parameters, learned } }) => {
-    const held = Object.entries(parameters).filter(([key]) => !learned.includes(key));
-    return [index, id, position, model, held.sort(), learned.toSorted()];
+function settingOf(briefings: readonly Briefing[], filter: string, { origin, sensors: rows }: Places): string {
+  const { dimensions, learning, motion, sensorCount, tags } = briefings[0].shared;
+  const sensors = briefings.map(({ index, self: { id, model, parameters, learned } }) => {
+    const held = Object.entries(parameters).filter(([key]) => !learned.includes(key) && !key.startsWith('globe'));
+    return [index, id, rows[index].position, model, held.sort(), learned.toSorted()];
   });
   const learnedInCommon = [learning.common.map(({ key }) => key), learning.jointOffsets, learning.surveyedAxes];
   const moves = [motion.model, motion.stepSeconds, learning.motion, learning.hasOdometry];
   return digestOf([sensors, sensorCount, origin, dimensions, filter, tags !== undefined, learnedInCommon, moves]);
+}
+
+/** The digests that release 0.1.0 gave the same setting. Its default filter was `lc-dpf`, which learns just what `lean` does. */
+function earlierSettings(briefings: readonly Briefing[], layout: Layout): string[] {
+  const [{ name }, { globe, sensors }] = [briefings[0].shared.filter, layout];
+  const places = globe
+    ? centred(sensors.map((row) => ({ ...row, position: equidistant(globe, row.degrees ?? []) })))
+    : layout;
+  return (name === 'lean' ? [name, 'lc-dpf'] : [name]).map((filter) => settingOf(briefings, filter, places));
 }
 
 export class StateFile {
@@ -46,11 +59,13 @@ export class StateFile {
   constructor(
     private readonly path: string,
     briefings: readonly Briefing[],
+    layout: Layout,
     private readonly warn: (message: string) => void,
   ) {
-    const { name } = briefings[0].shared.filter;
-    // `lc-dpf` was the default filter of release 0.1.0, and learns just what `lean` does.
-    this.settings = (name === 'lean' ? [name, 'lc-dpf'] : [name]).map((filter) => settingOf(briefings, filter));
+    this.settings = [
+      settingOf(briefings, briefings[0].shared.filter.name, layout),
+      ...earlierSettings(briefings, layout),
+    ];
     try {
       accessSync(dirname(targetOf(path)), constants.W_OK);
     } catch {

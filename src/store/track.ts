@@ -2,7 +2,8 @@ import type { Gaussian } from '../math/gaussian.js';
 import { ScoreSheet } from '../score/sheet.js';
 import { ZoneFollower } from '../score/zones.js';
 import { type Cell, csvLine } from '../text/csv.js';
-import { axesOf, covarianceCells, covarianceTitles, degreeCells, degreeTitles } from './columns.js';
+import { axesOf, covarianceCells, covarianceTitles } from './columns.js';
+import { degreeCells, degreeTitles } from './degrees.js';
 import { type RunManifest, type TargetRecord, targetsOf } from './run-format.js';
 import { readSteps } from './summary.js';
 
@@ -15,8 +16,8 @@ export function* trackLines(
   manifest: RunManifest,
   see: (step: number, target: string, position: Gaussian) => void,
 ): Generator<string, void> {
-  const { dimensions, globe, namesTargets, zones } = manifest;
-  const titles = [...axesOf(dimensions), ...covarianceTitles(dimensions), ...degreeTitles(globe), 'trusted'];
+  const { dimensions, namesTargets, zones } = manifest;
+  const titles = [...axesOf(dimensions), ...covarianceTitles(dimensions), ...degreeTitles(manifest), 'trusted'];
   yield csvLine(['step', 'time', ...titles, ...(namesTargets ? ['target'] : []), ...(zones ? ['zone'] : [])]);
   const followers = new Map<string, { step: number; follower: ZoneFollower }>();
   const zoneCells = (step: number, target: string, position: Gaussian): Cell[] => {
@@ -37,7 +38,7 @@ export function* trackLines(
         time,
         ...mean,
         ...covarianceCells(covariance),
-        ...degreeCells(globe, mean),
+        ...degreeCells(manifest, mean),
         String(!doubted),
         ...(target ? [target] : []),
         ...zoneCells(step, target, position),

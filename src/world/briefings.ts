@@ -1,7 +1,6 @@
 import { InputError } from '../errors.js';
 import type { LearningPlan } from '../estimation/plan.js';
 import { type Gaussian, joined } from '../math/gaussian.js';
-import { toMetres } from '../math/globe.js';
 import { shapeOf } from '../math/graph.js';
 import { diagonal, squaredDistance } from '../math/matrix.js';
 import type { Polygon } from '../math/polygon.js';
@@ -9,9 +8,9 @@ import type { ModelParameters } from '../models/measurement.js';
 import { MEASUREMENTS, MOTIONS } from '../models/table.js';
 import type { Briefing, SensorSpec, SharedSettings } from '../peer/briefing.js';
 import { isShort, WIDTHS } from '../peer/precision.js';
-import { MOST_GLOBE_METRES } from '../readers/cells/positions.js';
 import { targetColumn } from '../scenario/recording-keys.js';
 import { filterTraits, hasVelocity, PAPER_ROUNDS, type Scenario } from '../scenario/resolve.js';
+import { inMetres } from './corners.js';
 import { detectionOf } from './detection.js';
 import { type Box, type Layout, relativeTo } from './layout.js';
 import { asSource, regionOf } from './region.js';
@@ -107,7 +106,7 @@ function sharedSettings(scenario: Scenario, layout: Layout, learning: LearningPl
   const reach = Math.sqrt(squaredDistance(field.high, field.low)) / 2;
   const usualRounds = filterTraits(filter.name).rounds?.(layout.sensors.length) ?? PAPER_ROUNDS;
   const follows = wire.precision !== 'float64' || reach > FIXED_FRAME_METRES;
-  const area = scenario.area && inMetres(scenario.area, layout).map((corner) => relativeTo(origin, corner));
+  const area = scenario.area && inMetres('area', scenario.area, layout).map((corner) => relativeTo(origin, corner));
   const anywhere = covering(withSky(area ? boxOver(area, field) : field, layout, 2 * reach));
   return {
     seed,
@@ -153,12 +152,6 @@ function guardRadiusOf({ filter, measurement }: Scenario, { field: { low, high }
   if (!filter.guards || measurement.model !== 'amplitude') return 0;
   const spacing = Math.sqrt((high[0] - low[0]) * (high[1] - low[1])) / Math.max(1, Math.sqrt(sensors.length) - 1);
   return Math.min(MOST_GUARD_METRES, GUARD_SHARE * spacing);
-}
-
-/** Among sensors that are given in degrees, corners that are near them as `[lat, lon]` are meant so. */
-export function inMetres(area: Polygon, { globe }: Layout): Polygon {
-  const mapped = globe && area.map(([lat, lon]) => toMetres(globe, [lat, lon]));
-  return mapped?.every((corner) => Math.hypot(...corner) < MOST_GLOBE_METRES) ? mapped : area;
 }
 
 /** The box round an area, as high as the field. */

@@ -1,5 +1,5 @@
 import { InputError } from '../errors.js';
-import type { LatLon } from '../math/globe.js';
+import type { Globe } from '../math/globe.js';
 import type { Adjacency } from '../math/graph.js';
 import type { Vector } from '../math/matrix.js';
 import { randomStream } from '../math/random.js';
@@ -26,7 +26,7 @@ export interface Layout {
   links: Adjacency;
   firstLinks: Adjacency;
   /** Where the user's (0, 0) is on the Earth, if the sensors were given in degrees. */
-  globe?: LatLon;
+  globe?: Globe;
   /** What the user should know about the sensors file. */
   notes?: readonly string[];
 }
@@ -105,10 +105,15 @@ function fromFile(scenario: Scenario, log?: Piece): Unlinked {
   const flat = rows.find((row) => row.position.length < dimensions);
   if (flat) throw new InputError(`${network.sensors}: sensor ${flat.id} has no z, and dimensions is 3`);
 
-  const { low, high } = boxRound(rows, dimensions);
-  const origin = [(low[0] + high[0]) / 2, (low[1] + high[1]) / 2, 0];
-  const sensors = rows.map((row) => ({ ...row, position: relativeTo(origin, row.position) }));
+  const { origin, sensors } = centred(rows);
   return { origin, field: withRoom(boxRound(sensors, dimensions), network.spacing), sensors, globe, notes };
+}
+
+/** Moves the origin to the middle of the sensors. */
+export function centred(rows: readonly SensorRow[]): Pick<Layout, 'origin' | 'sensors'> {
+  const { low, high } = boxRound(rows, 2);
+  const origin = [(low[0] + high[0]) / 2, (low[1] + high[1]) / 2, 0];
+  return { origin, sensors: rows.map((row) => ({ ...row, position: relativeTo(origin, row.position) })) };
 }
 
 export function boxRound(sensors: readonly SensorRow[], dimensions: number): Box {

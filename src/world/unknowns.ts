@@ -3,6 +3,7 @@
 import type { BlockName } from '../estimation/blocks.js';
 import type { LearningPlan } from '../estimation/plan.js';
 import { squaredDistance } from '../math/matrix.js';
+import { horizonKeys } from '../models/bearing.js';
 import { DISPLACEMENTS, type ModelParameters, type ScalarModel, type Unknown } from '../models/measurement.js';
 import { defaultsOf, MEASUREMENTS } from '../models/table.js';
 import type { SensorSpec } from '../peer/briefing.js';
@@ -63,6 +64,7 @@ export function modelsOf(scenario: Scenario, layout: Layout, values = 1): Array<
       ...free,
       ...columns,
       ...(hasSecond && { elevation: 1 }),
+      ...(layout.globe && model === 'bearing' && horizonKeys(layout.globe, layout.origin)),
     } as ModelParameters;
     const hasHeight = position.length > scenario.dimensions && (model !== 'bearing' || hasSecond);
     const surveySigma = columns.surveySigma ?? scenario.network.surveySigma ?? 0;

@@ -13,6 +13,7 @@ import { loadModules } from '../scenario/modules.js';
 import { targetColumn } from '../scenario/recording-keys.js';
 import { PAPER_STEPS, type Scenario } from '../scenario/resolve.js';
 import { brief } from './briefings.js';
+import { inMetres } from './corners.js';
 import { detectionOf } from './detection.js';
 import { planFaults, type SensorFaults } from './fault-plan.js';
 import { type Layout, layOut, relativeTo } from './layout.js';
@@ -62,6 +63,7 @@ export async function deploy(
 ): Promise<Deployment> {
   const roster = rosterOf(scenario, layout.sensors);
   checkKinds(scenario, roster, readingSize);
+  for (const [name, corners] of Object.entries(scenario.zones ?? {})) inMetres(`zones.${name}`, corners, layout);
   const models = modelsOf(scenario, layout, readingSize);
   const modules = await loadModules({
     measurements: models.map(({ model }) => model),

@@ -94,7 +94,10 @@ test('a silence is marked everywhere, at a time that is typed, with the zone tha
 
 test('a sensor is marked on the map while it is suspect, by a label that tells it apart, and degrees are given', async () => {
   const rangeOf = (range, t, k) => range + (k === 2 && t > 60 ? 4 : 0);
-  const { page, troubles } = await open('suspect', { rangeOf, globe: [48.1, 11.5] });
+  const { page, troubles } = await open('suspect', {
+    rangeOf,
+    globe: { lat: 48.1, lon: 11.5, height: 0, dimensions: 2 },
+  });
   await page.fill('#step', '75');
   expect(await page.locator('.sensor-mark.suspect text').allTextContents()).toEqual(['…in-hall-2']);
   expect(await page.innerText('#now')).toMatch(

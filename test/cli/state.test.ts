@@ -56,9 +56,9 @@ test('after a long break the target is searched for, with the calibration that w
 });
 
 async function opened(path, settings = {}) {
-  const { briefings } = await worldOf({ 'network.grid': 2, ...settings });
+  const { briefings, layout } = await worldOf({ 'network.grid': 2, ...settings });
   const warnings: string[] = [];
-  return { state: new StateFile(path, briefings, (message) => warnings.push(message)), warnings };
+  return { state: new StateFile(path, briefings, layout, (message) => warnings.push(message)), warnings };
 }
 const MEMORY = { targets: [], offsets: [[0, { mean: 1.25, variance: 0.5 }]] };
 

@@ -1,13 +1,14 @@
 import type { Gaussian } from '../../math/gaussian.js';
-import type { LatLon } from '../../math/globe.js';
-import { axesOf, covarianceCells, covarianceTitles, degreeCells, degreeTitles } from '../../store/columns.js';
+import type { Globe } from '../../math/globe.js';
+import { axesOf, covarianceCells, covarianceTitles } from '../../store/columns.js';
+import { degreeCells, degreeTitles } from '../../store/degrees.js';
 
 /** One position, as the live commands print it. */
 export function positionLine(
   first: object,
   { mean, covariance }: Gaussian,
   trusted: boolean,
-  globe: LatLon | undefined,
+  enu: Globe | undefined,
   last: object,
 ): string {
   const line: Record<string, unknown> = { ...first };
@@ -15,7 +16,7 @@ export function positionLine(
     for (const [i, title] of titles.entries()) line[title] = cells[i];
   };
   put(axesOf(mean.length), mean);
-  put(degreeTitles(globe), degreeCells(globe, mean));
+  put(degreeTitles({ enu }), degreeCells({ enu }, mean));
   line.trusted = trusted;
   put(
     covarianceTitles(mean.length),

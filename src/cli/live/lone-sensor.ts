@@ -71,7 +71,7 @@ export async function loneSensor(flags: LoneFlags): Promise<never> {
   const log = createLog(id, scenario.log.level, process.stderr);
   const lines = new PositionLines(deployment, id);
   const state =
-    flags.state === undefined ? undefined : new StateFile(flags.state, [briefing], (text) => log.warn(text));
+    flags.state === undefined ? undefined : new StateFile(flags.state, [briefing], layout, (text) => log.warn(text));
   let isBlocked = false;
   await runLoneSensor({
     assignment: {

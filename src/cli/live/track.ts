@@ -58,7 +58,7 @@ export async function track(file: string | undefined, flags: RunFlags & { state?
     },
   });
 
-  const state = flags.state === undefined ? undefined : new StateFile(flags.state, world.briefings, warn);
+  const state = flags.state === undefined ? undefined : new StateFile(flags.state, world.briefings, world.layout, warn);
   world.keepers = state?.keepers;
 
   const told = new Set<string>();

@@ -105,7 +105,8 @@ export class FieldMap {
 
   draw(data: RunData): void {
     const size = { width: byId('map').clientWidth, height: TALLEST, padding: PADDING_PIXELS };
-    const labels: [string, string] = data.manifest.globe ? ['east (m)', 'north (m)'] : ['x (m)', 'y (m)'];
+    const labels: [string, string] =
+      (data.manifest.enu ?? data.manifest.globe) ? ['east (m)', 'north (m)'] : ['x (m)', 'y (m)'];
     const [axes, clip] = planView({ ...size, ...boxOf(fieldOf(data)), labels });
     this.axes.replaceChildren(axes);
     this.layer.style.clipPath = clip;

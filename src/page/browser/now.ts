@@ -1,7 +1,7 @@
 // The step on show, in words: where the chosen target is, and whether to believe it.
 
 import type { Doubt } from '../../estimation/integrity.js';
-import { toDegrees } from '../../math/globe.js';
+import { degreeCells } from '../../store/degrees.js';
 import { spanText } from '../../text/clock.js';
 import { rounded } from '../../text/numbers.js';
 import type { Estimate, MapFrame, Place, RunData } from '../page-format.js';
@@ -32,14 +32,13 @@ export function standingOf(data: RunData, frame: MapFrame, target: string): Stan
     : { kind: 'sound', text: 'trusted' };
 }
 
-function placeText({ manifest: { globe } }: RunData, [x, y]: Place | Estimate, height?: number): string {
-  const metres = `(${[x, y, height ?? []]
-    .flat()
-    .map((value) => value.toFixed(2))
-    .join(', ')}) m`;
-  if (!globe) return metres;
-  const [lat, lon] = toDegrees(globe, [x, y]).map((degrees) => degrees.toFixed(6));
-  return `latitude ${lat}, longitude ${lon}, or ${metres}`;
+function placeText({ manifest }: RunData, [x, y]: Place | Estimate, height?: number): string {
+  const position = [x, y, height ?? []].flat();
+  const metres = `(${position.map((value) => value.toFixed(2)).join(', ')}) m`;
+  const [lat, lon, alt] = degreeCells(manifest, position);
+  if (lat === undefined) return metres;
+  const above = alt === undefined ? '' : `, altitude ${alt.toFixed(2)} m`;
+  return `latitude ${lat.toFixed(6)}, longitude ${lon.toFixed(6)}${above}, or ${metres}`;
 }
 
 function whereText(data: RunData, frame: MapFrame, target: string): Array<string | false> {
@@ -49,7 +48,7 @@ function whereText(data: RunData, frame: MapFrame, target: string): Array<string
   if (!place) return [];
   const zone = ownOf(seen, target)?.zone;
   const inZone = zone === undefined ? '' : `, in ${zone ?? 'no zone'}`;
-  if (!own || own.silence) return [`Last seen at ${placeText(data, place)}${inZone}.`];
+  if (!own || own.silence) return [`Last seen at ${placeText(data, place, ownOf(seen, target)?.height)}${inZone}.`];
   const sure = (estimate: Estimate | undefined): string =>
     estimate ? `, 95% sure within ${rounded(estimate[2])} m` : '';
   const suspects = own.disagreeing?.map((k) => data.manifest.sensors[k].id) ?? [];
@@ -61,7 +60,8 @@ function whereText(data: RunData, frame: MapFrame, target: string): Array<string
     ];
   return [
     `At ${placeText(data, place, own.height)}${inZone}${sure(own.estimate)}.`,
-    own.smoothed !== undefined && `Smoothed: ${placeText(data, own.smoothed)}${sure(own.smoothed)}.`,
+    own.smoothed !== undefined &&
+      `Smoothed: ${placeText(data, own.smoothed, own.smoothedHeight)}${sure(own.smoothed)}.`,
     suspects.length > 0 && `Suspect: ${suspects.join(', ')}.`,
   ];
 }

@@ -9,7 +9,7 @@ import type { ChartPoint, ListLengths, LogEntry, MapFrame, RunData } from '../pa
 import { addLoad, ChartSpan } from './chart-span.js';
 import { linkTotals } from './link-totals.js';
 import { LogDigest } from './log-digest.js';
-import { estimateOf, fromAbove, placeOf, TargetFrames } from './target-frames.js';
+import { estimateOf, fromAbove, heightOf, placeOf, TargetFrames } from './target-frames.js';
 
 /** Sensors times frames. With the logs' budget, this keeps a page under 15 MB. */
 const MOST_ESTIMATES = 40_000;
@@ -82,7 +82,7 @@ export class RunDigest {
 
   smooth(step: number, target: string, position: Gaussian): void {
     const own = this.frames.get(step)?.targets.find((each) => each.target === target);
-    if (own) own.smoothed = fromAbove(position);
+    if (own) [own.smoothed, own.smoothedHeight] = [fromAbove(position), heightOf(position)];
   }
 
   data({ folder: _, ...summary }: RunSummary): RunData {

@@ -21,6 +21,10 @@ export function fromAbove({ mean, covariance: [[xx, xy], [, yy]] }: Gaussian): E
   return estimateOf({ mean: [...mean], plan: [xx, xy, yy] });
 }
 
+export function heightOf({ mean }: Gaussian): number | undefined {
+  return mean[2] && shorten(mean[2]);
+}
+
 /** What takes more than one step to tell of a target. */
 interface History {
   step: number;
@@ -85,7 +89,7 @@ export class TargetFrames {
       return {
         target,
         estimate: position && fromAbove(position),
-        height: position?.mean[2] && shorten(position.mean[2]),
+        height: position && heightOf(position),
         truth: own.truth && placeOf(own.truth),
         error: error === null ? undefined : shorten(error),
         doubted: own.doubted,
