@@ -53,7 +53,7 @@ const report = target.extend({
 });
 
 const answer = z.discriminatedUnion('type', [
-  z.object({ type: z.literal('hello'), version: z.string(), port: count, host: z.string().optional(), pid: count }),
+  z.object({ type: z.literal('hello'), port: count, host: z.string().optional(), pid: count }),
   z.object({ type: z.literal('assigned'), logs }),
   z.object({ type: z.literal('linked'), unlinked: z.array(count), logs }),
   z.object({

@@ -1,10 +1,9 @@
 import { isIPv6 } from 'node:net';
 import { InputError, messageOf, ProtocolError, RunError } from '../src/errors.js';
 import type { ControlTraffic } from '../src/store/run-format.js';
-import { VERSION } from '../src/version.js';
 import { encode, framedBytes } from '../src/wire/codec.js';
 import type { Answer, Command } from '../src/wire/control.js';
-import type { Connection } from '../src/wire/listen.js';
+import type { Connection } from '../src/wire/handshake.js';
 import { Pulse } from '../src/wire/pulse.js';
 import { decodeAnswer } from './answers.js';
 
@@ -95,8 +94,6 @@ export class RemoteSensor {
     if (answer.type === 'failed') {
       this.events.onFailed(answer.badInput ? new InputError(answer.message) : new RunError(answer.message));
     } else if (answer.type === 'hello') {
-      if (answer.version !== VERSION)
-        throw new RunError(`a sensor runs lcdpf ${answer.version}, and this is ${VERSION}`);
       const host = answer.host ?? this.connection.socket.remoteAddress?.replace(/^::ffff:/, '') ?? '';
       this.url = `${this.scheme}://${isIPv6(host) ? `[${host}]` : host}:${answer.port}`;
       this.events.onHello();

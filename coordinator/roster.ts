@@ -5,8 +5,9 @@ import type { Logger } from 'pino';
 import { RunError } from '../src/errors.js';
 import type { RunFolder } from '../src/store/run-folder.js';
 import type { ControlTraffic } from '../src/store/run-format.js';
-import { CLOSE, COORDINATOR, type Credentials } from '../src/wire/handshake.js';
-import { type Connection, type Listener, listen, type Refusal } from '../src/wire/listen.js';
+import { COORDINATOR, type Connection, STATUS } from '../src/wire/handshake.js';
+import { type Listener, listen, type Refusal } from '../src/wire/listen.js';
+import type { Credentials } from '../src/wire/security.js';
 import { Launcher } from './launcher.js';
 import { RemoteSensor } from './remote-sensor.js';
 
@@ -109,9 +110,9 @@ export class Roster {
 
   private refuses(caller: string): Refusal | undefined {
     const sensor = this.ids.indexOf(caller);
-    if (sensor < 0) return { code: CLOSE.refused, reason: 'the scenario has no sensor of that id' };
+    if (sensor < 0) return { status: STATUS.refused, reason: 'the scenario has no sensor of that id' };
     const remote = this.remotes[sensor];
-    return remote && !remote.gone ? { code: CLOSE.later, reason: 'that sensor is connected already' } : undefined;
+    return remote && !remote.gone ? { status: STATUS.later, reason: 'that sensor is connected already' } : undefined;
   }
 
   private admit(sensor: number, connection: Connection): void {
@@ -119,7 +120,7 @@ export class Roster {
     const id = this.ids[sensor];
     this.remotes[sensor] = new RemoteSensor(
       connection,
-      credentials.tls ? 'wss' : 'ws',
+      credentials.security.scheme,
       this.traffic,
       {
         onHello: () => this.changes.emit('change'),

@@ -4,9 +4,9 @@ import { InputError, messageOf, RunError } from '../src/errors.js';
 import { decode, encode } from '../src/wire/codec.js';
 import type { AnswerWithLogs, Command } from '../src/wire/control.js';
 import { dial, Refused } from '../src/wire/dial.js';
-import { COORDINATOR, type Credentials } from '../src/wire/handshake.js';
-import type { Connection } from '../src/wire/listen.js';
+import { COORDINATOR, type Connection } from '../src/wire/handshake.js';
 import { Pulse } from '../src/wire/pulse.js';
+import type { Credentials } from '../src/wire/security.js';
 
 const RETRY_MS = 250;
 /** The coordinator does the disk's work, so it is given this many timeouts. */

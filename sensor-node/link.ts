@@ -1,10 +1,9 @@
 import type { RawData } from 'ws';
-import { messageOf, ProtocolError } from '../src/errors.js';
+import { codeOf, messageOf, ProtocolError } from '../src/errors.js';
 import type { Frame } from '../src/peer/frame.js';
 import type { Precision } from '../src/peer/precision.js';
 import { decodeFrame, encodeSignal, framedBytes, LAST_ROUND, type Signal } from '../src/wire/codec.js';
-import { CLOSE } from '../src/wire/handshake.js';
-import type { Connection } from '../src/wire/listen.js';
+import { CLOSE, type Connection } from '../src/wire/handshake.js';
 import { Pulse } from '../src/wire/pulse.js';
 import type { Tally } from '../src/wire/tally.js';
 
@@ -77,6 +76,10 @@ export class Link {
     ws.on('ping', (data) => this.signalled(data.length)); // ws has sent the pong
     ws.on('pong', () => this.pulse.heard());
     ws.on('error', (error) => this.close(error.message));
+    socket.on(
+      'error',
+      (error) => codeOf(error)?.startsWith('ERR_SSL') && this.close('its bytes were changed on the way'),
+    );
     ws.on('close', (code) => this.close(code === CLOSE.done ? undefined : 'the connection closed'));
   }
 

@@ -2,6 +2,7 @@
 // Arguments: the id, the coordinator's address and the milliseconds to wait for it. The secret comes on standard input.
 
 import { createInterface } from 'node:readline';
+import { PLAIN } from '../src/wire/security.js';
 import { runSensorProcess } from './sensor.js';
 
 const [id, url, waitMs] = process.argv.slice(2);
@@ -15,6 +16,6 @@ const lines = createInterface({ input: process.stdin }).on('close', () => {
   setImmediate(() => process.exit(1));
 });
 lines.once('line', (secret) => {
-  const credentials = { secret: (): string => secret };
+  const credentials = { secret: (): string => secret, security: PLAIN };
   void runSensorProcess({ id, url, host: '127.0.0.1', port: 0, credentials, waitMs: Number(waitMs) }, ending);
 });

@@ -3,8 +3,9 @@ import { messageOf } from '../src/errors.js';
 import type { Precision } from '../src/peer/precision.js';
 import type { Assignment } from '../src/wire/control.js';
 import { dial, Refused } from '../src/wire/dial.js';
-import { CLOSE, type Credentials } from '../src/wire/handshake.js';
-import type { Connection, Refusal } from '../src/wire/listen.js';
+import { type Connection, STATUS } from '../src/wire/handshake.js';
+import type { Refusal } from '../src/wire/listen.js';
+import type { Credentials } from '../src/wire/security.js';
 import { Tally } from '../src/wire/tally.js';
 import { Link, type LinkOwner } from './link.js';
 
@@ -49,7 +50,7 @@ export class Neighbours implements LinkOwner {
   refuses(caller: string): Refusal | undefined {
     const place = this.placeOf(caller);
     return place < 0 || this.dials(place)
-      ? { code: CLOSE.refused, reason: 'not a neighbour that may dial' }
+      ? { status: STATUS.refused, reason: 'not a neighbour that may dial' }
       : undefined;
   }
 
@@ -146,10 +147,9 @@ export class Neighbours implements LinkOwner {
     try {
       await dial(
         url,
-        names,
+        { ...names, answerMs: this.stepMs && Math.max(UNANSWERED_MS, 3 * this.stepMs) },
         this.credentials,
         (connection) => this.attach(place, connection),
-        this.stepMs && Math.max(UNANSWERED_MS, 3 * this.stepMs),
       );
     } catch (error) {
       const level = error instanceof Refused && !this.refused.has(place) ? 'warn' : 'debug';

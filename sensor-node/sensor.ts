@@ -3,9 +3,8 @@ import type { Observation } from '../src/models/measurement.js';
 import { Peer } from '../src/peer/peer.js';
 import { containModules, loadModules } from '../src/scenario/modules.js';
 import { logStep } from '../src/store/logs/writer.js';
-import { VERSION } from '../src/version.js';
 import { type Answer, type Assignment, type Command, CRASH_STATUS } from '../src/wire/control.js';
-import { CLOSE } from '../src/wire/handshake.js';
+import { STATUS } from '../src/wire/handshake.js';
 import { listen } from '../src/wire/listen.js';
 import { stepReport } from '../src/wire/report.js';
 import { CoordinatorLink, type Joining } from './coordinator-link.js';
@@ -72,7 +71,7 @@ class Sensor {
         name: id,
         credentials,
         refuses: (caller) =>
-          this.duty ? this.duty.neighbours.refuses(caller) : { code: CLOSE.later, reason: 'not ready' },
+          this.duty ? this.duty.neighbours.refuses(caller) : { status: STATUS.later, reason: 'not ready' },
         onConnection: (caller, connection) => this.duty?.neighbours.accept(caller, connection),
         onStranger: (from, reason) => logger.warn({ from }, `refused a connection: ${reason}`),
       });
@@ -83,7 +82,7 @@ class Sensor {
         (command) => void this.obey(command).catch((error: unknown) => this.fail(error)),
         (reason) => this.giveUp(`lost the coordinator: ${reason}`),
       );
-      await this.answer({ type: 'hello', version: VERSION, port: listener.port, host: advertise, pid: process.pid });
+      await this.answer({ type: 'hello', port: listener.port, host: advertise, pid: process.pid });
     } catch (error) {
       await this.fail(error);
     }

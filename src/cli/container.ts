@@ -5,7 +5,7 @@ import { spawn } from 'node:child_process';
 import { existsSync, lchownSync, readdirSync, statSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { programFile } from '../version.js';
-import { newSecret } from '../wire/handshake.js';
+import { newSecret } from '../wire/security.js';
 import { CONTAINER } from './container-paths.js';
 
 const NODE_USER = { uid: 1000, gid: 1000 };

@@ -1,7 +1,6 @@
 import { existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { createSecureContext } from 'node:tls';
 import { InputError, messageOf } from '../errors.js';
-import { newSecret, type Tls } from '../wire/handshake.js';
+import { byCertificates, bySecret, newSecret, type Security } from '../wire/security.js';
 import type { SecurityFlags } from './options.js';
 
 const LEAST_SECRET_LENGTH = 16;
@@ -33,18 +32,17 @@ export function ensureSecret(file: string): string {
   return readSecret(file);
 }
 
-export function readTls({ tlsCert, tlsKey, tlsCa }: SecurityFlags): Tls | undefined {
-  if (!tlsCert && !tlsKey && !tlsCa) return undefined;
-  if (!tlsCert || !tlsKey) throw new InputError('TLS needs both --tls-cert and --tls-key');
-  const tls = {
+export function securityOf({ tlsCert, tlsKey, tlsCa }: SecurityFlags): Security {
+  if (!tlsCert && !tlsKey && !tlsCa) return bySecret();
+  if (!tlsCert || !tlsKey) throw new InputError('certificates need both --tls-cert and --tls-key');
+  const certificates = {
     cert: read('--tls-cert', tlsCert),
     key: read('--tls-key', tlsKey),
     ca: read('--tls-ca', tlsCa ?? tlsCert),
   };
   try {
-    createSecureContext(tls);
+    return byCertificates(certificates);
   } catch (error) {
     throw new InputError(`${tlsCert} and ${tlsKey} are not a certificate and its key: ${messageOf(error)}`);
   }
-  return tls;
 }

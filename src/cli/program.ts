@@ -41,7 +41,7 @@ function withNetwork(command: Command, defaultPort: number): Command {
     .option('--port <n>', 'the port to listen on; 0 takes any free one', port, defaultPort)
     .option('--wait <seconds>', 'how long to wait for the other side to start', wholeNumber(1, 86_400), 120)
     .option('--secret-file <file>', "the run's secret; the coordinator makes it if it is not there", 'lcdpf.secret')
-    .option('--tls-cert <file>', 'use TLS, with this certificate')
+    .option('--tls-cert <file>', 'encrypt with this certificate, in place of the secret')
     .option('--tls-key <file>', 'its private key')
     .option('--tls-ca <file>', 'the authority that signed every certificate (default: the certificate itself)');
 }

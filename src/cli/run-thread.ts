@@ -10,8 +10,8 @@ import { containModules } from '../scenario/modules.js';
 import { rmse } from '../score/errors.js';
 import type { StepRecord } from '../store/run-format.js';
 import type { RunSummary } from '../store/summary.js';
-import type { Tls } from '../wire/handshake.js';
-import type { RunFlags } from './options.js';
+import { securityOf } from './credentials.js';
+import type { RunFlags, SecurityFlags } from './options.js';
 import { runText } from './tables.js';
 import { worldFrom } from './world.js';
 
@@ -19,7 +19,7 @@ export interface RunJob {
   file: string | undefined;
   flags: RunFlags;
   /** Where to wait for sensors that others start. */
-  remote?: { host: string; port: number; wait: number; tls?: Tls; secret: string; secretFile: string };
+  remote?: SecurityFlags & { host: string; port: number; wait: number; secret: string };
 }
 
 export type RunOrder = { interrupt: string } | 'exit';
@@ -54,12 +54,20 @@ containModules((error) => {
 
 function socketsFor(sensors: number): RosterOptions | undefined {
   if (!remote) return flags.inProcess ? undefined : localSockets(sensors);
-  const { host, port, wait, tls, secret, secretFile } = remote;
+  const { host, port, wait, secret, secretFile } = remote;
+  const security = securityOf(remote);
   const onListening = (bound: number): void => {
-    const url = `${tls ? 'wss' : 'ws'}://${host}:${bound}`;
+    const url = `${security.scheme}://${host}:${bound}`;
     tell({ say: `Waiting up to ${wait} s at ${url} for ${sensors} sensors with the secret in ${secretFile}` });
   };
-  return { host, port, credentials: { secret: () => secret, tls }, waitMs: wait * 1000, launches: false, onListening };
+  return {
+    host,
+    port,
+    credentials: { secret: () => secret, security },
+    waitMs: wait * 1000,
+    launches: false,
+    onListening,
+  };
 }
 
 async function conduct(): Promise<void> {

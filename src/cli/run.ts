@@ -3,7 +3,7 @@
 import { Worker } from 'node:worker_threads';
 import { codeOf, RunError, unpackError } from '../errors.js';
 import { programFile } from '../version.js';
-import { ensureSecret, readTls } from './credentials.js';
+import { ensureSecret } from './credentials.js';
 import type { RunFlags, SecurityFlags } from './options.js';
 import { Progress } from './progress.js';
 import type { RunJob, RunNews, RunOrder } from './run-thread.js';
@@ -24,9 +24,7 @@ export function run(file: string | undefined, flags: RunFlags): Promise<void> {
 }
 
 export function coordinator(file: string | undefined, flags: CoordinatorFlags): Promise<void> {
-  const { host, port, wait, secretFile } = flags;
-  const tls = readTls(flags);
-  return supervise({ file, flags, remote: { host, port, wait, tls, secretFile, secret: ensureSecret(secretFile) } });
+  return supervise({ file, flags, remote: { ...flags, secret: ensureSecret(flags.secretFile) } });
 }
 
 async function supervise(job: RunJob): Promise<void> {

@@ -31,7 +31,7 @@ export type Command =
 
 export type Answer =
   /** Unasked, on connecting. */
-  | { type: 'hello'; version: string; port: number; host?: string; pid: number }
+  | { type: 'hello'; port: number; host?: string; pid: number }
   | { type: 'assigned' }
   /** With the neighbours that it could not reach, by their place. */
   | { type: 'linked'; unlinked: number[] }

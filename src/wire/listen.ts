@@ -1,30 +1,25 @@
+import { lookup } from 'node:dns/promises';
 import { once } from 'node:events';
-import { createServer, type IncomingMessage, type Server } from 'node:http';
-import { createServer as createTlsServer } from 'node:https';
-import type { AddressInfo, Socket } from 'node:net';
-import { type WebSocket, WebSocketServer } from 'ws';
-import { messageOf, ProtocolError, RunError } from '../errors.js';
-import { encode } from './codec.js';
+import { createServer as createHttpServer, type IncomingMessage, STATUS_CODES } from 'node:http';
+import { type AddressInfo, createServer, isIP, type Socket } from 'node:net';
+import { WebSocketServer } from 'ws';
+import { messageOf, RunError } from '../errors.js';
 import {
-  CLOSE,
-  type Credentials,
-  decodeStrings,
+  type Connection,
+  differenceOf,
+  GREETING,
+  greet,
+  greetingIn,
   HANDSHAKE_MS,
-  newSecret,
-  type Parties,
-  prove,
+  REFUSAL,
   SOCKET_OPTIONS,
-  sameProof,
+  STATUS,
+  type Terms,
 } from './handshake.js';
-
-/** A WebSocket whose other end has proved the secret, with the socket under it. */
-export interface Connection {
-  ws: WebSocket;
-  socket: Socket;
-}
+import { type Credentials, causeOfFailure } from './security.js';
 
 export interface Refusal {
-  code: number;
+  status: number;
   reason: string;
 }
 
@@ -33,6 +28,7 @@ export interface ListenOptions {
   /** 0 takes any free port. */
   port: number;
   name: string;
+  terms?: Terms;
   credentials: Credentials;
   /** Why a caller that has the secret may not connect, if so. */
   refuses(caller: string): Refusal | undefined;
@@ -45,68 +41,101 @@ export interface Listener {
   close(): void;
 }
 
-/** Callers that have proved nothing yet. Past this many, the oldest is dropped, so that idle ones cannot block a sensor. */
+/** A caller that has proved nothing yet. */
+interface Caller {
+  address: string | undefined;
+  secret: string;
+  timer: NodeJS.Timeout;
+}
+
+/** Past so many of those the oldest is dropped, so that idle ones cannot block a sensor. */
 const MOST_UNPROVEN = 256;
-const MOST_UNPROVEN_BYTES = 16_384;
+/** A neighbour that is refused dials again several times a second, and is reported this often. */
+const REPORT_MS = 60_000;
 
-/** Accepts only callers that prove the secret. Anything else is reported and closed, and costs nothing more. */
+/** Accepts only callers that prove the secret and share the terms. Anything else is reported and closed. */
 export async function listen(options: ListenOptions): Promise<Listener> {
-  const { tls } = options.credentials;
-  const server: Server = tls ? createTlsServer({ ...tls, handshakeTimeout: HANDSHAKE_MS }) : createServer();
-  const upgrader = new WebSocketServer({ noServer: true, clientTracking: false, ...SOCKET_OPTIONS });
-  const unproven = new Map<Socket, NodeJS.Timeout>();
+  const { credentials, name, terms = {} } = options;
+  const unproven = new Map<Socket, Caller>();
+  const reported = new Set<string>();
 
-  /** True the first time, so that each stranger is reported once. */
+  function report(address: string | undefined, reason: string): void {
+    const key = `${address} ${reason}`;
+    if (reported.has(key)) return;
+    reported.add(key);
+    setTimeout(() => reported.delete(key), REPORT_MS).unref();
+    options.onStranger(address, reason);
+  }
+  /** True the first time. */
   function settle(socket: Socket): boolean {
-    clearTimeout(unproven.get(socket));
+    clearTimeout(unproven.get(socket)?.timer);
     return unproven.delete(socket);
   }
-  function drop(socket: Socket, reason: string, status?: string): void {
-    if (settle(socket)) options.onStranger(socket.remoteAddress, reason);
-    if (status) socket.write(`HTTP/1.1 ${status}\r\nConnection: close\r\nContent-Length: 0\r\n\r\n`);
+  function drop(socket: Socket, reason: string): void {
+    const address = unproven.get(socket)?.address;
+    if (settle(socket)) report(address, reason);
+    socket.destroy();
+  }
+  function refuse(socket: Socket, { status, reason }: Refusal, headers: string[] = []): void {
+    report(unproven.get(socket)?.address, reason);
+    settle(socket);
+    const refusal = `${REFUSAL}: ${Buffer.from(reason).toString('base64')}`;
+    socket.write(
+      [`HTTP/1.1 ${status} ${STATUS_CODES[status]}`, refusal, ...headers, 'Content-Length: 0', '\r\n'].join('\r\n'),
+    );
     socket.destroySoon();
   }
 
-  server.on(tls ? 'secureConnection' : 'connection', (socket: Socket) => {
-    unproven.set(socket, setTimeout(() => drop(socket, 'no proof in time'), HANDSHAKE_MS).unref());
-    socket.on('error', () => socket.destroy());
-    const address = socket.remoteAddress;
-    socket.on('close', () => settle(socket) && options.onStranger(address, 'it left without a proof'));
+  const http = createHttpServer();
+  http.on('clientError', (error, socket) => drop(socket as Socket, causeOfFailure(error) ?? 'not HTTP'));
+  http.on('request', ({ socket }: IncomingMessage) => refuse(socket, { status: 426, reason: 'not a WebSocket' }));
+  http.on('upgrade', (request: IncomingMessage, socket: Socket, head: Buffer) => {
+    const { secret } = unproven.get(socket) ?? {};
+    if (secret === undefined) return;
+    // Browsers always send an Origin, and our processes never do.
+    const greeting =
+      request.headers.origin === undefined ? greetingIn(request.headers, 'dialler', socket, secret) : 'a web page';
+    if (typeof greeting === 'string') return refuse(socket, { status: STATUS.refused, reason: greeting });
+    const own = `${GREETING}: ${greet({ name, terms }, 'listener', socket, secret)}`;
+    const difference = differenceOf(terms, greeting);
+    const refusal = difference ? { status: STATUS.refused, reason: difference } : options.refuses(greeting.name);
+    if (refusal) return refuse(socket, refusal, [own]);
+    new WebSocketServer({ noServer: true, clientTracking: false, ...SOCKET_OPTIONS })
+      .on('headers', (headers) => headers.push(own))
+      .handleUpgrade(
+        request,
+        socket,
+        head,
+        (ws) => settle(socket) && options.onConnection(greeting.name, { ws, socket }),
+      );
+  });
+
+  const server = createServer({ noDelay: true }, (plain) => {
+    const address = plain.remoteAddress;
+    try {
+      const secret = credentials.secret();
+      const socket = credentials.security.asListener(plain, secret);
+      unproven.set(socket, {
+        address,
+        secret,
+        timer: setTimeout(() => drop(socket, 'no proof in time'), HANDSHAKE_MS).unref(),
+      });
+      socket.on('error', (error) => drop(socket, causeOfFailure(error) ?? 'it left without a proof'));
+      socket.on('close', () => drop(socket, 'it left without a proof'));
+      http.emit('connection', socket);
+    } catch (error) {
+      report(address, messageOf(error));
+      plain.destroy();
+    }
     const [oldest] = unproven.keys();
     if (unproven.size > MOST_UNPROVEN) drop(oldest, 'too many callers without a proof');
   });
-  server.on('tlsClientError', (error: Error, socket: Socket) =>
-    options.onStranger(socket.remoteAddress, error.message),
-  );
-  server.on('clientError', (_error, socket) => drop(socket as Socket, 'not HTTP', '400 Bad Request'));
-  server.on('request', ({ socket }: IncomingMessage) => drop(socket, 'not a WebSocket', '426 Upgrade Required'));
-  server.on('upgrade', (request: IncomingMessage, socket: Socket, head: Buffer) => {
-    // Browsers always send an Origin, and our processes never do.
-    if (request.headers.origin !== undefined || request.headers['sec-websocket-origin'] !== undefined) {
-      drop(socket, 'a web page', '403 Forbidden');
-      return;
-    }
-    upgrader.handleUpgrade(request, socket, head, (ws) => {
-      const refuse = ({ code, reason }: Refusal): void => {
-        ws.close(code, reason);
-        drop(socket, reason);
-      };
-      const limit = (): void => {
-        if (!unproven.has(socket)) socket.off('data', limit);
-        else if (socket.bytesRead > MOST_UNPROVEN_BYTES) refuse({ code: CLOSE.protocol, reason: 'an oversized frame' });
-      };
-      socket.on('data', limit);
-      ws.on('error', (error) => unproven.has(socket) && drop(socket, error.message));
-      challenge(ws, options, refuse, (caller) => settle(socket) && options.onConnection(caller, { ws, socket }));
-    });
-  });
-
   try {
-    await once(server.listen(options.port, options.host), 'listening');
+    await once(server.listen(options.port, await reachable(options.host)), 'listening');
   } catch (error) {
     throw new RunError(`cannot listen on ${options.host}, port ${options.port}: ${messageOf(error)}`);
   }
-  server.on('error', (error) => options.onStranger(undefined, error.message));
+  server.on('error', (error) => report(undefined, error.message));
   return {
     port: (server.address() as AddressInfo).port,
     close() {
@@ -116,27 +145,9 @@ export async function listen(options: ListenOptions): Promise<Listener> {
   };
 }
 
-function challenge(
-  ws: WebSocket,
-  options: ListenOptions,
-  refuse: (refusal: Refusal) => void,
-  admit: (caller: string) => void,
-): void {
-  const own = newSecret();
-  ws.send(encode([own]));
-  ws.once('message', (data, isBinary) => {
-    try {
-      const [caller, theirs, proof] = decodeStrings(data, isBinary, 3);
-      const parties: Parties = { dialler: caller, listener: options.name, challenges: [own, theirs] };
-      const secret = options.credentials.secret();
-      const proven = sameProof(proof, prove(secret, 'dialler', parties));
-      const refusal = proven ? options.refuses(caller) : { code: CLOSE.refused, reason: 'the wrong secret' };
-      if (refusal) return refuse(refusal);
-      ws.send(encode([prove(secret, 'listener', parties)]));
-      return admit(caller);
-    } catch (error) {
-      if (!(error instanceof ProtocolError)) throw error;
-      return refuse({ code: CLOSE.protocol, reason: error.message.replace(/:.*/s, '') });
-    }
-  });
+/** Debian maps a machine's own name to 127.0.1.1, where no other host can reach it. Such a name stands for all its addresses. */
+async function reachable(host: string): Promise<string | undefined> {
+  if (isIP(host) || /(^|\.)localhost$/i.test(host)) return host;
+  const { address } = await lookup(host);
+  return address.startsWith('127.') || address === '::1' ? undefined : address;
 }

@@ -5,24 +5,17 @@ import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { WebSocket } from 'ws';
-import { VERSION } from '../../src/version.js';
 import { decode, decodeFrame, encode, encodeFrame, MAX_FRAME_BYTES } from '../../src/wire/codec.js';
 import { dial } from '../../src/wire/dial.js';
 import { listen } from '../../src/wire/listen.js';
+import { bySecret, PLAIN } from '../../src/wire/security.js';
 import { isAlive, json, lastStep, lcdpf, logOf, read, scratch, sets, start } from '../support/cli.js';
 import { worldOf } from '../support/memory.js';
+import { freePort } from '../support/ports.js';
 
 const SECRET = 'a secret for these tests only';
-const credentials = { secret: () => SECRET };
+const credentials = { secret: () => SECRET, security: bySecret() };
 const cwd = scratch({ 'lcdpf.secret': SECRET });
-
-async function freePort() {
-  const server = createServer().listen(0, '127.0.0.1');
-  await once(server, 'listening');
-  const { port } = server.address();
-  await once(server.close(), 'close');
-  return port;
-}
 
 async function connect(url, dialler, listener) {
   const heard = [];
@@ -182,7 +175,7 @@ test('the coordinator tells a sensor its own model and readings, and never the t
       ),
     );
   }
-  for (const { ws } of sensors) ws.send(encode({ type: 'hello', version: VERSION, port: 1, pid: 1 }));
+  for (const { ws } of sensors) ws.send(encode({ type: 'hello', port: 1, pid: 1 }));
   expect((await coordinator.ended).status).toBe(0);
 
   const numbersIn = (value) => (typeof value === 'object' ? Object.values(value ?? {}).flatMap(numbersIn) : [value]);
@@ -249,25 +242,25 @@ describe('in a real run', () => {
 
   test.each(['coordinator', 's05'])('%s refuses and logs strangers', async (name) => {
     const url = `ws://127.0.0.1:${portOf(name)}`;
-    const sends = async (data) => {
-      const ws = new WebSocket(url).on('error', () => {});
-      await once(ws, 'message');
-      ws.send(data);
-      await new Promise((done) => ws.on('close', done));
-    };
     await expect(
-      dial(url, { dialler: 's01', listener: name === 's05' ? name : '' }, credentials, () => {}),
+      dial(
+        url,
+        { dialler: 's01', listener: name === 's05' ? name : '' },
+        { ...credentials, security: PLAIN },
+        () => {},
+      ),
     ).rejects.toThrow('the wrong secret');
     await expect(once(new WebSocket(url, { origin: 'http://localhost' }), 'open')).rejects.toThrow('403');
     expect((await fetch(url.replace('ws', 'http'))).status).toBe(426);
-    for (const data of ['text', Buffer.from([0xc1, 1]), Buffer.alloc(1 << 20)]) await sends(data);
+    await expect(once(new WebSocket(url), 'open')).rejects.toThrow('403');
+    await expect(once(new WebSocket(url, { headers: { long: 'x'.repeat(1 << 15) } }), 'open')).rejects.toThrow();
     const reasons = () => logOf(run, name).filter(({ msg }) => msg.startsWith('refused a connection'));
-    await running.until(() => reasons().length === 6, 'six refusals in the log');
+    await running.until(() => reasons().length === 5, 'five refusals in the log');
     expect(
       reasons()
         .map(({ msg }) => msg)
         .join(),
-    ).toMatch(/wrong secret.*web page.*not a WebSocket.*text.*oversized/);
+    ).toMatch(/wrong secret.*web page.*not a WebSocket.*Upgrade it.*not HTTP/);
   });
 
   test('and none of that changes an estimate', async () => {

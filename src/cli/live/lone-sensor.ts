@@ -10,12 +10,13 @@ import { createLog } from '../../store/logs/writer.js';
 import { StateFile } from '../../store/state-file.js';
 import { textsOf } from '../../text/decode.js';
 import { nearest, shown, suggestion } from '../../text/wording.js';
+import { addressOf } from '../../wire/dial.js';
 import { layOut } from '../../world/layout.js';
 import { placesInRange } from '../../world/links.js';
 import { observationOf } from '../../world/observer.js';
 import { secondsNow, settled } from '../../world/stream.js';
 import { deploy, idleOdometry, surroundingsOf } from '../../world/world.js';
-import { readSecret, readTls } from '../credentials.js';
+import { readSecret, securityOf } from '../credentials.js';
 import { containModulesHere } from '../modules.js';
 import type { ScenarioFlags, SecurityFlags } from '../options.js';
 import { interruption } from '../signals.js';
@@ -43,20 +44,20 @@ export async function loneSensor(flags: LoneFlags): Promise<never> {
   const { briefings, ids, modules, roster } = deployment;
   const index = ids.indexOf(id);
   if (index < 0) throw new InputError(`--id is ${id}, which is no sensor${suggestion(nearest(id, ids))}`);
-  const tls = readTls(flags);
+  const security = securityOf(flags);
   const secret = readSecret(flags.secretFile);
-  const addressOf = (k: number): URL => {
+  const urlOf = (k: number): string => {
     const { address } = layout.sensors[k];
-    const scheme = tls ? 'wss:' : 'ws:';
+    const scheme = `${security.scheme}:`;
     if (address && URL.canParse(address) && new URL(address).protocol === scheme && /:\d+\/?$/.test(address))
-      return new URL(address);
+      return address;
     throw new InputError(
       `${scenario.network.sensors ?? 'network.sensors'}: the address of ${ids[k]} is ${shown(address)}: expected ${scheme}//HOST:PORT`,
     );
   };
-  const own = addressOf(index);
+  const own = addressOf(urlOf(index));
   const briefing = briefings[index];
-  const urls = briefing.neighbours.map((k) => addressOf(k).href);
+  const urls = briefing.neighbours.map((k) => urlOf(k));
   if (input !== '-' && statSync(input, { throwIfNoEntry: false })?.isDirectory() !== false) {
     throw new InputError(`--input ${input} is no file, pipe or device`);
   }
@@ -86,10 +87,10 @@ export async function loneSensor(flags: LoneFlags): Promise<never> {
     },
     modules,
     keeper: state?.keepers[0],
-    host: flags.host ?? own.hostname.replace(/^\[|\]$/g, ''),
-    port: Number(own.port || (tls ? 443 : 80)),
+    host: flags.host ?? own.host,
+    port: own.port,
     urls,
-    credentials: { secret: () => secret, tls },
+    credentials: { secret: () => secret, security },
     texts: textsOf(input === '-' ? process.stdin : bytesOf(input, (message) => log.warn(message)), settings.encoding),
     reader: new StreamReader(settings, settled(deployment), skipped, index),
     roster,
