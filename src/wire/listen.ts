@@ -41,22 +41,14 @@ export interface Listener {
   close(): void;
 }
 
-/** A caller that has proved nothing yet. */
-interface Caller {
-  address: string | undefined;
-  secret: string;
-  timer: NodeJS.Timeout;
-}
-
-/** Past so many of those the oldest is dropped, so that idle ones cannot block a sensor. */
+/** Past so many callers that have proved nothing yet the oldest is dropped, so that idle ones cannot block a sensor. */
 const MOST_UNPROVEN = 256;
 /** A neighbour that is refused dials again several times a second, and is reported this often. */
 const REPORT_MS = 60_000;
 
 /** Accepts only callers that prove the secret and share the terms. Anything else is reported and closed. */
 export async function listen(options: ListenOptions): Promise<Listener> {
-  const { credentials, name, terms = {} } = options;
-  const unproven = new Map<Socket, Caller>();
+  const unproven = new Set<(reason?: string) => void>();
   const reported = new Set<string>();
 
   function report(address: string | undefined, reason: string): void {
@@ -66,69 +58,23 @@ export async function listen(options: ListenOptions): Promise<Listener> {
     setTimeout(() => reported.delete(key), REPORT_MS).unref();
     options.onStranger(address, reason);
   }
-  /** True the first time. */
-  function settle(socket: Socket): boolean {
-    clearTimeout(unproven.get(socket)?.timer);
-    return unproven.delete(socket);
-  }
-  function drop(socket: Socket, reason: string): void {
-    const address = unproven.get(socket)?.address;
-    if (settle(socket)) report(address, reason);
-    socket.destroy();
-  }
-  function refuse(socket: Socket, { status, reason }: Refusal, headers: string[] = []): void {
-    report(unproven.get(socket)?.address, reason);
-    settle(socket);
-    const refusal = `${REFUSAL}: ${Buffer.from(reason).toString('base64')}`;
-    socket.write(
-      [`HTTP/1.1 ${status} ${STATUS_CODES[status]}`, refusal, ...headers, 'Content-Length: 0', '\r\n'].join('\r\n'),
-    );
-    socket.destroySoon();
-  }
-
-  const http = createHttpServer();
-  http.on('clientError', (error, socket) => drop(socket as Socket, causeOfFailure(error) ?? 'not HTTP'));
-  http.on('request', ({ socket }: IncomingMessage) => refuse(socket, { status: 426, reason: 'not a WebSocket' }));
-  http.on('upgrade', (request: IncomingMessage, socket: Socket, head: Buffer) => {
-    const { secret } = unproven.get(socket) ?? {};
-    if (secret === undefined) return;
-    // Browsers always send an Origin, and our processes never do.
-    const greeting =
-      request.headers.origin === undefined ? greetingIn(request.headers, 'dialler', socket, secret) : 'a web page';
-    if (typeof greeting === 'string') return refuse(socket, { status: STATUS.refused, reason: greeting });
-    const own = `${GREETING}: ${greet({ name, terms }, 'listener', socket, secret)}`;
-    const difference = differenceOf(terms, greeting);
-    const refusal = difference ? { status: STATUS.refused, reason: difference } : options.refuses(greeting.name);
-    if (refusal) return refuse(socket, refusal, [own]);
-    new WebSocketServer({ noServer: true, clientTracking: false, ...SOCKET_OPTIONS })
-      .on('headers', (headers) => headers.push(own))
-      .handleUpgrade(
-        request,
-        socket,
-        head,
-        (ws) => settle(socket) && options.onConnection(greeting.name, { ws, socket }),
-      );
-  });
 
   const server = createServer({ noDelay: true }, (plain) => {
     const address = plain.remoteAddress;
-    try {
-      const secret = credentials.secret();
-      const socket = credentials.security.asListener(plain, secret);
-      unproven.set(socket, {
-        address,
-        secret,
-        timer: setTimeout(() => drop(socket, 'no proof in time'), HANDSHAKE_MS).unref(),
-      });
-      socket.on('error', (error) => drop(socket, causeOfFailure(error) ?? 'it left without a proof'));
-      socket.on('close', () => drop(socket, 'it left without a proof'));
-      http.emit('connection', socket);
-    } catch (error) {
-      report(address, messageOf(error));
-      plain.destroy();
+    const timer = setTimeout(drop, HANDSHAKE_MS, 'no proof in time').unref();
+    function settle(reason?: string): boolean {
+      clearTimeout(timer);
+      const isFirst = unproven.delete(drop);
+      if (isFirst && reason) report(address, reason);
+      return isFirst;
     }
-    const [oldest] = unproven.keys();
-    if (unproven.size > MOST_UNPROVEN) drop(oldest, 'too many callers without a proof');
+    function drop(reason?: string): void {
+      if (settle(reason)) plain.destroy();
+    }
+    const [oldest] = unproven.add(drop);
+    if (unproven.size > MOST_UNPROVEN) oldest('too many callers without a proof');
+    plain.on('error', () => {});
+    answer(plain, options, settle).catch((error: unknown) => drop(causeOfFailure(error) ?? messageOf(error)));
   });
   try {
     await once(server.listen(options.port, await reachable(options.host)), 'listening');
@@ -140,9 +86,49 @@ export async function listen(options: ListenOptions): Promise<Listener> {
     port: (server.address() as AddressInfo).port,
     close() {
       server.close();
-      for (const socket of unproven.keys()) if (settle(socket)) socket.destroy();
+      for (const drop of unproven) drop();
     },
   };
+}
+
+/** Takes one caller through TLS and the greeting. `settle` is told how that ended, and says whether the caller is still wanted. */
+async function answer(plain: Socket, options: ListenOptions, settle: (reason?: string) => boolean): Promise<void> {
+  const { credentials, name, terms = {} } = options;
+  const secret = credentials.secret();
+  const socket = await credentials.security.asListener(plain, secret);
+  const [request, head] = await openingOf(socket);
+  const refuse = ({ status, reason }: Refusal, ...headers: string[]): void => {
+    settle(reason);
+    const lines = [
+      `HTTP/1.1 ${status} ${STATUS_CODES[status]}`,
+      `${REFUSAL}: ${Buffer.from(reason).toString('base64')}`,
+    ];
+    socket.write([...lines, ...headers, 'Content-Length: 0', '\r\n'].join('\r\n'));
+    socket.destroySoon();
+  };
+  if (!head) return refuse({ status: 426, reason: 'not a WebSocket' });
+  // Browsers always send an Origin, and our processes never do.
+  const greeting =
+    request.headers.origin === undefined ? greetingIn(request.headers, 'dialler', socket, secret) : 'a web page';
+  if (typeof greeting === 'string') return refuse({ status: STATUS.refused, reason: greeting });
+  const own = `${GREETING}: ${greet({ name, terms }, 'listener', socket, secret)}`;
+  const difference = differenceOf(terms, greeting);
+  const refusal = difference ? { status: STATUS.refused, reason: difference } : options.refuses(greeting.name);
+  if (refusal) return refuse(refusal, own);
+  new WebSocketServer({ noServer: true, clientTracking: false, ...SOCKET_OPTIONS })
+    .on('headers', (headers) => headers.push(own))
+    .handleUpgrade(request, socket, head, (ws) => settle() && options.onConnection(greeting.name, { ws, socket }));
+}
+
+/** A caller's request, and if it asks for a WebSocket the bytes that followed. */
+function openingOf(socket: Socket): Promise<[IncomingMessage, Buffer?]> {
+  return new Promise((resolve, reject) => {
+    socket.on('error', reject).on('close', () => reject(new RunError('it left without a proof')));
+    createHttpServer((request) => resolve([request]))
+      .on('upgrade', (request, _socket, head) => resolve([request, head]))
+      .on('clientError', () => reject(new RunError('not HTTP')))
+      .emit('connection', socket);
+  });
 }
 
 /** Debian maps a machine's own name to 127.0.1.1, where no other host can reach it. Such a name stands for all its addresses. */

@@ -2,7 +2,7 @@
 
 import { createHmac, randomBytes } from 'node:crypto';
 import { isIP, type Socket } from 'node:net';
-import { connect, createSecureContext, type SecureContext, TLSSocket } from 'node:tls';
+import { connect, createSecureContext, createServer, TLSSocket, type TlsOptions } from 'node:tls';
 import { messageOf } from '../errors.js';
 
 export interface Certificates {
@@ -18,7 +18,7 @@ export interface Security {
   scheme: 'ws' | 'wss';
   /** `hostName` is given if the listener's certificate must have it. */
   asDialler(socket: Socket, secret: string, hostName?: string): Socket;
-  asListener(socket: Socket, secret: string): Socket;
+  asListener(socket: Socket, secret: string): Promise<Socket>;
 }
 
 export interface Credentials {
@@ -35,12 +35,13 @@ export function newSecret(): string {
 }
 
 /** Only for the processes that `lcdpf run` starts on loopback. */
-export const PLAIN: Security = { scheme: 'ws', asDialler: (socket) => socket, asListener: (socket) => socket };
+export const PLAIN: Security = { scheme: 'ws', asDialler: (socket) => socket, asListener: async (socket) => socket };
 
 /** TLS with a pre-shared key. The cipher's key exchange keeps past traffic private even if the secret gets out. */
 export function bySecret(): Security {
   // With no list of authorities, Node would load its own for nothing.
-  const secureContext = createSecureContext({ ca: [], ciphers: 'ECDHE-PSK-CHACHA20-POLY1305', maxVersion: 'TLSv1.2' });
+  const options: TlsOptions = { ca: [], ciphers: 'ECDHE-PSK-CHACHA20-POLY1305', maxVersion: 'TLSv1.2' };
+  const secureContext = createSecureContext(options);
   const keyOf = (secret: string): Buffer => createHmac('sha256', secret).update('lcdpf link').digest();
   return {
     scheme: 'ws',
@@ -51,7 +52,7 @@ export function bySecret(): Security {
         checkServerIdentity: () => undefined,
         pskCallback: () => ({ psk: keyOf(secret), identity: 'lcdpf' }),
       }),
-    asListener: (socket, secret) => accepted(socket, { secureContext, pskCallback: () => keyOf(secret) }),
+    asListener: (socket, secret) => accepted(socket, { ...options, pskCallback: () => keyOf(secret) }),
   };
 }
 
@@ -65,12 +66,15 @@ export function byCertificates(certificates: Certificates): Security {
         secureContext,
         ...(host ? { host, servername: isIP(host) ? undefined : host } : { checkServerIdentity: () => undefined }),
       }),
-    asListener: (socket) => accepted(socket, { secureContext }),
+    asListener: (socket) => accepted(socket, certificates),
   };
 }
 
-function accepted(socket: Socket, options: { secureContext: SecureContext; pskCallback?(): Buffer }): TLSSocket {
-  return new TLSSocket(socket, { isServer: true, ...options });
+/** A server for each connection, since a shared one does not tell whose handshake has failed. */
+function accepted(socket: Socket, options: TlsOptions): Promise<Socket> {
+  return new Promise((resolve, reject) =>
+    createServer(options, resolve).on('tlsClientError', reject).emit('connection', socket),
+  );
 }
 
 /** A value that both ends of this connection know, and that no other has. A proof that signs it cannot be passed on. */
