@@ -25,6 +25,9 @@ const LEAST_SILENT_MS = 2000;
 const MOST_BEHIND_STEPS = 8;
 const MOST_WAITING_READINGS = 10_000;
 const CLOCK_STEPS = 300;
+/** Neighbours with no link are named once they have had time to start, and then this often. */
+const FIRST_UNLINKED_MS = 8000;
+const UNLINKED_MS = 60_000;
 /** An arrival time this near the wall clock is by that clock: no receiver takes longer to hand it on. */
 const WALL_CLOCK_SECONDS = 2;
 /** Arrivals in this last share of a step count in the next, since they may be read only after it is over. */
@@ -75,6 +78,7 @@ export async function runLoneSensor(options: LoneOptions): Promise<void> {
     host,
     port,
     name: self.id,
+    terms: assignment.terms,
     credentials,
     refuses: (caller) => neighbours.refuses(caller),
     onConnection: (caller, connection) => neighbours.accept(caller, connection),
@@ -82,6 +86,8 @@ export async function runLoneSensor(options: LoneOptions): Promise<void> {
   });
   log.info({ host, port, neighbours: assignment.neighbours.map(({ id }) => id) }, 'listening');
   neighbours.setAddresses(options.urls);
+  setTimeout(() => neighbours.warnOfUnlinked(), FIRST_UNLINKED_MS);
+  setInterval(() => neighbours.warnOfUnlinked(), UNLINKED_MS);
   for (const note of options.notes) log.warn(note);
   const first = present();
   const stepsFrom = (step: number): StepAssembler => stepsByWallClock(options, step, stepMs / 1000);

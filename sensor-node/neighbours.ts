@@ -1,5 +1,5 @@
 import type { Logger } from 'pino';
-import { messageOf } from '../src/errors.js';
+import { codeOf, messageOf } from '../src/errors.js';
 import type { Precision } from '../src/peer/precision.js';
 import type { Assignment } from '../src/wire/control.js';
 import { dial, Refused } from '../src/wire/dial.js';
@@ -30,7 +30,8 @@ export class Neighbours implements LinkOwner {
   onFrame: () => void = () => {};
   private urls: ReadonlyArray<string | null> = [];
   private readonly dialling = new Set<number>();
-  private readonly refused = new Set<number>();
+  /** Why the last call to each neighbour failed, since it was last linked. */
+  private readonly failures = new Map<number, string>();
   private closedLinksBytes = 0;
 
   constructor(
@@ -86,6 +87,17 @@ export class Neighbours implements LinkOwner {
     return [...this.urls.keys()].filter((place) => this.urls[place] !== null && !this.links[place]);
   }
 
+  /** Names each neighbour that has no link, with what is known of the cause. */
+  warnOfUnlinked(): void {
+    for (const place of this.unlinked()) {
+      const neighbour = this.assignment.neighbours[place].id;
+      const why = this.dials(place)
+        ? `it cannot be reached at ${this.urls[place]}: ${this.failures.get(place) ?? 'no answer'}`
+        : 'it has not got through to this sensor. Check that it runs, and its log';
+      this.log.warn({ step: this.step, neighbour }, `no link to ${neighbour}: ${why}`);
+    }
+  }
+
   takeSocketBytes(): number {
     const bytes = this.links.reduce((sum, link) => sum + (link?.takeSocketBytes() ?? 0), this.closedLinksBytes);
     this.closedLinksBytes = 0;
@@ -97,10 +109,9 @@ export class Neighbours implements LinkOwner {
     const neighbour = this.assignment.neighbours[place].id;
     this.closedLinksBytes += link.takeSocketBytes();
     this.links[place] = undefined;
-    if (reason) {
-      this.log.warn({ step: this.step, neighbour }, `closed the link to ${neighbour}: ${reason}`);
-      setTimeout(() => void this.redial(place), this.redialMs);
-    }
+    if (reason) this.log.warn({ step: this.step, neighbour }, `closed the link to ${neighbour}: ${reason}`);
+    // A neighbour that said goodbye may only be restarting.
+    setTimeout(() => void this.redial(place), this.redialMs);
     // Not at once, since the link may have been closed from inside a round.
     setImmediate(() => this.onFrame());
   }
@@ -133,6 +144,7 @@ export class Neighbours implements LinkOwner {
   private attach(place: number, connection: Connection): void {
     const neighbour = this.assignment.neighbours[place].id;
     this.links[place]?.close('it connected again');
+    this.failures.delete(place);
     this.links[place] = new Link(connection, this.dials(place), this);
     if (this.stepMs) this.links[place].tellClock();
     if (this.step >= 0) this.log.info({ step: this.step, neighbour }, `linked to ${neighbour}`);
@@ -147,14 +159,18 @@ export class Neighbours implements LinkOwner {
     try {
       await dial(
         url,
-        { ...names, answerMs: this.stepMs && Math.max(UNANSWERED_MS, 3 * this.stepMs) },
+        { ...names, terms: this.assignment.terms, answerMs: this.stepMs && Math.max(UNANSWERED_MS, 3 * this.stepMs) },
         this.credentials,
         (connection) => this.attach(place, connection),
       );
     } catch (error) {
-      const level = error instanceof Refused && !this.refused.has(place) ? 'warn' : 'debug';
-      if (error instanceof Refused) this.refused.add(place);
-      this.log[level]({ step: this.step, neighbour: names.listener }, `could not dial ${url}: ${messageOf(error)}`);
+      const why = messageOf(error) || (codeOf(error) ?? 'no connection');
+      const level = error instanceof Refused && this.failures.get(place) !== why ? 'warn' : 'debug';
+      this.failures.set(place, why);
+      this.log[level](
+        { step: this.step, neighbour: names.listener },
+        `could not dial ${names.listener} at ${url}: ${why}`,
+      );
       setTimeout(() => void this.redial(place), this.redialMs);
     }
     this.dialling.delete(place);

@@ -2,13 +2,13 @@ import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { InputError } from '../errors.js';
 import { copiesThatFit } from '../memory/room.js';
+import { withImports } from '../scenario/imports.js';
 import { loadScenario, type Overrides } from '../scenario/load.js';
 import type { Scenario } from '../scenario/resolve.js';
 import type { ScenarioInput } from '../scenario/schema.js';
 import { type Cell, type StudyPlan, worldKey } from '../store/study-plan.js';
 import { VERSION } from '../version.js';
 import { buildWorld } from '../world/world.js';
-import { withImports } from './imports.js';
 
 export interface CellRequest {
   filter?: string;

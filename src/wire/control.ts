@@ -3,6 +3,7 @@
 import type { Observation } from '../models/measurement.js';
 import type { Briefing } from '../peer/briefing.js';
 import type { LinkPlan } from './faults.js';
+import type { Terms } from './handshake.js';
 import type { StepReport } from './report.js';
 
 export interface Assignment {
@@ -15,6 +16,8 @@ export interface Assignment {
   delayMs: number;
   /** With no coordinator: how long a step lasts by the wall clock. */
   stepMs?: number;
+  /** With no coordinator: what its neighbours must have been told too. */
+  terms?: Terms;
   logLevel: string;
   /** Send log lines back, because the sensor's standard output is not already its file in the run folder. */
   shipLogs: boolean;

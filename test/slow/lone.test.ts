@@ -1,6 +1,5 @@
 // Sensors with no coordinator, in real time.
 import { writeFileSync } from 'node:fs';
-import { connect, createServer } from 'node:net';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { parse } from 'csv-parse/sync';
@@ -9,20 +8,10 @@ import { stringify } from 'yaml';
 import { loadScenario } from '../../src/scenario/load.js';
 import { buildWorld } from '../../src/world/world.js';
 import { json, launch, MAIN, read, scratch, waitFor } from '../support/cli.js';
+import { freePort, relayTo } from '../support/ports.js';
 import { filesOf, room, saved } from '../support/rooms.js';
 
 const recordings = process.env.LCDPF_RECORDINGS;
-const listening = (server) => new Promise((done) => server.listen(0, '127.0.0.1', () => done(server.address().port)));
-
-/** From below the range that the system hands out, or a relay or a caller could take it before its sensor has started. */
-let nextPort = 21_000 + (process.pid % 5000);
-async function freePort() {
-  const [server, port] = [createServer(), nextPort++];
-  const isFree = await new Promise((done) =>
-    server.on('error', () => done(false)).listen(port, '127.0.0.1', () => server.close(() => done(true))),
-  );
-  return isFree ? port : freePort();
-}
 
 /** Every link runs through a relay that can hold its traffic back, as a broken radio path does. */
 async function network(file: string) {
@@ -32,28 +21,10 @@ async function network(file: string) {
   const cwd = scratch({ secret: 'a secret of the tests, and long enough' });
   const ports = await Promise.all(ids.map(freePort));
   const state = { isCut: (_a, _b) => false };
-  const relay = (a, b) => {
-    const server = createServer((near) => {
-      const far = connect(ports[b], '127.0.0.1');
-      for (const [from, to] of [
-        [near, far],
-        [far, near],
-      ]) {
-        from
-          .setNoDelay()
-          .on('error', () => {})
-          .on('close', () => to.destroy());
-        from.on('data', async (bytes) => {
-          from.pause();
-          while (state.isCut(a, b) && !from.destroyed) await sleep(10);
-          to.write(bytes);
-          from.resume();
-        });
-      }
+  const relay = (a, b) =>
+    relayTo(ports[b], async () => {
+      while (state.isCut(a, b)) await sleep(10);
     });
-    onTestFinished(() => void server.close());
-    return listening(server);
-  };
   for (const [k, id] of ids.entries()) {
     const rows = parse(read(scenario.network.sensors), { columns: true });
     for (const row of rows) {

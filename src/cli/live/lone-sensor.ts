@@ -15,6 +15,7 @@ import { layOut } from '../../world/layout.js';
 import { placesInRange } from '../../world/links.js';
 import { observationOf } from '../../world/observer.js';
 import { secondsNow, settled } from '../../world/stream.js';
+import { termsOf } from '../../world/terms.js';
 import { deploy, idleOdometry, surroundingsOf } from '../../world/world.js';
 import { readSecret, securityOf } from '../credentials.js';
 import { containModulesHere } from '../modules.js';
@@ -84,6 +85,7 @@ export async function loneSensor(flags: LoneFlags): Promise<never> {
       timeoutMs: 1000 * scenario.wire.timeout,
       delayMs: 1000 * scenario.faults.delay,
       logLevel: scenario.log.level,
+      terms: termsOf(deployment, settings),
     },
     modules,
     keeper: state?.keepers[0],
