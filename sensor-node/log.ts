@@ -1,5 +1,6 @@
-import { destination, type Logger } from 'pino';
+import type { Logger } from 'pino';
 import { createLog } from '../src/store/logs/writer.js';
+import { Outlet } from '../src/text/outlet.js';
 
 /** Lines held for the coordinator between two answers. Past this they go to standard output only. */
 const MOST_HELD_BYTES = 4 * 1024 * 1024;
@@ -11,9 +12,13 @@ export class SensorLog {
   private held = '';
 
   constructor(id: string, onError: (error: Error) => void) {
-    // Synchronous, because pino's default loses its last lines when the process ends.
-    const output = destination({ fd: 1, sync: true }).once('error', onError);
-    output.on('error', () => {});
+    process.stdout
+      .removeAllListeners('error')
+      .once('error', onError)
+      .on('error', () => {});
+    const output = new Outlet(process.stdout, (lines) =>
+      this.logger.warn(`${lines} lines were left out of standard output while nobody read it`),
+    );
     this.logger = createLog(id, 'info', {
       write: (line) => {
         output.write(line);

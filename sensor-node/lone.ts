@@ -1,7 +1,7 @@
 // A sensor with no coordinator: its steps come from the wall clock, and its readings from its own input.
 
 import { setTimeout as sleep } from 'node:timers/promises';
-import { destination, type Logger } from 'pino';
+import type { Logger } from 'pino';
 import { ARRIVAL_PERIOD, type Observation } from '../src/models/measurement.js';
 import type { Modules } from '../src/peer/assemble.js';
 import { type Keeper, Peer } from '../src/peer/peer.js';
@@ -9,7 +9,7 @@ import type { Roster } from '../src/readers/roster.js';
 import { dealt, type Observed, StepAssembler } from '../src/readers/steps.js';
 import type { StreamReader, StreamReading } from '../src/readers/stream.js';
 import type { Skipped } from '../src/readers/table/skipped.js';
-import { createLog, logStep } from '../src/store/logs/writer.js';
+import { logStep } from '../src/store/logs/writer.js';
 import type { Assignment } from '../src/wire/control.js';
 import { listen } from '../src/wire/listen.js';
 import { type StepReport, stepReport } from '../src/wire/report.js';
@@ -36,6 +36,7 @@ const HANDING_ON_STEPS = 0.1;
 export interface LoneOptions {
   assignment: Omit<Assignment, 'step' | 'shipLogs'>;
   modules: Modules;
+  log: Logger;
   keeper?: Keeper;
   host: string;
   port: number;
@@ -56,16 +57,11 @@ export interface LoneOptions {
 
 /** Step n runs from n to n + 1 times the step's length since 1970, and is tracked as soon as it is over. */
 export async function runLoneSensor(options: LoneOptions): Promise<void> {
-  const { credentials, host, modules, port, signal } = options;
-  const { briefing, logLevel } = options.assignment;
+  const { credentials, host, log, modules, port, signal } = options;
+  const { briefing } = options.assignment;
   const { shared, self } = briefing;
   const stepMs = 1000 * shared.motion.stepSeconds;
   const present = (): number => Math.floor(Date.now() / stepMs);
-  const log = createLog(
-    self.id,
-    logLevel,
-    destination({ fd: 2, sync: true }).on('error', () => {}),
-  );
   const timeoutMs = Math.min(options.assignment.timeoutMs, Math.max(LEAST_SILENT_MS, SILENT_STEPS * stepMs));
   const assignment = { ...options.assignment, timeoutMs, step: present(), shipLogs: false, stepMs };
   const neighbours = new Neighbours(assignment, credentials, log);

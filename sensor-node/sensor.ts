@@ -3,6 +3,7 @@ import type { Observation } from '../src/models/measurement.js';
 import { Peer } from '../src/peer/peer.js';
 import { containModules, loadModules } from '../src/scenario/modules.js';
 import { logStep } from '../src/store/logs/writer.js';
+import { exitInOrder } from '../src/text/outlet.js';
 import { type Answer, type Assignment, type Command, CRASH_STATUS } from '../src/wire/control.js';
 import { STATUS } from '../src/wire/handshake.js';
 import { listen } from '../src/wire/listen.js';
@@ -31,12 +32,12 @@ interface Duty {
 export async function runSensorProcess(options: SensorOptions, ending: AbortController): Promise<never> {
   process.on('SIGTERM', () => ending.abort('SIGTERM'));
   try {
-    process.exit(
+    return exitInOrder(
       await new Promise<number>((exit, abort) => void new Sensor(options, exit, abort).start(ending.signal)),
     );
   } catch (error) {
     process.stderr.write(`lcdpf: ${messageOf(error)}\n`);
-    process.exit(error instanceof InputError ? 2 : 1);
+    return exitInOrder(error instanceof InputError ? 2 : 1);
   }
 }
 

@@ -25,20 +25,16 @@ export function positionLine(
   return `${JSON.stringify(Object.assign(line, last))}\n`;
 }
 
-/** Standard output that holds its writer back while nobody reads, and calls `onClosed` when its reader has left. */
-export function patientOutput(onClosed: () => void): (text: string) => Promise<void> | undefined {
+/** Standard output that holds its writer back while nobody reads, until `ending` aborts. A reader that leaves aborts it. */
+export function patientOutput(ending: AbortController): (text: string) => Promise<void> | undefined {
   const { stdout } = process;
-  let isClosed = false;
   let resume = (): void => {};
   stdout.removeAllListeners('error');
   stdout.on('drain', () => resume());
-  stdout.on('error', () => {
-    isClosed = true;
-    onClosed();
-    resume();
-  });
+  stdout.on('error', () => ending.abort());
+  ending.signal.addEventListener('abort', () => resume());
   return (text) => {
-    if (isClosed || text === '' || stdout.write(text)) return undefined;
+    if (text === '' || stdout.write(text) || ending.signal.aborted) return undefined;
     return new Promise((resolve) => {
       resume = resolve;
     });

@@ -1,4 +1,5 @@
 import { statSync } from 'node:fs';
+import type { Writable } from 'node:stream';
 import { runLoneSensor } from '../../../sensor-node/lone.js';
 import { InputError } from '../../errors.js';
 import { addVectors } from '../../math/matrix.js';
@@ -9,6 +10,7 @@ import { byTarget } from '../../score/targets.js';
 import { createLog } from '../../store/logs/writer.js';
 import { StateFile } from '../../store/state-file.js';
 import { textsOf } from '../../text/decode.js';
+import { exitInOrder, Outlet } from '../../text/outlet.js';
 import { nearest, shown, suggestion } from '../../text/wording.js';
 import { addressOf } from '../../wire/dial.js';
 import { layOut } from '../../world/layout.js';
@@ -22,7 +24,6 @@ import { containModulesHere } from '../modules.js';
 import type { ScenarioFlags, SecurityFlags } from '../options.js';
 import { interruption } from '../signals.js';
 import { bytesOf } from './input.js';
-import { patientOutput } from './lines.js';
 import { PositionLines } from './positions.js';
 import { liveScenario } from './scenario.js';
 
@@ -65,16 +66,20 @@ export async function loneSensor(flags: LoneFlags): Promise<never> {
 
   const ending = new AbortController();
   interruption().addEventListener('abort', () => ending.abort());
-  const write = patientOutput(() => ending.abort());
   const skipped = new Skipped('the input');
   const { situationAt, odometry, notes } = surroundingsOf(deployment);
   if (odometry && odometry.rows.time(odometry.rows.count - 1) < secondsNow())
     notes.push(idleOdometry(odometry, secondsNow()));
-  const log = createLog(id, scenario.log.level, process.stderr);
+  const outletOf = (stream: Writable, what: string): Outlet =>
+    new Outlet(stream, (lines) => log.warn(`${lines} ${what} were dropped while nobody read them`));
+  const log = createLog(id, scenario.log.level, outletOf(process.stderr, 'lines of the log'));
+  const output = outletOf(
+    process.stdout.removeAllListeners('error').on('error', () => ending.abort()),
+    'positions',
+  );
   const lines = new PositionLines(deployment, id);
   const state =
     flags.state === undefined ? undefined : new StateFile(flags.state, [briefing], layout, (text) => log.warn(text));
-  let isBlocked = false;
   await runLoneSensor({
     assignment: {
       briefing,
@@ -88,6 +93,7 @@ export async function loneSensor(flags: LoneFlags): Promise<never> {
       terms: termsOf(deployment, settings),
     },
     modules,
+    log,
     keeper: state?.keepers[0],
     host: flags.host ?? own.host,
     port: own.port,
@@ -116,16 +122,9 @@ export async function loneSensor(flags: LoneFlags): Promise<never> {
         const position = each?.position && { ...each.position, mean: addVectors(each.position.mean, layout.origin) };
         return { target, position, trusted: !each?.doubt };
       });
-      const text = lines.of(moment, tracked);
-      // The neighbours cannot wait, so positions that nobody reads are dropped.
-      if (isBlocked) return;
-      const drained = write(text);
-      isBlocked = drained !== undefined;
-      void drained?.then(() => {
-        isBlocked = false;
-      });
+      output.write(lines.of(moment, tracked));
     },
   });
   state?.save();
-  process.exit(0);
+  return exitInOrder(0);
 }

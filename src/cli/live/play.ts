@@ -62,7 +62,9 @@ export async function play(file: string | undefined, flags: PlayFlags): Promise<
   const only = flags.sensor === undefined ? -1 : ids.indexOf(flags.sensor);
   if (flags.sensor !== undefined && only < 0)
     throw new InputError(`--sensor is ${flags.sensor}, which is no sensor${suggestion(nearest(flags.sensor, ids))}`);
-  const write = patientOutput(() => process.exit(0));
+  const ending = new AbortController();
+  ending.signal.addEventListener('abort', () => process.exit(0));
+  const write = patientOutput(ending);
   const { header, lineOf } = plainRows(world);
   await write(`${PLAYED}\n${header}`);
 

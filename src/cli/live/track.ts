@@ -10,6 +10,7 @@ import { type StepRecord, targetsOf } from '../../store/run-format.js';
 import { StateFile } from '../../store/state-file.js';
 import { untilFailure } from '../../store/write-guard.js';
 import { textsOf } from '../../text/decode.js';
+import { exitInOrder } from '../../text/outlet.js';
 import { type StreamWorld, streamWorld } from '../../world/stream.js';
 import { type Moment, setUpMoment } from '../../world/world.js';
 import { containModulesHere } from '../modules.js';
@@ -34,7 +35,7 @@ export async function track(file: string | undefined, flags: RunFlags & { state?
   interruption().addEventListener('abort', () => ending.abort());
   // An open input would keep the process alive, if it ends before there is a world.
   ending.signal.addEventListener('abort', () => process.stdin.destroy());
-  const write = patientOutput(() => ending.abort());
+  const write = patientOutput(ending);
   const isServed = flags.live === true || flags.livePort !== undefined;
   const guard = untilFailure((error) => warn(`the run's folder stops here, and positions go on: ${messageOf(error)}`));
   const kept = isServed || flags.out !== undefined ? new KeptRun(settings.format === 'dwm1001', guard) : undefined;
@@ -86,10 +87,12 @@ export async function track(file: string | undefined, flags: RunFlags & { state?
     }
   }
   state?.save();
-  await written;
   for (const note of world.skipped.notes()) warn(note);
   // Standard input may still be open.
   process.stdin.destroy();
+  // Positions that a slow reader has yet to take keep the process alive, but not past a signal.
+  if (ending.signal.aborted) await exitInOrder(0);
+  ending.signal.addEventListener('abort', () => void exitInOrder(0));
 }
 
 async function trackOnly(world: StreamWorld, print: Print): Promise<void> {
