@@ -4,9 +4,9 @@ import { LONG_MEMORY, WINDOW_STEPS } from './scales.js';
 
 /**
  * Why a step is not trusted. Readings no longer fix the position, they do not fit it, or they fit only with parameters
- * that no device has. Or another place fits about as well, such as a mirror image.
+ * that no device has. Or another place fits about as well, such as a mirror image. Or most readings are being dropped.
  */
-export const DOUBTS = ['coasting', 'misfit', 'implausible', 'rival'] as const;
+export const DOUBTS = ['coasting', 'misfit', 'implausible', 'rival', 'starved'] as const;
 export type Doubt = (typeof DOUBTS)[number];
 
 /** Both of Page's cumulative sums here raise their alarm at this many votes: at once if all of four sensors disagree. */
@@ -17,6 +17,7 @@ export const BAD_RECORD = 0.25;
 const CHANCE_SHARE = 0.05;
 
 export interface Symptoms {
+  isStarved?: boolean;
   isCoasting: boolean;
   isPlausible: boolean;
   hasRival: boolean;
@@ -45,7 +46,8 @@ export class IntegrityMonitor {
   }
 
   /** Once in each step. */
-  doubt({ isCoasting, isPlausible, hasRival }: Symptoms): Doubt | undefined {
+  doubt({ isStarved, isCoasting, isPlausible, hasRival }: Symptoms): Doubt | undefined {
+    if (isStarved) return 'starved';
     if (isCoasting) return 'coasting';
     const fault = !isPlausible ? 'implausible' : this.deficit > ALARM ? 'misfit' : undefined;
     this.record += (Number(fault !== undefined) - this.record) / LONG_MEMORY;

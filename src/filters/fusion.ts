@@ -83,7 +83,7 @@ export class Fusion {
   }
 
   /** In the sensors' order, whatever order they arrived in. */
-  private observations(records: Records, { odometry, time }: Observation): Observation[] {
+  private observations(records: Records, { odometry, time, isStarved }: Observation): Observation[] {
     const { everyone } = this;
     const { learning, moving } = this.context;
     return everyone.map(({ builtIn, position, readingSize }, origin) => {
@@ -97,7 +97,15 @@ export class Fusion {
         if (hasReferences) references.push(placeOf(everyone[reading[1]]?.position ?? position));
         readings.push(reading);
       }
-      return { position: place, readings, delays, references: hasReferences ? references : undefined, odometry, time };
+      return {
+        position: place,
+        readings,
+        delays,
+        references: hasReferences ? references : undefined,
+        odometry,
+        time,
+        isStarved,
+      };
     });
   }
 }

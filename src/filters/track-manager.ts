@@ -312,6 +312,7 @@ export class TrackManager {
     const { belief } = tracker;
     const isHeard = learning.leads ? (tally?.heard ?? 0) > learning.fixes - 0.5 : this.voteAlone(predicted, step);
     return monitor.doubt({
+      isStarved: tracker.sensors[0].observation.isStarved,
       isCoasting: !this.hasTrack || !isHeard || belief.isAdrift(belief.lead.state),
       isPlausible: belief.lead.calibration?.isPlausible ?? true,
       hasRival: belief.hasRival(search.mirror !== undefined),

@@ -55,7 +55,7 @@ export class Diagnosis {
       const { mean, covariance } = marginal(answer.state, this.shared.dimensions / this.shared.sources);
       this.truth.add(step, truth, { mean, covariance: answer.reported ?? covariance });
     }
-    if (observations.some(({ readings }) => readings.length > 0)) {
+    if (observations.some(({ readings, isStarved }) => readings.length > 0 || isStarved)) {
       const doubts = ++this.steps > WINDOW_STEPS ? this.later : this.early;
       if (doubt)
         doubts.set(doubt, { first: doubts.get(doubt)?.first ?? step, steps: (doubts.get(doubt)?.steps ?? 0) + 1 });
@@ -110,6 +110,11 @@ export class Diagnosis {
   private causeOf(doubt: Doubt, when: string): Finding {
     const { recorded, shared, symptoms } = this;
     const finding = (kind: Finding['kind'], message: string): Finding => ({ kind, sensors: [], message });
+    if (doubt === 'starved')
+      return finding(
+        'clock',
+        `Most readings were dropped because of their times ${when}. Give each line its time, and raise recording.lateness if they are late.`,
+      );
     const units = recorded && symptoms && unitsFinding(`The track was not trusted ${when}`, symptoms);
     if (units) return units;
     if (doubt === 'rival') {

@@ -18,6 +18,8 @@ export interface Observation {
   /** For time differences: where each reading's reference sensor is. */
   references?: readonly Vector[];
   odometry?: Odometry;
+  /** Most of the readings that came of late were dropped, so those that are left do not show the present. */
+  isStarved?: boolean;
   /** Where links follow the sensors: the places of the neighbours that are in range. */
   linked?: readonly number[];
 }

@@ -55,9 +55,13 @@ export class OffsetWatch {
     return this.named.has(sensor);
   }
 
-  /** It was named for that, and has not been in order for long since. */
+  /** It was named for that, and has not been in order for long since. Against as many that lag, it may only be prompt. */
   isAhead(sensor: number): boolean {
-    return (this.named.get(sensor) ?? 0) > 0 && this.sensors[sensor].score > 0;
+    if (!((this.named.get(sensor) ?? 0) > 0 && this.sensors[sensor].score > 0)) return false;
+    return (
+      2 * [...this.named.values()].filter((by) => by > 0).length <
+      this.sensors.filter(({ last }) => last > -Infinity).length
+    );
   }
 
   private judge(): void {

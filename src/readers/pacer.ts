@@ -1,7 +1,11 @@
 import type { Finding } from '../finding.js';
+import { clamp } from '../math/recent.js';
 import { LIMITS } from '../scenario/limits.js';
-import { latenessOf, type RecordingSettings } from '../scenario/recording-keys.js';
+import type { RecordingSettings } from '../scenario/recording-keys.js';
+import { Backlog } from './backlog.js';
+import { Lateness } from './lateness.js';
 import { OffsetWatch } from './offsets.js';
+import type { RawReading } from './raw-reading.js';
 import type { Roster } from './roster.js';
 import { type Step, StepAssembler } from './steps.js';
 import type { StreamReading } from './stream.js';
@@ -19,6 +23,13 @@ const RESET_STEPS = 3;
 const MOST_VOTERS = 15;
 const VOTING_READINGS = 200;
 
+/** The system's clock has been set once it is this far from where it should be. */
+const SET_SECONDS = 0.5;
+/** When it is set forward the machine may have slept, so up to this many steps are left empty, in which a track widens. */
+const ASLEEP_STEPS = 30;
+/** The readings that were used and dropped count this much less with each step. */
+const FADING = 0.5;
+
 const STRAY = 'reading(s) with a stray time';
 
 /** A time in the stream, and when it came. */
@@ -32,9 +43,13 @@ export class Pacer {
   readonly findings: Finding[] = [];
   private readonly offsets: OffsetWatch;
   private readonly step: number;
-  /** How long a step waits after its end, and how far from the rest a stray time is. */
-  private readonly wait: number;
-  private readonly far: number;
+  private readonly lateness: Lateness;
+  private readonly backlog = new Backlog((cause, reading) => this.drop(cause, [reading]));
+  /** Of the readings that came of late. */
+  private readonly recent = { all: 0, dropped: 0 };
+  /** What the system's clock is ahead of `now`, and whether any reading has been stamped with it. */
+  private clockOffset = 0;
+  private isStamping = false;
   /** Once it is known where step 1 begins. */
   steps: StepAssembler | undefined;
   /** The readings until then, and those that are far ahead and not yet believed. */
@@ -54,19 +69,43 @@ export class Pacer {
     settings: Pick<RecordingSettings, 'step' | 'lateness'>,
     private readonly roster: Roster,
     private readonly skipped: Skipped,
+    private readonly onDropped?: (reading: RawReading) => void,
   ) {
     this.step = settings.step;
-    // A ping may still be on its way.
-    this.wait = latenessOf(settings) + roster.crossingSeconds;
-    this.far = STRAY_STEPS * this.step + this.wait;
+    this.lateness = new Lateness(settings, roster.ids.length);
     this.offsets = new OffsetWatch(roster.ids, this.wait + this.step, this.findings);
   }
 
-  /** Takes a reading that arrived at `now`, in seconds since 1970. */
+  /** How long a step waits after its end. A ping may still be on its way. */
+  private get wait(): number {
+    return this.lateness.seconds + this.roster.crossingSeconds;
+  }
+
+  /** How far from the rest a stray time is. */
+  private get far(): number {
+    return STRAY_STEPS * this.step + this.wait;
+  }
+
+  /** Takes what the system's clock is ahead of `now`. Readings with no time of their own follow it when it is set. */
+  followClock(offset: number, line: number): void {
+    const jump = offset - this.clockOffset;
+    if (Math.abs(jump) < SET_SECONDS) return;
+    this.clockOffset = offset;
+    if (!this.isStamping) return;
+    const shift = jump - clamp(jump, 0, ASLEEP_STEPS * this.step);
+    this.tellJump(line, jump, 'and earlier times may be off by that');
+    this.steps?.shift(shift);
+    for (const mark of [...this.early, this.first]) if (mark) mark.time += shift;
+    for (const mark of [this.pace, ...this.voters]) mark.time += jump;
+  }
+
+  /** Takes a reading that arrived at `now`, in seconds since 1970 by a clock that is never set. */
   add(reading: StreamReading, now: number): void {
     const isStamped = Number.isNaN(reading.time);
     reading.isStamped = isStamped;
-    reading.time = isStamped ? now : reading.time + this.shift;
+    reading.time = isStamped ? now + this.clockOffset : reading.time + this.shift;
+    this.isStamping = isStamped;
+    this.recent.all++;
     if (!this.first) [this.first, this.pace] = [reading, reading].map(({ time }) => ({ time, at: now }));
     const expected = this.pace.time + (now - this.pace.at);
     if (reading.isCounted && this.isLate(reading)) {
@@ -76,10 +115,12 @@ export class Pacer {
       reading.time += skipped * this.step;
     }
     if (!isStamped) this.offsets.see(reading.sensor, reading.time);
+    const mayBeLate = !isStamped && !reading.isCounted;
+    if (mayBeLate) this.lateness.see(expected - this.endOfStepAt(reading.time), expected - this.first.time);
     if (!isStamped && reading.time > expected + this.far) {
       // One stray must not move the time, even where there is only one sensor.
       const agreed = Math.min(reading.time, this.ahead.at(-1)?.time ?? this.pace.time);
-      if (this.ahead.push(reading) > VOTING_READINGS * MOST_VOTERS) this.skip(STRAY, this.ahead.splice(0, 1));
+      if (this.ahead.push(reading) > VOTING_READINGS * MOST_VOTERS) this.drop(STRAY, this.ahead.splice(0, 1));
       this.vote(reading.sensor, agreed, now, false);
     } else {
       if (this.ahead.length > 0) this.dropStrays(reading.sensor);
@@ -94,18 +135,19 @@ export class Pacer {
         this.offsets.isAhead(reading.sensor) ||
         (isBehind && reading.time < expected - this.far && this.offsets.isOff(reading.sensor))
       )
-        this.skip('reading(s) of a sensor whose clock is off', [reading]);
+        this.drop('reading(s) of a sensor whose clock is off', [reading]);
       else this.place(reading);
     }
     this.believeAhead(expected, this.pace.time);
     const isOutvoted = !this.steps && this.count > RESET_READINGS && this.pace.time < this.first.time - this.far;
     if (isOutvoted) this.first = { ...this.pace };
+    if (mayBeLate) this.lateness.open(reading.sensor, this.pace.time - this.first.time, now - this.first.at);
   }
 
   /** A sensor is back with the rest. What others sent ahead waits a little longer, since this one may be the one that is wrong. */
   private dropStrays(sensor: number): void {
     const isStray = (other: StreamReading): boolean => other.sensor === sensor || this.ahead.length > 2 * MOST_VOTERS;
-    this.skip(STRAY, this.ahead.filter(isStray));
+    this.drop(STRAY, this.ahead.filter(isStray));
     this.ahead = this.ahead.filter((other) => !isStray(other));
   }
 
@@ -119,7 +161,7 @@ export class Pacer {
     const time = this.pace.time + (now === undefined ? 0 : now - this.pace.at - this.patience);
     while (this.first && time >= this.endOfNext) {
       // Only now is it known which reading is the earliest.
-      if (this.steps) yield this.steps.close();
+      if (this.steps) yield this.close(this.steps);
       else this.begin();
     }
   }
@@ -135,8 +177,23 @@ export class Pacer {
     const [last, before] = this.ahead.slice(-2).reverse();
     if (before && Math.abs(last.time - before.time) <= this.far && !this.offsets.isOff(last.sensor))
       this.believeAhead(this.pace.time, last.time);
-    this.skip(STRAY, this.ahead.splice(0));
-    while (this.steps && !this.steps.isEmpty) yield { ...this.steps.close(), isLast: this.steps.isEmpty };
+    this.drop(STRAY, this.ahead.splice(0));
+    while (this.steps && !this.steps.isEmpty) yield { ...this.close(this.steps), isLast: this.steps.isEmpty };
+  }
+
+  private close(steps: StepAssembler): Step {
+    const { recent } = this;
+    const step = this.backlog.sift(steps.close());
+    // A backlog's readings spoil only their own step.
+    const isStarved = step.isStarved || 2 * recent.dropped > recent.all;
+    if (step.isStarved) [recent.all, recent.dropped] = [0, 0];
+    else if (recent.all > 1) [recent.all, recent.dropped] = [FADING * recent.all, FADING * recent.dropped];
+    return isStarved ? { ...step, isStarved } : step;
+  }
+
+  private endOfStepAt(time: number): number {
+    const start = this.steps?.start ?? Math.min(time, this.first?.time ?? time);
+    return start + this.step * (Math.floor((time - start) / this.step) + 1);
   }
 
   private get endOfNext(): number {
@@ -201,7 +258,7 @@ export class Pacer {
       // That is no silence: the clock has only now been set, or the first sensor's is wrong.
       this.tellJump(believed[0].line, jump, 'and earlier times are off by that');
       this.steps?.shift(jump);
-      this.skip(STRAY, this.early.splice(0));
+      this.drop(STRAY, this.early.splice(0));
       if (this.first) this.first.time += jump;
     }
     for (const reading of believed) this.place(reading);
@@ -218,7 +275,12 @@ export class Pacer {
     const { first = this.pace, pace } = this;
     const least = Math.max(Math.min(first.time, pace.time) - this.far, pace.time - LIMITS.gapSteps * this.step);
     const start = this.early.reduce((start, { time }) => (time >= least ? Math.min(start, time) : start), pace.time);
-    this.steps = new StepAssembler(this.roster, { start, seconds: this.step, skip: this.skipped.add });
+    this.steps = new StepAssembler(this.roster, {
+      start,
+      seconds: this.step,
+      skip: this.skipped.add,
+      drop: (cause, reading) => this.drop(cause, [reading]),
+    });
     // The first reading had nothing to be held against.
     for (const reading of this.early.splice(0))
       if (reading.time > pace.time + this.far) this.ahead.push(reading);
@@ -239,7 +301,11 @@ export class Pacer {
     }
   }
 
-  private skip(cause: string, readings: readonly StreamReading[]): void {
-    for (const { line } of readings) this.skipped.add(cause, line);
+  private drop(cause: string, readings: readonly RawReading[]): void {
+    for (const reading of readings) {
+      this.skipped.add(cause, reading.line);
+      this.onDropped?.(reading);
+    }
+    this.recent.dropped += readings.length;
   }
 }

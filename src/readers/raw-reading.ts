@@ -10,6 +10,8 @@ export interface RawReading {
   line: number;
   /** Its time is only when it came. Those of one batch are alike, so it repeats no other. */
   isStamped?: boolean;
+  /** It lay unread for an unknown time. */
+  hasWaited?: boolean;
   /** Of an arrival, once it is known. */
   ping?: Ping;
 }

@@ -20,7 +20,7 @@ import type { RawReading } from './raw-reading.js';
 import { type Roster, valueCount } from './roster.js';
 import { Samples } from './samples.js';
 import { rowFilter } from './table/row-filter.js';
-import { Skipped } from './table/skipped.js';
+import { BY_CHOICE, Skipped } from './table/skipped.js';
 import { type Piece, type Row, Table } from './table/table.js';
 import { TagWatch } from './tags.js';
 
@@ -105,13 +105,13 @@ export class ReadingsTable {
   read(row: Row, take: (reading: RawReading) => void): undefined {
     const { skipped, table, targetColumn } = this;
     const skip = (cause: string): undefined => void skipped.add(cause, row.line);
-    if (!this.isWanted(row)) return skip('row(s) that recording.where leaves out');
+    if (!this.isWanted(row)) return skip(`row(s) that recording.where ${BY_CHOICE}`);
     const time = this.times?.read(row) ?? Number.NaN;
     const mayBeStamped = table.isPiece && (!this.times || table.settings?.format || table.settings?.pattern);
     if (Number.isNaN(time) && !mayBeStamped) return skip('row(s) with no time');
     const target = targetColumn === undefined ? '' : idIn(table, row, targetColumn).slice(0, MOST_TAG_LENGTH);
     if (targetColumn !== undefined && target === '') return skip('row(s) with no tag');
-    if (!this.roster.wantsTag(target)) return skip('row(s) that tags.only or tags.ignore leaves out');
+    if (!this.roster.wantsTag(target)) return skip(`row(s) that tags.only or tags.ignore ${BY_CHOICE}`);
     for (const { sensorOf, valuesOf } of this.slots) {
       const sensor = sensorOf(row);
       if (sensor === undefined) continue;

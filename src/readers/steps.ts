@@ -16,6 +16,8 @@ export interface Step {
   time: number;
   /** By time, and then by value. */
   readings: RawReading[];
+  /** Most of the readings that came of late could not be used, because of their times. */
+  isStarved?: boolean;
 }
 
 /** What a sensor has in one step, but for where it is. */
@@ -26,8 +28,8 @@ export interface StepOptions {
   start: number;
   seconds: number;
   skip?(cause: string, line: number): void;
-  /** A ping falls into the step that is so many seconds after its first arrival. */
-  pingDelay?: number;
+  /** Is given each sound reading that no step can take. */
+  drop?(cause: string, reading: RawReading): void;
   mostWaiting?: number;
 }
 
@@ -68,15 +70,15 @@ export class StepAssembler {
 
   /** Refuses an arrival whose sensor has heard its ping before. */
   add(reading: RawReading): void {
-    const { mostWaiting = LIMITS.waitingReadings, pingDelay = 0 } = this.options;
+    const { mostWaiting = LIMITS.waitingReadings, drop = (cause, { line }) => this.skip(cause, line) } = this.options;
     if (this.pings.isArrival(reading)) {
       reading.ping = this.pings.join(reading);
       if (!reading.ping) return void this.skip(REPEATED, reading.line);
-      reading.ping.step ??= this.stepOf(reading.time + pingDelay);
+      reading.ping.step ??= this.stepOf(reading.time);
     }
     const step = reading.ping?.step ?? this.stepOf(reading.time);
-    if (step <= this.ended) return void this.skip(LATE, reading.line);
-    if (this.held >= mostWaiting) return void this.skip('reading(s) past the most that can wait', reading.line);
+    if (step <= this.ended) return void drop(LATE, reading);
+    if (this.held >= mostWaiting) return void drop('reading(s) past the most that can wait', reading);
     if (!this.open.get(step)?.push(reading)) this.open.set(step, [reading]);
     this.held++;
   }

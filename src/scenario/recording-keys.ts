@@ -86,7 +86,9 @@ export const recordingKeys = z
       .min(0)
       .max(LIMITS.stepSeconds)
       .optional()
-      .describe('Seconds that a live step waits for late readings. Default: half a step.'),
+      .describe(
+        'Seconds that a live step waits for late readings. Default: as long as the sensors need, from half a step to 10 s.',
+      ),
     averaging: z
       .number()
       .min(0)

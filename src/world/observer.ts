@@ -8,6 +8,7 @@ export interface Situation {
   time: number;
   positionOf(sensor: number): Vector;
   odometry?: Odometry;
+  isStarved?: boolean;
 }
 
 /** All that a sensor is given in a step, wherever its readings came from. */
@@ -17,5 +18,6 @@ export function observationOf({ labels }: Roster, sensor: number, own: Observed,
   const observation: Observation = { readings, delays, targets, position: positionOf(sensor), time };
   if (labels[sensor] === 'reference') observation.references = readings.map(([, reference]) => positionOf(reference));
   if (odometry) observation.odometry = odometry;
+  if (situation.isStarved) observation.isStarved = true;
   return observation;
 }

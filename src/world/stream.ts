@@ -1,8 +1,8 @@
 // A world whose readings come as they happen.
 
 import { InputError } from '../errors.js';
-import { clamp } from '../math/recent.js';
 import { Pacer } from '../readers/pacer.js';
+import type { RawReading } from '../readers/raw-reading.js';
 import { type Roster, rosterOf } from '../readers/roster.js';
 import { dealt, type Step } from '../readers/steps.js';
 import { StreamReader } from '../readers/stream.js';
@@ -11,6 +11,7 @@ import { LIMITS } from '../scenario/limits.js';
 import { type RecordingSettings, valuesNamed } from '../scenario/recording-keys.js';
 import type { Scenario } from '../scenario/resolve.js';
 import { AnchorLog } from './anchors.js';
+import { type Arriving, stepsOf, unless } from './arrivals.js';
 import { layOut } from './layout.js';
 import { observationOf } from './observer.js';
 import { type Deployment, deploy, idleOdometry, type LiveWorld, type Moment, surroundingsOf } from './world.js';
@@ -19,8 +20,6 @@ import { type Deployment, deploy, idleOdometry, type LiveWorld, type Moment, sur
 const LISTING_LINES = { growing: 5, fixed: 50 };
 /** The signal's speed is judged from so many arrivals on, which are several pings in most networks. */
 const TELLING_ARRIVALS = 50;
-/** Node fires a longer timer at once. */
-const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
 export interface StreamWorld extends LiveWorld {
   skipped: Skipped;
@@ -30,13 +29,11 @@ export interface StreamWorld extends LiveWorld {
   next(): Promise<StreamWorld | undefined>;
 }
 
-export interface StreamOptions {
-  texts: AsyncIterator<string>;
-  /** Ends the stream as if it had no more. */
-  signal: AbortSignal;
-  /** Is shown all text as it comes, and each step before it runs. The stream waits for it. */
-  onText?(text: string): void;
+export interface StreamOptions extends Arriving {
+  /** Is shown each step before it runs. The stream waits for it. */
   onStep?(step: Step): Promise<void> | void;
+  /** Is given each sound reading that no step could take. */
+  onDropped?(reading: RawReading): void;
   /** Is told each of the world's `notes`, of which some arise on the way. */
   onNote?(note: string): void;
   /** The caller goes on with the `next` world, so a DWM1001's anchors can join. */
@@ -51,8 +48,6 @@ interface Past {
   lines: number;
   steps: number;
 }
-
-export const secondsNow = (): number => (performance.timeOrigin + performance.now()) / 1000;
 
 export async function streamWorld(
   scenario: Scenario,
@@ -96,7 +91,7 @@ async function worldAfter(
   options: StreamOptions,
 ): Promise<StreamWorld> {
   const { anchors, skipped, notes } = past;
-  const { texts, signal, onText, onStep, onNote } = options;
+  const { signal, onStep, onNote, onDropped } = options;
   let opening = '';
   const layout = layOut(scenario, anchors && { text: anchors.listing });
   const roster = rosterOf(scenario, layout.sensors);
@@ -114,49 +109,21 @@ async function worldAfter(
   for (const text of onFiles) note(text);
   const reader = new StreamReader(settings, settled(deployment), skipped);
   [reader.records.lines, reader.settled.steps] = [past.lines, past.steps];
-  const pacer = new Pacer(settings, roster, skipped);
+  const pacer = new Pacer(settings, roster, skipped, onDropped);
   const steps = scenario.steps === undefined ? Number.MAX_SAFE_INTEGER : scenario.steps - past.steps;
   let ended = 0;
 
-  async function* paced(): AsyncGenerator<Step & { isLast?: boolean }, void> {
-    let next = opening ? Promise.resolve({ value: opening, done: false }) : texts.next();
-    while (!signal.aborted) {
-      const result = await unless(next, pacer.dueAt, signal);
-      if (!result) {
-        if (!signal.aborted) yield* pacer.over(secondsNow());
-        continue;
-      }
-      const now = secondsNow();
-      if (!result.done) onText?.(result.value);
-      for (const reading of reader.read(result.done ? '' : result.value, result.done)) {
-        pacer.add(reading, now);
-        for (const step of pacer.over()) yield step;
-      }
-      checkSpeed(TELLING_ARRIVALS);
-      if (result.done) break;
-      pacer.excuse(secondsNow() - now);
-      next = texts.next();
-    }
-    for (const step of pacer.rest()) {
-      checkSpeed(0);
-      yield step;
-    }
-  }
-
-  function checkSpeed(leastArrivals: number): void {
-    const pings = pacer.steps?.pings;
-    if (pings?.doubt && pings.arrivals >= leastArrivals) note(`the input: ${pings.doubt}`);
-  }
-
   async function* moments(): AsyncGenerator<Moment, void> {
     let idle = odometry;
-    for await (const each of paced()) {
-      const { step, time, readings } = each;
+    for await (const each of stepsOf(reader, pacer, settings.step, options, opening)) {
+      const { step, time, readings, isStarved } = each;
       const isLast = each.isLast && !anchors?.hasGrown;
       ended = step;
       await onStep?.(each);
       const observed = dealt(readings, roster.ids.length, reader.untimed ? undefined : time);
-      const situation = situationAt(time);
+      const situation = { ...situationAt(time), isStarved };
+      const pings = pacer.steps?.pings;
+      if (pings?.doubt && (each.isLast || pings.arrivals >= TELLING_ARRIVALS)) note(`the input: ${pings.doubt}`);
       if (idle && !situation.odometry && (isLast || time > idle.rows.time(idle.rows.count - 1))) {
         note(idleOdometry(idle, time - (step - 0.5) * settings.step));
         idle = undefined;
@@ -215,21 +182,4 @@ async function firstColumns(
     reader.read(result.value);
   }
   return [text, reader.size === 2 ? 2 : undefined];
-}
-
-/** What `work` gives, or nothing if the time `until` or the signal comes first. */
-function unless<T>(work: Promise<T>, until: number | undefined, signal: AbortSignal): Promise<T | undefined> {
-  return new Promise((resolve, reject) => {
-    const settle = (value?: T): void => {
-      clearTimeout(timer);
-      signal.removeEventListener('abort', giveUp);
-      resolve(value);
-    };
-    // Text that is already waiting is read first, however late we are.
-    const giveUp = (): void => void setImmediate(() => setImmediate(settle, undefined));
-    const timer =
-      until === undefined ? undefined : setTimeout(giveUp, clamp(1000 * (until - secondsNow()), 1, LONGEST_TIMER_MS));
-    signal.addEventListener('abort', giveUp);
-    work.then(settle, reject);
-  });
 }

@@ -38,7 +38,8 @@ function feed(texts: Array<[at: number, text: string]>, settings: object, isLive
   }
   steps.push(...pacer.rest());
   const values = steps.map(({ readings }) => readings.map(({ values }) => values[0]));
-  return { values, times: steps.map(({ time }) => time), notes: skipped.notes(), findings: pacer.findings };
+  const starved = steps.flatMap(({ step, isStarved }) => (isStarved ? step : []));
+  return { values, starved, times: steps.map(({ time }) => time), notes: skipped.notes(), findings: pacer.findings };
 }
 
 const streamed = (lines: Line[], settings = {}, isLive = true) =>
@@ -135,7 +136,7 @@ describe.each([true, false])('the majority sets the time (live: %s)', (isLive) =
   test.each([
     ['a', 10],
     ['c', 10],
-    ['c', -10],
+    ['c', -13],
     ['a', 3600],
     ['a', -1.7e9],
     ['a', 3e8],
@@ -173,6 +174,74 @@ describe.each([true, false])('the majority sets the time (live: %s)', (isLive) =
       const { values, findings } = streamed([...later(0, 1000), ...later(30, from)], {}, isLive);
       expect([values.flat().length > 220, findings]).toMatchObject([true, [{ kind: 'clock', sensors: [] }]]);
     }
+  });
+});
+
+describe('by default a step waits as long as the sensors need', () => {
+  const inBatches = (seconds: number) =>
+    walk(60).map((line) => ({ ...line, at: seconds * Math.ceil((line.at + 0.01) / seconds) + (line.value % 4) / 100 }));
+
+  test.each([
+    ['batches of 3 s', inBatches(3)],
+    ['a step of 1 s every 3 s', walk(60).map((line) => ({ ...line, at: 3 * Math.floor(line.at) }))],
+    ['one sensor that is 1.2 s late', walk(60).map((line) => ({ ...line, at: line.at + (line.id === 'c' ? 1.2 : 0) }))],
+  ])('%s', (_, lines) => {
+    const { values, notes, starved } = streamed(lines);
+    expect([values, notes, starved]).toEqual([streamed(walk(60)).values, [], []]);
+    expect(streamed(lines, { lateness: 0.5 }).values.flat().length).toBeLessThan(220);
+  });
+
+  test('and not for ever after one delay', () => {
+    const [roster, skipped] = [rosterNamed(IDS), new Skipped('it')];
+    const pacer = new Pacer({ step: 1 }, roster, skipped);
+    const waits = inOrder(walk(200).map((line) => ({ ...line, at: line.at + (line.value === 80 ? 6 : 0) }))).map(
+      ({ at, time, value }) => {
+        pacer.add({ time, sensor: value % 4, target: '', values: [value], line: value }, at);
+        for (const _ of pacer.over());
+        return at - pacer.steps?.ended;
+      },
+    );
+    expect([waits[60] < 2, waits[200] > 5, waits.at(-1) < 2]).toEqual([true, true, true]);
+  });
+});
+
+test('steps are starved while most readings are too late, and not while one sensor’s are', () => {
+  const slow = walk(8).map((line) => ({ ...line, at: 15 * Math.floor(line.at) }));
+  const { starved, values } = streamed(slow);
+  // The second second comes after 15, and from then on every step is starved.
+  expect([starved[0], starved.length]).toEqual([15, values.length - 14]);
+  expect(
+    streamed(
+      walk(60)
+        .map((line) => ({ ...line, at: line.at + (line.id === 'c' ? 20 : 0) }))
+        .filter(({ at }) => at < 60),
+    ).starved,
+  ).toEqual([]);
+});
+
+describe('lines with no time', () => {
+  const untimed = (lines: Line[]) =>
+    feed(
+      [[0, 'sensor,value\n'], ...inOrder(lines).map(({ at, id, value }): [number, string] => [at, `${id},${value}\n`])],
+      {},
+      true,
+    );
+
+  test('that come as a backlog give only their newest, in a starved step', () => {
+    const { values, starved, notes } = untimed(
+      walk(40).map((line) => (line.at > 10 && line.at < 30 ? { ...line, at: 30 } : line)),
+    );
+    expect([starved, values[30], notes.join()]).toEqual([
+      [31],
+      [120, 121, 122, 123],
+      expect.stringContaining('backlog'),
+    ]);
+  });
+
+  test('that come fast, or in regular bursts, are soon all used', () => {
+    const fast = untimed(walk(300).map((line) => ({ ...line, at: line.at / 30 })));
+    expect([fast.starved, fast.values[5].length]).toEqual([[1, 2], 120]);
+    expect(untimed(walk(60).map((line) => ({ ...line, at: 5 * Math.floor(line.at / 5) }))).starved).toEqual([1]);
   });
 });
 

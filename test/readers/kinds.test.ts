@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { afterEach, describe, expect, test, vi } from 'vitest';
-import { stampOf, stepsByWallClock } from '../../sensor-node/lone.js';
+import { OwnInput } from '../../sensor-node/own-input.js';
 import { KeptRun } from '../../src/cli/live/kept-run.js';
 import { createNetwork } from '../../src/index.js';
 import { MemoryNetwork } from '../../src/memory/network.js';
@@ -125,13 +125,11 @@ describe('arrival times', () => {
     const { roster } = await fileWorld(scenarioOf('time,sensor,value\n0,a,0\n0,b,0', SOUND));
     const skipped = new Skipped('it');
     const reader = new StreamReader({ readings: '-', step: 1 }, roster, skipped, 1);
-    const steps = stepsByWallClock({ roster, skipped }, 1700000000, 1);
-    const read = reader.read('1700000000.93\n1700000000.7\n1699999999.8\n1700000000.200000001\n');
-    for (const reading of read) steps.add({ ...reading, time: stampOf(reading, true, 1700000000.95) });
-    const [first, second] = [steps.close(), steps.close()].map(({ readings }) => dealt(readings, 2, 0)[1].readings);
+    const input = new OwnInput({ reader, roster, skipped }, 1, 1700000000);
+    input.add('1700000001.03\n1700000000.7\n1699999999.8\n1700000000.200000001\n', 1700000001.05);
+    const [first, second] = [input.close(), input.close()].map(({ readings }) => dealt(readings, 2, 0)[1].readings);
     expect(first.flat()).toEqual([0.200000001, 0, 0.7, 1]);
     expect([second.length, skipped.notes()]).toEqual([1, [expect.stringContaining('1 late reading')]]);
-    expect(stampOf(read[0], true, 50)).toBe(50);
   });
 });
 

@@ -57,3 +57,19 @@ test('a byte that is changed between two sensors closes their link, and they lin
   await b.warned(/closed the link to a: its bytes were changed/);
   await linked(2);
 });
+
+test('lines that are a little late count at their own times', async () => {
+  const lineOf = (id, rangeAt, now) => `${(now - 1).toFixed(3)},${id},${rangeAt(now - 1)}`;
+  const { begin, ids } = await loneNetwork({ lineOf });
+  const tracks = await Promise.all(ids.map((id) => begin(id, ['--set', 'recording.lateness=1.3']).tracks()));
+  expect(Math.max(...tracks.flat().map(errorOf))).toBeLessThan(0.3);
+});
+
+test('lines that are 5 s late give no trusted position, and are counted', async () => {
+  const { begin, ids } = await loneNetwork({
+    lineOf: (id, rangeAt, now) => `${(now - 5).toFixed(3)},${id},${rangeAt(now - 5)}`,
+  });
+  const [first] = ids.map((id) => begin(id));
+  await first.warned(/skipped \d{3} late readings/);
+  expect(first.lines().filter(({ trusted }) => trusted)).toEqual([]);
+});

@@ -1,6 +1,7 @@
 import { appendFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { arrivalText } from '../../readers/cells/arrivals.js';
+import type { RawReading } from '../../readers/raw-reading.js';
 import type { Step } from '../../readers/steps.js';
 import { scenarioText } from '../../scenario/load.js';
 import { averagingOf, targetColumn } from '../../scenario/recording-keys.js';
@@ -13,6 +14,7 @@ import type { StreamWorld } from '../../world/stream.js';
 import { plainRows } from './plain-rows.js';
 
 const READINGS = 'readings.csv';
+const DROPPED = 'dropped.csv';
 const LOG = 'readings.log';
 
 /** Keeps a stream's readings in its run's folder, with a scenario that repeats the run from them. */
@@ -20,6 +22,8 @@ export class KeptRun {
   private opening = '';
   private folder: string | undefined;
   private steps = 0;
+  private dropped: RawReading[] = [];
+  private hasDropped = false;
 
   /** A DWM1001 log is kept as it came, since it may list the anchors and have no times. */
   constructor(
@@ -53,29 +57,47 @@ export class KeptRun {
     else this.opening += text;
   }
 
+  addDropped(reading: RawReading): void {
+    if (!this.keepsText) this.dropped.push(reading);
+  }
+
   addStep({ step, readings }: Step, world: StreamWorld): void {
     this.steps = step;
     if (this.keepsText || !this.folder) return;
-    const { lineOf } = plainRows(world);
-    const rows = readings.map(({ ping, ...reading }) => {
-      const { sensor, values } = reading;
-      if (ping) return lineOf({ ...reading, values: [arrivalText(values)], ping: ping.number });
-      const isDifference = world.roster.labels[sensor] === 'reference';
-      return lineOf(isDifference ? { ...reading, values: [values[0]], reference: values[1] } : reading);
-    });
-    this.append(join(this.folder, READINGS), rows.join(''));
+    this.append(join(this.folder, READINGS), rowsOf(readings, world));
+    this.writeDropped(this.folder, world);
   }
 
   /** Only now is it known how long the run was, and what it left out. */
-  end(notes: string[]): void {
+  end(world: StreamWorld): void {
     const { folder, steps } = this;
     if (!folder) return;
+    this.writeDropped(folder, world);
+    const notes = [...world.notes, ...world.skipped.notes()];
     this.guard(() =>
       writeWhole(join(folder, RUN_FILES.manifest), toJson({ ...readRunManifest(folder), plannedSteps: steps, notes })),
     );
   }
 
+  /** They have a file of their own, so that the scenario repeats the run as it was. */
+  private writeDropped(folder: string, world: StreamWorld): void {
+    if (this.dropped.length === 0) return;
+    this.append(join(folder, DROPPED), (this.hasDropped ? '' : plainRows(world).header) + rowsOf(this.dropped, world));
+    [this.dropped, this.hasDropped] = [[], true];
+  }
+
   private append(file: string, text: string): void {
     this.guard(() => appendFileSync(file, text));
   }
+}
+
+function rowsOf(readings: readonly RawReading[], world: StreamWorld): string {
+  const { lineOf } = plainRows(world);
+  const rows = readings.map(({ ping, ...reading }) => {
+    const { sensor, values } = reading;
+    const label = world.roster.labels[sensor];
+    if (label === 'ping') return lineOf({ ...reading, values: [arrivalText(values)], ping: ping?.number });
+    return lineOf(label === 'reference' ? { ...reading, values: [values[0]], reference: values[1] } : reading);
+  });
+  return rows.join('');
 }

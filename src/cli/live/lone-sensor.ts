@@ -5,7 +5,7 @@ import { InputError } from '../../errors.js';
 import { addVectors } from '../../math/matrix.js';
 import { StreamReader } from '../../readers/stream.js';
 import { Skipped } from '../../readers/table/skipped.js';
-import { valuesNamed } from '../../scenario/recording-keys.js';
+import { latenessOf, valuesNamed } from '../../scenario/recording-keys.js';
 import { byTarget } from '../../score/targets.js';
 import { createLog } from '../../store/logs/writer.js';
 import { StateFile } from '../../store/state-file.js';
@@ -16,7 +16,7 @@ import { addressOf } from '../../wire/dial.js';
 import { layOut } from '../../world/layout.js';
 import { placesInRange } from '../../world/links.js';
 import { observationOf } from '../../world/observer.js';
-import { secondsNow, settled } from '../../world/stream.js';
+import { settled } from '../../world/stream.js';
 import { termsOf } from '../../world/terms.js';
 import { deploy, idleOdometry, surroundingsOf } from '../../world/world.js';
 import { readSecret, securityOf } from '../credentials.js';
@@ -68,8 +68,8 @@ export async function loneSensor(flags: LoneFlags): Promise<never> {
   interruption().addEventListener('abort', () => ending.abort());
   const skipped = new Skipped('the input');
   const { situationAt, odometry, notes } = surroundingsOf(deployment);
-  if (odometry && odometry.rows.time(odometry.rows.count - 1) < secondsNow())
-    notes.push(idleOdometry(odometry, secondsNow()));
+  const now = Date.now() / 1000;
+  if (odometry && odometry.rows.time(odometry.rows.count - 1) < now) notes.push(idleOdometry(odometry, now));
   const outletOf = (stream: Writable, what: string): Outlet =>
     new Outlet(stream, (lines) => log.warn(`${lines} ${what} were dropped while nobody read them`));
   const log = createLog(id, scenario.log.level, outletOf(process.stderr, 'lines of the log'));
@@ -104,8 +104,9 @@ export async function loneSensor(flags: LoneFlags): Promise<never> {
     roster,
     skipped,
     notes,
-    observe(own, time) {
-      const situation = situationAt(time);
+    latenessSeconds: latenessOf(settings),
+    observe(own, { time, isStarved }) {
+      const situation = { ...situationAt(time), isStarved };
       const { range, relink } = scenario.network;
       const linked = relink
         ? placesInRange(

@@ -3,7 +3,6 @@ import { InputError } from '../../errors.js';
 import { arrivalIn, arrivalText } from '../../readers/cells/arrivals.js';
 import { PLAYED } from '../../readers/stream.js';
 import { nearest, suggestion } from '../../text/wording.js';
-import { secondsNow } from '../../world/stream.js';
 import type { Moment, World } from '../../world/world.js';
 import { containModulesHere } from '../modules.js';
 import type { ScenarioFlags } from '../options.js';
@@ -23,6 +22,8 @@ const STALE_SECONDS = 1;
 
 /** Times are printed to a tenth of a millisecond. */
 const STAMP_DECIMALS = 4;
+
+const secondsNow = (): number => Date.now() / 1000;
 
 /** A step's readings in order, with the times that `stampOf` gives for seconds from the start of the first step. */
 function rowsOf(

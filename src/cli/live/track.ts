@@ -1,6 +1,6 @@
 import { openLivePage } from '../../../coordinator/live/live-page.js';
 import { conductRun } from '../../../coordinator/run.js';
-import { messageOf } from '../../errors.js';
+import { InputError, messageOf } from '../../errors.js';
 import { marginal } from '../../math/gaussian.js';
 import { MemoryNetwork } from '../../memory/network.js';
 import { copiesThatFit } from '../../memory/room.js';
@@ -40,7 +40,7 @@ export async function track(file: string | undefined, flags: RunFlags & { state?
   const guard = untilFailure((error) => warn(`the run's folder stops here, and positions go on: ${messageOf(error)}`));
   const kept = isServed || flags.out !== undefined ? new KeptRun(settings.format === 'dwm1001', guard) : undefined;
   let written: Promise<void> | undefined;
-  let kinds = 0;
+  let hasStepped = false;
 
   let world: StreamWorld = await streamWorld(scenario, settings, {
     texts: textsOf(process.stdin, settings.encoding),
@@ -49,11 +49,17 @@ export async function track(file: string | undefined, flags: RunFlags & { state?
     canGrow: !kept,
     onText(text) {
       kept?.addText(text);
-      // Each kind of bad line is told of when it first comes, and counted at the end.
-      for (const note of world.skipped.notes().slice(kinds)) warn(note);
-      kinds = world.skipped.kinds;
+      for (const note of world.skipped.news()) warn(note);
     },
+    onDropped: (reading) => kept?.addDropped(reading),
+    onBehind: (seconds) =>
+      seconds > 0
+        ? warn(
+            `positions are ${seconds.toFixed(0)} s behind the input. Read them faster, raise recording.step or track fewer tags`,
+          )
+        : say('Positions have caught up with the input.'),
     onStep(step) {
+      hasStepped = true;
       kept?.addStep(step, world);
       return written;
     },
@@ -87,9 +93,11 @@ export async function track(file: string | undefined, flags: RunFlags & { state?
     }
   }
   state?.save();
-  for (const note of world.skipped.notes()) warn(note);
+  for (const note of world.skipped.untold()) warn(note);
   // Standard input may still be open.
   process.stdin.destroy();
+  if (!hasStepped && !ending.signal.aborted && world.skipped.hasOnlyFaults)
+    throw new InputError('no line of the input gave a reading. The warnings above say why');
   // Positions that a slow reader has yet to take keep the process alive, but not past a signal.
   if (ending.signal.aborted) await exitInOrder(0);
   ending.signal.addEventListener('abort', () => void exitInOrder(0));
@@ -119,7 +127,7 @@ async function trackIntoFolder(
   let present: Moment | undefined;
   async function* moments(): AsyncGenerator<Moment, void> {
     for await (present of world.moments()) yield present;
-    kept.end([...world.notes, ...world.skipped.notes()]);
+    kept.end(world);
   }
   async function onFolder(folder: string): Promise<void> {
     kept.begin(folder, world);

@@ -13,6 +13,7 @@ const REASONS: Record<Doubt, string> = {
   misfit: 'the readings do not fit',
   implausible: 'the readings fit only with an unlikely calibration',
   rival: 'another place fits as well',
+  starved: 'most readings come too late',
 };
 
 export interface Standing {

@@ -4,9 +4,21 @@ import type { Table } from './table.js';
 /** Different reasons for an unreadable line that get a count of their own. */
 const MOST_REASONS = 12;
 
+/** Ends the cause of a row that is not wanted. */
+export const BY_CHOICE = 'leaves out';
+const REPEAT_FACTOR = 100;
+
+interface Tally {
+  /** A note has none. */
+  count?: number;
+  line: number;
+  /** The count when a stream last told of it. */
+  told?: number;
+}
+
 /** Counts what a table's reader leaves out, by cause, and notes what it took for granted. */
 export class Skipped {
-  private readonly causes = new Map<string, { count?: number; line: number }>();
+  private readonly causes = new Map<string, Tally>();
 
   /** Unknown sensors that have a count of their own. */
   readonly strangers = new Set<string>();
@@ -40,18 +52,33 @@ export class Skipped {
   addRefusal(error: unknown, line: number): void {
     if (!(error instanceof InputError)) throw error;
     const reason = error.message.replace(/^.*": |^.*, line \d+: /, '');
-    this.add(this.kinds < MOST_REASONS ? `unreadable line(s) (${reason})` : 'unreadable line(s)', line);
+    this.add(this.causes.size < MOST_REASONS ? `unreadable line(s) (${reason})` : 'unreadable line(s)', line);
   }
 
-  get kinds(): number {
-    return this.causes.size;
+  /** Lines were skipped, and none of them because the scenario asks for that. */
+  get hasOnlyFaults(): boolean {
+    return this.causes.size > 0 && ![...this.causes.keys()].some((cause) => cause.endsWith(BY_CHOICE));
+  }
+
+  /** For a stream: the notes on each kind of line that has first come since the last call, or whose count has grown a hundredfold. */
+  news(): string[] {
+    const news = [...this.causes].filter(([, { count = 1, told = 0 }]) => count >= REPEAT_FACTOR * told);
+    for (const [, tally] of news) tally.told = tally.count ?? 1;
+    return news.map((entry) => this.noteOn(entry));
+  }
+
+  /** At a stream's end: the notes that `news` has not given with their last counts. */
+  untold(): string[] {
+    return [...this.causes].filter(([, { count = 1, told }]) => count !== told).map((entry) => this.noteOn(entry));
   }
 
   notes(): string[] {
-    return [...this.causes].map(([cause, { count, line }]) => {
-      if (!count) return `${this.path}, line ${line}: ${cause}`;
-      const [ending, where] = count === 1 ? ['', 'on'] : ['s', 'first on'];
-      return `${this.path}: skipped ${count} ${cause.replace('(s)', ending)}, ${where} line ${line}`;
-    });
+    return [...this.causes].map((entry) => this.noteOn(entry));
+  }
+
+  private noteOn([cause, { count, line }]: [string, Tally]): string {
+    if (!count) return `${this.path}, line ${line}: ${cause}`;
+    const [ending, where] = count === 1 ? ['', 'on'] : ['s', 'first on'];
+    return `${this.path}: skipped ${count} ${cause.replace('(s)', ending)}, ${where} line ${line}`;
   }
 }
