@@ -1,15 +1,18 @@
-import { mkdirSync, readdirSync, writeFileSync } from 'node:fs';
+import { chmodSync, mkdirSync, readdirSync, statSync, writeFileSync } from 'node:fs';
 import { basename, join, resolve } from 'node:path';
 import { codeOf, InputError, messageOf } from '../errors.js';
 import { linkPairs } from '../math/graph.js';
 import { addVectors, type Vector } from '../math/matrix.js';
 import { LIMITS } from '../scenario/limits.js';
 import { scenarioText } from '../scenario/load.js';
+import { NO_FILE, readingFiles } from '../scenario/recording-keys.js';
+import type { Scenario } from '../scenario/resolve.js';
 import { SensorLoad } from '../score/load.js';
 import { lostMetresOf } from '../score/precision.js';
 import { byTarget, namesTargets } from '../score/targets.js';
 import { zonesOf } from '../score/zones.js';
 import { csvLine } from '../text/csv.js';
+import { onThisMachine } from '../text/decode.js';
 import { VERSION } from '../version.js';
 import type { StepReport } from '../wire/report.js';
 import { addTraffic, noTraffic, roundsOf, type Traffic } from '../wire/tally.js';
@@ -56,7 +59,7 @@ export class RunFolder {
     private readonly guard = unguarded,
   ) {
     this.path = out === undefined ? newDatedFolder('runs') : resolve(out);
-    claim(this.path);
+    claim(this.path, isPrivate(world.scenario));
     this.files = new Appender(this.path, RUN_FILES.steps, guard);
     this.logs = logNames(world.ids);
     this.links = new LinkLedger(world.ids);
@@ -209,12 +212,18 @@ export class RunFolder {
   }
 }
 
+/** A run's folder holds the readings and where they put the target, so others may read it only if they may read those. */
+function isPrivate({ recording }: Scenario): boolean {
+  return readingFiles(recording).some((file) => file === NO_FILE || !(statSync(onThisMachine(file)).mode & 0o044));
+}
+
 /** Making `logs` is the atomic step: of two runs aimed at one folder, only one gets it. */
-function claim(folder: string): void {
+function claim(folder: string, isPrivate: boolean): void {
   makeFolder(folder);
   const taken = new InputError(`${folder} is not empty, and a run never overwrites: name a new folder`);
   if (readdirSync(folder).length > 0) throw taken;
   try {
+    if (isPrivate) chmodSync(folder, 0o700);
     mkdirSync(join(folder, RUN_FILES.logs));
   } catch (error) {
     throw codeOf(error) === 'EEXIST' ? taken : new InputError(`cannot write in ${folder}: ${messageOf(error)}`);

@@ -25,7 +25,7 @@ import type { ScenarioFlags, SecurityFlags } from '../options.js';
 import { interruption } from '../signals.js';
 import { bytesOf } from './input.js';
 import { PositionLines } from './positions.js';
-import { liveScenario } from './scenario.js';
+import { keepFilesPrivate, liveScenario } from './scenario.js';
 
 export interface LoneFlags extends ScenarioFlags, SecurityFlags {
   id: string;
@@ -39,6 +39,7 @@ export interface LoneFlags extends ScenarioFlags, SecurityFlags {
 /** `lcdpf sensor --scenario`. Of the scenario it hands on only what a coordinator would have told this sensor. */
 export async function loneSensor(flags: LoneFlags): Promise<never> {
   containModulesHere();
+  keepFilesPrivate();
   const { id, input = '-' } = flags;
   const [scenario, settings] = liveScenario(flags.scenario, flags);
   const layout = layOut(scenario);

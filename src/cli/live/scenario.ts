@@ -19,3 +19,8 @@ export function liveScenario(file: string | undefined, flags: ScenarioFlags): [S
   ]);
   return [scenario, scenario.recording as RecordingSettings];
 }
+
+/** What the live commands keep shows where people are, so only its owner may read it. */
+export function keepFilesPrivate(): void {
+  process.umask(0o077);
+}

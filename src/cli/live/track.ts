@@ -20,7 +20,7 @@ import { nearby } from '../tables.js';
 import { KeptRun } from './kept-run.js';
 import { patientOutput } from './lines.js';
 import { PositionLines } from './positions.js';
-import { liveScenario } from './scenario.js';
+import { keepFilesPrivate, liveScenario } from './scenario.js';
 
 type Print = (moment: Moment, judged: Judged) => void;
 
@@ -30,6 +30,7 @@ const warn = (message: string): void => say(`Warning: ${message}`);
 /** `lcdpf track`: readings on standard input, and positions on standard output. */
 export async function track(file: string | undefined, flags: RunFlags & { state?: string }): Promise<void> {
   containModulesHere();
+  keepFilesPrivate();
   const [scenario, settings] = liveScenario(file, flags);
   const ending = new AbortController();
   interruption().addEventListener('abort', () => ending.abort());
