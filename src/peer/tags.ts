@@ -31,6 +31,9 @@ function memoryOf(target: string, filter: Filter | undefined): Memory['targets']
 /** A tag that has just come gets this share of the lease, and its age on top, so a passing phone soon gives its place up. */
 const FIRST_SHARE = 0.2;
 const LEAST_STEPS = 10;
+/** A tag that was trusted in fewer steps was only passing. Of the others, the memories of so many for each place are kept. */
+const SETTLED_STEPS = 30;
+const MEMORIES_EACH = 8;
 
 interface Tag {
   /** Its first step, and the last of its lease. */
@@ -38,6 +41,7 @@ interface Tag {
   until: number;
   network: Network;
   filter?: Filter;
+  trustedSteps: number;
 }
 
 class Tags implements Tracker {
@@ -49,20 +53,20 @@ class Tags implements Tracker {
     private readonly kind: FilterKind,
     private readonly context: FilterContext,
     private readonly settings: TagSettings,
-    /** Of tags that have not been heard since a restart. */
+    /** Of tags that are away, or have not been heard since a restart. The one that left last is last. */
     private readonly memories: Map<string, TrackMemory>,
   ) {}
 
   save(): Memory['targets'] {
     const present = [...this.tags].flatMap(([target, { filter }]) => memoryOf(target, filter));
-    return [...present, ...this.memories].slice(0, this.settings.most);
+    return [...this.memories, ...present];
   }
 
   *step(observation: Observation, step: number): Exchange<Outcome> {
     const { tags } = this;
     const { tree } = this.context.network.around;
     this.now = step;
-    for (const [target, tag] of tags) if (tag.until < step) tags.delete(target);
+    for (const [target, tag] of tags) if (tag.until < step) this.dismiss(target, tag);
     for (const { network } of tags.values()) network.appointment.beginStep(step);
     for (const target of new Set(observation.targets)) this.renew(target);
 
@@ -101,9 +105,20 @@ class Tags implements Tracker {
       sharedRandom: (...name) => context.sharedRandom('tag', target, ...name),
       warn: (message) => context.warn(`${target}: ${message}`),
     });
-    this.memories.delete(target);
+    if (this.memories.delete(target)) tag.trustedSteps = SETTLED_STEPS;
     const estimate = yield* tag.filter.step(observation, now);
+    if (estimate && !estimate.doubt) tag.trustedSteps++;
     if (estimate) into.set(target, estimate);
+  }
+
+  /** What was learned of a tag is kept for its return, but not where it was. */
+  private dismiss(target: string, { filter, trustedSteps }: Tag): void {
+    const { memories, settings } = this;
+    const memory = trustedSteps >= SETTLED_STEPS && filter?.save?.();
+    this.tags.delete(target);
+    if (memory) memories.set(target, { ...memory, track: undefined });
+    const [longestAway] = memories.keys();
+    if (memories.size > MEMORIES_EACH * settings.most) memories.delete(longestAway);
   }
 
   /** Frames for word of new tags to ride on. */
@@ -148,7 +163,7 @@ class Tags implements Tracker {
       this.wasFull = true;
       return undefined;
     }
-    const tag: Tag = { start, until: start, network: new Network(context.network.around) };
+    const tag: Tag = { start, until: start, trustedSteps: 0, network: new Network(context.network.around) };
     tag.network.appointment.beginStep(this.now);
     tags.set(target, tag);
     return tag;
@@ -157,7 +172,7 @@ class Tags implements Tracker {
   /** In an order that all sensors share. */
   private admitted(): Array<[string, Tag]> {
     const byAge = [...this.tags].sort(([a, first], [b, second]) => first.start - second.start || (a < b ? -1 : 1));
-    for (const [target] of byAge.splice(this.settings.most)) this.tags.delete(target);
+    for (const [target, tag] of byAge.splice(this.settings.most)) this.dismiss(target, tag);
     return byAge;
   }
 
