@@ -90,6 +90,11 @@ export async function conductRun(plan: RunPlan): Promise<RunSummary> {
     await unlessAborted(driver.start(), signal);
     await takeStep(driver, setUpMoment(world));
     for await (const moment of world.moments()) await takeStep(driver, moment);
+    for (let grown = await world.next?.(); grown; grown = await grown.next?.()) {
+      folder.grow(grown);
+      driver = afterSetUp(memoryDriver(grown, folder), setUpMoment(grown));
+      for await (const moment of grown.moments()) await takeStep(driver, moment);
+    }
   } catch (error) {
     failure = error;
     log.error(explain(error));
@@ -99,6 +104,21 @@ export async function conductRun(plan: RunPlan): Promise<RunSummary> {
   log.info(failure ? 'run ended early' : 'run finished');
   const unwritten = folder.close();
   return conclude(folder.path, failure ?? unwritten);
+}
+
+/** A run has one step 0, so the set-up of a network that has grown counts in its first step. */
+function afterSetUp(driver: Driver, setUp: Moment | undefined): Driver {
+  return {
+    ...driver,
+    async step(moment) {
+      const before = setUp && (await driver.step(setUp));
+      const outcome = await driver.step(moment);
+      for (const [k, report] of outcome.reports.entries())
+        report?.traffic.unshift(...(before?.reports[k]?.traffic ?? []));
+      setUp = undefined;
+      return outcome;
+    },
+  };
 }
 
 async function conclude(folder: string, failure: unknown): Promise<RunSummary> {

@@ -6,6 +6,7 @@ import { pageDataOf } from '../../src/page/finish-run.js';
 import type { ListLengths, LiveUpdate, RunData } from '../../src/page/page-format.js';
 import { RUN_FILES } from '../../src/store/run-format.js';
 import { RunTotals, summariseRun } from '../../src/store/run-totals.js';
+import { readRunManifest } from '../../src/store/summary.js';
 
 /** Two updates a second look like motion, and leave a browser the time to draw each. */
 const UPDATE_MS = 500;
@@ -20,13 +21,17 @@ export class Feed {
   private timer?: NodeJS.Timeout;
   private ended = false;
 
-  constructor(private readonly folder: string) {}
+  constructor(
+    private readonly folder: string,
+    private readonly onReload: () => void,
+  ) {}
 
   get audience(): number {
     return this.viewers.size;
   }
 
   join(viewer: ServerResponse): void {
+    if (this.hasGrown) this.reload();
     this.viewers.set(viewer, NOTHING);
     viewer.on('close', () => this.viewers.delete(viewer));
     if (this.ended) this.end();
@@ -38,6 +43,10 @@ export class Feed {
     this.ended = true;
     clearTimeout(this.timer);
     if (this.viewers.size === 0) return;
+    if (this.hasGrown) {
+      this.reload();
+      return;
+    }
     const data = pageDataOf(this.folder, summariseRun(this.folder), (lines) => {
       for (const _ of lines);
     });
@@ -50,7 +59,15 @@ export class Feed {
     this.digest ??= new RunDigest(this.folder);
     this.totals ??= new RunTotals(this.folder, this.digest.manifest);
     const { digest, totals } = this;
-    digest.advance((record) => totals.add(record));
+    try {
+      digest.advance((record) => totals.add(record));
+    } catch (error) {
+      if (!this.hasGrown) throw error;
+    }
+    if (this.hasGrown) {
+      this.reload();
+      return;
+    }
     const data = digest.data({ ...totals.summary(), armseSmoothed: null });
     for (const [viewer, sent] of this.viewers) {
       // A viewer that has not taken its last update gets none, so nothing piles up. It catches up when it reads again.
@@ -61,6 +78,21 @@ export class Feed {
       this.viewers.set(viewer, { ...digest.added });
     }
     this.timer = setTimeout(() => this.update(), UPDATE_MS);
+  }
+
+  /** Whether sensors have joined since the digest began. */
+  private get hasGrown(): boolean {
+    return (
+      this.digest !== undefined && readRunManifest(this.folder).sensors.length > this.digest.manifest.sensors.length
+    );
+  }
+
+  /** A page is made for one set of sensors, so its viewers load it again. */
+  private reload(): void {
+    for (const viewer of this.viewers.keys()) if (!viewer.writableEnded) viewer.end('event: reload\ndata:\n\n');
+    this.viewers.clear();
+    [this.digest, this.totals] = [undefined, undefined];
+    this.onReload();
   }
 
   private event(data: RunData, kept: ListLengths): string {

@@ -28,6 +28,10 @@ let feed: Feed | undefined;
 /** Until this time, a page that was sent may still be about to ask for its data. */
 let awaitedUntil = 0;
 
+function awaitViewer(): void {
+  awaitedUntil = performance.now() + FAREWELL_MS;
+}
+
 function answer(request: IncomingMessage, response: ServerResponse): void {
   const begin = (status: number, type: string): ServerResponse =>
     response.writeHead(status, { ...HEADERS, 'content-type': `text/${type}; charset=utf-8` });
@@ -36,7 +40,7 @@ function answer(request: IncomingMessage, response: ServerResponse): void {
   const path = request.url?.split('?')[0];
   if (refused) refuse(...refused);
   else if (path === '/') {
-    awaitedUntil = performance.now() + FAREWELL_MS;
+    awaitViewer();
     begin(200, 'html').end(page);
   } else if (path !== '/events' || request.method !== 'GET') refuse(404, 'There is only the page at /.');
   else if (!feed) refuse(503, 'The run has not begun.');
@@ -62,6 +66,6 @@ await once(server.listen(address.port, address.host), 'listening');
 const { port } = server.address() as AddressInfo;
 parentPort?.on('message', (order: LiveOrder) => {
   if (order === 'end') void end();
-  else feed = new Feed(order.folder);
+  else feed = new Feed(order.folder, awaitViewer);
 });
 parentPort?.postMessage(port);

@@ -19,7 +19,7 @@ import { UnitCheck } from './units.js';
 const DOUBTED_SHARE = 0.05;
 
 export class Diagnosis {
-  readonly statistics: ResidualStatistics[];
+  statistics!: ResidualStatistics[];
   /** The steps with readings. */
   steps = 0;
   /** Those in doubt, for each reason: while the sensors settled, and since. */
@@ -27,17 +27,20 @@ export class Diagnosis {
   private readonly later = new Map<Doubt, { steps: number; first: number }>();
   private readonly units = new UnitCheck();
   private latest: Doubt | undefined;
-  private readonly shared: SharedSettings;
+  private shared!: SharedSettings;
+  /** Nothing for a simulated target, whose readings are known to fit their model. */
+  private recorded: World['recorded'];
   private readonly truth: TruthCheck;
 
-  constructor(
-    deployment: Deployment,
-    /** Nothing for a simulated target, whose readings are known to fit their model. */
-    private readonly recorded?: World['recorded'],
-  ) {
-    this.shared = deployment.briefings[0].shared;
-    this.statistics = deployment.briefings.map(({ self }) => new ResidualStatistics(self));
+  constructor(deployment: Deployment, recorded?: World['recorded']) {
+    this.grow(deployment, recorded);
     this.truth = new TruthCheck(this.shared.motion.stepSeconds);
+  }
+
+  /** The network has been laid out anew. The steps in doubt so far still count. */
+  grow({ briefings }: Deployment, recorded: World['recorded']): void {
+    [this.shared, this.recorded] = [briefings[0].shared, recorded];
+    this.statistics = briefings.map(({ self }) => new ResidualStatistics(self));
   }
 
   /** Takes one step, and gives the sensors' flag for it. */

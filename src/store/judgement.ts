@@ -24,7 +24,13 @@ export class Judgement {
   private readonly diagnoses = new Map<string, Diagnosis>();
   private stored = '';
 
-  constructor(private readonly world: LiveWorld) {}
+  constructor(private world: LiveWorld) {}
+
+  /** Sensors have joined. */
+  grow(world: LiveWorld): void {
+    this.world = world;
+    for (const diagnosis of this.diagnoses.values()) diagnosis.grow(world, world.recorded);
+  }
 
   of(moment: Moment, reports: ReadonlyArray<StepReport | undefined>, targets: readonly TargetStep[]): Judged {
     const { diagnoses, world } = this;

@@ -1,3 +1,4 @@
+import { LIMITS } from '../scenario/limits.js';
 import { csvLine } from '../text/csv.js';
 import type { StepReport } from '../wire/report.js';
 
@@ -15,8 +16,6 @@ export interface LinkLoad {
 export class LinkLedger {
   private readonly loads = new Map<number, LinkLoad>();
 
-  constructor(private readonly ids: readonly string[]) {}
-
   add(reports: ReadonlyArray<StepReport | undefined>): void {
     for (const [k, report] of reports.entries()) {
       for (const { neighbour, reals, messages, bytes, lost } of report?.links ?? []) {
@@ -30,22 +29,15 @@ export class LinkLedger {
     }
   }
 
-  get table(): string {
+  table(ids: readonly string[]): string {
     const rows = [...this.loads]
       .sort(([a], [b]) => a - b)
-      .map(([, { from, to, reals, messages, bytes, lost }]) => [
-        this.ids[from],
-        this.ids[to],
-        reals,
-        messages,
-        bytes,
-        lost,
-      ]);
+      .map(([, { from, to, reals, messages, bytes, lost }]) => [ids[from], ids[to], reals, messages, bytes, lost]);
     return [['from', 'to', 'reals', 'messages', 'bytes', 'lost'], ...rows].map(csvLine).join('');
   }
 
   private loadOf(from: number, to: number): LinkLoad {
-    const key = from * this.ids.length + to;
+    const key = from * LIMITS.sensors + to;
     const load = this.loads.get(key) ?? { from, to, reals: 0, messages: 0, bytes: 0, lost: 0 };
     this.loads.set(key, load);
     return load;

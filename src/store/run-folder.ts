@@ -43,18 +43,19 @@ const LINKS_MS = 2000;
 /** Writes a run's folder as the run goes on. A step is on disk within 10 ms of its end. */
 export class RunFolder {
   readonly path: string;
-  private readonly logs: string[];
+  private logs: string[];
   private readonly load = new SensorLoad();
   private readonly judgement: Judgement;
   private readonly files: Appender;
   private readonly links: LinkLedger;
   private linksWrittenAt = performance.now();
   private parents = '';
+  private readonly startedAt = new Date().toISOString();
 
   /** Takes `out`, which must be new or empty, or else makes `runs/<time>`. */
   constructor(
-    private readonly world: LiveWorld,
-    driver: RunManifest['driver'],
+    private world: LiveWorld,
+    private readonly driver: RunManifest['driver'],
     out?: string,
     private readonly guard = unguarded,
   ) {
@@ -62,7 +63,7 @@ export class RunFolder {
     claim(this.path, isPrivate(world.scenario));
     this.files = new Appender(this.path, RUN_FILES.steps, guard);
     this.logs = logNames(world.ids);
-    this.links = new LinkLedger(world.ids);
+    this.links = new LinkLedger();
     this.judgement = new Judgement(world);
     const { dimensions } = world.scenario;
     const titles = [
@@ -79,8 +80,15 @@ export class RunFolder {
     this.append(RUN_FILES.estimates, csvLine(['step', 'sensor', ...titles]));
     this.append(RUN_FILES.traffic, csvLine(['step', 'sensor', 'phase', ...Object.keys(noTraffic())]));
     this.files.flush();
-    writeWhole(join(this.path, RUN_FILES.manifest), toJson(this.manifest(driver)));
+    writeWhole(join(this.path, RUN_FILES.manifest), toJson(this.manifest()));
     if (out === undefined) markLatest(this.path);
+  }
+
+  /** Sensors have joined. They follow the others, so the steps so far only lack them. */
+  grow(world: LiveWorld): void {
+    [this.world, this.logs] = [world, logNames(world.ids)];
+    this.judgement.grow(world);
+    this.guard(() => writeWhole(join(this.path, RUN_FILES.manifest), toJson(this.manifest())));
   }
 
   /** A sensor's log file, or with no sensor the coordinator's, relative to the folder. */
@@ -166,7 +174,7 @@ export class RunFolder {
 
   private writeLinks(): void {
     this.linksWrittenAt = performance.now();
-    this.guard(() => writeWhole(join(this.path, RUN_FILES.links), this.links.table));
+    this.guard(() => writeWhole(join(this.path, RUN_FILES.links), this.links.table(this.world.ids)));
   }
 
   private newParents(reports: StepOutcome['reports']): number[] | undefined {
@@ -180,13 +188,13 @@ export class RunFolder {
     return addVectors(position, this.world.layout.origin);
   }
 
-  private manifest(driver: RunManifest['driver']): RunManifest {
+  private manifest(): RunManifest {
     const { scenario, layout, steps, notes } = this.world;
     return {
       format: FORMAT,
       version: VERSION,
-      startedAt: new Date().toISOString(),
-      driver,
+      startedAt: this.startedAt,
+      driver: this.driver,
       filter: basename(scenario.filter.name),
       seed: scenario.seed,
       dimensions: scenario.dimensions,

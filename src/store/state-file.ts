@@ -1,21 +1,38 @@
 // `--state`: what the sensors have learned, kept across restarts. See docs/live.md.
 
-import { createHash } from 'node:crypto';
-import { accessSync, constants, existsSync, readFileSync, renameSync, statSync } from 'node:fs';
+import { accessSync, chmodSync, constants, existsSync, readFileSync, renameSync, statSync } from 'node:fs';
 import { basename, dirname } from 'node:path';
 import { InputError, messageOf } from '../errors.js';
 import type { Memory } from '../estimation/memory.js';
+import type { Gaussian } from '../math/gaussian.js';
 import type { Briefing } from '../peer/briefing.js';
 import type { Keeper } from '../peer/peer.js';
-import { centred, type Layout } from '../world/layout.js';
-import { equidistant } from './degrees.js';
+import { LIMITS } from '../scenario/limits.js';
+import type { KnownAnchors } from '../world/anchors.js';
+import type { Layout } from '../world/layout.js';
 import { removeDrafts, targetOf, writeWhole } from './replace.js';
+import { digestOf, earlierSettings, settingOf } from './state-setting.js';
 
 const STATE_FORMAT = 1;
 /** A crash loses what was learned in this time. */
 const SAVE_MS = 60_000;
+/** How every state file starts, whatever its format. One that a power cut has caught may be empty, or all zeros. */
+const OPENING = /^\s*\{\s*"format":\s*\d+,\s*"setting"|^\0*$/;
 
-interface StoredState {
+/** A tag that has a position and has not been said to be away: where it was last seen, and when it was last read. */
+export interface Sighting {
+  target: string;
+  position: Gaussian;
+  time: number;
+}
+
+/** What a live command keeps beside the sensors' memories. Release 0.1.0 kept neither. */
+export interface Kept {
+  sightings?: Sighting[];
+  anchors?: KnownAnchors;
+}
+
+interface StoredState extends Kept {
   format: number;
   /** Digests of what the sensors were told, and of `sensors`, by which damage shows. */
   setting: string;
@@ -23,74 +40,55 @@ interface StoredState {
   sensors: Array<Memory | null>;
 }
 
-const digestOf = (value: unknown): string => createHash('sha256').update(JSON.stringify(value)).digest('hex');
-
-type Places = Pick<Layout, 'origin' | 'sensors'>;
-
-/** All that the meaning of what was learned depends on. It is spelled out, so that it stays the same between releases. */
-function settingOf(briefings: readonly Briefing[], filter: string, { origin, sensors: rows }: Places): string {
-  const { dimensions, learning, motion, sensorCount, tags } = briefings[0].shared;
-  const sensors = briefings.map(({ index, self: { id, model, parameters, learned } }) => {
-    const held = Object.entries(parameters).filter(([key]) => !learned.includes(key) && !key.startsWith('globe'));
-    return [index, id, rows[index].position, model, held.sort(), learned.toSorted()];
-  });
-  const learnedInCommon = [learning.common.map(({ key }) => key), learning.jointOffsets, learning.surveyedAxes];
-  const moves = [motion.model, motion.stepSeconds, learning.motion, learning.hasOdometry];
-  return digestOf([sensors, sensorCount, origin, dimensions, filter, tags !== undefined, learnedInCommon, moves]);
-}
-
-/** The digests that release 0.1.0 gave the same setting. Its default filter was `lc-dpf`, which learns just what `lean` does. */
-function earlierSettings(briefings: readonly Briefing[], layout: Layout): string[] {
-  const [{ name }, { globe, sensors }] = [briefings[0].shared.filter, layout];
-  const places = globe
-    ? centred(sensors.map((row) => ({ ...row, position: equidistant(globe, row.degrees ?? []) })))
-    : layout;
-  return (name === 'lean' ? [name, 'lc-dpf'] : [name]).map((filter) => settingOf(briefings, filter, places));
-}
-
 export class StateFile {
-  /** One for each of the briefings. */
-  readonly keepers: Keeper[];
-  /** The digest that it writes, and then any others that mean the same. */
-  private readonly settings: string[];
+  private stored: StoredState | undefined;
+  private bound: { setting: string; keepers: Keeper[] } | undefined;
   private savedAt = performance.now();
   private hasFailed = false;
 
   constructor(
     private readonly path: string,
-    briefings: readonly Briefing[],
-    layout: Layout,
     private readonly warn: (message: string) => void,
   ) {
-    this.settings = [
-      settingOf(briefings, briefings[0].shared.filter.name, layout),
-      ...earlierSettings(briefings, layout),
-    ];
     try {
       accessSync(dirname(targetOf(path)), constants.W_OK);
     } catch {
       throw new InputError(`--state ${path}: its folder is missing, or cannot be written`);
     }
-    if (statSync(path, { throwIfNoEntry: false })?.isFile() === false)
-      throw new InputError(`--state ${path} is not a plain file`);
+    if (existsSync(path)) this.stored = this.read();
     removeDrafts(dirname(targetOf(path)), [basename(targetOf(path))]);
-    const sensors = existsSync(path) ? this.read() : [];
-    this.keepers = briefings.map((_, k) => ({ recall: () => sensors[k] ?? undefined }));
+  }
+
+  /** As the file had them. */
+  get kept(): Kept {
+    return this.stored ?? {};
+  }
+
+  /** One for each of the briefings. From now on it is these that are saved. Only the first network gets what the file held. */
+  keepersFor(briefings: readonly Briefing[], layout: Layout): Keeper[] {
+    const setting = settingOf(briefings, layout);
+    const memories = this.bound ? [] : this.memoriesFor(setting, briefings, layout);
+    this.bound = { setting, keepers: briefings.map((_, k) => ({ recall: () => memories[k] ?? undefined })) };
+    return this.bound.keepers;
   }
 
   /** Call it between steps. */
-  saveIfDue(): void {
-    if (performance.now() - this.savedAt >= SAVE_MS) this.save();
+  saveIfDue(kept: () => Kept): void {
+    if (performance.now() - this.savedAt >= SAVE_MS) this.save(kept());
   }
 
   /** Tracking goes on if it fails. */
-  save(): void {
-    const sensors = this.keepers.map((keeper) => keeper.recall() ?? null);
+  save({ sightings = [], anchors }: Kept): void {
+    if (!this.bound) return;
+    const { setting, keepers } = this.bound;
+    const sensors = keepers.map((keeper) => keeper.recall() ?? null);
     const state: StoredState = {
       format: STATE_FORMAT,
-      setting: this.settings[0],
+      setting,
       checksum: digestOf(sensors),
       sensors,
+      sightings,
+      anchors,
     };
     this.savedAt = performance.now();
     try {
@@ -102,29 +100,53 @@ export class StateFile {
     }
   }
 
-  private read(): StoredState['sensors'] {
-    let state: Partial<StoredState> | null = null;
-    try {
-      state = JSON.parse(readFileSync(this.path, 'utf8'));
-    } catch (error) {
-      if (!(error instanceof SyntaxError)) throw new InputError(`cannot read ${this.path}: ${messageOf(error)}`);
+  private memoriesFor(setting: string, briefings: readonly Briefing[], layout: Layout): StoredState['sensors'] {
+    const { stored } = this;
+    if (!stored || stored.setting === setting) return stored?.sensors ?? [];
+    if (!earlierSettings(briefings, layout).includes(stored.setting)) {
+      this.setAside('is for other sensors or settings');
+      return [];
     }
-    if (Number(state?.format) > STATE_FORMAT) return this.setAside('is of a later release');
-    if (!state?.sensors || state.checksum !== digestOf(state.sensors))
-      return this.setAside('is damaged, or no state file');
-    return this.settings.includes(state.setting ?? '')
-      ? state.sensors
-      : this.setAside('is for other sensors or settings');
+    // A track in the earlier projection would start in the wrong place.
+    if (layout.globe)
+      for (const [, memory] of stored.sensors.flatMap((each) => each?.targets ?? [])) delete memory.track;
+    return stored.sensors;
   }
 
-  private setAside(reason: string): [] {
+  private read(): StoredState | undefined {
+    const { path } = this;
+    const stats = statSync(path);
+    if (!stats.isFile()) throw new InputError(`--state ${path} is not a plain file`);
+    const text = stats.size > LIMITS.tableBytes ? undefined : readFileSync(path, 'utf8');
+    const state = parsed(text);
+    if (text === undefined || !(OPENING.test(text) || (state?.setting && state.checksum)))
+      throw new InputError(
+        `--state ${path} is no state file, and is left alone. Name a new file, or one that --state wrote`,
+      );
+    // Release 0.1.0 left its file open to all.
+    if (!state?.sightings && stats.uid === process.getuid?.()) chmodSync(path, stats.mode & 0o700);
+    if (text === '') return undefined;
+    if (Number(state?.format) > STATE_FORMAT) return this.setAside('is of a later release');
+    return state?.sensors && state.checksum === digestOf(state.sensors)
+      ? (state as StoredState)
+      : this.setAside('is damaged');
+  }
+
+  private setAside(reason: string): undefined {
     const file = targetOf(this.path);
     let number = 1;
     while (existsSync(`${file}.aside-${number}`)) number++;
-    const aside = `${file}.aside-${number}`;
-    renameSync(file, aside);
-    this.warn(`${this.path} ${reason}. It is now ${aside}, and the sensors learn afresh`);
-    return [];
+    renameSync(file, `${file}.aside-${number}`);
+    this.warn(`${this.path} ${reason}. It is now ${file}.aside-${number}, and the sensors learn afresh`);
+    return undefined;
+  }
+}
+
+function parsed(text = ''): Partial<StoredState> | undefined {
+  try {
+    return JSON.parse(text) ?? undefined;
+  } catch {
+    return undefined;
   }
 }
 

@@ -1,29 +1,41 @@
 import { dwm1001Anchors, dwm1001Steps } from '../readers/formats/dwm1001.js';
 import { LIMITS } from '../scenario/limits.js';
 
+export interface KnownAnchors {
+  /** Lines that name them all. */
+  listing: string;
+  /** In the order in which they joined, so that each keeps its number when another does. */
+  ids: string[];
+}
+
 /** A DWM1001's lines, which list the anchors as the tag comes upon them. They seem to end just before one joins. */
 export class AnchorLog implements AsyncIterator<string> {
-  /** Lines that name all anchors so far. */
-  listing = '';
+  anchors: KnownAnchors = { listing: '', ids: [] };
   /** The lines have ended only so that the network can be laid out anew. */
   hasGrown = false;
   private unread = '';
   private isOver = false;
   private readonly known = new Set<string>();
 
-  /** `admits` is asked once about new anchors, with the listing that they would make. */
+  /** `obstacleTo` says why the anchors of some lines make no network. `onNew` is told once of each that comes later. */
   constructor(
     private readonly texts: AsyncIterator<string>,
-    private readonly admits: (ids: string[], listing: string) => boolean,
+    private readonly obstacleTo: (listing: string) => string | undefined,
+    private readonly onNew: (id: string, obstacle: string | undefined) => void,
   ) {}
 
-  /** Lists the anchors of at least so many first lines. Those lines are still to be read afterwards. */
-  async open(lines: number, signal: AbortSignal): Promise<void> {
-    while (!this.isOver && !signal.aborted && dwm1001Steps(this.listing) < lines) {
+  /** Lists the anchors of at least so many first lines, and those of an `earlier` run in the same place. The lines are still to be read. */
+  async open(lines: number, signal: AbortSignal, earlier?: KnownAnchors): Promise<void> {
+    while (!this.isOver && !signal.aborted && dwm1001Steps(this.anchors.listing) < lines) {
       await this.readOn();
-      this.listing = this.wholeLines;
+      this.anchors = { listing: this.wholeLines, ids: dwm1001Anchors(this.wholeLines).sort() };
     }
-    for (const id of dwm1001Anchors(this.listing)) this.known.add(id);
+    const { listing, ids } = this.anchors;
+    if (earlier && ids.some((id) => earlier.ids.includes(id)) && !this.obstacleTo(earlier.listing + listing)) {
+      const news = ids.filter((id) => !earlier.ids.includes(id));
+      this.anchors = news.length > 0 ? { listing: earlier.listing + listing, ids: [...earlier.ids, ...news] } : earlier;
+    }
+    for (const id of this.anchors.ids) this.known.add(id);
   }
 
   async next(): Promise<IteratorResult<string>> {
@@ -33,10 +45,15 @@ export class AnchorLog implements AsyncIterator<string> {
     for (const line of this.wholeLines.split(/(?<=\n)/)) {
       const ids = dwm1001Anchors(line).filter((id) => !this.known.has(id));
       if (ids.length > 0 && value !== '') break;
-      for (const id of ids) this.known.add(id);
-      this.hasGrown = ids.length > 0 && this.admits(ids, this.listing + line);
+      const listing = this.anchors.listing + line;
+      const obstacle = ids.length > 0 ? this.obstacleTo(listing) : undefined;
+      for (const id of ids) {
+        this.known.add(id);
+        this.onNew(id, obstacle);
+      }
+      this.hasGrown = ids.length > 0 && !obstacle;
       if (this.hasGrown) {
-        this.listing += line;
+        this.anchors = { listing, ids: [...this.anchors.ids, ...ids] };
         break;
       }
       value += line;

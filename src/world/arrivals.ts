@@ -7,7 +7,7 @@ import type { Step } from '../readers/steps.js';
 import type { StreamReader } from '../readers/stream.js';
 
 /** Node fires a longer timer at once. */
-const LONGEST_TIMER_MS = 2 ** 31 - 1;
+export const LONGEST_TIMER_MS = 2 ** 31 - 1;
 /** Text that took this long to come was not waiting, so the tracker has caught up. */
 const IDLE_SECONDS = 0.005;
 /** A tracker is behind, and unread lines are stale, from so many seconds on, or so many steps if that is longer. */

@@ -5,9 +5,9 @@ import type { Vector } from '../math/matrix.js';
 import { randomStream } from '../math/random.js';
 import { readLinks } from '../readers/links.js';
 import { readSensors, type SensorRow } from '../readers/sensors.js';
-import type { Piece } from '../readers/table/table.js';
 import { LIMITS } from '../scenario/limits.js';
 import type { Scenario } from '../scenario/resolve.js';
+import type { KnownAnchors } from './anchors.js';
 import { isConnected, linksWithin, splitNetworkError, splitOf } from './links.js';
 
 export interface Box {
@@ -20,7 +20,7 @@ export interface Layout {
   /** The field's centre, with a z of 0. */
   origin: Vector;
   field: Box;
-  /** In the order of their ids. */
+  /** In the order of their ids, but for any that joined a stream later. */
   sensors: readonly SensorRow[];
   /** All that may ever carry a frame, and those that do at the start. They differ where links follow the sensors. */
   links: Adjacency;
@@ -35,10 +35,10 @@ const GRID_DRAWS = 100;
 /** Sensors in a line, or a lone one, still need a field: no side is shorter than this share of the longest. */
 const LEAST_ASPECT = 0.25;
 
-/** `log` is the start of a stream that may list the sensors. */
-export function layOut(scenario: Scenario, log?: Piece): Layout {
+/** `anchors` are the sensors, if a stream lists them. */
+export function layOut(scenario: Scenario, anchors?: KnownAnchors): Layout {
   const { network, recording } = scenario;
-  const layout = network.sensors || recording?.format === 'dwm1001' ? fromFile(scenario, log) : drawn(scenario);
+  const layout = network.sensors || recording?.format === 'dwm1001' ? fromFile(scenario, anchors) : drawn(scenario);
   const [ids, positions] = [layout.sensors.map(({ id }) => id), layout.sensors.map(({ position }) => position)];
   const firstLinks = network.links ? readLinks(network.links, ids, recording) : linksWithin(positions, network.range);
   if (!isConnected(firstLinks))
@@ -98,10 +98,12 @@ function drawn({ network, seed, dimensions }: Scenario): Unlinked {
   };
 }
 
-function fromFile(scenario: Scenario, log?: Piece): Unlinked {
+function fromFile(scenario: Scenario, anchors?: KnownAnchors): Unlinked {
   const { network, dimensions } = scenario;
-  const { sensors: listed, globe, notes } = readSensors(scenario, log);
-  const rows = listed.toSorted((a, b) => (a.id < b.id ? -1 : 1));
+  const { sensors: listed, globe, notes } = readSensors(scenario, anchors && { text: anchors.listing });
+  const rows = listed.toSorted((a, b) =>
+    anchors ? anchors.ids.indexOf(a.id) - anchors.ids.indexOf(b.id) : a.id < b.id ? -1 : 1,
+  );
   const flat = rows.find((row) => row.position.length < dimensions);
   if (flat) throw new InputError(`${network.sensors}: sensor ${flat.id} has no z, and dimensions is 3`);
 

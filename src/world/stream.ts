@@ -10,22 +10,21 @@ import { Skipped } from '../readers/table/skipped.js';
 import { LIMITS } from '../scenario/limits.js';
 import { type RecordingSettings, valuesNamed } from '../scenario/recording-keys.js';
 import type { Scenario } from '../scenario/resolve.js';
-import { AnchorLog } from './anchors.js';
+import { AnchorLog, type KnownAnchors } from './anchors.js';
 import { type Arriving, stepsOf, unless } from './arrivals.js';
 import { layOut } from './layout.js';
 import { observationOf } from './observer.js';
 import { type Deployment, deploy, idleOdometry, type LiveWorld, type Moment, surroundingsOf } from './world.js';
 
-/** With no sensors file, the first anchors are those that a DWM1001 names in so many lines: more, if none can join later. */
-const LISTING_LINES = { growing: 5, fixed: 50 };
+/** With no sensors file, the first anchors are those that a DWM1001 names in so many lines. */
+const LISTING_LINES = 5;
 /** The signal's speed is judged from so many arrivals on, which are several pings in most networks. */
 const TELLING_ARRIVALS = 50;
 
 export interface StreamWorld extends LiveWorld {
   skipped: Skipped;
-  /** Whether the stream's lines have no times, and each is a step. */
-  isUntimed(): boolean;
-  /** Once its moments have ended: the world that goes on from there, if that was because an anchor joined. */
+  /** If the stream itself names them. */
+  anchors?: KnownAnchors;
   next(): Promise<StreamWorld | undefined>;
 }
 
@@ -36,8 +35,8 @@ export interface StreamOptions extends Arriving {
   onDropped?(reading: RawReading): void;
   /** Is told each of the world's `notes`, of which some arise on the way. */
   onNote?(note: string): void;
-  /** The caller goes on with the `next` world, so a DWM1001's anchors can join. */
-  canGrow?: boolean;
+  /** Those that a DWM1001 had named before a restart. */
+  anchors?: KnownAnchors;
 }
 
 /** What a world takes over from the one before it. */
@@ -56,27 +55,25 @@ export async function streamWorld(
 ): Promise<StreamWorld> {
   const past: Past = { skipped: new Skipped('the input'), notes: [], lines: 0, steps: 0 };
   if (settings.format !== 'dwm1001' || scenario.network.sensors) return worldAfter(past, scenario, settings, options);
-  const { texts, signal, canGrow, onNote } = options;
-  const anchors = new AnchorLog(texts, (ids, listing) => {
-    const obstacle = canGrow
-      ? obstacleTo(scenario, listing)
-      : "A run's folder has one set of sensors. List them all in network.sensors";
-    const outcome = obstacle ? `is left out. ${obstacle}` : 'joins, and the track starts afresh';
-    for (const id of ids) {
-      past.notes.push(`the anchor ${id} is new and ${outcome}`);
-      onNote?.(`the anchor ${id} is new and ${outcome}`);
-    }
-    return !obstacle;
-  });
-  await unless(anchors.open(LISTING_LINES[canGrow ? 'growing' : 'fixed'], signal), undefined, signal);
-  if (!/\S/.test(anchors.listing)) throw new InputError('the input gave no line, so no anchor is known');
+  const { texts, signal, onNote } = options;
+  const anchors = new AnchorLog(
+    texts,
+    (listing) => obstacleTo(scenario, listing),
+    (id, obstacle) => {
+      const note = `the anchor ${id} is new and ${obstacle ? `is left out. ${obstacle}` : 'joins, and the track starts afresh'}`;
+      past.notes.push(note);
+      onNote?.(note);
+    },
+  );
+  await unless(anchors.open(LISTING_LINES, signal, options.anchors), undefined, signal);
+  if (!/\S/.test(anchors.anchors.listing)) throw new InputError('the input gave no line, so no anchor is known');
   return worldAfter({ ...past, anchors }, scenario, settings, { ...options, texts: anchors });
 }
 
 /** Why the anchors of these lines make no network. */
-function obstacleTo(scenario: Scenario, text: string): string | undefined {
+function obstacleTo(scenario: Scenario, listing: string): string | undefined {
   try {
-    layOut(scenario, { text });
+    layOut(scenario, { listing, ids: [] });
     return undefined;
   } catch (error) {
     if (error instanceof InputError) return error.message;
@@ -93,7 +90,7 @@ async function worldAfter(
   const { anchors, skipped, notes } = past;
   const { signal, onStep, onNote, onDropped } = options;
   let opening = '';
-  const layout = layOut(scenario, anchors && { text: anchors.listing });
+  const layout = layOut(scenario, anchors?.anchors);
   const roster = rosterOf(scenario, layout.sensors);
   let size = valuesNamed(settings);
   if (size === undefined && scenario.measurement.elevation === undefined && roster.models.includes('bearing')) {
@@ -110,16 +107,17 @@ async function worldAfter(
   const reader = new StreamReader(settings, settled(deployment), skipped);
   [reader.records.lines, reader.settled.steps] = [past.lines, past.steps];
   const pacer = new Pacer(settings, roster, skipped, onDropped);
-  const steps = scenario.steps === undefined ? Number.MAX_SAFE_INTEGER : scenario.steps - past.steps;
-  let ended = 0;
+  const steps = scenario.steps ?? Number.MAX_SAFE_INTEGER;
+  let ended = past.steps;
 
   async function* moments(): AsyncGenerator<Moment, void> {
     let idle = odometry;
     for await (const each of stepsOf(reader, pacer, settings.step, options, opening)) {
-      const { step, time, readings, isStarved } = each;
+      const { time, readings, isStarved } = each;
+      const step = past.steps + each.step;
       const isLast = each.isLast && !anchors?.hasGrown;
       ended = step;
-      await onStep?.(each);
+      await onStep?.({ ...each, step });
       const observed = dealt(readings, roster.ids.length, reader.untimed ? undefined : time);
       const situation = { ...situationAt(time), isStarved };
       const pings = pacer.steps?.pings;
@@ -146,15 +144,10 @@ async function worldAfter(
     recorded: { findings: pacer.findings },
     moments,
     skipped,
-    isUntimed: () => reader.untimed,
+    anchors: anchors?.anchors,
     async next() {
       if (!anchors?.hasGrown || signal.aborted || ended === steps) return undefined;
-      return worldAfter(
-        { ...past, lines: reader.records.lines, steps: past.steps + ended },
-        scenario,
-        settings,
-        options,
-      );
+      return worldAfter({ ...past, lines: reader.records.lines, steps: ended }, scenario, settings, options);
     },
   };
 }

@@ -42,6 +42,8 @@ export interface Deployment {
 /** A world whose steps may have to be waited for. */
 export interface LiveWorld extends Omit<World, 'moments'> {
   moments(): Iterable<Moment> | AsyncIterable<Moment>;
+  /** Once its moments have ended: the world that goes on from there, if that was because a sensor joined. */
+  next?(): Promise<LiveWorld | undefined>;
 }
 
 /** A deployment with a target to track. It depends on no setting of the filter, so every filter meets the same one. */

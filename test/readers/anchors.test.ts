@@ -11,21 +11,17 @@ async function* walk() {
   for (let n = 0; n < 70; n++) yield* line(n < 60 ? 1 : 2).split(/(?=AN1)/);
 }
 
-test.each([
-  [true, 3, 'the anchor 0004 is new and joins'],
-  [false, 2, 'the anchor 0004 is new and is left out'],
-])('an anchor that is first heard late joins if it can (%s), and is told of', async (canGrow, heard, note) => {
+test('an anchor that is first heard late joins, and is told of', async () => {
   const first = await streamWorld(scenario, scenario.recording, {
     texts: walk(),
     signal: new AbortController().signal,
-    canGrow,
   });
   const steps = [];
   for (let world = first; world; world = await world.next())
     for await (const { time, observations } of world.moments())
       steps.push([time, observations.flatMap(({ readings }) => readings).length]);
-  expect(steps).toEqual(Array.from({ length: 70 }, (_, n) => [n + 0.5, n < 60 ? 3 : heard]));
-  expect(first.notes.join()).toContain(note);
+  expect(steps).toEqual(Array.from({ length: 70 }, (_, n) => [n + 0.5, 3]));
+  expect(first.notes.join()).toContain('the anchor 0004 is new and joins');
 });
 
 test('the wait for the first anchors can be interrupted', async () => {

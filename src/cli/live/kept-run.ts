@@ -11,6 +11,7 @@ import { toJson } from '../../store/stored.js';
 import { readRunManifest } from '../../store/summary.js';
 import type { WriteGuard } from '../../store/write-guard.js';
 import type { StreamWorld } from '../../world/stream.js';
+import type { Deployment } from '../../world/world.js';
 import { plainRows } from './plain-rows.js';
 
 const READINGS = 'readings.csv';
@@ -31,7 +32,7 @@ export class KeptRun {
     readonly guard: WriteGuard,
   ) {}
 
-  begin(folder: string, world: StreamWorld): void {
+  begin(folder: string, world: Deployment): void {
     const { scenario } = world;
     const { recording } = scenario;
     if (!recording) return;

@@ -78,9 +78,8 @@ export async function loneSensor(flags: LoneFlags): Promise<never> {
     process.stdout.removeAllListeners('error').on('error', () => ending.abort()),
     'positions',
   );
-  const lines = new PositionLines(deployment, id);
-  const state =
-    flags.state === undefined ? undefined : new StateFile(flags.state, [briefing], layout, (text) => log.warn(text));
+  const state = flags.state === undefined ? undefined : new StateFile(flags.state, (text) => log.warn(text));
+  const lines = new PositionLines(deployment, state?.kept.sightings, id);
   await runLoneSensor({
     assignment: {
       briefing,
@@ -95,7 +94,7 @@ export async function loneSensor(flags: LoneFlags): Promise<never> {
     },
     modules,
     log,
-    keeper: state?.keepers[0],
+    keeper: state?.keepersFor([briefing], layout)[0],
     host: flags.host ?? own.host,
     port: own.port,
     urls,
@@ -119,7 +118,7 @@ export async function loneSensor(flags: LoneFlags): Promise<never> {
     },
     signal: ending.signal,
     onStep(moment, report) {
-      state?.saveIfDue();
+      state?.saveIfDue(() => lines);
       const tracked = byTarget(deployment, moment, [report]).map(({ target, reports: [each] }) => {
         const position = each?.position && { ...each.position, mean: addVectors(each.position.mean, layout.origin) };
         return { target, position, trusted: !each?.doubt };
@@ -127,6 +126,6 @@ export async function loneSensor(flags: LoneFlags): Promise<never> {
       output.write(lines.of(moment, tracked));
     },
   });
-  state?.save();
+  state?.save(lines);
   return exitInOrder(0);
 }

@@ -1,5 +1,6 @@
 import type { Gaussian } from '../../math/gaussian.js';
 import { type Zone, ZoneFollower, zonesOf } from '../../score/zones.js';
+import type { Sighting } from '../../store/state-file.js';
 import type { Deployment, Moment } from '../../world/world.js';
 import { positionLine } from './lines.js';
 
@@ -22,12 +23,38 @@ export class PositionLines {
   /** When each tag was last read. Readings that name none are under the empty name. */
   private readonly heard = new Map<string, number>();
 
+  /** Tags that were there before a restart, and have not had a line since. */
+  private missing: Sighting[];
+
   constructor(
     private readonly world: Pick<Deployment, 'scenario' | 'layout' | 'briefings'>,
+    before: readonly Sighting[] = [],
     /** The sensor that prints, if it has no coordinator. */
     private readonly sensor?: string,
   ) {
     this.zones = zonesOf(world);
+    // The file may be of a scenario with other dimensions.
+    this.missing = before.filter(({ position }) => position.mean.length === world.scenario.dimensions);
+  }
+
+  /** The tags that a restart must still say are away, if they do not come back. */
+  get sightings(): Sighting[] {
+    const tags = [...this.printed].filter(([target]) => this.tagOf(target) !== '');
+    return [
+      ...this.missing,
+      ...tags.map(([target, { position }]) => ({ target, position, time: this.heard.get(target) ?? 0 })),
+    ];
+  }
+
+  /** The last lines of the tags from before a restart that have been silent for too long at this time, or else of all. */
+  ofMissing(now?: number): string {
+    const { silence } = this.world.scenario.tags;
+    // The readings' clock may have restarted too.
+    for (const tag of this.missing) tag.time = Math.min(tag.time, now ?? tag.time);
+    const gone = this.missing.filter(({ time }) => now === undefined || now - time > silence);
+    this.missing = this.missing.filter((tag) => !gone.includes(tag));
+    for (const { target, time } of gone) this.heard.set(target, time);
+    return gone.map(({ target, position, time }) => this.awayLine(now ?? time + silence, target, position)).join('');
   }
 
   of(moment: Moment, tracked: readonly Tracked[]): string {
@@ -43,14 +70,18 @@ export class PositionLines {
       const isSeen = trusted || !last || news.has(this.tagOf(target));
       const seen = isSeen ? { position, follower, zone: follower?.follow(position) } : last;
       printed.set(target, seen);
-      text += this.line(moment, target, position, trusted, { zone: seen.zone });
+      text += this.line(moment.time, target, position, trusted, { zone: seen.zone });
     }
     const present = new Set(tracked.map(({ target }) => target));
     for (const [target, { position }] of printed) {
       if (present.has(target)) continue;
-      // A tag that has left is in no room, though its last position is.
-      text += this.line(moment, target, position, false, { zone: zones && null, away: true });
+      text += this.awayLine(moment.time, target, position);
       printed.delete(target);
+    }
+    if (this.missing.length > 0) {
+      this.missing = this.missing.filter(({ target }) => !printed.has(target));
+      for (const tag of this.missing) tag.time = news.get(tag.target) ?? tag.time;
+      text += this.ofMissing(moment.time);
     }
     // Tags that only passed, or never got a place, must not pile up.
     const forgotten = moment.time - tags.silence - step;
@@ -76,7 +107,12 @@ export class PositionLines {
     return this.world.briefings[0].shared.tags ? target : '';
   }
 
-  private line({ time }: Moment, target: string, position: Gaussian, trusted: boolean, more: object): string {
+  /** A tag that has left is in no room, though its last position is. */
+  private awayLine(time: number, target: string, position: Gaussian): string {
+    return this.line(time, target, position, false, { zone: this.zones && null, away: true });
+  }
+
+  private line(time: number, target: string, position: Gaussian, trusted: boolean, more: object): string {
     const { layout } = this.world;
     const heard = this.heard.get(this.tagOf(target));
     // A step's time is its middle, which its last reading may follow.

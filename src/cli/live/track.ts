@@ -7,12 +7,13 @@ import { copiesThatFit } from '../../memory/room.js';
 import { byTarget, namesTargets } from '../../score/targets.js';
 import { type Judged, Judgement } from '../../store/judgement.js';
 import { type StepRecord, targetsOf } from '../../store/run-format.js';
-import { StateFile } from '../../store/state-file.js';
+import { type Kept, StateFile } from '../../store/state-file.js';
 import { untilFailure } from '../../store/write-guard.js';
 import { textsOf } from '../../text/decode.js';
 import { exitInOrder } from '../../text/outlet.js';
+import { LONGEST_TIMER_MS } from '../../world/arrivals.js';
 import { type StreamWorld, streamWorld } from '../../world/stream.js';
-import { type Moment, setUpMoment } from '../../world/world.js';
+import { type LiveWorld, type Moment, setUpMoment } from '../../world/world.js';
 import { containModulesHere } from '../modules.js';
 import type { RunFlags } from '../options.js';
 import { interruption } from '../signals.js';
@@ -22,7 +23,7 @@ import { patientOutput } from './lines.js';
 import { PositionLines } from './positions.js';
 import { keepFilesPrivate, liveScenario } from './scenario.js';
 
-type Print = (moment: Moment, judged: Judged) => void;
+type Print = (judged: Judged) => void;
 
 const say = (message: string): void => void process.stderr.write(`${message}\n`);
 const warn = (message: string): void => say(`Warning: ${message}`);
@@ -43,11 +44,13 @@ export async function track(file: string | undefined, flags: RunFlags & { state?
   let written: Promise<void> | undefined;
   let hasStepped = false;
 
+  const state = flags.state === undefined ? undefined : new StateFile(flags.state, warn);
+
   let world: StreamWorld = await streamWorld(scenario, settings, {
     texts: textsOf(process.stdin, settings.encoding),
     signal: ending.signal,
     onNote: warn,
-    canGrow: !kept,
+    anchors: state?.kept.anchors,
     onText(text) {
       kept?.addText(text);
       for (const note of world.skipped.news()) warn(note);
@@ -66,34 +69,51 @@ export async function track(file: string | undefined, flags: RunFlags & { state?
     },
   });
 
-  const state = flags.state === undefined ? undefined : new StateFile(flags.state, world.briefings, world.layout, warn);
-  world.keepers = state?.keepers;
+  world.keepers = state?.keepersFor(world.briefings, world.layout);
+  let lines = new PositionLines(world, state?.kept.sightings);
+  const keptNow = (): Kept => ({ sightings: lines.sightings, anchors: world.anchors });
+  // With no reading there is no step, in which the tags from before the restart could be missed.
+  const unheard = setTimeout(
+    () => hasStepped || write(lines.ofMissing()),
+    Math.min(1000 * scenario.tags.silence, LONGEST_TIMER_MS),
+  ).unref();
+
+  let present: Moment | undefined;
+  /** The world as it is now, whose anchors may be joined by others. */
+  const live = (): LiveWorld => ({
+    ...world,
+    async *moments() {
+      for await (present of world.moments()) yield present;
+    },
+    async next() {
+      const grown = await world.next();
+      if (!grown) return void kept?.end(world);
+      grown.keepers = state?.keepersFor(grown.briefings, grown.layout);
+      [world, lines] = [grown, new PositionLines(grown)];
+      return live();
+    },
+  });
 
   const told = new Set<string>();
-  let lines = new PositionLines(world);
-  function print(moment: Moment, judged: Judged): void {
-    state?.saveIfDue();
+  function print(judged: Judged): void {
+    if (!present) return;
+    state?.saveIfDue(keptNow);
     const tracked = targetsOf(judged, namesTargets(world)).map(([target, { answer, doubted }]) => {
       if (!answer) return { target, trusted: false };
       const { mean, covariance } = marginal(answer.state, scenario.dimensions);
       const position = { mean, covariance: answer.reported ?? covariance };
       return { target, position, trusted: !doubted };
     });
-    written = write(lines.of(moment, tracked));
+    written = write(lines.of(present, tracked));
     for (const { kind, sensors, message } of judged.verdict?.findings ?? []) {
       if (!told.has(`${kind} ${sensors}`)) say(`Finding (${kind}): ${message}`);
       told.add(`${kind} ${sensors}`);
     }
   }
 
-  if (kept) await trackIntoFolder(world, kept, flags, isServed, print);
-  else {
-    for (let next: StreamWorld | undefined = world; next; next = await world.next()) {
-      if (next !== world) [world, lines] = [next, new PositionLines(next)];
-      await trackOnly(world, print);
-    }
-  }
-  state?.save();
+  await (kept ? trackIntoFolder(live(), kept, flags, isServed, print) : trackOnly(live(), print));
+  clearTimeout(unheard);
+  state?.save(keptNow());
   for (const note of world.skipped.untold()) warn(note);
   // Standard input may still be open.
   process.stdin.destroy();
@@ -104,32 +124,30 @@ export async function track(file: string | undefined, flags: RunFlags & { state?
   ending.signal.addEventListener('abort', () => void exitInOrder(0));
 }
 
-async function trackOnly(world: StreamWorld, print: Print): Promise<void> {
-  copiesThatFit(world);
-  const [network, judgement] = [new MemoryNetwork(world), new Judgement(world)];
-  const told = new Set<string>();
-  network.step(0, setUpMoment(world).observations);
-  for await (const moment of world.moments()) {
-    const reports = network.step(moment.step, moment.observations);
-    for (const notice of reports.flatMap((report) => report?.notices ?? []))
-      if (told.size < told.add(notice).size) warn(notice);
-    print(moment, judgement.of(moment, reports, byTarget(world, moment, reports)));
+async function trackOnly(first: LiveWorld, print: Print): Promise<void> {
+  const [judgement, told] = [new Judgement(first), new Set<string>()];
+  for (let world: LiveWorld | undefined = first; world; world = await world.next?.()) {
+    copiesThatFit(world);
+    judgement.grow(world);
+    const network = new MemoryNetwork(world);
+    network.step(0, setUpMoment(world).observations);
+    for await (const moment of world.moments()) {
+      const reports = network.step(moment.step, moment.observations);
+      for (const notice of reports.flatMap((report) => report?.notices ?? []))
+        if (told.size < told.add(notice).size) warn(notice);
+      print(judgement.of(moment, reports, byTarget(world, moment, reports)));
+    }
   }
 }
 
 async function trackIntoFolder(
-  world: StreamWorld,
+  world: LiveWorld,
   kept: KeptRun,
   flags: RunFlags,
   isServed: boolean,
   print: Print,
 ): Promise<void> {
   const live = isServed ? await openLivePage({ host: '127.0.0.1', port: flags.livePort ?? 0 }, warn) : undefined;
-  let present: Moment | undefined;
-  async function* moments(): AsyncGenerator<Moment, void> {
-    for await (present of world.moments()) yield present;
-    kept.end(world);
-  }
   async function onFolder(folder: string): Promise<void> {
     kept.begin(folder, world);
     live?.show(folder);
@@ -138,9 +156,9 @@ async function trackIntoFolder(
   try {
     const onStep = (record: StepRecord): void => {
       for (const notice of record.notices ?? []) warn(notice);
-      if (present) print(present, record);
+      print(record);
     };
-    const plan = { world: { ...world, moments }, out: flags.out, guard: kept.guard, onFolder, onStep };
+    const plan = { world, out: flags.out, guard: kept.guard, onFolder, onStep };
     const { folder } = await conductRun(plan);
     say(`Run folder: ${nearby(folder)}`);
   } finally {

@@ -51,6 +51,7 @@ function watch(): void {
     else view = new RunView(data);
     age();
   });
+  events.addEventListener('reload', () => location.reload());
   events.addEventListener('error', () => {
     // Trying again could join another run on the same port, and lose what the page shows.
     events.close();
