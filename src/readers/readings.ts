@@ -44,6 +44,7 @@ export class ReadingsTable {
   readonly times: TimeReader | undefined;
   private readonly slots: Array<Slot & { valuesOf: ValuesReader }>;
   private readonly targetColumn: number | undefined;
+  private readonly addressColumn: number | undefined;
   private readonly isWanted: (row: Row) => boolean;
 
   constructor(
@@ -98,6 +99,7 @@ export class ReadingsTable {
     this.slots = slots.map((slot) => ({ ...slot, valuesOf: valuesReader(table, slot.columns, roster) }));
     this.size = slots[0].columns.length;
     this.targetColumn = target === undefined ? undefined : table.column(target);
+    this.addressColumn = settings.format === 'espresense' ? table.column('mac') : undefined;
     this.isWanted = rowFilter(table);
   }
 
@@ -109,9 +111,16 @@ export class ReadingsTable {
     const time = this.times?.read(row) ?? Number.NaN;
     const mayBeStamped = table.isPiece && (!this.times || table.settings?.format || table.settings?.pattern);
     if (Number.isNaN(time) && !mayBeStamped) return skip('row(s) with no time');
-    const target = targetColumn === undefined ? '' : idIn(table, row, targetColumn).slice(0, MOST_TAG_LENGTH);
+    const id = targetColumn === undefined ? '' : idIn(table, row, targetColumn);
+    const target = this.tagOf(id, row)?.slice(0, MOST_TAG_LENGTH);
     if (targetColumn !== undefined && target === '') return skip('row(s) with no tag');
-    if (!this.roster.wantsTag(target)) return skip(`row(s) that tags.only or tags.ignore ${BY_CHOICE}`);
+    if (!this.roster.wantsTag(target ?? id)) return skip(`row(s) that tags.only or tags.ignore ${BY_CHOICE}`);
+    if (target === undefined) return skip('reading(s) of a new address that may be of another device with the same id');
+    if (target.length > id.length)
+      skipped.note(
+        'several devices have one id, so each is tracked as ID/ADDRESS. Enrol a phone in ESPresense to give it an id of its own',
+        row.line,
+      );
     for (const { sensorOf, valuesOf } of this.slots) {
       const sensor = sensorOf(row);
       if (sensor === undefined) continue;
@@ -119,6 +128,11 @@ export class ReadingsTable {
       if (values.some(Number.isNaN)) skip('missing reading(s)');
       else take({ time, sensor, target, values, line: row.line });
     }
+  }
+
+  private tagOf(id: string, { cells }: Row): string | undefined {
+    const [address, node] = [cells[this.addressColumn ?? -1], cells[this.sensorColumn ?? -1] ?? ''];
+    return address ? this.table.settled.namesakes.tagOf(id, address, node) : id;
   }
 }
 

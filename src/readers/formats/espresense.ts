@@ -12,12 +12,16 @@ export function slugOf(room: string): string {
 
 /** What `mosquitto_sub` prints of ESPresense's topics. A room is a sensor. */
 export function espresenseRows(text: string): Rows {
-  const rows = lineRows(text, ['time', 'sensor', 'target', 'rssi', 'distance'], (line) => {
+  const rows = lineRows(text, ['time', 'sensor', 'target', 'rssi', 'distance', 'mac'], (line) => {
     const [, prefix, device, room, payload] = READING.exec(line) ?? [];
     const fields = payload && (parseJson(payload) as Record<string, unknown> | undefined);
     if (!fields || (fields.rssi ?? fields.distance) === undefined) return undefined;
     return [
-      [timeIn(prefix), room, ...[device ?? fields.id, fields.rssi, fields.distance].map((cell) => String(cell ?? ''))],
+      [
+        timeIn(prefix),
+        room,
+        ...[device ?? fields.id, fields.rssi, fields.distance, fields.mac].map((cell) => String(cell ?? '')),
+      ],
     ];
   });
   return { ...rows, pointIsDecimal: true };

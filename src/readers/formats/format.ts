@@ -2,6 +2,7 @@ import type { DateOrder } from '../../scenario/recording-keys.js';
 import { DateGuess } from '../cells/date-order.js';
 import { Unwrapper } from '../cells/unwrap.js';
 import type { Header } from '../table/header.js';
+import { Namesakes } from './namesakes.js';
 
 /** Takes a row's cells, or nothing for a line that is no row, such as a boot message. */
 export type Visit = (cells: string[] | undefined, line: number) => void;
@@ -24,6 +25,7 @@ export interface Rows {
 export class Settled {
   readonly clock = new Unwrapper();
   dateOrder: DateOrder | undefined;
+  readonly namesakes = new Namesakes();
   readonly dateGuess = new DateGuess();
   /** For each column, the marks that some number in it can only have as its decimal mark. */
   readonly marks: Array<Set<string>> = [];
