@@ -34,6 +34,10 @@ const LEAST_STEPS = 10;
 /** A tag that was trusted in fewer steps was only passing. Of the others, the memories of so many for each place are kept. */
 const SETTLED_STEPS = 30;
 const MEMORIES_EACH = 8;
+/** Sensors may each admit a last tag at once, so there is room to hear of this many times as many as are tracked. */
+const HEARSAY_FACTOR = 4;
+/** A tag that has had to give up its place takes no other's for this many times `tags.silence`. */
+const BARRED_SILENCES = 4;
 
 interface Tag {
   /** Its first step, and the last of its lease. */
@@ -42,10 +46,14 @@ interface Tag {
   network: Network;
   filter?: Filter;
   trustedSteps: number;
+  /** The last step in which enough sensors heard it to fix its position. */
+  fixedIn: number;
 }
 
 class Tags implements Tracker {
   private readonly tags = new Map<string, Tag>();
+  /** The step until which each is barred. */
+  private readonly barred = new Map<string, number>();
   private now = 0;
   private wasFull = false;
 
@@ -67,6 +75,7 @@ class Tags implements Tracker {
     const { tree } = this.context.network.around;
     this.now = step;
     for (const [target, tag] of tags) if (tag.until < step) this.dismiss(target, tag);
+    for (const [target, until] of this.barred) if (until < step) this.barred.delete(target);
     for (const { network } of tags.values()) network.appointment.beginStep(step);
     for (const target of new Set(observation.targets)) this.renew(target);
 
@@ -92,6 +101,8 @@ class Tags implements Tracker {
     if (tree || begun.size === 0)
       lanes.add({ target: '', exchange: this.carry(), header: () => ({ startsIn: 0, endsIn: 0 }) });
     yield* lanes.run((target, round) => tree && target === '' && begin(step, round));
+    for (const [target, tag] of tags)
+      if (estimates.has(target) && estimates.get(target)?.doubt !== 'coasting') tag.fixedIn = step;
     return estimates;
   }
 
@@ -135,9 +146,9 @@ class Tags implements Tracker {
     const { network } = context;
     // Flooding's rounds always reach every sensor.
     const wait = network.around.tree ? 0 : this.kind.needs.sums ? network.stepsOfWord : 1;
-    const tag = this.tags.get(target) ?? this.open(target, now + wait);
+    const tag = this.tags.get(target) ?? this.claim(target, wait);
     if (!tag) return;
-    const lease = Math.max(LEAST_STEPS, FIRST_SHARE * settings.silenceSteps) + Math.max(0, now - tag.start);
+    const lease = this.firstLease + Math.max(0, now - tag.start);
     tag.until = Math.max(tag.until, Math.max(now, tag.start) + Math.ceil(Math.min(lease, settings.silenceSteps)));
   }
 
@@ -145,35 +156,68 @@ class Tags implements Tracker {
     const { now, settings } = this;
     // A tag that others already track is joined in the next step.
     const start = now + startsIn - (phase !== '' && !this.tags.has(target) ? 1 : 0);
-    const tag = this.tags.get(target) ?? this.open(target, start, true);
+    const tag =
+      this.tags.get(target) ?? (this.tags.size < HEARSAY_FACTOR * settings.most ? this.open(target, start) : undefined);
     if (!tag) return;
     if (!tag.filter) tag.start = Math.min(tag.start, start);
     tag.until = Math.max(tag.until, now + Math.min(endsIn, startsIn + settings.silenceSteps));
     if (call) tag.network.appointment.propose(call);
   }
 
-  /** Sensors may each admit a last tag at once, so there is room to hear of more than are tracked. */
-  private open(target: string, start: number, isHearsay = false): Tag | undefined {
-    const { context, settings, tags } = this;
-    if (tags.size >= settings.most * (isHearsay ? 4 : 1)) {
-      if (!this.wasFull)
-        context.network.around.notify(
-          `more than ${settings.most} tags were heard at once, and the newest had to wait: see tags.most`,
-        );
-      this.wasFull = true;
+  private get firstLease(): number {
+    return Math.max(LEAST_STEPS, FIRST_SHARE * this.settings.silenceSteps);
+  }
+
+  /** Too few sensors have heard it for so long that another may have its place. */
+  private isUnfixed({ fixedIn }: Tag): boolean {
+    return this.now - fixedIn > this.firstLease;
+  }
+
+  /** Opens a tag that this sensor has heard, if a place is free or held by one that cannot be fixed. */
+  private claim(target: string, wait: number): Tag | undefined {
+    const { context, now, settings, tags } = this;
+    if (tags.size < settings.most) return this.open(target, now + wait);
+    if (!this.wasFull)
+      context.network.around.notify(
+        `more than ${settings.most} tags were heard at once, and some had to wait: see tags.most`,
+      );
+    this.wasFull = true;
+    if (this.barred.has(target) || [...tags.values()].filter((tag) => !this.isUnfixed(tag)).length >= settings.most)
       return undefined;
-    }
-    const tag: Tag = { start, until: start, trustedSteps: 0, network: new Network(context.network.around) };
+    // All sensors must hear of it first, so that they drop the other in the same step.
+    return this.open(target, now + Math.max(1, wait));
+  }
+
+  private open(target: string, start: number): Tag {
+    const { context, tags } = this;
+    const tag: Tag = {
+      start,
+      until: start,
+      trustedSteps: 0,
+      fixedIn: start,
+      network: new Network(context.network.around),
+    };
     tag.network.appointment.beginStep(this.now);
     tags.set(target, tag);
     return tag;
   }
 
-  /** In an order that all sensors share. */
+  /** Those that have started, in an order that all sensors share: the oldest first, and last those that cannot be fixed. */
   private admitted(): Array<[string, Tag]> {
-    const byAge = [...this.tags].sort(([a, first], [b, second]) => first.start - second.start || (a < b ? -1 : 1));
-    for (const [target, tag] of byAge.splice(this.settings.most)) this.dismiss(target, tag);
-    return byAge;
+    const { now, settings } = this;
+    const ranked = [...this.tags]
+      .filter(([, { start }]) => start <= now)
+      .sort(
+        ([a, first], [b, second]) =>
+          Number(this.isUnfixed(first)) - Number(this.isUnfixed(second)) ||
+          first.start - second.start ||
+          (a < b ? -1 : 1),
+      );
+    for (const [target, tag] of ranked.splice(settings.most)) {
+      if (this.isUnfixed(tag)) this.barred.set(target, now + BARRED_SILENCES * settings.silenceSteps);
+      this.dismiss(target, tag);
+    }
+    return ranked;
   }
 
   private leaseOf({ start, until }: Tag): Pick<Part, 'startsIn' | 'endsIn'> {

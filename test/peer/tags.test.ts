@@ -83,3 +83,20 @@ test('the library gives each tag’s estimates', async () => {
     expect(Math.hypot(x - places[target][0], y - places[target][1])).toBeLessThan(0.1);
   expect(() => network.step([{ sensor: 's01', value: 1 }])).toThrow('needs a target');
 });
+
+test.each(['lean', 'flooding'])(
+  'a tag that can be placed takes the place of one that a single sensor hears (%s)',
+  async (filter) => {
+    const recording = tagged(4, 1, 'range', { steps: 120, count: 5 }, { t1: [0.25, 1] });
+    recording.files['readings.csv'] += Array.from(
+      { length: 6 * 120 },
+      (_, i) => `${(Math.floor(i / 6) * recording.step).toFixed(2)},a0,${3 + (i % 6)},thing${i % 6}\n`,
+    ).join('');
+    const summary = await inMemory(recording, { 'filter.name': filter, 'tags.most': 3, 'tags.silence': 5 });
+    const rows = rowsOf(summary, 'track.csv');
+    const own = rows.filter(({ target }) => target === 't1');
+    expect([own[0].step < 50, own.at(-1).step, own.at(-1).trusted]).toEqual([true, '120', 'true']);
+    expect(summary.targets.find(({ target }) => target === 't1').armse).toBeLessThan(0.5);
+    expect(rows.filter(({ step }) => step === '100')).toHaveLength(3);
+  },
+);
