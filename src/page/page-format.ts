@@ -87,6 +87,8 @@ export interface RunLists {
 }
 
 export interface RunData extends RunLists {
+  /** On a live page: the last frame of each target that no frame of its window has. */
+  departed: MapFrame[];
   manifest: RunManifest;
   summary: Omit<RunSummary, 'folder'>;
   scenario: string;

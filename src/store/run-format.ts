@@ -86,11 +86,14 @@ export interface TargetRecord {
   learned?: Array<ModelParameters | null>;
 }
 
+/** The targets that are there in a step. A lone tag is not while it is away, when its record has neither an answer nor a doubt. */
 export function targetsOf(
-  record: Pick<StepRecord, keyof TargetRecord | 'targets'>,
+  record: Pick<StepRecord, keyof TargetRecord | 'targets' | 'time'>,
   namesTargets = false,
 ): Array<[string, TargetRecord]> {
-  return record.targets ?? (namesTargets ? [] : [['', record]]);
+  // The first release stored no answer, and no time either.
+  const isAway = record.time !== undefined && !record.answer && !record.doubted;
+  return record.targets ?? (namesTargets || isAway ? [] : [['', record]]);
 }
 
 /** A line of `steps.jsonl`. It is written after the step's CSV rows, so a step is finished once it has one. */

@@ -70,8 +70,8 @@ export class RunTotals {
     this.verdict = record.verdict ?? this.verdict;
     if (record.step === 0) return;
     const targets = targetsOf(record, manifest.namesTargets);
+    trust.steps += manifest.namesTargets ? targets.length : 1;
     for (const [target, own] of targets) {
-      trust.steps++;
       if (!own.doubted) trust.trusted++;
       this.motionSigma = own.answer?.motion?.sigma ?? this.motionSigma;
       for (const [k, keys] of own.learned?.entries() ?? []) {

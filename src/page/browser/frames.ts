@@ -18,16 +18,19 @@ export function shownPlace(frame: MapFrame, target: string): Place | undefined {
 }
 
 /** The last frame up to this one that has the target. */
-export function lastSeen({ frames }: RunData, frame: MapFrame, target: string): MapFrame | undefined {
-  return frames.findLast((each) => each.step <= frame.step && ownOf(each, target));
+export function lastSeen({ frames, departed }: RunData, frame: MapFrame, target: string): MapFrame | undefined {
+  const hasIt = (each: MapFrame): boolean => each.step <= frame.step && ownOf(each, target) !== undefined;
+  return frames.findLast(hasIt) ?? departed.find(hasIt);
 }
 
-/** The runs of frames in which a target is in doubt, each from the index before its first to that of its last. */
-export function doubtedSpans({ frames }: RunData, target: string): Array<[from: number, to: number]> {
+/** The runs of frames in which a target is in doubt or away, each from the index before its first to that of its last. */
+export function doubtedSpans({ frames, departed }: RunData, target: string): Array<[from: number, to: number]> {
   const spans: Array<[number, number]> = [];
+  let hasCome = departed.some((frame) => ownOf(frame, target));
   for (const [i, frame] of frames.entries()) {
     const own = ownOf(frame, target);
-    if (!own?.doubted && !own?.wasDoubted) continue;
+    hasCome ||= own !== undefined && frame.step > 0;
+    if (own ? !own.doubted && !own.wasDoubted : !hasCome) continue;
     const last = spans.at(-1);
     if (last?.[1] === i - 1) last[1] = i;
     else spans.push([Math.max(0, i - 1), i]);

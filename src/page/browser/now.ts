@@ -24,7 +24,8 @@ export interface Standing {
 export function standingOf(data: RunData, frame: MapFrame, target: string): Standing {
   const own = ownOf(frame, target);
   if (frame.step === 0) return { kind: 'unknown', text: 'no step yet' };
-  if (!own) return { kind: 'unknown', text: lastSeen(data, frame, target) ? 'away' : 'not here yet' };
+  if (!own && !lastSeen(data, frame, target)) return { kind: 'unknown', text: 'not here yet' };
+  if (!own) return { kind: 'untrusted', text: 'away, and not trusted' };
   if (own.silence) return { kind: 'untrusted', text: `no readings for ${spanText(own.silence.seconds)}` };
   if (own.doubted) return { kind: 'untrusted', text: `not trusted${own.doubt ? `: ${REASONS[own.doubt]}` : ''}` };
   const { trusted, checked } = data.summary;

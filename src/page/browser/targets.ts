@@ -32,7 +32,8 @@ export class TargetList {
     const targets = summary.targets ?? [];
     const longest = targets.toSorted((a, b) => b.steps - a.steps);
     const wanted = inAddress('target');
-    const names = targets.map(({ target }) => target);
+    // The page never turns to another target by itself.
+    const names = [...new Set([...targets.map(({ target }) => target), ...(this.chosen ? [this.chosen] : [])])];
     // A list that is made anew closes under the viewer's hand.
     if (String(names) !== String([...this.list.options].map(({ value }) => value))) {
       const before = this.chosen;
@@ -67,9 +68,10 @@ export class TargetList {
     );
   }
 
-  show(data: RunData, frame: MapFrame): void {
+  /** `isStale` says that the frame is a live run's newest, and the next is overdue. */
+  show(data: RunData, frame: MapFrame, isStale: boolean): void {
     for (const [target, cell] of this.standings) {
-      const { kind, text } = standingOf(data, frame, target);
+      const { kind, text } = isStale ? { kind: 'untrusted', text: 'stale' } : standingOf(data, frame, target);
       cell.className = kind === 'untrusted' ? 'trouble' : '';
       cell.textContent = text.split(':')[0];
     }

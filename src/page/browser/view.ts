@@ -97,6 +97,7 @@ export class RunView {
     const stalledSeconds = step === undefined ? this.stalledSeconds : undefined;
     byId('main').classList.toggle('stalled', stalledSeconds !== undefined);
     showNow(this.data, frame, this.targets.chosen, stalledSeconds);
+    this.targets.show(this.data, frame, stalledSeconds !== undefined);
   }
 
   private show(): void {
@@ -105,7 +106,6 @@ export class RunView {
     this.showNow();
     this.map.show(data, frame, log.chosen, targets.chosen);
     this.closeUp.show(data, frame, log.chosen, targets.chosen);
-    targets.show(data, frame);
     log.show(data, frame, targets.chosen);
     for (const chart of this.charts) chart.show(frame.step);
   }

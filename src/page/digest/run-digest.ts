@@ -21,6 +21,8 @@ const EVENT_SHARE = 0.1;
 export const LIVE_STEPS = 600;
 /** About 4 MB. */
 const MOST_LIVE_LINES = 20_000;
+/** Of the targets that have left its window, a live page keeps so many, with the longest tracks. */
+const MOST_DEPARTED = 50;
 
 /** Turns a run folder into the data of its page. It reads each byte once, and what it holds is bounded. */
 export class RunDigest {
@@ -36,6 +38,8 @@ export class RunDigest {
   private readonly pointStride: number;
   private readonly frames = new Map<number, MapFrame>();
   private readonly points = new Map<number, ChartPoint>();
+  /** Each target's last frame, once that has left the window. */
+  private readonly departed = new Map<string, MapFrame>();
   private log: LogEntry[] = [];
   private readonly down = new Set<string>();
   private cutLinks = '';
@@ -87,11 +91,16 @@ export class RunDigest {
 
   data({ folder: _, ...summary }: RunSummary): RunData {
     const frames = [...this.frames.values()];
-    const shown = new Set<string>();
-    for (const { targets } of frames) for (const { target } of targets) shown.add(target);
+    const { departed } = this;
+    const inWindow = frames.flatMap(({ targets }) => targets.map(({ target }) => target));
+    for (const target of inWindow) departed.delete(target);
+    const byLength = summary.targets?.filter(({ target }) => departed.has(target)).sort((a, b) => b.steps - a.steps);
+    for (const { target } of byLength?.slice(MOST_DEPARTED) ?? []) departed.delete(target);
+    const shown = new Set([...inWindow, ...departed.keys()]);
     const isShown = ({ target }: { target: string }): boolean => Number.isFinite(this.lastStep) || shown.has(target);
     return {
       frames,
+      departed: [...departed.values()],
       points: [...this.points.values()],
       log: this.log,
       manifest: this.manifest,
@@ -132,6 +141,9 @@ export class RunDigest {
       this.frames.set(step, this.frameOf(stored));
       this.added.frames++;
     }
+    const oldest = this.frames.get(step - this.window);
+    if (oldest)
+      for (const own of oldest.targets) this.departed.set(own.target, { ...oldest, targets: [own], estimates: [] });
     for (const list of [this.frames, this.points]) list.delete(step - this.window);
     if (step === 0) return;
 

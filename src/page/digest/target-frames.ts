@@ -39,15 +39,18 @@ interface History {
 /** Follows every target through every step, and describes them at the steps that get a frame. */
 export class TargetFrames {
   private readonly histories = new Map<string, History>();
+  private present = 1;
 
   constructor(private readonly manifest: RunManifest) {}
 
-  /** Gives whether any target's trust has changed. */
+  /** Gives whether any target has come or gone, or its trust has changed. */
   add(record: StepRecord): boolean {
     const { namesTargets, zones, stepSeconds } = this.manifest;
     const { step } = record;
-    let hasChanged = false;
-    for (const [target, own] of targetsOf(record, namesTargets)) {
+    const targets = targetsOf(record, namesTargets);
+    let hasChanged = targets.length !== this.present;
+    this.present = targets.length;
+    for (const [target, own] of targets) {
       const last = this.histories.get(target);
       // A tag that comes back starts afresh.
       const history: History =
