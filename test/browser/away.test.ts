@@ -70,7 +70,7 @@ test('a lone beacon that leaves and returns has the banner, the trusted share an
     return Array.from({ length: count }, (_, n) => {
       slider.value = n + 1;
       slider.dispatchEvent(new Event('input'));
-      return [banner.classList.contains('sound'), banner.innerText.includes('away, and not trusted')];
+      return [banner.classList.contains('sound'), banner.textContent.includes('away, and not trusted')];
     });
   }, steps);
   const rowAt = (step) => rows.find((row) => Number(row.step) === step);
@@ -80,7 +80,7 @@ test('a lone beacon that leaves and returns has the banner, the trusted share an
       spanText(trusted.filter((row) => row.zone === zone).length),
     );
   expect(await page.innerText('#trust')).toContain(
-    `${Math.round(100 * (1 - trustedShare))}% of its steps are not trusted`,
+    `${(100 * (1 - trustedShare)).toFixed(1)}% of its steps are not trusted`,
   );
   expect(troubles).toEqual([]);
 });
@@ -96,7 +96,7 @@ test('a followed tag stays away however long it has gone, and a frozen tracker l
     await expect
       .poll(() => page.innerText('#now'), PATIENCE)
       .toMatch(/^anna: away, and not trusted. Last seen at .*in west/);
-    expect(await west()).toMatch(/100%/);
+    expect(await west()).toMatch(/100.0%/);
     await page.reload();
   }
   await expect.poll(() => page.innerText('#targets'), PATIENCE).toContain('away');
