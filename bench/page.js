@@ -26,7 +26,7 @@ while (sent < 100) send();
 const url = await new Promise((resolve) =>
   createInterface(child.stderr).on('line', (line) => line.startsWith('Live page') && resolve(line.slice(11))),
 );
-const [events] = await once(get(`${url}events`), 'response');
+const [events] = await once(get(url.replace('/?', '/events?')), 'response');
 const updates = createInterface(events).on('line', (line) => {
   if (line) shown = JSON.parse(line.slice('data: '.length)).data.summary.steps;
 });

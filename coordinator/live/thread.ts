@@ -18,6 +18,7 @@ const POLL_MS = 20;
 const HEADERS = {
   'cache-control': 'no-store',
   'x-content-type-options': 'nosniff',
+  'referrer-policy': 'no-referrer',
   'x-frame-options': 'DENY',
   'cross-origin-resource-policy': 'same-origin',
 };
@@ -36,7 +37,7 @@ function answer(request: IncomingMessage, response: ServerResponse): void {
   const begin = (status: number, type: string): ServerResponse =>
     response.writeHead(status, { ...HEADERS, 'content-type': `text/${type}; charset=utf-8` });
   const refuse = (status: number, why: string): void => void begin(status, 'plain').end(`${why}\n`);
-  const refused = refusal(request, port);
+  const refused = refusal(request, port, address.token);
   const path = request.url?.split('?')[0];
   if (refused) refuse(...refused);
   else if (path === '/') {

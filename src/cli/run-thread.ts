@@ -76,7 +76,8 @@ async function conduct(): Promise<void> {
   for (const note of world.notes) warn(note);
   // Opened first, so that a port in use is refused before there is a run folder.
   const address = { host: flags.liveHost ?? '127.0.0.1', port: flags.livePort ?? 0 };
-  const live = flags.live || flags.livePort !== undefined ? await openLivePage(address, warn) : undefined;
+  const live =
+    flags.live || flags.livePort !== undefined ? await openLivePage(world.scenario, address, warn) : undefined;
   let toldAt = Number.NEGATIVE_INFINITY;
 
   async function onFolder(folder: string): Promise<void> {

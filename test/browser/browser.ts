@@ -32,7 +32,8 @@ export async function visit(browser: Browser, url: string, options: BrowserConte
   });
   page.on(
     'request',
-    (request) => [url, `${url}events`].includes(request.url().split('#')[0]) || troubles.push(request.url()),
+    (request) =>
+      [url, url.replace(/\/(?=\?|$)/, '/events')].includes(request.url().split('#')[0]) || troubles.push(request.url()),
   );
   await page.goto(url);
   return { page, troubles };

@@ -1,7 +1,7 @@
 import { chmodSync, mkdirSync, readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { json, piped, scratch } from '../support/cli.js';
+import { json, piped, scratch, start } from '../support/cli.js';
 import { filesOf, room } from '../support/rooms.js';
 
 const files = filesOf(room(2, 'range', { steps: 5, count: 4 }));
@@ -22,4 +22,23 @@ test('the run of a private recording is private', async () => {
   const cwd = scratch(files);
   chmodSync(join(cwd, 'readings.csv'), 0o600);
   expect(othersRights((await json(['run', 'scenario.yaml', '--in-process'], cwd)).folder)).toBe(0);
+});
+
+test.each([
+  ['a stream', ['track', 'scenario.yaml']],
+  ['a recording', ['run', 'scenario.yaml', '--set', 'faults.delay=5']],
+])('the live page of %s gives nothing without the token in its address', async (_, command) => {
+  const { child, ended, output, until } = start([...command, '--live'], scratch(files), 'pipe');
+  const [, root, token] = await until(() => /Live page: (\S+)\?token=(\w{32})\n/.exec(output.stderr), 'the address');
+  const statusOf = async (path) => {
+    const { status, body } = await fetch(root + path);
+    await body.cancel();
+    return status;
+  };
+  for (const path of ['', 'events']) {
+    const queries = ['', '?token=', `?token=${'0'.repeat(32)}`, `?token=${token}`];
+    expect(await Promise.all(queries.map((query) => statusOf(path + query)))).toEqual([403, 403, 403, 200]);
+  }
+  child.kill();
+  await ended;
 });

@@ -95,7 +95,7 @@ test('a viewer keeps a window of the newest steps, and is sent each of them once
   const folder = await runInto('window', ...SMALL, '--steps', '1500');
   const file = join(folder, 'steps.jsonl');
   const lines = readFileSync(file, 'utf8').split(/(?<=\n)/);
-  const [feed, viewer] = [new Feed(folder), new PassThrough({ highWaterMark: 1e9 })];
+  const [feed, viewer] = [new Feed(folder, () => {}), new PassThrough({ highWaterMark: 1e9 })];
   const ends = [10, 650, 651, 651, 1500];
   for (const last of ends) {
     writeFileSync(file, lines.slice(0, last + 1).join(''));
@@ -117,7 +117,7 @@ test('a viewer keeps a window of the newest steps, and is sent each of them once
 });
 
 test('nothing piles up for a viewer that does not read', async () => {
-  const feed = new Feed(await runInto('short', ...SMALL, '--steps', '5'));
+  const feed = new Feed(await runInto('short', ...SMALL, '--steps', '5'), () => {});
   const [stalled, reader] = [new PassThrough({ highWaterMark: 1 }), new PassThrough({ highWaterMark: 1e9 })];
   vi.useFakeTimers();
   for (const viewer of [stalled, reader]) feed.join(viewer as unknown as ServerResponse);

@@ -83,7 +83,7 @@ export async function startLive(name: string, ...words: string[]): Promise<LiveR
   const url = await new Promise<string>((resolve, reject) => {
     child.stderr.on('data', (chunk: Buffer) => {
       said += chunk;
-      const address = /^Live page: (http:\/\/127\.0\.0\.1:\d+\/)$/m.exec(said);
+      const address = /^Live page: (http:\/\/127\.0\.0\.1:\d+\/\S*)$/m.exec(said);
       if (address) resolve(address[1]);
     });
     void status.then(() => reject(new Error(`the run printed no address: ${said}`)));

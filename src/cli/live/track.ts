@@ -147,7 +147,9 @@ async function trackIntoFolder(
   isServed: boolean,
   print: Print,
 ): Promise<void> {
-  const live = isServed ? await openLivePage({ host: '127.0.0.1', port: flags.livePort ?? 0 }, warn) : undefined;
+  const live = isServed
+    ? await openLivePage(world.scenario, { host: '127.0.0.1', port: flags.livePort ?? 0 }, warn)
+    : undefined;
   async function onFolder(folder: string): Promise<void> {
     kept.begin(folder, world);
     live?.show(folder);

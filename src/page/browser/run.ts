@@ -24,7 +24,7 @@ function merged(before: RunData | undefined, { data, kept }: LiveUpdate): RunDat
 function watch(): void {
   // Where the target is now comes before the figures of the run so far.
   byId('stage').after(byId('whole'));
-  const events = new EventSource('events');
+  const events = new EventSource(`events${location.search}`);
   let data: RunData | undefined;
   let view: RunView | undefined;
   let steppedAt = 0;
