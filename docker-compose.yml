@@ -21,6 +21,14 @@ services:
     ports:
       - 127.0.0.1:${LCDPF_PORT:-8740}:${LCDPF_PORT:-8740}
     user: root
+    cap_drop:
+      - ALL
+    cap_add:
+      - CHOWN
+      - DAC_OVERRIDE
+      - SETUID
+      - SETGID
+      - KILL
     entrypoint:
       - node
       - /app/dist/bin/container.js
@@ -35,7 +43,7 @@ services:
       - --live-port=${LCDPF_PORT:-8740}
     volumes:
       - ./runs:/data/runs
-      - .:/project:ro
+      - ./package.json:/run/owner:ro
       - secret:/run/lcdpf
   s01:
     <<: *sensor

@@ -1,12 +1,8 @@
 // Which of the user's files a container needs, and where it finds them.
 
-import { readdirSync, statSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { constants, statSync } from 'node:fs';
+import { packagesOf, withImports } from '../scenario/imports.js';
 import { CONTAINER } from './container-paths.js';
-
-/** Others may enter and list a folder, or read a file. */
-const OPEN_FOLDER = 0o005;
-const OPEN_FILE = 0o004;
 
 /** Compose would read a `$` in a user's text as a variable. */
 export const literal = (text: string): string => text.split('$').join('$$');
@@ -24,19 +20,13 @@ export function inputMount(path: string): Record<string, unknown> {
   return bind(path, CONTAINER.inputs + portable(path));
 }
 
-const allows = (path: string, bits: number): boolean =>
-  process.platform === 'win32' || (statSync(path).mode & bits) === bits;
-
-/** A module's folder, for what the module imports. Of one that only its owner may enter, the code in it. */
-export function moduleSources(modules: Iterable<string>): string[] {
-  return [...new Set([...modules].map((path) => dirname(path)))].flatMap((folder) => {
-    if (allows(folder, OPEN_FOLDER)) return folder;
-    const code = readdirSync(folder).filter((name) => /^[^.].*\.([cm]?js|json)$|^node_modules$/.test(name));
-    return code.map((name) => join(folder, name));
-  });
+/** The modules, what they import, and their packages. None of `withheld` is among them, even if a module names it. */
+export function moduleSources(modules: Iterable<string>, withheld: readonly string[]): string[] {
+  const files = withImports(modules).filter((file) => !withheld.includes(file));
+  return [...new Set([...files, ...files.flatMap(packagesOf)])];
 }
 
 /** Files that a container's ordinary user cannot read. */
-export function privateFiles(files: Iterable<string>): string[] {
-  return [...files].filter((file) => !allows(file, OPEN_FILE));
+export function privateFiles(files: readonly string[]): string[] {
+  return process.platform === 'win32' ? [] : files.filter((file) => !(statSync(file).mode & constants.S_IROTH));
 }

@@ -1,4 +1,4 @@
-import { existsSync } from 'node:fs';
+import { existsSync, mkdirSync } from 'node:fs';
 import { dirname, isAbsolute, join, relative, resolve } from 'node:path';
 import { Document, visit } from 'yaml';
 import { PATH_KEYS, parseSetting } from '../scenario/load.js';
@@ -35,6 +35,8 @@ interface Platform {
 // biome-ignore lint/suspicious/noTemplateCurlyInString: Compose fills this in.
 const LIVE_PORT = '${LCDPF_PORT:-8740}';
 
+/** What the entry point needs to hand over `runs`, to become an ordinary user and to pass on a signal. */
+const ENTRY_CAPABILITIES = ['CHOWN', 'DAC_OVERRIDE', 'SETUID', 'SETGID', 'KILL'];
 const LOCAL_IMAGE = 'lcdpf:local';
 /** Containers start a few at a time, so the wait for the last one grows with their number. */
 const LEAST_WAIT_SECONDS = 120;
@@ -46,7 +48,9 @@ const ROOM_IN_DEFAULT_NETWORK = 100;
 function composePlatform(image: string | undefined): Platform {
   const secrets = `secret:${dirname(CONTAINER.secret)}`;
   const builds = image === undefined && existsSync(join(PACKAGE_ROOT, 'Dockerfile'));
-  const context = relative('.', PACKAGE_ROOT) === '' ? '.' : literal(PACKAGE_ROOT);
+  const inClone = relative('.', PACKAGE_ROOT) === '';
+  const context = inClone ? '.' : literal(PACKAGE_ROOT);
+  const owner = inClone ? [`./package.json:${CONTAINER.owner}:ro`] : [];
   return {
     header:
       builds || image
@@ -59,7 +63,7 @@ function composePlatform(image: string | undefined): Platform {
       ports: [`127.0.0.1:${LIVE_PORT}:${LIVE_PORT}`],
     },
     coordinatorArguments: ['--live-host=0.0.0.0', `--live-port=${LIVE_PORT}`],
-    coordinatorMounts: [`./runs:${CONTAINER.runs}`, `.:${CONTAINER.project}:ro`, secrets],
+    coordinatorMounts: [`./runs:${CONTAINER.runs}`, ...owner, secrets],
     sensor: { pull_policy: image ? 'missing' : 'never', depends_on: ['coordinator'] },
     sensorMounts: [`${secrets}:ro`],
     restarting: (times) => ({ restart: `on-failure:${times}` }),
@@ -76,7 +80,7 @@ function swarmPlatform(services: number): Platform {
     top: { version: '3.8', secrets: { lcdpf: { external: true } }, ...(services > ROOM_IN_DEFAULT_NETWORK && wide) },
     coordinator: { secrets: ['lcdpf'], deploy: { ...deploy, placement: { constraints: ['node.role == manager'] } } },
     coordinatorArguments: [],
-    coordinatorMounts: [bind(resolve('runs'), CONTAINER.runs, true), bind(resolve('.'), CONTAINER.project)],
+    coordinatorMounts: [bind(resolve('runs'), CONTAINER.runs, true)],
     sensor: { secrets: ['lcdpf'], deploy },
     sensorMounts: [],
     restarting: (times) => ({
@@ -96,16 +100,21 @@ export async function compose(file: string | undefined, flags: ComposeFlags): Pr
   // Sensors get modules, and never a recording.
   const scenarioFile = file === undefined ? [] : [resolve(file)];
   const data = [...scenarioFile, ...inputFiles(world.scenario)];
-  const code = moduleSources(world.modules.keys());
+  const code = moduleSources(world.modules.keys(), data);
   const environment = (): Service => ({ LCDPF_INPUTS: CONTAINER.inputs });
-  for (const path of privateFiles([...(process.getuid?.() === 0 ? data : []), ...world.modules.keys()])) {
+  for (const path of privateFiles([...(process.getuid?.() === 0 ? data : []), ...code])) {
     process.stderr.write(`Warning: the containers will not be able to read ${path}. Allow it with chmod o+r\n`);
   }
+
+  // The engine would make it as root.
+  mkdirSync('runs', { recursive: true });
 
   const coordinator = {
     image,
     ...platform.coordinator,
     user: 'root',
+    cap_drop: ['ALL'],
+    cap_add: ENTRY_CAPABILITIES,
     entrypoint: ['node', CONTAINER.entry],
     environment: environment(),
     command: [

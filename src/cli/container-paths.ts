@@ -4,8 +4,8 @@ export const CONTAINER = {
   runs: '/data/runs',
   /** Each of the user's files is mounted here, under its path on the host, so that it hides no folder of the image. */
   inputs: '/inputs',
-  /** The folder of the Compose file, mounted only to learn who owns it. */
-  project: '/project',
+  /** A clone's `package.json`, mounted only to learn who owns the clone. */
+  owner: '/run/owner',
   secret: '/run/lcdpf/secret',
   swarmSecret: '/run/secrets/lcdpf',
 } as const;

@@ -9,7 +9,7 @@ import { newSecret } from '../wire/security.js';
 import { CONTAINER } from './container-paths.js';
 
 const NODE_USER = { uid: 1000, gid: 1000 };
-const owner = statSync(CONTAINER.project);
+const owner = statSync(existsSync(CONTAINER.owner) ? CONTAINER.owner : CONTAINER.runs);
 
 // Readable by the sensors' user. Only this project's containers mount the volume.
 if (existsSync(dirname(CONTAINER.secret))) writeFileSync(CONTAINER.secret, newSecret(), { mode: 0o644 });

@@ -1,20 +1,37 @@
-import { readFileSync } from 'node:fs';
+// What users' modules need, as far as their text shows. A match in a comment can only add a file.
+
+import { existsSync, readFileSync, statSync } from 'node:fs';
 import { createRequire } from 'node:module';
+import { dirname, join, resolve } from 'node:path';
 
-/** A relative path after `from`, `import` or `require`. A match in a comment can only add a file, which does no harm. */
-const IMPORT = /\b(?:from|import|require)\s*\(?\s*['"`](\.\.?\/[^'"`\n]*)['"`]/g;
+/** The text after `from`, `import`, `require` or `new URL`. */
+const SPECIFIER = /\b(?:from|import|require|new\s+URL)\s*\(?\s*['"`]([^'"`\n]+)['"`]/g;
+const RELATIVE = /^\.\.?\//;
 
-/** Users' modules, and the files that they import by a written path, however indirectly. */
+function specifiersIn(file: string): string[] {
+  return [...readFileSync(file, 'utf8').matchAll(SPECIFIER)].map(([, specifier]) => specifier);
+}
+
+/** Users' modules, and the files that they name by a written path, however indirectly. */
 export function withImports(modules: Iterable<string>): string[] {
   const files = new Set(modules);
   for (const file of files) {
-    for (const [, path] of readFileSync(file, 'utf8').matchAll(IMPORT)) {
-      try {
-        files.add(createRequire(file).resolve(path));
-      } catch {
-        // The module has loaded, so it does not need a file that is not there.
-      }
+    for (const path of specifiersIn(file).filter((specifier) => RELATIVE.test(specifier))) {
+      // `require` may leave out the ending.
+      const found = ['', '.js', '.json', '/index.js']
+        .map((ending) => resolve(dirname(file), path + ending))
+        .find((candidate) => existsSync(candidate) && statSync(candidate).isFile());
+      if (found) files.add(found);
     }
   }
   return [...files];
+}
+
+/** The `package.json` that says what kind of module a file is, and the `node_modules` folders of the packages that it imports. */
+export function packagesOf(file: string): string[] {
+  const folders = createRequire(file).resolve.paths('a-package') ?? [];
+  const manifest = folders.map((folder) => join(dirname(folder), 'package.json')).find(existsSync);
+  const names = specifiersIn(file).flatMap((specifier) => /^(@[^/]+\/)?\w[^/:]*(?=\/|$)/.exec(specifier)?.[0] ?? []);
+  const installed = names.flatMap((name) => folders.find((folder) => existsSync(join(folder, name))) ?? []);
+  return manifest ? [manifest, ...installed] : installed;
 }

@@ -1,4 +1,5 @@
-import { chmodSync, realpathSync } from 'node:fs';
+import { realpathSync } from 'node:fs';
+import { relative, resolve } from 'node:path';
 import { expect, test } from 'vitest';
 import { parse } from 'yaml';
 import { portable } from '../../src/cli/compose-inputs.js';
@@ -64,17 +65,44 @@ test('Windows paths get a spelling that Linux can mount', () => {
   ]);
 });
 
-test('a named image is never built, and of a private folder sensors get only the code', async () => {
-  const cwd = scratch({ 'mine.mjs': 'export const sample = (state) => state;', 'notes.txt': '' });
-  chmodSync(cwd, 0o700);
-  const { services } = parse(await composed(['--image', 'mine:1', '--set', 'motion.model=./mine.mjs'], cwd), {
-    version: '1.1',
-    maxAliasCount: -1,
-  });
+test('a named image is never built', async () => {
+  const { services } = parse(await composed(['--image', 'mine:1']), { version: '1.1', maxAliasCount: -1 });
   expect(JSON.stringify(services)).not.toMatch(/"build"|"never"|lcdpf:local/);
   expect(services.s01.image).toBe('mine:1');
-  expect(services.s01.volumes.flatMap(({ target }) => target ?? [])).toEqual([`/inputs${realpathSync(cwd)}/mine.mjs`]);
 });
+
+test.each([[[]], [['--swarm']]])(
+  'each container gets the files that it needs, and no folder of them: %j',
+  async (flags) => {
+    const needed = {
+      'models/mine.js': `import 'node:fs'; import 'tiny/x.js'; import '../near.cjs';
+      const files = [new URL('./table.txt', import.meta.url), new URL('../truth.csv', import.meta.url)];
+      export const sample = (state) => state;`,
+      'near.cjs': 'require("./far");',
+      'far.json': '1',
+      'models/table.txt': '',
+      'package.json': '{"type":"module"}',
+    };
+    const data = {
+      's.csv': 'sensor,x,y\na,0,0\nb,1,0\nc,0,1\n',
+      'r.csv': 'time,sensor,value\n0,a,1\n1,a,1\n',
+      'truth.csv': 'time,x,y\n0,0,0\n1,0,0\n',
+      'x.yaml': `{network: {sensors: s.csv}, measurement: {model: range}, motion: {model: ./models/mine.js},
+      filter: {name: lc-dpf}, recording: {readings: r.csv, truth: truth.csv, step: 1}}`,
+    };
+    const cwd = scratch({ ...needed, ...data, 'node_modules/tiny/x.js': '', 'models/notes.js': '' });
+    const { services } = parse(await composed(['x.yaml', ...flags], cwd), { version: '1.1' });
+    const mounted = ({ volumes }) =>
+      volumes
+        .map((volume) => volume.source ?? volume.split(':')[0])
+        .filter((source) => source !== 'secret')
+        .map((source) => relative(realpathSync(cwd), resolve(realpathSync(cwd), source)))
+        .sort();
+    const code = [...Object.keys(needed), 'node_modules'];
+    expect(mounted(services.a)).toEqual(code.sort());
+    expect(mounted(services.coordinator)).toEqual([...code, ...Object.keys(data), 'runs'].sort());
+  },
+);
 
 test('a stack of 257 services has a network and a wait that fit', async () => {
   const { networks, services } = parse(await composed(['--swarm', '--set', 'network.grid=16']), {

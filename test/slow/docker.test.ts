@@ -79,7 +79,7 @@ describe.runIf(process.env.LCDPF_DOCKER)('containers (needs LCDPF_DOCKER)', () =
       ...sets({ steps: 10, 'faults.crashes': [{ sensor: 'mast-1', step: 3, restart: 6 }] }),
     ];
     const cwd = await project(args);
-    if (process.getuid() === 0) chownSync(cwd, 1234, 1234);
+    if (process.getuid() === 0) for (const folder of [cwd, join(cwd, 'runs')]) chownSync(folder, 1234, 1234);
     try {
       await docker(cwd, 'compose', 'up');
       expect(await docker(cwd, 'compose', 'logs', 'drone-2')).toMatch(/"sensor":"drone-2","step":10,/);
