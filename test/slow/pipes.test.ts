@@ -1,5 +1,7 @@
 import { spawnSync } from 'node:child_process';
+import { existsSync } from 'node:fs';
 import { createServer } from 'node:net';
+import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { launch, MAIN, ROOT, read, scratch, waitFor } from '../support/cli.js';
 import { filesOf, room } from '../support/rooms.js';
@@ -35,9 +37,9 @@ async function broker() {
   return ['-h', '127.0.0.1', '-p', String(port)];
 }
 
-test.runIf(has('mosquitto') && has('jq'))(
-  'the manual’s pipe names the room, and then `away` (needs mosquitto and jq)',
-  async () => {
+test.runIf(has('mosquitto') && has('jq')).each(['the tracker', 'the whole pipe'])(
+  'the manual’s pipe names only trusted rooms, and clears its topic when %s is killed (needs mosquitto and jq)',
+  async (killed) => {
     const [, scenario, pipe] = /```yaml\n(# rooms.yaml[^`]*)```\s*```bash\n([^`]*)```/.exec(read(ROOT, 'docs/live.md'));
     const nodes = { a: [0, 0], b: [10, 0], c: [10, 6], d: [0, 4], e: [4, 3] };
     const sensors = Object.entries(nodes).map(([id, place]) => `${id},${place}\n`);
@@ -45,12 +47,15 @@ test.runIf(has('mosquitto') && has('jq'))(
     const at = await broker();
     const command = pipe
       .replace(/mosquitto_[ps]ub/g, `$& ${at.join(' ')}`)
-      .replace('lcdpf track', `${process.execPath} ${MAIN} track --set recording.step=0.2 --set tags.silence=3`);
+      .replace(
+        'lcdpf track',
+        `sh -c 'echo $$$$ > pid; exec "$@"' - ${process.execPath} ${MAIN} track --set recording.step=0.2 --set tags.silence=4`,
+      );
     // In a group of its own, so that all its stages can be ended.
     const { child } = launch('setsid', ['bash', '-c', command], cwd);
-    onTestFinished(() => void process.kill(-child.pid, 'SIGKILL'));
-    const reader = launch('mosquitto_sub', [...at, '-t', 'lcdpf/room'], cwd);
-    const heard = (name) => reader.until(() => reader.output.stdout.endsWith(`${name}\n`), name, 60);
+    onTestFinished(() => void spawnSync('bash', ['-c', `kill -KILL -- -${child.pid}`]));
+    const reader = launch('mosquitto_sub', [...at, '-F', '[%p]', '-t', 'lcdpf/room'], cwd);
+    const heard = (name) => reader.until(() => reader.output.stdout.endsWith(`[${name}]\n`), name, 60);
     const publishers = Object.keys(nodes).map((id) =>
       launch('mosquitto_pub', [...at, '-l', '-t', `espresense/devices/phone:anna/${id}`], cwd, {}, 'pipe'),
     );
@@ -67,7 +72,14 @@ test.runIf(has('mosquitto') && has('jq'))(
     place = [8, 3];
     await heard('lounge');
     clearInterval(feeding);
+    await heard('unknown');
     await heard('away');
+    const retained = async () =>
+      (await launch('mosquitto_sub', [...at, '-t', 'lcdpf/room', '-W', '1'], cwd).ended).stdout;
+    expect(await retained()).toBe('away\n');
+    process.kill(killed === 'the tracker' ? Number(read(cwd, 'pid')) : -child.pid, 'SIGKILL');
+    await heard('');
+    expect(await retained()).toBe('');
   },
 );
 
@@ -127,3 +139,20 @@ test.runIf(has('script'))('a DWM1001’s lines are read from a terminal (needs s
   terminal.child.stdin.write('\x04');
   expect((await terminal.ended).status).toBe(0);
 });
+
+test.runIf(has('socat'))(
+  'the manual’s script for a port turns the ranges on, and never off (needs socat)',
+  async () => {
+    const [, script] = /```bash\n(# port.sh[^`]*)```/.exec(read(ROOT, 'docs/live.md'));
+    const cwd = scratch({ 'port.sh': script });
+    const device = launch('socat', ['pty,link=port', '-'], cwd, {}, 'pipe');
+    const toggles = () => device.output.stdout.split('lec\r').length - 1;
+    const ranging = setInterval(() => toggles() % 2 === 1 && device.child.stdin.write('DIST,0\r\n'), 100);
+    onTestFinished(() => clearInterval(ranging));
+    await waitFor(() => existsSync(join(cwd, 'port')), 'the port');
+    for (const _ of ['plugged in', 'restarted']) {
+      expect((await launch('sh', ['port.sh', 'port'], cwd).ended).status).toBe(0);
+      expect(toggles()).toBe(1);
+    }
+  },
+);
