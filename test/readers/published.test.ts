@@ -20,6 +20,7 @@ function readAsPublished(name: string, converted: string, keys: string[]): Recor
   const mapping = manual.split('```').find((block) => block.includes(`readings: ${name}`)) ?? '';
   return read(save('scenario.yaml', mapping.replace(/^yaml/, '')), [
     ['network.sensors', join(recordings, converted, 'sensors.csv')],
+    ['measurement.model', converted.startsWith('ble') ? 'rssi' : 'range'],
     ...keys.map((key) => [key, join(recordings, 'as-published', name)] as const),
   ]);
 }

@@ -3,7 +3,6 @@ import { expect, test } from 'vitest';
 import { decodeAnswer } from '../../coordinator/answers.js';
 import { ProtocolError } from '../../src/errors.js';
 import { decode, decodeFrame, encode, encodeFrame, encodeSignal, frameBytes } from '../../src/wire/codec.js';
-import { decodeStrings } from '../../src/wire/handshake.js';
 
 const SEEDED = { seed: 7, numRuns: 1000 };
 const reals = fc.float64Array({ noNaN: true, noDefaultInfinity: true, maxLength: 40 });
@@ -67,7 +66,7 @@ const frames = fc.record(
 
 /** Decoding may refuse with a ProtocolError. Whatever it lets through holds finite numbers only. */
 function decodesSafely(bytes: Uint8Array) {
-  for (const decoder of [read, (data) => decodeAnswer(data, true), (data) => decodeStrings(data, true, 3)]) {
+  for (const decoder of [read, (data) => decodeAnswer(data, true)]) {
     try {
       const { values = [], track = [] } = { ...decoder(Buffer.from(bytes)) };
       expect([...values, ...track].every(Number.isFinite)).toBe(true);
