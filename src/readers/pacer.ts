@@ -292,13 +292,9 @@ export class Pacer {
   }
 
   private place(reading: StreamReading): void {
-    try {
-      if (this.steps) this.steps.add(reading);
-      // A stream whose time stands still must not pile up here.
-      else if (this.early.push(reading) > LIMITS.waitingReadings) this.begin();
-    } catch (error) {
-      this.skipped.addRefusal(error, reading.line);
-    }
+    if (this.steps) this.steps.add(reading);
+    // A stream whose time stands still must not pile up here.
+    else if (this.early.push(reading) > LIMITS.waitingReadings) this.begin();
   }
 
   private drop(cause: string, readings: readonly RawReading[]): void {

@@ -1,6 +1,5 @@
 // Which arrivals are of one ping.
 
-import { InputError } from '../errors.js';
 import { secondsBetween } from './cells/arrivals.js';
 import type { Ping, RawReading } from './raw-reading.js';
 import type { Roster } from './roster.js';
@@ -51,18 +50,18 @@ export class Pings {
     return this.roster.labels[sensor] === 'ping';
   }
 
-  /** The ping of an arrival, or nothing if it repeats an earlier one. One that its sensor has heard before is refused. */
-  join(arrival: RawReading): Ping | undefined {
+  /** The ping of an arrival, or why it has none. Of a sensor's arrivals of one ping, the earliest counts and the rest are echoes. */
+  join(arrival: RawReading): Ping | 'repeat' | 'echo' {
     const { sensor, values } = arrival;
-    const { crossingSeconds, ids } = this.roster;
+    const { crossingSeconds } = this.roster;
     const fitting = this.open.filter((ping) => this.fits(ping, arrival));
     const earlier = fitting.flatMap(({ bySensor }) => bySensor.get(sensor) ?? []);
-    if (earlier.some((other) => secondsBetween(other.values, values) === 0)) return undefined;
+    if (earlier.some((other) => secondsBetween(other.values, values) === 0)) return 'repeat';
+    this.arrivals++;
     if (fitting.length > 0 && earlier.length === fitting.length) {
-      const fix = values[2]
-        ? 'Keep its first arrival'
-        : `Keep its first arrival, add a ping column, or check ${SET_SPEED}`;
-      throw new InputError(`${ids[sensor]} heard one ping twice. ${fix}`);
+      const last = earlier[earlier.length - 1];
+      if (secondsBetween(last.values, values) < 0) last.values = values;
+      return 'echo';
     }
     const ping = fitting.find(({ bySensor }) => !bySensor.has(sensor)) ?? this.begin(arrival);
     const seconds = secondsBetween(ping.opening.values, values);
@@ -71,7 +70,6 @@ export class Pings {
     const plausible = size > 1 && ping.latest - ping.earliest <= PLAUSIBLE_CROSSINGS * crossingSeconds ? size : 0;
     this.plausible += plausible - ping.plausible;
     ping.plausible = plausible;
-    this.arrivals++;
     return ping;
   }
 
@@ -94,7 +92,14 @@ export class Pings {
   }
 
   private begin(opening: RawReading): OpenPing {
-    const ping = { number: this.count++, opening, earliest: 0, latest: 0, bySensor: new Map(), plausible: 0 };
+    const ping = {
+      number: this.count++,
+      opening: { ...opening },
+      earliest: 0,
+      latest: 0,
+      bySensor: new Map(),
+      plausible: 0,
+    };
     if (this.open.push(ping) > OPEN_PINGS) this.open.shift();
     return ping;
   }

@@ -111,12 +111,7 @@ function* stepsOf({ readings, readingAt }: Readings, steps: StepAssembler): Gene
   const wait = steps.pings.longestSeconds;
   for (let rank = 0; rank < readings.count; rank++) {
     while (steps.stepOf(readings.time(rank) - wait) > steps.ended + 1) yield steps.close();
-    try {
-      steps.add(readingAt(rank));
-    } catch (error) {
-      if (!(error instanceof InputError)) throw error;
-      throw new InputError(`${readings.pathOf(rank)}, line ${readings.line(rank)}: ${error.message}`);
-    }
+    steps.add(readingAt(rank));
   }
   while (!steps.isEmpty) yield steps.close();
 }

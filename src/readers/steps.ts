@@ -9,6 +9,7 @@ import type { Roster } from './roster.js';
 
 const LATE = 'late reading(s) that a longer recording.lateness would take';
 const REPEATED = 'repeated reading(s)';
+const ECHO = 'echo(es) of a ping that the sensor had heard';
 
 export interface Step {
   step: number;
@@ -68,12 +69,12 @@ export class StepAssembler {
     return this.start + (step - 0.5) * this.seconds;
   }
 
-  /** Refuses an arrival whose sensor has heard its ping before. */
   add(reading: RawReading): void {
     const { mostWaiting = LIMITS.waitingReadings, drop = (cause, { line }) => this.skip(cause, line) } = this.options;
     if (this.pings.isArrival(reading)) {
-      reading.ping = this.pings.join(reading);
-      if (!reading.ping) return void this.skip(REPEATED, reading.line);
+      const ping = this.pings.join(reading);
+      if (typeof ping === 'string') return void this.skip(ping === 'echo' ? ECHO : REPEATED, reading.line);
+      reading.ping = ping;
       reading.ping.step ??= this.stepOf(reading.time);
     }
     const step = reading.ping?.step ?? this.stepOf(reading.time);

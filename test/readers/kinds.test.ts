@@ -46,9 +46,13 @@ describe('time differences', () => {
     expect(readingsOf(steps)).toEqual([[[[expect.closeTo(3.43, 12), 1]], [], [], []]]);
   });
 
+  test('a reference that lists itself gives no reading', async () => {
+    const steps = await givenBothWays(`${HEADER}0,b,b,0\n0,a,b,2\n`, { model: 'tdoa' });
+    expect(readingsOf(steps)).toEqual([[[[2, 1]], [], [], []]]);
+  });
+
   test.each([
     [`${HEADER}0,a,door,1\n`, 'no such sensor. Did you mean doors?'],
-    [`${HEADER}0,a,a,1\n`, 'cannot be its own reference'],
     [`${HEADER}0,a,,1\n`, "expected a sensor's id"],
     [`${HEADER}0,a,b,1 ns\n`, 'set measurement.speed'],
     ['time,sensor,value\n0,a,1\n', 'needs a column "reference"'],
@@ -108,9 +112,15 @@ describe('arrival times', () => {
     expect(a.readings.map(([, slot], i) => `${a.targets[i]} ${slot}`)).toEqual(['cat 0', 'cat 1', 'dog 0', 'cat 2']);
   });
 
+  test.each(['0,a,0,7\n0,b,0.01,7\n0,a,0.02,7\n', '0,a,0.02,7\n0,b,0.01,7\n0,a,0,7\n'])(
+    'of two arrivals of one ping at a sensor, the earlier counts and the other is an echo: %j',
+    async (rows) => {
+      const [[a, b]] = readingsOf(await givenBothWays(`time,sensor,value,ping\n${rows}`, SOUND));
+      expect([a.length, b[0][0] - a[0][0]]).toEqual([1, expect.closeTo(0.01, 9)]);
+    },
+  );
+
   test.each([
-    ['time,sensor,value,ping\n0,a,0,7\n0,b,0.01,7\n0,a,0.02,7\n', SOUND, /a heard one ping twice/],
-    ['time,sensor,value\n0,a,0\n0,b,0.01\n0,a,0.02\n', SOUND, /a heard one ping twice.*ping column/],
     ['time,sensor,value,ping\n0,a,0,7\n0,b,0.01,7\n', { model: 'toa' }, /measurement.speed.*343.*1480/],
     ['time,sensor,value\n0,a,0\n0,b,0.01\n', { model: 'toa' }, /measurement.speed.*343.*1480/],
   ])('%j is refused in a file, and noted in a stream', async (text, measurement, words) => {
@@ -279,7 +289,6 @@ describe('createNetwork', () => {
   test.each([
     [[{ sensor: 'c', value: 1 }], {}, 'needs another sensor as its reference'],
     [[{ sensor: 'c', value: '1', reference: 'a' }], {}, 'is text'],
-    [[1, 2].map((value) => ({ sensor: 'a', value, ping: 1 })), {}, 'heard one ping twice'],
     [['a', 'b', 'd'].map((sensor, k) => ({ sensor, value: k / 100 })), {}, 'measurement.speed'],
     [[], { odometry: { distance: 1, turn: 0 } }, 'create the network with odometry: true'],
   ])('refuses %j with %j', async (readings, options, words) => {

@@ -86,11 +86,8 @@ function differenceReader(
         : "expected a sensor's id";
       return table.failAt(row, referenceColumn, problem);
     }
-    if (reference === sensor) {
-      // With a column for each sensor, the reference has one too.
-      if (table.settings?.columns?.sensors) return [Number.NaN];
-      return table.failAt(row, referenceColumn, 'a sensor cannot be its own reference');
-    }
+    // Many devices list the reference too, with a difference of 0. That is no reading.
+    if (reference === sensor) return [Number.NaN];
     const isTime = Object.hasOwn(TIME_UNITS, suffixOf(row.cells[column] ?? '') ?? unit ?? '');
     return [isTime ? value * (measurement.speed ?? table.failAt(row, column, needsSpeed)) : value, reference];
   };
