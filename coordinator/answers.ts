@@ -30,14 +30,23 @@ const sensorReport = z.object({
 const odometry = z.object({
   sigma: z.number(),
   step: z.object({ forward: z.number(), left: z.number(), turn: z.number() }).optional(),
+  isDoubted: z.boolean().optional(),
 });
 const target = z.object({
   position: gaussian.optional(),
   effectiveParticles: z.number().optional(),
   state: gaussian.optional(),
-  motion: z.object({ velocity: z.boolean(), sigma: z.number(), odometry: odometry.optional() }).optional(),
+  motion: z
+    .object({
+      velocity: z.boolean(),
+      sigma: z.number(),
+      extraNoise: z.array(z.array(z.number())).optional(),
+      odometry: odometry.optional(),
+    })
+    .optional(),
   searched: z.boolean().optional(),
   sensors: z.array(sensorReport).optional(),
+  reference: sensorReport.optional(),
   doubt: z.enum(DOUBTS).optional(),
   rivals: z.array(z.array(z.number())).optional(),
 });

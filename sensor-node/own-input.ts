@@ -54,16 +54,12 @@ export class OwnInput {
       const own = this.timeOf(reading, now);
       if (own !== undefined && own > now + this.stepSeconds)
         skipped.note('its time is ahead of the wall clock, and counts. Check the clock of the device', reading.line);
-      try {
-        this.steps.add({
-          ...reading,
-          time: own ?? now,
-          isStamped: own === undefined,
-          hasWaited: text.length >= BACKLOG_CHARACTERS,
-        });
-      } catch (error) {
-        skipped.addRefusal(error, reading.line);
-      }
+      this.steps.add({
+        ...reading,
+        time: own ?? now,
+        isStamped: own === undefined,
+        hasWaited: text.length >= BACKLOG_CHARACTERS,
+      });
     }
   }
 

@@ -31,17 +31,3 @@ export function confined(position: Gaussian, area: Polygon): Gaussian {
   const [x, y, ...rest] = cut.mean;
   return isInside(area, x, y) ? cut : { ...cut, mean: [...nearestOnEdge(area, x, y).point, ...rest] };
 }
-
-/**
- * Targets mostly turn back where the sensors end, and a track that overshoots a sensor stays on its far side. So a
- * position that straddles the sensors' box is cut to it. Readings can still carry it out, and then it is left alone.
- */
-export function leaningInwards(position: Gaussian, field: Gaussian): Gaussian {
-  // The field's deviation is a third of the box.
-  const [x, y] = [0, 1].map((i) => 1.5 * Math.sqrt(field.covariance[i][i]));
-  const corners = [-1, 1].flatMap((side) => [
-    [side * x, side * y],
-    [-side * x, side * y],
-  ]);
-  return cutTo(position, corners) ?? position;
-}

@@ -1,29 +1,43 @@
 // The few places that the target may be in, and the odds between them.
 
-import { type Gaussian, mahalanobis, marginal } from '../math/gaussian.js';
+import { type Gaussian, mahalanobis, marginal, varianceOver } from '../math/gaussian.js';
 import { add, dot, trace, type Vector } from '../math/matrix.js';
 import { distanceOutside, type Polygon } from '../math/polygon.js';
-import type { Calibration } from './calibration.js';
-import type { Site } from './channel.js';
-import { GATE, WINDOW_STEPS } from './scales.js';
+import type { Calibration } from './calibration/calibration.js';
+import { type Channel, type Fitted, History } from './channel.js';
+import type { EstimationContext } from './context.js';
 
 /** The track and two rivals: a mirror image, and whatever a search has found. */
-export const MOST_HYPOTHESES = 3;
-/** Errors last, so a window's evidence is worth only this many independent steps. */
+const MOST_HYPOTHESES = 3;
+/** Evidence fades over this many steps. Errors last, so those are worth only this many independent ones. */
+export const EVIDENCE_STEPS = 32;
 const INDEPENDENT_STEPS = 8;
+/** Two places within this many squared deviations are one. */
+export const SAME_PLACE = 16;
 /** A rival fits about as well while its odds are better than 1 in e to this power, and is dropped at three times that. */
 export const DECISIVE = 3;
 /** The prior on where the target is has Student's tail with this freedom, which is heavy enough to find it far outside. */
 const PLACE_FREEDOM = 2;
+/** On the map, that prior is at least this share as wide as it is long. */
+const LEAST_WIDTH_SHARE = 0.6;
+
+/** How the samples of each channel at hand have fitted one hypothesis. */
+export class Histories {
+  private readonly all = new Map<Channel, History>();
+
+  of(channel: Channel): History {
+    const history = this.all.get(channel) ?? new History();
+    this.all.set(channel, history);
+    return history;
+  }
+}
 
 export interface Hypothesis {
   state: Gaussian;
-  /** The last update's prior and posterior, over all blocks. */
-  prior?: Gaussian;
-  fit?: Gaussian;
+  /** Of this step's update, once there has been one. */
+  fit?: Fitted;
   calibration?: Calibration;
-  /** For each sensor at hand, one for each of its channels. */
-  sites: Site[][];
+  histories: Histories;
   /** Its recent log-likelihood, less that of the lead. */
   evidence: number;
   /** The logarithm of the odds against it before any evidence, such as those against a jump. */
@@ -32,17 +46,34 @@ export interface Hypothesis {
   isAtRest?: boolean;
 }
 
+export function newHypothesis(state: Gaussian, calibration: Calibration | undefined): Hypothesis {
+  return { state, calibration, histories: new Histories(), evidence: 0, handicap: 0 };
+}
+
 export class Belief {
   /** The leading one is first. */
   hypotheses: Hypothesis[];
+  readonly most: number;
+  /** A level that drifts can stand in for any distance from the field, so a track out there means little. */
+  readonly seesRange: boolean;
+  private readonly field: Gaussian;
+  /** Where targets usually are. Sensors in a line are no reason to expect one on that line. */
+  private readonly places: Gaussian;
+  private readonly area: Polygon | undefined;
 
   constructor(
     first: Hypothesis,
-    private readonly field: Gaussian,
-    private readonly area: Polygon | undefined,
-    private readonly most: number,
+    { area, field, learning, sources }: Pick<EstimationContext, 'area' | 'field' | 'learning' | 'sources'>,
   ) {
-    this.hypotheses = [first];
+    this.seesRange = learning.level?.among !== 'drifting';
+    [this.hypotheses, this.field, this.area] = [[first], field, area];
+    const least = LEAST_WIDTH_SHARE ** 2 * Math.max(field.covariance[0][0], field.covariance[1][1]);
+    this.places = {
+      ...field,
+      covariance: field.covariance.map((row, i) => (i < 2 ? row.with(i, Math.max(row[i], least)) : row)),
+    };
+    // No reading tells sources apart, so another order of them is no rival.
+    this.most = sources > 1 ? 1 : MOST_HYPOTHESES;
   }
 
   get lead(): Hypothesis {
@@ -72,14 +103,19 @@ export class Belief {
   /** It says no more than that the target is somewhere in the field, or as far outside it. */
   isAdrift(state: Gaussian): boolean {
     const { mean, covariance } = marginal(state, this.field.mean.length);
-    return 2 * trace(covariance) > Math.max(trace(this.field.covariance), dot(mean, mean));
+    return trace(covariance) > Math.max(trace(this.field.covariance), this.seesRange ? dot(mean, mean) : 0);
+  }
+
+  /** A prior that is nearly as wide as the field says nothing of where the target starts. */
+  isVague(prior: Gaussian): boolean {
+    return 2 * varianceOver(prior, this.field.mean.length) > trace(this.field.covariance);
   }
 
   logWeight({ state, calibration, evidence, handicap }: Hypothesis, byPlace = true): number {
     const { area, field } = this;
     const { mean, covariance } = marginal(state, field.mean.length);
     const outside = area ? distanceOutside(area, mean) ** 2 / trace(covariance) : 0;
-    const remote = (PLACE_FREEDOM + mean.length) * Math.log(1 + mahalanobis(field, mean) / PLACE_FREEDOM);
+    const remote = (PLACE_FREEDOM + mean.length) * Math.log(1 + mahalanobis(this.places, mean) / PLACE_FREEDOM);
     const logWeight = evidence - handicap + (calibration?.logPrior ?? 0) - ((byPlace ? remote : 0) + outside) / 2;
     return Number.isNaN(logWeight) ? Number.NEGATIVE_INFINITY : logWeight;
   }
@@ -87,7 +123,8 @@ export class Belief {
   /** Takes the score that each had in one step. */
   observe(scores: readonly number[]): void {
     for (const [h, each] of this.hypotheses.entries()) {
-      if (!each.isAtRest) each.evidence += (INDEPENDENT_STEPS * (scores[h] - scores[0]) - each.evidence) / WINDOW_STEPS;
+      if (!each.isAtRest)
+        each.evidence += (INDEPENDENT_STEPS * (scores[h] - scores[0]) - each.evidence) / EVIDENCE_STEPS;
       each.isAtRest = false;
     }
     this.prune();
@@ -137,7 +174,9 @@ export class Belief {
     this.hypotheses = kept;
   }
 
+  /** A wide hypothesis must not swallow a sharp one, as one on a line of sensors would those to either side. */
   private isApart(better: Hypothesis, other: Hypothesis): boolean {
-    return mahalanobis(this.positionOf(better), other.state.mean.slice(0, this.field.mean.length)) > GATE;
+    const [a, b] = [this.positionOf(better), this.positionOf(other)];
+    return Math.max(mahalanobis(a, b.mean), mahalanobis(b, a.mean)) > SAME_PLACE;
   }
 }

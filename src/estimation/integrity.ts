@@ -1,6 +1,6 @@
 // The one place that decides whether a step is trusted, and whether the track is searched for.
 
-import { LONG_MEMORY, WINDOW_STEPS } from './scales.js';
+import { clamp } from '../math/recent.js';
 
 /**
  * Why a step is not trusted. Readings no longer fix the position, they do not fit it, or they fit only with parameters
@@ -15,6 +15,11 @@ export const ALARM = 3;
 export const BAD_RECORD = 0.25;
 /** This share of the sensors may be suspect by chance. */
 const CHANCE_SHARE = 0.05;
+/** No larger deficit of votes is kept, so trust is earned back in a bounded number of steps. */
+export const MOST_DEFICIT = 32;
+/** A track's record is of about this many steps, and suspects that a search has left are put up with for as long. */
+export const RECORD_STEPS = 200;
+const TOLERANCE_STEPS = 200;
 
 export interface Symptoms {
   isStarved?: boolean;
@@ -40,8 +45,7 @@ export class IntegrityMonitor {
 
   /** Takes the margin by which the sensors that agree won a step's vote. */
   count(margin: number): void {
-    // No more is kept, so trust is earned back in a bounded number of steps.
-    this.deficit = Math.max(0, Math.min(this.deficit - margin, WINDOW_STEPS));
+    this.deficit = Math.max(0, Math.min(this.deficit - margin, MOST_DEFICIT));
     this.isSlipping = margin < 0 && this.deficit > 1;
   }
 
@@ -50,7 +54,7 @@ export class IntegrityMonitor {
     if (isStarved) return 'starved';
     if (isCoasting) return 'coasting';
     const fault = !isPlausible ? 'implausible' : this.deficit > ALARM ? 'misfit' : undefined;
-    this.record += (Number(fault !== undefined) - this.record) / LONG_MEMORY;
+    this.record += (Number(fault !== undefined) - this.record) / RECORD_STEPS;
     return fault ?? (hasRival ? 'rival' : this.hasBadRecord ? 'misfit' : undefined);
   }
 }
@@ -67,7 +71,7 @@ export class DivergenceTest {
 
   isMet(suspects: number, sensors: number): boolean {
     // Suspects are put up with less and less, and not once they have gone.
-    this.tolerated = Math.min(this.tolerated * (1 - 1 / LONG_MEMORY), suspects + ALARM / 2);
+    this.tolerated = Math.min(this.tolerated * (1 - 1 / TOLERANCE_STEPS), suspects + ALARM / 2);
     this.excess = Math.max(0, this.excess + suspects - this.tolerated - Math.min(CHANCE_SHARE * sensors, ALARM / 2));
     return this.excess > ALARM;
   }
@@ -75,6 +79,30 @@ export class DivergenceTest {
   restart(suspects: number): void {
     this.excess = 0;
     this.tolerated = suspects;
+  }
+}
+
+/** A fade is a fall to this share of the usual readings, which are a mean over so many steps. */
+const FADED_SHARE = 0.25;
+const USUAL_STEPS = 50;
+/** The logarithm of the odds at which a fade is believed. */
+const FADE_ODDS = 6;
+
+/** A signal that fades at all receivers may be in a pocket, or leaving. Page's sum for a Poisson rate tells when readings thin out. */
+export class FadeTest {
+  isMet = false;
+  private usual = 0;
+  private steps = 0;
+  private logOdds = 0;
+
+  /** Takes how many sensors had a reading in one step. */
+  count(fresh: number, sensors: number): void {
+    // Sensors that all read at once leave a gap that is no fade.
+    const threshold = Math.max(FADE_ODDS, sensors);
+    const evidence = fresh * Math.log(FADED_SHARE) + (1 - FADED_SHARE) * this.usual;
+    this.logOdds = clamp(this.logOdds + evidence, 0, threshold + FADE_ODDS);
+    this.usual += (fresh - this.usual) / Math.min(++this.steps, USUAL_STEPS);
+    this.isMet = this.logOdds > threshold;
   }
 }
 

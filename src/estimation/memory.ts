@@ -5,9 +5,10 @@ import type { Matrix, Vector } from '../math/matrix.js';
 
 export interface CalibrationMemory {
   shared: Gaussian;
-  /** One for each sensor at hand. */
+  /** One for each sensor at hand that learns. */
   owns: Gaussian[];
   offsetVariance: number;
+  skewVariance: number;
   levelVariance: number;
   lasting: Matrix;
   wandering: Matrix;
@@ -19,6 +20,7 @@ export interface NoiseMemory {
   correlated: number;
   soundness: number;
   offsetVariance: number;
+  skewVariance: number;
   windows: number;
 }
 
@@ -27,11 +29,15 @@ export interface SensorMemory {
   inherited: number;
   level?: Gaussian;
   shares: Vector[];
+  /** The time from which its clock's skew counts. */
+  epoch?: number;
 }
 
 /** Of one target. */
 export interface TrackMemory {
   calibration?: CalibrationMemory;
+  /** The drifting parameters. */
+  drift: Gaussian;
   noise: NoiseMemory;
   sensors: SensorMemory[];
   /** For each bank, the weights of its levels. */

@@ -1,15 +1,18 @@
 // A search is the one update from several starts. What it finds joins the belief as rivals of the track.
 
 import type { Exchange } from '../consensus/exchange.js';
-import { type Gaussian, mahalanobis, marginal, withPosition } from '../math/gaussian.js';
+import { type Gaussian, mahalanobis, marginal } from '../math/gaussian.js';
 import { identity, scale, zeros } from '../math/matrix.js';
 import { distanceOutside } from '../math/polygon.js';
 import type { AllReduce } from './all-reduce.js';
-import { DECISIVE, type Hypothesis } from './belief.js';
-import type { Calibration } from './calibration.js';
+import { type Belief, DECISIVE, Histories, type Hypothesis, SAME_PLACE } from './belief.js';
+import { type Calibration, JUMP_ODDS } from './calibration/calibration.js';
+import { History } from './channel.js';
 import type { EstimationContext } from './context.js';
+import type { Scan, Tally } from './factors/factor.js';
 import { ALARM } from './integrity.js';
-import { GATE, JUMP_ODDS, LADDER_RATIO } from './scales.js';
+import type { Predictor } from './motion/predictor.js';
+import type { Sensors } from './sensors.js';
 import {
   cellsOf,
   type Mirror,
@@ -21,13 +24,18 @@ import {
   scatterOf,
   sourceStarts,
 } from './starts.js';
-import { LONG_SUM_EFFORT, type Tracker } from './tracker.js';
-import { DAMPED_PASSES, dampingsOf, update, type Votes } from './update.js';
+import { DAMPED_PASSES, dampingsOf, LONG_SUM_EFFORT, update } from './update.js';
+import { Variables } from './variables.js';
 
 /** More starts are tried if this share of the sensors do not fit the best so far. */
 const MISFIT_SHARE = 0.25;
 /** Or if that lies outside its own start's 95% ellipse. */
 const STRAINED = 6;
+/** In squared deviations: a prior this far from its mirror image has settled the side, and a track this near may just have crossed. */
+const SETTLED_SIDE = 4 * SAME_PLACE;
+const NEAR_MIRROR = 6 * SAME_PLACE;
+/** A level that drifts may well have jumped while there was no track, so the log odds against that are only these. */
+const LOST_JUMP_ODDS = 3;
 
 interface Start {
   position: Gaussian;
@@ -36,7 +44,7 @@ interface Start {
   jump?: number;
 }
 
-interface Found extends Hypothesis, Votes {
+interface Found extends Hypothesis, Tally {
   isStrained: boolean;
 }
 
@@ -48,25 +56,34 @@ export class Search {
   constructor(
     private readonly context: EstimationContext,
     private readonly network: AllReduce,
-    private readonly tracker: Tracker,
+    private readonly sensors: Sensors,
+    private readonly belief: Belief,
+    private readonly predictor: Predictor,
   ) {}
 
   /**
-   * Starts from the track and the field's centre, and from all sides only if neither fits. With `forgets`, those start
-   * with no calibration, since what was learned along a doubtful track is doubtful too.
+   * Starts from the track and the field's centre, and from all sides only if neither fits. Those start with
+   * the `wider` calibration.
    */
-  *run(hasTrack: boolean, forgets: boolean): Exchange<Votes> {
-    const { context, tracker } = this;
-    const { belief, sensors } = tracker;
+  *run(hasTrack: boolean, wider: Calibration | undefined): Exchange<Tally> {
+    const { belief, context, sensors } = this;
     const { dimensions, field, learning, sources } = context;
     const here = marginal(belief.lead.state, dimensions);
     // It takes a jump to leave a track, or a prior that says where the target starts.
-    const handicap = sources === 1 && (hasTrack || !belief.isAdrift(here)) ? JUMP_ODDS : 0;
+    const handicap = sources === 1 && (hasTrack || !belief.isVague(here)) ? JUMP_ODDS : 0;
     const position = hasTrack ? { mean: sources > 1 ? here.mean : field.mean, covariance: field.covariance } : here;
     // A model that gives only a likelihood cannot say how well it fits, and so cannot defend the track.
-    const isScored = sensors.every(({ channels }) => channels.length > 0);
-    const incumbent = hasTrack && isScored ? [{ position: tracker.position, handicap: 0 }] : [];
-    const jumped = learning.hasLevel ? [{ position, handicap: JUMP_ODDS, jump: learning.levelJump ** 2 }] : [];
+    const isScored = sensors.all.every(({ channels }) => channels.length > 0);
+    const incumbent = hasTrack && isScored ? [{ position: belief.positionOf(belief.lead), handicap: 0 }] : [];
+    const jumped = learning.level
+      ? [
+          {
+            position,
+            handicap: hasTrack || learning.level.among === 'common' ? JUMP_ODDS : LOST_JUMP_ODDS,
+            jump: learning.level.jump ** 2,
+          },
+        ]
+      : [];
     const found = yield* this.fit(
       [...incumbent, { position, handicap: hasTrack ? handicap : 0 }, ...jumped],
       belief.lead.calibration,
@@ -83,12 +100,11 @@ export class Search {
           : learning.hasClutter
             ? yield* this.likeliestCells()
             : ringStarts(field);
-      const calibration = forgets ? tracker.newCalibration() : belief.lead.calibration;
       if (starts.length > 0)
         found.push(
           ...(yield* this.fit(
             starts.map((position) => ({ position, handicap })),
-            calibration,
+            wider,
           )),
         );
       isSettled = this.fitsWell(best());
@@ -99,32 +115,37 @@ export class Search {
     return winner;
   }
 
+  /** There is a mirror, and the field lies to both sides of it alike. Over sensors on the ground it does not. */
+  get isEvenlyMirrored(): boolean {
+    const { field } = this.context;
+    return this.mirror !== undefined && mahalanobis(field, mirrorImage(this.mirror, field.mean)) < STRAINED;
+  }
+
   /** Finds out whether the sensors that agree are nearly in a line or a plane. */
   *survey(): Exchange<void> {
     const { dimensions, prior, sources } = this.context;
-    const { belief, sensors, step } = this.tracker;
+    const { histories } = this.belief.lead;
+    const { all, step } = this.sensors;
     if (sources > 1) return;
-    const places = sensors.flatMap((sensor, s) => {
-      const [site] = belief.lead.sites[s];
-      return site && sensor.hears(step) ? [[sensor.observation.position, 1 - site.suspicion] as const] : [];
-    });
+    const places = all.flatMap(({ channels: [first], observation }, s) =>
+      first && all[s].hears(step) ? [[observation.position, 1 - histories.of(first).suspicion] as const] : [],
+    );
     const scatter = yield* scatterOf(this.network, places, dimensions);
     const mirror = scatter && mirrorIn(scatter);
     const start = marginal(prior, dimensions);
     // A prior whose gate does not reach the mirror has settled the side.
-    this.mirror = mirror && mahalanobis(start, mirrorImage(mirror, start.mean)) < 4 * GATE ? mirror : undefined;
+    this.mirror = mirror && mahalanobis(start, mirrorImage(mirror, start.mean)) < SETTLED_SIDE ? mirror : undefined;
   }
 
   /** Tries the track's mirror image, unless it has a rival already. With `ifNear`, only if it may just have crossed. */
   *tryMirror(ifNear: boolean): Exchange<void> {
-    const { context, mirror, tracker } = this;
-    const { belief } = tracker;
+    const { belief, context, mirror } = this;
     if (!mirror || belief.hypotheses.length > 1) return;
-    const { position } = tracker;
+    const position = belief.positionOf(belief.lead);
     const image = mirrorImage(mirror, position.mean);
     if (context.area && distanceOutside(context.area, image) > 0) return;
     const { wasNear } = this;
-    this.wasNear = mahalanobis(position, image) < 2 * LADDER_RATIO * GATE;
+    this.wasNear = mahalanobis(position, image) < NEAR_MIRROR;
     // Near the mirror the image merges with the track, so it is tried once more from further off.
     if (ifNear && !this.wasNear && !wasNear) return;
     // One that fits as well is a rival at once.
@@ -144,16 +165,15 @@ export class Search {
     calibration: Calibration | undefined,
     passes = DAMPED_PASSES,
   ): Exchange<Found[]> {
-    const { context, tracker } = this;
-    const { dimensions, learning, motionSettings, sources } = context;
-    const blocks = learning.hasLevel ? tracker.blocks.withLevel() : tracker.blocks;
-    const levelVariance = calibration?.levelVariance ?? 0;
-    const speeds = scale(identity(dimensions), motionSettings.velocitySigma ** 2 + tracker.squaredSpeed);
-    const velocity = calibration && { mean: zeros(dimensions), covariance: speeds };
-    const situation = { ...tracker.situationOf(tracker.belief.lead), blocks, velocity, levelVariance, isSearch: true };
-    const states = starts.map(({ position }) => tracker.stateAt(position));
-    const priors = starts.map(({ jump = 0 }, h) => blocks.priorOf(states[h], levelVariance + jump));
-    const sites = starts.map(() => tracker.newSites(calibration));
+    const { belief, context, predictor } = this;
+    const { learning, sources } = context;
+    const scan = this.scanWith(calibration);
+    const { variables, levelVariance = 0 } = scan;
+    const states = starts.map(({ position, jump = 0 }) =>
+      predictor.afterJump(predictor.stateAt(position, belief.lead.state), jump),
+    );
+    const priors = starts.map(({ jump = 0 }, h) => variables.priorOf(states[h], levelVariance + jump));
+    const factors = this.sensors.factorsFor({ calibration, histories: new Histories() }, scan);
     // A signal that falls steeply is far from linear, and needs each damping twice.
     const dampings = dampingsOf(passes).flatMap((damping) =>
       learning.isRelative || sources > 1 ? [damping, damping] : damping,
@@ -161,54 +181,70 @@ export class Search {
     dampings.push(...Array<number>(learning.finePasses).fill(dampings[dampings.length - 1]));
     const fits = yield* update(this.network, {
       phase: 'search',
+      tallies: ['heard', 'suspects', 'score'],
+      variables,
       priors,
-      blocks,
-      isFine: learning.finePasses > 0,
+      factors: starts.map(() => factors),
       slots: sources > 1 ? sources : MOST_STARTS,
       dampings,
+      isFine: learning.finePasses > 0,
       effort: LONG_SUM_EFFORT,
-      addFactor: (h, around, damping, into) => tracker.addFactors(sites[h], around, situation, damping, into),
     });
-    return fits.map(({ posterior, heard, suspects, score }, h): Found => {
-      const own = calibration?.branch(blocks.at.level ? posterior.mean[blocks.at.level] : 0, starts[h].jump ?? 0);
-      for (const [s, channels] of sites[h].entries()) {
-        for (const site of channels) {
-          site.model = own?.models[s] ?? site.model;
-          site.slopes = site.slopes.filter((_, i) => i !== blocks.at.level);
-        }
-      }
+    return fits.map(({ posterior, influences, ...tally }, h): Found => {
+      const { handicap, jump = 0 } = starts[h];
+      const own = calibration?.branch(variables.levelAt ? posterior.mean[variables.levelAt] : 0, jump);
+      // The prior of a level that lies far out has the odds against a jump in it already.
+      const counted = jump ? (calibration?.logPrior ?? 0) - (own?.logPrior ?? 0) : 0;
       return {
-        state: withPosition(states[h], marginal(posterior, blocks.tracked)),
-        fit: blocks.withoutLevel(posterior),
+        ...tally,
+        state: variables.stateAfter(states[h], posterior),
+        fit: { posterior: variables.withoutLevel(posterior), influences },
         calibration: own,
-        sites: sites[h],
-        evidence: score,
-        // The prior of a level that lies far out has the odds against a jump in it already.
-        handicap: Math.max(
-          0,
-          starts[h].handicap - (starts[h].jump ? (calibration?.logPrior ?? 0) - (own?.logPrior ?? 0) : 0),
-        ),
-        heard,
-        suspects,
-        isStrained: sources === 1 && mahalanobis(priors[h], posterior.mean, blocks.curved) > STRAINED,
+        histories: new Histories(),
+        evidence: tally.score,
+        handicap: Math.max(0, handicap - counted),
+        isStrained: sources === 1 && mahalanobis(priors[h], posterior.mean, variables.nonlinear) > STRAINED,
       };
     });
   }
 
+  /** A search finds the calibration's level along with the position, and knows no velocity. */
+  private scanWith(calibration: Calibration | undefined): Scan {
+    const { belief, context, predictor, sensors } = this;
+    const { dimensions, learning, motionSettings } = context;
+    const speeds = scale(
+      identity(dimensions),
+      motionSettings.velocitySigma ** 2 + predictor.squaredSpeedOf(belief.lead.state),
+    );
+    return {
+      ...sensors.scanFor(belief.lead),
+      variables: new Variables(dimensions, learning, learning.level?.among === 'common'),
+      velocity: calibration && { mean: zeros(dimensions), covariance: speeds },
+      levelVariance: calibration?.levelVariance ?? 0,
+      isSearch: true,
+    };
+  }
+
   /** Among clutter a rough guess is drawn to false readings, so the sensors add up how well each part of the field fits. */
   private *likeliestCells(): Exchange<Gaussian[]> {
-    const { context, network, tracker } = this;
-    const { lead } = tracker.belief;
+    const { belief, context, network, sensors } = this;
     const cells = cellsOf(context.field);
-    const situation = { ...tracker.situationOf(lead), isSearch: true };
-    const values = Float64Array.from(cells, (cell) =>
-      tracker.sensors.reduce((sum, sensor, s) => sum + sensor.logEvidence(lead.sites[s], cell, situation), 0),
+    const scan = { ...sensors.scanFor(belief.lead), isSearch: true };
+    const factors = sensors.all.flatMap(({ channels }, s) =>
+      channels.flatMap((channel) => {
+        const [sample, model] = [channel.sampleFor(scan), belief.lead.calibration?.models[s] ?? channel.model];
+        return sample ? channel.factorOf(sample, model, new History(), scan) : [];
+      }),
     );
+    const values = Float64Array.from(cells, (cell) => {
+      const region = scan.variables.priorOf(this.predictor.stateAt(cell, belief.lead.state));
+      return factors.reduce((sum, factor) => sum + factor.judge(region, 0).weighing.logLikelihood, 0);
+    });
     const scores = yield* network.sum({ phase: 'cells', values }, LONG_SUM_EFFORT);
     const starts: Gaussian[] = [];
     for (const n of [...cells.keys()].sort((a, b) => scores[b] - scores[a])) {
       const isApart =
-        starts.length < MOST_STARTS && starts.every((start) => mahalanobis(start, cells[n].mean) > GATE / 2);
+        starts.length < MOST_STARTS && starts.every((start) => mahalanobis(start, cells[n].mean) > SAME_PLACE / 2);
       if (isApart) starts.push(cells[n]);
     }
     return starts;
@@ -217,10 +253,10 @@ export class Search {
   private *movedSources({ state }: Hypothesis): Exchange<Gaussian[]> {
     const { dimensions, field, sources } = this.context;
     const joint = state.mean.slice(0, dimensions);
-    const excesses = this.tracker.sensors.flatMap(({ channels }) =>
+    const excesses = this.sensors.all.flatMap(({ channels }) =>
       channels.flatMap(({ model, sample }) => {
-        if (sample?.step !== this.tracker.step) return [];
-        const excess = model.residual(sample.value, model.expected(joint, sample.sensor, 0, sample)) / model.sigmaAt(0);
+        if (sample?.step !== this.sensors.step) return [];
+        const excess = model.residual(sample.value, model.expected(joint, sample.sensor, sample)) / model.sigmaAt(0);
         // A high power stands in for a maximum, which no sum gives.
         return [[sample.sensor, Math.max(excess, 0) ** 4] as const];
       }),

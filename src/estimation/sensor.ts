@@ -1,24 +1,19 @@
 // One sensor's part in the estimator: it gives factors, holds its readings against the answer, and reports on them.
 
-import { type Gaussian, marginal, pack } from '../math/gaussian.js';
-import { dot, type Vector } from '../math/matrix.js';
-import {
-  isEvidence,
-  type Measurement,
-  type ModelParameters,
-  narrowed,
-  type Observation,
-} from '../models/measurement.js';
-import { awaitsPing, Channel, Site } from './channel.js';
+import type { Gaussian } from '../math/gaussian.js';
+import type { Vector } from '../math/matrix.js';
+import { isEvidence, type Measurement, type ModelParameters, type Observation } from '../models/measurement.js';
+import type { Histories } from './belief.js';
+import { LearnedModel } from './calibration/learned-model.js';
+import { Reception } from './calibration/sensitivity.js';
+import { Channel, ClutteredChannel, type Fitted, type Review } from './channel.js';
 import type { EstimationContext, Member } from './context.js';
-import { type Evidence, gaussianEvidence, type Regression, withVelocity } from './evidence.js';
-import { residualAt, type Situation } from './linearise.js';
+import { Dissent } from './dissent.js';
+import { type Factor, type Scan, voteOf } from './factors/factor.js';
+import { LikelihoodFactor } from './factors/likelihood-factor.js';
+import { scanOf, seriesOf, type TaggedReading, taggedReadings } from './factors/reading.js';
 import type { SensorMemory } from './memory.js';
-import { MomentMatcher } from './moment-matching.js';
-import type { Sample } from './sample.js';
-import { LADDER_RATIO, SHORT_MEMORY } from './scales.js';
-import { heldModels, LearnedModel, type SensorModel } from './sensor-model.js';
-import { addEquation, type Tally } from './update.js';
+import { heldModels, type SensorModel } from './sensor-model.js';
 
 /** What a sensor makes of its own readings in one step. It travels up to the summary, and to no other sensor. */
 export interface SensorReport {
@@ -35,42 +30,51 @@ export interface SensorReport {
   learned?: ModelParameters;
 }
 
+/** How one hypothesis sees a sensor: by its own calibration, and by how the readings have fitted it. */
+export interface View {
+  learned: LearnedModel | undefined;
+  histories: Histories;
+}
+
 export class Sensor {
   readonly index: number;
   readonly measurement: Measurement;
-  /** One for each value of a reading, or for each reference. A model that gives only a likelihood has none. */
+  /** A model that gives only a likelihood has none. */
   readonly channels: Channel[];
   /** Its model before any reading, if it calibrates. Each hypothesis goes on from a copy. */
   readonly learned: LearnedModel | undefined;
+  /** Where weak signals may go unreported. */
+  readonly reception: Reception | undefined;
+  readonly heldOutliers: number | undefined;
   observation: Observation = { readings: [], position: [] };
-  private readonly references: number[] = [];
-  private readonly heldOutliers: number | undefined;
+  readings: TaggedReading[] = [];
+  /** The series that each channel has been given, where readings come in several. */
+  private readonly series: number[] = [];
+  private readonly dissent = new Dissent();
   private report: SensorReport;
-  /** The recent share of its readings that lay beyond the sound mode. */
-  private unsound = 0;
-  private disagrees = false;
   private reported: Gaussian | undefined;
 
   constructor(
-    member: Member,
+    { builtIn, index, measurement }: Member,
     private readonly context: EstimationContext,
     private readonly warn: (message: string) => void,
     memory?: SensorMemory,
   ) {
-    const { builtIn, index, measurement } = member;
     const { learning, offsets, sources } = context;
-    this.index = index;
-    this.measurement = measurement;
-    this.learned =
-      learning.calibrates && builtIn
-        ? new LearnedModel(builtIn, learning, memory?.inherited ?? offsets.get(index)?.mean)
-        : undefined;
-    if (this.learned) this.learned.noise.known = memory?.level;
-    const held = measurement.additive ? heldModels(measurement.additive, sources === 1 ? builtIn : undefined) : [];
+    const { additive, detector } = measurement;
+    [this.index, this.measurement] = [index, measurement];
+    if (learning.calibrates && builtIn && additive) {
+      this.learned = new LearnedModel(builtIn, learning, memory?.inherited ?? offsets.get(index)?.mean);
+      this.learned.noise.known = memory?.level ?? this.learned.noise.known;
+      this.learned.clock.epoch = memory?.epoch;
+      if (this.learned.kind.isCensored && this.learned.isCommon && !detector) this.reception = new Reception();
+    }
     this.heldOutliers = this.learned?.learns('outliers') ? undefined : (builtIn?.parameters.outliers ?? 0);
-    const clutter = measurement.detector?.clutterDensity ? measurement.detector : undefined;
-    this.channels = held.map(
-      (model, component) => new Channel(this.learned ?? model, this.heldOutliers, component, clutter),
+    const held = additive ? heldModels(additive, sources === 1 ? builtIn : undefined) : [];
+    this.channels = held.map((model, component) =>
+      detector?.clutterDensity
+        ? new ClutteredChannel(this.learned ?? model, detector)
+        : new Channel(this.learned ?? model, this.heldOutliers, component),
     );
     for (const [c, { noise }] of this.channels.entries()) if (memory) noise.load(memory.shares[c]);
     this.report = { sensor: index, sigma: 0, disagrees: false };
@@ -79,179 +83,106 @@ export class Sensor {
   save(): SensorMemory {
     const { channels, learned } = this;
     const shares = channels.map(({ noise }) => [...noise.shares]);
-    return { inherited: learned?.inherited ?? 0, level: learned?.noise.known, shares };
+    return { inherited: learned?.inherited ?? 0, level: learned?.noise.known, epoch: learned?.clock.epoch, shares };
   }
 
-  newSites(learned?: LearnedModel): Site[] {
-    return this.channels.map(({ model }) => new Site(learned ?? model));
-  }
-
-  /** Takes a step's readings. Of arrivals it takes only those of one ping. */
-  read(observation: Observation, step: number, slot = 0): void {
-    const { channels, references } = this;
-    const { readings } = observation;
-    const labelled = (label: number): Observation => narrowed(observation, (i) => readings[i][1] === label);
+  /** Takes a step's readings. */
+  observe(observation: Observation): void {
     this.observation = observation;
-    if (slot === 0) this.report = { sensor: this.index, sigma: 0, disagrees: this.disagrees };
-    if (readings.length === 0) return;
-    this.learned?.meet(readings[0][0]);
-    const label = channels[0]?.model.label;
-    if (label === 'ping') channels[0].read(labelled(slot), step, slot);
-    else if (slot > 0) return;
-    else if (!label) for (const channel of channels) channel.read(observation, step);
-    else
-      for (const reference of new Set(readings.map(([, index]) => index))) {
-        if (!references.includes(reference)) references.push(reference);
-        const c = references.indexOf(reference);
-        channels[c] ??= new Channel(channels[0].model, this.heldOutliers);
-        channels[c].read(labelled(reference), step);
-      }
+    this.readings = taggedReadings(observation, this.channels[0]?.model.label);
+    this.report = { sensor: this.index, sigma: 0, disagrees: this.dissent.isRaised };
+    if (this.readings.length > 0) this.learned?.meet(this.readings[0].values[0], observation.time);
+  }
+
+  /** Gives the readings of one scan to their channels. */
+  read(step: number, scan: number): void {
+    const { position, time } = this.observation;
+    const readings = this.readings.filter((reading) => scanOf(reading) === scan);
+    for (const series of new Set(readings.map(seriesOf))) {
+      const own = readings.filter((reading) => seriesOf(reading) === series);
+      for (const channel of this.channelsOf(series)) channel.read(own, { step, scan, position, time });
+    }
   }
 
   hears(step: number): boolean {
-    const { channels, observation } = this;
-    return channels.length > 0
-      ? channels.some(({ cadence }) => !cadence.isSilent(step))
-      : observation.readings.length > 0;
+    const { channels, readings } = this;
+    return channels.length > 0 ? channels.some(({ cadence }) => !cadence.isSilent(step)) : readings.length > 0;
   }
 
   /** Whether it has something to search by. */
-  offers(situation: Situation): boolean {
-    return this.channels.length > 0
-      ? this.channels.some((channel) => sampleFor(channel, { ...situation, isSearch: true }))
-      : this.hears(situation.step);
+  offers(scan: Scan): boolean {
+    const { channels, readings } = this;
+    return channels.length > 0
+      ? channels.some((each) => each.sampleFor({ ...scan, isSearch: true }))
+      : readings.length > 0;
   }
 
-  addFactor(
-    sites: Site[],
-    around: Gaussian,
-    situation: Situation,
-    damping: number,
-    into: Float64Array,
-    tally: Tally,
-  ): void {
-    const { channels, measurement, observation } = this;
-    const { blocks, isSearch, slot, step } = situation;
-    // With a reach, that it has no reading says where the target is not.
-    const isSilence = observation.readings.length === 0 && !isSearch;
-    if (slot === 0 && (isSilence ? isEvidence(measurement, observation) : channels.length === 0 && this.hears(step))) {
-      const size = measurement.usesVelocity ? blocks.tracked : blocks.dimensions;
-      const { information } = MomentMatcher.of(size).lookAround(measurement, observation, marginal(around, size));
-      // A packed form of more blocks has a longer vector before the same rows.
-      for (const [i, value] of pack(information).entries()) into[i < size ? i : i + blocks.size - size] += value;
-      if (!isSilence) tally.heard++;
-    }
-    // Beyond its reach, whatever it has is clutter.
-    const isInReach = !channels[0]?.sample?.candidates || this.reaches(around.mean);
-    for (const [c, channel] of channels.entries()) {
-      // A reference may be new.
-      sites[c] ??= new Site(sites[0].model);
-      const [sample, site] = [sampleFor(channel, situation), sites[c]];
-      if (sample) {
-        const weigh =
-          site.model.label && (damping > 0 || awaitsPing(site.model, situation, around)) ? 'weighRoughly' : 'weigh';
-        const { residual, jacobian, logLikelihood } = channel[weigh](sample, site, around, situation, damping);
-        addEquation(into, jacobian, residual - site.shift + dot(jacobian, around.mean), site.weight);
-        tally.score += logLikelihood;
-      } else if (isSearch || channel.cadence.isSilent(step)) continue;
-      if (!isInReach) continue;
-      tally.heard++;
-      tally.suspects += site.suspicion;
-    }
-    if (channels[0]?.model.label === 'ping' && observation.readings.some(([, own]) => own > slot))
-      tally.waiting = (tally.waiting ?? 0) + 1;
+  factorsFor({ learned, histories }: View, scan: Scan): Factor[] {
+    const { channels, measurement, observation, readings, reception } = this;
+    const factors = channels.flatMap((each) => each.factorFor(learned ?? each.model, histories.of(each), scan) ?? []);
+    // With a stated reach, that it has no reading says where the target is not.
+    const isLikelihood =
+      readings.length > 0 ? channels.length === 0 : !scan.isSearch && isEvidence(measurement, observation);
+    if (isLikelihood && scan.index === 0)
+      factors.push(new LikelihoodFactor(measurement, observation, scan.variables, this.context.field));
+    const silence = learned && reception?.silenceOf(channels[0], learned, observation, scan);
+    if (silence) factors.push(silence);
+    if (readings.some((reading) => scanOf(reading) > scan.index)) factors.push(voteOf({ pending: 1 }));
+    return factors;
   }
 
-  private reaches(place: Vector): boolean {
-    const { measurement, observation } = this;
-    const [there, here] = [place, observation.position].map(
-      (at) => measurement.detector?.chanceAt(at, observation.position) ?? 1,
+  /** Holds its readings against a hypothesis, and is done with them. Of the lead it keeps the worst for its report. */
+  review({ learned, histories }: View, scan: Scan, fit: Fitted, isLeading: boolean): void {
+    const { channels, observation, reception, report } = this;
+    const reviews = channels.flatMap(
+      (each) => each.review(learned ?? each.model, histories.of(each), scan, fit, isLeading) ?? [],
     );
-    return 2 * there > here;
+    if (!isLeading || channels.length === 0) return;
+    if (learned) reception?.review(channels[0], learned, observation, scan, fit.posterior, reviews[0]);
+    report.sigma ||= channels[0].model.sigmaAt(channels[0].sample?.value ?? 0);
+    report.outlier = reviews.findLast(({ outlier }) => outlier !== undefined)?.outlier ?? report.outlier;
+    if (reviews.length > 0) this.noteWorst(reviews.reduce((a, b) => (Dissent.sizeOf(b) > Dissent.sizeOf(a) ? b : a)));
   }
 
-  /** The log-likelihood of its readings, if the target is somewhere in `region`. */
-  logEvidence(sites: readonly Site[], region: Gaussian, situation: Situation): number {
-    return this.channels.reduce((sum, channel, c) => {
-      const sample = sampleFor(channel, situation);
-      return sum + (sample ? channel.weigh(sample, new Site(sites[c].model), region, situation, 0).logEvidence : 0);
-    }, 0);
+  /** At the end of a step. `drift` is the lead's. */
+  reportOn(learned: LearnedModel | undefined, drift: Vector): SensorReport {
+    // A drifting parameter is news in every step.
+    if (learned && (learned.calibration !== this.reported || drift.length > 0))
+      this.report.learned = this.news(learned, drift);
+    return this.report;
   }
 
-  /** What a particle filter is to weigh by: the Gaussians that stood for its readings in the last update. */
-  evidence(sites: readonly Site[], situation: Situation, regression: Regression): Evidence {
-    const { channels, measurement, observation } = this;
-    if (channels.length === 0 && situation.slot === 0)
-      return [measurement.usesVelocity ? withVelocity(measurement, regression) : measurement, observation];
-    const factors = channels.flatMap((channel, c) => {
-      const sample = sampleFor(channel, situation);
-      return sample && sites[c].weight > 0 ? { ...sites[c], sample } : [];
-    });
-    return gaussianEvidence(observation.position, factors.length, (target) => {
-      const values = regression.at(target);
-      return factors.map(
-        ({ model, sample, shift, weight }) =>
-          Math.sqrt(weight) * (residualAt(model, sample, values, situation) - shift),
-      );
-    });
+  private channelsOf(series: number | undefined): Channel[] {
+    const { channels, heldOutliers } = this;
+    if (series === undefined) return channels;
+    if (!this.series.includes(series)) this.series.push(series);
+    const c = this.series.indexOf(series);
+    channels[c] ??= new Channel(channels[0].model as SensorModel, heldOutliers);
+    return [channels[c]];
   }
 
-  /** Holds its readings against a hypothesis, and is done with them. Of several values it reports the worst. */
-  review(sites: Site[], fit: Gaussian, situation: Situation, isLeading: boolean): SensorReport {
-    const report = isLeading ? this.report : { ...this.report };
-    let worst = -1;
-    for (const [c, channel] of this.channels.entries()) {
-      sites[c] ??= new Site(sites[0].model);
-      const [sample, site] = [sampleFor(channel, situation), sites[c]];
-      report.sigma ||= site.model.sigmaAt(channel.sample?.value ?? 0);
-      if (sample && !awaitsPing(site.model, situation, fit)) {
-        const weighed = channel.weigh(sample, site, fit, situation, 0);
-        if (sample.candidates) weighed.residual -= site.isMissed ? 0 : site.shift;
-        const { residual, sigma, modes } = weighed;
-        if (channel.conclude(sample, site, modes, isLeading) && this.learned) site.window.add(weighed);
-        if (site.isMissed && site.suspicion === 0) continue;
-        if (!sample.candidates && channel.noise.suspicionOf(modes) === 1) report.outlier = sample.value;
-        const size = site.suspicion > 0 ? Math.abs(residual / sigma) : 0;
-        if (size > worst) [worst, report.residual, report.sigma] = [size, residual, sigma];
-      }
-    }
-    for (const site of sites) site.weight = 0;
-    if (!isLeading) return report;
-    if (worst >= 0) report.disagrees = this.noteAgreement(worst > LADDER_RATIO);
-    report.learned ??= this.news(sites[0]?.model);
-    return report;
-  }
-
-  /** It disagrees once two thirds of its recent readings were as far off as the near modes, and until one third are. */
-  private noteAgreement(isUnsound: boolean): boolean {
-    this.unsound += (Number(isUnsound) - this.unsound) / SHORT_MEMORY;
-    const disagrees = 3 * this.unsound > (this.disagrees ? 1 : 2);
-    if (disagrees && !this.disagrees)
+  private noteWorst(review: Review): void {
+    const { dissent, report } = this;
+    const before = dissent.isRaised;
+    dissent.note(review);
+    [report.residual, report.sigma, report.disagrees] = [review.residual, review.sigma, dissent.isRaised];
+    if (dissent.isRaised && !before)
       this.warn(`my readings disagree with the network's answer${this.learned ? ', so I discount them' : ''}`);
-    if (!disagrees && this.disagrees) this.warn("my readings agree with the network's answer again");
-    this.disagrees = disagrees;
-    return disagrees;
+    if (!dissent.isRaised && before) this.warn("my readings agree with the network's answer again");
   }
 
-  /** The keys that it has learned, if they have changed. Later tags then start from its offset, if that is the best yet. */
-  private news(model: SensorModel | undefined): ModelParameters | undefined {
-    if (!(model instanceof LearnedModel) || model.calibration === this.reported) return undefined;
-    this.reported = model.calibration;
+  /** The keys that it has learned. Later tags start from its offset, if that is the best yet. */
+  private news(model: LearnedModel, drift: Vector): ModelParameters {
     const { offsets } = this.context;
     const [{ mean, covariance }, { noise, sample }] = [model.own, this.channels[0]];
+    this.reported = model.calibration;
     if (covariance[0][0] <= (offsets.get(this.index)?.variance ?? 1))
       offsets.set(this.index, { mean: model.inherited + mean[0], variance: covariance[0][0] });
     const all: ModelParameters = {
-      ...model.parameters,
+      ...model.parametersAt(drift),
       sigma: model.sigmaAt(sample?.value ?? 0),
       outliers: noise.outliers,
     };
     return Object.fromEntries(model.spec.learned.map((key) => [key, all[key]]));
   }
-}
-
-/** A search takes earlier samples too, so that sensors may take turns. But those of another ping are no use to it. */
-function sampleFor({ cadence, model, sample }: Channel, { step, slot, isSearch }: Situation): Sample | undefined {
-  const isFresh = sample?.step === step && sample.slot === slot;
-  return isFresh || (isSearch && model.label !== 'ping' && !cadence.isSilent(step)) ? sample : undefined;
 }

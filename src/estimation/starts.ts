@@ -6,12 +6,14 @@ import { type Gaussian, packedSize, unpack, varianceAlong } from '../math/gaussi
 import { addVectors, diagonal, dot, identity, scale, transpose, type Vector } from '../math/matrix.js';
 import { placesIn } from '../models/source-sum.js';
 import type { AllReduce } from './all-reduce.js';
-import { LADDER_RATIO } from './scales.js';
 import { addEquation } from './update.js';
 
 /** Three rings reach from among the sensors to three fields away, and a start draws in a target from half its radius. */
 const STARTS_PER_RING = 5;
+const RING_RATIO = 3;
 export const MOST_STARTS = 3 * STARTS_PER_RING;
+/** A start that has a reason for its place has a deviation this many times smaller than the distance that is in question. */
+const NARROWING = 3;
 /** Sensors are nearly in a line, or a plane, if they spread across it by less than this share of their spread along it. */
 const THIN_SHARE = 0.4;
 
@@ -20,7 +22,7 @@ export function ringStarts({ mean, covariance }: Gaussian): Gaussian[] {
   const deviation = Math.sqrt(covariance[0][0] + covariance[1][1]);
   return Array.from({ length: MOST_STARTS }, (_, i) => {
     const ring = Math.floor(i / STARTS_PER_RING);
-    const [radius, angle] = [deviation * LADDER_RATIO ** ring, (2 * Math.PI * (i + ring / 2)) / STARTS_PER_RING];
+    const [radius, angle] = [deviation * RING_RATIO ** ring, (2 * Math.PI * (i + ring / 2)) / STARTS_PER_RING];
     return {
       mean: addVectors(mean, [Math.cos(angle), Math.sin(angle), (-1) ** i / 2], radius),
       covariance: scale(identity(mean.length), (radius / 2) ** 2),
@@ -86,15 +88,15 @@ export function mirrorStarts({ centre, normal }: Mirror, { mean, covariance }: G
   const sides = Math.abs(offset) > deviation ? [-offset] : [deviation, -deviation];
   return sides.map((side) => ({
     mean: addVectors(mean, normal, side - offset),
-    covariance: scale(identity(mean.length), (side / LADDER_RATIO) ** 2),
+    covariance: scale(identity(mean.length), (side / NARROWING) ** 2),
   }));
 }
 
 /** Several sources: each in turn is moved to where the sensors hear most in excess. */
 export function sourceStarts(joint: Vector, loudest: Vector, field: Gaussian): Gaussian[] {
   const places = placesIn(joint, joint.length / loudest.length);
-  const covariance = scale(field.covariance, 1 / LADDER_RATIO ** 2);
+  const covariance = scale(field.covariance, 1 / NARROWING ** 2);
   // Not on a sensor itself, where the model has no slope.
-  const beside = loudest.map((value, i) => value + Math.sqrt(covariance[0][0]) / (LADDER_RATIO + i));
+  const beside = loudest.map((value, i) => value + Math.sqrt(covariance[0][0]) / (NARROWING + i));
   return places.map((_, source) => ({ mean: places.with(source, beside).flat(), covariance }));
 }

@@ -1,140 +1,225 @@
 // The one update: an iterated information filter over a few hypotheses at once. Each pass is one network sum.
-// A step, a search and a calibration differ only in their priors and in the factors that the sensors give.
+// A step, a search and a calibration differ only in their priors and their factors.
 
 import { informationCentre } from '../consensus/centred.js';
 import type { Exchange } from '../consensus/exchange.js';
-import { type Gaussian, mahalanobis, pack, packedSize, toGaussian, toInformation, unpack } from '../math/gaussian.js';
+import type { Summand } from '../consensus/summand.js';
+import {
+  type Gaussian,
+  joined,
+  mahalanobis,
+  marginal,
+  pack,
+  packedSize,
+  tail,
+  toGaussian,
+  toInformation,
+  unpack,
+  varianceAlong,
+} from '../math/gaussian.js';
 import { trace, type Vector } from '../math/matrix.js';
-import { pooled } from '../math/pool.js';
+import { pooled, pooledCopy } from '../math/pool.js';
 import type { AllReduce } from './all-reduce.js';
-import type { Blocks } from './blocks.js';
-import { GATE, LADDER_RATIO } from './scales.js';
+import type { Factor, Influence, Site, Tally } from './factors/factor.js';
+import type { Variables } from './variables.js';
 
-/** From a rough guess, this many damped passes bring the damping under a twentieth. */
+/** An answer has settled once a pass moves it by under this many squared deviations. Chance exceeds that once in 3,000 times. */
+const SETTLED = 16;
+/** From a rough guess the damping falls by this factor in each of so many passes, which brings it under a twentieth. */
+const DAMPING_RATIO = 3;
 export const DAMPED_PASSES = 4;
+/** Sums that are passed over again and again go for this many times the usual rounds, or with one more copy. */
+export const LONG_SUM_EFFORT = 2;
 
-/** What is added up beside each factor. Zeros at the end of a message are not sent. */
-export interface Votes {
-  /** The sensors that hear the target, and those of them whose readings do not fit. */
-  heard: number;
-  suspects: number;
-}
-
-export interface Tally extends Votes {
-  /** The log-likelihood of the readings, or 0 where nothing is compared. */
-  score: number;
-  /** Where there are pings: the sensors that have heard a later one in this step. */
-  waiting?: number;
-}
-
-export interface Fit extends Tally {
-  posterior: Gaussian;
-}
+/** In the order in which they are sent. Zeros at the end of a message are left off, so those that hear and are not fresh are counted. */
+const TALLIES = ['heard', 'suspects', 'stale', 'score', 'pending'] as const;
+type TallyName = (typeof TALLIES)[number];
 
 export interface Problem {
   phase: string;
-  /** One for each hypothesis. */
+  /** Those that are added up, if not all. */
+  tallies?: readonly TallyName[];
+  /** For each hypothesis, its prior and the factors of the sensors at hand. */
   priors: readonly Gaussian[];
+  factors: ReadonlyArray<readonly Factor[]>;
+  /** What the priors are over, if they have a place. */
+  variables?: Variables;
   /** The most hypotheses that this phase ever has, so that sensors that hold different numbers can still add up. */
   slots: number;
-  /** Of the first passes. The rest have none. See `Channel.weigh`. */
+  /** Of the first passes. The rest have none. */
   dampings?: readonly number[];
-  /** The factors do not depend on where they are linearised, so no further pass could help. */
+  /** The sites do not depend on where they are linearised, so no further pass could help. */
   isLinear?: boolean;
   /** The noise is minute beside the model's curvature, so passes go on until the answer moves by under a deviation. */
   isFine?: boolean;
   effort?: number;
-  /** What the priors are over, if not the position alone. */
-  blocks?: Blocks;
-  /** Adds this sensor's Gaussian factor for one hypothesis, linearised over `around`, to a packed information form. */
-  addFactor(hypothesis: number, around: Gaussian, damping: number, into: Float64Array): Tally;
+}
+
+/** Its `score` is the logarithm of its likelihood and its prior at their peak. With one hypothesis and no damping it is 0. */
+export interface Fit extends Tally {
+  posterior: Gaussian;
+  /** Of the factors at hand, by their sources. */
+  influences?: ReadonlyMap<object, Influence>;
+}
+
+export const NO_VOTES: Tally = { heard: 0, fresh: 0, suspects: 0, score: 0, pending: 0 };
+
+/** The last so many of the dampings that lead from a rough guess. */
+export function dampingsOf(passes: number): number[] {
+  return Array.from({ length: passes }, (_, pass) => DAMPING_RATIO ** (passes - DAMPED_PASSES - pass));
+}
+
+/** Linearises the factors about the latest answer and adds them up, until that answer has settled. */
+export function* update(network: AllReduce, problem: Problem): Exchange<Fit[]> {
+  const { priors, variables, isLinear, isFine } = problem;
+  const passes = new Passes(network, problem);
+  let { dampings = [] } = problem;
+  let fits: Fit[] = priors.map((posterior) => ({ ...NO_VOTES, posterior }));
+
+  if (variables?.isDiffuse(priors[0])) {
+    // Nothing can be judged until a first pass has found the diffuse variables. One wild reading may throw that pass far off.
+    fits = yield* passes.over(fits, dampings[0] ?? 0);
+    if (!network.isAveraged && dampings.length === 0) {
+      if (fits[0].fresh < 0.5) return fits;
+      if (mahalanobis(priors[0], fits[0].posterior.mean, variables.nonlinear) > SETTLED)
+        dampings = dampingsOf(DAMPED_PASSES);
+    }
+  }
+  // Sensors whose sums differ could not agree on another pass.
+  if (isLinear || (network.isAveraged && dampings.length === 0)) {
+    const last = yield* passes.over(fits, 0);
+    return last.map((fit, h) => (variables?.isDiffuse(fit.posterior) ? withNuisancesOf(fits[h], fit, variables) : fit));
+  }
+
+  for (let pass = 0; pass <= Math.max(DAMPED_PASSES, dampings.length) + 1; pass++) {
+    const earlier = fits;
+    fits = yield* passes.over(earlier, dampings[pass] ?? 0);
+    if (pass < dampings.length) continue;
+    // A sensor that is out of step goes on after the others have settled. It must end with their answer, or it stays so.
+    if (pass > 0 && 2 * fits[0].heard <= earlier[0].heard) return earlier;
+    const hasSettled = ({ posterior, score }: Fit, h: number): boolean =>
+      score === Number.NEGATIVE_INFINITY ||
+      mahalanobis(posterior, earlier[h].posterior.mean, variables?.nonlinear) < (isFine ? 1 : SETTLED);
+    if (fits.every(hasSettled)) break;
+  }
+  return fits;
+}
+
+/** A wild reading has thrown the first pass so far off that no reading counted. Residuals against that pass still show which it was. */
+function withNuisancesOf(first: Fit, fit: Fit, { nonlinear }: Variables): Fit {
+  return { ...fit, posterior: joined(marginal(fit.posterior, nonlinear), tail(first.posterior, nonlinear)) };
+}
+
+/** How a problem is laid out in a sum: for each hypothesis, a packed information form and then the tallies. */
+class Passes {
+  private readonly dimensions: number;
+  private readonly formSize: number;
+  private readonly stride: number;
+  private readonly tallies: readonly TallyName[];
+  private readonly layout: Pick<Summand, 'shortLengths' | 'runs' | 'centre'>;
+  private readonly packedPriors: Float64Array;
+
+  constructor(
+    private readonly network: AllReduce,
+    private readonly problem: Problem,
+  ) {
+    const { priors, slots, variables } = problem;
+    this.tallies = problem.tallies ?? TALLIES;
+    const dimensions = priors[0].mean.length;
+    const formSize = packedSize(dimensions);
+    const stride = formSize + this.tallies.length;
+    const shortLengths = [0];
+    for (let sent = 0; sent < this.tallies.length; sent++) shortLengths.push(formSize + sent);
+    for (let h = 1; h < slots; h++) shortLengths.push(h * stride);
+    // About the prediction, a form's vector is of the size of its matrix. What has no place is near 0 as it is.
+    const centre =
+      variables && informationCentre(priors[0].mean.slice(0, variables.dimensions), dimensions, slots, stride);
+    // The counts share a scale, and a score has its own.
+    const scoreAt = this.tallies.indexOf('score');
+    const tallyRuns =
+      scoreAt < 0 ? [this.tallies.length] : [scoreAt, 1, this.tallies.length - scoreAt - 1].filter(Boolean);
+    const runs = priors.flatMap(() => [...(centre ? [formSize] : [dimensions, formSize - dimensions]), ...tallyRuns]);
+    [this.dimensions, this.formSize, this.stride, this.layout] = [
+      dimensions,
+      formSize,
+      stride,
+      { shortLengths, runs, centre },
+    ];
+    this.packedPriors = pooled(slots * stride);
+    for (const [h, prior] of priors.entries()) this.packedPriors.set(pack(toInformation(prior)), h * stride);
+  }
+
+  /** One pass, linearised over the earlier answers. */
+  *over(earlier: readonly Fit[], damping: number): Exchange<Fit[]> {
+    const { phase, factors, effort } = this.problem;
+    const [values, common] = [pooled(this.packedPriors.length), pooledCopy(this.packedPriors)];
+    const sites = earlier.map(({ posterior, influences }, h) =>
+      factors[h].map((factor) => {
+        const site = factor.siteOver(posterior, damping, factor.source && influences?.get(factor.source));
+        this.add(site, factor.isCommon ? common : values, h * this.stride);
+        return site;
+      }),
+    );
+    const sum = yield* this.network.sum({ phase, values, common, ...this.layout }, effort);
+    return earlier.map(({ posterior }, h) => this.fitIn(sum, h, posterior, sites[h]));
+  }
+
+  private add(site: Site, into: Float64Array, start: number): void {
+    const { equation, information } = site;
+    const { priors, dampings } = this.problem;
+    if (equation && !information) addEquation(into, equation.slopes, equation.value, equation.weight, start);
+    if (information) {
+      // A packed form of more variables has a longer vector before the same rows.
+      const size = information.vector.length;
+      for (const [i, value] of pack(information).entries())
+        into[start + (i < size ? i : i + this.dimensions - size)] += value;
+    }
+    const isCompared = priors.length > 1 || dampings !== undefined;
+    const { heard = 0, fresh = 0, suspects = 0, score = 0, pending = 0 } = site;
+    const tallies = { heard, suspects, stale: heard - fresh, score: isCompared ? score : 0, pending };
+    for (const [i, name] of this.tallies.entries()) into[start + this.formSize + i] += tallies[name];
+  }
+
+  private fitIn(sum: Float64Array, h: number, region: Gaussian, sites: readonly Site[]): Fit {
+    const prior = this.problem.priors[h];
+    const posterior = toGaussian(unpack(sum, this.dimensions, h * this.stride));
+    const [heard, suspects, stale, score, pending] = TALLIES.map((name) =>
+      this.tallies.includes(name) ? sum[h * this.stride + this.formSize + this.tallies.indexOf(name)] : 0,
+    );
+    // A rival that most sensors lack, or whose prior the sum lacks, is left over from a time when they were apart.
+    const isStray =
+      h > 0 && (2 * heard < sum[this.formSize] || !(trace(posterior.covariance) < 2 * trace(prior.covariance)));
+    if (isStray) return { ...NO_VOTES, posterior: prior, score: Number.NEGATIVE_INFINITY };
+
+    const influences = new Map<object, Influence>();
+    for (const [f, { source }] of this.problem.factors[h].entries()) {
+      const { equation } = sites[f];
+      if (source && equation)
+        influences.set(source, {
+          leverage: equation.weight * varianceAlong(equation.slopes, posterior.covariance),
+          shift: equation.shift,
+        });
+    }
+    // The sensors scored the place that they linearised about. From there to the peak, the logarithm is a parabola.
+    const rise = score && (mahalanobis(posterior, region.mean) - mahalanobis(prior, region.mean)) / 2;
+    return {
+      posterior,
+      influences,
+      heard: counted(heard),
+      fresh: counted(heard - stale),
+      suspects: counted(suspects),
+      score: score + rise,
+      pending,
+    };
+  }
 }
 
 /** Counts meet thresholds exactly, so the last digits of a sum must not let sensors decide differently. */
 const counted = (sum: number): number => Math.round(1024 * sum) / 1024;
 
-/** The last so many of the dampings that lead from a rough guess. */
-export function dampingsOf(passes: number): number[] {
-  return Array.from({ length: passes }, (_, pass) => LADDER_RATIO ** (passes - DAMPED_PASSES - pass));
-}
-
-/**
- * Passes go on while an answer lies outside the gate round where it was linearised, up to two more than a search damps.
- * A fit's `score` is the logarithm of its likelihood and its prior at their peak.
- */
-export function* update(network: AllReduce, problem: Problem): Exchange<Fit[]> {
-  const { phase, priors, slots, isLinear, effort, blocks } = problem;
-  const dimensions = priors[0].mean.length;
-  const size = packedSize(dimensions);
-  const tallies = blocks?.at.ping ? 4 : 3;
-  const stride = size + tallies;
-  const shortLengths = [0];
-  for (let sent = 0; sent < tallies; sent++) shortLengths.push(size + sent);
-  for (let h = 1; h < slots; h++) shortLengths.push(h * stride);
-  // About the prediction, a factor's vector is of the size of its matrix. A calibration has no place, and is near 0 as it is.
-  const place = priors[0].mean.slice(0, blocks?.dimensions);
-  const centre = phase === 'learning' ? undefined : informationCentre(place, dimensions, slots, stride);
-  const runs: number[] = [];
-  for (let h = 0; h < priors.length; h++)
-    runs.push(...(centre ? [size] : [dimensions, size - dimensions]), 2, tallies - 2);
-  const common = pooled(slots * stride);
-  for (const [h, prior] of priors.entries()) common.set(pack(toInformation(prior)), h * stride);
-
-  let { dampings = [] } = problem;
-  let arounds = priors;
-  let earlier: Fit[] | undefined;
-  for (let pass = 0, isRepeated = false; ; pass++) {
-    const values = pooled(common.length);
-    for (const [h, around] of arounds.entries()) {
-      const into = h === 0 ? values : values.subarray(h * stride);
-      const { heard, suspects, score, waiting } = problem.addFactor(h, around, dampings[pass] ?? 0, into);
-      into[size] = heard;
-      into[size + 1] = suspects;
-      into[size + 2] = score;
-      if (waiting) into[size + 3] = waiting;
-    }
-    const sum = yield* network.sum({ phase, values, shortLengths, runs, centre, common }, effort);
-    let isSettled = pass >= dampings.length;
-    const fits = arounds.map((around, h): Fit => {
-      const posterior = toGaussian(unpack(sum, dimensions, h * stride));
-      const at = h * stride + size;
-      // A rival that most sensors lack, or whose prior the sum lacks, is left over from a time when they were apart.
-      const isStray =
-        h > 0 && (2 * sum[at] < sum[size] || !(trace(posterior.covariance) < 2 * trace(priors[h].covariance)));
-      if (isStray) return { posterior: priors[h], heard: 0, suspects: 0, score: Number.NEGATIVE_INFINITY };
-      isSettled &&= isLinear || mahalanobis(posterior, around.mean, blocks?.curved) < (problem.isFine ? 1 : GATE);
-      // The sensors scored the place that they linearised about. From there to the peak, the logarithm is a parabola.
-      const rise = (): number => (mahalanobis(posterior, around.mean) - mahalanobis(priors[h], around.mean)) / 2;
-      const score = sum[at + 2] && !blocks?.awaitsPing(around) ? sum[at + 2] + rise() : 0;
-      return {
-        posterior,
-        heard: counted(sum[at]),
-        suspects: counted(sum[at + 1]),
-        score,
-        waiting: tallies > 3 ? sum[at + 3] : 0,
-      };
-    });
-    // A sensor that is out of step goes on after the others have settled. It must end with their answer, or it stays so.
-    if (earlier && pass >= dampings.length && 2 * fits[0].heard <= earlier[0].heard) return earlier;
-    earlier = fits;
-    if (network.isAveraged && dampings.length === 0) {
-      // Sensors whose sums differ could not agree on another pass. One that went on alone would count only itself, and
-      // so be far enough off to go on alone in the next step too.
-      if (pass === (blocks?.at.ping ? 1 : 0)) return fits;
-    } else if (!isRepeated && blocks?.awaitsPing(arounds[0]) && !blocks.awaitsPing(fits[0].posterior)) {
-      // The pass that finds a ping's time can neither weigh arrivals nor score them, so one far off misleads it.
-      if (isSettled && priors.length === 1) return fits;
-      if (dampings.length === 0 && mahalanobis(priors[0], fits[0].posterior.mean, blocks.tracked) > GATE)
-        dampings = dampingsOf(DAMPED_PASSES);
-      [pass, isRepeated] = [pass - 1, true];
-    } else if (isSettled || pass > Math.max(DAMPED_PASSES, dampings.length)) return fits;
-    arounds = fits.map((fit) => fit.posterior);
-  }
-}
-
 /** Adds to a packed information form the news that slopes · x is `value`, with that weight. */
-export function addEquation(into: Float64Array, slopes: Vector, value: number, weight: number): void {
-  let next = 0;
+export function addEquation(into: Float64Array, slopes: Vector, value: number, weight: number, start = 0): void {
+  let next = start;
   for (let i = 0; i < slopes.length; i++) into[next++] += weight * slopes[i] * value;
   for (let i = 0; i < slopes.length; i++) for (let j = 0; j <= i; j++) into[next++] += weight * slopes[i] * slopes[j];
 }

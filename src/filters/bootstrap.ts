@@ -1,13 +1,14 @@
 import type { Exchange } from '../consensus/exchange.js';
-import type { Evidence } from '../estimation/evidence.js';
+import type { Estimate } from '../estimation/estimate.js';
 import { allocatePoints, drawGaussian, moments, type Points } from '../math/points.js';
 import { isInside } from '../math/polygon.js';
 import { normalise, resample } from '../math/weights.js';
-import { isEvidence } from '../models/measurement.js';
+import type { Observation } from '../models/measurement.js';
 import { atCentre } from './cpf.js';
-import type { Estimate, FilterContext, FilterKind } from './filter.js';
+import type { FilterContext, FilterKind } from './filter.js';
+import { evidenceIn } from './fusion.js';
 import { COLLAPSED } from './local-filter.js';
-import type { Core } from './track-manager.js';
+import type { PlainFilter } from './plain.js';
 
 /** The prior may be far wider than any later prediction, so it is drawn from this many times as densely, up to a limit. */
 const FIRST_DENSITY = 25;
@@ -20,7 +21,7 @@ export const bootstrap: FilterKind = {
   particleReals: 12,
 };
 
-class Bootstrap implements Core {
+class Bootstrap implements PlainFilter {
   private particles: Points;
 
   constructor(private readonly context: FilterContext) {
@@ -29,14 +30,14 @@ class Bootstrap implements Core {
   }
 
   // biome-ignore lint/correctness/useYield: it has every reading at hand, and so sends nothing
-  *step(evidence: readonly Evidence[]): Exchange<Estimate> {
+  *step(observations: readonly Observation[]): Exchange<Estimate> {
     const { area, dimensions, motion, random, settings, warn } = this.context;
     const { particles } = this;
     motion.advance(particles, random);
     const positions = particles.slice(0, dimensions);
     const [logs, weights] = allocatePoints(2, positions[0].length);
-    for (const [measurement, seen] of evidence)
-      if (isEvidence(measurement, seen)) measurement.addLogLikelihood(logs, positions, seen);
+    for (const [measurement, seen] of evidenceIn(this.context, observations))
+      measurement.addLogLikelihood(logs, positions, seen);
     for (let j = 0; area && j < logs.length; j++)
       if (!isInside(area, positions[0][j], positions[1][j])) logs[j] = Number.NEGATIVE_INFINITY;
 

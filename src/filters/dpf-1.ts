@@ -4,6 +4,7 @@ import { largest, normalise, resample, soften } from '../math/weights.js';
 import type { Observation } from '../models/measurement.js';
 import type { FilterKind } from './filter.js';
 import { COLLAPSED } from './local-filter.js';
+import { plain } from './plain.js';
 
 /** Predicted particles for each one kept. */
 const OVERSAMPLING = 10;
@@ -21,50 +22,51 @@ const IMPOSSIBLE = -1e30;
 export const dpf1: FilterKind = {
   needs: { sums: true, survey: true },
   particleReals: 80,
-  create(context) {
-    const { dimensions, measurement, motion, network, prior, settings } = context;
-    const { particles: count, guards } = settings;
-    const particles = drawGaussian(prior, count, context.sharedRandom('particles', 0));
-    const weights = equalWeights(count);
-    const [own, dampings] = allocatePoints(2, count);
-    const favoured = allocatePoints(dimensions, count);
-    const pool = allocatePoints(prior.mean.length, OVERSAMPLING * count);
-    const positions = pool.slice(0, dimensions);
-    const [poolLogs, poolWeights] = allocatePoints(2, OVERSAMPLING * count);
+  create: (given) =>
+    plain(given, (context) => {
+      const { dimensions, measurement, motion, network, prior, settings } = context;
+      const { particles: count, guards } = settings;
+      const particles = drawGaussian(prior, count, context.sharedRandom('particles', 0));
+      const weights = equalWeights(count);
+      const [own, dampings] = allocatePoints(2, count);
+      const favoured = allocatePoints(dimensions, count);
+      const pool = allocatePoints(prior.mean.length, OVERSAMPLING * count);
+      const positions = pool.slice(0, dimensions);
+      const [poolLogs, poolWeights] = allocatePoints(2, OVERSAMPLING * count);
 
-    /** The box round the part of the pool that this sensor's own reading favours. */
-    function localBox(observation: Observation): Float64Array {
-      measurement.addLogLikelihood(poolLogs.fill(0), positions, observation);
-      normalise(poolLogs, poolWeights, guards ? LEAST_IN_BOX : 0);
-      // Resampling drops the pool's rim even where the reading says nothing, and K such boxes leave too small a core.
-      if (guards) return boundingBox(positions, poolWeights, BOX_SHARE * largest(poolWeights));
-      return boundingBox(resample(positions, poolWeights, context.random, favoured), equalWeights(count), 0);
-    }
+      /** The box round the part of the pool that this sensor's own reading favours. */
+      function localBox(observation: Observation): Float64Array {
+        measurement.addLogLikelihood(poolLogs.fill(0), positions, observation);
+        normalise(poolLogs, poolWeights, guards ? LEAST_IN_BOX : 0);
+        // Resampling drops the pool's rim even where the reading says nothing, and K such boxes leave too small a core.
+        if (guards) return boundingBox(positions, poolWeights, BOX_SHARE * largest(poolWeights));
+        return boundingBox(resample(positions, poolWeights, context.random, favoured), equalWeights(count), 0);
+      }
 
-    return {
-      *step(observation, step) {
-        const random = context.sharedRandom('particles', step);
-        motion.advance(resample(particles, weights, random, pool), random);
-        const box = yield* maximum('box', localBox(observation), network.around.diameter);
+      return {
+        *step([observation], step) {
+          const random = context.sharedRandom('particles', step);
+          motion.advance(resample(particles, weights, random, pool), random);
+          const box = yield* maximum('box', localBox(observation), network.around.diameter);
 
-        for (let j = 0; j < poolLogs.length; j++) poolLogs[j] = inside(box, positions, j) ? 0 : Math.log(DAMPING);
-        normalise(poolLogs, poolWeights);
-        resample([...pool, poolLogs], poolWeights, random, [...particles, dampings]);
+          for (let j = 0; j < poolLogs.length; j++) poolLogs[j] = inside(box, positions, j) ? 0 : Math.log(DAMPING);
+          normalise(poolLogs, poolWeights);
+          resample([...pool, poolLogs], poolWeights, random, [...particles, dampings]);
 
-        measurement.addLogLikelihood(own.fill(0), particles.slice(0, dimensions), observation);
-        if (guards) soften(own, DEPTH);
-        for (let j = 0; j < count; j++) own[j] = Math.max(own[j], IMPOSSIBLE);
-        const sum = yield* network.sum({ phase: 'likelihood', values: own });
-        // Average consensus leaves sensors a little apart, and they would then resample different particles.
-        const agreed = yield* maximum('agreement', sum, network.around.diameter);
+          measurement.addLogLikelihood(own.fill(0), particles.slice(0, dimensions), observation);
+          if (guards) soften(own, DEPTH);
+          for (let j = 0; j < count; j++) own[j] = Math.max(own[j], IMPOSSIBLE);
+          const sum = yield* network.sum({ phase: 'likelihood', values: own });
+          // Average consensus leaves sensors a little apart, and they would then resample different particles.
+          const agreed = yield* maximum('agreement', sum, network.around.diameter);
 
-        for (let j = 0; j < count; j++) agreed[j] -= dampings[j];
-        const effectiveParticles = normalise(agreed, weights);
-        if (effectiveParticles < COLLAPSED) context.warn('the weights collapsed');
-        return { state: moments(particles, weights), effectiveParticles };
-      },
-    };
-  },
+          for (let j = 0; j < count; j++) agreed[j] -= dampings[j];
+          const effectiveParticles = normalise(agreed, weights);
+          if (effectiveParticles < COLLAPSED) context.warn('the weights collapsed');
+          return { state: moments(particles, weights), effectiveParticles };
+        },
+      };
+    }),
 };
 
 /** For each axis the lower bound and the negated upper bound, so that a maximum intersects boxes. */

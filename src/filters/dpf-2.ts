@@ -17,6 +17,7 @@ import { normalise } from '../math/weights.js';
 import { isEvidence, type Observation } from '../models/measurement.js';
 import { Draws } from './draws.js';
 import type { FilterKind } from './filter.js';
+import { plain } from './plain.js';
 import { gaussianUpdate } from './proposal.js';
 
 /** With fewer effective particles than this share, their moments are worse than the proposal's. */
@@ -26,46 +27,52 @@ const COLLAPSE_SHARE = 0.3;
 export const dpf2: FilterKind = {
   needs: { sums: true },
   particleReals: 8,
-  create(context) {
-    const { dimensions, measurement, motion, network, random, settings } = context;
-    const draws = new Draws(context);
-    const [logWeights, weights] = allocatePoints(2, settings.particles);
-    let state = context.prior;
-    let effectiveParticles = settings.particles;
+  create: (given) =>
+    plain(given, (context) => {
+      const { dimensions, measurement, motion, network, random, settings } = context;
+      const draws = new Draws(context);
+      const [logWeights, weights] = allocatePoints(2, settings.particles);
+      let state = context.prior;
+      let effectiveParticles = settings.particles;
 
-    /** An unscented particle filter's update, on this sensor's reading alone. */
-    function localPosterior(predicted: Gaussian, prior: Information, observation: Observation, step: number): Gaussian {
-      const proposal = toGaussian(
-        addInformation(prior, gaussianUpdate(context, measurement, observation, predicted, 1)),
-      );
-      const cloud = draws.from(proposal, step);
-      measurement.addLogLikelihood(logWeights.fill(0), cloud.points, observation);
-      addLogDensity(logWeights, predicted, cloud.points);
-      addSquares(logWeights, cloud.white, 0.5);
-      effectiveParticles = normalise(logWeights, weights);
-      if (effectiveParticles > COLLAPSE_SHARE * settings.particles) return moments(cloud.points, weights);
-      context.warn('the weights collapsed, so the proposal is kept');
-      return proposal;
-    }
-
-    return {
-      *step(observation, step) {
-        const predictedState = motion.predict(state, random);
-        const predicted = marginal(predictedState, dimensions);
-        const prior = toInformation(predicted);
-        const posterior = isEvidence(measurement, observation)
-          ? localPosterior(predicted, prior, observation, step)
-          : predicted;
-        const added = addInformation(toInformation(posterior), prior, -1);
-        const sum = unpack(
-          yield* network.sum({ phase: 'fusion', values: pack(added), centre: informationCentre(predicted.mean) }),
-          dimensions,
+      /** An unscented particle filter's update, on this sensor's reading alone. */
+      function localPosterior(
+        predicted: Gaussian,
+        prior: Information,
+        observation: Observation,
+        step: number,
+      ): Gaussian {
+        const proposal = toGaussian(
+          addInformation(prior, gaussianUpdate(context, measurement, observation, predicted, 1)),
         );
-        state = withPosition(predictedState, toGaussian(addInformation(prior, withoutNegative(sum, predicted))));
-        return { state, effectiveParticles };
-      },
-    };
-  },
+        const cloud = draws.from(proposal, step);
+        measurement.addLogLikelihood(logWeights.fill(0), cloud.points, observation);
+        addLogDensity(logWeights, predicted, cloud.points);
+        addSquares(logWeights, cloud.white, 0.5);
+        effectiveParticles = normalise(logWeights, weights);
+        if (effectiveParticles > COLLAPSE_SHARE * settings.particles) return moments(cloud.points, weights);
+        context.warn('the weights collapsed, so the proposal is kept');
+        return proposal;
+      }
+
+      return {
+        *step([observation], step) {
+          const predictedState = motion.predict(state, random);
+          const predicted = marginal(predictedState, dimensions);
+          const prior = toInformation(predicted);
+          const posterior = isEvidence(measurement, observation)
+            ? localPosterior(predicted, prior, observation, step)
+            : predicted;
+          const added = addInformation(toInformation(posterior), prior, -1);
+          const sum = unpack(
+            yield* network.sum({ phase: 'fusion', values: pack(added), centre: informationCentre(predicted.mean) }),
+            dimensions,
+          );
+          state = withPosition(predictedState, toGaussian(addInformation(prior, withoutNegative(sum, predicted))));
+          return { state, effectiveParticles };
+        },
+      };
+    }),
 };
 
 /** The sum can be indefinite. This drops its negative part and keeps its slope at the predicted mean. */

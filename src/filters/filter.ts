@@ -3,14 +3,12 @@ import type { Names } from '../consensus/messaging.js';
 import type { Network } from '../consensus/network.js';
 import type { Needs } from '../consensus/surroundings.js';
 import type { EstimationContext, Member } from '../estimation/context.js';
-import type { Doubt } from '../estimation/integrity.js';
+import type { Estimate } from '../estimation/estimate.js';
 import type { TrackMemory } from '../estimation/memory.js';
-import type { SensorReport } from '../estimation/sensor.js';
 import type { Gaussian } from '../math/gaussian.js';
 import { trace, type Vector } from '../math/matrix.js';
 import type { Random } from '../math/random.js';
 import type { Observation } from '../models/measurement.js';
-import type { LinearMotion, Motion } from '../models/motion.js';
 
 /** The scenario's `filter` keys, as every sensor is told them. */
 export interface FilterSettings {
@@ -48,9 +46,6 @@ export interface FilterContext extends EstimationContext, Member {
   journal(): Journal;
   tags?: TagSettings;
   network: Network;
-  motion: Motion;
-  /** The sensor has restarted, and `prior` is its neighbours' track. */
-  rejoins?: boolean;
   /** Whether any sensor moves. */
   moving: boolean;
   everyone?: Everyone;
@@ -65,30 +60,10 @@ export function isWide(position: Gaussian, { field }: FilterContext): boolean {
   return trace(position.covariance) > WIDE_SHARE * trace(field.covariance);
 }
 
-export interface Estimate {
-  state: Gaussian;
-  effectiveParticles?: number;
-  /** The state comes from a search, and does not follow from the one before. */
-  searched?: boolean;
-  /** The motion that led to it. */
-  motion?: LinearMotion;
-  /** The position as it is reported, where lasting errors make that less sure than the state has it. */
-  position?: Gaussian;
-  /** The sum of the suspicions that the sensors gave the filter, if it adds them up. */
-  suspects?: number;
-  sensors?: SensorReport[];
-  /** Why this sensor does not trust it, if it does not. */
-  doubt?: Doubt;
-  /** Other places that the target may be in. */
-  rivals?: Vector[];
-}
-
 /** One sensor's filter: plain computation, with no socket, clock or file. */
 export interface Filter {
-  /** Ends with nothing on a sensor that only passes readings on. `suspicion` is of its own last reading. */
-  step(observation: Observation, step: number, suspicion?: number): Exchange<Estimate | undefined>;
-  /** Goes on from this state. With it, a filter can be searched for and calibrated: see track-manager.ts. */
-  restart?(state: Gaussian, searched: boolean): void;
+  /** Ends with nothing on a sensor that only passes readings on. */
+  step(observation: Observation, step: number): Exchange<Estimate | undefined>;
   /** What it has learned, for `context.memory` after a restart. */
   save?(): TrackMemory | undefined;
 }
@@ -102,10 +77,8 @@ export interface FilterKind {
   method?: 'auto';
   /** Metropolis rounds for a network of this size, if the filter's default is not the paper's 15. */
   rounds?(sensors: number): number;
-  /** It, or the fusion that it runs, has `restart`. */
+  /** It can weigh by a learned model, and by readings that depend on more than the position. */
   learns?: boolean;
-  /** Where the tracker's own update runs in every step, that is this filter. */
-  isGaussian?: boolean;
   /** It can track several sources. */
   separates?: boolean;
   /** It fits polynomials, and so needs a particle for each coefficient. */

@@ -1,16 +1,18 @@
 import type { Exchange } from '../consensus/exchange.js';
 import type { Records, Relay } from '../consensus/relay.js';
 import { localAllReduce } from '../estimation/all-reduce.js';
-import type { Evidence } from '../estimation/evidence.js';
+import type { Estimate } from '../estimation/estimate.js';
 import type { TrackMemory } from '../estimation/memory.js';
 import { addInformation, type Gaussian, toGaussian, toInformation } from '../math/gaussian.js';
 import type { Vector } from '../math/matrix.js';
-import { isEvidence, type Observation } from '../models/measurement.js';
+import { isEvidence, type Measurement, type Observation } from '../models/measurement.js';
 import { MEASUREMENTS } from '../models/table.js';
-import type { Estimate, Everyone, FilterContext } from './filter.js';
+import { estimatorFor, type GroupFilter } from './estimating.js';
+import type { Everyone, FilterContext } from './filter.js';
 import { LocalFilter } from './local-filter.js';
+import { type JointLikelihood, MixtureFilter } from './mixture.js';
+import { type PlainFilter, type PlainMaker, supervised } from './plain.js';
 import { gaussianUpdate } from './proposal.js';
-import { type Core, TrackManager } from './track-manager.js';
 
 export function readingsRelay({ network }: FilterContext): Relay {
   return { phase: 'readings', sensorCount: network.sensorCount };
@@ -31,7 +33,7 @@ export function toRecord({ learning, moving }: FilterContext, observation: Obser
 }
 
 /** The centralised particle filter: the paper's steps, with every reading at hand in place of consensus. */
-class CentralFilter implements Core {
+class CentralFilter implements PlainFilter {
   private readonly local: LocalFilter;
   private readonly joint: Float64Array;
 
@@ -40,12 +42,16 @@ class CentralFilter implements Core {
     this.joint = new Float64Array(context.settings.particles);
   }
 
-  *step(evidence: readonly Evidence[], step: number): Exchange<Estimate> {
-    const heard = evidence.filter(([measurement, seen]) => isEvidence(measurement, seen));
+  // biome-ignore lint/correctness/useYield: a filter's step is an exchange, and the centre has nothing to send.
+  *step(observations: readonly Observation[], step: number): Exchange<Estimate> {
+    const heard = evidenceIn(this.context, observations);
     const predicted = this.local.predict();
     let proposal = toInformation(predicted);
     for (const [measurement, seen] of heard) {
-      proposal = addInformation(proposal, gaussianUpdate(this.context, measurement, seen, predicted, evidence.length));
+      proposal = addInformation(
+        proposal,
+        gaussianUpdate(this.context, measurement, seen, predicted, observations.length),
+      );
     }
     const cloud = this.local.draw(toGaussian(proposal), step);
     this.joint.fill(0);
@@ -58,27 +64,44 @@ class CentralFilter implements Core {
   }
 }
 
+/** Of every sensor's observation, those that say anything, each with its model. */
+export function evidenceIn(
+  { everyone = [] }: FilterContext,
+  observations: readonly Observation[],
+): Array<[Measurement, Observation]> {
+  return everyone.flatMap(
+    ({ measurement }, k): Array<[Measurement, Observation]> =>
+      isEvidence(measurement, observations[k]) ? [[measurement, observations[k]]] : [],
+  );
+}
+
 /** Tracks, and learns, from the raw readings that have reached this sensor. */
 export class Fusion {
-  private readonly manager: TrackManager;
+  private readonly filter: GroupFilter;
 
   constructor(
     private readonly context: FilterContext,
     private readonly everyone: Everyone,
-    createCore: (context: FilterContext) => Core = (given) => new CentralFilter(given),
+    createPlain: PlainMaker = (tuned) => new CentralFilter(tuned),
   ) {
     // It hears every sensor, so it can search alone, even when it has restarted.
-    const network = localAllReduce(everyone.length);
-    this.manager = new TrackManager({ ...context, rejoins: false }, everyone, network, createCore);
+    const [alone, network] = [{ ...context, rejoins: false }, localAllReduce(everyone.length)];
+    // biome-ignore lint/correctness/useYield: the readings at hand are all there are
+    const atHand: JointLikelihood = function* (own) {
+      return own;
+    };
+    this.filter = context.learning.isPlain
+      ? supervised(alone, everyone, network, createPlain)
+      : estimatorFor(alone, everyone, network, (tuned) => new MixtureFilter(tuned, network, atHand));
   }
 
-  save(): TrackMemory {
-    return this.manager.save();
+  save(): TrackMemory | undefined {
+    return this.filter.save?.();
   }
 
   /** `own` is what this sensor has of the step itself. */
   step(records: Records, own: Observation, step: number): Estimate | undefined {
-    const result = this.manager.step(this.observations(records, own), step).next();
+    const result = this.filter.step(this.observations(records, own), step).next();
     return result.done ? result.value : undefined;
   }
 

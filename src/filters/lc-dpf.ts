@@ -1,9 +1,14 @@
 import type { Exchange } from '../consensus/exchange.js';
+import type { Estimate } from '../estimation/estimate.js';
 import type { Gaussian } from '../math/gaussian.js';
 import type { Observation } from '../models/measurement.js';
-import type { Estimate, Filter, FilterContext, FilterKind } from './filter.js';
+import { estimating } from './estimating.js';
+import type { FilterContext, FilterKind } from './filter.js';
 import { LikelihoodConsensus } from './likelihood-consensus.js';
 import { LocalFilter } from './local-filter.js';
+import { MixtureFilter } from './mixture.js';
+import { mixtureConsensus } from './mixture-consensus.js';
+import { type PlainFilter, plain } from './plain.js';
 import { adaptProposal } from './proposal.js';
 
 export const lcDpf: FilterKind = {
@@ -12,11 +17,14 @@ export const lcDpf: FilterKind = {
   learns: true,
   separates: true,
   particleReals: 14,
-  create: (context) => new LcDpf(context),
+  create: (context) =>
+    context.learning.isPlain
+      ? plain(context, (tuned) => new LcDpf(tuned))
+      : estimating(context, (tuned) => new MixtureFilter(tuned, context.network, mixtureConsensus(context))),
 };
 
 /** The paper's filter: the seven steps of its section 3.1. */
-class LcDpf implements Filter {
+class LcDpf implements PlainFilter {
   private readonly local: LocalFilter;
   private readonly likelihood: LikelihoodConsensus;
 
@@ -25,7 +33,7 @@ class LcDpf implements Filter {
     this.likelihood = new LikelihoodConsensus(context);
   }
 
-  *step(observation: Observation, step: number): Exchange<Estimate> {
+  *step([observation]: readonly Observation[], step: number): Exchange<Estimate> {
     const { context, likelihood, local } = this;
     const predicted = local.predict(); // steps 1 and 2
     const proposal = yield* adaptProposal(context, predicted, observation); // step 3

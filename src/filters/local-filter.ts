@@ -1,3 +1,4 @@
+import type { Estimate } from '../estimation/estimate.js';
 import { type Gaussian, marginal, withPosition } from '../math/gaussian.js';
 import { trace } from '../math/matrix.js';
 import {
@@ -12,13 +13,15 @@ import {
 } from '../math/points.js';
 import { normalise, resample } from '../math/weights.js';
 import { type Cloud, Draws } from './draws.js';
-import type { Estimate, FilterContext } from './filter.js';
+import type { FilterContext } from './filter.js';
 
 /** With the guards, weights are tempered until this share of the particles counts, and enough for a covariance. */
 const LEAST_SHARE = 0.05;
 const LEAST_PARTICLES = 4;
 /** Fewer effective particles than this is a collapse, and worth a warning. */
 export const COLLAPSED = 1.5;
+
+export const leastEffective = (particles: number): number => Math.max(LEAST_SHARE * particles, LEAST_PARTICLES);
 
 /** The steps of section 3.1 that a sensor takes alone. */
 export class LocalFilter {
@@ -78,7 +81,7 @@ export class LocalFilter {
     else addLogDensity(logWeights, predicted, cloud.points);
     addSquares(logWeights, cloud.white, 0.5); // divides by the proposal's density
 
-    const least = settings.guards ? Math.max(LEAST_SHARE * settings.particles, LEAST_PARTICLES) : 0;
+    const least = settings.guards ? leastEffective(settings.particles) : 0;
     const effectiveParticles = normalise(logWeights, this.weights, least);
     if (effectiveParticles === 0) {
       warn('the weights collapsed: no particle is possible, so the prediction is kept');

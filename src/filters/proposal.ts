@@ -1,6 +1,6 @@
 import { informationCentre } from '../consensus/centred.js';
 import type { Exchange } from '../consensus/exchange.js';
-import { MomentMatcher } from '../estimation/moment-matching.js';
+import { MomentMatcher } from '../estimation/factors/moment-matching.js';
 import {
   addInformation,
   type Gaussian,

@@ -1,13 +1,12 @@
 import { type Gaussian, type Information, mahalanobis, noInformation } from '../math/gaussian.js';
+import { linearise } from '../math/linearise.js';
 import {
   add,
   addVectors,
   apply,
   cholesky,
   inverse,
-  invertLower,
   type Matrix,
-  multiply,
   sandwich,
   scale,
   transpose,
@@ -24,7 +23,7 @@ interface Linearised {
   error: Matrix;
 }
 
-function linearise(noise: AdditiveNoise, over: Gaussian, seen: Observation): Linearised {
+function unscented(noise: AdditiveNoise, over: Gaussian, seen: Observation): Linearised {
   const sensor = seen.position;
   const root = cholesky(over.covariance);
   // Sigma points √3 deviations out along each axis, and one at the centre with the weight that is left. With more than
@@ -33,23 +32,19 @@ function linearise(noise: AdditiveNoise, over: Gaussian, seen: Observation): Lin
   const weight = 1 / (2 * Math.max(3, root.length));
   const centre = noise.expected(over.mean, sensor, seen);
   const size = centre.length;
-  const whiteSlope = zeroMatrix(size, root.length);
   const bias = zeros(size);
   const error = zeroMatrix(size);
-  const axes = transpose(root);
-  for (let i = 0; i < axes.length; i++) {
-    const axis = axes[i];
-    const ahead = noise.difference(noise.expected(addVectors(over.mean, axis, reach), sensor, seen), centre);
-    const behind = noise.difference(noise.expected(addVectors(over.mean, axis, -reach), sensor, seen), centre);
-    const bend = addVectors(ahead, behind);
+  const rows = centre.map((_, r) =>
+    linearise((point) => noise.difference(noise.expected(point, sensor, seen), centre)[r], over.mean, root, reach),
+  );
+  for (let i = 0; i < root.length; i++) {
     for (let r = 0; r < size; r++) {
-      whiteSlope[r][i] = (ahead[r] - behind[r]) / (2 * reach);
-      bias[r] += weight * bend[r];
-      for (let s = 0; s < size; s++) error[r][s] += (weight / 2) * bend[r] * bend[s];
+      bias[r] += weight * rows[r].bends[i];
+      for (let s = 0; s < size; s++) error[r][s] += (weight / 2) * rows[r].bends[i] * rows[s].bends[i];
     }
   }
   for (let r = 0; r < size; r++) for (let s = 0; s < size; s++) error[r][s] -= bias[r] * bias[s];
-  return { mean: addVectors(centre, bias), slope: multiply(whiteSlope, invertLower(root)), error };
+  return { mean: addVectors(centre, bias), slope: rows.map(({ slopes }) => slopes), error };
 }
 
 /**
@@ -67,7 +62,7 @@ export function unscentedInformation(
   const { readings } = seen;
   if (readings.length === 0) return noInformation(predicted.mean.length);
   const prior = { mean: predicted.mean, covariance: scale(predicted.covariance, widening) };
-  const { mean, slope, error } = linearise(noise, prior, seen);
+  const { mean, slope, error } = unscented(noise, prior, seen);
 
   // Readings of one step share the linearisation's error, so they are averaged into one.
   const trustOf = trustAgainst(noise, predicted, seen);
@@ -97,7 +92,7 @@ const trustAll = (): number => 1;
 function trustAgainst(noise: AdditiveNoise, predicted: Gaussian, seen: Observation): (reading: Vector) => number {
   const { trust } = noise;
   if (!trust) return trustAll;
-  const { mean, slope, error } = linearise(noise, predicted, seen);
+  const { mean, slope, error } = unscented(noise, predicted, seen);
   const variance = noise.covariance[0][0] + error[0][0] + sandwich(slope, predicted.covariance)[0][0];
   return (reading) => trust(noise.difference(reading, mean)[0], variance);
 }

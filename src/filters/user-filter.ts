@@ -9,6 +9,7 @@ import type { Observation, Reading } from '../models/measurement.js';
 import { linearStep } from '../models/motion.js';
 import { callModule, checkNumbers } from '../models/user-code.js';
 import type { FilterContext, FilterKind } from './filter.js';
+import { plain } from './plain.js';
 
 /** What your filter is given at one sensor. Positions are in your own coordinates, and a state starts with one. */
 export interface FilterTools extends Messaging {
@@ -67,40 +68,41 @@ export const USER_FILTER = { needs: { sums: true } } as const;
 export function userFilter(path: string, module: FilterModule, origin: Vector): FilterKind {
   return {
     ...USER_FILTER,
-    create(context) {
-      const { dimensions, measurement, prior } = context;
-      const offset = prior.mean.map((_, i) => (i < dimensions ? origin[i] : 0));
-      const now = { observation: { readings: [], position: context.home } as Observation };
-      const run = callModule(path, 'createFilter', () => module.createFilter(toolsFor(path, context, offset, now)));
+    create: (given) =>
+      plain(given, (context) => {
+        const { dimensions, measurement, prior } = context;
+        const offset = prior.mean.map((_, i) => (i < dimensions ? origin[i] : 0));
+        const now = { observation: { readings: [], position: context.home } as Observation };
+        const run = callModule(path, 'createFilter', () => module.createFilter(toolsFor(path, context, offset, now)));
 
-      const inputFor = (observation: Observation, step: number): StepInput => ({
-        step,
-        readings: observation.readings,
-        position: addVectors(observation.position, origin),
-        logLikelihood(targets) {
-          const logs = new Float64Array(targets.length);
-          const points = offset.slice(0, dimensions).map((at, i) => Float64Array.from(targets, (x) => x[i] - at));
-          measurement.addLogLikelihood(logs, points, observation);
-          return Array.from(logs);
-        },
-      });
+        const inputFor = (observation: Observation, step: number): StepInput => ({
+          step,
+          readings: observation.readings,
+          position: addVectors(observation.position, origin),
+          logLikelihood(targets) {
+            const logs = new Float64Array(targets.length);
+            const points = offset.slice(0, dimensions).map((at, i) => Float64Array.from(targets, (x) => x[i] - at));
+            measurement.addLogLikelihood(logs, points, observation);
+            return Array.from(logs);
+          },
+        });
 
-      return {
-        *step(observation, step) {
-          now.observation = observation;
-          const result = (yield* converse(path, 'step', () => run(inputFor(observation, step)))) as
-            | Partial<Gaussian>
-            | undefined;
-          const mean = checkNumbers(path, "step's mean", result?.mean, offset.length);
-          const covariance = mean.map((_, i) =>
-            checkNumbers(path, "step's covariance", result?.covariance?.[i], offset.length),
-          );
-          if (covariance.some((row, i) => row[i] < 0))
-            throw new InputError(`${path}: step's covariance has a negative variance`);
-          return { state: moved({ mean, covariance }, offset, -1) };
-        },
-      };
-    },
+        return {
+          *step([observation], step) {
+            now.observation = observation;
+            const result = (yield* converse(path, 'step', () => run(inputFor(observation, step)))) as
+              | Partial<Gaussian>
+              | undefined;
+            const mean = checkNumbers(path, "step's mean", result?.mean, offset.length);
+            const covariance = mean.map((_, i) =>
+              checkNumbers(path, "step's covariance", result?.covariance?.[i], offset.length),
+            );
+            if (covariance.some((row, i) => row[i] < 0))
+              throw new InputError(`${path}: step's covariance has a negative variance`);
+            return { state: moved({ mean, covariance }, offset, -1) };
+          },
+        };
+      }),
   };
 }
 

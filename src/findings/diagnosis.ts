@@ -1,7 +1,7 @@
 // Puts the sensors' verdicts into words. It decides no step's trust, and nothing that it works out goes back to a sensor.
 
 import { BAD_RECORD, type Doubt, quorumMargin } from '../estimation/integrity.js';
-import { SHORT_MEMORY, WINDOW_STEPS } from '../estimation/scales.js';
+import type { SensorReport } from '../estimation/sensor.js';
 import type { Finding, Verdict } from '../finding.js';
 import { marginal } from '../math/gaussian.js';
 import { MEASUREMENTS } from '../models/table.js';
@@ -10,13 +10,24 @@ import { type Answer, doubtOf } from '../score/smoother.js';
 import type { TargetReport } from '../wire/report.js';
 import type { Deployment, Moment, World } from '../world/world.js';
 import { explain, implausibleKey, type Symptoms, sigmaFinding, unitsFinding } from './misfit.js';
+import { OdometryCheck } from './odometry.js';
 import { ResidualStatistics } from './residual-statistics.js';
 import { placeholderFindings, sensorFindings } from './sensors.js';
 import { TruthCheck } from './truth.js';
 import { UnitCheck } from './units.js';
 
-/** A run is not trusted if more than this share of its steps with readings are not, and more than a few. The first window is for settling. */
+/** A run is not trusted if more than this share of its steps with readings are not, and more than a few. The first steps are for settling. */
 const DOUBTED_SHARE = 0.05;
+const FORGIVEN_STEPS = 10;
+export const SETTLING_STEPS = 32;
+/** Two ranges are of about one place if they are under this many steps apart. */
+const RECENT_STEPS = 10;
+
+/** The report on the reference of a step's differences, if they all have the same. */
+function sharedReference(reports: ReadonlyArray<TargetReport | undefined>): SensorReport | undefined {
+  const references = reports.flatMap((report) => report?.reference ?? []);
+  return references.every(({ sensor }) => sensor === references[0].sensor) ? references[0] : undefined;
+}
 
 export class Diagnosis {
   statistics!: ResidualStatistics[];
@@ -26,6 +37,7 @@ export class Diagnosis {
   private readonly early = new Map<Doubt, { steps: number; first: number }>();
   private readonly later = new Map<Doubt, { steps: number; first: number }>();
   private readonly units = new UnitCheck();
+  private readonly odometry = new OdometryCheck();
   private latest: Doubt | undefined;
   private shared!: SharedSettings;
   /** Nothing for a simulated target, whose readings are known to fit their model. */
@@ -52,20 +64,24 @@ export class Diagnosis {
     const doubt = doubtOf(reports);
     // Where each sensor reports on all, one's word is enough.
     const everyone = reports.find((report) => (report?.sensors?.length ?? 0) > 1)?.sensors;
-    for (const [k, sensor] of this.statistics.entries())
-      sensor.add(step, observations[k], everyone ? everyone[k] : reports[k]?.sensors?.[0], !doubt);
+    const reference = sharedReference(reports);
+    for (const [k, sensor] of this.statistics.entries()) {
+      const own = everyone ? everyone[k] : reports[k]?.sensors?.[0];
+      sensor.add(step, observations[k], reference?.sensor === k ? { ...own, ...reference } : own, !doubt);
+    }
+    this.odometry.add(step, reports.find((report) => report?.motion)?.motion);
     if (answer && truth && !doubt) {
       const { mean, covariance } = marginal(answer.state, this.shared.dimensions / this.shared.sources);
       this.truth.add(step, truth, { mean, covariance: answer.reported ?? covariance });
     }
     if (observations.some(({ readings, isStarved }) => readings.length > 0 || isStarved)) {
-      const doubts = ++this.steps > WINDOW_STEPS ? this.later : this.early;
+      const doubts = ++this.steps > SETTLING_STEPS ? this.later : this.early;
       if (doubt)
         doubts.set(doubt, { first: doubts.get(doubt)?.first ?? step, steps: (doubts.get(doubt)?.steps ?? 0) + 1 });
       this.latest = doubt;
       if (doubt)
         this.units.add(
-          this.statistics.filter(({ spec, heardIn }) => spec.model === 'range' && step - heardIn < SHORT_MEMORY),
+          this.statistics.filter(({ spec, heardIn }) => spec.model === 'range' && step - heardIn < RECENT_STEPS),
         );
     }
     return !doubt;
@@ -74,12 +90,12 @@ export class Diagnosis {
   /** On all the steps so far. A run that ends before the sensors have settled goes by its last step. */
   get verdict(): Verdict {
     const { shared, statistics, symptoms } = this;
-    const isSettled = this.steps > WINDOW_STEPS;
-    const steps = isSettled ? this.steps - WINDOW_STEPS : this.steps;
+    const isSettled = this.steps > SETTLING_STEPS;
+    const steps = isSettled ? this.steps - SETTLING_STEPS : this.steps;
     const doubts = [...(isSettled ? this.later : this.early)].sort(([, a], [, b]) => b.steps - a.steps);
     const doubted = isSettled || this.latest ? doubts.reduce((sum, [, each]) => sum + each.steps, 0) : 0;
     // One short spell of doubt is forgiven, unless it is much of the run.
-    const forgiven = Math.max(DOUBTED_SHARE * steps, Math.min(SHORT_MEMORY, BAD_RECORD * steps));
+    const forgiven = Math.max(DOUBTED_SHARE * steps, Math.min(FORGIVEN_STEPS, BAD_RECORD * steps));
     const trusted = doubted <= (isSettled ? forgiven : 0);
     const sigma = symptoms && !symptoms.severalTags ? sigmaFinding(symptoms) : undefined;
     const cause = trusted
@@ -90,13 +106,14 @@ export class Diagnosis {
     // Among fewer, leaving out any one of them makes the rest agree.
     const canOutvote =
       quorumMargin(statistics.filter((sensor) => sensor.steps > 0).length, 1, shared.learning.fixes) > 0;
-    const { calibrates } = shared.learning;
+    const { calibrates, fieldMetres } = shared.learning;
     const findings: Array<Finding | undefined | false> = [
       ...(this.recorded?.findings ?? []),
       sigma,
       !(sigma && cause?.kind === 'model') && cause,
       ...(blames && canOutvote ? sensorFindings(statistics, calibrates) : []),
-      ...(blames ? placeholderFindings(statistics, calibrates) : []),
+      ...(blames ? placeholderFindings(statistics, calibrates, fieldMetres) : []),
+      this.odometry.finding,
       trusted && this.recorded && this.truth.finding,
     ];
     return { trusted, findings: findings.filter((finding): finding is Finding => Boolean(finding)) };

@@ -1,6 +1,5 @@
 // Findings about readings that do not fit their model, and the likeliest reason. Advice is held against the readings first.
 
-import { WINDOW_STEPS } from '../estimation/scales.js';
 import type { Finding } from '../finding.js';
 import { quantile } from '../math/recent.js';
 import { MEASUREMENTS } from '../models/table.js';
@@ -9,6 +8,8 @@ import type { ResidualStatistics } from './residual-statistics.js';
 
 /** Noise that is this many times its set `sigma` is no longer a rough guess. */
 const MOST_UNDERSTATEMENT = 2;
+/** Fewer changes from one reading to the next say too little of the noise. */
+const LEAST_CHANGES = 16;
 /** The median size of the difference of two standard normal values. */
 const MEDIAN_CHANGE = 0.9539;
 const TURN = 2 * Math.PI;
@@ -41,7 +42,7 @@ export function implausibleKey({ sensors, model }: Symptoms): string | undefined
 /** A `sigma` that is set far under the noise that the sensors see. */
 export function sigmaFinding(symptoms: Symptoms): Finding | undefined {
   const held = symptoms.sensors.filter(
-    ({ spec, jitter }) => jitter.count >= WINDOW_STEPS / 2 && !spec.learned.includes('sigma'),
+    ({ spec, jitter }) => jitter.count >= LEAST_CHANGES && !spec.learned.includes('sigma'),
   );
   const sigma = median(held.map(({ parameters }) => parameters.sigma));
   const scatter = median(held.map(({ jitter }) => jitter.quantile(0.5) / MEDIAN_CHANGE));

@@ -1,4 +1,3 @@
-import { GATE } from '../estimation/scales.js';
 import type { SensorReport } from '../estimation/sensor.js';
 import type { Vector } from '../math/matrix.js';
 import { quantile, Recent } from '../math/recent.js';
@@ -7,6 +6,8 @@ import type { SensorSpec } from '../peer/briefing.js';
 
 /** Enough for a median that is good to a tenth. */
 const SAMPLES = 200;
+/** A reading this far from the rest of its step is not noise. */
+const APART_SIGMAS = 4;
 
 /** One value that has been far off: how often it came, and how often it was. */
 export interface Recurrence {
@@ -14,6 +15,8 @@ export interface Recurrence {
   outliers: number;
   /** The times that it came after another value. */
   onsets: number;
+  /** The least and the most by which it was off. They are far apart if it came in different places. */
+  misses: [number, number];
 }
 
 /** What one sensor has reported so far. */
@@ -50,10 +53,11 @@ export class ResidualStatistics {
     this.position = position;
     this.report = report;
     const outlier = isTrusted ? report?.outlier : undefined;
+    const miss = report?.residual ?? 0;
     if (outlier !== undefined && !recurrences.has(outlier)) {
       if (recurrences.size === SAMPLES)
         recurrences.delete([...recurrences].reduce((a, b) => (b[1].outliers < a[1].outliers ? b : a))[0]);
-      recurrences.set(outlier, { readings: 0, outliers: 0, onsets: 0 });
+      recurrences.set(outlier, { readings: 0, outliers: 0, onsets: 0, misses: [miss, miss] });
     }
     for (const [value] of readings) {
       const recurrence = isTrusted && recurrences.get(value);
@@ -61,6 +65,8 @@ export class ResidualStatistics {
         recurrence.readings++;
         if (value === outlier || isApart(value, readings, report)) recurrence.outliers++;
         if (value !== this.value) recurrence.onsets++;
+        if (value === outlier)
+          recurrence.misses = [Math.min(recurrence.misses[0], miss), Math.max(recurrence.misses[1], miss)];
       }
       this.values.add(value);
       this.repeats = value === this.value ? this.repeats + 1 : 1;
@@ -83,5 +89,5 @@ export class ResidualStatistics {
 function isApart(value: number, readings: Observation['readings'], report: SensorReport | undefined): boolean {
   if (readings.length < 2 || !report) return false;
   const values = readings.map(([each]) => each);
-  return report.outlier !== undefined || (value - quantile(values, 0.5)) ** 2 > GATE * report.sigma ** 2;
+  return report.outlier !== undefined || (value - quantile(values, 0.5)) ** 2 > (APART_SIGMAS * report.sigma) ** 2;
 }

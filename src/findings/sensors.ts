@@ -1,6 +1,5 @@
 // Findings about single sensors, which hold only where the rest of the network agrees with itself.
 
-import { WINDOW_STEPS } from '../estimation/scales.js';
 import type { Finding } from '../finding.js';
 import { MEASUREMENTS } from '../models/table.js';
 import { rounded } from '../text/numbers.js';
@@ -10,13 +9,18 @@ import type { ResidualStatistics } from './residual-statistics.js';
 /** A value stands for "no reading" if it has set in this many times, and was far off nine times in ten. */
 const LEAST_ONSETS = 6;
 
-/** An error that lasts for less than a window may be one of those that any sensor has. */
+/** An error that lasts for fewer steps may be one of those that any sensor has. */
+const LEAST_DISSENTS = 32;
+
 function isNamed({ dissents }: ResidualStatistics): boolean {
-  return dissents >= WINDOW_STEPS;
+  return dissents >= LEAST_DISSENTS;
 }
 
 export function sensorFindings(sensors: readonly ResidualStatistics[], discounted: boolean): Finding[] {
-  return sensors.filter(isNamed).flatMap((sensor): Finding[] => {
+  const named = sensors.filter(isNamed);
+  // If most sensors disagree in turn, such errors belong to the device or the place, and to no one sensor.
+  if (named.length > 2 && 3 * named.length > 2 * sensors.length) return [];
+  return named.flatMap((sensor): Finding[] => {
     const { dissents, firstDissent, misses, spec, steps, stuck } = sensor;
     const finding = (message: string): Finding[] => [{ kind: 'sensor', sensors: [spec.id], message }];
     const seen = `${spec.id} disagreed with the other sensors in ${dissents} of its ${steps} steps, first at step ${firstDissent}`;
@@ -36,12 +40,23 @@ export function sensorFindings(sensors: readonly ResidualStatistics[], discounte
   });
 }
 
-export function placeholderFindings(sensors: readonly ResidualStatistics[], discounted: boolean): Finding[] {
+export function placeholderFindings(
+  sensors: readonly ResidualStatistics[],
+  discounted: boolean,
+  fieldMetres: number,
+): Finding[] {
   const byValue = new Map<number, { ids: string[]; count: number }>();
   for (const { recurrences, report, spec } of sensors) {
     const reach = 2 * (report?.sigma ?? 0);
-    for (const [value, { readings, outliers, onsets }] of recurrences) {
+    for (const [value, { readings, outliers, onsets, misses }] of recurrences) {
       if (onsets < LEAST_ONSETS) continue;
+      // A blocked range repeats too, while the target stands still. It is too long, and always by as much.
+      const isBlocked =
+        MEASUREMENTS[spec.model]?.isDelayed &&
+        misses[0] > 0 &&
+        misses[1] < fieldMetres &&
+        misses[1] - misses[0] < 2 * reach;
+      if (isBlocked) continue;
       // A real value fits at other times, or noise spreads it over the values next to it.
       const beside = [...recurrences].filter(([other]) => other !== value && Math.abs(other - value) <= reach);
       if (outliers < 0.9 * (readings + beside.reduce((sum, [, other]) => sum + other.outliers, 0))) continue;

@@ -1,4 +1,3 @@
-import { WINDOW_STEPS } from '../estimation/scales.js';
 import type { Finding } from '../finding.js';
 import type { Gaussian } from '../math/gaussian.js';
 import { squaredDistance, type Vector } from '../math/matrix.js';
@@ -10,6 +9,9 @@ const SUSPECT = 4;
 const LAGS = [1, 2, 3, 4, 5, 6, 8, 10, 12, 15, 20, 25, 30, 40, 50, 60, 80, 100, 125, 150, 200];
 
 /** Asks whether a turn, a scale, a shift or a delay of the truth would explain the error. It keeps sums, not tracks. */
+/** Fewer trusted steps are too few to question the truth by. */
+const LEAST_STEPS = 32;
+
 export class TruthCheck {
   private steps = 0;
   private claimed = 0;
@@ -52,7 +54,7 @@ export class TruthCheck {
 
   get finding(): Finding | undefined {
     const { steps, squared } = this;
-    if (steps < WINDOW_STEPS || squared < SUSPECT * this.claimed) return undefined;
+    if (steps < LEAST_STEPS || squared < SUSPECT * this.claimed) return undefined;
     const delays = this.lagged
       .filter((tally) => tally.steps > steps / 2)
       .map(({ lag, ...tally }) => ({

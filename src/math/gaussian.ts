@@ -6,6 +6,7 @@ import {
   cholesky,
   diagonal,
   inverse,
+  invertLower,
   type Matrix,
   multiply,
   sandwich,
@@ -88,6 +89,35 @@ export function withPosition(state: Gaussian, position: Gaussian): Gaussian {
     mean: addVectors(state.mean, apply(gain, addVectors(position.mean, state.mean, -1))),
     covariance: add(state.covariance, sandwich(gain, add(position.covariance, before, -1))),
   };
+}
+
+/** The same, where the components at these `places` were observed. */
+export function withMarginal(state: Gaussian, places: readonly number[], part: Gaussian): Gaussian {
+  if (places[places.length - 1] === places.length - 1) return withPosition(state, part);
+  const before = select(state, places);
+  const cross = state.covariance.map((row) => places.map((place) => row[place]));
+  const gain = multiply(cross, inverse(before.covariance));
+  return {
+    mean: addVectors(state.mean, apply(gain, addVectors(part.mean, before.mean, -1))),
+    covariance: add(state.covariance, sandwich(gain, add(part.covariance, before.covariance, -1))),
+  };
+}
+
+/** A draw of the state, given its first components, is offset + map · (those components, then standard normal values). */
+export function regressionOn({ mean, covariance }: Gaussian, given: number): { map: Matrix; offset: Vector } {
+  const root = cholesky(covariance);
+  const gain = multiply(block(root, mean.length, given), invertLower(block(root, given, given)));
+  return {
+    map: gain.map((row, i) => [...row, ...root[i].slice(given)]),
+    offset: addVectors(mean, apply(gain, mean.slice(0, given)), -1),
+  };
+}
+
+/** The variance of the first so many components, added up. */
+export function varianceOver({ covariance }: Gaussian, components: number): number {
+  let sum = 0;
+  for (let i = 0; i < components; i++) sum += covariance[i][i];
+  return sum;
 }
 
 /** The squared Mahalanobis distance of a point from the mean, or that of only their first so many components. */

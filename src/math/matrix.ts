@@ -68,6 +68,11 @@ export function scale(a: Matrix, factor: number): number[][] {
   return scaled;
 }
 
+/** a · aᵀ */
+export function outer(a: Vector): number[][] {
+  return a.map((row) => a.map((column) => row * column));
+}
+
 export function transpose(a: Matrix): number[][] {
   const turned = zeroMatrix(a[0].length, a.length);
   for (let i = 0; i < a.length; i++) for (let j = 0; j < a[i].length; j++) turned[j][i] = a[i][j];

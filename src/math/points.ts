@@ -64,6 +64,16 @@ export function transformPoints(from: Points, map: Matrix, offset: Vector, into:
   return into;
 }
 
+/** The same for a map of any shape, into new points. */
+export function mapPoints(from: Points, map: Matrix, offset: Vector): Points {
+  return map.map((row, i) => {
+    const axis = new Float64Array(from[0].length).fill(offset[i]);
+    for (const [k, factor] of row.entries())
+      for (let j = 0; factor !== 0 && j < axis.length; j++) axis[j] += factor * from[k][j];
+    return axis;
+  });
+}
+
 export function drawGaussian({ mean, covariance }: Gaussian, count: number, random: Random): Points {
   const normal = fillNormal(allocatePoints(mean.length, count), random);
   return transformPoints(normal, cholesky(covariance), mean, allocatePoints(mean.length, count));

@@ -1,6 +1,7 @@
 /** The latest few values of a series. */
 export class Recent {
-  private readonly values: number[] = [];
+  /** In no order. */
+  readonly values: number[] = [];
   private next = 0;
 
   constructor(private readonly capacity: number) {}

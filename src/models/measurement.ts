@@ -110,6 +110,9 @@ export type ModelParameters = Readonly<Record<string, number>>;
 /** The keys for how far a sensor is from where it was said to be, in metres. */
 export const DISPLACEMENTS = ['dx', 'dy', 'dz'];
 
+/** The key for how fast a sensor's clock runs, in seconds gained each second. */
+export const SKEW = 'skew';
+
 /** A parameter that sensors can learn, and what is known of it before any reading. */
 export interface Unknown {
   key: string;
@@ -117,8 +120,10 @@ export interface Unknown {
   /** Its standard deviation. That of a `relative` one is of its logarithm. */
   spread: number;
   relative?: boolean;
-  /** Its spread with odometry, where that is wider. A free track would wander with such a parameter, and a driven one cannot. */
-  drivenSpread?: number;
+  /** Its spread in a field of that size, and with or without odometry, where it depends on those. */
+  spreadFor?(fieldMetres: number, isDriven: boolean): number;
+  /** It changes as the target moves, by about its spread in this time. The track then follows it. */
+  driftSeconds?: number;
   /** No real device has a value outside these. */
   plausible?: readonly [number, number];
 }
@@ -150,8 +155,20 @@ export interface ScalarModel {
   circular?: boolean;
   /** The reading is a distance, whose noise may grow with it. */
   isRange?: boolean;
+  /** A wall or an echo makes the reading larger, and never smaller. */
+  isDelayed?: boolean;
+  /** A receiver may leave out readings under some floor. */
+  isCensored?: boolean;
+  /** An error that any real place has, which no residual shows while the target rests, and for how long it stays the same. */
+  shadowing?: { sigma: number; seconds: number };
+  /** Further keys of its formula, which sensors that learn use and a simulation does not. */
+  realKeys?: ModelParameters;
   /** What can be learned. The first is the offset, which also differs from sensor to sensor, by `ownSpread`. */
   unknowns: readonly Unknown[];
+  /** The keys among them that need no learning, where the others have these values. */
+  exact?(parameters: ModelParameters): readonly string[];
+  /** The reading is a time by the sensor's own clock, whose rate may be off by this share. */
+  skewSpread?: number;
   ownSpread(fieldMetres: number): number;
   /** Noise that a sound device may well have, given the field's diagonal and a typical reading. */
   usualSigma(fieldMetres: number, reading: number): number;

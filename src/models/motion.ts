@@ -3,14 +3,16 @@ import {
   add,
   addVectors,
   apply,
+  cholesky,
   identity,
   type Matrix,
   sandwich,
   scale,
   type Vector,
   zeroMatrix,
+  zeros,
 } from '../math/matrix.js';
-import type { Points } from '../math/points.js';
+import { allocatePoints, copyPoints, fillNormal, mapPoints, type Points } from '../math/points.js';
 import type { Random } from '../math/random.js';
 import type { Odometry } from './measurement.js';
 
@@ -28,15 +30,14 @@ export interface Motion {
   linear?: LinearMotion;
 }
 
-/** For a filter that is handed each step's prediction. */
-export const STILL: Motion = { restVariances: [], advance() {}, predict: (state) => state };
-
 /** A random walk, or with a `velocity` a constant one, and its noise. */
 export interface LinearMotion {
   velocity: boolean;
   sigma: number;
-  /** Where the target has odometry: its noise, and what it gave for this step unless it had a gap. */
-  odometry?: { sigma: number; step?: Odometry };
+  /** A covariance that this step adds besides, over the state's first components. */
+  extraNoise?: Matrix;
+  /** Where the target has odometry: its noise, and what it gave for this step, unless it had a gap or was doubted. */
+  odometry?: { sigma: number; step?: Odometry; isDoubted?: boolean };
 }
 
 /** The state is multiplied by the paper's G, and gains an offset and noise of this covariance. */
@@ -49,6 +50,24 @@ export interface LinearStep {
 export function predictBy({ transition, noise, offset }: LinearStep, { mean, covariance }: Gaussian): Gaussian {
   const moved = apply(transition, mean);
   return { mean: offset ? addVectors(moved, offset) : moved, covariance: add(sandwich(transition, covariance), noise) };
+}
+
+/** Draws that step for each state, in place. */
+export function advanceBy({ transition, noise, offset }: LinearStep, states: Points, random: Random): void {
+  const normal = fillNormal(allocatePoints(states.length, states[0].length), random);
+  const root = cholesky(noise);
+  const map = transition.map((row, i) => [...row, ...root[i]]);
+  copyPoints(mapPoints([...states, ...normal], map, offset ?? zeros(states.length)), states);
+}
+
+/** Two independent steps as one. The second has no offset. */
+export function joinedSteps(a: LinearStep, b: LinearStep): LinearStep {
+  const both = (first: Matrix, second: Matrix): Matrix => [
+    ...first.map((row) => [...row, ...zeros(second.length)]),
+    ...second.map((row) => [...zeros(first.length), ...row]),
+  ];
+  const offset = a.offset && [...a.offset, ...zeros(b.noise.length)];
+  return { transition: both(a.transition, b.transition), noise: both(a.noise, b.noise), offset };
 }
 
 export interface MotionSettings {
@@ -64,7 +83,16 @@ export interface MotionKind {
 }
 
 /** One step, leaving any odometry aside. */
-export function linearStep({ velocity, sigma }: LinearMotion, dimensions: number, dt: number): LinearStep {
+export function linearStep(motion: LinearMotion, dimensions: number, dt: number): LinearStep {
+  const { extraNoise } = motion;
+  const { transition, noise } = usualStep(motion, dimensions, dt);
+  return {
+    transition,
+    noise: extraNoise ? noise.map((row, i) => row.map((value, j) => value + (extraNoise[i]?.[j] ?? 0))) : noise,
+  };
+}
+
+function usualStep({ velocity, sigma }: LinearMotion, dimensions: number, dt: number): LinearStep {
   if (!velocity) return { transition: identity(dimensions), noise: scale(identity(dimensions), sigma * sigma * dt) };
   const transition = identity(2 * dimensions);
   const push = zeroMatrix(2 * dimensions, dimensions); // the paper's W

@@ -66,6 +66,7 @@ export class ScalarMeasurement implements Measurement {
   private readonly isRange: boolean;
   private readonly sigma: number;
   private readonly outliers: number;
+  private readonly scale: number;
   private readonly height: number | undefined;
 
   constructor(model: ScalarModel, parameters: ModelParameters) {
@@ -81,6 +82,7 @@ export class ScalarMeasurement implements Measurement {
     this.sigma = parameters.sigma;
     this.outliers = parameters.outliers ?? 0;
     this.height = parameters.height;
+    this.scale = parameters.scale ?? 1;
     const size = this.formulas.length;
     this.additive = {
       // In loops, since the arrays that `map` makes are of another kind, which slows every function that they reach.
@@ -184,7 +186,7 @@ export class ScalarMeasurement implements Measurement {
     const dy = target[1] - sensor[1];
     const dz = target.length > 2 ? target[2] - sensor[2] : this.rise(sensor);
     const value = formula(dx, dy, dx * dx + dy * dy + dz * dz, dz, given?.velocity, sensor);
-    return given?.reference ? value - this.evaluate(DISTANCE, target, given.reference) : value;
+    return given?.reference ? value - this.scale * this.evaluate(DISTANCE, target, given.reference) : value;
   }
 
   /** How far above the sensor a target in the plane is. */

@@ -8,12 +8,13 @@ export const tdoa: ScalarModel = {
   unit: ' m',
   label: 'reference',
   // What all differences share is the delay of a reference that they share.
-  unknowns: [{ key: 'bias', mean: 0, spread: 0.2 }],
+  unknowns: [{ key: 'bias', mean: 0, spread: 0.2 }, toa.unknowns[1]],
+  exact: toa.exact,
   ownSpread: toa.ownSpread,
   usualSigma: toa.usualSigma,
   jumpSpread: range.jumpSpread,
   formula:
-    ({ bias }) =>
+    ({ bias, scale = 1 }) =>
     (_dx, _dy, squared) =>
-      Math.sqrt(squared) + bias,
+      scale * Math.sqrt(squared) + bias,
 };

@@ -7,7 +7,6 @@ import { type SumModule, userSum } from '../consensus/user-sum.js';
 import { InputError } from '../errors.js';
 import type { Member } from '../estimation/context.js';
 import type { FilterContext, FilterKind, Journal } from '../filters/filter.js';
-import { managed } from '../filters/managed.js';
 import { FILTERS } from '../filters/table.js';
 import { type FilterModule, userFilter } from '../filters/user-filter.js';
 import { withRest } from '../math/gaussian.js';
@@ -50,8 +49,7 @@ function motionFor({ learning, motion, origin }: SharedSettings, modules: Module
 
 export function filterKindFor({ filter, origin }: SharedSettings, modules: Modules): FilterKind {
   const module = modules.get(filter.name) as FilterModule | undefined;
-  const kind = module ? userFilter(filter.name, module, origin) : FILTERS[filter.name];
-  return { ...kind, create: (context) => managed(kind, context) };
+  return module ? userFilter(filter.name, module, origin) : FILTERS[filter.name];
 }
 
 /** Nothing for a method that the network itself has. */
@@ -106,6 +104,7 @@ export function contextFor(
     motion,
     motionSettings: shared.motion,
     learning: shared.learning,
+    reviews: shared.learning.monitors,
     area: shared.area,
     prior:
       velocity && motion.linear?.velocity

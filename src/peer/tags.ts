@@ -4,8 +4,9 @@ import { type Exchange, type Part, SILENCE } from '../consensus/exchange.js';
 import { Lanes } from '../consensus/lanes.js';
 import { Network } from '../consensus/network.js';
 import { treeSum } from '../consensus/tree.js';
+import type { Estimate } from '../estimation/estimate.js';
 import type { Memory, TrackMemory } from '../estimation/memory.js';
-import type { Estimate, Filter, FilterContext, FilterKind, TagSettings } from '../filters/filter.js';
+import type { Filter, FilterContext, FilterKind, TagSettings } from '../filters/filter.js';
 import { type Observation, ofTarget } from '../models/measurement.js';
 
 /** A step's estimate, or with tags each one's. */

@@ -11,9 +11,10 @@ import { LIMITS } from '../scenario/limits.js';
 import type { KnownAnchors } from '../world/anchors.js';
 import type { Layout } from '../world/layout.js';
 import { removeDrafts, targetOf, writeWhole } from './replace.js';
-import { digestOf, earlierSettings, settingOf } from './state-setting.js';
+import { digestOf, settingOf } from './state-setting.js';
+import { earlierSettings, upgraded } from './state-upgrade.js';
 
-const STATE_FORMAT = 1;
+const STATE_FORMAT = 2;
 /** A crash loses what was learned in this time. */
 const SAVE_MS = 60_000;
 /** How every state file starts, whatever its format. One that a power cut has caught may be empty, or all zeros. */
@@ -102,15 +103,14 @@ export class StateFile {
 
   private memoriesFor(setting: string, briefings: readonly Briefing[], layout: Layout): StoredState['sensors'] {
     const { stored } = this;
-    if (!stored || stored.setting === setting) return stored?.sensors ?? [];
-    if (!earlierSettings(briefings, layout).includes(stored.setting)) {
+    if (!stored) return [];
+    const isEarlier = stored.format < STATE_FORMAT;
+    if (!(isEarlier ? earlierSettings(briefings, layout) : [setting]).includes(stored.setting)) {
       this.setAside('is for other sensors or settings');
       return [];
     }
-    // A track in the earlier projection would start in the wrong place.
-    if (layout.globe)
-      for (const [, memory] of stored.sensors.flatMap((each) => each?.targets ?? [])) delete memory.track;
-    return stored.sensors;
+    const { learning } = briefings[0].shared;
+    return isEarlier ? stored.sensors.map((memory) => memory && upgraded(memory, learning, layout)) : stored.sensors;
   }
 
   private read(): StoredState | undefined {

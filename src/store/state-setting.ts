@@ -2,8 +2,7 @@
 
 import { createHash } from 'node:crypto';
 import type { Briefing } from '../peer/briefing.js';
-import { centred, type Layout } from '../world/layout.js';
-import { equidistant } from './degrees.js';
+import type { Layout } from '../world/layout.js';
 
 export const digestOf = (value: unknown): string => createHash('sha256').update(JSON.stringify(value)).digest('hex');
 
@@ -20,16 +19,11 @@ export function settingOf(
     const held = Object.entries(parameters).filter(([key]) => !learned.includes(key) && !key.startsWith('globe'));
     return [index, id, rows[index].position, model, held.sort(), learned.toSorted()];
   });
-  const learnedInCommon = [learning.common.map(({ key }) => key), learning.jointOffsets, learning.surveyedAxes];
+  const learnedInCommon = [
+    [...learning.drifting, ...learning.common].map(({ key }) => key),
+    learning.jointOffsets,
+    learning.surveyedAxes,
+  ];
   const moves = [motion.model, motion.stepSeconds, learning.motion, learning.hasOdometry];
   return digestOf([sensors, sensorCount, origin, dimensions, filter, tags !== undefined, learnedInCommon, moves]);
-}
-
-/** The digests that release 0.1.0 gave the same setting. Its default filter was `lc-dpf`, which learns just what `lean` does. */
-export function earlierSettings(briefings: readonly Briefing[], layout: Layout): string[] {
-  const [{ name }, { globe, sensors }] = [briefings[0].shared.filter, layout];
-  const places = globe
-    ? centred(sensors.map((row) => ({ ...row, position: equidistant(globe, row.degrees ?? []) })))
-    : layout;
-  return (name === 'lean' ? [name, 'lc-dpf'] : [name]).map((filter) => settingOf(briefings, places, filter));
 }

@@ -22,6 +22,7 @@ const BUILT_IN = [
   'geometry',
   'cells',
   'links',
+  'sensitivity',
 ];
 const NAMES = BUILT_IN.flatMap((name) => [name, `${name}-fallback`]);
 const NUMBERS = new Map(NAMES.map((name, number) => [name, number]));

@@ -1,4 +1,4 @@
-import type { Estimate } from '../filters/filter.js';
+import type { Estimate } from '../estimation/estimate.js';
 import { type Gaussian, marginal } from '../math/gaussian.js';
 import type { Peer, StepResult } from '../peer/peer.js';
 import type { Counts } from './tally.js';
@@ -33,6 +33,7 @@ export function stepReport(
     motion: estimate?.motion,
     searched: estimate?.searched,
     sensors: estimate?.sensors,
+    reference: estimate?.reference,
     doubt: estimate?.doubt,
     rivals: estimate?.rivals,
     tags: tags?.sort((a, b) => (a.target < b.target ? -1 : 1)),

@@ -48,7 +48,7 @@ export function brief(
     throw new InputError(`${key} takes at most ${MOST_SURVEYED_SENSORS} sensors: the network has ${sensors.length}`);
   }
   const learning = learningPlan(scenario, layout, sensors, monitors, usesVelocity);
-  checkBlocks(scenario, learning);
+  checkVariables(scenario, learning);
   if (learning.calibrates && scenario.wire.precision === 'int8')
     throw new InputError(
       'wire.precision int8 has too few digits to learn a calibration. Use int16, or set learn to false',
@@ -70,12 +70,12 @@ export function brief(
 }
 
 /** Refuses what cannot take readings that depend on more than the position. */
-function checkBlocks(scenario: Scenario, { blocks, fieldMetres, hasOdometry }: LearningPlan): void {
+function checkVariables(scenario: Scenario, { nuisances, usesVelocity, fieldMetres, hasOdometry }: LearningPlan): void {
   const { filter, measurement, motion, sources, wire } = scenario;
   const { model, sigma = 0, speed = MEASUREMENTS.toa.defaults.speed } = measurement;
-  const need = blocks.includes('ping')
+  const need = nuisances.includes('ping')
     ? 'arrival times'
-    : blocks.includes('reference')
+    : nuisances.includes('reference')
       ? 'time differences'
       : hasOdometry
         ? 'odometry'
@@ -84,17 +84,17 @@ function checkBlocks(scenario: Scenario, { blocks, fieldMetres, hasOdometry }: L
     !filterTraits(filter.name).learns &&
       `filter.name ${filter.name} cannot take ${need}. Use lean, lc-dpf, cpf or flooding`,
     sources > 1 && `sources is ${sources}, but ${need} do not add up`,
-    (blocks.includes('velocity') || hasOdometry) &&
+    (usesVelocity || hasOdometry) &&
       !hasVelocity(scenario) &&
       `motion.model ${motion.model} has no velocity, which is needed for ${need}. Use auto or constant-velocity`,
-    blocks.includes('ping') &&
+    nuisances.includes('ping') &&
       wire.precision !== 'float64' &&
       `wire.precision ${wire.precision} has too few digits for arrival times. Use float64`,
     model === 'toa' &&
       sigma * speed > fieldMetres &&
       `measurement.sigma is ${sigma}, which is longer than the signal takes to cross the field. For toa it is in seconds`,
   ].find(Boolean);
-  if ((blocks.length > 0 || hasOdometry) && obstacle) throw new InputError(obstacle);
+  if ((nuisances.length > 0 || usesVelocity || hasOdometry) && obstacle) throw new InputError(obstacle);
 }
 
 function sharedSettings(scenario: Scenario, layout: Layout, learning: LearningPlan): SharedSettings {

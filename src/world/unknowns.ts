@@ -1,10 +1,10 @@
 // Which keys are held and which are learned, at each sensor and in common.
 
-import type { BlockName } from '../estimation/blocks.js';
 import type { LearningPlan } from '../estimation/plan.js';
 import { squaredDistance } from '../math/matrix.js';
+import { quantile } from '../math/recent.js';
 import { horizonKeys } from '../models/bearing.js';
-import { DISPLACEMENTS, type ModelParameters, type ScalarModel, type Unknown } from '../models/measurement.js';
+import { DISPLACEMENTS, type ModelParameters, type ScalarModel, SKEW, type Unknown } from '../models/measurement.js';
 import { defaultsOf, MEASUREMENTS } from '../models/table.js';
 import type { SensorSpec } from '../peer/briefing.js';
 import type { SensorRow } from '../readers/sensors.js';
@@ -25,6 +25,8 @@ const MOST_JOINT_OFFSETS = 8;
 const CROSSING_SECONDS = 20;
 const CROSSING_STEPS = 20;
 const MOST_SPEED = 250;
+/** A margin is at most this many of the smaller gaps between the outermost sensors and the next. */
+const MOST_GAPS = 4;
 
 export function usualSpeed(fieldMetres: number, stepSeconds: number): number {
   const speed = Math.max(RECORDED_VELOCITY_SIGMA, fieldMetres / CROSSING_SECONDS);
@@ -73,6 +75,7 @@ export function modelsOf(scenario: Scenario, layout: Layout, values = 1): Array<
     const learnable = learns
       ? [
           ...MEASUREMENTS[model].unknowns.map(({ key }) => key),
+          ...(MEASUREMENTS[model].skewSpread ? [SKEW] : []),
           'sigma',
           'outliers',
           ...(hasHeight ? ['height'] : []),
@@ -80,7 +83,8 @@ export function modelsOf(scenario: Scenario, layout: Layout, values = 1): Array<
         ]
       : [];
     const parameters = { outliers: 0, ...defaultsOf(model, set), ...set, ...(isSurveyed && { surveySigma }) };
-    return { id, position, model, parameters, learned: learnable.filter((key) => !Object.hasOwn(set, key)) };
+    const held = [...Object.keys(set), ...(MEASUREMENTS[model]?.exact?.(parameters) ?? [])];
+    return { id, position, model, parameters, learned: learnable.filter((key) => !held.includes(key)) };
   });
 }
 
@@ -109,46 +113,75 @@ export function learningPlan(
   const fieldMetres = Math.sqrt(squaredDistance(layout.field.low, layout.field.high));
   const hasOffsets = sensors.some((spec) => spec.learned.includes(MEASUREMENTS[spec.model]?.unknowns[0].key));
   const isSurveyed = sensors.some(({ learned }) => learned.includes(DISPLACEMENTS[0]));
+  const hasSkew = sensors.some(({ learned }) => learned.includes(SKEW));
   const raised = sensors.filter(({ learned }) => learned.includes('height'));
   const kind: ScalarModel | undefined = MEASUREMENTS[model];
   const labels = new Set(sensors.flatMap((spec) => MEASUREMENTS[spec.model]?.label ?? []));
   // All arrivals of a ping are off alike by the target's move since the step's middle, so that is no noise of each.
   const move = ((scenario.recording?.step ?? 0) * usualSpeed(fieldMetres, scenario.recording?.step ?? 1)) / 2;
   const isTimed = labels.has('ping') && hasVelocity(scenario) && move > MEASUREMENTS.toa.usualSigma(fieldMetres, 0);
-  const blocks: BlockName[] = [...labels, ...(usesVelocity || isTimed ? ['velocity' as const] : [])];
   const hasOdometry = scenario.recording?.odometry !== undefined;
-  const leads = calibrates(scenario, layout) || blocks.length > 0 || hasOdometry;
+  const isPlain = !(calibrates(scenario, layout) || labels.size > 0 || usesVelocity || hasOdometry);
+  const unknowns = (kind?.unknowns.filter(isLearned) ?? []).map((unknown) => ({
+    ...unknown,
+    spread: unknown.spreadFor?.(fieldMetres, hasOdometry) ?? unknown.spread,
+  }));
   const dimensions = scenario.sources * scenario.dimensions;
   return {
-    monitors: monitors || leads,
+    monitors: monitors || !isPlain,
     calibrates: calibrates(scenario, layout),
-    blocks,
-    isPinged: sensors.every((spec) => MEASUREMENTS[spec.model]?.label === 'ping'),
+    isPlain,
+    nuisances: [...labels],
+    usesVelocity: usesVelocity || isTimed,
     isTimed,
     hasOdometry,
     hasClutter: Boolean(scenario.measurement.clutter),
     lagSeconds: scenario.recording ? averagingOf(scenario.recording) / 2 : 0,
-    leads,
     finePasses: kind?.label
       ? Math.max(0, Math.round(2 * Math.log2(fieldMetres / kind.usualSigma(fieldMetres, 0) / ROUGH_SIGMAS)))
       : 0,
     fixes: dimensions + (kind?.usesVelocity ? dimensions : Number(kind?.label === 'ping')),
     model,
+    drifting: unknowns.filter(({ driftSeconds }) => driftSeconds),
     common: [
-      ...(kind?.unknowns.filter(isLearned) ?? []).map((unknown) => ({
-        ...unknown,
-        spread: (hasOdometry && unknown.drivenSpread) || unknown.spread,
-      })),
+      ...unknowns.filter(({ driftSeconds }) => !driftSeconds),
       ...(raised.length > 0 ? [heightUnder(raised)] : []),
     ],
+    hasShadowing: kind?.shadowing !== undefined,
     isRelative: offset?.relative ?? false,
-    hasLevel: offset !== undefined && isLearned(offset),
-    levelJump: offset ? MEASUREMENTS[model].jumpSpread(fieldMetres) / offset.spread : 0,
+    level:
+      offset && isLearned(offset)
+        ? {
+            among: offset.driftSeconds ? 'drifting' : 'common',
+            jump: MEASUREMENTS[model].jumpSpread(fieldMetres) / offset.spread,
+          }
+        : undefined,
     surveyedAxes: isSurveyed ? scenario.dimensions : 0,
-    jointOffsets: (hasOffsets || isSurveyed) && sensors.length <= MOST_JOINT_OFFSETS ? sensors.length : 0,
+    surveyShift: isSurveyed
+      ? 1 / sensors.reduce((sum, { parameters }) => sum + (parameters.surveySigma ?? 0) ** -2, 0)
+      : 0,
+    hasSkew,
+    jointOffsets: (hasOffsets || isSurveyed || hasSkew) && sensors.length <= MOST_JOINT_OFFSETS ? sensors.length : 0,
     motion: scenario.motion.sigma === undefined,
+    sensors: sensors.length,
+    margin: marginOf(sensors),
     fieldMetres,
   };
+}
+
+/**
+ * Sensors that line up along the edges of their box stand at the walls. Scattered ones leave a gap between the outermost
+ * and the next, and the walls are about as far out again, as in Robson and Whitlock's estimate of an endpoint.
+ */
+function marginOf(sensors: readonly SensorSpec[]): number {
+  const usual = 1 / Math.max(sensors.length - 1, 3);
+  if (sensors.length < 4) return usual;
+  const gaps = [0, 1].flatMap((axis) => {
+    const places = sensors.map(({ position }) => position[axis]).sort((a, b) => a - b);
+    const [first, second, lastButOne, last] = [...places.slice(0, 2), ...places.slice(-2)];
+    return [second - first, last - lastButOne].map((gap) => gap / (last - first || 1));
+  });
+  return Math.min(usual, MOST_GAPS * quantile(gaps, 1 / 3));
 }
 
 function heightUnder(sensors: readonly SensorSpec[]): Unknown {

@@ -33,7 +33,7 @@ testFirstOf([
   const { lines, stderr } = await part([128, 138], ...STATE);
   expect([stderr, lines.length, lines.every(({ trusted }) => trusted)]).toEqual(['', afresh.lines.length, true]);
   expect(apart(lines, whole.lines)).toBeLessThan(apart(afresh.lines, whole.lines) / 4);
-  expect(JSON.parse(read(cwd, 'state.json')).format).toBe(1);
+  expect(JSON.parse(read(cwd, 'state.json')).format).toBe(2);
 });
 
 // The files are as they were first written. Never make them again.
@@ -67,7 +67,7 @@ test.each([
   ['is damaged', (text) => text.slice(0, 50), {}],
   ['is damaged', (text) => text.replace('1.25', '1.26'), {}],
   ['is damaged', (text) => '\0'.repeat(text.length), {}],
-  ['is of a later release', (text) => text.replace('"format":1', '"format":2'), {}],
+  ['is of a later release', (text) => text.replace('"format":2', '"format":3'), {}],
   ['is for other sensors', (text) => text, { 'network.spacing': 11 }],
 ])('a file that %s is set aside, and never overwritten', async (reason, change, settings) => {
   const folder = scratch({ 'state.json.aside-1': 'older' });

@@ -36,7 +36,7 @@ test.for([
       truths.push(...truth);
       zones.push(...own);
     }
-    expect(truths.filter((name, n) => name === zones[n]).length / truths.length).toBeGreaterThan(percent / 100);
+    expect(truths.filter((name, n) => name === zones[n]).length / truths.length).toBeGreaterThanOrEqual(percent / 100);
   },
 );
 

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { confined, leaningInwards } from '../../src/estimation/area.js';
+import { confined } from '../../src/estimation/area.js';
 import { expectClose } from '../support/close.js';
 import { round } from '../support/estimation.js';
 
@@ -26,18 +26,4 @@ test('a position that is outside is moved to the wall, and keeps its height and 
     const { mean, covariance } = confined(round([x, 4, 2], 1), ROOM);
     expectClose([mean, covariance], [0, 4, 2, round(mean, 1).covariance]);
   }
-});
-
-test("a position on the sensors' box is cut to it, and any other is left alone", () => {
-  const field = {
-    mean: [0, 0],
-    covariance: [
-      [400, 0],
-      [0, 100],
-    ],
-  };
-  const east = leaningInwards(round([30, 0], 1), field);
-  expectClose([east.mean[0] - 30, east.covariance[0][0]], [-HALF_MEAN, HALF_VARIANCE], 0.05);
-  expectClose(leaningInwards(round([0, -15], 1), field).mean[1] + 15, HALF_MEAN, 0.05);
-  for (const position of [round([5, 5], 1), round([40, 0], 1)]) expect(leaningInwards(position, field)).toBe(position);
 });

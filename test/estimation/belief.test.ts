@@ -1,8 +1,7 @@
 import { expect, test } from 'vitest';
-import { Belief, DECISIVE } from '../../src/estimation/belief.js';
-import { WINDOW_STEPS } from '../../src/estimation/scales.js';
+import { Belief, DECISIVE, EVIDENCE_STEPS } from '../../src/estimation/belief.js';
 import { expectClose } from '../support/close.js';
-import { FIELD, round, times } from '../support/estimation.js';
+import { FIELD, planOf, round, times } from '../support/estimation.js';
 
 // All are equally far from the field's centre.
 const [EAST, WEST, NORTH, SOUTH] = [
@@ -13,14 +12,13 @@ const [EAST, WEST, NORTH, SOUTH] = [
 ];
 const at = (place, evidence = 0, changes = {}) => ({
   state: round(place, 0.01),
-  sites: [],
   evidence,
   handicap: 0,
   ...changes,
 });
 const placesOf = ({ hypotheses }) => hypotheses.map(({ state }) => state.mean);
 function holding(...hypotheses) {
-  return Object.assign(new Belief(hypotheses[0], FIELD, undefined, 3), { hypotheses });
+  return Object.assign(new Belief(hypotheses[0], { field: FIELD, learning: planOf(), sources: 1 }), { hypotheses });
 }
 
 test('a weight is the evidence, less the handicap, with the priors of the calibration and the place', () => {
@@ -35,17 +33,17 @@ test('a weight is the evidence, less the handicap, with the priors of the calibr
 });
 
 test('a place outside the area loses by its distance in deviations', () => {
-  const belief = new Belief(
-    at(EAST),
-    FIELD,
-    [
+  const belief = new Belief(at(EAST), {
+    field: FIELD,
+    learning: planOf(),
+    sources: 1,
+    area: [
       [-2, -9],
       [9, -9],
       [9, 9],
       [-2, 9],
     ],
-    3,
-  );
+  });
   expectClose(belief.logWeight(at(EAST)) - belief.logWeight(at(WEST)), 1 / 0.02 / 2);
 });
 
@@ -57,20 +55,31 @@ test('a rival counts while it is close, and a mirror image must lose by the read
 
 test('errors that last widen a position, and so bring two places together', () => {
   const calibration = { lasting: round(EAST, 4).covariance, logPrior: 0 };
-  const belief = holding(at(EAST, 0, { calibration }), at(NORTH));
+  const belief = holding(at(EAST, 0, { calibration }), at(NORTH, 0, { calibration }));
   expectClose(belief.positionOf(belief.lead).covariance, round(EAST, 4.01).covariance);
   belief.observe([0, 0]);
   expect(placesOf(belief)).toEqual([EAST]);
 });
 
+test('a wide hypothesis does not swallow a sharp one', () => {
+  const belief = holding({ ...at(EAST), state: round(EAST, 4) }, at(NORTH));
+  belief.observe([0, 0]);
+  expect(placesOf(belief)).toEqual([EAST, NORTH]);
+});
+
 test('a state is adrift if it is about as wide as the field, or as its distance', () => {
-  const states = [round([0, 0], 7), round([0, 0], 9), round([50, 0], 100), round([50, 0], 900)];
+  const states = [round([0, 0], 15), round([0, 0], 17), round([50, 0], 100), round([50, 0], 1300)];
   expect(states.map((state) => holding(at(EAST)).isAdrift(state))).toEqual([false, true, false, true]);
+});
+
+test('where the level drifts, a wide state is adrift however far out it is', () => {
+  const belief = new Belief(at(EAST), { field: FIELD, learning: { level: { among: 'drifting' } }, sources: 1 });
+  expect(belief.isAdrift(round([50, 0], 100))).toBe(true);
 });
 
 test('a better place takes the lead, but not at once, and a ruled out one is dropped', () => {
   const belief = holding(at(EAST), at(WEST));
-  const history = times(WINDOW_STEPS, () => {
+  const history = times(EVIDENCE_STEPS, () => {
     belief.observe([100, ...belief.hypotheses.slice(1).map(({ state }) => (state.mean === WEST ? 103 : 97))]);
     expect(belief.lead.evidence).toBe(0);
     return placesOf(belief);
@@ -80,14 +89,14 @@ test('a better place takes the lead, but not at once, and a ruled out one is dro
 
 test('a slight edge never adds up to certainty, and old evidence fades', () => {
   const belief = holding(at(EAST), at(WEST, -2 * DECISIVE));
-  for (let i = 0; i < 20 * WINDOW_STEPS; i++) belief.observe([0, -0.1]);
+  for (let i = 0; i < 20 * EVIDENCE_STEPS; i++) belief.observe([0, -0.1]);
   expect(belief.hasRival(false)).toBe(true);
   expect(belief.hypotheses[1].evidence).toBeLessThan(-0.1);
 });
 
 test("one search cannot unseat the lead, unless it found the lead's own place or there is room for only one", () => {
-  const admitted = (newcomer, most = 3) => {
-    const belief = new Belief(at(EAST), FIELD, undefined, most);
+  const admitted = (newcomer, sources = 1) => {
+    const belief = new Belief(at(EAST), { field: FIELD, learning: planOf(), sources });
     belief.admit([newcomer], 50);
     return belief;
   };
@@ -95,7 +104,7 @@ test("one search cannot unseat the lead, unless it found the lead's own place or
   expect(placesOf(belief)).toEqual([EAST, WEST]);
   expect(belief.hypotheses[1].evidence).toBeGreaterThan(0.9);
   expectClose(admitted(at(WEST, 47)).hypotheses[1].evidence, -3);
-  expect(placesOf(admitted(at(WEST, 900), 1))).toEqual([WEST]);
+  expect(placesOf(admitted(at(WEST, 900), 2))).toEqual([WEST]);
   expect(placesOf(admitted(at([3.1, 0], 900)))).toEqual([[3.1, 0]]);
   expect(placesOf(admitted({ ...at(WEST, 50), state: round(WEST, 50) }))).toEqual([EAST]);
 });

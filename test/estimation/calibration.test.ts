@@ -1,8 +1,13 @@
 import { inverse, Matrix } from 'ml-matrix';
 import { expect, test } from 'vitest';
-import { Calibration, UNSEEN } from '../../src/estimation/calibration.js';
-import { JUMP_ODDS, LONG_MEMORY } from '../../src/estimation/scales.js';
-import { LearnedModel } from '../../src/estimation/sensor-model.js';
+import {
+  Calibration,
+  JUMP_ODDS,
+  LEAST_NOVELTY,
+  MEMORY_WINDOWS,
+  UNSEEN,
+} from '../../src/estimation/calibration/calibration.js';
+import { LearnedModel } from '../../src/estimation/calibration/learned-model.js';
 import { addEquation } from '../../src/estimation/update.js';
 import { pack, toGaussian, toInformation, unpack } from '../../src/math/gaussian.js';
 import { addVectors, apply, trace } from '../../src/math/matrix.js';
@@ -18,7 +23,7 @@ const SENSORS = [
   [7, 1],
 ];
 const OFFSETS = [0.06, -0.05, 0.02, -0.04, 0.05, -0.04];
-const ERRORS = { correlated: 0.2, soundness: 1, offsetVariance: 1 };
+const ERRORS = { correlated: 0.2, soundness: 1, offsetVariance: 1, skewVariance: 1 };
 const [SIGMA, WHITE] = [0.1, 0.001];
 const VARIANCE = WHITE + ERRORS.correlated * SIGMA ** 2;
 const PLACE = [3, -2];
@@ -28,7 +33,7 @@ function create(changes = {}) {
   return new Calibration(
     plan,
     FIELD,
-    times(6, (i) => new LearnedModel(specOf('range', i), plan)),
+    times(6, (i) => new LearnedModel(specOf('range', i, ['sigma']), plan)),
   );
 }
 
@@ -36,7 +41,7 @@ function digestsAt({ models }, place, changes = {}) {
   return new Map(
     models.map((model, i) => {
       const range = Math.hypot(...addVectors(place, SENSORS[i], -1));
-      const expected = model.expected(place, SENSORS[i], 0);
+      const expected = model.expected(place, SENSORS[i]);
       const jacobian = addVectors(place, SENSORS[i], -1).map((value) => value / range);
       const residual = 1.01 * range + 0.4 + OFFSETS[i] - expected;
       const calibrationJacobian = model.jacobian(place, SENSORS[i]);
@@ -126,7 +131,7 @@ test('a window counts as far as the target has moved, and errors that last do no
     const [[x, y]] = calibration.updateAt(place, digestsAt(calibration, place, changes), ERRORS).equations[0].slopes;
     return (x * x + y * y) * VARIANCE;
   };
-  expectClose([weightAt(PLACE), weightAt([-9, 9])], [1 / LONG_MEMORY, 1]);
+  expectClose([weightAt(PLACE), weightAt([-9, 9])], [LEAST_NOVELTY, 1]);
   expectClose(weightAt([4, -2]) / weightAt([3.5, -2]), 2);
   expectClose(weightAt([-9, 9], { soundness: 0.25 }), 0.25);
   // The window took the noise for half of what it is now known to be.
@@ -144,7 +149,7 @@ test('what was learned fades towards the prior', () => {
   const known = inverse(covariance.subMatrix(2, 9, 2, 9));
   const prior = Matrix.diag([1, 1, ...OFFSETS.map(() => 1 / 4)]);
   const faded = new Matrix(toInformation(calibration.updateAt([-9, 9], new Map(), errors).prior).matrix);
-  expectClose(faded.subMatrix(2, 9, 2, 9), known.mul(1 - 1 / LONG_MEMORY).add(prior.div(LONG_MEMORY)), 1e-8);
+  expectClose(faded.subMatrix(2, 9, 2, 9), known.mul(1 - 1 / MEMORY_WINDOWS).add(prior.div(MEMORY_WINDOWS)), 1e-8);
 });
 
 test("a branch moves its own level, and the search's guess is no evidence", () => {
@@ -160,16 +165,16 @@ test("a branch moves its own level, and the search's guess is no evidence", () =
   }
   const jumped = trunk.branch(0, 9);
   expectClose([jumped.levelVariance, jumped.models[0].calibration.covariance[0][0]], [10, 10]);
-  expect(create({ hasLevel: false }).branch(3, 9).models[0].parameters.bias).toBe(0);
+  expect(create({ level: undefined }).branch(3, 9).models[0].parameters.bias).toBe(0);
 });
 
 test('a level is usual, has jumped against the odds, or is implausible', () => {
-  const at = (level, levelJump = 7) => create({ levelJump }).branch(level, 0);
+  const at = (level, levelJump = 7) => create({ level: { among: 'common', jump: levelJump } }).branch(level, 0);
   expectClose([at(2).logPrior, at(-10).logPrior], [-2, -JUMP_ODDS - 100 / (2 * 50)]);
-  expect([10, 30, -30].map((level) => at(level).isPlausible)).toEqual([true, false, false]);
+  expect([10, 30, -30].map((level) => at(level).isPlausibleAt([]))).toEqual([true, false, false]);
   const calibration = create();
   calibration.models[3].adopt({ ...calibration.models[3].calibration, mean: [0, 40, 0] });
-  expect(calibration.isPlausible).toBe(false);
+  expect(calibration.isPlausibleAt([])).toBe(false);
 });
 
 test('an offset that its prior takes back returns to the residual', () => {
@@ -184,8 +189,18 @@ test('an offset that its prior takes back returns to the residual', () => {
 });
 
 test('with nothing in common, only offsets are learned and the position stays', () => {
-  const calibration = create({ common: [], hasLevel: false });
+  const calibration = create({ common: [], level: undefined });
   expectClose(learn(calibration, PLACE), [0, 0]);
   expectClose(calibration.lasting, calibration.wandering);
   expect(calibration.models[0].parameters.bias).toBeGreaterThan(0.05);
+});
+
+test('once many sensors have shifted, what was learned gives way to the latest residuals', () => {
+  const [steady, shifted] = [false, true].map((hasShifted) => {
+    const calibration = create({ jointOffsets: 6 });
+    for (let i = 0; i < 40; i++) learn(calibration, [5 * Math.cos(2 * i), 5 * Math.sin(1.3 * i)]);
+    const { prior } = calibration.updateAt(PLACE, new Map(), { ...ERRORS, hasShifted });
+    return prior.covariance[2][2];
+  });
+  expect(shifted).toBeGreaterThan(3 * steady);
 });

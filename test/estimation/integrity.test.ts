@@ -4,10 +4,12 @@ import {
   BAD_RECORD,
   DivergenceTest,
   doubtOfAll,
+  FadeTest,
   IntegrityMonitor,
+  MOST_DEFICIT,
   quorumMargin,
+  RECORD_STEPS,
 } from '../../src/estimation/integrity.js';
-import { LONG_MEMORY, WINDOW_STEPS } from '../../src/estimation/scales.js';
 import { randomStream } from '../../src/math/random.js';
 import { times } from '../support/estimation.js';
 
@@ -58,8 +60,8 @@ test('lost votes add up, and won ones are not saved up', () => {
 test('trust is earned back within a window, however badly a vote was lost', () => {
   const monitor = new IntegrityMonitor();
   vote(monitor, -1e6);
-  const doubts = times(WINDOW_STEPS, () => vote(monitor, 1));
-  expect([doubts[WINDOW_STEPS / 2], doubts.at(-1)]).toEqual(['misfit', undefined]);
+  const doubts = times(MOST_DEFICIT, () => vote(monitor, 1));
+  expect([doubts[MOST_DEFICIT / 2], doubts.at(-1)]).toEqual(['misfit', undefined]);
 });
 
 test.each([
@@ -68,8 +70,8 @@ test.each([
   [{ isCoasting: true }, undefined],
 ])('a long record of %j leaves a doubt of %s, which fades', (symptoms, doubt) => {
   const monitor = new IntegrityMonitor();
-  times(4 * BAD_RECORD * LONG_MEMORY, () => monitor.doubt({ ...SOUND, ...symptoms }));
-  const later = times(2 * LONG_MEMORY, () => monitor.doubt(SOUND));
+  times(4 * BAD_RECORD * RECORD_STEPS, () => monitor.doubt({ ...SOUND, ...symptoms }));
+  const later = times(2 * RECORD_STEPS, () => monitor.doubt(SOUND));
   expect([later[10], later.at(-1)]).toEqual([doubt, undefined]);
 });
 
@@ -91,8 +93,8 @@ test('suspects that a search left are put up with for a while, and not once they
   const divergence = new DivergenceTest();
   divergence.isMet(9, 9);
   divergence.restart(3);
-  const wait = times(LONG_MEMORY, () => divergence.isMet(3, 9)).indexOf(true);
-  expect(wait).toBeGreaterThan(WINDOW_STEPS);
+  const wait = times(RECORD_STEPS, () => divergence.isMet(3, 9)).indexOf(true);
+  expect(wait).toBeGreaterThan(MOST_DEFICIT);
   divergence.restart(6);
   expect([divergence.isMet(0, 9), divergence.isMet(6, 9)]).toEqual([false, true]);
 });
@@ -120,4 +122,18 @@ test.each([
 ])('the doubt of %i among %i sensors is shared: %s', (raised, sensors, isShared) => {
   const doubts = times(sensors, (i) => (i < raised ? 'misfit' : undefined)).reverse();
   expect(doubtOfAll(doubts)).toBe(isShared ? 'misfit' : undefined);
+});
+
+test('readings that thin out are a fade, but not those that come in bursts or at random', () => {
+  const firstAlarm = (counts) => {
+    const fade = new FadeTest();
+    return counts.findIndex((fresh) => {
+      fade.count(fresh, 8);
+      return fade.isMet;
+    });
+  };
+  const random = randomStream('fade');
+  expect(firstAlarm([...times(60, () => 6), ...times(10, () => 1)])).toBe(62);
+  expect(firstAlarm(times(300, (n) => (n % 5 === 4 ? 8 : 0)))).toBe(-1);
+  expect(firstAlarm(times(300, () => times(8, () => random.uniform() < 0.3).filter(Boolean).length))).toBe(-1);
 });

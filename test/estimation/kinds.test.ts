@@ -105,3 +105,13 @@ test.each([
 ])('%j is refused', async (settings, message) => {
   await expect(worldOf(settings)).rejects.toThrow(message);
 });
+
+test('a reference that is blocked is doubted like any other sensor, and named', async () => {
+  const settings = { ...SMALL, ...KINDS.tdoa, steps: 100 };
+  const blocked = changed(({ readings }, _k, { step }) => ({
+    readings: readings.map(([value, reference]) => [value - (step > 10 ? 4 : 0), reference]),
+  }));
+  const [sound, { armse, findings }] = await Promise.all([track(settings), track(settings, blocked)]);
+  expect(armse).toBeLessThan(1.3 * sound.armse);
+  expect(findings).toMatchObject([{ kind: 'sensor', sensors: ['s05'] }]);
+});

@@ -10,7 +10,17 @@ test('ellipses hold the truth where readings are means over 15 s, if the scenari
     return { ...row, value: past.reduce((a, b) => a + b) / 15 + flat.random.normal() };
   });
   const [told, untold] = await Promise.all(
-    [15, 0].map((seconds) => examine({ ...flat, rows }, { 'recording.averaging': seconds })),
+    [15, 0].map((seconds) =>
+      examine(
+        { ...flat, rows },
+        {
+          'recording.averaging': seconds,
+          learn: false,
+          measurement: { model: 'rssi', sigma: 1, ...flat.keys },
+          'motion.model': 'auto',
+        },
+      ),
+    ),
   );
   expect([told.armse, told.coverage > 0.9, untold.coverage < 0.75]).toEqual([untold.armse, true, true]);
 });

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { MomentMatcher } from '../../src/estimation/moment-matching.js';
+import { MomentMatcher } from '../../src/estimation/factors/moment-matching.js';
 import { addInformation, noInformation, toGaussian, toInformation } from '../../src/math/gaussian.js';
 import { expectClose } from '../support/close.js';
 import { round } from '../support/estimation.js';

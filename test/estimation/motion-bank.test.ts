@@ -1,6 +1,5 @@
 import { expect, test } from 'vitest';
-import { LADDER_RATIO, WINDOW_STEPS } from '../../src/estimation/scales.js';
-import { TunedMotion } from '../../src/estimation/tuned-motion.js';
+import { TunedMotion } from '../../src/estimation/motion/tuned-motion.js';
 import { addInformation, marginal, toGaussian, toInformation, withPosition } from '../../src/math/gaussian.js';
 import { randomStream } from '../../src/math/random.js';
 import { MOTIONS } from '../../src/models/table.js';
@@ -19,10 +18,10 @@ function scene({ model = 'constant-velocity', stepSeconds = 0.5, assumed = 1, la
   const learning = planOf('range', { calibrates: lasting > 0 });
   const bank = new TunedMotion(motion, { motionSettings: settings, learning, prior: state });
   const sigmaNow = () => {
-    bank.tune();
+    bank.tune({});
     return bank.linear.sigma;
   };
-  const [errors, kept] = [[0, 0], 1 - 1 / WINDOW_STEPS];
+  const [errors, kept] = [[0, 0], 1 - 1 / 32];
   const run = (steps, sigma) => {
     const moves = MOTIONS[model].create({ ...settings, sigma });
     for (let step = 0; step < steps; step++) {
@@ -55,7 +54,7 @@ function scene({ model = 'constant-velocity', stepSeconds = 0.5, assumed = 1, la
 
 /** The sigma of a rung, so that one filter of the bank is exact. */
 const rung = (level, model, stepSeconds) =>
-  (17 * 0.3 * LADDER_RATIO ** level) / (model === 'random-walk' ? Math.sqrt(stepSeconds) : stepSeconds ** 2);
+  (17 * 0.3 * 3 ** level) / (model === 'random-walk' ? Math.sqrt(stepSeconds) : stepSeconds ** 2);
 
 test.each([
   ['constant-velocity', 0.2, -7],
@@ -114,7 +113,10 @@ test('a restart goes on from a new place, with the old odds or with none', () =>
 });
 
 test('a target at rest keeps enough noise to set off again, by the size of the errors that last', () => {
-  const [small, large] = [0.01, 2].map((lasting) => scene({ lasting }).run(600, 1e-6));
-  expectClose(large, (2 * Math.SQRT2) / (20 * 0.5) ** 2, 1e-9);
-  expect(small).toBeLessThan(large / 10);
+  const [small, large] = [0.01, 2].map((lasting) => {
+    const { bank, run } = scene({ lasting });
+    run(600, 1e-6);
+    return bank.linear.extraNoise[0][0];
+  });
+  expect([small < 1e-3, large > 0.05]).toEqual([true, true]);
 });

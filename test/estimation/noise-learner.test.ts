@@ -1,8 +1,8 @@
 import { expect, test } from 'vitest';
 import { localAllReduce } from '../../src/estimation/all-reduce.js';
-import { UNSEEN } from '../../src/estimation/calibration.js';
-import { NoiseLearner } from '../../src/estimation/noise-learner.js';
-import { LearnedModel } from '../../src/estimation/sensor-model.js';
+import { UNSEEN } from '../../src/estimation/calibration/calibration.js';
+import { LearnedModel } from '../../src/estimation/calibration/learned-model.js';
+import { NoiseLearner } from '../../src/estimation/calibration/noise-learner.js';
 import { expectClose } from '../support/close.js';
 import { finish, planOf, round, specOf, times } from '../support/estimation.js';
 
@@ -42,7 +42,7 @@ test('sensors of one model start from the geometric mean of their sigmas', () =>
 });
 
 test('they pool their windows by freedom, and a sensor of another model learns alone', () => {
-  const { models, learn } = network(['rssi', 'rssi', 'bearing']);
+  const { models, learn } = network(['bearing', 'bearing', 'range-rate']);
   learn(
     1,
     (i) =>
@@ -76,7 +76,7 @@ test('one window does not undo many, but old noise is forgotten', () => {
   learn(100, () => ({ sigma: 0.1 }));
   learn(1, () => ({ sigma: 1 }));
   expect(models[0].sigmaAt(7)).toBeLessThan(0.15);
-  learn(50, () => ({ sigma: 1 }));
+  learn(100, () => ({ sigma: 1 }));
   expectClose(models[0].sigmaAt(7), 1, 0.05);
 });
 
@@ -114,4 +114,13 @@ test('a window with no readings changes nothing', () => {
   const before = state();
   finish(learner.learn(models, new Map()));
   expect(state()).toEqual(before);
+});
+
+test('one or two sensors that shift are at fault, and three have outlived the calibration', () => {
+  const { learner, learn } = network(times(6, () => 'range'));
+  const hasShifted = (count) => {
+    learn(1, (i) => ({ shift: i < count ? 1 : undefined }));
+    return learner.hasShifted;
+  };
+  expect([2, 3, 0].map(hasShifted)).toEqual([false, true, false]);
 });

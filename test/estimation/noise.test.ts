@@ -1,6 +1,5 @@
 import { expect, test } from 'vitest';
-import { NoiseModel, soundnessOf } from '../../src/estimation/noise.js';
-import { LONG_MEMORY } from '../../src/estimation/scales.js';
+import { NoiseModel, SHARES_READINGS, soundnessOf } from '../../src/estimation/factors/noise.js';
 import { expectClose } from '../support/close.js';
 import { times } from '../support/estimation.js';
 
@@ -76,7 +75,7 @@ test('a mode persists, and yet one sound reading ends a far one', () => {
 });
 
 test('it learns the share of outliers and forgets it again, unless that is held', () => {
-  const residuals = times(3 * LONG_MEMORY, (i) => (i % 4 ? 0 : 30));
+  const residuals = times(3 * SHARES_READINGS, (i) => (i % 4 ? 0 : 30));
   const noise = teach(new NoiseModel(false), residuals);
   expect(Math.abs(noise.outliers - 0.25)).toBeLessThan(0.04);
   const [fresh, sound] = [new NoiseModel(false), first(noise, 0).modes];
@@ -86,7 +85,7 @@ test('it learns the share of outliers and forgets it again, unless that is held'
   expect(
     teach(
       noise,
-      times(3 * LONG_MEMORY, () => 0),
+      times(3 * SHARES_READINGS, () => 0),
     ).outliers,
   ).toBeLessThan(0.03);
 
@@ -126,9 +125,15 @@ test.each([
       after(
         noise,
         times(4, () => residual),
-      ).modes,
+      ),
     ),
   ).toBe(suspicion);
+});
+
+test('a residual that the spread explains is not suspect, whatever came before it', () => {
+  const noise = new NoiseModel(false);
+  const { modes } = after(noise, [30, 30, 30]);
+  expect([10, 2000].map((spread) => noise.suspicionOf(noise.weigh(modes, 30, spread, 1)))).toEqual([1, 0]);
 });
 
 test('a reading is as sound as the inverse of its mean square', () => {
@@ -155,7 +160,7 @@ test.each([9, -9, 27])('a range that stays %d sigmas off weighs by what is left 
 
 test.each([3, -3])('readings that are %d sigmas off are no outliers', (residual) => {
   const noise = new NoiseModel(false);
-  for (let i = 0; i < LONG_MEMORY; i++)
+  for (let i = 0; i < SHARES_READINGS; i++)
     noise.learn(
       after(
         noise,

@@ -10,7 +10,7 @@ import { SLOW, testFirstOf } from '../support/tiers.js';
 const PATH = stroll();
 
 /** Noisy ranges, and wheels that read `scale` times too far under a gyro that drifts. */
-function drive({ scale = 1, drift = 0, noise = 0.002, isLost = () => false } = {}) {
+function drive({ scale = 1, drift = 0, noise = 0.002, isLost = () => false, slipAt = () => 1 } = {}) {
   const file = saved(scene({ places: ring(4), path: PATH, sigma: 0.5, step: 0.2, steps: 500 }), scratch());
   const random = randomStream('wheels');
   const chord = (time) => PATH(time + 0.025).map((value, i) => value - PATH(time - 0.025)[i]);
@@ -18,7 +18,7 @@ function drive({ scale = 1, drift = 0, noise = 0.002, isLost = () => false } = {
   const rows = Array.from({ length: 2000 }, (_, n) => (n + 1) * 0.05).flatMap((time) => {
     const turned = headingAt(time) - headingAt(time - 0.05);
     const turn = Math.atan2(Math.sin(turned), Math.cos(turned)) + 0.05 * drift + noise * random.normal();
-    const distance = scale * Math.hypot(...chord(time - 0.025)) + noise * random.normal();
+    const distance = slipAt(time) * scale * Math.hypot(...chord(time - 0.025)) + noise * random.normal();
     return isLost(time) ? [] : `${time.toFixed(2)},${distance},${turn}\n`;
   });
   writeFileSync(join(dirname(file), 'wheels.csv'), `time,distance,turn\n${rows.join('')}`);
@@ -57,6 +57,13 @@ test('a gap falls back to the motion model, and the heading is found again', asy
   expect(errorIn(driven, 200, 300)).toBeLessThan(1.2 * errorIn(blind, 200, 300));
   expect(errorIn(driven, 370, 500)).toBeLessThan(0.7 * errorIn(blind, 370, 500));
   expect(driven.misleading).toBe(0);
+});
+
+test('wheels that spin are doubted, do little harm, and are named', async () => {
+  const file = drive({ slipAt: (time) => (time > 45 && time < 75 ? 4 : 1) });
+  const [driven, blind] = await Promise.all([run(file), run(file, { 'recording.odometry': null })]);
+  expect(driven.armse).toBeLessThan(1.3 * blind.armse);
+  expect(driven.findings).toMatchObject([{ kind: 'odometry' }]);
 });
 
 test('the track is smoothed along the odometry', SLOW, async () => {

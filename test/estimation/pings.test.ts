@@ -5,13 +5,16 @@ import { scratch } from '../support/cli.js';
 import { track } from '../support/memory.js';
 import { testFirstOf } from '../support/tiers.js';
 
-/** `sigma` and `delays` are in metres. */
-function pinged({ places, path, times, step, speed = 299_702_547, sigma, delays = [], ...scenario }, settings = {}) {
+/** `sigma` and `delays` are in metres, and `skews` in seconds gained each second. */
+function pinged(
+  { places, path, times, step, speed = 299_702_547, sigma, delays = [], skews = [], statedSpeed = speed, ...scenario },
+  settings = {},
+) {
   const random = randomStream('pings');
   const rows = times.flatMap((time, ping) =>
     places.map((place, k) => {
       const metres = Math.hypot(...path(time).map((value, i) => value - place[i])) + (delays[k] ?? 0);
-      return `${time},${ping},r${k},${(time + (metres + sigma * random.normal()) / speed).toFixed(12)}`;
+      return `${time},${ping},r${k},${(time * (1 + (skews[k] ?? 0)) + (metres + sigma * random.normal()) / speed).toFixed(12)}`;
     }),
   );
   const axes = 'x,y,z'.slice(0, 2 * places[0].length - 1);
@@ -23,7 +26,7 @@ function pinged({ places, path, times, step, speed = 299_702_547, sigma, delays 
     'scenario.yaml': JSON.stringify({
       dimensions: places[0].length,
       network: { sensors: 'sensors.csv', range: 1e7 },
-      measurement: { model: 'toa', speed },
+      measurement: { model: 'toa', speed: statedSpeed },
       recording: { readings: 'readings.csv', truth: 'truth.csv', step },
       ...scenario,
     }),
@@ -51,6 +54,30 @@ test("a receiver's constant delay is learned as its offset", async () => {
   for (const [k, delay] of delays.entries()) expect(Math.abs(learned[k] - learned[2] - delay)).toBeLessThan(0.08);
   expect(rmsFrom(result, 600)).toBeLessThan(0.07);
   expect(result).toMatchObject({ trusted: true, findings: [] });
+});
+
+const MICROPHONES = {
+  places: circle(7, 12),
+  path: (time) => [8 * Math.sin(0.05 * time), 8 * Math.sin(0.08 * time + 1)],
+  times: Array.from({ length: 400 }, (_, n) => 0.5 * n),
+  step: 0.5,
+  speed: 343,
+  sigma: 0.03,
+};
+
+test('the speed of sound on a cold day is learned as a scale', async () => {
+  const result = await pinged({ ...MICROPHONES, speed: 331, statedSpeed: 343 });
+  expect(result.learned[0].scale).toBeCloseTo(343 / 331, 2);
+  expect(rmsFrom(result, 200)).toBeLessThan(0.06);
+});
+
+test("the drift of the receivers' clocks is learned", async () => {
+  const skews = [20, -15, 0, 10, -20, 5, 0].map((ppm) => ppm * 1e-6);
+  const result = await pinged({ ...MICROPHONES, skews });
+  // By the end, the clocks differ by 2.7 m.
+  expect(rmsFrom(result, 200)).toBeLessThan(0.2);
+  expect(1e6 * (result.learned[0].skew - result.learned[4].skew)).toBeCloseTo(40, -1);
+  expect(result.misleading).toBeLessThan(0.01);
 });
 
 testFirstOf(['lean', 'flooding'])('%s places a fish between pings that come anywhere in a long step', async (name) => {

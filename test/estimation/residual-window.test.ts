@@ -1,6 +1,5 @@
 import { expect, test } from 'vitest';
-import { ResidualWindow } from '../../src/estimation/residual-window.js';
-import { LADDER_RATIO } from '../../src/estimation/scales.js';
+import { ResidualWindow } from '../../src/estimation/calibration/residual-window.js';
 import { randomStream } from '../../src/math/random.js';
 import { expectClose } from '../support/close.js';
 import { average, learnedModel, times } from '../support/estimation.js';
@@ -20,9 +19,11 @@ const USUAL = {
   modes: modesOf(1),
 };
 
+const addTo = (window, { count, modes, ...rest }) => window.add({ ...rest, weighing: { modes } }, count);
+
 function digest(residuals, changes = {}) {
   const window = new ResidualWindow();
-  for (const residual of residuals) window.add({ ...USUAL, ...changes, residual });
+  for (const residual of residuals) addTo(window, { ...USUAL, ...changes, residual });
   return window.take(MODEL);
 }
 const noise = (length, sigma, seed = 0) => {
@@ -32,9 +33,9 @@ const noise = (length, sigma, seed = 0) => {
 
 test('each residual counts as far as it is sound, and only once', () => {
   const window = new ResidualWindow();
-  window.add({ ...USUAL, residual: 1 });
-  window.add({ ...USUAL, residual: 4, jacobian: [4, 3], calibrationJacobian: [5], modes: modesOf(0.5) });
-  window.add({ ...USUAL, residual: 1000, modes: modesOf(0) });
+  addTo(window, { ...USUAL, residual: 1 });
+  addTo(window, { ...USUAL, residual: 4, jacobian: [4, 3], calibrationJacobian: [5], modes: modesOf(0.5) });
+  addTo(window, { ...USUAL, residual: 1000, modes: modesOf(0) });
   const { residual, jacobian, calibrationJacobian, soundness, freedom, correlation, regressors } = window.take(MODEL);
   expectClose([residual, jacobian, calibrationJacobian, soundness, freedom, correlation], [2, 2, 1, 3, 0.5, 1.5, 1]);
   expect(regressors).toEqual(MODEL.noiseRegressors(5));
@@ -56,8 +57,8 @@ test.each([
   expect(Math.abs(average(logs) - Math.log(3))).toBeLessThan(0.035);
 });
 
-test('exact readings shrink sigma by one rung, and a steady misfit is not learned as noise', () => {
-  expectClose(digest([0, 0, 0], { sigma: 0.2 }).logSigma, Math.log(0.2 / LADDER_RATIO));
+test('exact readings shrink sigma to a third, and a steady misfit is not learned as noise', () => {
+  expectClose(digest([0, 0, 0], { sigma: 0.2 }).logSigma, Math.log(0.2 / 3));
   expectClose(digest([40, 40.01, 40.02]).logSigma, Math.log(MODEL.usualSigmaAt(5)));
   expect(digest([40]).logSigma).toBeGreaterThan(Math.log(40));
 });
@@ -70,4 +71,10 @@ test.each([0, 0.7, -0.5])('it finds a correlation of %d', (correlation) => {
   const series = noise(4000, Math.sqrt(2 * (1 - correlation ** 2)));
   for (let i = 1; i < series.length; i++) series[i] += correlation * series[i - 1];
   expect(Math.abs(digest(series, { redundancy: 0.5 }).correlation - correlation)).toBeLessThan(0.08);
+});
+
+test('a shift is a run of residuals beyond the noise, but no gross error and no wall', () => {
+  const shiftOf = (size) =>
+    digest([...noise(10, 2), ...times(5, () => size)], { calibrationJacobian: [2, 0, 0] }).shift;
+  expect([-1, -6, -60, 6].map(shiftOf)).toEqual([undefined, -6, undefined, undefined]);
 });

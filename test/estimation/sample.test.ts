@@ -1,10 +1,15 @@
 import { expect, test } from 'vitest';
-import { sampleOf } from '../../src/estimation/sample.js';
+import { sampleOf } from '../../src/estimation/factors/sample.js';
 import { expectClose } from '../support/close.js';
 import { learnedModel, modelOf, sampleAt } from '../support/estimation.js';
 
 const of = (values, { delays, last, model = modelOf(() => 0, 0.1) } = {}) =>
-  sampleOf({ readings: values.map((value) => [value]), position: [1, 2], delays }, { step: 7, slot: 0 }, model, last);
+  sampleOf(
+    values.map((value, i) => ({ kind: 'plain', values: [value], delay: delays?.[i] ?? 0 })),
+    { step: 7, scan: 0, position: [1, 2] },
+    model,
+    last,
+  );
 
 test('one reading is its own sample', () => {
   expect(of([5], { delays: [0.2] })).toEqual({
@@ -13,7 +18,7 @@ test('one reading is its own sample', () => {
     discarded: 0,
     sensor: [1, 2],
     step: 7,
-    slot: 0,
+    scan: 0,
     delay: 0.2,
   });
   expect(of([5]).delay).toBe(0);

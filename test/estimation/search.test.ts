@@ -1,9 +1,12 @@
 import { expect, test } from 'vitest';
 import { localAllReduce } from '../../src/estimation/all-reduce.js';
-import { JUMP_ODDS } from '../../src/estimation/scales.js';
+import { Belief, newHypothesis } from '../../src/estimation/belief.js';
+import { JUMP_ODDS } from '../../src/estimation/calibration/calibration.js';
+import { Calibrator } from '../../src/estimation/calibration/calibrator.js';
+import { Predictor } from '../../src/estimation/motion/predictor.js';
 import { Search } from '../../src/estimation/search.js';
-import { Sensor } from '../../src/estimation/sensor.js';
-import { Tracker } from '../../src/estimation/tracker.js';
+import { Sensors } from '../../src/estimation/sensors.js';
+import { Lean } from '../../src/filters/lean.js';
 import { squaredDistance } from '../../src/math/matrix.js';
 import { ScalarMeasurement } from '../../src/models/scalar-measurement.js';
 import { SourceSum } from '../../src/models/source-sum.js';
@@ -29,7 +32,7 @@ const LINE = [
   [6, 0],
 ];
 
-/** A search on exact readings. `track` is where the tracker takes the target to be. */
+/** A search on exact readings. `track` is where the target is taken to be. */
 function scene({ places = RING, model = 'range', calibrates = false, sources = 1, track, ...changes } = {}) {
   const dimensions = 2 * sources;
   const field = round(
@@ -37,12 +40,14 @@ function scene({ places = RING, model = 'range', calibrates = false, sources = 1
     16,
   );
   const motionSettings = { dimensions, stepSeconds: 1, sigma: 0.1, velocitySigma: 1 };
-  const learning = planOf(model, { calibrates, hasLevel: calibrates });
+  const learning = planOf(model, { calibrates, motion: false, ...(!calibrates && { level: undefined }) });
   const context = {
     dimensions,
     sources,
     offsets: new Map(),
     motionSettings,
+    motion: MOTIONS['random-walk'].create(motionSettings),
+    warn: () => {},
     learning,
     field,
     prior: field,
@@ -50,9 +55,8 @@ function scene({ places = RING, model = 'range', calibrates = false, sources = 1
   };
   const single = new ScalarMeasurement(MEASUREMENTS[model], MEASUREMENTS[model].defaults);
   const measurement = sources > 1 ? new SourceSum(single, single.additive, sources) : single;
-  const sensors = places.map(
-    (_, index) => new Sensor({ index, measurement, builtIn: specOf(model, index) }, context, () => {}),
-  );
+  const members = places.map((_, index) => ({ index, measurement, builtIn: specOf(model, index) }));
+  const sensors = new Sensors(context, members, 0, false);
   const local = localAllReduce(places.length);
   const sums: string[] = [];
   const sum = (summand) => {
@@ -60,16 +64,29 @@ function scene({ places = RING, model = 'range', calibrates = false, sources = 1
     return local.sum(summand);
   };
   const network = { ...local, sum };
-  const tracker = new Tracker(context, sensors, network, MOTIONS['random-walk'].create(motionSettings));
-  if (track) tracker.forget(round(track, 0.01), tracker.newCalibration());
+  const [predictor, calibrator] = [new Predictor(context), new Calibrator(context, network, sensors)];
+  const belief = new Belief(newHypothesis(track ? round(track, 0.01) : context.prior, calibrator.blank()), context);
   const hear = (target, errorOf = () => 0) => {
     const observations = places.map((position, i) => ({
       position,
       readings: [[measurement.additive.expected(target, position)[0] + errorOf(i)]],
     }));
-    tracker.predict(observations, tracker.step + 1);
+    sensors.observe(observations, sensors.step + 1);
+    predictor.predict(belief, {});
   };
-  return { search: new Search(context, network, tracker), tracker, belief: tracker.belief, hear, sums };
+  const update = () => {
+    const { tallies } = finish(new Lean(context, network).update({ belief, sensors, isSearching: false }));
+    belief.observe(tallies.map(({ score }) => score));
+  };
+  return {
+    search: new Search(context, network, sensors, belief, predictor),
+    sensors,
+    calibrator,
+    belief,
+    hear,
+    update,
+    sums,
+  };
 }
 
 const missOf = ({ state }, target) => Math.sqrt(squaredDistance(target, state.mean));
@@ -84,7 +101,7 @@ test.each([
 ])('by %s it finds a target at %j', (model, target) => {
   const { search, belief, hear } = scene({ model });
   hear(target);
-  expect(finish(search.run(false, false))).toMatchObject({ heard: 8, suspects: 0 });
+  expect(finish(search.run(false))).toMatchObject({ heard: 8, suspects: 0 });
   expect(missOf(belief.lead, target)).toBeLessThan(0.2);
   expect(belief.hasRival(false)).toBe(false);
 });
@@ -92,7 +109,7 @@ test.each([
 test('a wild reading is outvoted, and counted', () => {
   const { search, belief, hear } = scene();
   hear([2, -3], (i) => (i === 2 ? 9 : 0));
-  expect(finish(search.run(false, false)).suspects).toBe(1);
+  expect(finish(search.run(false)).suspects).toBe(1);
   expect(missOf(belief.lead, [2, -3])).toBeLessThan(0.05);
 });
 
@@ -100,7 +117,7 @@ test('it starts from all sides only if the first fit is strained, suspect or has
   const cost = (target, places = RING, errorOf = () => 0) => {
     const { search, hear, sums } = scene({ places });
     hear(target, errorOf);
-    finish(search.run(false, false));
+    finish(search.run(false));
     return sums.length;
   };
   const usual = cost([2, -3]);
@@ -110,38 +127,37 @@ test('it starts from all sides only if the first fit is strained, suspect or has
 });
 
 test('a track that fits is kept, and one that does not gets a rival with the odds against a jump', () => {
-  const { search, belief, hear, tracker } = scene({ track: [2, -3] });
+  const { search, belief, hear, update } = scene({ track: [2, -3] });
   const { lead } = belief;
   hear([2, -3]);
-  finish(search.run(true, false));
+  finish(search.run(true));
   expect(belief.hypotheses).toEqual([lead]);
 
   hear([-4, 4]);
-  finish(search.run(true, false));
+  finish(search.run(true));
   expect(belief.lead).toBe(lead);
   expect(belief.hypotheses[1].handicap).toBe(JUMP_ODDS);
   hear([-4, 4]);
-  finish(tracker.update(true));
+  update();
   expect(missOf(belief.lead, [-4, 4])).toBeLessThan(0.05);
 });
 
 test.each([0.6, 5])('it finds a level of %d m along with the place', (bias) => {
   const { search, belief, hear } = scene({ calibrates: true });
   hear([2, -3], () => bias);
-  finish(search.run(false, false));
-  const { calibration, sites } = belief.lead;
+  finish(search.run(false, belief.lead.calibration));
+  const { calibration } = belief.lead;
   expect(missOf(belief.lead, [2, -3])).toBeLessThan(0.1);
   expect(Math.abs(calibration.models[0].parameters.bias - bias)).toBeLessThan(0.1);
-  expect(sites[3][0].model).toBe(calibration.models[3]);
 });
 
 test('it can forget a calibration that went wrong', () => {
   const isFresh = [true, false].map((forgets) => {
-    const { search, belief, hear } = scene({ calibrates: true, track: [-5, 5], places: RING.slice(0, 4) });
-    const errors = { correlated: 0, soundness: 1, offsetVariance: 1 };
+    const { search, belief, hear, calibrator } = scene({ calibrates: true, track: [-5, 5], places: RING.slice(0, 4) });
+    const errors = { correlated: 0, soundness: 1, offsetVariance: 1, skewVariance: 1 };
     belief.lead.calibration.updateAt([-5, 5], new Map(), errors).conclude(round([0, 0, 0, 40], 1e-4));
     hear([2, -3]);
-    finish(search.run(true, forgets));
+    finish(search.run(true, forgets ? calibrator.blank() : belief.lead.calibration));
     return belief.hypotheses.some(({ calibration }) => calibration.models[0].parameters.scale === 1);
   });
   expect(isFresh).toEqual([true, false]);
@@ -151,7 +167,7 @@ test('it tells two sources apart', () => {
   const places = times(25, (i) => [3 * (i % 5) - 6, 3 * Math.floor(i / 5) - 6]);
   const { search, belief, hear } = scene({ model: 'amplitude', sources: 2, places });
   hear([-4.5, 4, 4, -1.5]);
-  finish(search.run(false, false));
+  finish(search.run(false));
   expect(Math.min(missOf(belief.lead, [-4.5, 4, 4, -1.5]), missOf(belief.lead, [4, -1.5, -4.5, 4]))).toBeLessThan(0.1);
 });
 
@@ -168,7 +184,8 @@ test('a survey finds the line of the sensors that agree, unless the prior has se
   expect(surveyed({ prior: round([1, 4], 0.1) }).search.mirror).toBeUndefined();
   const places = [[0, 9], ...LINE];
   expect(surveyed({ places }).search.mirror).toBeUndefined();
-  const suspect = ({ belief }) => Object.assign(belief.lead.sites[0][0], { suspicion: 1 });
+  const suspect = ({ belief, sensors }) =>
+    Object.assign(belief.lead.histories.of(sensors.all[0].channels[0]), { suspicion: 1 });
   expect(surveyed({ places }, suspect).search.mirror).toBeDefined();
 });
 
@@ -211,7 +228,7 @@ test('a first search that leaves a narrow prior has the odds against a jump', ()
   const winnerFrom = (prior) => {
     const { search, hear } = scene({ prior, places: LINE });
     hear([1, 9]);
-    return finish(search.run(false, false));
+    return finish(search.run(false));
   };
   // Only the prior tells the two sides apart.
   expect(missOf(winnerFrom(round([1, -5], 4)), [1, -9])).toBeLessThan(0.2);
@@ -219,8 +236,8 @@ test('a first search that leaves a narrow prior has the odds against a jump', ()
 });
 
 test('another order of the sources is no rival', () => {
-  const { belief, tracker } = scene({ model: 'amplitude', sources: 2 });
-  const at = (mean) => ({ ...belief.lead, state: round(mean, 0.01), sites: tracker.newSites() });
+  const { belief } = scene({ model: 'amplitude', sources: 2 });
+  const at = (mean) => newHypothesis(round(mean, 0.01));
   belief.replace([at([-3, 0, 3, 0]), at([3, 0, -3, 0])]);
   expect(belief.hypotheses).toHaveLength(1);
 });
@@ -230,12 +247,12 @@ test('several sources have no mirror', () => {
 });
 
 test('a calibration that runs away starts afresh, and does not take the track with it', () => {
-  const { belief, tracker, hear } = scene({ calibrates: true, track: [1, 2] });
+  const { belief, calibrator, sensors, hear } = scene({ calibrates: true, track: [1, 2] });
   hear([1, 2]);
-  tracker.review();
+  sensors.review(belief.hypotheses);
   const { calibration } = belief.lead;
   const updateAt = calibration.updateAt.bind(calibration);
   calibration.updateAt = (...given) => ({ ...updateAt(...given), conclude: () => [1e127, 0] });
-  expect(finish(tracker.calibrate())).toEqual([]);
+  expect(finish(calibrator.calibrate(belief))).toEqual([]);
   expect([belief.lead.state.mean, belief.lead.calibration === calibration]).toEqual([[1, 2], false]);
 });

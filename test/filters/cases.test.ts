@@ -192,7 +192,14 @@ test.each([true, false])('better range sensors never give lc-dpf a worse track (
     const recording = room(2, 'range', { count: 4, steps: 100, sigma, keys: {} });
     const motion = { 'motion.model': 'constant-velocity', 'motion.sigma': 1 };
     errors.push(
-      (await examine(recording, { learn, 'filter.name': 'lc-dpf', 'measurement.sigma': sigma, ...motion })).armse,
+      (
+        await examine(recording, {
+          learn,
+          'filter.name': 'lc-dpf',
+          measurement: { model: 'range', sigma, bias: 0, scale: 1 },
+          ...motion,
+        })
+      ).armse,
     );
   }
   expect(errors[1]).toBeLessThan(errors[0]);

@@ -1,6 +1,5 @@
 import { expect, test } from 'vitest';
-import { WINDOW_STEPS } from '../../src/estimation/scales.js';
-import { Diagnosis } from '../../src/findings/diagnosis.js';
+import { Diagnosis, SETTLING_STEPS } from '../../src/findings/diagnosis.js';
 import { specOf } from '../support/estimation.js';
 import { examine } from '../support/memory.js';
 import { room } from '../support/rooms.js';
@@ -9,7 +8,7 @@ import { room } from '../support/rooms.js';
 function verdictOf(steps, at, disagrees = false, count = 4) {
   const shared = { motion: { stepSeconds: 1 }, dimensions: 2, sources: 1, learning: { model: 'none', fixes: 2 } };
   const diagnosis = new Diagnosis({ briefings: Array(count).fill({ shared, self: specOf() }) });
-  for (let step = 1 - WINDOW_STEPS; step <= steps; step++) {
+  for (let step = 1 - SETTLING_STEPS; step <= steps; step++) {
     const sensors = Array.from({ length: count }, (_, sensor) => ({
       sensor,
       sigma: 1,
@@ -18,7 +17,7 @@ function verdictOf(steps, at, disagrees = false, count = 4) {
     }));
     const report = { state: {}, doubt: step > 0 ? at(step) : 'coasting', sensors };
     diagnosis.see(
-      { step: step + WINDOW_STEPS, observations: Array(count).fill({ readings: [[step]], position: [0, 0] }) },
+      { step: step + SETTLING_STEPS, observations: Array(count).fill({ readings: [[step]], position: [0, 0] }) },
       [report],
     );
   }

@@ -1,5 +1,4 @@
 import { expect, test } from 'vitest';
-import { WINDOW_STEPS } from '../../src/estimation/scales.js';
 import { ResidualStatistics } from '../../src/findings/residual-statistics.js';
 import { placeholderFindings, sensorFindings } from '../../src/findings/sensors.js';
 import { specOf } from '../support/estimation.js';
@@ -21,7 +20,7 @@ function sensor(steps, at, { id = 'a', isTrusted = true } = {}) {
 
 test('a sensor is named once it has disagreed with a trusted answer for a window', () => {
   const at = (step) => (step > 10 ? { disagrees: true, residual: -2 } : {});
-  expect(sensorFindings([sensor(9 + WINDOW_STEPS, at), sensor(200, at, { isTrusted: false })], true)).toEqual([]);
+  expect(sensorFindings([sensor(9 + 32, at), sensor(200, at, { isTrusted: false })], true)).toEqual([]);
   const [finding] = sensorFindings([sensor(200, at)], true);
   expect(finding).toMatchObject({ kind: 'sensor', sensors: ['a'] });
   expect(finding.message).toMatch(
@@ -44,10 +43,10 @@ const gaps = (step) => (step % 10 ? {} : { value: -1, isFar: true });
 
 test('a value that keeps setting in far off stands for no reading, and is named once for all sensors', () => {
   const sensors = [sensor(100, gaps), sensor(100, () => ({}), { id: 'b' }), sensor(200, gaps, { id: 'c' })];
-  expect(placeholderFindings(sensors, true)).toEqual([
+  expect(placeholderFindings(sensors, true, 17)).toEqual([
     { kind: 'placeholder', sensors: ['a', 'c'], message: expect.stringMatching(/value -1 .* left out 30 times/) },
   ]);
-  expect(placeholderFindings(sensors, false)[0].message).toContain('used all the same');
+  expect(placeholderFindings(sensors, false, 17)[0].message).toContain('used all the same');
 });
 
 test.each([
@@ -56,11 +55,11 @@ test.each([
   ['fits at other times', (step) => (step % 10 === 5 ? { value: -1 } : gaps(step))],
   ['has outliers next to it', (step) => (step % 10 === 5 ? { value: -2, isFar: true } : gaps(step))],
 ])('a value that %s does not', (_, at) => {
-  expect(placeholderFindings([sensor(200, at)], true)).toEqual([]);
+  expect(placeholderFindings([sensor(200, at)], true, 17)).toEqual([]);
 });
 
 test('nor does one that is far from an answer in doubt', () => {
-  expect(placeholderFindings([sensor(200, gaps, { isTrusted: false })], true)).toEqual([]);
+  expect(placeholderFindings([sensor(200, gaps, { isTrusted: false })], true, 17)).toEqual([]);
 });
 
 test('rare outliers are forgotten first, so that memory is bounded', () => {
@@ -76,7 +75,7 @@ test('among several readings in a step, only one that stands apart can stand for
       const report = { residual: 0, sigma: 0.1, outlier: step === 1 ? 3 : undefined };
       statistics.add(step, { readings: [...others, 3].map((value) => [value]) }, report, true);
     }
-    return placeholderFindings([statistics], true).length;
+    return placeholderFindings([statistics], true, 17).length;
   };
   expect([findingsWith([2.9, 3.1]), findingsWith([7.9, 8.1])]).toEqual([0, 1]);
 });

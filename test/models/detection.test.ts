@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { associate } from '../../src/estimation/association.js';
+import { associate } from '../../src/estimation/factors/association.js';
 import { Detecting } from '../../src/models/detection.js';
 import { range } from '../../src/models/range.js';
 import { ScalarMeasurement } from '../../src/models/scalar-measurement.js';

@@ -33,7 +33,7 @@ function asPublished(name, file) {
 
 describe.skipIf(!recordings)('public recordings (needs LCDPF_RECORDINGS)', () => {
   test.each(Object.entries(REFERENCES))('%s is tracked near its reference of %d m', async (name, reference) => {
-    const [lcDpf, lean] = await Promise.all([run(name), run(name, '--filter', 'lean')]);
+    const [lcDpf, lean] = await Promise.all(['lc-dpf', 'lean'].map((filter) => run(name, '--filter', filter)));
     const flooding = await run(name, '--filter', 'flooding');
     const air = [lean, flooding].map(({ traffic }) => traffic.airSecondsPerStep);
     console.log(
@@ -50,7 +50,7 @@ describe.skipIf(!recordings)('public recordings (needs LCDPF_RECORDINGS)', () =>
     '%s is tracked untuned, and the ellipse is honest',
     async (name, [onePass, smoothed]) => {
       const untuned = (...args) => json(['run', join(recordings, name, 'untuned.yaml'), '--in-process', ...args]);
-      const [lcDpf, lean] = await Promise.all([untuned(), untuned('--filter', 'lean')]);
+      const [lcDpf, lean] = await Promise.all(['lc-dpf', 'lean'].map((filter) => untuned('--filter', filter)));
       const again = await untuned(
         '--filter',
         'lean',

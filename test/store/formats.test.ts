@@ -4,6 +4,7 @@ import { cpSync, existsSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { parse } from 'csv-parse/sync';
 import { describe, expect, test } from 'vitest';
+import { rssi } from '../../src/models/rssi.js';
 import { json, lcdpf, piped, ROOT, read, scratch } from '../support/cli.js';
 
 const STORED = join(ROOT, 'test/stored');
@@ -43,18 +44,21 @@ describe.each(readdirSync(STORED))('%s', (release) => {
 });
 
 test.each([
-  ['home', 'home.log', 2],
-  ['sea', 'sea.csv', 3],
-])('the state file of release 0.1.0 gives its calibration to the manual’s command (%s)', async (name, input, sigma) => {
-  const copy = scratch();
-  cpSync(join(STORED, 'release-fd11acf'), copy, { recursive: true });
-  const folder = join(copy, 'state');
-  const sigmaWith = async (...args) => {
-    const out = scratch();
-    const { stderr } = await piped(['track', `${name}.yaml`, '--out', out, ...args], folder, read(folder, input));
-    expect(stderr).not.toContain('Warning');
-    return Object.values(JSON.parse(read(out, 'summary.json')).learned)[0].sigma;
-  };
-  expect(await sigmaWith()).toBeGreaterThan(1.5 * sigma);
-  expect(Math.abs((await sigmaWith('--state', `${name}.state.json`)) / sigma - 1)).toBeLessThan(0.3);
-});
+  ['home', 'home.log', 2, rssi.shadowing.sigma],
+  ['sea', 'sea.csv', 3, 0],
+])(
+  'the state file of release 0.1.0 gives its calibration to the manual’s command (%s)',
+  async (name, input, sigma, shadowing) => {
+    const copy = scratch();
+    cpSync(join(STORED, 'release-fd11acf'), copy, { recursive: true });
+    const folder = join(copy, 'state');
+    const sigmaWith = async (...args) => {
+      const out = scratch();
+      const { stderr } = await piped(['track', `${name}.yaml`, '--out', out, ...args], folder, read(folder, input));
+      expect(stderr).not.toContain('Warning');
+      return Math.sqrt(Object.values(JSON.parse(read(out, 'summary.json')).learned)[0].sigma ** 2 - shadowing ** 2);
+    };
+    expect(await sigmaWith()).toBeGreaterThan(1.5 * sigma);
+    expect(Math.abs((await sigmaWith('--state', `${name}.state.json`)) / sigma - 1)).toBeLessThan(0.3);
+  },
+);

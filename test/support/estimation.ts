@@ -1,6 +1,7 @@
 // Small parts from which the estimator's mechanisms can be tested one at a time.
-import { Blocks } from '../../src/estimation/blocks.js';
-import { LearnedModel } from '../../src/estimation/sensor-model.js';
+
+import { LearnedModel } from '../../src/estimation/calibration/learned-model.js';
+import { Variables } from '../../src/estimation/variables.js';
 import { identity, scale } from '../../src/math/matrix.js';
 import { MEASUREMENTS } from '../../src/models/table.js';
 
@@ -17,23 +18,28 @@ export const average = (values) => values.reduce((a, b) => a + b) / values.lengt
 
 /** A field of 12 by 12 m. */
 export const FIELD = round([0, 0], 16);
-export const SITUATION = { blocks: new Blocks(2), step: 1, slot: 0, stepSeconds: 1 };
+export const variablesOf = (needs = {}, freesLevel = false, dimensions = 2) =>
+  new Variables(dimensions, { usesVelocity: false, drifting: [], nuisances: [], ...needs }, freesLevel);
+export const SCAN = { variables: variablesOf(), step: 1, index: 0, stepSeconds: 1, sensors: 2 };
 
 export function planOf(model = 'range', changes = {}) {
   const { unknowns, jumpSpread } = MEASUREMENTS[model];
   return {
     monitors: true,
     calibrates: true,
-    blocks: [],
-    leads: true,
+    nuisances: [],
+    drifting: [],
+    margin: 0,
+    sensors: 8,
     fixes: 2,
     surveyedAxes: 0,
+    surveyShift: 0,
     finePasses: 0,
     model,
     isRelative: unknowns[0].relative ?? false,
     common: unknowns,
-    hasLevel: true,
-    levelJump: jumpSpread(17) / unknowns[0].spread,
+    level: { among: 'common', jump: jumpSpread(17) / unknowns[0].spread },
+    hasSkew: false,
     jointOffsets: 0,
     motion: true,
     fieldMetres: 17,
@@ -55,9 +61,10 @@ export const learnedModel = (model = 'range', held: string[] = []) =>
 export function modelOf(expected, sigma = 1, changes = {}) {
   return {
     componentOf: ([value]) => value,
-    expected: (target, _sensor, level) => expected(target, level),
+    expected: (target, _sensor, _given, _drift, level = 0) => expected(target, level),
     residual: (a, b) => a - b,
     sigmaAt: () => sigma,
+    worthOf: (count) => count,
     isRelative: false,
     isRange: false,
     ...changes,
@@ -65,5 +72,5 @@ export function modelOf(expected, sigma = 1, changes = {}) {
 }
 
 export function sampleAt(value, changes = {}) {
-  return { value, count: 1, discarded: 0, sensor: [0, 0], step: 1, slot: 0, delay: 0, ...changes };
+  return { value, count: 1, discarded: 0, sensor: [0, 0], step: 1, scan: 0, delay: 0, ...changes };
 }

@@ -1,0 +1,114 @@
+import { addVectors, type Vector, zeros } from '../../math/matrix.js';
+import { quantile } from '../../math/recent.js';
+import { type Modes, soundnessOf } from '../factors/noise.js';
+import type { LinearResidual } from '../factors/residual.js';
+import type { Judgement } from '../factors/residual-factor.js';
+import type { LearnedModel } from './learned-model.js';
+
+/** One window lowers sigma by at most this factor, so that exact readings do not make it 0. */
+const MOST_FALL = 3;
+/** An error that lasts, and has over this many times the noise's variance, is a wrong track and no property of the device. */
+const MOST_CORRELATION = 9;
+/** A sensor has shifted if the median of this many residuals lies between these many sigmas. */
+const LATEST = 5;
+const [LEAST_SHIFT, MOST_SHIFT] = [1.5, 6];
+/**
+ * Noise may be this many times its jitter from one reading to the next, or what is usual for such a device. More is a
+ * track or a model that is wrong, which must show, and not be learned as noise.
+ */
+const MOST_OVER_JITTER = 4;
+/** A shift against a learned offset, and of up to this many times its size, shows that the offset has stopped being true. */
+const MOST_UNDONE = 3;
+
+/** A sample against the network's answer. */
+export interface Residual extends LinearResidual {
+  sigma: number;
+  count: number;
+  /** The share of the sample's error that the answer has not absorbed. */
+  redundancy: number;
+  modes: Modes;
+}
+
+/** A sensor's residuals since the last calibration, summed up. Each counts as far as it is sound. */
+export interface Digest extends Pick<Residual, 'residual' | 'expected' | 'jacobian' | 'calibrationJacobian' | 'sigma'> {
+  /** The variance of their mean if no error lasted, and their mean weight. */
+  white: number;
+  soundness: number;
+  /** What they say of the noise: that regressors · noise is `logSigma`, on so many degrees of freedom. */
+  regressors: Vector;
+  logSigma: number;
+  freedom: number;
+  /** The most that could be noise. */
+  mostSigma: number;
+  /** The covariance of one residual with the next, as a share of sigma's square. */
+  correlation: number;
+  /** The median of the latest residuals, if that is beyond the noise and yet no gross error. */
+  shift?: number;
+}
+
+export class ResidualWindow {
+  private residuals: Residual[] = [];
+
+  add({ weighing, innovation, excused, ...rest }: Judgement, count: number): void {
+    this.residuals.push({ ...rest, count, modes: weighing.modes });
+  }
+
+  /** Sums them up, and starts again. */
+  take(model: LearnedModel): Digest | undefined {
+    const { residuals } = this;
+    this.residuals = [];
+    const weights = residuals.map(({ modes }) => soundnessOf(modes));
+    const total = weights.reduce((a, b) => a + b, 0);
+    if (!(total > Number.EPSILON)) return undefined;
+    const mean = (of: (each: Residual) => number): number =>
+      residuals.reduce((sum, each, i) => sum + (weights[i] / total) * of(each), 0);
+    const meanVector = (of: (each: Residual) => Vector): Vector =>
+      residuals.reduce((sum, each, i) => addVectors(sum, of(each), weights[i] / total), zeros(of(residuals[0]).length));
+    const [sigma, expected] = [mean((each) => each.sigma), mean((each) => each.expected)];
+    const redundancy = mean((each) => each.redundancy);
+
+    let [products, pairs] = [0, Number.EPSILON];
+    const changes = residuals.slice(1).map((later, i) => {
+      const [earlier, weight] = [residuals[i], Math.min(weights[i], weights[i + 1])];
+      products += (weight * later.residual * earlier.residual) / (later.sigma * earlier.sigma);
+      pairs += weight;
+      return Math.abs(later.residual - earlier.residual);
+    });
+    const jitter = changes.length > 0 ? quantile(changes, 0.5) : Number.POSITIVE_INFINITY;
+    const mostSigma = Math.max(MOST_OVER_JITTER * jitter, model.usualSigmaAt(expected));
+    const square = mean((each) => (each.count * each.residual ** 2) / each.sigma ** 2) / redundancy;
+    // The logarithm of a variance from n samples is on average too low by about 1 / n. Exact readings must not give 0.
+    const excess = Math.max((Math.log(square) + 1 / residuals.length) / 2, -Math.log(MOST_FALL));
+    return {
+      residual: mean((each) => each.residual - model.selectionBiasAt(each.expected)),
+      jacobian: meanVector((each) => each.jacobian),
+      calibrationJacobian: meanVector((each) => each.calibrationJacobian),
+      expected,
+      sigma,
+      white: mean((each) => each.sigma ** 2 / each.count) / residuals.length + mean((each) => each.modelError),
+      soundness: total / residuals.length,
+      regressors: model.noiseRegressors(expected),
+      logSigma: Math.log(Math.min(sigma * Math.exp(excess), mostSigma)),
+      // While the calibration is open, it can make any residual small.
+      freedom: (total * redundancy) / (1 + mean((each) => each.unlearned) / sigma ** 2),
+      mostSigma,
+      correlation: Math.min(products / pairs / redundancy, MOST_CORRELATION),
+      shift: shiftIn(residuals.slice(-LATEST), model),
+    };
+  }
+}
+
+function shiftIn(latest: readonly Residual[], model: LearnedModel): number | undefined {
+  if (latest.length < LATEST) return undefined;
+  const shift = quantile(
+    latest.map(({ residual }) => residual),
+    0.5,
+  );
+  const { calibrationJacobian, sigma, unlearned } = latest[0];
+  const sigmas = Math.abs(shift) / Math.sqrt(sigma * sigma + unlearned);
+  const offset = calibrationJacobian[model.offsetAt] * (model.inherited + model.own.mean[0]);
+  const undoesOffset = shift * offset < 0 && Math.abs(shift) < MOST_UNDONE * Math.abs(offset);
+  // A delay is a wall's doing.
+  const isModest = sigmas < MOST_SHIFT && !(model.isDelayed && shift > 0);
+  return sigmas > LEAST_SHIFT && (undoesOffset || isModest) ? shift : undefined;
+}
