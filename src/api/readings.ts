@@ -7,6 +7,7 @@ import type { Vector } from '../math/matrix.js';
 import { arrivalIn, secondsBetween } from '../readers/cells/arrivals.js';
 import { pingKey } from '../readers/pings.js';
 import type { RawReading } from '../readers/raw-reading.js';
+import { impossibleValue } from '../readers/roster.js';
 import { StepAssembler } from '../readers/steps.js';
 import { MOST_TAG_LENGTH } from '../wire/codec.js';
 import { relativeTo } from '../world/layout.js';
@@ -68,6 +69,8 @@ function rawReading({ briefings, ids, roster }: Deployment, reading: SensorReadi
   if (typeof value === 'string' && label !== 'ping')
     throw new InputError(`${what} is text, which only an arrival time may be`);
   const values = ofLength(what, typeof value === 'string' ? Number(value) : value, label ? 1 : self.readingSize);
+  const problem = impossibleValue(roster, sensor, values[0]);
+  if (problem) throw new InputError(`${what} is ${values[0]}, but ${problem}`);
   if (!shared.tags !== !target)
     throw new InputError(`${what} ${target ? 'names a tag: create the network with tags: true' : 'needs a target'}`);
   const raw = { time: 0, isStamped: true, line: 0, sensor, target, values };

@@ -175,3 +175,13 @@ export interface ScalarModel {
   /** How far the offset that all sensors share may jump, as when a tag goes into a pocket. */
   jumpSpread(fieldMetres: number): number;
 }
+
+/** A built-in model that gives only a likelihood, as a user's module may. Its keys are not learned. */
+export interface LikelihoodModel {
+  /** The keys that have no default, each with its meaning. */
+  required: Readonly<Record<string, string>>;
+  /** A reading is one of these. */
+  values: readonly number[];
+  defaultsFor(set: Partial<ModelParameters>): ModelParameters;
+  create(parameters: ModelParameters): Measurement;
+}

@@ -1,8 +1,9 @@
 import { amplitude } from './amplitude.js';
 import { bearing } from './bearing.js';
 import { constantVelocity } from './constant-velocity.js';
-import type { ModelParameters, ScalarModel } from './measurement.js';
+import type { LikelihoodModel, ModelParameters, ScalarModel } from './measurement.js';
 import type { MotionKind } from './motion.js';
+import { proximity } from './proximity.js';
 import { randomWalk } from './random-walk.js';
 import { range } from './range.js';
 import { rangeRate } from './range-rate.js';
@@ -20,8 +21,14 @@ export const MEASUREMENTS: Readonly<Record<string, ScalarModel>> = {
   'range-rate': rangeRate,
 };
 
+export const LIKELIHOODS: Readonly<Record<string, LikelihoodModel>> = { proximity };
+
+export const isBuiltIn = (model: string): boolean =>
+  Object.hasOwn(MEASUREMENTS, model) || Object.hasOwn(LIKELIHOODS, model);
+
 /** A built-in model's keys where they are not set. Those of a module are its own affair. */
 export function defaultsOf(model: string, set: Partial<ModelParameters>): ModelParameters {
+  if (Object.hasOwn(LIKELIHOODS, model)) return LIKELIHOODS[model].defaultsFor(set);
   if (!Object.hasOwn(MEASUREMENTS, model)) return {};
   const { defaults, perMetre } = MEASUREMENTS[model];
   return { ...defaults, sigma: defaults.sigma * (perMetre?.({ ...defaults, ...set } as ModelParameters) ?? 1) };

@@ -17,7 +17,7 @@ import type { Motion } from '../models/motion.js';
 import { withOdometry } from '../models/odometry.js';
 import { ScalarMeasurement } from '../models/scalar-measurement.js';
 import { SourceSum } from '../models/source-sum.js';
-import { MEASUREMENTS, MOTIONS } from '../models/table.js';
+import { LIKELIHOODS, MEASUREMENTS, MOTIONS } from '../models/table.js';
 import { type MeasurementModel, UserMeasurement } from '../models/user-measurement.js';
 import { type MotionModel, userMotion } from '../models/user-motion.js';
 import type { Briefing, SensorSpec, SharedSettings } from './briefing.js';
@@ -33,7 +33,8 @@ export function measurementFor(
   const module = modules.get(spec.model) as MeasurementModel | undefined;
   const single = module
     ? new UserMeasurement(spec.model, module, spec, origin)
-    : new ScalarMeasurement(MEASUREMENTS[spec.model], spec.parameters);
+    : (LIKELIHOODS[spec.model]?.create(spec.parameters) ??
+      new ScalarMeasurement(MEASUREMENTS[spec.model], spec.parameters));
   if (sources === 1) return detection ? new Detecting(single, detection, dimensions) : single;
   if (single.additive) return new SourceSum(single, single.additive, sources);
   throw new InputError(
@@ -88,7 +89,7 @@ export function contextFor(
   const memberFor = (spec: SensorSpec, k: number): Member => ({
     index: k,
     measurement: measurementFor(spec, modules, shared),
-    builtIn: modules.has(spec.model) ? undefined : { ...spec, index: k },
+    builtIn: Object.hasOwn(MEASUREMENTS, spec.model) ? { ...spec, index: k } : undefined,
   });
   return {
     settings: shared.filter,

@@ -19,6 +19,7 @@ const COLUMNS: Record<string, { isUsedBy(model: string): boolean; meaning: strin
     isUsedBy: (model) => !MODULE_PATH.test(model),
     meaning: "how far off a sensor's stated position may be",
   },
+  radius: { isUsedBy: (model) => model === 'proximity', meaning: 'how far a sensor detects the target' },
   speed: { isUsedBy: (model) => model === 'toa', meaning: "the signal's speed" },
 };
 
@@ -47,7 +48,7 @@ export function readModelColumns(
     for (const k of users) {
       const value = read(rows[k]);
       if (key === 'surveySigma' && value < 0) table.failAt(rows[k], column, 'it must be 0 or more');
-      if (key === 'speed' && value <= 0) table.failAt(rows[k], column, 'it must be above 0');
+      if ((key === 'speed' || key === 'radius') && value <= 0) table.failAt(rows[k], column, 'it must be above 0');
       parameters[k][key] = value;
     }
     // Zeros change nothing, and calibration.csv has them.

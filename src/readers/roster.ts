@@ -1,6 +1,6 @@
 import { InputError } from '../errors.js';
 import type { Label } from '../models/measurement.js';
-import { defaultsOf, MEASUREMENTS } from '../models/table.js';
+import { defaultsOf, isBuiltIn, LIKELIHOODS, MEASUREMENTS } from '../models/table.js';
 import type { Scenario } from '../scenario/resolve.js';
 import { MEASUREMENT_NAMES } from '../scenario/schema.js';
 import { tagFilter } from '../scenario/tag-filter.js';
@@ -33,6 +33,11 @@ export function rosterOf(scenario: Scenario, sensors: readonly SensorRow[]): Ros
     throw new InputError(`measurement.model is missing${whose}. Set it to what the sensors measure: ${choices}`);
   }
   const models = sensors.map(({ model = measurement.model }) => model);
+  for (const [k, { id, parameters }] of sensors.entries()) {
+    for (const [key, meaning] of Object.entries(LIKELIHOODS[models[k]]?.required ?? {}))
+      if (!(key in { ...measurement, ...parameters }))
+        throw new InputError(`measurement.${key} is missing for ${id}. Set it to ${meaning}`);
+  }
   const labels = models.map((model) => MEASUREMENTS[model]?.label);
   const unit = recording?.units?.value;
   if (typeof unit === 'string' && models.every((model) => isUnitOf(model, unit) === false)) {
@@ -52,9 +57,15 @@ export function rosterOf(scenario: Scenario, sensors: readonly SensorRow[]): Ros
 
 /** How many of a row's values are this sensor's, if the row has so many `columns` of them. */
 export function valueCount({ models, measurement }: Roster, sensor: number, columns: number): number {
-  const kind = MEASUREMENTS[models[sensor]];
-  if (!kind) return columns;
-  return kind.second && (measurement.elevation ?? columns === 2) ? 2 : 1;
+  if (!isBuiltIn(models[sensor])) return columns;
+  return MEASUREMENTS[models[sensor]]?.second && (measurement.elevation ?? columns === 2) ? 2 : 1;
+}
+
+/** What is wrong with a value that its sensor's model cannot give. A missing one is no such value. */
+export function impossibleValue({ models }: Roster, sensor: number, value: number): string | undefined {
+  const values = LIKELIHOODS[models[sensor]]?.values;
+  if (!values || Number.isNaN(value) || values.includes(value)) return undefined;
+  return `a reading of ${models[sensor]} is ${values.join(' or ')}`;
 }
 
 function crossingSecondsOf(listeners: readonly SensorRow[], measurement: Scenario['measurement']): number {

@@ -3,7 +3,7 @@ import { existsSync, realpathSync } from 'node:fs';
 import { pathToFileURL } from 'node:url';
 import { InputError, messageOf } from '../errors.js';
 import { FILTERS } from '../filters/table.js';
-import { MEASUREMENTS, MOTIONS } from '../models/table.js';
+import { isBuiltIn, MOTIONS } from '../models/table.js';
 import type { Modules } from '../peer/assemble.js';
 import { onThisMachine } from '../text/decode.js';
 import { MODULE_PATH } from './schema.js';
@@ -23,7 +23,7 @@ const loaded = new Map<string, string>();
 /** Each module among the parts, with the function that it must export. */
 export function modulesAmong({ measurements, motion, filter, sum, target }: PartNames): Map<string, string> {
   const wanted = new Map<string, string>();
-  for (const name of measurements) if (!Object.hasOwn(MEASUREMENTS, name)) wanted.set(name, 'logLikelihood');
+  for (const name of measurements) if (!isBuiltIn(name)) wanted.set(name, 'logLikelihood');
   if (!Object.hasOwn(MOTIONS, motion)) wanted.set(motion, 'sample');
   if (!Object.hasOwn(FILTERS, filter)) wanted.set(filter, 'createFilter');
   if (sum && MODULE_PATH.test(sum)) wanted.set(sum, 'createSum');

@@ -4,7 +4,7 @@ import { FILTERS } from '../filters/table.js';
 import { USER_FILTER } from '../filters/user-filter.js';
 import { surfaceOf } from '../math/polygon.js';
 import { termCount } from '../math/polynomial.js';
-import { defaultsOf, MEASUREMENTS, MOTIONS } from '../models/table.js';
+import { defaultsOf, isBuiltIn, MEASUREMENTS, MOTIONS } from '../models/table.js';
 import { targetColumn } from './recording-keys.js';
 import { type CheckedScenario, MODULE_PATH } from './schema.js';
 
@@ -160,7 +160,7 @@ function checkSources({
   const obstacle = [
     !filterTraits(filter.name).separates && `${filter.name} cannot track several. Use lean, lc-dpf, cpf or flooding`,
     measurement.model !== 'amplitude' &&
-      Object.hasOwn(MEASUREMENTS, measurement.model) &&
+      isBuiltIn(measurement.model) &&
       `readings of ${measurement.model} do not add up. For tags, set recording.columns.target instead`,
     !Object.hasOwn(MOTIONS, motion.model) && 'a motion model of your own moves one target',
     recording && targetColumn(recording) !== undefined && 'the readings name their tags. Leave sources out',

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { CONSENSUS_NAMES } from '../consensus/surroundings.js';
 import { FILTERS } from '../filters/table.js';
-import { MEASUREMENTS, MOTIONS } from '../models/table.js';
+import { LIKELIHOODS, MEASUREMENTS, MOTIONS } from '../models/table.js';
 import { RADIOS } from '../wire/radios.js';
 import { LIMITS } from './limits.js';
 import { recordingKeys } from './recording-keys.js';
@@ -26,7 +26,7 @@ const nameOrModule = (names: readonly [string, ...string[]]): z.ZodType<string, 
 
 const namesOf = (table: object): [string, ...string[]] => Object.keys(table) as [string, ...string[]];
 export const FILTER_NAMES = namesOf(FILTERS);
-export const MEASUREMENT_NAMES = namesOf(MEASUREMENTS);
+export const MEASUREMENT_NAMES = namesOf({ ...MEASUREMENTS, ...LIKELIHOODS });
 export const MOTION_NAMES = namesOf(MOTIONS);
 
 const network = z.strictObject({
@@ -59,7 +59,7 @@ const measurement = z.strictObject({
   sigma: positive
     .optional()
     .describe(
-      'Standard deviation of the noise. Default: 0.00707 (amplitude), 0.1 (range, tdoa), 4 (rssi), 0.02 (bearing), 0.05 (range-rate), the time for 0.1 m (toa).',
+      'Standard deviation of the noise. Default: 0.00707 (amplitude), 0.1 (range, tdoa), 4 (rssi), 0.02 (bearing), 0.05 (range-rate), the time for 0.1 m (toa). For proximity it is the width of the edge, by default a fifth of `radius`.',
     ),
   outliers: z.number().min(0).lt(1).optional().describe('The share of readings that are outliers. Default: 0.'),
   amplitude: positive.optional().describe('amplitude: the reading at 1 m. Default: 10.'),
@@ -71,6 +71,9 @@ const measurement = z.strictObject({
   bias: z.number().optional().describe('All but amplitude and rssi: added to every reading. Default: 0.'),
   power: z.number().optional().describe('rssi: the reading at 1 m, in dBm. Default: -40.'),
   speed: positive.optional().describe("toa: the signal's speed in m/s. Default: that of light in air."),
+  radius: positive
+    .optional()
+    .describe('proximity: the distance in metres at which a detection has an even chance. It has no default.'),
   elevation: z
     .boolean()
     .optional()

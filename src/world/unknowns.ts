@@ -5,7 +5,7 @@ import { squaredDistance } from '../math/matrix.js';
 import { quantile } from '../math/recent.js';
 import { horizonKeys } from '../models/bearing.js';
 import { DISPLACEMENTS, type ModelParameters, type ScalarModel, SKEW, type Unknown } from '../models/measurement.js';
-import { defaultsOf, MEASUREMENTS } from '../models/table.js';
+import { defaultsOf, isBuiltIn, MEASUREMENTS } from '../models/table.js';
 import type { SensorSpec } from '../peer/briefing.js';
 import type { SensorRow } from '../readers/sensors.js';
 import { averagingOf } from '../scenario/recording-keys.js';
@@ -38,7 +38,7 @@ const ROUGH_SIGMAS = 100;
 
 /** Only built-in models can be calibrated, and only if all sensors have one and a reading is of one target. */
 function calibrates({ learn, filter, measurement, sources }: Scenario, { sensors }: Layout): boolean {
-  const builtIn = sensors.every(({ model = measurement.model }) => Object.hasOwn(MEASUREMENTS, model));
+  const builtIn = sensors.every(({ model = measurement.model }) => isBuiltIn(model));
   return learn && sources === 1 && builtIn && filterTraits(filter.name).learns === true;
 }
 
@@ -54,8 +54,9 @@ export function modelsOf(scenario: Scenario, layout: Layout, values = 1): Array<
     ...keys
   } = scenario.measurement;
   const usual = defaultsOf(common, keys.speed ? { speed: keys.speed } : {});
-  const learns = calibrates(scenario, layout);
+  const isCalibrated = calibrates(scenario, layout);
   return layout.sensors.map(({ id, position, model = common, parameters: columns }: SensorRow) => {
+    const learns = isCalibrated && Object.hasOwn(MEASUREMENTS, model);
     // The defaults of the scenario's model are in its own units, so they do not pass to a sensor with another.
     const given = Object.entries(keys).filter(
       ([key, value]) => value !== undefined && (model === common || value !== usual[key]),

@@ -1,7 +1,7 @@
 import { InputError } from '../errors.js';
 import { addVectors } from '../math/matrix.js';
 import type { Measurement } from '../models/measurement.js';
-import { MEASUREMENTS } from '../models/table.js';
+import { isBuiltIn, MEASUREMENTS } from '../models/table.js';
 import { type Modules, measurementFor } from '../peer/assemble.js';
 import type { Briefing } from '../peer/briefing.js';
 import type { Keeper } from '../peer/peer.js';
@@ -77,8 +77,7 @@ export async function deploy(
   const setting = { ...scenario, origin: layout.origin, detection: detectionOf(scenario, layout, models) };
   const measurements = models.map((spec) => measurementFor(spec, modules, setting));
   const sensors = models.map((spec, k) => {
-    const kind = Object.hasOwn(MEASUREMENTS, spec.model) ? MEASUREMENTS[spec.model] : undefined;
-    if (kind) return { ...spec, readingSize: kind.label || spec.parameters.elevation ? 2 : 1 };
+    if (isBuiltIn(spec.model)) return { ...spec, readingSize: roster.labels[k] || spec.parameters.elevation ? 2 : 1 };
     return {
       ...spec,
       readingSize: readingSize ?? sampledSize(measurements[k], spec.position, layout, scenario.sources),
@@ -96,7 +95,7 @@ function checkKinds({ dimensions, recording, sources }: Scenario, roster: Roster
   const { models, labels } = roster;
   const [model] = models;
   if (models.every((_, k) => valueCount(roster, k, readingSize) < readingSize)) {
-    const takes = MEASUREMENTS[model].second ? 'one, or two with an elevation' : 'one';
+    const takes = MEASUREMENTS[model]?.second ? 'one, or two with an elevation' : 'one';
     throw new InputError(`the readings have ${readingSize} values each, but the ${model} model takes ${takes}`);
   }
   // Differences, arrivals and rates each leave one more thing unknown than the position.

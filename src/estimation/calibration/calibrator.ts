@@ -60,7 +60,7 @@ export class Calibrator {
     yield* noise.learn([...digests[0].keys()], digests[0]);
     const kind = MEASUREMENTS[learning.model];
     const receivers = sensors.all.flatMap(({ reception }) => reception ?? []);
-    if (kind.isCensored) yield* learnSensitivity(network, receivers, kind.unknowns[0].mean);
+    if (kind?.isCensored) yield* learnSensitivity(network, receivers, kind.unknowns[0].mean);
 
     const updates = hypotheses.flatMap(
       ({ calibration, state }, h) => calibration?.updateAt(state.mean.slice(0, dimensions), digests[h], noise) ?? [],

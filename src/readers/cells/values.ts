@@ -5,7 +5,7 @@ import { MODULE_PATH } from '../../scenario/schema.js';
 import { factorOf, isUnitOf, rateFactorOf, TIME_UNITS } from '../../scenario/units.js';
 import { nearest, suggestion } from '../../text/wording.js';
 import { pingKey } from '../pings.js';
-import { type Roster, valueCount } from '../roster.js';
+import { impossibleValue, type Roster, valueCount } from '../roster.js';
 import type { Row, Table } from '../table/table.js';
 import { arrivalIn } from './arrivals.js';
 import { numberReader, suffixOf } from './numbers.js';
@@ -37,7 +37,11 @@ function readerFor(table: Table, columns: readonly number[], roster: Roster, sen
     const unit = isElevation && units[i] === 'compass' ? 'deg' : units[i];
     return numberReader(table, columns[i] ?? -1, (model === 'range-rate' && rateFactorOf(unit)) || unit);
   });
-  return (row) => readers.map((read) => read(row));
+  return (row) => {
+    const values = readers.map((read) => read(row));
+    const problem = impossibleValue(roster, sensor, values[0]);
+    return problem ? table.failAt(row, columns[0], problem) : values;
+  };
 }
 
 /** Where models are mixed, a unit such as deg is meant for those that it suits. */
