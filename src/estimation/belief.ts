@@ -16,6 +16,8 @@ const INDEPENDENT_STEPS = 8;
 export const SAME_PLACE = 16;
 /** A rival fits about as well while its odds are better than 1 in e to this power, and is dropped at three times that. */
 export const DECISIVE = 3;
+/** A place this many of the field's squared deviations from its centre lies outside it. */
+const OUTSIDE = 6;
 /** The prior on where the target is has Student's tail with this freedom, which is heavy enough to find it far outside. */
 const PLACE_FREEDOM = 2;
 /** On the map, that prior is at least this share as wide as it is long. */
@@ -103,7 +105,9 @@ export class Belief {
   /** It says no more than that the target is somewhere in the field, or as far outside it. */
   isAdrift(state: Gaussian): boolean {
     const { mean, covariance } = marginal(state, this.field.mean.length);
-    return trace(covariance) > Math.max(trace(this.field.covariance), this.seesRange ? dot(mean, mean) : 0);
+    const isWide = trace(covariance) > trace(this.field.covariance);
+    // Weak readings leave a track that wide for good, and a search could only give the same.
+    return isWide && (this.seesRange ? trace(covariance) > dot(mean, mean) : mahalanobis(this.field, mean) > OUTSIDE);
   }
 
   /** A prior that is nearly as wide as the field says nothing of where the target starts. */

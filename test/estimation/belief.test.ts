@@ -72,9 +72,9 @@ test('a state is adrift if it is about as wide as the field, or as its distance'
   expect(states.map((state) => holding(at(EAST)).isAdrift(state))).toEqual([false, true, false, true]);
 });
 
-test('where the level drifts, a wide state is adrift however far out it is', () => {
+test('where the level drifts, a wide state is adrift anywhere outside the field, and nowhere inside', () => {
   const belief = new Belief(at(EAST), { field: FIELD, learning: { level: { among: 'drifting' } }, sources: 1 });
-  expect(belief.isAdrift(round([50, 0], 100))).toBe(true);
+  expect([50, 2].map((x) => belief.isAdrift(round([x, 0], 100)))).toEqual([true, false]);
 });
 
 test('a better place takes the lead, but not at once, and a ruled out one is dropped', () => {

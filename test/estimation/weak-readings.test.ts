@@ -34,6 +34,12 @@ test('where receivers report only strong signals, their silence is evidence', as
   expect(await gainOn(rssi({ reading: ({ value }) => (value > -71 ? value : undefined) }))).toBeLessThan(0.9);
 });
 
+test('the nearest receivers alone place a target, although they report only every few seconds', async () => {
+  const reading = ({ k, n, clean, value }) => (clean > -71 && (n + k) % 5 === 0 ? value : undefined);
+  const path = (time) => [1 + 8 * Math.min(Math.max(time - 150, 0) / 10, 1), 7];
+  expect(errorIn(await examine(rssi({ path, reading, steps: 300 })), 200)).toBeLessThan(2);
+});
+
 test('packets that are lost at random are not mistaken for it', async () => {
   const reading = ({ value, random }) => (random.uniform() < 0.6 ? value : undefined);
   expect(await gainOn(rssi({ reading }))).toBeLessThan(1.05);

@@ -21,8 +21,8 @@ const EDGE_DECIBELS = 2;
 const EDGE_SHARE = 0.09;
 /** Receivers that miss under this share of the steps drop too little to matter. */
 const LEAST_MISSED = 0.1;
-/** The network's rate of reception counts as this many steps of a receiver's own. */
-const PRIOR_STEPS = 5;
+/** The network's rate of reception counts as this many readings of a receiver's own. */
+const PRIOR_READINGS = 5;
 /** Any packet may be lost, so one silence rules out no place. */
 const MOST_RECEPTION = 0.9;
 
@@ -48,8 +48,8 @@ export class Reception {
   /** The factor of a step with no reading, if that is evidence. */
   silenceOf(channel: Channel, model: LearnedModel, observation: Observation, scan: Scan): Factor | undefined {
     const { shared } = this;
-    if (!shared?.isCensoring || !scan.isSending || channel.sampleFor(scan)) return undefined;
-    const rate = (this.received + PRIOR_STEPS * shared.reception) / (this.audible + PRIOR_STEPS);
+    if (!shared || !this.isTelling(channel, scan) || !scan.isSending || channel.sampleFor(scan)) return undefined;
+    const rate = (this.received + PRIOR_READINGS) / (this.audible + PRIOR_READINGS / shared.reception);
     const silence = new Silence(Math.min(rate, MOST_RECEPTION), channel.cadence.isSilent(scan.step));
     return new ResidualFactor(this, residualTo(shared.floor, model, observation, scan), silence);
   }
@@ -67,12 +67,18 @@ export class Reception {
     const { shared } = this;
     model.noise.floor = shared?.isCensoring ? shared.floor : undefined;
     if (!scan.isSending) return;
-    const residual = shared?.isCensoring && residualTo(shared.floor, model, observation, scan).at(posterior.mean);
+    const residual =
+      shared && this.isTelling(channel, scan) && residualTo(shared.floor, model, observation, scan).at(posterior.mean);
     const audible = residual ? audibility(residual / model.sigmaAt(0), 0) : 1;
     this.missed += (Number(!sample) - this.missed) / Math.min(++this.steps, MEMORY);
     const kept = 1 - audible / MEMORY;
     this.received = kept * this.received + Number(sample !== undefined);
     this.audible = kept * this.audible + audible;
+  }
+
+  /** Packets that are lost at random leave short gaps. A long one is a weak signal, or a dead receiver, whose rate then falls. */
+  private isTelling({ cadence }: Channel, { step }: Scan): boolean {
+    return this.shared?.isCensoring || cadence.isSilent(step);
   }
 }
 
@@ -94,7 +100,7 @@ export function* learnSensitivity(network: AllReduce, receivers: readonly Recept
       atEdge,
       heard.values.length,
       received,
-      audible,
+      heard.count > 0 ? audible : 0,
       missed,
     ].entries())
       values[i] += value;
