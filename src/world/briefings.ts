@@ -14,7 +14,7 @@ import { inMetres } from './corners.js';
 import { detectionOf } from './detection.js';
 import { type Box, type Layout, relativeTo } from './layout.js';
 import { asSource, regionOf } from './region.js';
-import { learningPlan, usualSpeed } from './unknowns.js';
+import { HIGHEST_CEILING_METRES, learningPlan, usualSpeed } from './unknowns.js';
 
 /** A survey has every sensor store every link, which grows with the square of the network. */
 export const MOST_SURVEYED_SENSORS = 1024;
@@ -24,6 +24,8 @@ const FIXED_FRAME_METRES = 100;
 /** Sensors this far apart stand on the ground, and what they follow in space is an aircraft, which flies up to this high. */
 const OUTDOOR_METRES = 30_000;
 const SKY_METRES = 15_000;
+/** Real sensors that are all this high hang over the target's head. */
+const LOWEST_CEILING_METRES = 1.8;
 /** The paper's sensors are 10 m apart, and keep quiet within 1 m. */
 const GUARD_SHARE = 0.1;
 const MOST_GUARD_METRES = 1;
@@ -107,7 +109,7 @@ function sharedSettings(scenario: Scenario, layout: Layout, learning: LearningPl
   const usualRounds = filterTraits(filter.name).rounds?.(layout.sensors.length) ?? PAPER_ROUNDS;
   const follows = wire.precision !== 'float64' || reach > FIXED_FRAME_METRES;
   const area = scenario.area && inMetres('area', scenario.area, layout).map((corner) => relativeTo(origin, corner));
-  const anywhere = covering(withSky(area ? boxOver(area, field) : field, layout, 2 * reach));
+  const anywhere = covering(withHeights(area ? boxOver(area, field) : field, scenario, layout, 2 * reach));
   return {
     seed,
     sensorCount: layout.sensors.length,
@@ -163,11 +165,15 @@ function boxOver(area: Polygon, { low, high }: Box): Box {
   };
 }
 
-/** Sensors on the ground cannot tell up from down, so the prior must. */
-function withSky(box: Box, { sensors }: Layout, fieldMetres: number): Box {
-  if (box.low.length < 3 || fieldMetres < OUTDOOR_METRES) return box;
-  const ground = Math.max(...sensors.map(({ position }) => position[2]));
-  return { low: box.low.with(2, ground), high: box.high.with(2, ground + SKY_METRES) };
+/** Sensors at one height cannot tell up from down, so the prior must. The target is over those on the ground, and under a ceiling. */
+function withHeights(box: Box, { recording }: Scenario, { origin, sensors }: Layout, fieldMetres: number): Box {
+  if (box.low.length < 3) return box;
+  const heights = sensors.map(({ position }) => position[2]);
+  const [lowest, highest, floor] = [Math.min(...heights), Math.max(...heights), -origin[2]];
+  const between = (low: number, high: number): Box => ({ low: box.low.with(2, low), high: box.high.with(2, high) });
+  if (fieldMetres >= OUTDOOR_METRES) return between(highest, highest + SKY_METRES);
+  const isCeiling = recording && lowest - floor >= LOWEST_CEILING_METRES && highest - floor <= HIGHEST_CEILING_METRES;
+  return isCeiling ? between(floor, highest) : box;
 }
 
 /** A Gaussian whose deviation is a third of the box, so that the corners are about two deviations out. */

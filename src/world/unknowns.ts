@@ -14,7 +14,7 @@ import type { Layout } from './layout.js';
 
 /** A tag is carried about this high. Sensors higher than any ceiling have their z above sea level. */
 const CARRIED_METRES = 1;
-const HIGHEST_CEILING_METRES = 15;
+export const HIGHEST_CEILING_METRES = 15;
 const USUAL_DROP_METRES = 2;
 /** Level with the sensors, a height changes no distance at first and could not be learned. */
 const LEAST_DROP_METRES = 0.5;

@@ -1,6 +1,8 @@
+import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { examine, realsOf } from '../support/memory.js';
-import { ring, scene, stroll } from '../support/rooms.js';
+import { scratch } from '../support/cli.js';
+import { examine, realsOf, track } from '../support/memory.js';
+import { filesOf, ring, scene, stroll } from '../support/rooms.js';
 
 const HELD = { learn: false, 'measurement.sigma': 0.05 };
 const walk = (more = {}) => scene({ places: ring(8), path: stroll(), steps: 100, ...more });
@@ -40,4 +42,21 @@ test('after a silence, the first readings from a new place give that place', asy
   const reading = ({ n, value }) => (n < 60 || n >= 170 ? value : undefined);
   const { steps } = await examine(walk({ path, reading, steps: 180 }));
   expect(steps[170].error).toBeLessThan(0.3);
+});
+
+test('under anchors that hang at nearly one height, the target is expected between them and the floor', async () => {
+  const heights = [2.44, 2.1, 2.5, 2.2];
+  const reading = ({ k, clean, random }) => Math.hypot(clean, heights[k] - 0.9) + 0.05 * random.normal();
+  const files = filesOf(walk({ places: ring(4), reading, steps: 200 }));
+  const [header, ...rows] = files['sensors.csv'].trim().split('\n');
+  files['sensors.csv'] = [`${header},z`, ...rows.map((row, k) => `${row},${heights[k]}`)].join('\n');
+  const { steps, world } = await track(
+    { dimensions: 3, 'recording.truth': null },
+    undefined,
+    join(scratch(files), 'scenario.yaml'),
+  );
+  for (const { position } of steps.slice(50).map(({ reports }) => reports[0])) {
+    const miss = Math.abs(position.mean[2] + world.layout.origin[2] - 0.9);
+    expect(miss).toBeLessThan(Math.max(0.5, 3 * Math.sqrt(position.covariance[2][2])));
+  }
 });
