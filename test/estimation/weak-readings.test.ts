@@ -3,8 +3,10 @@ import { expect, test, vi } from 'vitest';
 import { Reception } from '../../src/estimation/calibration/sensitivity.js';
 import { Channel } from '../../src/estimation/channel.js';
 import { audibility, Silence } from '../../src/estimation/factors/silence.js';
+import { Drift } from '../../src/estimation/motion/drift.js';
+import { rssi as rssiModel } from '../../src/models/rssi.js';
 import { expectClose } from '../support/close.js';
-import { average, learnedModel, SCAN, times } from '../support/estimation.js';
+import { average, learnedModel, planOf, round, SCAN, times } from '../support/estimation.js';
 import { examine } from '../support/memory.js';
 import { ring, scene, stroll } from '../support/rooms.js';
 
@@ -68,4 +70,13 @@ test('a shift of half of the receivers is unlearned within a minute of its end',
   const [shifted, sound] = [await examine(rssi({ steps: 300, reading })), await examine(rssi({ steps: 300 }))];
   expect(errorIn(shifted, 220)).toBeLessThan(1.3 * errorIn(sound, 220));
   expect(shifted.steps.slice(220).every(({ trusted }) => trusted)).toBe(true);
+});
+
+test('a step that says nothing of the level shows no jump, although sampling noise has moved it', () => {
+  const { drifting, level } = planOf('rssi', {
+    drifting: [rssiModel.unknowns[0]],
+    level: { among: 'drifting', jump: 0.7 },
+  });
+  const [predicted, posterior] = [round([0, 0, 0], 0.001), round([0, 0, 0.01], 0.0011)];
+  expect(new Drift({ drifting, level }, 1).allowingForJump(predicted, posterior, 2)).toBe(posterior);
 });

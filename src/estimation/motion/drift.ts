@@ -1,21 +1,15 @@
 // The parameters that change as the target moves, such as a tag's level, which drops when it goes into a pocket.
 
-import {
-  addInformation,
-  type Gaussian,
-  select,
-  toGaussian,
-  toInformation,
-  varianceAlong,
-  withMarginal,
-} from '../../math/gaussian.js';
-import { addVectors, diagonal, dot, identity, zeros } from '../../math/matrix.js';
+import { type Gaussian, select, varianceAlong, withMarginal } from '../../math/gaussian.js';
+import { add, addVectors, apply, diagonal, dot, identity, inverse, outer, zeros } from '../../math/matrix.js';
 import type { LinearStep } from '../../models/motion.js';
 import type { LearningPlan } from '../plan.js';
 
 /** The chance in each second that the level jumps, and the most in one step. */
 const JUMP_RATE = 0.002;
 const MOST_JUMP_CHANCE = 0.02;
+/** A step that tells less than this share of what was known of the level shows no jump, and particles could not resolve one. */
+const LEAST_GAIN = 0.01;
 
 /** Each is a Gauss–Markov process, in its spreads from its usual value. They are the last entries of a state. */
 export class Drift {
@@ -50,16 +44,21 @@ export class Drift {
     const at = predicted.mean.length - drifting.length;
     const places = [...zeros(dimensions).keys(), at];
     const [prior, fitted] = [select(predicted, places), select(posterior, places)];
-    const [before, after] = [toInformation(prior), toInformation(fitted)];
     // The step's innovation along the level, and its precision, with the position left free as far as the prediction allows.
-    const row = before.matrix[dimensions];
+    const row = inverse(prior.covariance)[dimensions];
     const pull = dot(row, addVectors(fitted.mean, prior.mean, -1));
-    const precision = Math.max(row[dimensions] - varianceAlong(row, fitted.covariance), 0);
+    const precision = row[dimensions] - varianceAlong(row, fitted.covariance);
+    if (!(precision > LEAST_GAIN * row[dimensions])) return posterior;
     const widening = 1 + level.jump ** 2 * precision;
     const logOdds = Math.log(this.jumpChance) + ((pull * level.jump) ** 2 / widening - Math.log(widening)) / 2;
 
-    const wider = this.widened(predicted, level.jump ** 2 / (1 + Math.exp(-logOdds)));
-    const instead = toInformation(select(wider, places));
-    return withMarginal(wider, places, toGaussian(addInformation(instead, addInformation(after, before, -1))));
+    const added = level.jump ** 2 / (1 + Math.exp(-logOdds));
+    const kept = added / (1 + added * precision);
+    const along = apply(fitted.covariance, row);
+    const jumped = {
+      mean: addVectors(fitted.mean, along, kept * pull),
+      covariance: add(fitted.covariance, outer(along), kept),
+    };
+    return withMarginal(this.widened(predicted, added), places, jumped);
   }
 }
