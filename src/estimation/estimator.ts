@@ -226,7 +226,8 @@ export class Estimator {
       isStarved: sensors.all[0].observation.isStarved,
       isCoasting: this.track.name === 'searching' || !isFixed || this.fade.isMet || belief.isAdrift(lead.state),
       isPlausible: lead.calibration?.isPlausibleAt(predictor.driftOf(lead.state).mean) ?? true,
-      hasRival: belief.hasRival(search.isEvenlyMirrored),
+      // An aircraft's mirror image is under the ground, which rules it out.
+      hasRival: belief.hasRival(search.mirror !== undefined && !context.learning.isAirborne),
     });
   }
 

@@ -49,6 +49,8 @@ export interface LearningPlan {
   motion: boolean;
   /** How far beyond the sensors' box the target is expected to go, as a share of the box's width. */
   margin: number;
+  /** The target flies over sensors that stand on the ground. */
+  isAirborne: boolean;
   /** How many sensors the network has. */
   sensors: number;
   /** The length of the field's diagonal. */

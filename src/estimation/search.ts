@@ -115,12 +115,6 @@ export class Search {
     return winner;
   }
 
-  /** There is a mirror, and the field lies to both sides of it alike. Over sensors on the ground it does not. */
-  get isEvenlyMirrored(): boolean {
-    const { field } = this.context;
-    return this.mirror !== undefined && mahalanobis(field, mirrorImage(this.mirror, field.mean)) < STRAINED;
-  }
-
   /** Finds out whether the sensors that agree are nearly in a line or a plane. */
   *survey(): Exchange<void> {
     const { dimensions, prior, sources } = this.context;

@@ -14,15 +14,14 @@ import { inMetres } from './corners.js';
 import { detectionOf } from './detection.js';
 import { type Box, type Layout, relativeTo } from './layout.js';
 import { asSource, regionOf } from './region.js';
-import { HIGHEST_CEILING_METRES, learningPlan, usualSpeed } from './unknowns.js';
+import { HIGHEST_CEILING_METRES, learningPlan, OUTDOOR_METRES, usualSpeed } from './unknowns.js';
 
 /** A survey has every sensor store every link, which grows with the square of the network. */
 export const MOST_SURVEYED_SENSORS = 1024;
 /** A polynomial about the field's centre keeps its digits this far out, at the paper's degree. */
 const FIXED_FRAME_METRES = 100;
 
-/** Sensors this far apart stand on the ground, and what they follow in space is an aircraft, which flies up to this high. */
-const OUTDOOR_METRES = 30_000;
+/** An aircraft flies up to this high. */
 const SKY_METRES = 15_000;
 /** Real sensors that are all this high hang over the target's head. */
 const LOWEST_CEILING_METRES = 1.8;

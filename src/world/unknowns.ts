@@ -16,6 +16,8 @@ import type { Layout } from './layout.js';
 const CARRIED_METRES = 1;
 export const HIGHEST_CEILING_METRES = 15;
 const USUAL_DROP_METRES = 2;
+/** Sensors this far apart stand on the ground, and what they follow in space is an aircraft. */
+export const OUTDOOR_METRES = 30_000;
 /** Level with the sensors, a height changes no distance at first and could not be learned. */
 const LEAST_DROP_METRES = 0.5;
 /** Among more sensors than this, their offsets hardly depend on each other, and a joint sum would be long. */
@@ -26,7 +28,7 @@ const CROSSING_SECONDS = 20;
 const CROSSING_STEPS = 20;
 const MOST_SPEED = 250;
 /** A margin is at most this many of the smaller gaps between the outermost sensors and the next. */
-const MOST_GAPS = 4;
+const MOST_GAPS = 3;
 
 export function usualSpeed(fieldMetres: number, stepSeconds: number): number {
   const speed = Math.max(RECORDED_VELOCITY_SIGMA, fieldMetres / CROSSING_SECONDS);
@@ -164,6 +166,7 @@ export function learningPlan(
     hasSkew,
     jointOffsets: (hasOffsets || isSurveyed || hasSkew) && sensors.length <= MOST_JOINT_OFFSETS ? sensors.length : 0,
     motion: scenario.motion.sigma === undefined,
+    isAirborne: scenario.dimensions === 3 && fieldMetres >= OUTDOOR_METRES,
     sensors: sensors.length,
     margin: marginOf(sensors),
     fieldMetres,
