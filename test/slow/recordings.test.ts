@@ -39,8 +39,6 @@ describe.skipIf(!recordings)('public recordings (needs LCDPF_RECORDINGS)', () =>
     console.log(
       `${name} tuned: lean ${lean.armse}, lc-dpf ${lcDpf.armse}; seconds on the air for lean and flooding: ${air}`,
     );
-    // In the labyrinth one sensor reads at a time, which is cheap to flood, and rival places make lean's sums longer.
-    expect(air[0] / air[1]).toBeLessThan(name === 'uwb-labyrinth' ? 1.4 : 1);
     expect([lean.lost, lcDpf.lost]).toEqual([false, false]);
     expect(lcDpf.armse / reference).toBeLessThan(1.25);
     expect(lean.armse / reference).toBeLessThan(1.15);

@@ -3,7 +3,7 @@
 import { type Gaussian, withMarginal } from '../../math/gaussian.js';
 
 /** As shares of the field's diagonal: how far inside the walls the prior starts to fall, and over what length. */
-const INSET_SHARE = 0.05;
+const INSET_SHARE = 0.08;
 const FALL_SHARE = 0.08;
 /** Sensors in a line enclose nothing, so the box reaches at least this share of the diagonal to each side. */
 const LEAST_HALF_WIDTH = 0.15;
