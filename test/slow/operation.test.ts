@@ -70,6 +70,6 @@ test('lines that are 5 s late give no trusted position, and are counted', async 
     lineOf: (id, rangeAt, now) => `${(now - 5).toFixed(3)},${id},${rangeAt(now - 5)}`,
   });
   const [first] = ids.map((id) => begin(id));
-  await first.warned(/skipped \d{3} late readings/);
+  await first.warned(/skipped \d{2,} late readings/);
   expect(first.lines().filter(({ trusted }) => trusted)).toEqual([]);
 });

@@ -5,7 +5,7 @@ import { launch, ROOT, read, scratch } from '../support/cli.js';
 
 const PROGRAM = `import { createNetwork, type MeasurementModel, run, type RunSummary } from 'lcdpf';
 const summary: RunSummary = await run({ steps: 2 }, { inProcess: true });
-const network = await createNetwork({ network: { grid: 2 } });
+const network = await createNetwork({ network: { grid: 2 }, measurement: { model: "amplitude" } });
 export const model: MeasurementModel = { logLikelihood: ([z], [x], { position }) => -Math.abs(z - x + position[0]) };
 // @ts-expect-error: the types know the keys.
 export const wrong = () => run({ network: { grids: 2 } });
@@ -26,7 +26,7 @@ async function packed() {
   expect(
     files
       .map(({ path }) => path)
-      .filter((path) => !/^(dist\/|LICENSE|README.md|package.json|docs\/scenario.schema.json)/.test(path)),
+      .filter((path) => !/^(dist\/|LICENSE|README.md|CHANGELOG.md|package.json|docs\/scenario.schema.json)/.test(path)),
   ).toEqual([]);
   return join(folder, filename);
 }
