@@ -70,10 +70,14 @@ export class Predictor {
     return this.drift.widened(state, variance);
   }
 
-  predict({ hypotheses, lead }: Belief, conditions: Conditions): void {
+  predict({ hypotheses, lead, seesRange }: Belief, conditions: Conditions): void {
     this.motion.tune(conditions);
-    for (const each of hypotheses)
-      [each.state, each.fit] = [this.nearField(this.moved(each.state), each.state), undefined];
+    // Sharp readings must decide between rivals, and the field's prior would drag the outer one off them.
+    const leansInwards = hypotheses.length === 1 || !seesRange;
+    for (const each of hypotheses) {
+      const moved = this.moved(each.state);
+      [each.state, each.fit] = [leansInwards ? this.nearField(moved, each.state) : moved, undefined];
+    }
     if (conditions.isSlipping) lead.state = this.widened(lead);
   }
 
