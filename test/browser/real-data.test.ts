@@ -1,4 +1,4 @@
-import { cpSync, readdirSync } from 'node:fs';
+import { cpSync, existsSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, expect, test } from 'vitest';
 import { toDegrees } from '../../src/math/globe.js';
@@ -141,7 +141,7 @@ test('each of ten tags has its name and colour, and can be followed', async () =
   expect(await page.innerText('#residuals-note')).toContain('tag3');
   await page.press('#step', 'End');
   await page.selectOption('#target', 'tag9');
-  expect(await page.innerText('#now')).toMatch(/^tag9: away\. Last seen at/);
+  expect(await page.innerText('#now')).toMatch(/^tag9: away, and not trusted\. Last seen at/);
   await page.reload();
   expect(await page.inputValue('#target')).toBe('tag9');
   expect(troubles).toEqual([]);
@@ -158,6 +158,6 @@ test.each(STORED)('the page beside %s is rebuilt, and opens', async (file) => {
   const { page, troubles } = await openFile(browser, join(folder, 'report.html'));
   expect(await page.innerText('main')).toMatch(/Reals/);
   expect(await page.innerText('body')).not.toMatch(/NaN|undefined|Infinity|null/);
-  expect([await page.isVisible('#link-panel'), troubles]).toEqual([false, []]);
+  expect([await page.isVisible('#link-panel'), troubles]).toEqual([existsSync(join(folder, 'links.csv')), []]);
   await page.close();
 });
