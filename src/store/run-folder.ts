@@ -158,6 +158,8 @@ export class RunFolder {
     this.append(RUN_FILES.traffic, ledger);
     const said = Object.entries(record).filter(([, value]) => !Array.isArray(value) || value.length > 0);
     this.append(RUN_FILES.steps, `${JSON.stringify(Object.fromEntries(said))}\n`);
+    // Sensors log the next step at once, and a coordinator that is killed must not fall behind their logs.
+    if (this.driver === 'sockets') this.files.flush();
     return record;
   }
 
