@@ -1,6 +1,5 @@
 import type { Exchange } from '../consensus/exchange.js';
 import type { Gaussian } from '../math/gaussian.js';
-import type { AllReduce } from './all-reduce.js';
 import type { Belief, Hypothesis } from './belief.js';
 import type { EstimationContext } from './context.js';
 import type { Factor, Tally } from './factors/factor.js';
@@ -31,8 +30,6 @@ export interface Family {
   /** It cannot go on from any state but its own, so it is only monitored. */
   readonly isSealed?: boolean;
 }
-
-export type FamilyMaker = (context: EstimationContext, network: AllReduce) => Family;
 
 /** A scan's Gaussian update, which is all of `lean` and the proposal of a particle filter. */
 export function problemOf(

@@ -1,7 +1,6 @@
 // Who votes on whether the readings fit the track. The integrity monitor adds the votes up.
 
-import type { Gaussian } from '../math/gaussian.js';
-import { varianceOver } from '../math/gaussian.js';
+import { type Gaussian, varianceOver } from '../math/gaussian.js';
 import type { Hypothesis } from './belief.js';
 import { Cadence } from './cadence.js';
 import type { Tally } from './factors/factor.js';

@@ -1,7 +1,6 @@
 // How `lean` saves traffic where every likelihood is known: one pass of moment matching, in which most sensors keep quiet.
 
 import type { Site } from '../estimation/factors/factor.js';
-import { SURPRISE } from '../estimation/factors/likelihood-factor.js';
 import { MomentMatcher } from '../estimation/factors/moment-matching.js';
 import type { Task } from '../estimation/family.js';
 import type { Problem } from '../estimation/update.js';
@@ -61,7 +60,7 @@ export class Thrift {
     const matcher = MomentMatcher.of(dimensions);
     const { information, strength, shift, best } = matcher.lookAround(measurement, observation, region);
     const isQuiet = Math.max(strength, (shift * shift) / 4) < (QUIET_SHARE * this.gain) / network.size;
-    const isSurprised = !measurement.additive && matcher.best(measurement, observation, field) > best + SURPRISE;
+    const isSurprised = !measurement.additive && matcher.fitsBetterIn(field, measurement, observation, best);
     return { information: isQuiet ? undefined : information, suspects: Number(isSurprised || isSuspect) };
   }
 }

@@ -8,10 +8,10 @@ const SUSPECT = 4;
 /** The delays that are tried, in steps, each way. */
 const LAGS = [1, 2, 3, 4, 5, 6, 8, 10, 12, 15, 20, 25, 30, 40, 50, 60, 80, 100, 125, 150, 200];
 
-/** Asks whether a turn, a scale, a shift or a delay of the truth would explain the error. It keeps sums, not tracks. */
 /** Fewer trusted steps are too few to question the truth by. */
 const LEAST_STEPS = 32;
 
+/** Asks whether a turn, a scale, a shift or a delay of the truth would explain the error. It keeps sums, not tracks. */
 export class TruthCheck {
   private steps = 0;
   private claimed = 0;

@@ -68,6 +68,11 @@ export function scale(a: Matrix, factor: number): number[][] {
   return scaled;
 }
 
+/** Adds a matrix that may be smaller to the upper left corner. */
+export function addToCorner(a: Matrix, corner: Matrix): number[][] {
+  return a.map((row, i) => row.map((value, j) => value + (corner[i]?.[j] ?? 0)));
+}
+
 /** a · aᵀ */
 export function outer(a: Vector): number[][] {
   return a.map((row) => a.map((column) => row * column));

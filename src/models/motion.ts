@@ -1,6 +1,7 @@
 import type { Gaussian } from '../math/gaussian.js';
 import {
   add,
+  addToCorner,
   addVectors,
   apply,
   cholesky,
@@ -88,7 +89,7 @@ export function linearStep(motion: LinearMotion, dimensions: number, dt: number)
   const { transition, noise } = usualStep(motion, dimensions, dt);
   return {
     transition,
-    noise: extraNoise ? noise.map((row, i) => row.map((value, j) => value + (extraNoise[i]?.[j] ?? 0))) : noise,
+    noise: extraNoise ? addToCorner(noise, extraNoise) : noise,
   };
 }
 

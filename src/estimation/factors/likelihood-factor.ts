@@ -5,9 +5,6 @@ import type { Variables } from '../variables.js';
 import type { Factor, Site } from './factor.js';
 import { MomentMatcher } from './moment-matching.js';
 
-/** With no residual to go by, a reading is suspect if its log-likelihood is this much higher elsewhere in the field. */
-export const SURPRISE = 8;
-
 /** The factor of a model that gives only a likelihood, and no residual. Moment matching finds its site. */
 export class LikelihoodFactor implements Factor {
   private readonly size: number;
@@ -27,7 +24,7 @@ export class LikelihoodFactor implements Factor {
     const { information, best } = matcher.lookAround(measurement, observation, marginal(region, size));
     const heard = Number(observation.readings.length > 0);
     const isSurprised =
-      heard > 0 && !measurement.usesVelocity && matcher.best(measurement, observation, field) > best + SURPRISE;
+      heard > 0 && !measurement.usesVelocity && matcher.fitsBetterIn(field, measurement, observation, best);
     return { information, heard, fresh: heard, suspects: Number(isSurprised) };
   }
 

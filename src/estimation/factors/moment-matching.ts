@@ -27,6 +27,8 @@ const WELL_INSIDE = 16;
 const EFFECTIVE_SHARE = 0.1;
 /** No variance is taken to shrink by more than this in one look: the points are too far apart to tell. */
 const LEAST_VARIANCE = 1e-3;
+/** With no residual to go by, a reading is suspect if its log-likelihood is this much higher elsewhere in the field. */
+const SURPRISE = 8;
 
 export interface GaussianFactor {
   /** A Gaussian factor that stands in for the likelihood over the region probed. */
@@ -65,6 +67,11 @@ export class MomentMatcher {
   best(measurement: Measurement, observation: Observation, region: Gaussian): number {
     this.evaluate(measurement, observation, region.mean, cholesky(region.covariance));
     return largest(this.logLikelihood);
+  }
+
+  /** Whether some place in the field explains the observation far better than the `best` of a look did. */
+  fitsBetterIn(field: Gaussian, measurement: Measurement, observation: Observation, best: number): boolean {
+    return this.best(measurement, observation, field) > best + SURPRISE;
   }
 
   /** Looks over `region`, and wider again while the likelihood lies at its edge. */

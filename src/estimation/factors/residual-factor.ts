@@ -124,13 +124,7 @@ export class ResidualFactor implements Factor {
       slopes: jacobian.map((slope) => slope / sigma),
       weigh: (value, spread) => likelihood.weigh(value, spread + steady, sigma, region),
     };
-    return tiltedSite(
-      weak,
-      region,
-      residual.scan.variables.dimensions,
-      (likelihood.power * (1 + steady)) / (1 + (1 - this.freeShare) * steady),
-      residual.scan.sensors,
-    );
+    return tiltedSite(weak, region, residual.scan.variables.dimensions, this.powerFor(steady), residual.scan.sensors);
   }
 
   addLogLikelihood(into: Float64Array, points: Points, region: Gaussian): void {
@@ -139,11 +133,15 @@ export class ResidualFactor implements Factor {
     const linear = residual.linearOver(region, true);
     const sigma = residual.model.sigmaAt(linear.expected);
     const [steady, blur] = [this.steadyErrorOf(linear, sigma), linear.modelError].map((part) => part / sigma ** 2);
-    // A steady error widens the density, and the power gives the weight back.
-    const power = (likelihood.power * (1 + steady + blur)) / (1 + (1 - this.freeShare) * steady + blur);
+    const power = this.powerFor(steady, blur);
     for (let j = 0; j < into.length; j++)
       into[j] +=
         power * likelihood.weigh(residual.at(pointAt(points, j)) / sigma, steady + blur, sigma, region).logLikelihood;
+  }
+
+  /** A steady error widens the density, and this power gives the weight back. Both errors are shares of the noise's variance. */
+  private powerFor(steady: number, blur = 0): number {
+    return (this.likelihood.power * (1 + steady + blur)) / (1 + (1 - this.freeShare) * steady + blur);
   }
 
   /** The share of a steady error that costs no weight. Shadowing changes with the place, so none of it is steady for long. */

@@ -1,6 +1,6 @@
 import { type Gaussian, mahalanobis, marginal } from '../../math/gaussian.js';
 import {
-  add,
+  addToCorner,
   addVectors,
   identity,
   type Matrix,
@@ -173,11 +173,6 @@ export class TunedMotion implements Motion {
       Math.min(stepSeconds / AVERAGING_SECONDS, 1 / AVERAGING_STEPS),
     );
     const diffusion = isCoasting ? walk : scale(unseen, Math.min(1, trace(walk) / trace(unseen)));
-    return lag
-      ? add(
-          outer(lag),
-          lag.map((_, i) => lag.map((_, j) => diffusion[i]?.[j] ?? 0)),
-        )
-      : diffusion;
+    return lag ? addToCorner(outer(lag), diffusion) : diffusion;
   }
 }
