@@ -70,6 +70,11 @@ test('lines that are 5 s late give no trusted position, and are counted', async 
     lineOf: (id, rangeAt, now) => `${(now - 5).toFixed(3)},${id},${rangeAt(now - 5)}`,
   });
   const [first] = ids.map((id) => begin(id));
-  await first.warned(/skipped \d{2,} late readings/);
+  await first.warned(/skipped \d+ late reading/);
+  // The count is told again only once it has grown a hundredfold, and at the end. Ten lines come each second.
+  await first.until(() => first.output.stderr.split('"msg":"step"').length > 75, 'fifteen seconds of steps', 60);
+  first.child.kill('SIGTERM');
+  await first.ended;
+  expect(first.warnings().join()).toMatch(/skipped \d{3} late readings/);
   expect(first.lines().filter(({ trusted }) => trusted)).toEqual([]);
 });
