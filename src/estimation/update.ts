@@ -16,6 +16,7 @@ import {
   toInformation,
   unpack,
   varianceAlong,
+  varianceOver,
 } from '../math/gaussian.js';
 import { trace, type Vector } from '../math/matrix.js';
 import { pooled, pooledCopy } from '../math/pool.js';
@@ -30,6 +31,8 @@ const DAMPING_RATIO = 3;
 export const DAMPED_PASSES = 4;
 /** Sums that are passed over again and again go for this many times the usual rounds, or with one more copy. */
 export const LONG_SUM_EFFORT = 2;
+/** No posterior has this many times the variance of its prior, unless its information form is indefinite. */
+const MOST_WIDENING = 1e6;
 
 /** In the order in which they are sent. Zeros at the end of a message are left off, so those that hear and are not fresh are counted. */
 const TALLIES = ['heard', 'suspects', 'stale', 'score', 'pending'] as const;
@@ -182,14 +185,18 @@ class Passes {
 
   private fitIn(sum: Float64Array, h: number, region: Gaussian, sites: readonly Site[]): Fit {
     const prior = this.problem.priors[h];
-    const posterior = toGaussian(unpack(sum, this.dimensions, h * this.stride));
+    const answer = toGaussian(unpack(sum, this.dimensions, h * this.stride));
     const [heard, suspects, stale, score, pending] = TALLIES.map((name) =>
       this.tallies.includes(name) ? sum[h * this.stride + this.formSize + this.tallies.indexOf(name)] : 0,
     );
     // A rival that most sensors lack, or whose prior the sum lacks, is left over from a time when they were apart.
     const isStray =
-      h > 0 && (2 * heard < sum[this.formSize] || !(trace(posterior.covariance) < 2 * trace(prior.covariance)));
+      h > 0 && (2 * heard < sum[this.formSize] || !(trace(answer.covariance) < 2 * trace(prior.covariance)));
     if (isStray) return { ...NO_VOTES, posterior: prior, score: Number.NEGATIVE_INFINITY };
+    // Convex factors take information away. If a sum that is not exact leaves none, its answer could be anywhere.
+    const size = this.problem.variables?.nonlinear ?? this.dimensions;
+    const isIndefinite = !(varianceOver(answer, size) < MOST_WIDENING * varianceOver(prior, size));
+    const posterior = isIndefinite ? prior : answer;
 
     const influences = new Map<object, Influence>();
     for (const [f, { source }] of this.problem.factors[h].entries()) {

@@ -135,3 +135,8 @@ test('a count that a sum has all but reached is that count', () => {
   const siteOver = () => ({ heard: 3 + 1e-9, suspects: 0.75 - 1e-9 });
   expect(run({ factors: [[{ siteOver }]] })).toMatchObject([{ heard: 3, suspects: 0.75 }]);
 });
+
+test('factors that take away more than the prior knows leave the prior as it is', () => {
+  const convex = { siteOver: () => ({ heard: 1, equation: { slopes: [1, 0], value: 5, weight: -2, shift: 0 } }) };
+  expect(run({ factors: [[convex]], isLinear: true })[0].posterior).toEqual(PRIOR);
+});

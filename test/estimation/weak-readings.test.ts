@@ -3,6 +3,7 @@ import { expect, test, vi } from 'vitest';
 import { Reception } from '../../src/estimation/calibration/sensitivity.js';
 import { Channel } from '../../src/estimation/channel.js';
 import { audibility, Silence } from '../../src/estimation/factors/silence.js';
+import { tiltedSite } from '../../src/estimation/factors/tilted.js';
 import { Drift } from '../../src/estimation/motion/drift.js';
 import { rssi as rssiModel } from '../../src/models/rssi.js';
 import { expectClose } from '../support/close.js';
@@ -79,4 +80,13 @@ test('a step that says nothing of the level shows no jump, although sampling noi
   });
   const [predicted, posterior] = [round([0, 0, 0], 0.001), round([0, 0, 0.01], 0.0011)];
   expect(new Drift({ drifting, level }, 1).allowingForJump(predicted, posterior, 2)).toBe(posterior);
+});
+
+test.each([0.5, 1, 3])('convex factors at the power %d leave a fifth of what the prediction knows', (power) => {
+  // The likelihood of a ring, seen from its centre.
+  const weigh = (residual) => ({ logLikelihood: -(residual ** 2) / 2, precision: 1, shift: 0 });
+  const ring = { at: ([x, y]) => 4 - 2 * Math.hypot(x, y), slopes: [0, 0], weigh };
+  const { matrix } = tiltedSite(ring, round([0, 0], 1), 2, power, 4);
+  expect(matrix[0][0]).toBeLessThan(0);
+  expect(1 + 4 * matrix[0][0]).toBeGreaterThan(0.2 - 1e-9);
 });

@@ -82,9 +82,10 @@ export function tiltedSite(
       : whiten.slice(0, dimensions);
   const directions = multiply(transpose(vectors), rows);
   const moved = apply(transpose(vectors), mean);
+  const leastPrecision = 1 - MOST_NEGATIVE / (sensors * Math.max(power, 1));
   let [vector, matrix]: [Vector, number[][]] = [zeros(root.length), zeroMatrix(root.length)];
   for (const [a, direction] of directions.entries()) {
-    const precision = Math.max(1 / Math.max(values[a], LEAST_VARIANCE), 1 - MOST_NEGATIVE / sensors);
+    const precision = Math.max(1 / Math.max(values[a], LEAST_VARIANCE), leastPrecision);
     vector = addVectors(vector, direction, power * precision * moved[a]);
     matrix = add(
       matrix,
