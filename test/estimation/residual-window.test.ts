@@ -78,3 +78,8 @@ test('a shift is a run of residuals beyond the noise, but no gross error and no 
     digest([...noise(10, 2), ...times(5, () => size)], { calibrationJacobian: [2, 0, 0] }).shift;
   expect([-1, -6, -60, 6].map(shiftOf)).toEqual([undefined, -6, undefined, undefined]);
 });
+
+test('a fifth of residuals that are five times the noise do not double sigma, as their squares would', () => {
+  const residuals = noise(2000, 1).map((value, i) => (i % 5 === 0 ? 5 * value : value));
+  expect(Math.exp(digest(residuals).logSigma)).toBeLessThan(2);
+});

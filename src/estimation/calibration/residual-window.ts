@@ -5,6 +5,9 @@ import type { LinearResidual } from '../factors/residual.js';
 import type { Judgement } from '../factors/residual-factor.js';
 import type { LearnedModel } from './learned-model.js';
 
+/** The mean absolute deviation of Gaussian noise, in sigmas. From n samples, its logarithm is on average too low by the bias over n. */
+const MEAN_DEVIATION = Math.sqrt(2 / Math.PI);
+const LOG_BIAS = (Math.PI - 2) / 4;
 /** One window lowers sigma by at most this factor, so that exact readings do not make it 0. */
 const MOST_FALL = 3;
 /** An error that lasts, and has over this many times the noise's variance, is a wrong track and no property of the device. */
@@ -76,9 +79,10 @@ export class ResidualWindow {
     });
     const jitter = changes.length > 0 ? quantile(changes, 0.5) : Number.POSITIVE_INFINITY;
     const mostSigma = Math.max(MOST_OVER_JITTER * jitter, model.usualSigmaAt(expected));
-    const square = mean((each) => (each.count * each.residual ** 2) / each.sigma ** 2) / redundancy;
-    // The logarithm of a variance from n samples is on average too low by about 1 / n. Exact readings must not give 0.
-    const excess = Math.max((Math.log(square) + 1 / residuals.length) / 2, -Math.log(MOST_FALL));
+    // A mean square would take frequent outliers for noise, and a sigma that had grown so would never show them up.
+    const deviation = mean((each) => (Math.sqrt(each.count / redundancy) * Math.abs(each.residual)) / each.sigma);
+    // Exact readings must not give a sigma of 0.
+    const excess = Math.max(Math.log(deviation / MEAN_DEVIATION) + LOG_BIAS / residuals.length, -Math.log(MOST_FALL));
     return {
       residual: mean((each) => each.residual - model.selectionBiasAt(each.expected)),
       jacobian: meanVector((each) => each.jacobian),
