@@ -76,7 +76,7 @@ export class Estimator {
     if (this.remembered) this.resume(this.remembered, observations[0].time);
 
     const before = belief.lead.state;
-    this.predict(observations[0]);
+    const moved = this.predict(observations[0]);
     const [{ lead }, predicted] = [belief, belief.lead.state];
     const { tallies, effectiveParticles } = yield* this.update();
     let [tally] = tallies;
@@ -86,7 +86,7 @@ export class Estimator {
     const hadTrack = this.track.name !== 'searching';
     if (searches) tally = yield* this.find(tally);
 
-    if (belief.lead === lead) predictor.learn(before, predicted, lead);
+    if (belief.lead === lead) predictor.learn({ before, moved, predicted }, lead);
     else predictor.restart(belief.lead.state, !hadTrack && !isFirstFix);
     if (!this.family.isSealed) predictor.confine(belief.lead);
     if (this.track.name !== 'searching' && this.context.reviews) sensors.review(belief.hypotheses);
@@ -112,10 +112,10 @@ export class Estimator {
     };
   }
 
-  private predict({ odometry }: Observation): void {
+  private predict({ odometry }: Observation): Gaussian {
     const { belief, context, predictor, sensors } = this;
     const isSlipping = this.monitor.isSlipping || this.divergence.isRising;
-    predictor.predict(belief, {
+    const moved = predictor.predict(belief, {
       odometry,
       isCoasting: this.track.name === 'coasting',
       isSlipping: isSlipping && this.cadence.had(sensors.step - 1),
@@ -123,6 +123,7 @@ export class Estimator {
     sensors.isSending = this.cadence.expects(sensors.step);
     const isAdrift = !context.learning.isPlain && belief.hypotheses.every(({ state }) => belief.isAdrift(state));
     this.become(afterPrediction(this.track, sensors.step, isAdrift));
+    return moved;
   }
 
   /** Has the filter weigh the step's readings, one scan after another. The lead's tally comes first. */
@@ -196,6 +197,7 @@ export class Estimator {
     if (isDue || hasSearched) yield* search.survey();
     const { lead } = belief;
     if (isDue || hasSearched || step % RETRY_STEPS === 0) yield* search.tryMirror(!isDue && !hasSearched);
+    if (isDue && !hasSearched) yield* search.tryInverse();
     if (belief.lead !== lead) predictor.restart(belief.lead.state, true);
   }
 

@@ -34,6 +34,9 @@ const STRAINED = 6;
 /** In squared deviations: a prior this far from its mirror image has settled the side, and a track this near may just have crossed. */
 const SETTLED_SIDE = 4 * SAME_PLACE;
 const NEAR_MIRROR = 6 * SAME_PLACE;
+/** In squared deviations: the sides of the sensors' box lie about this far from the field's centre, and a place this far from a track is another. */
+const RING = 2.5;
+const ELSEWHERE = 9;
 /** A level that drifts may well have jumped while there was no track, so the log odds against that are only these. */
 const LOST_JUMP_ODDS = 3;
 
@@ -147,6 +150,22 @@ export class Search {
     const [own, ...images] = yield* this.fit([{ position, handicap: 0 }, ...sides], belief.lead.calibration, 1);
     for (const each of images) each.isAtRest = true;
     belief.admit(images, own.evidence);
+  }
+
+  /**
+   * A level that drifts leaves only the ratios of the distances. Those are the same at a place inside a ring of sensors and
+   * at its inverse outside, so a track that has reached the ring is held against a start from the centre.
+   */
+  *tryInverse(): Exchange<void> {
+    const { belief, context } = this;
+    const { dimensions, field } = context;
+    const position = belief.positionOf(belief.lead);
+    if (belief.seesRange || belief.hypotheses.length > 1 || mahalanobis(field, position.mean) < RING) return;
+    const starts = [position, field].map((start) => ({ position: start, handicap: 0 }));
+    const [own, inverse] = yield* this.fit(starts, belief.lead.calibration, 1);
+    // One step's fix must not replace a track that has averaged many, and is in much the same place.
+    if (mahalanobis(marginal(belief.lead.state, dimensions), inverse.state.mean.slice(0, dimensions)) > ELSEWHERE)
+      belief.admit([inverse], own.evidence);
   }
 
   /** With up to two values more than fix a position, a wrong place can fit well too. In a large network most say little. */

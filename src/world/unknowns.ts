@@ -28,7 +28,7 @@ const CROSSING_SECONDS = 20;
 const CROSSING_STEPS = 20;
 const MOST_SPEED = 250;
 /** A margin is at most this many of the smaller gaps between the outermost sensors and the next. */
-const MOST_GAPS = 3;
+const MOST_GAPS = 6;
 
 export function usualSpeed(fieldMetres: number, stepSeconds: number): number {
   const speed = Math.max(RECORDED_VELOCITY_SIGMA, fieldMetres / CROSSING_SECONDS);

@@ -1,12 +1,17 @@
 import { expect, test } from 'vitest';
-import { nearTheField } from '../../src/estimation/motion/field-prior.js';
+import { FieldPrior } from '../../src/estimation/motion/field-prior.js';
 import { expectClose } from '../support/close.js';
 import { FIELD, round } from '../support/estimation.js';
 
-const moved = (state, share = 1, margin = 0) => state.mean[0] - nearTheField(state, FIELD, margin, share).mean[0];
+const priorOf = (learning = {}, more = {}) =>
+  new FieldPrior({ dimensions: 2, field: FIELD, learning: { calibrates: true, margin: 0, ...learning }, ...more });
+/** How far inwards a prediction is drawn, of whose variance a share is new. */
+const moved = (state, gained = 1, prior = priorOf()) =>
+  state.mean[0] - prior.inPrediction(state, round(state.mean, state.covariance[0][0] * (1 - gained))).mean[0];
+const ON_THE_EDGE = round([6, 0], 4);
 
 test("a wide prediction on the edge of the sensors' box is drawn inwards, and narrowed", () => {
-  const { mean, covariance } = nearTheField(round([6, 0], 4), FIELD, 0, 1);
+  const { mean, covariance } = priorOf().inPrediction(ON_THE_EDGE, round([6, 0], 1));
   expect([mean[0] < 5, covariance[0][0] < 3]).toEqual([true, true]);
   expectClose(mean[1], 0);
   expectClose(moved(round([-6, 0], 4)), mean[0] - 6);
@@ -18,8 +23,19 @@ test('a prediction that is well inside, sharp or far outside hardly moves', () =
 });
 
 test('the prior counts only for the variance that is new, and less where the walls lie further out', () => {
-  const state = round([6, 0], 4);
-  expect(moved(state, 0)).toBe(0);
-  expect(moved(state, 0.1)).toBeLessThan(moved(state) / 3);
-  expect(moved(state, 1, 0.3)).toBeLessThan(moved(state) / 2);
+  expect(moved(ON_THE_EDGE, 0)).toBe(0);
+  expect(moved(ON_THE_EDGE, 0.05)).toBeLessThan(moved(ON_THE_EDGE) / 3);
+  expect(moved(ON_THE_EDGE, 1, priorOf({ margin: 0.3 }))).toBeLessThan(moved(ON_THE_EDGE) / 2);
+});
+
+test('odometry or an area takes its place', () => {
+  for (const prior of [priorOf({ hasOdometry: true }), priorOf({}, { area: [] })])
+    expect(moved(ON_THE_EDGE, 1, prior)).toBe(0);
+});
+
+test('under weak readings a track goes freely up to the walls, and the answer is drawn inwards instead', () => {
+  const [weak, nearWall] = [priorOf({ hasShadowing: true }), round([4.5, 0], 0.2)];
+  expect([moved(nearWall) > 0.01, moved(nearWall, 1, weak)]).toEqual([true, 0]);
+  expect(weak.inAnswer(ON_THE_EDGE).mean[0]).toBeLessThan(5.7);
+  expect(priorOf().inAnswer(ON_THE_EDGE)).toBe(ON_THE_EDGE);
 });

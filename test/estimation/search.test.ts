@@ -256,3 +256,19 @@ test('a calibration that runs away starts afresh, and does not take the track wi
   expect(finish(calibrator.calibrate(belief))).toEqual([]);
   expect([belief.lead.state.mean, belief.lead.calibration === calibration]).toEqual([[1, 2], false]);
 });
+
+test('a track of signal strengths outside a ring of receivers gets its inverse as a rival, and one inside costs nothing', () => {
+  const places = times(8, (k) => [7 * Math.cos(k * 0.785), 7 * Math.sin(k * 0.785)]);
+  const [power, exponent] = MEASUREMENTS.rssi.unknowns;
+  const level = { among: 'drifting', jump: 0.7 };
+  const learning = planOf('rssi', { drifting: [power], common: [exponent], level, motion: false });
+  const tried = (track) => {
+    const { search, belief, hear, sums } = scene({ model: 'rssi', learning, places, track });
+    hear([3.5, 0]);
+    finish(search.tryInverse());
+    return { nearest: Math.min(...belief.hypotheses.map((each) => missOf(each, [3.5, 0]))), sums };
+  };
+  // The inverse is twice as far from every receiver, which a stronger signal makes up for.
+  expect(tried([14, 0]).nearest).toBeLessThan(3);
+  expect(tried([3, 0]).sums).toEqual([]);
+});

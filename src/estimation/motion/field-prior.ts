@@ -1,50 +1,84 @@
 // The target is probably near the sensors, unless the readings say otherwise.
 
-import { type Gaussian, withMarginal } from '../../math/gaussian.js';
+import { type Gaussian, varianceOver, withMarginal } from '../../math/gaussian.js';
+import type { EstimationContext } from '../context.js';
 
-/** As shares of the field's diagonal: how far inside the walls the prior starts to fall, and over what length. */
-const INSET_SHARE = 0.08;
-const FALL_SHARE = 0.08;
+interface Shape {
+  /** As shares of the field's diagonal: how far inside the walls the prior starts to fall, and over what length. */
+  inset: number;
+  fall: number;
+  /** How many times it counts. */
+  power: number;
+}
+
+/** Sharp readings carry a track over any slope, so the prior can say that people keep away from walls. */
+const UNDER_SHARP_READINGS: Shape = { inset: 0.08, fall: 0.08, power: 2 };
+/** Weak ones could not, and a track that is held back would teach a wrong calibration. So it meets only the walls. */
+const UNDER_WEAK_READINGS: Shape = { inset: 0, fall: 0.04, power: 1 };
+/** The gentle slope counts in the answer instead, whose covariance has the errors that last. It counts by half, since the track has met the walls. */
+const IN_THE_ANSWER: Shape = { inset: 0.1, fall: 0.2, power: 0.5 };
 /** Sensors in a line enclose nothing, so the box reaches at least this share of the diagonal to each side. */
 const LEAST_HALF_WIDTH = 0.15;
-/** It falls as the squared distance to this power. */
+/** The prior falls as the squared distance to this power. */
 const TAIL = 3;
+/** Far outside, it is flat at this height, so that it does not keep pulling on a target that has left. */
+const FAR_WEIGHT = 0.001;
 
 /** A midpoint rule for the standard normal density. */
 const NODES = Array.from({ length: 15 }, (_, i) => (i - 7) / 2);
 const NODE_WEIGHTS = NODES.map((node) => Math.exp((-node * node) / 2));
-/** Far outside, the prior is flat at this height, so that it does not keep pulling on a target that has left. */
-const FAR_WEIGHT = 0.001;
 
-/**
- * Multiplies a prediction by that prior, whose tail is Student's. The last posterior held the prior already, so it counts
- * only for the `share` of the prediction's variance that the step has added.
- */
-export function nearTheField(state: Gaussian, field: Gaussian, margin: number, share: number): Gaussian {
-  // The field's deviation is a third of the box.
-  const halfWidths = [0, 1].map((axis) => 1.5 * Math.sqrt(field.covariance[axis][axis]));
-  const diagonal = 2 * Math.hypot(...halfWidths);
-  const edges = halfWidths.map(
-    (half) => Math.max(half * (1 + 2 * margin), LEAST_HALF_WIDTH * diagonal) - INSET_SHARE * diagonal,
-  );
-  return edges.reduce((all, _, axis) => {
-    const edge = edges[axis];
-    const aside = Math.max(0, Math.abs(all.mean[1 - axis] - field.mean[1 - axis]) - edges[1 - axis]);
-    const [offset, variance] = [all.mean[axis] - field.mean[axis], all.covariance[axis][axis]];
-    const deviation = Math.sqrt(variance);
-    if (!(share > 0) || Math.abs(offset) + 3 * deviation < edge) return all;
+/** A prior that is flat inside the sensors' box, and has Student's tail outside. */
+export class FieldPrior {
+  private readonly applies: boolean;
 
-    let [total, first, second] = [0, 0, 0];
-    for (const [i, node] of NODES.entries()) {
-      const outside =
-        Math.hypot(aside, Math.max(0, Math.abs(offset + deviation * node) - edge)) / (FALL_SHARE * diagonal);
-      const weight = NODE_WEIGHTS[i] * ((1 + outside * outside) ** -TAIL + FAR_WEIGHT);
-      [total, first, second] = [total + weight, first + weight * node, second + weight * node * node];
-    }
-    const mean = first / total;
-    const narrowed = Math.min(second / total - mean * mean, 1);
-    const precision = 1 + share * (1 / narrowed - 1);
-    const move = (deviation * share * mean) / narrowed / precision;
-    return withMarginal(all, [axis], { mean: [all.mean[axis] + move], covariance: [[variance / precision]] });
-  }, state);
+  constructor(private readonly context: Pick<EstimationContext, 'area' | 'dimensions' | 'field' | 'learning'>) {
+    const { area, learning } = context;
+    // An area or odometry says better where the target is.
+    this.applies = !area && learning.calibrates && !learning.hasOdometry;
+  }
+
+  /** The last posterior has the prior in it already, so that counts only for the variance that the prediction has gained. */
+  inPrediction(predicted: Gaussian, last: Gaussian): Gaussian {
+    if (!this.applies) return predicted;
+    const { dimensions, learning } = this.context;
+    const gained = 1 - varianceOver(last, dimensions) / varianceOver(predicted, dimensions);
+    const shape = learning.hasShadowing ? UNDER_WEAK_READINGS : UNDER_SHARP_READINGS;
+    return this.times(predicted, shape, gained);
+  }
+
+  inAnswer(position: Gaussian): Gaussian {
+    const isWeak = this.applies && this.context.learning.hasShadowing;
+    return isWeak ? this.times(position, IN_THE_ANSWER, 1) : position;
+  }
+
+  /** The moments of a state times the prior, axis by axis, as far as that is news to it. */
+  private times(state: Gaussian, { inset, fall, power }: Shape, novelty: number): Gaussian {
+    const share = Math.min(1, power * novelty);
+    const { field, learning } = this.context;
+    // The field's deviation is a third of the box.
+    const halfWidths = [0, 1].map((axis) => 1.5 * Math.sqrt(field.covariance[axis][axis]));
+    const diagonal = 2 * Math.hypot(...halfWidths);
+    const edges = halfWidths.map(
+      (half) => Math.max(half * (1 + 2 * learning.margin), LEAST_HALF_WIDTH * diagonal) - inset * diagonal,
+    );
+    return edges.reduce((all, edge, axis) => {
+      const aside = Math.max(0, Math.abs(all.mean[1 - axis] - field.mean[1 - axis]) - edges[1 - axis]);
+      const [offset, variance] = [all.mean[axis] - field.mean[axis], all.covariance[axis][axis]];
+      const deviation = Math.sqrt(variance);
+      if (!(share > 0) || Math.abs(offset) + 3 * deviation < edge) return all;
+
+      let [total, first, second] = [0, 0, 0];
+      for (const [i, node] of NODES.entries()) {
+        const outside = Math.hypot(aside, Math.max(0, Math.abs(offset + deviation * node) - edge)) / (fall * diagonal);
+        const weight = NODE_WEIGHTS[i] * ((1 + outside * outside) ** -TAIL + FAR_WEIGHT);
+        [total, first, second] = [total + weight, first + weight * node, second + weight * node * node];
+      }
+      const mean = first / total;
+      const narrowed = Math.min(second / total - mean * mean, 1);
+      const precision = 1 + share * (1 / narrowed - 1);
+      const move = (deviation * share * mean) / narrowed / precision;
+      return withMarginal(all, [axis], { mean: [all.mean[axis] + move], covariance: [[variance / precision]] });
+    }, state);
+  }
 }

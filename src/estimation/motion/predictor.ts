@@ -7,20 +7,19 @@ import { confined } from '../area.js';
 import type { Belief, Hypothesis } from '../belief.js';
 import type { EstimationContext } from '../context.js';
 import { Drift } from './drift.js';
-import { nearTheField } from './field-prior.js';
+import { FieldPrior } from './field-prior.js';
 import { Lag } from './lag.js';
 import { type Conditions, TunedMotion } from './tuned-motion.js';
 
 /** After a restart that has missed fewer steps than this, the old track goes on. */
 const RESUMED_STEPS = 10;
-/** The field's prior counts for this many times the share of the variance that a step has added. */
-const FIELD_PRIOR_FACTOR = 2;
 /** A track that may have lagged widens until it has this many times the variance of its lasting error. */
 const MOST_LAG_VARIANCES = 2;
 
 export class Predictor {
   readonly motion: TunedMotion;
   private readonly drift: Drift;
+  private readonly fieldPrior: FieldPrior;
   private readonly lag: Lag | undefined;
   /** Of the motion's own state. */
   private readonly size: number;
@@ -29,6 +28,7 @@ export class Predictor {
     const { dimensions, learning, motion, motionSettings, prior } = context;
     this.motion = new TunedMotion(motion, context);
     this.drift = new Drift(learning, motionSettings.stepSeconds);
+    this.fieldPrior = new FieldPrior(context);
     this.size = prior.mean.length;
     if (learning.lagSeconds > 0) this.lag = new Lag(learning.lagSeconds, dimensions, motionSettings.velocitySigma);
   }
@@ -70,23 +70,31 @@ export class Predictor {
     return this.drift.widened(state, variance);
   }
 
-  predict({ hypotheses, lead, seesRange }: Belief, conditions: Conditions): void {
+  /** Gives the lead's prediction by the motion alone. */
+  predict({ hypotheses, lead, seesRange }: Belief, conditions: Conditions): Gaussian {
     this.motion.tune(conditions);
     // Sharp readings must decide between rivals, and the field's prior would drag the outer one off them.
     const leansInwards = hypotheses.length === 1 || !seesRange;
-    for (const each of hypotheses) {
-      const moved = this.moved(each.state);
-      [each.state, each.fit] = [leansInwards ? this.nearField(moved, each.state) : moved, undefined];
-    }
-    if (conditions.isSlipping) lead.state = this.widened(lead);
+    const moved = hypotheses.map(({ state }) => this.moved(state));
+    for (const [h, each] of hypotheses.entries())
+      [each.state, each.fit] = [
+        leansInwards ? this.fieldPrior.inPrediction(moved[h], each.state) : moved[h],
+        undefined,
+      ];
+    if (!conditions.isSlipping) return moved[0];
+    lead.state = this.widened(lead);
+    return lead.state;
   }
 
-  /** Takes the lead's state before a step and as predicted, and the lead after it. */
-  learn(before: Gaussian, predicted: Gaussian, lead: Hypothesis): void {
+  /**
+   * Takes the lead's states during a step, and the lead after it. The motion is learned from what the field's prior did as
+   * well as the readings, or it would follow weak readings out of the field.
+   */
+  learn({ before, moved, predicted }: Record<'before' | 'moved' | 'predicted', Gaussian>, lead: Hypothesis): void {
     lead.state = this.drift.allowingForJump(predicted, lead.state, this.context.dimensions);
     this.motion.learn(
       this.withoutDrift(before),
-      this.withoutDrift(predicted),
+      this.withoutDrift(moved),
       this.withoutDrift(lead.state),
       lead.calibration?.wandering,
     );
@@ -107,7 +115,7 @@ export class Predictor {
   /** The lead's position as it is reported, once in each step. */
   reported(belief: Belief, hasTrack: boolean): Gaussian {
     const { learning, motionSettings } = this.context;
-    const { mean, covariance } = belief.positionOf(belief.lead);
+    const { mean, covariance } = this.fieldPrior.inAnswer(belief.positionOf(belief.lead));
     // A reading may be half a step from the step's middle, and between the two the target is taken not to accelerate.
     const swerve = learning.isTimed
       ? ((this.motion.linear?.sigma ?? 0) * (motionSettings.stepSeconds / 2) ** 2) / 2
@@ -128,19 +136,6 @@ export class Predictor {
     return state;
   }
 
-  /** `narrow` has the field's prior in it already, so that counts only for the variance that `wide` has gained. */
-  private nearField(wide: Gaussian, narrow: Gaussian): Gaussian {
-    const { area, dimensions, field, learning } = this.context;
-    // An area or odometry says better where the target is.
-    if (area || !learning.calibrates || learning.hasOdometry) return wide;
-    return nearTheField(
-      wide,
-      field,
-      learning.margin,
-      Math.min(1, FIELD_PRIOR_FACTOR * (1 - varianceOver(narrow, dimensions) / varianceOver(wide, dimensions))),
-    );
-  }
-
   private moved(state: Gaussian): Gaussian {
     const { drift, motion } = this;
     const own = this.withoutDrift(state);
@@ -155,11 +150,13 @@ export class Predictor {
    * velocity also see a sudden turn at once, which no widening of a narrow track would catch up with.
    */
   private widened({ calibration, state }: Hypothesis): Gaussian {
-    const { dimensions, learning } = this.context;
+    const { dimensions, learning, motionSettings } = this.context;
     const mayLag = calibration && varianceOver(state, dimensions) < MOST_LAG_VARIANCES * trace(calibration.lasting);
     const covariance = mayLag ? scale(state.covariance, 2) : state.covariance;
     const turn = (learning.usesVelocity && !learning.isTimed) || learning.hasOdometry ? this.squaredSpeedOf(state) : 0;
     const turns = zeros(state.mean.length).fill(turn, dimensions, 2 * dimensions);
+    // Odometry that is wrong has carried the track the wrong way for a step already.
+    if (learning.hasOdometry) turns.fill(turn * motionSettings.stepSeconds ** 2, 0, dimensions);
     return { mean: state.mean, covariance: add(covariance, diagonal(turns)) };
   }
 }

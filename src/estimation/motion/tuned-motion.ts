@@ -34,7 +34,7 @@ const MOST_METRES = 1000;
 /** In metres or radians for each root of a metre driven: from a good gyro to wheels that skid. */
 const ODOMETRY_LADDER: Ladder = { rungs: 7, most: 0.3, usual: 0.02 };
 /** A person who rests and walks by turns is about this random walk, in m/√s. */
-const WALK_SIGMA = 0.55;
+const WALK_SIGMA = 0.4;
 /** Averaging for longer than this many seconds, and steps, cannot get under the errors that last. */
 const AVERAGING_SECONDS = 4;
 const AVERAGING_STEPS = 5;
