@@ -204,3 +204,10 @@ test('once many sensors have shifted, what was learned gives way to the latest r
   });
   expect(shifted).toBeGreaterThan(3 * steady);
 });
+
+test('under shadowing, the target was probably nearer to the centre than its track was', () => {
+  const errorOf = (calibration) => calibration.updateAt(PLACE, digestsAt(calibration, PLACE), ERRORS).prior.mean;
+  const [x, y] = errorOf(create({ hasShadowing: true }));
+  expect([x < -1, y > 0.5]).toEqual([true, true]);
+  expectClose(errorOf(create()).slice(0, 2), [0, 0]);
+});

@@ -90,3 +90,9 @@ test.each([0.5, 1, 3])('convex factors at the power %d leave a fifth of what the
   expect(matrix[0][0]).toBeLessThan(0);
   expect(1 + 4 * matrix[0][0]).toBeGreaterThan(0.2 - 1e-9);
 });
+
+test('an exponent that walls have made steep is learned, although receivers drop weak signals', async () => {
+  const reading = ({ clean, value }) => (clean > -76 ? value + 0.6 * (clean + 58) : undefined);
+  const { learned } = await examine(rssi({ reading, steps: 300 }));
+  expect(Math.abs(learned[0].exponent - 1.6 * 2.2)).toBeLessThan(0.4);
+});
