@@ -3,10 +3,10 @@
 import { BAD_RECORD, type Doubt, quorumMargin } from '../estimation/integrity.js';
 import type { SensorReport } from '../estimation/sensor.js';
 import type { Finding, Verdict } from '../finding.js';
-import { marginal } from '../math/gaussian.js';
+
 import { MEASUREMENTS } from '../models/table.js';
 import type { SharedSettings } from '../peer/briefing.js';
-import { type Answer, doubtOf } from '../score/smoother.js';
+import { type Answer, doubtOf, positionOf } from '../score/smoother.js';
 import type { TargetReport } from '../wire/report.js';
 import type { Deployment, Moment, World } from '../world/world.js';
 import { explain, implausibleKey, type Symptoms, sigmaFinding, unitsFinding } from './misfit.js';
@@ -70,10 +70,8 @@ export class Diagnosis {
       sensor.add(step, observations[k], reference?.sensor === k ? { ...own, ...reference } : own, !doubt);
     }
     this.odometry.add(step, reports.find((report) => report?.motion)?.motion);
-    if (answer && truth && !doubt) {
-      const { mean, covariance } = marginal(answer.state, this.shared.dimensions / this.shared.sources);
-      this.truth.add(step, truth, { mean, covariance: answer.reported ?? covariance });
-    }
+    if (answer && truth && !doubt)
+      this.truth.add(step, truth, positionOf(answer, this.shared.dimensions / this.shared.sources));
     if (observations.some(({ readings, isStarved }) => readings.length > 0 || isStarved)) {
       const doubts = ++this.steps > SETTLING_STEPS ? this.later : this.early;
       if (doubt)

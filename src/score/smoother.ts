@@ -17,6 +17,11 @@ export interface Answer {
   motion?: LinearMotion;
 }
 
+export function positionOf({ state, reported }: Answer, dimensions: number): Gaussian {
+  const { mean, covariance } = marginal(state, dimensions);
+  return { mean, covariance: reported ?? covariance };
+}
+
 function average(parts: readonly Gaussian[]): Gaussian {
   const share = 1 / parts.length;
   let [mean, covariance] = [parts[0].mean.map(() => 0), scale(parts[0].covariance, 0)];

@@ -1,9 +1,9 @@
 import { openLivePage } from '../../../coordinator/live/live-page.js';
 import { conductRun } from '../../../coordinator/run.js';
 import { InputError, messageOf } from '../../errors.js';
-import { marginal } from '../../math/gaussian.js';
 import { MemoryNetwork } from '../../memory/network.js';
 import { copiesThatFit } from '../../memory/room.js';
+import { positionOf } from '../../score/smoother.js';
 import { byTarget, namesTargets } from '../../score/targets.js';
 import { type Judged, Judgement } from '../../store/judgement.js';
 import { type StepRecord, targetsOf } from '../../store/run-format.js';
@@ -100,9 +100,7 @@ export async function track(file: string | undefined, flags: RunFlags & { state?
     state?.saveIfDue(keptNow);
     const tracked = targetsOf(judged, namesTargets(world)).map(([target, { answer, doubted }]) => {
       if (!answer) return { target, trusted: false };
-      const { mean, covariance } = marginal(answer.state, scenario.dimensions);
-      const position = { mean, covariance: answer.reported ?? covariance };
-      return { target, position, trusted: !doubted };
+      return { target, position: positionOf(answer, scenario.dimensions), trusted: !doubted };
     });
     written = write(lines.of(present, tracked));
     for (const { kind, sensors, message } of judged.verdict?.findings ?? []) {

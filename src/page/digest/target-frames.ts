@@ -1,5 +1,6 @@
-import { type Gaussian, marginal } from '../../math/gaussian.js';
+import type { Gaussian } from '../../math/gaussian.js';
 import { ELLIPSE_95, rmse } from '../../score/errors.js';
+import { positionOf } from '../../score/smoother.js';
 import { ZoneFollower } from '../../score/zones.js';
 import { type RunManifest, type StepRecord, type TargetRecord, targetsOf } from '../../store/run-format.js';
 import type { EstimateRow } from '../../store/step-reader.js';
@@ -118,8 +119,6 @@ export class TargetFrames {
   }
 
   private positionOf({ answer }: TargetRecord): Gaussian | undefined {
-    if (!answer) return undefined;
-    const { mean, covariance } = marginal(answer.state, this.manifest.dimensions);
-    return { mean, covariance: answer.reported ?? covariance };
+    return answer && positionOf(answer, this.manifest.dimensions);
   }
 }
