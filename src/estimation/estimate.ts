@@ -12,7 +12,7 @@ export interface Estimate {
   searched?: boolean;
   /** The motion that led to it. */
   motion?: LinearMotion;
-  /** The position as it is reported, where lasting errors make that less sure than the state has it. */
+  /** The state's position as it is reported, where lasting errors make that less sure than the state has it. */
   position?: Gaussian;
   /** On the sensors at hand, and on the reference that their differences share. */
   sensors?: SensorReport[];

@@ -208,9 +208,10 @@ export class Estimator {
     this.family.goOnFrom?.(state, searched);
     const doubt = context.learning.monitors ? this.doubt(tally, predicted) : undefined;
     this.trusted = doubt || time === undefined ? undefined : { time, state };
+    const position = predictor.reported(belief, tally, track.name !== 'searching');
     return {
-      state,
-      position: predictor.reported(belief, track.name !== 'searching'),
+      state: { ...state, mean: state.mean.map((value, i) => position.mean[i] ?? value) },
+      position,
       searched,
       motion: predictor.motion.linear,
       reference: sensors.reference?.report,

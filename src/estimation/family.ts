@@ -4,7 +4,7 @@ import type { Belief, Hypothesis } from './belief.js';
 import type { EstimationContext } from './context.js';
 import type { Factor, Tally } from './factors/factor.js';
 import type { Sensors } from './sensors.js';
-import { DAMPED_PASSES, dampingsOf, LONG_SUM_EFFORT, type Problem } from './update.js';
+import { DAMPED_PASSES, dampingsOf, LONG_SUM_EFFORT, type Problem, TALLIES_WITH_POWER } from './update.js';
 
 /** One scan's work for a filter. */
 export interface Task {
@@ -44,6 +44,7 @@ export function problemOf(
   const isDamped = sources > 1 && !isSearching;
   return {
     phase,
+    tallies: learning.hasCentroid ? TALLIES_WITH_POWER : undefined,
     variables,
     priors: belief.hypotheses.map(({ state }) => variables.priorOf(state)),
     factors: belief.hypotheses.map(factorsOf),

@@ -31,6 +31,8 @@ export interface LearningPlan {
   isRelative: boolean;
   /** Its noise allows for errors that leave no residual. */
   hasShadowing: boolean;
+  /** All sensors read signal strengths of an unknown power, so their weighted centroid says what the track does not. */
+  hasCentroid: boolean;
   /** Of the parameters that are learned in common, those that change as the target moves are part of the track's state. */
   drifting: readonly Unknown[];
   /** The others belong to the calibration. */

@@ -6,6 +6,7 @@ import { isEvidence, type Measurement, type ModelParameters, type Observation } 
 import type { Histories } from './belief.js';
 import { LearnedModel } from './calibration/learned-model.js';
 import { Reception } from './calibration/sensitivity.js';
+import { ReceivedPower } from './centroid.js';
 import { Channel, ClutteredChannel, type Fitted, type Review } from './channel.js';
 import type { EstimationContext, Member } from './context.js';
 import { Dissent } from './dissent.js';
@@ -50,6 +51,7 @@ export class Sensor {
   readings: TaggedReading[] = [];
   /** The series that each channel has been given, where readings come in several. */
   private readonly series: number[] = [];
+  private readonly power: ReceivedPower | undefined;
   private readonly dissent = new Dissent();
   private report: SensorReport;
   private reported: Gaussian | undefined;
@@ -69,6 +71,7 @@ export class Sensor {
       this.learned.clock.epoch = memory?.epoch;
       if (this.learned.kind.isCensored && this.learned.isCommon && !detector) this.reception = new Reception();
     }
+    if (learning.hasCentroid) this.power = new ReceivedPower(learning.fieldMetres);
     this.heldOutliers = this.learned?.learns('outliers') ? undefined : (builtIn?.parameters.outliers ?? 0);
     const held = additive ? heldModels(additive, sources === 1 ? builtIn : undefined) : [];
     this.channels = held.map((model, component) =>
@@ -118,7 +121,7 @@ export class Sensor {
   }
 
   factorsFor({ learned, histories }: View, scan: Scan): Factor[] {
-    const { channels, measurement, observation, readings, reception } = this;
+    const { channels, measurement, observation, power, readings, reception } = this;
     const factors = channels.flatMap((each) => each.factorFor(learned ?? each.model, histories.of(each), scan) ?? []);
     // With a stated reach, that it has no reading says where the target is not.
     const isLikelihood =
@@ -127,6 +130,8 @@ export class Sensor {
       factors.push(new LikelihoodFactor(measurement, observation, scan.variables, this.context.field));
     const silence = learned && reception?.silenceOf(channels[0], learned, observation, scan);
     if (silence) factors.push(silence);
+    if (power && !this.dissent.isRaised && channels[0].cadence.expects(scan.step))
+      factors.push(voteOf(power.momentsAt(observation.position, channels[0].sampleFor(scan)?.value)));
     if (readings.some((reading) => scanOf(reading) > scan.index)) factors.push(voteOf({ pending: 1 }));
     return factors;
   }
@@ -139,6 +144,8 @@ export class Sensor {
     );
     if (!isLeading || channels.length === 0) return;
     if (learned) reception?.review(channels[0], learned, observation, scan, fit.posterior, reviews[0]);
+    const sample = channels[0].sampleFor(scan);
+    if (sample && reviews[0]?.outlier === undefined) this.power?.note(sample.value);
     report.sigma ||= channels[0].model.sigmaAt(channels[0].sample?.value ?? 0);
     report.outlier = reviews.findLast(({ outlier }) => outlier !== undefined)?.outlier ?? report.outlier;
     if (reviews.length > 0) this.noteWorst(reviews.reduce((a, b) => (Dissent.sizeOf(b) > Dissent.sizeOf(a) ? b : a)));

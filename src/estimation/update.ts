@@ -36,11 +36,14 @@ const MOST_WIDENING = 1e6;
 
 /** In the order in which they are sent. Zeros at the end of a message are left off, so those that hear and are not fresh are counted. */
 const TALLIES = ['heard', 'suspects', 'stale', 'score', 'pending'] as const;
-type TallyName = (typeof TALLIES)[number];
+export const TALLIES_WITH_POWER = ['heard', 'power', 'powerX', 'powerY', ...TALLIES.slice(1)] as const;
+type TallyName = (typeof TALLIES_WITH_POWER)[number];
+/** Neighbours in a message share a scale if they are of one kind. The rest are counts. */
+const KINDS: Partial<Record<TallyName, string>> = { score: 'score', power: 'power', powerX: 'power', powerY: 'power' };
 
 export interface Problem {
   phase: string;
-  /** Those that are added up, if not all. */
+  /** Those that are added up, if not the usual ones. */
   tallies?: readonly TallyName[];
   /** For each hypothesis, its prior and the factors of the sensors at hand. */
   priors: readonly Gaussian[];
@@ -65,7 +68,16 @@ export interface Fit extends Tally {
   influences?: ReadonlyMap<object, Influence>;
 }
 
-export const NO_VOTES: Tally = { heard: 0, fresh: 0, suspects: 0, score: 0, pending: 0 };
+export const NO_VOTES: Tally = {
+  heard: 0,
+  fresh: 0,
+  suspects: 0,
+  score: 0,
+  pending: 0,
+  power: 0,
+  powerX: 0,
+  powerY: 0,
+};
 
 /** The last so many of the dampings that lead from a rough guess. */
 export function dampingsOf(passes: number): number[] {
@@ -137,10 +149,7 @@ class Passes {
     // About the prediction, a form's vector is of the size of its matrix. What has no place is near 0 as it is.
     const centre =
       variables && informationCentre(priors[0].mean.slice(0, variables.dimensions), dimensions, slots, stride);
-    // The counts share a scale, and a score has its own.
-    const scoreAt = this.tallies.indexOf('score');
-    const tallyRuns =
-      scoreAt < 0 ? [this.tallies.length] : [scoreAt, 1, this.tallies.length - scoreAt - 1].filter(Boolean);
+    const tallyRuns = runsOf(this.tallies);
     const runs = priors.flatMap(() => [...(centre ? [formSize] : [dimensions, formSize - dimensions]), ...tallyRuns]);
     [this.dimensions, this.formSize, this.stride, this.layout] = [
       dimensions,
@@ -178,15 +187,24 @@ class Passes {
         into[start + (i < size ? i : i + this.dimensions - size)] += value;
     }
     const isCompared = priors.length > 1 || dampings !== undefined;
-    const { heard = 0, fresh = 0, suspects = 0, score = 0, pending = 0 } = site;
-    const tallies = { heard, suspects, stale: heard - fresh, score: isCompared ? score : 0, pending };
-    for (const [i, name] of this.tallies.entries()) into[start + this.formSize + i] += tallies[name];
+    const { heard = 0, fresh = 0, suspects, score, pending, power, powerX, powerY } = site;
+    const tallies = {
+      heard,
+      suspects,
+      stale: heard - fresh,
+      score: isCompared ? score : 0,
+      pending,
+      power,
+      powerX,
+      powerY,
+    };
+    for (const [i, name] of this.tallies.entries()) into[start + this.formSize + i] += tallies[name] ?? 0;
   }
 
   private fitIn(sum: Float64Array, h: number, region: Gaussian, sites: readonly Site[]): Fit {
     const prior = this.problem.priors[h];
     const answer = toGaussian(unpack(sum, this.dimensions, h * this.stride));
-    const [heard, suspects, stale, score, pending] = TALLIES.map((name) =>
+    const [heard, power, powerX, powerY, suspects, stale, score, pending] = TALLIES_WITH_POWER.map((name) =>
       this.tallies.includes(name) ? sum[h * this.stride + this.formSize + this.tallies.indexOf(name)] : 0,
     );
     // A rival that most sensors lack, or whose prior the sum lacks, is left over from a time when they were apart.
@@ -217,8 +235,19 @@ class Passes {
       suspects: counted(suspects),
       score: score + rise,
       pending,
+      power,
+      powerX,
+      powerY,
     };
   }
+}
+
+function runsOf(tallies: readonly TallyName[]): number[] {
+  const runs: number[] = [];
+  for (const [i, name] of tallies.entries())
+    if (i > 0 && KINDS[name] === KINDS[tallies[i - 1]]) runs[runs.length - 1]++;
+    else runs.push(1);
+  return runs;
 }
 
 /** Counts meet thresholds exactly, so the last digits of a sum must not let sensors decide differently. */

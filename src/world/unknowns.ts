@@ -124,6 +124,9 @@ export function learningPlan(
   const move = ((scenario.recording?.step ?? 0) * usualSpeed(fieldMetres, scenario.recording?.step ?? 1)) / 2;
   const isTimed = labels.has('ping') && hasVelocity(scenario) && move > MEASUREMENTS.toa.usualSigma(fieldMetres, 0);
   const hasOdometry = scenario.recording?.odometry !== undefined;
+  const hasClutter = Boolean(scenario.measurement.clutter);
+  const hasShadowing = kind?.shadowing !== undefined;
+  const areAlike = sensors.every((spec) => spec.model === model && offset && spec.learned.includes(offset.key));
   const isPlain = !(calibrates(scenario, layout) || labels.size > 0 || usesVelocity || hasOdometry);
   const unknowns = (kind?.unknowns.filter(isLearned) ?? []).map((unknown) => ({
     ...unknown,
@@ -138,7 +141,7 @@ export function learningPlan(
     usesVelocity: usesVelocity || isTimed,
     isTimed,
     hasOdometry,
-    hasClutter: Boolean(scenario.measurement.clutter),
+    hasClutter,
     lagSeconds: scenario.recording ? averagingOf(scenario.recording) / 2 : 0,
     finePasses: kind?.label
       ? Math.max(0, Math.round(2 * Math.log2(fieldMetres / kind.usualSigma(fieldMetres, 0) / ROUGH_SIGMAS)))
@@ -150,7 +153,8 @@ export function learningPlan(
       ...unknowns.filter(({ driftSeconds }) => !driftSeconds),
       ...(raised.length > 0 ? [heightUnder(raised)] : []),
     ],
-    hasShadowing: kind?.shadowing !== undefined,
+    hasShadowing,
+    hasCentroid: hasShadowing && areAlike && !hasOdometry && !hasClutter,
     isRelative: offset?.relative ?? false,
     level:
       offset && isLearned(offset)

@@ -106,3 +106,13 @@ test.each([
 ])('the zone %j is refused by name', async (hall, words) => {
   expect(await refused(['run', ...sets({ zones: { hall } })])).toContain(words);
 });
+
+test('live lines give the position that `estimates.csv` has', async () => {
+  const { cwd, lines } = await tracked(flat(1).files, '--out', 'out');
+  const rows = parse(read(cwd, 'out', 'estimates.csv'), { columns: true, cast: true });
+  const estimates = rows.filter(({ sensor }) => sensor === 'hall');
+  expect(estimates).toHaveLength(lines.length);
+  expect(Math.max(...lines.map(({ x, y }, n) => Math.hypot(x - estimates[n].x, y - estimates[n].y)))).toBeLessThan(
+    1e-3,
+  );
+});

@@ -33,9 +33,7 @@ test('odometry or an area takes its place', () => {
     expect(moved(ON_THE_EDGE, 1, prior)).toBe(0);
 });
 
-test('under weak readings a track goes freely up to the walls, and the answer is drawn inwards instead', () => {
-  const [weak, nearWall] = [priorOf({ hasShadowing: true }), round([4.5, 0], 0.2)];
-  expect([moved(nearWall) > 0.01, moved(nearWall, 1, weak)]).toEqual([true, 0]);
-  expect(weak.inAnswer(ON_THE_EDGE).mean[0]).toBeLessThan(5.7);
-  expect(priorOf().inAnswer(ON_THE_EDGE)).toBe(ON_THE_EDGE);
+test('under weak readings a track goes freely until it is near the walls', () => {
+  const [weak, nearWall] = [priorOf({ hasShadowing: true }), round([4.5, 0], 0.06)];
+  expect([moved(nearWall) > 0, moved(nearWall, 1, weak), moved(ON_THE_EDGE, 1, weak) > 0.5]).toEqual([true, 0, true]);
 });

@@ -1,6 +1,7 @@
 // Signal strengths say little, so the estimator must use all that it knows besides.
 import { expect, test, vi } from 'vitest';
 import { Reception } from '../../src/estimation/calibration/sensitivity.js';
+import { ReceivedPower } from '../../src/estimation/centroid.js';
 import { Channel } from '../../src/estimation/channel.js';
 import { audibility, Silence } from '../../src/estimation/factors/silence.js';
 import { tiltedSite } from '../../src/estimation/factors/tilted.js';
@@ -51,6 +52,16 @@ test('where no floor has shown itself, only a long silence is evidence', () => {
 test('packets that are lost at random are not mistaken for it', async () => {
   const reading = ({ value, random }) => (random.uniform() < 0.6 ? value : undefined);
   expect(await gainOn(rssi({ reading }))).toBeLessThan(1.05);
+});
+
+test.each(['lean', 'lc-dpf'])('behind walls, the weighted centroid improves the track of %s', async (name) => {
+  const reading = ({ value, clean }) => value + 0.6 * Math.min(0, clean + 70);
+  const recording = rssi({ path: stroll(1), reading });
+  const drawn = await examine(recording, { 'filter.name': name });
+  const momentsAt = vi.spyOn(ReceivedPower.prototype, 'momentsAt').mockReturnValue({});
+  const alone = await examine(recording, { 'filter.name': name });
+  momentsAt.mockRestore();
+  expect(errorIn(drawn, 40) / errorIn(alone, 40)).toBeLessThan(0.95);
 });
 
 test('a person who has rested is followed as they walk on, inside the ellipse', async () => {

@@ -61,8 +61,9 @@ const PLAUSIBLE_SPREADS = 2;
 const MOST_OFFSET_SPREADS = 20;
 /** Beyond this many of the field's squared deviations on each axis, the track's own error is left freer. */
 const FIELD_DEVIATIONS = 2;
-/** The track has the field's prior in it already, so that prior has only this share of the say in where the target was. */
-const INWARD_SHARE = 0.6;
+/** The track has the field's prior in it already. So that prior draws it inwards by only this share, and has this share of its variance. */
+const INWARD_SHARE = 0.4;
+const INWARD_VARIANCE = 0.6;
 /** The variance of the track's error in a drifting parameter during a window, in its spreads. */
 const DRIFT_ERROR = 0.3;
 
@@ -212,7 +213,7 @@ export class Calibration {
     const error = plan.hasShadowing
       ? {
           mean: addVectors(field.mean, position, -1).map((metres) => INWARD_SHARE * metres),
-          covariance: scale(wide, INWARD_SHARE),
+          covariance: scale(wide, INWARD_VARIANCE),
         }
       : { mean: zeros(position.length), covariance: wide };
     const free = withRest(error, [

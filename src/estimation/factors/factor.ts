@@ -5,8 +5,15 @@ import type { Vector } from '../../math/matrix.js';
 import type { Points } from '../../math/points.js';
 import type { Variables } from '../variables.js';
 
+/** The power that receivers have lately received, and that times their positions in diagonals of the field. */
+export interface PowerMoments {
+  power: number;
+  powerX: number;
+  powerY: number;
+}
+
 /** What the sensors add up beside their factors. */
-export interface Tally {
+export interface Tally extends PowerMoments {
   /** The sensors that hear the target, those of them that have a reading in this scan, and those whose readings do not fit. */
   heard: number;
   fresh: number;

@@ -13,10 +13,8 @@ interface Shape {
 
 /** Sharp readings carry a track over any slope, so the prior can say that people keep away from walls. */
 const UNDER_SHARP_READINGS: Shape = { inset: 0.08, fall: 0.08, power: 2 };
-/** Weak ones could not, and a track that is held back would teach a wrong calibration. So it meets only the walls. */
-const UNDER_WEAK_READINGS: Shape = { inset: 0, fall: 0.04, power: 1 };
-/** The gentle slope counts in the answer instead, whose covariance has the errors that last. It counts by half, since the track has met the walls. */
-const IN_THE_ANSWER: Shape = { inset: 0.1, fall: 0.2, power: 0.5 };
+/** Weak ones could not, and a track that is held back would teach a wrong calibration. So it meets the prior near the walls only. */
+const UNDER_WEAK_READINGS: Shape = { inset: 0.04, fall: 0.06, power: 1 };
 /** Sensors in a line enclose nothing, so the box reaches at least this share of the diagonal to each side. */
 const LEAST_HALF_WIDTH = 0.15;
 /** The prior falls as the squared distance to this power. */
@@ -45,11 +43,6 @@ export class FieldPrior {
     const gained = 1 - varianceOver(last, dimensions) / varianceOver(predicted, dimensions);
     const shape = learning.hasShadowing ? UNDER_WEAK_READINGS : UNDER_SHARP_READINGS;
     return this.times(predicted, shape, gained);
-  }
-
-  inAnswer(position: Gaussian): Gaussian {
-    const isWeak = this.applies && this.context.learning.hasShadowing;
-    return isWeak ? this.times(position, IN_THE_ANSWER, 1) : position;
   }
 
   /** The moments of a state times the prior, axis by axis, as far as that is news to it. */

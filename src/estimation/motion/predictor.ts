@@ -2,10 +2,13 @@
 
 import { type Gaussian, joined, marginal, tail, varianceOver, withPosition, withRest } from '../../math/gaussian.js';
 import { add, diagonal, dot, identity, scale, trace, zeros } from '../../math/matrix.js';
+import { isInside } from '../../math/polygon.js';
 import { joinedSteps, predictBy } from '../../models/motion.js';
 import { confined } from '../area.js';
 import type { Belief, Hypothesis } from '../belief.js';
+import { withCentroid } from '../centroid.js';
 import type { EstimationContext } from '../context.js';
+import type { PowerMoments } from '../factors/factor.js';
 import { Drift } from './drift.js';
 import { FieldPrior } from './field-prior.js';
 import { Lag } from './lag.js';
@@ -113,9 +116,11 @@ export class Predictor {
   }
 
   /** The lead's position as it is reported, once in each step. */
-  reported(belief: Belief, hasTrack: boolean): Gaussian {
-    const { learning, motionSettings } = this.context;
-    const { mean, covariance } = this.fieldPrior.inAnswer(belief.positionOf(belief.lead));
+  reported(belief: Belief, moments: PowerMoments, hasTrack: boolean): Gaussian {
+    const { area, learning, motionSettings } = this.context;
+    const tracked = belief.positionOf(belief.lead);
+    const drawn = withCentroid(tracked, moments, learning);
+    const { mean, covariance } = area && !isInside(area, drawn.mean[0], drawn.mean[1]) ? tracked : drawn;
     // A reading may be half a step from the step's middle, and between the two the target is taken not to accelerate.
     const swerve = learning.isTimed
       ? ((this.motion.linear?.sigma ?? 0) * (motionSettings.stepSeconds / 2) ** 2) / 2

@@ -1,0 +1,72 @@
+// Weighted centroid localisation: the receivers' positions, averaged by the power that each has lately received.
+// It needs no calibration and does not lag, so it errs where the track does not, and the two together beat either.
+
+import {
+  addInformation,
+  type Gaussian,
+  mahalanobis,
+  marginal,
+  toGaussian,
+  toInformation,
+  withMarginal,
+} from '../math/gaussian.js';
+import { add, identity, scale, type Vector } from '../math/matrix.js';
+import type { PowerMoments } from './factors/factor.js';
+import type { LearningPlan } from './plan.js';
+
+/** A receiver averages over about this many readings. A change of this many decibels is a move, and it forgets most of them. */
+const MEMORY_READINGS = 10;
+const MOVE_DECIBELS = 8;
+/** A reading that has not been reviewed yet may be wild, so it counts as at most this much louder than the average. */
+const MOST_RISE_DECIBELS = 15;
+/** Powers are relative to a usual strength in dBm, and capped, which keeps their sum in range. */
+const USUAL_DBM = -60;
+const LOUDEST_DBM = 50;
+/** Along each axis the centroid is off by about this share of the receivers' spacing. */
+const ERROR_SHARE = 0.5;
+/** It cannot leave the receivers, though a target can. So at this many squared deviations from the track it counts by half, and then ever less. */
+const DOUBTFUL = 6;
+
+/** One receiver's recent signal strength. */
+export class ReceivedPower {
+  private decibels = 0;
+  private count = 0;
+
+  constructor(private readonly fieldMetres: number) {}
+
+  /** Takes a reading that has been found sound. */
+  note(reading: number): void {
+    [this.decibels, this.count] = this.after(reading);
+  }
+
+  /** Its part in the centroid, with this step's reading if it has one. */
+  momentsAt([x, y]: Vector, reading?: number): Partial<PowerMoments> {
+    if (this.count === 0) return {};
+    const [decibels] =
+      reading === undefined ? [this.decibels] : this.after(Math.min(reading, this.decibels + MOST_RISE_DECIBELS));
+    const power = 10 ** ((Math.min(decibels, LOUDEST_DBM) - USUAL_DBM) / 10);
+    return { power, powerX: (power * x) / this.fieldMetres, powerY: (power * y) / this.fieldMetres };
+  }
+
+  private after(reading: number): [decibels: number, count: number] {
+    const change = reading - this.decibels;
+    const count = 1 + this.count * Math.exp(-1 / MEMORY_READINGS - (change / MOVE_DECIBELS) ** 2);
+    return [this.decibels + change / count, count];
+  }
+}
+
+/** Takes the centroid as a measurement of a position. It comes from the same readings, so the covariance stays as it is. */
+export function withCentroid(
+  position: Gaussian,
+  { power, powerX, powerY }: PowerMoments,
+  { fieldMetres, sensors }: Pick<LearningPlan, 'fieldMetres' | 'sensors'>,
+): Gaussian {
+  if (!(power > 0)) return position;
+  const centroid = [powerX, powerY].map((moment) => (fieldMetres * moment) / power);
+  const plane = marginal(position, 2);
+  const error = scale(identity(2), (ERROR_SHARE * fieldMetres) ** 2 / sensors);
+  const apart = mahalanobis({ mean: plane.mean, covariance: add(plane.covariance, error) }, centroid);
+  const measured = { mean: centroid, covariance: scale(error, 1 + (apart / DOUBTFUL) ** 2) };
+  const { mean } = toGaussian(addInformation(toInformation(plane), toInformation(measured)));
+  return withMarginal(position, [0, 1], { mean, covariance: plane.covariance });
+}
