@@ -1,3 +1,4 @@
+import { deviceOf } from '../devices/table.js';
 import { InputError } from '../errors.js';
 import type { Finding } from '../finding.js';
 import { LIMITS } from '../scenario/limits.js';
@@ -55,7 +56,8 @@ export class ReadingsTable {
     clock?: Unwrapper,
   ) {
     const [sensorIds, { model }] = [roster.ids, roster.measurement];
-    const usualValue = settings.format !== 'espresense' ? [] : model === 'range' ? 'distance' : 'rssi';
+    const device = deviceOf(settings);
+    const usualValue = device?.valueColumn?.(model) ?? [];
     const { time = 'time', sensor = 'sensor', value = usualValue, sensors } = settings.columns ?? {};
     if (sensors !== undefined && (settings.columns?.sensor ?? settings.columns?.value) !== undefined) {
       throw new InputError(
@@ -89,7 +91,7 @@ export class ReadingsTable {
         ? [slotOfRow(table, sensor, [value].flat(), sensorIds, skipped)]
         : slotsOfColumns(table, sensors === 'header' ? columnsNamedBy(table, sensorIds) : sensors, sensorIds);
     const sensorColumn = sensors === undefined ? table.column(sensor) : undefined;
-    const [target, lookUp] = [targetColumn(settings), sensorLookup(sensorIds, settings.format)];
+    const [target, lookUp] = [targetColumn(settings), sensorLookup(sensorIds, device?.spelling)];
     // A row with a damaged time is still refused, if the rest of it is a reading.
     table.isForeign = (cells) =>
       (sensorColumn === undefined
@@ -99,7 +101,7 @@ export class ReadingsTable {
     this.slots = slots.map((slot) => ({ ...slot, valuesOf: valuesReader(table, slot.columns, roster) }));
     this.size = slots[0].columns.length;
     this.targetColumn = target === undefined ? undefined : table.column(target);
-    this.addressColumn = settings.format === 'espresense' ? table.column('mac') : undefined;
+    this.addressColumn = device && table.find('mac');
     this.isWanted = rowFilter(table);
   }
 

@@ -1,3 +1,4 @@
+import { deviceOf } from '../devices/table.js';
 import { InputError } from '../errors.js';
 import type { Globe } from '../math/globe.js';
 import { LIMITS } from '../scenario/limits.js';
@@ -40,10 +41,10 @@ export function readRecording(scenario: Scenario, roster: Roster, globe?: Globe)
   const { readings, tags, notes: readingNotes, findings, severalTags, untimed } = file;
   if (readings.count === 0) {
     const grid = `network.sensors is not set, so the sensors are a grid's, ${sensorIds[0]} and on.\n`;
-    const empty = [`${readings.path} has no readings`, ...readingNotes].join('. ');
-    const stamp =
-      settings.format === 'espresense' ? ". A file needs times: record with mosquitto_sub -F '%U %t %p'" : '';
-    throw new InputError((scenario.network.sensors ? empty : grid + empty) + stamp);
+    const empty = [`${readings.path} has no readings`, readingNotes, deviceOf(settings)?.advice ?? []]
+      .flat()
+      .join('. ');
+    throw new InputError(scenario.network.sensors ? empty : grid + empty);
   }
   const isOfSeveral = tags.length > 1 || scenario.sources > 1;
   const { truths, notes: truthNotes } = readTruth(settings, scenario.dimensions, isOfSeveral, globe);

@@ -1,4 +1,6 @@
 import { dirname, resolve } from 'node:path';
+import { NO_RANGES } from '../devices/dwm1001.js';
+import { listsAnchors } from '../devices/table.js';
 import { InputError } from '../errors.js';
 import type { Globe } from '../math/globe.js';
 import { LIMITS } from '../scenario/limits.js';
@@ -10,7 +12,6 @@ import { nearest, suggestion } from '../text/wording.js';
 import { isNumber, numberReader } from './cells/numbers.js';
 import { degreesReader, positionReader } from './cells/positions.js';
 import { idIn } from './cells/sensor-ids.js';
-import { NO_RANGES } from './formats/dwm1001.js';
 import { readModelColumns } from './model-columns.js';
 import { parameterReader } from './parameters.js';
 import { type Piece, type Row, Table } from './table/table.js';
@@ -44,7 +45,7 @@ export interface Sensors {
 export function readSensors(scenario: Scenario, log?: Piece): Sensors {
   const { network, recording } = scenario;
   const path = network.sensors;
-  if (path === undefined && recording?.format === 'dwm1001') return { sensors: anchorsInLog(recording, log) };
+  if (path === undefined && recording && listsAnchors(recording)) return { sensors: anchorsInLog(recording, log) };
   if (path === undefined) throw new InputError('network.sensors is missing');
   const table = new Table(path, { required: [], usual: ['sensor', 'x', 'y'] }, recording);
   const { titles, line } = table.header;

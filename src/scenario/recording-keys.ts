@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { DEVICES, deviceOf } from '../devices/table.js';
 import { boundBacktracking } from './backtracking.js';
 import { LIMITS } from './limits.js';
 import { LENGTH_UNITS, TIME_UNITS, VALUE_UNITS } from './units.js';
@@ -97,7 +98,7 @@ export const recordingKeys = z
       .describe(
         'Each reading is a mean over so many seconds before its time. Default: 15 with `format: espresense`, else 0.',
       ),
-    format: z.enum(['espresense', 'dwm1001']).optional().describe("A device's own log. CSV and JSON need no format."),
+    format: z.enum(Object.keys(DEVICES)).optional().describe("A device's own log. CSV and JSON need no format."),
     pattern: text
       .optional()
       .describe(
@@ -134,19 +135,14 @@ export function latenessOf({ lateness, step }: Pick<RecordingSettings, 'lateness
   return lateness ?? step / 2;
 }
 
-/** The firmware of ESPresense 4 sends a mean over this time. */
-const ESPRESENSE_SECONDS = 15;
-
 export function averagingOf({ averaging, format }: RecordingSettings): number {
-  return averaging ?? (format === 'espresense' ? ESPRESENSE_SECONDS : 0);
+  return averaging ?? deviceOf({ format })?.averagingSeconds ?? 0;
 }
 
 /** The column that names each reading's tag, if one does. */
 export function targetColumn({ columns, format, pattern }: RecordingSettings): Column | undefined {
-  return (
-    columns?.target ??
-    (format === 'espresense' || (pattern && groupsOf(pattern)?.includes('target')) ? 'target' : undefined)
-  );
+  const titles = pattern ? groupsOf(pattern) : deviceOf({ format })?.columns;
+  return columns?.target ?? (titles?.includes('target') ? 'target' : undefined);
 }
 
 /** How many columns of values the settings name, if they name any. */

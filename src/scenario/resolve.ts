@@ -1,3 +1,4 @@
+import { deviceOf } from '../devices/table.js';
 import { InputError } from '../errors.js';
 import type { FilterKind } from '../filters/filter.js';
 import { FILTERS } from '../filters/table.js';
@@ -27,8 +28,6 @@ export const PAPER_STEPS = 200;
 export const PAPER_ROUNDS = 15;
 const PAPER_MODEL = 'amplitude';
 const PAPER_PARTICLES = 200;
-/** What the devices whose logs we know measure. */
-const FORMAT_MODELS = { espresense: 'rssi', dwm1001: 'range' };
 
 /** What is known of a filter without loading it. */
 export function filterTraits(name: string): Omit<FilterKind, 'create'> {
@@ -43,7 +42,7 @@ export function hasVelocity({ motion }: Scenario): boolean {
 /** Fills the defaults that depend on other keys, and refuses keys that contradict each other. */
 export function resolveScenario(checked: CheckedScenario): Scenario {
   const { motion, prior, consensus, recording } = checked;
-  const named = checked.measurement.model ?? (recording?.format && FORMAT_MODELS[recording.format]);
+  const named = checked.measurement.model ?? deviceOf(recording)?.model;
   const measurement = { model: named ?? PAPER_MODEL, ...defined(checked.measurement) };
   const filter = { name: recording ? 'lean' : 'lc-dpf', ...defined(checked.filter) };
   const learn = checked.learn ?? recording !== undefined;

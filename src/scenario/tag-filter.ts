@@ -1,14 +1,12 @@
+import { deviceOf } from '../devices/table.js';
 import type { Scenario } from './resolve.js';
-
-/** ESPresense's nodes hear each other, and report that as they do a device. */
-const ESPRESENSE_NODES = 'node:*';
 
 /** What follows the id of a device that shares it with another. */
 export const ADDRESS = /\/[\da-f]{12}$/;
 
 /** The test of `tags.only` and `tags.ignore`. A reading that names no tag always passes. */
 export function tagFilter({ tags, recording }: Scenario): (tag: string) => boolean {
-  const { only = ['*'], ignore = recording?.format === 'espresense' ? [ESPRESENSE_NODES] : [] } = tags;
+  const { only = ['*'], ignore = deviceOf(recording)?.ignoredTags ?? [] } = tags;
   const [wanted, unwanted] = [only, ignore].map((patterns) => patterns.map((pattern) => pattern.split('*')));
   const isAmong = (patterns: string[][], tag: string): boolean =>
     patterns.some((pieces) => matches(pieces, tag) || matches(pieces, tag.replace(ADDRESS, '')));

@@ -1,4 +1,5 @@
-import { dwm1001Anchors, dwm1001Steps } from '../readers/formats/dwm1001.js';
+import { dwm1001, dwm1001Steps } from '../devices/dwm1001.js';
+import { deviceRows } from '../readers/formats/lines.js';
 import { LIMITS } from '../scenario/limits.js';
 
 export interface KnownAnchors {
@@ -6,6 +7,15 @@ export interface KnownAnchors {
   listing: string;
   /** In the order in which they joined, so that each keeps its number when another does. */
   ids: string[];
+}
+
+/** The ids in these lines. */
+function anchorsIn(text: string): string[] {
+  const ids = new Set<string>();
+  deviceRows(dwm1001, text, 1).forEach((cells) => {
+    if (cells) ids.add(cells[dwm1001.columns.indexOf('sensor')]);
+  });
+  return [...ids];
 }
 
 /** A DWM1001's lines, which list the anchors as the tag comes upon them. They seem to end just before one joins. */
@@ -28,7 +38,7 @@ export class AnchorLog implements AsyncIterator<string> {
   async open(lines: number, signal: AbortSignal, earlier?: KnownAnchors): Promise<void> {
     while (!this.isOver && !signal.aborted && dwm1001Steps(this.anchors.listing) < lines) {
       await this.readOn();
-      this.anchors = { listing: this.wholeLines, ids: dwm1001Anchors(this.wholeLines).sort() };
+      this.anchors = { listing: this.wholeLines, ids: anchorsIn(this.wholeLines).sort() };
     }
     const { listing, ids } = this.anchors;
     if (earlier && ids.some((id) => earlier.ids.includes(id)) && !this.obstacleTo(earlier.listing + listing)) {
@@ -43,7 +53,7 @@ export class AnchorLog implements AsyncIterator<string> {
     while (!this.isOver && this.wholeLines === '') await this.readOn();
     let value = '';
     for (const line of this.wholeLines.split(/(?<=\n)/)) {
-      const ids = dwm1001Anchors(line).filter((id) => !this.known.has(id));
+      const ids = anchorsIn(line).filter((id) => !this.known.has(id));
       if (ids.length > 0 && value !== '') break;
       const listing = this.anchors.listing + line;
       const obstacle = ids.length > 0 ? this.obstacleTo(listing) : undefined;

@@ -1,3 +1,4 @@
+import { listsAnchors } from '../devices/table.js';
 import { InputError } from '../errors.js';
 import type { Globe } from '../math/globe.js';
 import type { Adjacency } from '../math/graph.js';
@@ -38,7 +39,7 @@ const LEAST_ASPECT = 0.25;
 /** `anchors` are the sensors, if a stream lists them. */
 export function layOut(scenario: Scenario, anchors?: KnownAnchors): Layout {
   const { network, recording } = scenario;
-  const layout = network.sensors || recording?.format === 'dwm1001' ? fromFile(scenario, anchors) : drawn(scenario);
+  const layout = network.sensors || listsAnchors(recording) ? fromFile(scenario, anchors) : drawn(scenario);
   const [ids, positions] = [layout.sensors.map(({ id }) => id), layout.sensors.map(({ position }) => position)];
   const firstLinks = network.links ? readLinks(network.links, ids, recording) : linksWithin(positions, network.range);
   if (!isConnected(firstLinks))

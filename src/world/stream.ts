@@ -1,5 +1,6 @@
 // A world whose readings come as they happen.
 
+import { listsAnchors } from '../devices/table.js';
 import { InputError } from '../errors.js';
 import { Pacer } from '../readers/pacer.js';
 import type { RawReading } from '../readers/raw-reading.js';
@@ -54,7 +55,7 @@ export async function streamWorld(
   options: StreamOptions,
 ): Promise<StreamWorld> {
   const past: Past = { skipped: new Skipped('the input'), notes: [], lines: 0, steps: 0 };
-  if (settings.format !== 'dwm1001' || scenario.network.sensors) return worldAfter(past, scenario, settings, options);
+  if (!listsAnchors(settings) || scenario.network.sensors) return worldAfter(past, scenario, settings, options);
   const { texts, signal, onNote } = options;
   const anchors = new AnchorLog(
     texts,

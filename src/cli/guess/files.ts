@@ -2,8 +2,8 @@
 
 import { readdirSync, statSync } from 'node:fs';
 import { join, resolve } from 'node:path';
+import { DEVICES } from '../../devices/table.js';
 import { InputError, messageOf } from '../../errors.js';
-import { looksLikeDwm1001 } from '../../readers/formats/dwm1001.js';
 import { motionColumns } from '../../readers/odometry.js';
 import { isSensorRow } from '../../readers/sensors.js';
 import { LIMITS } from '../../scenario/limits.js';
@@ -65,7 +65,7 @@ export function filesOf(named: Named): Files {
 }
 
 export function formatOf(text: string): RecordingSettings['format'] {
-  return text.includes('espresense/') ? 'espresense' : looksLikeDwm1001(text) ? 'dwm1001' : undefined;
+  return Object.keys(DEVICES).find((name) => DEVICES[name].recognises(text));
 }
 
 function shapeOf(path: string): string {

@@ -1,8 +1,8 @@
 // A pattern for lines of text that are no table.
 
+import { timeIn } from '../../devices/prefix.js';
 import { InputError } from '../../errors.js';
 import { sensorLookup } from '../../readers/cells/sensor-ids.js';
-import { timeIn } from '../../readers/formats/lines.js';
 import { groupsOf } from '../../scenario/recording-keys.js';
 import type { Columns } from './columns.js';
 import { isNamed, NAMES } from './sample.js';

@@ -1,5 +1,6 @@
 import { dirname, relative, resolve } from 'node:path';
 import { parse } from 'yaml';
+import { DEVICES, listsAnchors } from '../../devices/table.js';
 import { InputError } from '../../errors.js';
 import { squaredDistance, type Vector } from '../../math/matrix.js';
 import { readReadings } from '../../readers/readings.js';
@@ -56,7 +57,7 @@ function tagColumnOf({ table, rows }: Sample, sensor: Column, ids: readonly stri
 
 /** What the file calls its readings. */
 function titleOf({ format, pattern, columns }: Layout): string {
-  if (format) return { espresense: 'rssi', dwm1001: 'range' }[format];
+  if (format) return DEVICES[format].model;
   if (pattern) return /range|dist|rssi/i.exec(pattern)?.[0] ?? '';
   return String(columns?.value ?? (typeof columns?.sensors === 'object' ? Object.values(columns.sensors)[0] : ''));
 }
@@ -75,7 +76,7 @@ export function guessScenario(named: Named, file: string, stated: Overrides = []
     recording: { ...given, ...layout, readings },
   });
   const placed =
-    listed || (layout.format === 'dwm1001' && readSensors(loadScenario({ recording: checked.recording })).sensors);
+    listed || (listsAnchors(layout) && readSensors(loadScenario({ recording: checked.recording })).sensors);
   const positions = placed ? placed.map(({ position }) => position) : undefined;
 
   const { time = 'time', sensor = 'sensor', value = 'value', reference } = layout.columns ?? {};

@@ -1,5 +1,6 @@
 import { openLivePage } from '../../../coordinator/live/live-page.js';
 import { conductRun } from '../../../coordinator/run.js';
+import { listsAnchors } from '../../devices/table.js';
 import { InputError, messageOf } from '../../errors.js';
 import { MemoryNetwork } from '../../memory/network.js';
 import { copiesThatFit } from '../../memory/room.js';
@@ -40,7 +41,7 @@ export async function track(file: string | undefined, flags: RunFlags & { state?
   const write = patientOutput(ending);
   const isServed = flags.live === true || flags.livePort !== undefined;
   const guard = untilFailure((error) => warn(`the run's folder stops here, and positions go on: ${messageOf(error)}`));
-  const kept = isServed || flags.out !== undefined ? new KeptRun(settings.format === 'dwm1001', guard) : undefined;
+  const kept = isServed || flags.out !== undefined ? new KeptRun(listsAnchors(settings), guard) : undefined;
   let written: Promise<void> | undefined;
   let hasStepped = false;
 

@@ -1,7 +1,7 @@
+import { deviceOf } from '../../devices/table.js';
 import { fromText } from '../../text/csv.js';
 import { UNREADABLE } from '../../text/decode.js';
 import { shown } from '../../text/wording.js';
-import { slugOf } from '../formats/espresense.js';
 import type { Row, Table } from '../table/table.js';
 
 /** A row's sensor id. Accents are composed, since macOS and Windows store them differently. */
@@ -12,11 +12,14 @@ export function idIn(table: Table, row: Row, column: number): string {
   return id;
 }
 
-/** Finds a sensor by its id, or by its id in another letter case, or as ESPresense spells it, where only one sensor has that. */
-export function sensorLookup(sensorIds: readonly string[], format?: string): (id: string) => number | undefined {
+/** Finds a sensor by its id, or by its id in another letter case, or as a device spells it, where only one sensor has that. */
+export function sensorLookup(
+  sensorIds: readonly string[],
+  spelling?: (id: string) => string,
+): (id: string) => number | undefined {
   const exact = new Map(sensorIds.map((id, index) => [id, index]));
   const caseless = new Map<string, number | undefined>();
-  const fold = (id: string): string => (format === 'espresense' && slugOf(id)) || id.toLowerCase();
+  const fold = (id: string): string => spelling?.(id) || id.toLowerCase();
   for (const [id, index] of exact) caseless.set(fold(id), caseless.has(fold(id)) ? undefined : index);
   return (id) =>
     exact.get(id) ??
@@ -31,7 +34,7 @@ export function sensorReader(
   column: number,
   sensorIds: readonly string[],
 ): (row: Row) => number | undefined {
-  const lookUp = sensorLookup(sensorIds, table.settings?.format);
+  const lookUp = sensorLookup(sensorIds, deviceOf(table.settings)?.spelling);
   const numberOf = (id: string): string => /^(\d+)([.,]0+)?$/.exec(id)?.[1].replace(/^0+(?=.)/, '') ?? id;
   const byNumber = new Map(sensorIds.map((id) => [numberOf(id), id]));
   const seen = new Map<string | undefined, number>();

@@ -1,3 +1,4 @@
+import type { LineCount } from '../../devices/device.js';
 import type { DateOrder } from '../../scenario/recording-keys.js';
 import { DateGuess } from '../cells/date-order.js';
 import { Unwrapper } from '../cells/unwrap.js';
@@ -22,14 +23,13 @@ export interface Rows {
 }
 
 /** What earlier rows have shown of how a table is written. A stream's records share it. */
-export class Settled {
+export class Settled implements LineCount {
   readonly clock = new Unwrapper();
   dateOrder: DateOrder | undefined;
   readonly namesakes = new Namesakes();
   readonly dateGuess = new DateGuess();
   /** For each column, the marks that some number in it can only have as its decimal mark. */
   readonly marks: Array<Set<string>> = [];
-  /** Of a DWM1001's log: whether its lines have no times, and how many have been read. */
   untimed: boolean | undefined;
   steps = 0;
 }

@@ -1,4 +1,5 @@
 import type { Column } from '../../scenario/recording-keys.js';
+import { parseJson } from '../../text/json.js';
 import { headerOf } from '../table/header.js';
 import { forEachRecord, linesOfObject } from '../table/records.js';
 import type { Rows } from './format.js';
@@ -13,16 +14,6 @@ type Found = (item: unknown, line: number) => void;
 
 export function looksLikeJson(text: string): boolean {
   return /^[\s[]*\{\s*"/m.test(text.slice(0, OPENING_CHARACTERS));
-}
-
-export function parseJson(text: string): unknown {
-  try {
-    return JSON.parse(text);
-  } catch {
-    // Python and many devices write these bare, though JSON has no such numbers, and people leave a last comma.
-    const mended = text.replace(/(?<=:\s*)-?(NaN|nan|Infinity|inf)(?=\s*[,}])/g, 'null').replace(/,(?=\s*[}\]])/g, '');
-    return mended === text ? undefined : parseJson(mended);
-  }
 }
 
 /** JSON lines or one array. A nested field's title has dots. A list that a `wanted` title passes through gives a row for each item. */

@@ -1,3 +1,4 @@
+import type { DeviceFormat, LineCount, LineParser } from '../../devices/device.js';
 import { headerOf } from '../table/header.js';
 import { forEachRecord } from '../table/records.js';
 import type { Rows } from './format.js';
@@ -5,10 +6,10 @@ import type { Rows } from './format.js';
 // biome-ignore lint/suspicious/noControlCharactersInRegex: a terminal's colour codes start with one
 const COLOURS = /\x1b\[[\d;?]*[A-Za-z]/g;
 
-/** A log in which each line stands alone. `rowsOf` gives nothing for a line that is not of the format. */
-export function lineRows(text: string, titles: string[], rowsOf: (line: string) => string[][] | undefined): Rows {
+/** A log in which each line stands alone. */
+export function lineRows(text: string, titles: readonly string[], rowsOf: LineParser): Rows {
   return {
-    header: headerOf(titles),
+    header: headerOf([...titles]),
     forEach: (visit) =>
       forEachRecord(
         text,
@@ -21,7 +22,22 @@ export function lineRows(text: string, titles: string[], rowsOf: (line: string) 
   };
 }
 
-/** The time in what a terminal or a logger puts before a line: `10:00:01.250 -> `, `[1700000000.5] `. */
-export function timeIn(prefix: string): string {
-  return /^\W*(\d(?:.*[\dZ])?(?: ?[AP]M)?)[\s\]>:,;|)-]*$/.exec(prefix.replace(/dwm> ?/, ''))?.[1] ?? '';
+/** With a stream's `count`, the count of lines that have no time goes on from its earlier ones. */
+export function deviceRows(
+  device: DeviceFormat,
+  text: string,
+  stepSeconds: number,
+  count: LineCount = { steps: 0 },
+): Rows {
+  const before = count.steps;
+  const { header, forEach } = lineRows(text, device.columns, device.parserFor(text, stepSeconds, count));
+  return {
+    header,
+    untimed: count.untimed,
+    pointIsDecimal: true,
+    forEach(visit) {
+      count.steps = before;
+      forEach(visit);
+    },
+  };
 }

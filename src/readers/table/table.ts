@@ -1,13 +1,13 @@
+import { deviceOf } from '../../devices/table.js';
 import { InputError } from '../../errors.js';
 import { LIMITS } from '../../scenario/limits.js';
 import { type Column, type RecordingSettings, readingFiles } from '../../scenario/recording-keys.js';
 import { readText, UNREADABLE } from '../../text/decode.js';
 import { shown } from '../../text/wording.js';
 import { delimitedRows } from '../formats/delimited.js';
-import { dwm1001Rows, hasDwm1001Ranges, NO_RANGES } from '../formats/dwm1001.js';
-import { espresenseRows } from '../formats/espresense.js';
 import { type Rows, Settled } from '../formats/format.js';
 import { jsonRows, looksLikeJson } from '../formats/json.js';
+import { deviceRows } from '../formats/lines.js';
 import { patternRows } from '../formats/pattern.js';
 import { columnsNamed, type Header } from './header.js';
 import { RecordError } from './records.js';
@@ -136,10 +136,10 @@ export class Table {
   private rowsIn(text: string): Rows {
     const { format, pattern, step = 1 } = (this.isLog && this.settings) || {};
     if (pattern !== undefined) return patternRows(text, pattern);
-    if (format === 'dwm1001' && !this.piece && !hasDwm1001Ranges(text))
-      throw new InputError(`${this.path}: ${NO_RANGES}`);
-    if (format === 'dwm1001') return dwm1001Rows(text, step, this.piece?.settled);
-    if (format === 'espresense') return espresenseRows(text);
+    const device = deviceOf({ format });
+    const problem = !this.piece && device?.problemWith?.(text);
+    if (problem) throw new InputError(`${this.path}: ${problem}`);
+    if (device) return deviceRows(device, text, step, this.piece?.settled);
     const wanted = [...this.layout.required, ...(this.layout.usual ?? [])];
     // Once a stream has shown that it is JSON, it stays so.
     if (this.rows || looksLikeJson(text)) return jsonRows(text, wanted);

@@ -1,5 +1,5 @@
-import type { Rows, Settled } from './format.js';
-import { lineRows, timeIn } from './lines.js';
+import type { DeviceFormat, LineCount, LineParser } from './device.js';
+import { timeIn } from './prefix.js';
 
 // The shell prints two decimals, so a number with fewer was cut off.
 const NUMBER = String.raw`(-?\d+\.\d{2,})`;
@@ -14,54 +14,34 @@ export const NO_RANGES = 'this log has no ranges: run `lec` on the tag';
 /** So many lines that agree show that one other is wrong. */
 const OUTVOTING_LINES = 3;
 
+/** The ranges that a DWM1001 tag's shell prints, each with its anchor's position. A line with no time is one step. */
+export const dwm1001: DeviceFormat = {
+  model: 'range',
+  columns: ['time', 'sensor', 'x', 'y', 'z', 'value'],
+  recognises: (text) => hasRanges(text) || POSITION.test(text),
+  parserFor,
+  problemWith: (text) => (hasRanges(text) ? undefined : NO_RANGES),
+};
+
 export function dwm1001Steps(text: string): number {
   return text.split('\n').filter((line) => START.test(line) && !line.startsWith('# ')).length;
 }
 
-export function hasDwm1001Ranges(text: string): boolean {
+function hasRanges(text: string): boolean {
   return text.search(LEC) >= 0 || text.search(LES) >= 0;
 }
 
-export function looksLikeDwm1001(text: string): boolean {
-  return hasDwm1001Ranges(text) || POSITION.test(text);
-}
-
-/** The ids in these lines. */
-export function dwm1001Anchors(text: string): string[] {
-  const ids = new Set<string>();
-  dwm1001Rows(text, 1).forEach((cells) => {
-    if (cells) ids.add(cells[1]);
-  });
-  return [...ids];
-}
-
-/**
- * The ranges that a DWM1001 tag's shell prints, each with its anchor's position. A line with no time is one step.
- * With `stream`, the count of steps goes on from its earlier lines.
- */
-export function dwm1001Rows(text: string, stepSeconds: number, stream?: Settled): Rows {
+function parserFor(text: string, stepSeconds: number, count: LineCount): LineParser {
   const first = text.search(START);
-  const untimed = stream?.untimed ?? timeIn(text.slice(text.lastIndexOf('\n', first) + 1, Math.max(first, 0))) === '';
-  const before = stream?.steps ?? 0;
+  if (first >= 0) count.untimed ??= timeIn(text.slice(text.lastIndexOf('\n', first) + 1, first)) === '';
   const isSlip = slipsIn(text);
-  let steps = 0;
-  const { header, forEach } = lineRows(text, ['time', 'sensor', 'x', 'y', 'z', 'value'], (line) => {
+  return (line) => {
     const start = line.search(START);
     if (start < 0) return undefined;
-    const time = untimed ? String(steps++ * stepSeconds) : timeIn(line.slice(0, start));
-    if (stream) [stream.untimed, stream.steps] = [untimed, steps];
+    const time = count.untimed ? String(count.steps++ * stepSeconds) : timeIn(line.slice(0, start));
     const ranges = rangesIn(line);
     const isSound = ranges.length > 0 && !isGarbled(line, ranges) && !ranges.some(isSlip);
     return isSound ? ranges.map(([, ...cells]) => [time, ...cells]) : undefined;
-  });
-  return {
-    header,
-    untimed,
-    pointIsDecimal: true,
-    forEach(visit) {
-      steps = before;
-      forEach(visit);
-    },
   };
 }
 
