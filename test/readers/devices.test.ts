@@ -57,6 +57,16 @@ const LOGS = {
       units: { value: 'cm' },
     },
   ],
+  OpenMQTTGateway: [
+    [
+      '0 home/a/BTtoMQTT/C0FFEE112233 {"id":"C0:FF:EE:11:22:33","rssi":1.5,"txpower":-59}',
+      '0.2 home/a/SYStoMQTT {"uptime":5,"rssi":-40}',
+      '0.3 home/a/BTtoMQTT {"interval":100,"minrssi":-100}',
+      '0.5 my/own/base/b/BTtoMQTT/C0FFEE112233 {"rssi":2}',
+      '1 home/a/BTtoMQTT/C0FFEE112233 {"rssi":3}\n',
+    ].join('\n'),
+    { format: 'openmqttgateway' },
+  ],
   ESPresense: [
     `0 espresense/rooms/a/status online\n${room(0, 'a', 1.5)}${room(0.5, 'b', 2)}${room(1, 'a', 3)}`,
     { format: 'espresense' },
