@@ -62,9 +62,10 @@ export function groupsOf(expression: string): string[] | undefined {
   }
 }
 
-function problemWith(pattern: string, hasGroupPerSensor: boolean): string | undefined {
+function problemWith(pattern: string, named: z.output<typeof columns> = {}): string | undefined {
   const groups = groupsOf(pattern) ?? [];
-  if (!(hasGroupPerSensor ? groups.length > 0 : groups.includes('sensor') && groups.includes('value')))
+  const needed = (['sensor', 'value'] as const).filter((name) => (named.sensors ?? named[name]) === undefined);
+  if (groups.length === 0 || needed.some((name) => !groups.includes(name)))
     return 'expected a regular expression with the groups (?<time>…), (?<sensor>…) and (?<value>…), or with columns.sensors a group for each sensor';
   return boundBacktracking(pattern)
     ? undefined
@@ -118,7 +119,7 @@ export const recordingKeys = z
     encoding: text.optional().describe('The code page of files that are not Unicode, such as windows-1252.'),
   })
   .superRefine(({ pattern, columns }, context) => {
-    const message = pattern && problemWith(pattern, columns?.sensors !== undefined);
+    const message = pattern && problemWith(pattern, columns);
     if (message) context.addIssue({ code: 'custom', path: ['pattern'], input: pattern, message });
   })
   .describe('Recorded readings, instead of a simulated target.');

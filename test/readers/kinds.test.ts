@@ -297,3 +297,13 @@ describe('createNetwork', () => {
     expect(() => network.step(readings, options)).toThrow(words);
   });
 });
+
+test('two angles are read from the groups of a pattern', async () => {
+  const recording = {
+    pattern: '(?<time>\\d+) \\+UUDF:(?<az>-?\\d+),(?<el>-?\\d+),"(?<sensor>\\w)"',
+    columns: { value: ['az', 'el'] },
+    units: { value: 'deg' },
+  };
+  const [[{ readings }]] = await givenBothWays('0 +UUDF:90,-45,"a"\n', { model: 'bearing' }, recording);
+  expect(readings).toEqual([[expect.closeTo(Math.PI / 2), expect.closeTo(-Math.PI / 4)]]);
+});
