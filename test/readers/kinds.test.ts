@@ -307,3 +307,16 @@ test('two angles are read from the groups of a pattern', async () => {
   const [[{ readings }]] = await givenBothWays('0 +UUDF:90,-45,"a"\n', { model: 'bearing' }, recording);
   expect(readings).toEqual([[expect.closeTo(Math.PI / 2), expect.closeTo(-Math.PI / 4)]]);
 });
+
+test('arrivals that are dates are read as the same ones in seconds are, across midnight too', async () => {
+  const textOf = (times) => `time,sensor\n${times.map((time, k) => `${time},${'abc'[k]}\n`).join('')}`;
+  const recording = { columns: { value: 'time' } };
+  const dates = ['2025-06-15 23:59:59.998000001', '2025-06-16 00:00:00.004', '2025-06-16T02:00:00.01+02:00'];
+  const seconds = ['1750031999.998000001', '1750032000.004', '1750032000.01'];
+  const [read, wanted] = [
+    await givenBothWays(textOf(dates), SOUND, recording),
+    await givenBothWays(textOf(seconds), SOUND, recording),
+  ].map((steps) => readingsOf(steps).flat(3));
+  expect(wanted.length).toBeGreaterThanOrEqual(3);
+  expect(read).toEqual(wanted.map((value) => expect.closeTo(value, 9)));
+});

@@ -1,6 +1,7 @@
 // Arrival times, to their last digit. In seconds since 1970 a double is a quarter of a microsecond off, or 70 m of light.
 
 import { ARRIVAL_PERIOD } from '../../models/measurement.js';
+import type { Stamp } from './dates.js';
 
 /** The seconds into a period, and the whole periods before it. */
 export type Arrival = [seconds: number, periods: number];
@@ -19,6 +20,15 @@ export function arrivalIn(text: string, rough: number, factor = 1): Arrival {
   const ticks = shift < 0 ? digits / 10n ** BigInt(-shift) : digits * 10n ** BigInt(shift);
   const rest = ((ticks % PERIOD) + PERIOD) % PERIOD;
   return [Number(`${rest}e-${DECIMALS}`), Number((ticks - rest) / PERIOD)];
+}
+
+/** The time of a date, if a calendar has it. Only the differences within a ping count, so any order of day and month will do. */
+export function arrivalAt({ midnights, seconds }: Stamp): Arrival | undefined {
+  const midnight = [...midnights.values()].find(Number.isFinite);
+  if (midnight === undefined) return undefined;
+  const rest = (midnight % ARRIVAL_PERIOD) + seconds;
+  const periods = Math.floor(rest / ARRIVAL_PERIOD);
+  return [rest - periods * ARRIVAL_PERIOD, Math.trunc(midnight / ARRIVAL_PERIOD) + periods];
 }
 
 /** In seconds, as `arrivalIn` reads it back. */

@@ -7,7 +7,8 @@ import { nearest, suggestion } from '../../text/wording.js';
 import { pingKey } from '../pings.js';
 import { impossibleValue, type Roster, valueCount } from '../roster.js';
 import type { Row, Table } from '../table/table.js';
-import { arrivalIn } from './arrivals.js';
+import { arrivalAt, arrivalIn } from './arrivals.js';
+import { parseStamp } from './dates.js';
 import { numberReader, suffixOf } from './numbers.js';
 import { sensorReader } from './sensor-ids.js';
 
@@ -54,11 +55,14 @@ function arrivalReader(table: Table, column: number, unit: string | number | und
   const read = numberReader(table, column, unit);
   const pingColumn = labelColumn(table, 'ping') ?? -1;
   return (row) => {
-    const [rough, cell] = [read(row), row.cells[column] ?? ''];
+    const [cell, ping] = [row.cells[column] ?? '', pingKey(row.cells[pingColumn] ?? '')];
+    const stamp = cell.includes(':') ? parseStamp(cell) : undefined;
+    if (stamp) return [...(arrivalAt(stamp) ?? table.failAt(row, column, 'there is no such date')), ping];
+    const rough = read(row);
     if (Number.isNaN(rough)) return [rough];
     const own = suffixOf(cell);
     const factor = own ? factorOf(own) * (typeof unit === 'number' ? unit : 1) : factorOf(unit);
-    return [...arrivalIn(cell, rough, factor), pingKey(row.cells[pingColumn] ?? '')];
+    return [...arrivalIn(cell, rough, factor), ping];
   };
 }
 
