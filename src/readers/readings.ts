@@ -12,7 +12,7 @@ import {
 import { nearest, shown, suggestion } from '../text/wording.js';
 import { MOST_TAG_LENGTH } from '../wire/codec.js';
 import { isNumber } from './cells/numbers.js';
-import { idIn, sensorLookup, sensorReader } from './cells/sensor-ids.js';
+import { idIn, sensorLookup, sensorOfFile, sensorReader } from './cells/sensor-ids.js';
 import { seriesIn, TimeReader } from './cells/times.js';
 import { Unwrapper } from './cells/unwrap.js';
 import { type ValuesReader, valuesReader } from './cells/values.js';
@@ -65,18 +65,21 @@ export class ReadingsTable {
       );
     }
     const needed = [value].flat().filter((column, i) => !piece || i === 0 || typeof column === 'number');
-    const others = sensors === undefined ? [sensor, needed] : sensors === 'header' ? [] : Object.values(sensors);
+    const [path] = readingFiles(settings);
+    // A file that is named after a sensor need not name it in each row.
+    const owner = piece || settings.columns?.sensor !== undefined ? undefined : sensorOfFile(path, sensorIds);
+    const others =
+      sensors === undefined
+        ? [owner === undefined ? sensor : [], needed]
+        : sensors === 'header'
+          ? []
+          : Object.values(sensors);
     const mayLackTime =
       piece !== undefined &&
       settings.columns?.time === undefined &&
       others.flat().every((column) => typeof column === 'string');
     const [required, usual] = mayLackTime ? [others.flat(), [time].flat()] : [[time, ...others].flat(), []];
-    const table = new Table(
-      readingFiles(settings)[0],
-      { required, usual, mappingKey: 'recording.columns' },
-      settings,
-      piece,
-    );
+    const table = new Table(path, { required, usual, mappingKey: 'recording.columns' }, settings, piece);
     const seriesOf = (row: Row): string => seriesIn(row, [this.sensorColumn, this.targetColumn]);
     const layout = {
       columns: [time].flat(),
@@ -86,11 +89,12 @@ export class ReadingsTable {
       clock,
     };
     const times = mayLackTime && table.find('time') === undefined ? undefined : new TimeReader(table, layout, skipped);
+    const sensorColumn = sensors === undefined ? table.find(sensor) : undefined;
+    const sensorOf = sensorColumn === undefined ? () => owner : sensorOfRow(table, sensorColumn, sensorIds, skipped);
     const slots =
       sensors === undefined
-        ? [slotOfRow(table, sensor, [value].flat(), sensorIds, skipped)]
+        ? [{ sensorOf, columns: columnsIn(table, [value].flat().length > 0 ? [value].flat() : valueColumns(table)) }]
         : slotsOfColumns(table, sensors === 'header' ? columnsNamedBy(table, sensorIds) : sensors, sensorIds);
-    const sensorColumn = sensors === undefined ? table.column(sensor) : undefined;
     const [target, lookUp] = [targetColumn(settings), sensorLookup(sensorIds, device?.spelling)];
     // A row with a damaged time is still refused, if the rest of it is a reading.
     table.isForeign = (cells) =>
@@ -214,17 +218,10 @@ export function readReadings(settings: RecordingSettings, roster: Roster): Readi
   };
 }
 
-function slotOfRow(
-  table: Table,
-  sensor: Column,
-  values: Column[],
-  sensorIds: readonly string[],
-  skipped: Skipped,
-): Slot {
-  const column = table.column(sensor);
+function sensorOfRow(table: Table, column: number, sensorIds: readonly string[], skipped: Skipped): Slot['sensorOf'] {
   const readSensor = sensorReader(table, column, sensorIds);
   const { strangers } = skipped;
-  const sensorOf = (row: Row): number | undefined => {
+  return (row) => {
     const index = readSensor(row);
     if (index !== undefined) return index;
     const id = row.cells[column] ?? '';
@@ -233,7 +230,6 @@ function slotOfRow(
     skipped.add(id === '' ? 'row(s) with no sensor' : `row(s) of ${whose}`, row.line);
     return undefined;
   };
-  return { sensorOf, columns: columnsIn(table, values.length > 0 ? values : valueColumns(table)) };
 }
 
 /** `value`, or else `value1`, `value2` and so on. */

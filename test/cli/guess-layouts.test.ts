@@ -151,3 +151,12 @@ test('the target is in space only if there are elevations and its true height va
   const dimensions = (log: string, climb: number) => init({ log, 'truth.csv': truth(climb) }).dimensions;
   expect([dimensions(log, 0.3), dimensions(log, 0.01), dimensions(PLAIN, 0.3)]).toEqual([3, undefined, undefined]);
 });
+
+test.each(['time,range\n', ''])(
+  'a file for each sensor may name it in its own name alone, under the header %j',
+  (header) => {
+    const files = IDS.map((id, k) => [`${id}.csv`, header + lines((t) => `${t},${rangesAt(t)[k]}`)]);
+    const named = (at) => ({ sensors: at('sensors.csv'), readings: files.map(([name]) => at(name)) });
+    expect(init(Object.fromEntries(files), [], named)).toMatchObject(RIGHT);
+  },
+);

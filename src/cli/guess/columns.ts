@@ -1,7 +1,7 @@
 // Which column of the readings is which.
 
 import { isMissing, isNumber } from '../../readers/cells/numbers.js';
-import { sensorLookup } from '../../readers/cells/sensor-ids.js';
+import { sensorLookup, sensorOfFile } from '../../readers/cells/sensor-ids.js';
 import type { Column, RecordingSettings } from '../../scenario/recording-keys.js';
 import { isNamed, isTime, NAMES, type Sample } from './sample.js';
 import { oneForEach } from './slots.js';
@@ -68,6 +68,11 @@ export function columnsOf(sample: Sample, ids: readonly string[], given: Columns
   if (sensor === undefined) {
     time = pickTime();
     const numbers = pick.free((cell) => isNumber(cell) || isMissing(cell));
+    if (time !== undefined && sensorOfFile(sample.table.path, ids) !== undefined) {
+      value ??= pick.named(NAMES.value, isNumber) ?? pick.named(NAMES.rarerValue, isNumber) ?? numbers[0];
+      const why = `${BY_LOOKS}; each file is of the sensor that it is named after`;
+      return value === undefined ? undefined : { value: { time: timeAt(time), value: at(value), ...given }, why };
+    }
     const sensors = time === undefined || ids.length === 0 ? undefined : columnsInOrder(sample, numbers, ids, at(time));
     const why = 'a column for each sensor, in the order of the sensors file';
     return time === undefined || !sensors ? undefined : { value: { time: timeAt(time), sensors, ...given }, why };

@@ -1,3 +1,4 @@
+import { parse } from 'node:path';
 import { deviceOf } from '../../devices/table.js';
 import { fromText } from '../../text/csv.js';
 import { UNREADABLE } from '../../text/decode.js';
@@ -26,6 +27,11 @@ export function sensorLookup(
     exact.get(id.normalize('NFC')) ??
     exact.get(fromText(id)) ??
     caseless.get(fold(id.normalize('NFC')));
+}
+
+/** The sensor that a file is named after, as `kitchen.csv` is. */
+export function sensorOfFile(path: string, sensorIds: readonly string[]): number | undefined {
+  return sensorLookup(sensorIds)(parse(path).name);
 }
 
 /** A reader of the index of each row's sensor, which is undefined for one that the network lacks. */
