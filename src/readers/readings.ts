@@ -17,6 +17,7 @@ import { seriesIn, TimeReader } from './cells/times.js';
 import { Unwrapper } from './cells/unwrap.js';
 import { type ValuesReader, valuesReader } from './cells/values.js';
 import { ClockWatch } from './clock.js';
+import { FileSpan, shiftedFiles } from './file-clocks.js';
 import type { RawReading } from './raw-reading.js';
 import { type Roster, valueCount } from './roster.js';
 import { Samples } from './samples.js';
@@ -172,6 +173,7 @@ export function readReadings(settings: RecordingSettings, roster: Roster): Readi
       source,
       skipped,
       clock: new ClockWatch(table, roster.ids, settings),
+      span: new FileSpan(path),
       unmarked: new TagWatch(table, sensorColumn),
     };
   });
@@ -182,7 +184,7 @@ export function readReadings(settings: RecordingSettings, roster: Roster): Readi
   }
   const name = files.length === 1 ? first.path : `the list of ${files.length} files in recording.readings`;
   const [readings, numbers] = [new Samples(name, Math.max(...lengths)), new Map<string, number>()];
-  for (const { source, skipped, clock, unmarked } of files) {
+  for (const { source, skipped, clock, span, unmarked } of files) {
     const { table } = source;
     if (files.length > 1 && table.rows.untimed)
       throw new InputError(`${table.path} has no times, so it cannot be merged with other files`);
@@ -194,6 +196,7 @@ export function readReadings(settings: RecordingSettings, roster: Roster): Readi
         const tag = numbers.get(target) ?? numbers.size;
         if (numbers.set(target, tag).size > LIMITS.tagNames) table.fail(line, `the most is ${LIMITS.tagNames} tags`);
         readings.add(time, sensor, line, values, tag);
+        span.see(sensor, time);
         clock.see(sensor, tag, time, line);
         if (target === '') unmarked.see(row, sensor);
       });
@@ -212,7 +215,13 @@ export function readReadings(settings: RecordingSettings, roster: Roster): Readi
       return { time, sensor, target: tags[readings.tag(rank)], values: readings.values(rank, lengths[sensor]), line };
     },
     notes: files.flatMap(({ skipped }) => skipped.notes()),
-    findings: files.flatMap(({ clock }) => clock.findings),
+    findings: [
+      ...files.flatMap(({ clock }) => clock.findings),
+      ...shiftedFiles(
+        files.map(({ span }) => span),
+        roster.ids,
+      ),
+    ],
     severalTags: files.find(({ unmarked }) => unmarked.advice)?.unmarked.advice,
     untimed: first.rows.untimed ?? false,
   };
