@@ -12,7 +12,7 @@ import {
 import { nearest, shown, suggestion } from '../text/wording.js';
 import { MOST_TAG_LENGTH } from '../wire/codec.js';
 import { isNumber } from './cells/numbers.js';
-import { idIn, sensorLookup, sensorOfFile, sensorReader } from './cells/sensor-ids.js';
+import { idIn, sensorLookup, sensorReader, sensorsOfFiles } from './cells/sensor-ids.js';
 import { seriesIn, TimeReader } from './cells/times.js';
 import { Unwrapper } from './cells/unwrap.js';
 import { type ValuesReader, valuesReader } from './cells/values.js';
@@ -38,6 +38,15 @@ interface Slot {
   columns: number[];
 }
 
+/** Where a table's rows come from, unless that is one whole file. */
+interface Origin {
+  piece?: Piece;
+  /** Files that are merged share one. */
+  clock?: Unwrapper;
+  /** The sensor that the file is named after, which its rows need not name. */
+  owner?: number;
+}
+
 /** A table of readings: a whole file, or the lines of a stream that have just come. */
 export class ReadingsTable {
   readonly table: Table;
@@ -53,8 +62,7 @@ export class ReadingsTable {
     settings: RecordingSettings,
     private readonly roster: Roster,
     private readonly skipped: Skipped,
-    piece?: Piece,
-    clock?: Unwrapper,
+    { piece, clock, owner }: Origin = {},
   ) {
     const [sensorIds, { model }] = [roster.ids, roster.measurement];
     const device = deviceOf(settings);
@@ -66,9 +74,6 @@ export class ReadingsTable {
       );
     }
     const needed = [value].flat().filter((column, i) => !piece || i === 0 || typeof column === 'number');
-    const [path] = readingFiles(settings);
-    // A file that is named after a sensor need not name it in each row.
-    const owner = piece || settings.columns?.sensor !== undefined ? undefined : sensorOfFile(path, sensorIds);
     const others =
       sensors === undefined
         ? [owner === undefined ? sensor : [], needed]
@@ -80,7 +85,12 @@ export class ReadingsTable {
       settings.columns?.time === undefined &&
       others.flat().every((column) => typeof column === 'string');
     const [required, usual] = mayLackTime ? [others.flat(), [time].flat()] : [[time, ...others].flat(), []];
-    const table = new Table(path, { required, usual, mappingKey: 'recording.columns' }, settings, piece);
+    const table = new Table(
+      readingFiles(settings)[0],
+      { required, usual, mappingKey: 'recording.columns' },
+      settings,
+      piece,
+    );
     const seriesOf = (row: Row): string => seriesIn(row, [this.sensorColumn, this.targetColumn]);
     const layout = {
       columns: [time].flat(),
@@ -164,9 +174,14 @@ export function readReadings(settings: RecordingSettings, roster: Roster): Readi
   if (settings.readings === NO_FILE)
     throw new InputError('recording.readings is missing. For readings on standard input, use lcdpf track');
   const unwrapper = readingFiles(settings).length > 1 ? new Unwrapper() : undefined;
-  const files = readingFiles(settings).map((path) => {
+  const owners =
+    settings.columns?.sensor === undefined ? sensorsOfFiles(readingFiles(settings), roster.ids) : undefined;
+  const files = readingFiles(settings).map((path, f) => {
     const skipped = new Skipped(path);
-    const source = new ReadingsTable({ ...settings, readings: path }, roster, skipped, undefined, unwrapper);
+    const source = new ReadingsTable({ ...settings, readings: path }, roster, skipped, {
+      clock: unwrapper,
+      owner: owners?.[f],
+    });
     const { sensorColumn, table } = source;
     skipped.addTitles(table);
     return {

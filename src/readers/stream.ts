@@ -119,7 +119,7 @@ export class StreamReader {
   private open(settings: RecordingSettings, above: string[], piece: Required<Piece>): ReadingsTable | undefined {
     const whole = { ...piece, text: [...above, piece.text].join('\n'), before: piece.before - above.length };
     try {
-      return new ReadingsTable(settings, this.roster, this.skipped, whole);
+      return new ReadingsTable(settings, this.roster, this.skipped, { piece: whole });
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
       this.firstRefusal ??= error;

@@ -160,3 +160,14 @@ test.each(['time,range\n', ''])(
     expect(init(Object.fromEntries(files), [], named)).toMatchObject(RIGHT);
   },
 );
+
+test('a lone file that happens to be named after a sensor is not taken as that sensor’s', () => {
+  const folder = scratch({ 'a1.csv': PLAIN.replace('sensor,range', 'anchor,value'), 'sensors.csv': sensorsFile() });
+  const scenario = loadScenario({
+    network: { sensors: join(folder, 'sensors.csv') },
+    measurement: { model: 'range' },
+    recording: { readings: join(folder, 'a1.csv') },
+  });
+  const roster = rosterOf(scenario, readSensors(scenario).sensors);
+  expect(refusal(() => readRecording(scenario, roster))).toContain('no column is named "sensor"');
+});

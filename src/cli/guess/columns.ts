@@ -1,7 +1,7 @@
 // Which column of the readings is which.
 
 import { isMissing, isNumber } from '../../readers/cells/numbers.js';
-import { sensorLookup, sensorOfFile } from '../../readers/cells/sensor-ids.js';
+import { sensorLookup } from '../../readers/cells/sensor-ids.js';
 import type { Column, RecordingSettings } from '../../scenario/recording-keys.js';
 import { isNamed, isTime, NAMES, type Sample } from './sample.js';
 import { oneForEach } from './slots.js';
@@ -52,7 +52,7 @@ export function columnsOf(sample: Sample, ids: readonly string[], given: Columns
     // Where each row is one reading, a column that counts the rows is the time only for want of another.
     return pick.take(rising.find((i) => sensor === undefined || !countsRows(sample, i)) ?? rising[0]);
   };
-  const timeAt = (index: number): Columns['time'] => dateAndClock(sample, index)?.map(at) ?? at(index);
+  const timeAt = (index: number): Columns['time'] => timeColumns(sample, index);
 
   const own = given.sensors ?? (sensor === undefined ? columnsNamedAfter(sample, ids) : undefined);
   if (own) {
@@ -68,11 +68,6 @@ export function columnsOf(sample: Sample, ids: readonly string[], given: Columns
   if (sensor === undefined) {
     time = pickTime();
     const numbers = pick.free((cell) => isNumber(cell) || isMissing(cell));
-    if (time !== undefined && sensorOfFile(sample.table.path, ids) !== undefined) {
-      value ??= pick.named(NAMES.value, isNumber) ?? pick.named(NAMES.rarerValue, isNumber) ?? numbers[0];
-      const why = `${BY_LOOKS}; each file is of the sensor that it is named after`;
-      return value === undefined ? undefined : { value: { time: timeAt(time), value: at(value), ...given }, why };
-    }
     const sensors = time === undefined || ids.length === 0 ? undefined : columnsInOrder(sample, numbers, ids, at(time));
     const why = 'a column for each sensor, in the order of the sensors file';
     return time === undefined || !sensors ? undefined : { value: { time: timeAt(time), sensors, ...given }, why };
@@ -96,6 +91,20 @@ export function columnsOf(sample: Sample, ids: readonly string[], given: Columns
     ...(ping !== undefined && { ping: at(ping) }),
   };
   return { value: { ...columns, ...given }, why: BY_LOOKS };
+}
+
+/** For files that are each of one sensor. */
+export function ownColumnsOf(sample: Sample, given: Columns = {}): Guess<Columns> | undefined {
+  const pick = new Picker(sample);
+  const time = pick.named(NAMES.time, isTime) ?? pick.take(pick.free(isTime).find((i) => rises(sample, i)));
+  const value = pick.named(NAMES.value, isNumber) ?? pick.named(NAMES.rarerValue, isNumber) ?? pick.free(isNumber)[0];
+  if (time === undefined || value === undefined) return undefined;
+  const columns = { time: timeColumns(sample, time), value: sample.columnAt(value), ...given };
+  return { value: columns, why: `${BY_LOOKS}; each file is of the sensor that it is named after` };
+}
+
+function timeColumns(sample: Sample, index: number): Columns['time'] {
+  return dateAndClock(sample, index)?.map((i) => sample.columnAt(i)) ?? sample.columnAt(index);
 }
 
 /** Both columns, if this one is a date or a time of day and has the other beside it. */

@@ -1,11 +1,12 @@
 // How the readings are laid out: a device's format, columns or a pattern.
 
 import { InputError } from '../../errors.js';
+import { sensorsOfFiles } from '../../readers/cells/sensor-ids.js';
 import { LIMITS } from '../../scenario/limits.js';
 import { groupsOf, type RecordingSettings } from '../../scenario/recording-keys.js';
 import { unitNamed } from '../../scenario/units.js';
 import { readText } from '../../text/decode.js';
-import { type Columns, columnsOf } from './columns.js';
+import { type Columns, columnsOf, ownColumnsOf } from './columns.js';
 import { formatOf } from './files.js';
 import { groupColumns, listPattern, pairsPattern, readingPattern } from './patterns.js';
 import { isTime, NAMES, SAMPLE_ROWS, Sample } from './sample.js';
@@ -36,7 +37,8 @@ export function layoutOf(paths: readonly string[], ids: readonly string[], given
   if (inLog) return inLog;
   const isProse = isLog && sample.table.header.separator === ' ';
   const guessed = isProse ? undefined : (throughLists(sample, paths, ids, given) ?? columnsOf(sample, ids, columns));
-  if (guessed) return { columns: guessed.value, why: guessed.why };
+  const chosen = guessed ?? (sensorsOfFiles(paths, ids) && ownColumnsOf(sample, columns));
+  if (chosen) return { columns: chosen.value, why: chosen.why };
   const other = severalOnALine(lines, ids, path, false) ?? { pattern: readingPattern(lines, ids) };
   if (other.pattern) return other;
   const example: Columns = { time: 1, sensor: 2, value: 3 };

@@ -29,9 +29,11 @@ export function sensorLookup(
     caseless.get(fold(id.normalize('NFC')));
 }
 
-/** The sensor that a file is named after, as `kitchen.csv` is. */
-export function sensorOfFile(path: string, sensorIds: readonly string[]): number | undefined {
-  return sensorLookup(sensorIds)(parse(path).name);
+/** The sensors that several files are all named after, as `kitchen.csv` is. A lone `1.csv` is more likely a first run. */
+export function sensorsOfFiles(paths: readonly string[], sensorIds: readonly string[]): number[] | undefined {
+  const lookUp = sensorLookup(sensorIds);
+  const sensors = paths.flatMap((path) => lookUp(parse(path).name) ?? []);
+  return paths.length > 1 && sensors.length === paths.length ? sensors : undefined;
 }
 
 /** A reader of the index of each row's sensor, which is undefined for one that the network lacks. */
