@@ -171,3 +171,9 @@ test('a lone file that happens to be named after a sensor is not taken as that s
   const roster = rosterOf(scenario, readSensors(scenario).sensors);
   expect(refusal(() => readRecording(scenario, roster))).toContain('no column is named "sensor"');
 });
+
+test.each(['\t', ', ', ';'])('titles of several words are read whole, with %j between them', (separator) => {
+  const titles = ['Local Time', 'System Time', ...IDS.map((_, k) => `Distance ${k + 1}`)];
+  const rows = lines((t) => [t, 1_750_000_000 + t, ...rangesAt(t)].join(separator));
+  expect(init({ 'log.txt': `${titles.join(separator)}\n${rows}` })).toMatchObject(RIGHT);
+});

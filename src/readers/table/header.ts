@@ -32,6 +32,7 @@ export function findHeader(lines: readonly string[], wanted: readonly string[]):
   let bestScore = 0;
   for (const [index, line] of lines.entries()) {
     for (const separator of SEPARATORS) {
+      if (separator === ' ' && hasBlanksInTitles(line, lines[index + 1] ?? '')) continue;
       const titles = split(line, separator);
       const header = { separator, titles, ...namesAndUnits(titles), line: index + 1, height: index + 1 };
       const found = wanted.filter((name) => columnsNamed(header, name).length > 0).length;
@@ -42,6 +43,16 @@ export function findHeader(lines: readonly string[], wanted: readonly string[]):
     }
   }
   return best && withUnitsRow(best, lines);
+}
+
+/** Whether another separator cuts a header and its first row alike, where blanks do not or would give a title twice. */
+function hasBlanksInTitles(line: string, row: string): boolean {
+  const fits = (separator: string): boolean => {
+    const { length } = split(line, separator);
+    return length > 1 && length === split(row, separator).length;
+  };
+  const words = split(line, ' ').map(plainName);
+  return SEPARATORS.slice(0, -1).some(fits) && (!fits(' ') || new Set(words).size < words.length);
 }
 
 /** For columns that go by position: the data start at the first line that is wide enough and holds a time. */
