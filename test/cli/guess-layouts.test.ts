@@ -177,3 +177,17 @@ test.each(['\t', ', ', ';'])('titles of several words are read whole, with %j be
   const rows = lines((t) => [t, 1_750_000_000 + t, ...rangesAt(t)].join(separator));
   expect(init({ 'log.txt': `${titles.join(separator)}\n${rows}` })).toMatchObject(RIGHT);
 });
+
+test.each([
+  ['timestamp_ns', 1e9],
+  ['timeUs', 1e6],
+  ['Time (ns)', 1e9],
+  ['', 1],
+])('a time whose title is %j is read as that says', (title, perSecond) => {
+  const rows = lines((t) => rangesAt(t).map((range, k) => `${(5000 + t) * perSecond},${IDS[k]},${range}`));
+  const named = (at) => ({ sensors: at('sensors.csv'), readings: [at('log.csv')] });
+  expect(init({ 'log.csv': `${title},anchor,range\n${rows}` }, [], named)).toMatchObject({
+    ...RIGHT,
+    recording: { step: 0.25 },
+  });
+});

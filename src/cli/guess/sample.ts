@@ -74,7 +74,7 @@ export class Sample {
 
   /** As a scenario names it. */
   columnAt(index: number): Column {
-    return this.hasHeader ? this.titles[index] : index + 1;
+    return (this.hasHeader && this.titles[index]) || index + 1;
   }
 
   titleLike(name: RegExp): string | undefined {

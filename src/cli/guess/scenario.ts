@@ -95,7 +95,8 @@ export function guessScenario(named: Named, file: string, stated: Overrides = []
   const target = layout.format || given.where ? undefined : tagColumnOf(sample, sensor, ids);
   if (target) layout.columns = { ...layout.columns, target: layout.columns?.target ?? target };
   const { untimed } = sample.table.rows;
-  const timeUnit = untimed || given.units?.time || Array.isArray(time) ? undefined : timeUnitOf(sample.cellsOf(time));
+  const timeUnit =
+    untimed || given.units?.time || Array.isArray(time) ? undefined : timeUnitOf(String(time), sample.cellsOf(time));
   const units = { time: given.units?.time ?? timeUnit?.value };
   // Until the model is known, the values are read as they stand, as they are for a user's module.
   const unplaced = ids.map((id) => ({ id, position: [0, 0], parameters: {} }));

@@ -4,7 +4,7 @@ import { squaredDistance, type Vector } from '../../math/matrix.js';
 import { quantile } from '../../math/recent.js';
 import type { Samples } from '../../readers/samples.js';
 import type { Column } from '../../scenario/recording-keys.js';
-import { nearestLengthUnit, TIME_UNITS } from '../../scenario/units.js';
+import { nearestLengthUnit, TIME_UNITS, unitNamed } from '../../scenario/units.js';
 
 /** A signal strength is too noisy to be worth a step that is shorter than this. */
 const LEAST_RSSI_SECONDS = 0.5;
@@ -19,6 +19,8 @@ const RANGE_SHARES = { least: 0.1, most: 1 };
 const TRIANGLE_SLACK = 1.25;
 /** Whole times that are closer together than this are more likely seconds than a device's counter. */
 const LEAST_TICKS = 5;
+
+const COUNTERS = new Map(Object.entries({ millis: 'ms', micros: 'us', nanos: 'ns' }));
 
 export interface Guess<T> {
   value: T;
@@ -125,8 +127,12 @@ export function stepOf(interval: number, model: string): Guess<number> {
   return { value, why: `each sensor reads about every ${Number(interval.toPrecision(2))} s` };
 }
 
-/** From the first times in the file, if they are numbers. */
-export function timeUnitOf(cells: readonly string[]): Guess<string> | undefined {
+/** From the column's title, or else from the first times in the file, if they are numbers. */
+export function timeUnitOf(title: string, cells: readonly string[]): Guess<string> | undefined {
+  const lastWord = title.split(/[^\p{L}]+|(?<=\p{Ll})(?=\p{Lu})/u).findLast(Boolean) ?? '';
+  const named = COUNTERS.get(lastWord.toLowerCase()) ?? unitNamed(lastWord) ?? '';
+  if (['s', 'ms', 'us', 'ns'].includes(named))
+    return named === 's' ? undefined : { value: named, why: `from the name ${JSON.stringify(title)}` };
   const times = [...new Set(cells)].map(Number);
   const [unit] = Object.entries({ ns: 1e17, us: 1e14, ms: 1e11 }).find(([, least]) => times[0] >= least) ?? [];
   if (unit) return { value: unit, why: 'the times are too large for seconds' };
