@@ -1,11 +1,13 @@
 import { existsSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
+import { parse } from 'yaml';
 import { codeOf, InputError, messageOf } from '../errors.js';
-import { parseSetting } from '../scenario/load.js';
+import { loadScenario, parseSetting } from '../scenario/load.js';
 import { starterScenario } from '../scenario/reference.js';
 import { csvLine } from '../text/csv.js';
 import type { Named } from './guess/files.js';
 import { guessScenario, SENSORS_FILE } from './guess/scenario.js';
+import { problemInTrial } from './guess/trial.js';
 
 function create(file: string, text: string): void {
   try {
@@ -16,7 +18,7 @@ function create(file: string, text: string): void {
   }
 }
 
-export function init(file: string, { set = [], ...named }: Named & { set?: string[] }): void {
+export async function init(file: string, { set = [], ...named }: Named & { set?: string[] }): Promise<void> {
   if (!(named.from ?? named.readings ?? named.sensors ?? named.truth)) {
     if (set.length > 0)
       throw new InputError('--set goes with --from or --readings. Without them, edit the scenario that init writes');
@@ -25,6 +27,11 @@ export function init(file: string, { set = [], ...named }: Named & { set?: strin
     return;
   }
   const { text, guesses, unplaced } = guessScenario(named, file, set.map(parseSetting));
+  const problem = !unplaced && (await problemInTrial(loadScenario(parse(text), [], dirname(file))));
+  if (problem)
+    throw new InputError(
+      `${file} was not written, since with these guesses ${problem}. Check the sensors' ids and positions, and correct a guess with --set KEY=VALUE:\n\n${text.trimEnd()}`,
+    );
   create(file, text);
   const lines = [`Wrote ${file}. Check what it guessed:`, ...guesses.map((guess) => `  ${guess}`)];
   if (unplaced) {

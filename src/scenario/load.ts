@@ -28,9 +28,13 @@ const MOST_PROBLEMS_SHOWN = 10;
 
 /**
  * The scenario in a YAML or JSON file or in an object, with `overrides` applied, every default filled in and every
- * path absolute. An override of `null` restores the default.
+ * path absolute. An override of `null` restores the default. An object's paths start from `folder`.
  */
-export function loadScenario(source: string | ScenarioInput | undefined, overrides: Overrides = []): Scenario {
+export function loadScenario(
+  source: string | ScenarioInput | undefined,
+  overrides: Overrides = [],
+  folder = '.',
+): Scenario {
   const file = typeof source === 'string' ? source : undefined;
   const { value, lines } = file === undefined ? copyOf(source) : readSettings(file);
   const tree = value ?? {};
@@ -39,7 +43,7 @@ export function loadScenario(source: string | ScenarioInput | undefined, overrid
       `${file ?? 'the scenario'} holds ${shown(tree)}: expected keys with values, such as "seed: 1"`,
     );
   }
-  if (file !== undefined) anchorPaths(tree, dirname(file));
+  anchorPaths(tree, file === undefined ? folder : dirname(file));
   const overridden = overrides.map(([key, given]) => override(tree, pathOf(key), given));
   anchorPaths(tree, '.');
 

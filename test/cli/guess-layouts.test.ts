@@ -1,4 +1,4 @@
-import { writeFileSync } from 'node:fs';
+import { existsSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { parse } from 'yaml';
@@ -8,7 +8,7 @@ import { readRecording } from '../../src/readers/recording.js';
 import { rosterOf } from '../../src/readers/roster.js';
 import { readSensors } from '../../src/readers/sensors.js';
 import { loadScenario, parseSetting } from '../../src/scenario/load.js';
-import { scratch } from '../support/cli.js';
+import { refused, scratch } from '../support/cli.js';
 import { firstStep, refusal } from '../support/files.js';
 
 const PLACES = [
@@ -190,4 +190,21 @@ test.each([
     ...RIGHT,
     recording: { step: 0.25 },
   });
+});
+
+test('a file with no clock is refused', () => {
+  const rows = lines((t, n) => rangesAt(t).map((range, k) => `${((4 * n + k) ** 2 * 7919) % 1013},${IDS[k]},${range}`));
+  expect(refusal(() => init({ 'log.csv': `quality,anchor,range\n${rows}` }))).toContain('cannot tell which parts');
+});
+
+test.each([
+  ['every reading is the same', () => 3],
+  ['the readings are too few to fix a position', (range, k) => (k === 0 ? range : '')],
+])('a scenario is shown, and not written, if %s', async (problem, spoil) => {
+  const rows = Array.from({ length: 100 }, (_, n) =>
+    rangesAt(n / 4).map((range, k) => `${n},${IDS[k]},${spoil(range, k)}\n`),
+  );
+  const cwd = scratch({ 'sensors.csv': sensorsFile(), 'log.csv': `time,sensor,range\n${rows.flat().join('')}` });
+  expect(await refused(['init', '--from', '.'], cwd)).toMatch(new RegExp(`${problem}[^]*model: range`));
+  expect(existsSync(join(cwd, 'scenario.yaml'))).toBe(false);
 });

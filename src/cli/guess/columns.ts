@@ -48,7 +48,7 @@ export function columnsOf(sample: Sample, ids: readonly string[], given: Columns
   const pickTime = (): number | undefined => {
     const named = time ?? pick.named(NAMES.time, isTime);
     if (named !== undefined) return named;
-    const rising = pick.free(isTime).filter((i) => i === 0 || rises(sample, i));
+    const rising = pick.free(isTime).filter((i) => isOrdered(sample, i));
     // Where each row is one reading, a column that counts the rows is the time only for want of another.
     return pick.take(rising.find((i) => sensor === undefined || !countsRows(sample, i)) ?? rising[0]);
   };
@@ -80,6 +80,7 @@ export function columnsOf(sample: Sample, ids: readonly string[], given: Columns
     pick.named(elevation === undefined ? NAMES.value : NAMES.azimuth, isNumber) ??
     pick.named(NAMES.rarerValue, isNumber) ??
     likeliestReading(sample, pick.free(isNumber), time, sensor) ??
+    pick.named(NAMES.value, (cell) => isNumber(cell) || isMissing(cell)) ??
     // An arrival can be its own time.
     (ping === undefined ? undefined : time);
   if (value === undefined) return undefined;
@@ -96,7 +97,7 @@ export function columnsOf(sample: Sample, ids: readonly string[], given: Columns
 /** For files that are each of one sensor. */
 export function ownColumnsOf(sample: Sample, given: Columns = {}): Guess<Columns> | undefined {
   const pick = new Picker(sample);
-  const time = pick.named(NAMES.time, isTime) ?? pick.take(pick.free(isTime).find((i) => rises(sample, i)));
+  const time = pick.named(NAMES.time, isTime) ?? pick.take(pick.free(isTime).find((i) => isOrdered(sample, i)));
   const value = pick.named(NAMES.value, isNumber) ?? pick.named(NAMES.rarerValue, isNumber) ?? pick.free(isNumber)[0];
   if (time === undefined || value === undefined) return undefined;
   const columns = { time: timeColumns(sample, time), value: sample.columnAt(value), ...given };
@@ -120,11 +121,14 @@ function countsRows(sample: Sample, index: number): boolean {
   return numbers.filter((number, i) => number === numbers[i - 1] + 1).length > LEAST_RISING_SHARE * numbers.length;
 }
 
-function rises(sample: Sample, index: number): boolean {
+/** Some exports have the latest row first. */
+function isOrdered(sample: Sample, index: number): boolean {
   const cells = sample.cellsOf(index + 1);
   const isBefore = (a: string, b: string): boolean => (isNumber(a) ? Number(a) < Number(b) : a < b);
-  const falls = cells.filter((cell, i) => i > 0 && isBefore(cell, cells[i - 1])).length;
-  return cells[0] !== cells.at(-1) && falls < (1 - LEAST_RISING_SHARE) * cells.length;
+  const rises = (inOrder: string[]): boolean =>
+    inOrder.filter((cell, i) => i > 0 && isBefore(cell, inOrder[i - 1])).length <
+    (1 - LEAST_RISING_SHARE) * cells.length;
+  return cells[0] !== cells.at(-1) && (rises(cells) || (index === 0 && rises(cells.toReversed())));
 }
 
 /** Where ids are small numbers, a tag's number or a flag looks like one too, but always like the same one. */

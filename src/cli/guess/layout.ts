@@ -39,7 +39,10 @@ export function layoutOf(paths: readonly string[], ids: readonly string[], given
   const guessed = isProse ? undefined : (throughLists(sample, paths, ids, given) ?? columnsOf(sample, ids, columns));
   const chosen = guessed ?? (sensorsOfFiles(paths, ids) && ownColumnsOf(sample, columns));
   if (chosen) return { columns: chosen.value, why: chosen.why };
-  const other = severalOnALine(lines, ids, path, false) ?? { pattern: readingPattern(lines, ids) };
+  const other = severalOnALine(lines, ids, path, false) ?? {
+    // In a table a pattern would only find the columns that have just been ruled out.
+    pattern: isTable(sample) ? undefined : readingPattern(lines, ids),
+  };
   if (other.pattern) return other;
   const example: Columns = { time: 1, sensor: 2, value: 3 };
   throw new InputError(
