@@ -6,6 +6,7 @@ const FLOOR = NEAREST_METRES * NEAREST_METRES;
 
 export const amplitude: ScalarModel = {
   defaults: { sigma: 0.00707, amplitude: 10, exponent: 2 },
+  optionalKeys: ['softening'],
   unit: '',
   // The unit is the user's, so the first readings decide. Fading runs from 1 (pressure) to over 3 (power, indoors).
   unknowns: [

@@ -21,6 +21,7 @@ function fromHorizon(
 
 export const bearing: ScalarModel = {
   defaults: { sigma: 0.02, bias: 0 },
+  optionalKeys: ['heading'],
   unit: ' rad',
   // North is seldom known to better than a few degrees, and each antenna is mounted a little off.
   unknowns: [{ key: 'bias', mean: 0, spread: 0.1 }],

@@ -142,6 +142,8 @@ export type Formula = (
 export interface ScalarModel {
   /** Its parameters, `sigma` among them. */
   defaults: ModelParameters;
+  /** Further ones, which have no default. */
+  optionalKeys?: readonly string[];
   formula(parameters: ModelParameters): Formula;
   /** Of a second value that a reading may have, with the same noise. */
   second?(parameters: ModelParameters): Formula;

@@ -26,6 +26,14 @@ export const LIKELIHOODS: Readonly<Record<string, LikelihoodModel>> = { proximit
 export const isBuiltIn = (model: string): boolean =>
   Object.hasOwn(MEASUREMENTS, model) || Object.hasOwn(LIKELIHOODS, model);
 
+/** The keys that may differ from one sensor of a built-in model to the next. */
+export function sensorKeysOf(model: string): string[] {
+  const common = ['sigma', 'outliers', 'height', 'surveySigma'];
+  if (Object.hasOwn(LIKELIHOODS, model)) return [...common, ...Object.keys(LIKELIHOODS[model].required)];
+  const { defaults, optionalKeys = [] } = MEASUREMENTS[model];
+  return [...common, ...Object.keys(defaults), ...optionalKeys];
+}
+
 /** A built-in model's keys where they are not set. Those of a module are its own affair. */
 export function defaultsOf(model: string, set: Partial<ModelParameters>): ModelParameters {
   if (Object.hasOwn(LIKELIHOODS, model)) return LIKELIHOODS[model].defaultsFor(set);

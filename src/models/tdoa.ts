@@ -5,6 +5,7 @@ import { toa } from './toa.js';
 /** A distance, less that to the reading's reference. `sigma` is the noise of one of the two. */
 export const tdoa: ScalarModel = {
   defaults: { sigma: 0.1, bias: 0 },
+  optionalKeys: ['scale'],
   unit: ' m',
   label: 'reference',
   // What all differences share is the delay of a reference that they share.

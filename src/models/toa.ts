@@ -10,6 +10,7 @@ const usualMetres = (fieldMetres: number): number => 0.07 * Math.sqrt(fieldMetre
 /** When a ping arrived, in seconds after it was sent. The sum finds out when that was. */
 export const toa: ScalarModel = {
   defaults: { sigma: 0.1, bias: 0, speed: LIGHT_IN_AIR },
+  optionalKeys: ['scale'],
   unit: ' s',
   label: 'ping',
   isDelayed: true,

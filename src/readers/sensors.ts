@@ -12,7 +12,6 @@ import { nearest, suggestion } from '../text/wording.js';
 import { isNumber, numberReader } from './cells/numbers.js';
 import { degreesReader, positionReader } from './cells/positions.js';
 import { idIn } from './cells/sensor-ids.js';
-import { readModelColumns } from './model-columns.js';
 import { parameterReader } from './parameters.js';
 import { type Piece, type Row, Table } from './table/table.js';
 
@@ -37,7 +36,7 @@ export interface Sensors {
   sensors: SensorRow[];
   /** If they were given in degrees: the first one's place, from which x runs east and y north. */
   globe?: Globe;
-  /** Which of its columns act on a model. */
+  /** What was taken for granted in reading it. */
   notes?: string[];
 }
 
@@ -79,7 +78,7 @@ export function readSensors(scenario: Scenario, log?: Piece): Sensors {
     lineOfId.set(id, row.line);
     const position = readPosition(row);
     const model = modelColumn === undefined ? undefined : modelIn(table, row, modelColumn);
-    const parameters = readParameters(row, MODULE_PATH.test(model ?? scenario.measurement.model));
+    const parameters = readParameters(row, model ?? scenario.measurement.model);
     const address = row.cells[addressColumn ?? -1];
     const degrees = degreesIn(row);
     return {
@@ -91,10 +90,7 @@ export function readSensors(scenario: Scenario, log?: Piece): Sensors {
       ...(address && { address }),
     };
   });
-  const models = sensors.map(({ model = scenario.measurement.model }) => model);
-  const { parameters, notes } = readModelColumns(table, rows, models);
-  for (const [k, sensor] of sensors.entries()) Object.assign(sensor.parameters, parameters[k]);
-  return { sensors, globe, notes: [...assumed, ...notes] };
+  return { sensors, globe, notes: assumed };
 }
 
 /** An id and two or three coordinates. A decimal in the id's place is more likely an x. */

@@ -24,7 +24,7 @@ describe('a sensors file', () => {
     ]);
   });
 
-  test('gives a heading, a speed and a surveySigma only to the models that use them, and says so', () => {
+  test('gives a heading, a speed and a surveySigma only to the models that use them', () => {
     const rows = ['a,0,0,bearing,90,1,50', 'b,1,0,toa,north,1480,', 'c,2,0,range,,fast,0'];
     const sensors = save('sensors.csv', ['sensor,x,y,model,Heading (deg),speed,survey sigma (cm)', ...rows].join('\n'));
     const read = readSensors(loadScenario({ network: { sensors } }));
@@ -33,13 +33,10 @@ describe('a sensors file', () => {
       { speed: 1480 },
       { surveySigma: 0 },
     ]);
-    expect(read.notes).toEqual(Array(3).fill(expect.stringContaining('is taken as')));
   });
 
   test.each([
-    ['range', 'heading,speed,seed,headings,mode', 'north,-1,1,2,tdoa', {}],
-    ['bearing', 'heading', 'door', {}],
-    ['bearing', 'heading', '140', {}],
+    ['range', 'heading,speed,seed,headings,power', 'north,-1,1,2,mains', {}],
     ['own.js', 'Heading,speed (km/h),survey sigma', '140,36,-1', { Heading: 140, speed: 36, 'survey sigma': -1 }],
   ])('of %s keeps its meaning with the columns %s', (model, titles, cells, parameters) => {
     expect(sensorsOf(`sensor,x,y,${titles}\na,0,0,${cells}`, model)[0].parameters).toEqual(parameters);
@@ -58,7 +55,8 @@ describe('a sensors file', () => {
     ['sensor,x,y,sigma\na,0,0,low', 'line 2: sigma is "low": expected a number'],
     ['sensor,x,y,sigam\na,0,0,1', 'line 1: the column "sigam" is not a parameter. Did you mean sigma?'],
     ['sensor,x,y,modle\na,0,0,rssi', 'line 1: the column "modle" is unknown. Did you mean model?'],
-    ['sensor,x,y,surveySigma\na,0,0,-1', 'line 2: surveySigma is "-1": it must be 0 or more'],
+    ['sensor,x,y,surveySigma\na,0,0,-1', 'line 2: surveySigma is "-1": the least is 0'],
+    ['sensor,x,y,model,heading\na,0,0,bearing,140', 'heading is "140": give radians, or degrees under'],
     ['sensor,x,y,height\na,0,0,1', "Name a sensor's height z"],
     ['sensor,x,y,model\na,0,0,rnage', 'Did you mean range?'],
     ['sensor,x,y,x\na,0,0,1', 'line 1: 2 columns are named "x"'],
