@@ -97,8 +97,7 @@ export async function createNetwork(
     sensors: layout.sensors.map(({ id, position }) => ({ id, position: addVectors(position, layout.origin) })),
     step(readings, given = {}) {
       checkArgument('readings', sensorReadings, readings);
-      // A caller may hand `step` to `map` or `forEach`, which pass an index.
-      if (typeof given !== 'number') checkArgument('options', stepOptions, given);
+      checkArgument('options', stepOptions, given);
       if (given.odometry && !options.odometry)
         throw new InputError('the step has odometry: create the network with odometry: true');
       const [time, steps] = [(step + 0.5) * stepSeconds, assembled(deployment, readings)];
