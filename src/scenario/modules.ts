@@ -3,9 +3,9 @@ import { existsSync, realpathSync } from 'node:fs';
 import { pathToFileURL } from 'node:url';
 import { InputError, messageOf } from '../errors.js';
 import { FILTERS } from '../filters/table.js';
+import { onThisMachine } from '../machine.js';
 import { isBuiltIn, MOTIONS } from '../models/table.js';
 import type { Modules } from '../peer/assemble.js';
-import { onThisMachine } from '../text/decode.js';
 import { MODULE_PATH } from './schema.js';
 
 /** The names of a sensor's parts: each is built in, or else the path of a module. */

@@ -1,3 +1,4 @@
+import { normalizeEncoding } from '@exodus/bytes/encoding-lite.js';
 import { z } from 'zod';
 import { DEVICES, deviceOf } from '../devices/table.js';
 import { boundBacktracking } from './backtracking.js';
@@ -116,7 +117,10 @@ export const recordingKeys = z
       .enum(['day-first', 'month-first', 'year-first'])
       .optional()
       .describe('How to read a date such as 01/02/2024 or 24-01-31.'),
-    encoding: text.optional().describe('The code page of files that are not Unicode, such as windows-1252.'),
+    encoding: text
+      .refine(normalizeEncoding, 'expected a code page such as windows-1252, gbk or shift_jis')
+      .optional()
+      .describe('The code page of files that are not Unicode, such as windows-1252.'),
   })
   .superRefine(({ pattern, columns }, context) => {
     const message = pattern && problemWith(pattern, columns);

@@ -1,6 +1,7 @@
 import { chmodSync, mkdirSync, readdirSync, statSync, writeFileSync } from 'node:fs';
 import { basename, join, resolve } from 'node:path';
 import { codeOf, InputError, messageOf } from '../errors.js';
+import { onThisMachine } from '../machine.js';
 import { linkPairs } from '../math/graph.js';
 import { addVectors, type Vector } from '../math/matrix.js';
 import { LIMITS } from '../scenario/limits.js';
@@ -12,7 +13,6 @@ import { lostMetresOf } from '../score/precision.js';
 import { byTarget, namesTargets } from '../score/targets.js';
 import { zonesOf } from '../score/zones.js';
 import { csvLine } from '../text/csv.js';
-import { onThisMachine } from '../text/decode.js';
 import { VERSION } from '../version.js';
 import type { StepReport } from '../wire/report.js';
 import { addTraffic, noTraffic, roundsOf, type Traffic } from '../wire/tally.js';

@@ -2,9 +2,9 @@
 
 import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
+import { onThisMachine } from '../machine.js';
 import { withImports } from '../scenario/imports.js';
 import { averagingOf, type RecordingSettings } from '../scenario/recording-keys.js';
-import { onThisMachine } from '../text/decode.js';
 import type { Terms } from '../wire/handshake.js';
 import type { Deployment } from './world.js';
 

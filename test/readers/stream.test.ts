@@ -1,3 +1,4 @@
+import { Readable } from 'node:stream';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { Pacer } from '../../src/readers/pacer.js';
@@ -70,7 +71,15 @@ test('a lone brace or quote holds back no later line', () => {
 });
 
 // These are what only a stream may be, or have no times.
-const STREAMS_ONLY = ['no header', 'lone braces', 'a pattern', 'ESPresense', 'what play prints', 'bare readings'];
+const STREAMS_ONLY = [
+  'no header',
+  'noise like the mark of UTF-16',
+  'lone braces',
+  'a pattern',
+  'ESPresense',
+  'what play prints',
+  'bare readings',
+];
 
 test.each(Object.entries(SAMPLES).filter(([name]) => !STREAMS_ONLY.includes(name)))(
   'a file with %s has the steps of the stream',
@@ -87,4 +96,14 @@ test.each(Object.entries(SAMPLES).filter(([name]) => !STREAMS_ONLY.includes(name
 test('a stream that lacks a column says which', async () => {
   const { notes } = await readAll([Buffer.from(`time,sensor,rssi_x\n${'0,x,1\n'.repeat(20)}`)]);
   expect(notes.join()).toContain('no column is named "value"');
+});
+
+test('a stream is read in the encoding that is set', async () => {
+  const textOf = async (all: Buffer, encoding: string) => {
+    let text = '';
+    for await (const piece of textsOf(Readable.from([all.subarray(0, 3), all.subarray(3)]), encoding)) text += piece;
+    return text;
+  };
+  expect(await textOf(Buffer.from('\uFEFFкухня\r\n', 'utf16le'), 'utf-16le')).toBe('кухня\n');
+  expect(await textOf(Buffer.from([0x4b, 0xfc, 0x80, 0x0a]), 'windows-1252')).toBe('Kü€\n');
 });
