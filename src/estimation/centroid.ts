@@ -16,7 +16,7 @@ import type { LearningPlan } from './plan.js';
 
 /** A receiver averages over about this many readings. A change of this many decibels is a move, and it forgets most of them. */
 const MEMORY_READINGS = 10;
-const MOVE_DECIBELS = 8;
+const MOVE_DECIBELS = 7;
 /** A reading that has not been reviewed yet may be wild, so it counts as at most this much louder than the average. */
 const MOST_RISE_DECIBELS = 15;
 /** Powers are relative to a usual strength in dBm, and capped, which keeps their sum in range. */
@@ -25,7 +25,7 @@ const LOUDEST_DBM = 50;
 /** Along each axis the centroid is off by about this share of the receivers' spacing. */
 const ERROR_SHARE = 0.5;
 /** It cannot leave the receivers, though a target can. So at this many squared deviations from the track it counts by half, and then ever less. */
-const DOUBTFUL = 6;
+const DOUBTFUL = 12;
 
 /** One receiver's recent signal strength. */
 export class ReceivedPower {

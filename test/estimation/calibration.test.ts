@@ -205,9 +205,9 @@ test('once many sensors have shifted, what was learned gives way to the latest r
   expect(shifted).toBeGreaterThan(3 * steady);
 });
 
-test('under shadowing, the target was probably nearer to the centre than its track was', () => {
-  const errorOf = (calibration) => calibration.updateAt(PLACE, digestsAt(calibration, PLACE), ERRORS).prior.mean;
-  const [x, y] = errorOf(create({ hasShadowing: true }));
-  expect([x < -1, y > 0.5]).toEqual([true, true]);
-  expectClose(errorOf(create()).slice(0, 2), [0, 0]);
+test('under shadowing, a target at the walls was probably nearer to the centre than its track was', () => {
+  const errorAt = (place, calibration) => calibration.updateAt(place, digestsAt(calibration, place), ERRORS).prior.mean;
+  const [atWall, inMiddle] = [6, 1].map((x) => errorAt([x, 0], create({ hasShadowing: true }))[0] / x);
+  expect([atWall < -0.5, inMiddle > -0.05]).toEqual([true, true]);
+  expectClose(errorAt([6, 0], create()).slice(0, 2), [0, 0]);
 });

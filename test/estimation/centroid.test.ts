@@ -21,7 +21,7 @@ test('a wide track is drawn to the centroid and a sharp one is not, and neither 
 
 test('a track that is far outside the receivers stays there, as does one that no receiver hears', () => {
   const outside = round([30, 0], 4);
-  expect(Math.abs(drawnBy(outside, 0))).toBeLessThan(0.1);
+  expect(Math.abs(drawnBy(outside, 0))).toBeLessThan(30 / 50);
   expect(withCentroid(outside, { power: 0, powerX: 0, powerY: 0 }, PLAN)).toBe(outside);
 });
 

@@ -33,7 +33,8 @@ test('odometry or an area takes its place', () => {
     expect(moved(ON_THE_EDGE, 1, prior)).toBe(0);
 });
 
-test('under weak readings a track goes freely until it is near the walls', () => {
+test('under weak readings the prior starts nearer the walls', () => {
   const [weak, nearWall] = [priorOf({ hasShadowing: true }), round([4.5, 0], 0.06)];
-  expect([moved(nearWall) > 0, moved(nearWall, 1, weak), moved(ON_THE_EDGE, 1, weak) > 0.5]).toEqual([true, 0, true]);
+  expect(moved(nearWall, 1, weak)).toBeLessThan(moved(nearWall) / 3);
+  expect(moved(ON_THE_EDGE, 1, weak)).toBeGreaterThan(0.5);
 });

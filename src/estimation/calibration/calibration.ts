@@ -61,9 +61,10 @@ const PLAUSIBLE_SPREADS = 2;
 const MOST_OFFSET_SPREADS = 20;
 /** Beyond this many of the field's squared deviations on each axis, the track's own error is left freer. */
 const FIELD_DEVIATIONS = 2;
-/** The track has the field's prior in it already. So that prior draws it inwards by only this share, and has this share of its variance. */
-const INWARD_SHARE = 0.4;
-const INWARD_VARIANCE = 0.6;
+/** The track has the field's prior in it already, so that prior has only this share of the say in where the target was. */
+const INWARD_SHARE = 0.75;
+/** It is flat in the middle, and has its full say from this many of the field's squared deviations on, which is at the walls. */
+const WALL_DEVIATIONS = 2.25;
 /** The variance of the track's error in a drifting parameter during a window, in its spreads. */
 const DRIFT_ERROR = 0.3;
 
@@ -210,10 +211,11 @@ export class Calibration {
     // A velocity that only carries the target to a ping's time would hide any error of the position.
     const velocity = plan.usesVelocity ? wide.map((row, i) => (plan.isTimed ? Number.EPSILON : row[i])) : [];
     // Weak readings hardly tell a steep exponent from a target that is far out. That it is probably near the sensors does.
+    const inward = INWARD_SHARE * Math.min(1, mahalanobis(field, position) / WALL_DEVIATIONS);
     const error = plan.hasShadowing
       ? {
-          mean: addVectors(field.mean, position, -1).map((metres) => INWARD_SHARE * metres),
-          covariance: scale(wide, INWARD_VARIANCE),
+          mean: addVectors(field.mean, position, -1).map((metres) => inward * metres),
+          covariance: scale(wide, INWARD_SHARE),
         }
       : { mean: zeros(position.length), covariance: wide };
     const free = withRest(error, [

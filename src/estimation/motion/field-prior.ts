@@ -13,8 +13,8 @@ interface Shape {
 
 /** Sharp readings carry a track over any slope, so the prior can say that people keep away from walls. */
 const UNDER_SHARP_READINGS: Shape = { inset: 0.08, fall: 0.08, power: 2 };
-/** Weak ones could not, and a track that is held back would teach a wrong calibration. So it meets the prior near the walls only. */
-const UNDER_WEAK_READINGS: Shape = { inset: 0.04, fall: 0.06, power: 1 };
+/** Weak ones could not, and a track that is held back would teach a wrong calibration. So the prior starts later, and counts less. */
+const UNDER_WEAK_READINGS: Shape = { inset: 0.06, fall: 0.08, power: 1 };
 /** Sensors in a line enclose nothing, so the box reaches at least this share of the diagonal to each side. */
 const LEAST_HALF_WIDTH = 0.15;
 /** The prior falls as the squared distance to this power. */
