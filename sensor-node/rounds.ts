@@ -118,7 +118,7 @@ export class Rounds {
       const { outgoing } = this;
       [seen, ticks] = [outgoing?.round ?? 0, seen === outgoing?.round ? ticks + 1 : 0];
       // Lower in a tree a sensor gives up on a child sooner, and on its parent later, so that the rest is still in time.
-      const { tree } = peer.around;
+      const { tree } = peer;
       const depth = tree?.place.depth ?? 0;
       const share = !tree ? 1 : outgoing?.from?.includes(tree.parent) ? 3 - 1 / (1 + depth) : 0.75 + 1.25 / (1 + depth);
       if (ticks < share * TICKS) return;

@@ -4,12 +4,10 @@ import type { Vector } from '../math/matrix.js';
 import { anchored } from './anchored.js';
 import type { Anchoring } from './averaging-round.js';
 import type { Exchange } from './exchange.js';
-import type { Summand } from './summand.js';
-
-type Centre = NonNullable<Summand['centre']>;
+import type { Anchor, Summand } from './summand.js';
 
 /** For so many packed information forms over `size` entries, `stride` apart, whose first entries are near `place`. */
-export function informationCentre(place: Vector, size = place.length, forms = 1, stride = packedSize(size)): Centre {
+export function informationCentre(place: Vector, size = place.length, forms = 1, stride = packedSize(size)): Anchor {
   const shift: Anchoring['shift'] = (values, offset) => {
     for (let at = 0; at < forms * stride && at + packedSize(size) <= values.length; at += stride) {
       for (let i = 0, next = at + size; i < size; i++) {
@@ -26,7 +24,7 @@ export function informationCentre(place: Vector, size = place.length, forms = 1,
 /** Runs a sum relative to its centre, as nearly as reals of so many bits can name that. */
 export function* centred(
   summand: Summand,
-  { place, anchoring }: Centre,
+  { place, anchoring }: Anchor,
   bits: number,
   sum: (summand: Summand) => Exchange<Float64Array>,
 ): Exchange<Float64Array> {

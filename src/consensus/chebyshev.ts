@@ -1,18 +1,63 @@
+import type { Consensus, ConsensusContext, ConsensusKind } from './consensus.js';
 import type { Exchange } from './exchange.js';
-import { mix } from './metropolis.js';
+import { AverageConsensus, mix } from './metropolis.js';
 import type { Neighbourhood } from './neighbourhood.js';
-import type { Sum } from './summand.js';
-import { roundMaker, type Summand, scaleInto, withCommon } from './summand.js';
-import type { Survey } from './survey.js';
+import { roundMaker, type Sum, type Summand, scaleInto, withCommon } from './summand.js';
+import { type Survey, surveyNetwork } from './survey.js';
 
 /** With `rounds: auto`, every sensor's share of every sum is within this much of 1. */
 const SHARE_TOLERANCE = 0.25;
+
+/** Averaging that is accelerated by what a survey shows of the network. That holds only while no message goes missing. */
+export const chebyshev: ConsensusKind = { create: (context) => new ChebyshevConsensus(context), surveys: true };
+
+class ChebyshevConsensus implements Consensus {
+  private readonly plain: AverageConsensus;
+  private accelerated: Sum | undefined;
+
+  constructor(private readonly context: ConsensusContext) {
+    this.plain = new AverageConsensus(context.neighbourhood, context.settings.metropolisRounds);
+  }
+
+  get rounds(): number | undefined {
+    return this.accelerated ? undefined : this.plain.rounds;
+  }
+
+  *setUp(): Exchange<void> {
+    const { neighbourhood, settings } = this.context;
+    yield* this.plain.setUp();
+    const survey = yield* surveyNetwork(neighbourhood);
+    neighbourhood.survey = survey;
+    this.accelerated = survey && acceleratedSum(neighbourhood, survey, settings.rounds);
+  }
+
+  relink(): Exchange<void> {
+    return this.plain.relink();
+  }
+
+  /** It falls back only between steps, so that neighbours' rounds line up again as soon as they can. */
+  beginStep(): void {
+    const { neighbourhood } = this.context;
+    if (!this.accelerated || !neighbourhood.troubled) return;
+    this.accelerated = undefined;
+    neighbourhood.notify(
+      `messages went missing, so chebyshev sums fell back to ${this.plain.rounds} Metropolis rounds`,
+    );
+  }
+
+  /** The fallback has a phase of its own, so that it is never mixed with a neighbour that has yet to fall back. */
+  createSum(): Sum {
+    const fallback = this.plain.createSum();
+    return (summand, effort) =>
+      this.accelerated?.(summand, effort) ?? fallback({ ...summand, phase: `${summand.phase}-fallback` }, effort);
+  }
+}
 
 /**
  * Metropolis rounds combined by Chebyshev's recurrence, the polynomial that best damps the weight matrix's other
  * eigenvalues. After n rounds no share is further from 1 than K / Tₙ(peak).
  */
-export function chebyshev(around: Neighbourhood, survey: Survey, wanted: number | 'auto'): Sum {
+function acceleratedSum(around: Neighbourhood, survey: Survey, wanted: number | 'auto'): Sum {
   const { lowest, second } = survey.spectrum();
   const middle = (second + lowest) / 2;
   const halfWidth = Math.max((second - lowest) / 2, 1e-6);

@@ -1,10 +1,23 @@
+import type { ConsensusKind } from './consensus.js';
+import { moduleConsensus } from './module-consensus.js';
 import type { SumModule } from './user-sum.js';
+
+/** A round reaches one neighbour and not all, so by default it takes so many times as many as Metropolis does. */
+const ROUNDS_FACTOR = 4;
+
+export const gossip: ConsensusKind = {
+  addresses: true,
+  create(context) {
+    const { metropolisRounds, rounds } = context.settings;
+    return moduleConsensus(pushSum, context, metropolisRounds * (rounds === 'auto' ? ROUNDS_FACTOR : 1));
+  },
+};
 
 /**
  * Randomised gossip by push-sum. In each round a sensor hands half of its values, and of its weight, to one neighbour that it
  * draws. The ratio of the two tends to the average, and stays a weighted one if messages are lost. It uses only what a user's sum can.
  */
-export const gossip: SumModule = {
+const pushSum: SumModule = {
   createSum: (tools) =>
     function* (phase, values) {
       let held = [...values, 1];
@@ -19,6 +32,3 @@ export const gossip: SumModule = {
       return weight > 0 ? values.map((_, i) => (tools.size * held[i]) / weight) : values;
     },
 };
-
-/** A round reaches one neighbour and not all, so by default it takes so many times as many as Metropolis does. */
-export const GOSSIP_ROUNDS_FACTOR = 4;

@@ -3,7 +3,7 @@
 import { InputError } from '../errors.js';
 import { callModule, checkNumbers } from '../models/user-code.js';
 import { type Exchange, NOBODY, SILENCE } from './exchange.js';
-import type { Surroundings } from './surroundings.js';
+import type { Neighbourhood } from './neighbourhood.js';
 
 /** Some rounds of talk with the neighbours, which end with a T. Run it with `yield*`. */
 export type Talk<T> = Generator<unknown, T, unknown>;
@@ -39,7 +39,7 @@ export function checkPhase(path: string, phase: string): string {
 }
 
 /** `path` names the module in an error. Where tags share their frames, a message cannot be addressed. */
-export function messagingFor(path: string, around: Surroundings, names: Names, mayAddress: boolean): Messaging {
+export function messagingFor(path: string, around: Neighbourhood, names: Names, mayAddress: boolean): Messaging {
   const { id, neighbourIds } = names;
   const linkedIds = (): string[] => around.linked.map((place) => neighbourIds[place]);
   const placesOf = (to: readonly string[]): number[] => {

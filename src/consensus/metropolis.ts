@@ -1,11 +1,40 @@
 import { AVERAGED, averagingRound } from './averaging-round.js';
-import type { Exchange, Inbox } from './exchange.js';
+import type { Consensus, ConsensusKind } from './consensus.js';
+import { type Exchange, hasLength, type Inbox, NOBODY } from './exchange.js';
 import type { Neighbourhood } from './neighbourhood.js';
-import type { Sum } from './summand.js';
-import { addScaled, roundMaker, type Summand, scaleInto } from './summand.js';
+import { addScaled, roundMaker, type Sum, type Summand, scaleInto } from './summand.js';
 
-export function metropolisWeight(degree: number, otherDegree: number): number {
-  return 1 / (1 + Math.max(degree, otherDegree));
+/** The paper's average consensus, with Metropolis weights. The sum is the average times K. */
+export const metropolis: ConsensusKind = {
+  create: ({ neighbourhood, settings }) => new AverageConsensus(neighbourhood, settings.metropolisRounds),
+};
+
+export class AverageConsensus implements Consensus {
+  constructor(
+    private readonly neighbourhood: Neighbourhood,
+    readonly rounds: number,
+  ) {}
+
+  /** The weights need the neighbours' degrees. */
+  *setUp(): Exchange<void> {
+    const { neighbourhood } = this;
+    const inbox = yield { phase: 'setup', values: Float64Array.of(neighbourhood.linked.length), accepts: hasLength(1) };
+    for (const [n, message] of inbox.entries())
+      if (message?.values.length) neighbourhood.learnDegree(n, message.values[0]);
+  }
+
+  /** Only a sensor whose links have changed tells its degree again. */
+  *relink(): Exchange<void> {
+    const { degrees, hasChanged, linked } = this.neighbourhood;
+    const said = { phase: 'links', values: Float64Array.of(linked.length), accepts: hasLength(1) };
+    const inbox = yield hasChanged ? said : { ...said, to: NOBODY, unaddressed: linked, maySkip: true };
+    for (const n of linked) this.neighbourhood.learnDegree(n, inbox[n]?.values[0] ?? degrees[n]);
+  }
+
+  createSum(): Sum {
+    const buffers: Buffers = new Map();
+    return (summand, effort) => average(this.neighbourhood, buffers, summand, Math.floor(this.rounds * effort));
+  }
 }
 
 /** One round of averaging. The weight of a neighbour that was not heard stays with the sensor's own value. */
@@ -46,12 +75,6 @@ function fullValues(inbox: Inbox, n: number, own: Float64Array): Float64Array {
  * allocate, so each phase keeps its pair. A sum starts in the buffer that holds the last result, which was never sent.
  */
 type Buffers = Map<string, [Float64Array, Float64Array]>;
-
-/** Average consensus with Metropolis weights. The sum is the average times K. */
-export function metropolis(around: Neighbourhood, rounds: number): Sum {
-  const buffers: Buffers = new Map();
-  return (summand, effort) => average(around, buffers, summand, Math.floor(rounds * effort));
-}
 
 /** Not a closure: a generator function for each sensor would have a shape of its own, which slows every caller. */
 function* average(around: Neighbourhood, buffers: Buffers, summand: Summand, rounds: number): Exchange<Float64Array> {

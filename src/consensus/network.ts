@@ -1,46 +1,57 @@
 import { RunError } from '../errors.js';
+import type { Vector } from '../math/matrix.js';
+import { anchored } from './anchored.js';
 import { Appointment } from './appointment.js';
-import { centred } from './centred.js';
+import type { Consensus } from './consensus.js';
 import type { Exchange } from './exchange.js';
-import { metropolis } from './metropolis.js';
+import type { Neighbourhood } from './neighbourhood.js';
+import { FULL_REALS, type Packing } from './packing.js';
 import { withoutZeros } from './sparse.js';
 import type { Sum, Summand } from './summand.js';
-import type { Surroundings } from './surroundings.js';
-import { treeSum } from './tree.js';
 
 /** The network as one target's filter uses it. */
 export class Network {
   readonly appointment = new Appointment();
-  private readonly plainSum: Sum;
+  private readonly add: Sum;
 
-  constructor(readonly around: Surroundings) {
-    this.plainSum = metropolis(around, around.settings.metropolisRounds);
+  constructor(
+    readonly neighbourhood: Neighbourhood,
+    readonly consensus: Consensus,
+    private readonly packing: Packing = FULL_REALS,
+  ) {
+    this.add = consensus.createSum();
+  }
+
+  /** The same network for one more target, whose sums run beside this one's. */
+  another(): Network {
+    return new Network(this.neighbourhood, this.consensus, this.packing);
   }
 
   get sensorCount(): number {
-    return this.around.sensorCount;
+    return this.neighbourhood.sensorCount;
   }
 
   /** The paper's K: the sensors that can be reached. */
   get size(): number {
-    return this.around.size;
+    return this.neighbourhood.size;
   }
 
   /** On a tree that loses nothing, all sensors get the same sums. */
   get isExact(): boolean {
-    return this.around.tree?.copies === 1;
+    return this.consensus.tree?.copies === 1;
   }
 
   get isAveraged(): boolean {
-    return !this.around.tree;
+    return !this.consensus.tree;
   }
 
   /** The steps after this one by the end of which word is sure to have reached every sensor. */
   get stepsOfWord(): number {
-    const { fastSum, neighbours, sensorCount, settings, tree } = this.around;
+    const { neighbours, sensorCount } = this.neighbourhood;
+    const { rounds } = this.consensus;
     // No sensor is further away than this, since all but one of the neighbours are off the shortest way to it.
     const hops = sensorCount - neighbours.length;
-    return tree || fastSum ? 1 : Math.ceil(hops / settings.metropolisRounds);
+    return rounds === undefined ? 1 : Math.ceil(hops / rounds);
   }
 
   /** Calls every sensor to the first step that all can know of. */
@@ -53,27 +64,18 @@ export class Network {
     return this.appointment.pending === step;
   }
 
-  sum(summand: Summand, effort = 1): Exchange<Float64Array> {
-    const { ownSum, settings } = this.around;
-    for (let i = 0; i < summand.values.length; i++) {
-      if (!Number.isFinite(summand.values[i])) {
-        throw new RunError(`a sensor computed ${summand.values[i]} in phase ${summand.phase}`);
-      }
-    }
-    const sum =
-      settings.shortBits && summand.centre
-        ? centred(summand, summand.centre, settings.shortBits, (moved) => this.sumByMethod(moved, effort))
-        : this.sumByMethod(summand, effort);
-    return ownSum && summand.shortLengths ? withoutZeros(sum, summand.values.length) : sum;
+  /** The finest lattice whose points near this place can be sent exactly, as a summand's `origin` must be. */
+  finestSpacingAt(place: Vector): number {
+    return this.packing.finestSpacingAt(place);
   }
 
-  private sumByMethod(summand: Summand, effort: number): Exchange<Float64Array> {
-    const { fastSum, ownSum, sensorCount, settings, tree } = this.around;
-    if (tree) return treeSum(tree, sensorCount, summand, effort);
-    if (ownSum) return ownSum(summand, effort);
-    if (fastSum) return fastSum(summand, effort);
-    if (settings.method === 'metropolis') return this.plainSum(summand, effort);
-    // Its own phase, so that it is never mixed with the messages of a neighbour that has yet to fall back.
-    return this.plainSum({ ...summand, phase: `${summand.phase}-fallback` }, effort);
+  sum(summand: Summand, effort = 1): Exchange<Float64Array> {
+    const { origin, phase, shortLengths, values } = summand;
+    for (let i = 0; i < values.length; i++)
+      if (!Number.isFinite(values[i])) throw new RunError(`a sensor computed ${values[i]} in phase ${phase}`);
+    const sum = this.packing.sum(summand, (packed) =>
+      origin ? anchored(this.add(packed, effort), origin.place, origin.anchoring) : this.add(packed, effort),
+    );
+    return this.consensus.sendsZeros && shortLengths ? withoutZeros(sum, values.length) : sum;
   }
 }

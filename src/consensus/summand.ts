@@ -2,16 +2,25 @@ import type { Vector } from '../math/matrix.js';
 import type { Anchoring } from './averaging-round.js';
 import { type Exchange, type Round, SILENCE } from './exchange.js';
 
+/** A place, and how values change when they are taken relative to another. */
+export interface Anchor {
+  place: Vector;
+  anchoring: Anchoring;
+}
+
 /** A vector to be summed over the network. Every sensor gives one of the same length. */
 export interface Summand {
   phase: string;
   values: Float64Array;
   /** Shorter lengths, in rising order, at which a message may stop if only zeros follow. 0 allows silence. */
   shortLengths?: readonly number[];
-  /** Values that differ in kind need scales of their own. */
+  /** So many values in turn are of one kind, and so of one size. Where kinds are mixed, `kinds` gives each value's. */
   runs?: readonly number[];
-  /** Short reals keep more digits relative to a place that is near the answer. */
-  centre?: { place: Vector; anchoring: Anchoring };
+  kinds?: readonly number[];
+  /** A place that is near the answer, relative to which the values are small. */
+  centre?: Anchor;
+  /** The values, and so the sum, are relative to this place, which each sensor chooses for itself. */
+  origin?: Anchor;
   /**
    * Added to the sum once. Sensors hold nearly the same one, and would hold just the same if sums were exact. Where they
    * are not, it is averaged along with `values` from the second round on, or on a tree the root's is sent down in the

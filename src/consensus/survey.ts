@@ -2,8 +2,7 @@ import { symmetricEigen } from '../math/eigen.js';
 import { type Adjacency, shapeOf } from '../math/graph.js';
 import { zeroMatrix } from '../math/matrix.js';
 import type { Exchange } from './exchange.js';
-import { metropolisWeight } from './metropolis.js';
-import type { Neighbourhood } from './neighbourhood.js';
+import { metropolisWeight, type Neighbourhood } from './neighbourhood.js';
 import { flood, type Relay } from './relay.js';
 
 /** The network's shape. Every sensor derives the same one from the same links. */
@@ -35,7 +34,8 @@ export class Survey {
 let latest: { key: string; survey: Survey } | undefined;
 
 /** Floods every link once, named by its lower end, so that each sensor learns the whole network. */
-export function* surveyNetwork(around: Neighbourhood, sensorCount: number): Exchange<Survey | undefined> {
+export function* surveyNetwork(around: Neighbourhood): Exchange<Survey | undefined> {
+  const { sensorCount } = around;
   const relay: Relay = {
     phase: 'setup-survey',
     sensorCount,

@@ -18,8 +18,8 @@ export function atCentre(createPlain?: PlainMaker): FilterKind {
       const fusion = everyone && new Fusion(context, everyone, createPlain);
       return {
         *step(observation, step) {
-          const known: Records = new Map([[network.around.index, toRecord(context, observation)]]);
-          if (network.around.tree) yield* gather(network.around.tree, relay, known, step);
+          const known: Records = new Map([[network.neighbourhood.index, toRecord(context, observation)]]);
+          if (network.consensus.tree) yield* gather(network.consensus.tree, relay, known, step);
           return fusion?.step(known, observation, step);
         },
         save: () => fusion?.save(),

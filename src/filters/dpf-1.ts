@@ -47,7 +47,7 @@ export const dpf1: FilterKind = {
         *step([observation], step) {
           const random = context.sharedRandom('particles', step);
           motion.advance(resample(particles, weights, random, pool), random);
-          const box = yield* maximum('box', localBox(observation), network.around.diameter);
+          const box = yield* maximum('box', localBox(observation), network.neighbourhood.diameter);
 
           for (let j = 0; j < poolLogs.length; j++) poolLogs[j] = inside(box, positions, j) ? 0 : Math.log(DAMPING);
           normalise(poolLogs, poolWeights);
@@ -58,7 +58,7 @@ export const dpf1: FilterKind = {
           for (let j = 0; j < count; j++) own[j] = Math.max(own[j], IMPOSSIBLE);
           const sum = yield* network.sum({ phase: 'likelihood', values: own });
           // Average consensus leaves sensors a little apart, and they would then resample different particles.
-          const agreed = yield* maximum('agreement', sum, network.around.diameter);
+          const agreed = yield* maximum('agreement', sum, network.neighbourhood.diameter);
 
           for (let j = 0; j < count; j++) agreed[j] -= dampings[j];
           const effectiveParticles = normalise(agreed, weights);

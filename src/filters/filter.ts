@@ -1,7 +1,7 @@
+import type { Needs } from '../consensus/consensus.js';
 import type { Exchange } from '../consensus/exchange.js';
 import type { Names } from '../consensus/messaging.js';
 import type { Network } from '../consensus/network.js';
-import type { Needs } from '../consensus/surroundings.js';
 import type { EstimationContext, Member } from '../estimation/context.js';
 import type { Estimate } from '../estimation/estimate.js';
 import type { TrackMemory } from '../estimation/memory.js';
@@ -46,6 +46,8 @@ export interface FilterContext extends EstimationContext, Member {
   journal(): Journal;
   tags?: TagSettings;
   network: Network;
+  /** The rounds of a plain averaging sum. */
+  metropolisRounds: number;
   /** Whether any sensor moves. */
   moving: boolean;
   everyone?: Everyone;

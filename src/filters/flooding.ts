@@ -14,7 +14,7 @@ export const flooding: FilterKind = {
     const fusion = new Fusion(context, context.everyone ?? []);
     return {
       *step(observation, step) {
-        const records = yield* flood(relay, context.network.around, toRecord(context, observation));
+        const records = yield* flood(relay, context.network.neighbourhood, toRecord(context, observation));
         return fusion.step(records, observation, step);
       },
       save: () => fusion.save(),

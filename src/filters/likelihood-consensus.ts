@@ -1,7 +1,4 @@
-import { anchored } from '../consensus/anchored.js';
 import type { Exchange } from '../consensus/exchange.js';
-import { regrouped } from '../consensus/regrouped.js';
-import { exponentFor } from '../math/fixed-point.js';
 import { PolynomialFit } from '../math/least-squares.js';
 import { addVectors, type Vector, zeros } from '../math/matrix.js';
 import { anyWithin, type Points, scratchArray } from '../math/points.js';
@@ -29,6 +26,8 @@ export class LikelihoodConsensus {
   private readonly basis: MonomialBasis;
   private fit: PolynomialFit | undefined;
   private readonly coefficients: Float64Array;
+  /** Of each term. Those of one degree are of one size. */
+  private readonly degrees: readonly number[];
 
   /** With a `depth`, each sensor softens its own log-likelihood to it before the fit. */
   constructor(
@@ -37,6 +36,7 @@ export class LikelihoodConsensus {
   ) {
     this.basis = monomialBasis(context.dimensions, context.settings.degree);
     this.coefficients = new Float64Array(this.basis.size);
+    this.degrees = this.basis.exponents.map(degreeOf);
   }
 
   /** The joint log-likelihood at each particle, up to a constant. It holds until the sensor next yields. */
@@ -49,13 +49,12 @@ export class LikelihoodConsensus {
     const centred = basis.substitute(this.ownFit(fit, cloud, observation), cloud.unmap);
     const values = basis.shift(centred, addVectors(origin, cloud.mean, -1));
 
-    const sum = context.network.sum({ phase: 'likelihood', values });
-    const following = context.settings.frame === 'following';
-    const framed = following ? anchored(sum, origin, basis) : sum;
-    // Terms of each degree are of a size of their own.
-    const joint = yield* context.network.around.settings.shortBits
-      ? regrouped(framed, basis.exponents.map(degreeOf))
-      : framed;
+    const joint = yield* context.network.sum({
+      phase: 'likelihood',
+      values,
+      kinds: this.degrees,
+      origin: context.settings.frame === 'following' ? { place: origin, anchoring: basis } : undefined,
+    });
 
     const whitened = basis.substitute(basis.shift(joint, addVectors(cloud.mean, origin, -1)), cloud.map);
     whitened[0] = 0;
@@ -95,9 +94,7 @@ export class LikelihoodConsensus {
   private sharedOrigin({ mean, map }: Cloud): Vector {
     if (this.context.settings.frame === 'fixed') return zeros(mean.length);
     const width = Math.sqrt(map.flat().reduce((sum, value) => sum + value * value, 0));
-    // The wire must carry it exactly.
-    const { shortBits } = this.context.network.around.settings;
-    const cell = 2 ** Math.max(Math.ceil(Math.log2(width)), shortBits ? exponentFor(mean, shortBits) : -Infinity);
+    const cell = Math.max(2 ** Math.ceil(Math.log2(width)), this.context.network.finestSpacingAt(mean));
     return mean.map((value) => Math.fround(cell * Math.round(value / cell)));
   }
 }

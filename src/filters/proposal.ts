@@ -45,8 +45,8 @@ export function gaussianUpdate(
 export function* adaptProposal(context: FilterContext, predicted: Gaussian, seen: Observation): Exchange<Gaussian> {
   const { network, measurement, dimensions } = context;
   const update = gaussianUpdate(context, measurement, seen, predicted, network.size);
-  const centre = network.around.settings.shortBits ? informationCentre(predicted.mean) : undefined;
-  if (network.around.tree) {
+  const centre = informationCentre(predicted.mean);
+  if (!network.isAveraged) {
     // The same product, in a form that keeps the whole prediction if a branch is missing.
     const summand = { phase: 'proposal', values: pack(update), common: pack(toInformation(predicted)), centre };
     return toGaussian(unpack(yield* network.sum(summand), dimensions));

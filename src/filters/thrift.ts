@@ -38,7 +38,7 @@ export class Thrift {
       factors: [[{ siteOver: (region) => this.siteOver(region, sensor.observation, isSuspect) }]],
       slots: belief.most,
       isLinear: true,
-      effort: Math.min(1 + 2 * this.context.network.around.lossRate, MOST_EFFORT),
+      effort: Math.min(1 + 2 * this.context.network.neighbourhood.lossRate, MOST_EFFORT),
     };
   }
 

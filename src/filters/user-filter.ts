@@ -118,7 +118,7 @@ function toolsFor(
 ): FilterTools {
   const { dimensions, measurement, motion, motionSettings, network, random, settings } = context;
   const { additive } = measurement;
-  const messaging = messagingFor(path, network.around, context.names, !context.tags);
+  const messaging = messagingFor(path, network.neighbourhood, context.names, !context.tags);
   const begin = (phase: string): string => {
     checkPhase(path, phase);
     // Tags' filters take turns in no fixed order.

@@ -1,5 +1,5 @@
 import type { Anchoring } from '../consensus/averaging-round.js';
-import type { Surroundings } from '../consensus/surroundings.js';
+import type { Neighbourhood } from '../consensus/neighbourhood.js';
 import { kernels, workspace } from '../math/kernels.js';
 
 /** All rounds of one Metropolis sum at all sensors, over one flat array. It gives the bits that their frames would. */
@@ -9,7 +9,7 @@ export class FlatAveraging {
   private readonly ends: Int32Array;
 
   /** The weights must not change, and they do not while no message goes missing. */
-  constructor(sensors: readonly Surroundings[]) {
+  constructor(sensors: readonly Neighbourhood[]) {
     const [table, ends]: number[][] = [[], []];
     for (const { index, neighbours, weights } of sensors) {
       const passes = Math.max(1, Math.ceil(neighbours.length / 4));

@@ -151,7 +151,7 @@ export class MemoryNetwork {
     const isAlike = ({ outgoing, peer }: Station): boolean =>
       peer?.averaging?.rounds === rounds && outgoing?.phase === phase && outgoing.values.length === values.length;
     if (round + rounds > ONE_BYTE_ROUNDS || !stations.every(isAlike)) return false;
-    this.averaging ??= new FlatAveraging(stations.map(({ peer }) => (peer as Peer).around));
+    this.averaging ??= new FlatAveraging(stations.map(({ peer }) => (peer as Peer).neighbourhood));
     this.averaging.run(
       stations.map(({ outgoing }) => (outgoing as Frame).values),
       rounds,

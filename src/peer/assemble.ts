@@ -1,9 +1,11 @@
-import { GOSSIP_ROUNDS_FACTOR, gossip } from '../consensus/gossip.js';
+import type { ConsensusContext, Needs } from '../consensus/consensus.js';
 import { messagingFor } from '../consensus/messaging.js';
-import type { Network } from '../consensus/network.js';
-import type { Sum } from '../consensus/summand.js';
-import { isOwnSum, type Surroundings } from '../consensus/surroundings.js';
-import { type SumModule, userSum } from '../consensus/user-sum.js';
+import { moduleConsensus } from '../consensus/module-consensus.js';
+import { Neighbourhood } from '../consensus/neighbourhood.js';
+import { Network } from '../consensus/network.js';
+import { FULL_REALS, shortReals } from '../consensus/packing.js';
+import { consensusKindFor } from '../consensus/table.js';
+import type { SumModule, SumTools } from '../consensus/user-sum.js';
 import { InputError } from '../errors.js';
 import type { Member } from '../estimation/context.js';
 import type { FilterContext, FilterKind, Journal } from '../filters/filter.js';
@@ -21,6 +23,7 @@ import { LIKELIHOODS, MEASUREMENTS, MOTIONS } from '../models/table.js';
 import { type MeasurementModel, UserMeasurement } from '../models/user-measurement.js';
 import { type MotionModel, userMotion } from '../models/user-motion.js';
 import type { Briefing, SensorSpec, SharedSettings } from './briefing.js';
+import { isShort, WIDTHS } from './precision.js';
 
 /** Users' modules by path, already loaded and checked. */
 export type Modules = ReadonlyMap<string, unknown>;
@@ -53,14 +56,26 @@ export function filterKindFor({ filter, origin }: SharedSettings, modules: Modul
   return module ? userFilter(filter.name, module, origin) : FILTERS[filter.name];
 }
 
-/** Nothing for a method that the network itself has. */
-export function ownSumFor(briefing: Briefing, modules: Modules, around: Surroundings): Sum | undefined {
-  const { index, neighbourIds, self, shared } = briefing;
-  const { method, metropolisRounds, parameters = {}, rounds } = shared.consensus;
-  if (!isOwnSum(method)) return undefined;
-  const module = (modules.get(method) as SumModule | undefined) ?? gossip;
+export function networkFor(
+  briefing: Briefing,
+  modules: Modules,
+  needs: Needs,
+  notify: (message: string) => void,
+): Network {
+  const { index, neighbours, rank, shared } = briefing;
+  const { consensus: settings, precision } = shared;
+  const neighbourhood = new Neighbourhood(index, neighbours, shared.sensorCount, notify);
+  const context: ConsensusContext = { neighbourhood, settings, rank, tools: () => sumTools(briefing, neighbourhood) };
+  const consensus =
+    consensusKindFor(needs, settings.method)?.create(context) ??
+    moduleConsensus(modules.get(settings.method) as SumModule, context, settings.metropolisRounds);
+  return new Network(neighbourhood, consensus, isShort(precision) ? shortReals(8 * WIDTHS[precision]) : FULL_REALS);
+}
+
+function sumTools({ index, neighbourIds, self, shared }: Briefing, around: Neighbourhood): Omit<SumTools, 'rounds'> {
+  const { method, parameters = {} } = shared.consensus;
   const messaging = messagingFor(method, around, { id: self.id, neighbourIds }, !shared.tags);
-  return userSum(method, module, {
+  return {
     id: self.id,
     get neighbours() {
       return messaging.neighbours;
@@ -69,11 +84,10 @@ export function ownSumFor(briefing: Briefing, modules: Modules, around: Surround
       return around.size;
     },
     exchange: messaging.exchange,
-    rounds: metropolisRounds * (module === gossip && rounds === 'auto' ? GOSSIP_ROUNDS_FACTOR : 1),
     parameters,
     random: randomStream(shared.seed, 'sum', index),
     sharedRandom: (name) => randomStream(shared.seed, 'shared', 'sum', name),
-  });
+  };
 }
 
 export function contextFor(
@@ -101,6 +115,7 @@ export function contextFor(
     tags: shared.tags,
     offsets: new Map(),
     network,
+    metropolisRounds: shared.consensus.metropolisRounds,
     ...memberFor(self, index),
     motion,
     motionSettings: shared.motion,

@@ -1,4 +1,4 @@
-import type { ConsensusSettings } from '../consensus/surroundings.js';
+import type { ConsensusSettings } from '../consensus/consensus.js';
 import type { LearningPlan } from '../estimation/plan.js';
 import type { FilterSettings, TagSettings } from '../filters/filter.js';
 import type { Gaussian } from '../math/gaussian.js';

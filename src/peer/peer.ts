@@ -1,15 +1,17 @@
 import { AVERAGED, type AveragingRound, isAveraging } from '../consensus/averaging-round.js';
 import type { Exchange, Inbox, Round } from '../consensus/exchange.js';
-import { Network } from '../consensus/network.js';
+import type { Neighbourhood } from '../consensus/neighbourhood.js';
+import type { Network } from '../consensus/network.js';
 import type { Roll } from '../consensus/roll-call.js';
-import { Surroundings } from '../consensus/surroundings.js';
+import type { SpanningTree } from '../consensus/spanning-tree.js';
+import { surveyNetwork } from '../consensus/survey.js';
 import { RunError } from '../errors.js';
 import type { Estimate } from '../estimation/estimate.js';
 import type { Memory } from '../estimation/memory.js';
 import type { FilterContext, FilterKind, Journal } from '../filters/filter.js';
 import { withRest } from '../math/gaussian.js';
 import type { Observation } from '../models/measurement.js';
-import { contextFor, filterKindFor, type Modules, ownSumFor } from './assemble.js';
+import { contextFor, filterKindFor, type Modules, networkFor } from './assemble.js';
 import type { Briefing } from './briefing.js';
 import { emptyFrame, type Frame, TREE_PHASE, UNSENT } from './frame.js';
 import { floatFor, precisionAt, roundFor } from './precision.js';
@@ -30,10 +32,6 @@ export interface Keeper {
   recall(): Memory | undefined;
 }
 
-/** Rounds that the observed loss rate averages over. */
-const LOSS_MEMORY_ROUNDS = 20;
-/** A neighbour unheard for this many rounds in a row is down, and no sign of a lossy link. */
-const DOWN_ROUNDS = 8;
 /** No step goes on for ever, whatever a user's filter does. */
 const MOST_ROUNDS = 1_000_000;
 
@@ -45,12 +43,12 @@ export class Peer {
   result: StepResult = { warnings: [], notices: [] };
   /** What it has to send as the step begins, besides its rounds. */
   note: Frame | undefined;
-  readonly around: Surroundings;
+  readonly neighbourhood: Neighbourhood;
+  readonly tree: SpanningTree | undefined;
   private readonly network: Network;
   private readonly kind: FilterKind;
   private readonly context: FilterContext;
   private readonly rejoin: Rejoin | undefined;
-  private readonly unheardRounds: Int32Array;
   /** Two in turn, so a frame holds until the one after the next. Fresh ones would keep the garbage collector busy. */
   private readonly frames = [emptyFrame(), emptyFrame()];
   private readonly saved: Memory | undefined;
@@ -72,20 +70,11 @@ export class Peer {
     restarted = false,
     keeper?: Keeper,
   ) {
-    const { shared, index, neighbours, rank } = briefing;
     const notify = (message: string): void => void this.result.notices.push(message);
-    this.kind = filterKindFor(shared, modules);
-    this.around = new Surroundings(
-      index,
-      neighbours,
-      shared.sensorCount,
-      shared.consensus,
-      this.kind.needs,
-      rank,
-      notify,
-    );
-    this.around.ownSum = ownSumFor(briefing, modules, this.around);
-    this.network = new Network(this.around);
+    this.kind = filterKindFor(briefing.shared, modules);
+    this.network = networkFor(briefing, modules, this.kind.needs, notify);
+    this.neighbourhood = this.network.neighbourhood;
+    this.tree = this.network.consensus.tree;
     this.context = contextFor(
       briefing,
       modules,
@@ -96,15 +85,14 @@ export class Peer {
         return this.result.journal;
       },
     );
-    this.unheardRounds = new Int32Array(neighbours.length);
     this.saved = keeper?.recall();
     for (const [k, offset] of this.saved?.offsets ?? []) this.context.offsets.set(k, offset);
     if (keeper)
       keeper.recall = () =>
         this.filter ? { targets: this.filter.save(), offsets: [...this.context.offsets] } : this.saved;
     if (restarted) {
-      this.rejoin = new Rejoin(this.around, this.context.prior.mean.length);
-      if (!this.around.tree) this.around.rollCall.start();
+      this.rejoin = new Rejoin(this.neighbourhood, this.context.prior.mean.length);
+      if (!this.tree) this.neighbourhood.rollCall.start();
     } else {
       this.filter = trackerFor(this.kind, this.context, this.saved?.targets);
     }
@@ -112,7 +100,7 @@ export class Peer {
 
   /** Starts a step, with the notes that came in the last one. Step 0 is set-up. */
   begin(step: number, observation: Observation, notes: Inbox<Frame>): Frame | undefined {
-    if (this.rejoin && this.step === 0) this.around.tree?.joinLate(step);
+    if (this.rejoin && this.step === 0) this.tree?.joinLate(step);
     this.step = step;
     this.round = this.turns = 0;
     this.said = undefined;
@@ -127,23 +115,23 @@ export class Peer {
 
   /** Takes a round's frames, and for each how many of its copies arrived. It may blank entries of the inbox. */
   advance(inbox: Array<Frame | undefined>, arrived: Uint8Array): Frame | undefined {
-    const { around, exchange, network, said } = this;
+    const { neighbourhood, exchange, network, said } = this;
     if (!exchange || !said) return undefined;
     const { phase, from } = said;
-    const tree = from && around.tree;
+    const tree = from && this.tree;
     if (tree) {
       for (const n of from) {
         const copies = inbox[n] && inbox[n] !== UNSENT ? arrived[n] : 0;
         if (copies > 0 || !said.maySkip) tree.hear(n, inbox[n]?.copies ?? 1, copies);
       }
     }
-    let ordinary = !around.troubled;
+    let ordinary = !neighbourhood.troubled;
     for (let n = 0; ordinary && n < inbox.length; n++) {
       const frame = inbox[n];
       ordinary = frame !== undefined && frame.roll === undefined && !frame.call && frame.phase === phase;
     }
     if (!ordinary) {
-      if (!tree && (around.troubled || inbox.some((frame) => !frame || frame.roll))) this.readHeaders(inbox);
+      if (!tree && (neighbourhood.troubled || inbox.some((frame) => !frame || frame.roll))) this.readHeaders(inbox);
       for (let n = 0; n < inbox.length; n++) {
         const call = inbox[n]?.call;
         if (call) network.appointment.propose(call);
@@ -161,7 +149,7 @@ export class Peer {
   get averaging(): AveragingRound | undefined {
     const { said } = this;
     const isPlain =
-      this.briefing.shared.precision === 'float64' && !this.around.troubled && !this.network.appointment.pending;
+      this.briefing.shared.precision === 'float64' && !this.neighbourhood.troubled && !this.network.appointment.pending;
     return isPlain && said && isAveraging(said) ? said : undefined;
   }
 
@@ -172,8 +160,7 @@ export class Peer {
   }
 
   private exchangeNotes(notes: Inbox<Frame>): Frame | undefined {
-    const { around, rejoin, step } = this;
-    const { tree } = around;
+    const { rejoin, step, tree } = this;
     let isAsked = false;
     for (let n = 0; tree && n < notes.length; n++) {
       const note = notes[n];
@@ -182,8 +169,12 @@ export class Peer {
       isAsked ||= note.asks === true;
     }
     if (tree && !this.filter) rejoin?.hear(notes.map((note) => (note && this.hasSoundHeader(note) ? note : undefined)));
-    if (this.linked) around.setLinked(this.linked);
-    const note = around.beginStep(step);
+    if (this.linked) {
+      this.neighbourhood.setLinked(this.linked);
+      tree?.keepTo(this.linked);
+    }
+    this.network.consensus.beginStep?.();
+    const note = step > 0 && tree?.beginStep(step);
     if (!note || !tree) return undefined;
     const track = isAsked ? this.trackToTell() : undefined;
     const copies = tree.copies > 1 ? tree.copies : undefined;
@@ -203,12 +194,12 @@ export class Peer {
   private trackToTell(): Float64Array {
     return roundFor(
       floatFor(this.briefing.shared.precision),
-      trackMessage(Math.max(1, this.around.linked.length), this.latest?.state),
+      trackMessage(Math.max(1, this.neighbourhood.linked.length), this.latest?.state),
     );
   }
 
   private hasSoundHeader({ roll, track }: Frame): boolean {
-    if (roll && roll.present.length !== Math.ceil(this.around.sensorCount / 32)) return false;
+    if (roll && roll.present.length !== Math.ceil(this.neighbourhood.sensorCount / 32)) return false;
     return !track || isTrackMessage(track, this.context.prior.mean.length);
   }
 
@@ -230,45 +221,38 @@ export class Peer {
   }
 
   private *relinkAndTrack(observation: Observation): Exchange<Outcome> {
-    yield* this.around.relink();
+    yield* this.network.consensus.relink();
     return yield* this.track(observation);
   }
 
   private *setUp(): Exchange<undefined> {
-    yield* this.around.setUp();
+    const { kind, neighbourhood, network } = this;
+    yield* network.consensus.setUp();
+    if (kind.needs.survey) neighbourhood.survey ??= yield* surveyNetwork(neighbourhood);
     return undefined;
   }
 
   /** A restarted sensor asks its neighbours for the track, which by then is a step old. On a tree that takes two steps. */
   private *recover(observation: Observation): Exchange<Outcome> {
-    const { around, context, kind, rejoin } = this;
+    const { context, kind, rejoin } = this;
     const { motion, field } = context;
-    if (!around.tree && rejoin) yield* rejoin.listen();
+    if (!this.tree && rejoin) yield* rejoin.listen();
     else if (rejoin?.awaitsNotes) return undefined;
     const track = rejoin?.track;
     const prior = track ? motion.predict(track, context.random) : withRest(field, motion.restVariances);
     context.warn(track ? 'rejoined with the track of its neighbours' : 'rejoined, but no neighbour had a track');
     this.filter = trackerFor(kind, { ...context, prior, rejoins: true }, this.saved?.targets);
-    return around.tree ? yield* this.filter.step(observation, this.step) : track && { state: prior };
+    return this.tree ? yield* this.filter.step(observation, this.step) : track && { state: prior };
   }
 
   private readHeaders(inbox: ReadonlyArray<Frame | undefined>): void {
     const rolls: Roll[] = [];
-    let expected = 0;
-    let missing = 0;
-    for (let n = 0; n < inbox.length; n++) {
-      const frame = inbox[n];
-      if (frame === UNSENT) continue;
+    for (const frame of inbox) {
       if (frame?.roll) rolls.push(frame.roll);
       if (frame?.asks) this.asked = true;
-      this.unheardRounds[n] = frame ? 0 : this.unheardRounds[n] + 1;
-      if (this.unheardRounds[n] > DOWN_ROUNDS) continue;
-      expected++;
-      if (!frame) missing++;
     }
-    const { around } = this;
-    around.lossRate += (missing / Math.max(expected, 1) - around.lossRate) / LOSS_MEMORY_ROUNDS;
-    around.rollCall.hear(rolls);
+    this.neighbourhood.countLosses(inbox, UNSENT);
+    this.neighbourhood.rollCall.hear(rolls);
     if (this.rejoin?.asking) this.rejoin.hear(inbox);
   }
 
@@ -300,9 +284,9 @@ export class Peer {
     frame.from = this.inRange(from);
     frame.unaddressed = unaddressed;
     frame.copies = copies > 1 ? copies : undefined;
-    frame.roll = this.around.rollCall.roll;
+    frame.roll = this.neighbourhood.rollCall.roll;
     frame.call = this.network.appointment.pending;
-    frame.asks = !this.around.tree && this.rejoin?.asking;
+    frame.asks = !this.tree && this.rejoin?.asking;
     frame.track = track;
     return frame;
   }

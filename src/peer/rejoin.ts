@@ -1,5 +1,5 @@
 import { type Exchange, SILENCE } from '../consensus/exchange.js';
-import type { Surroundings } from '../consensus/surroundings.js';
+import type { Neighbourhood } from '../consensus/neighbourhood.js';
 import {
   addInformation,
   type Gaussian,
@@ -32,19 +32,19 @@ export class Rejoin {
   private rounds = 0;
 
   constructor(
-    private readonly network: Surroundings,
+    private readonly neighbourhood: Neighbourhood,
     private readonly stateSize: number,
   ) {}
 
   get asking(): boolean {
-    return this.answers.size < this.network.neighbours.length && this.rounds < ASKING_ROUNDS;
+    return this.answers.size < this.neighbourhood.neighbours.length && this.rounds < ASKING_ROUNDS;
   }
 
   hear(inbox: ReadonlyArray<Frame | undefined>): void {
     this.rounds++;
     for (const [n, frame] of inbox.entries()) {
       if (!frame?.track) continue;
-      this.network.learnDegree(n, frame.track[0]);
+      this.neighbourhood.learnDegree(n, frame.track[0]);
       const state = frame.track.length > 1 ? unpack(frame.track.subarray(1), this.stateSize) : undefined;
       this.answers.set(n, state && { mean: state.vector, covariance: state.matrix });
     }
@@ -52,7 +52,7 @@ export class Rejoin {
 
   /** On a tree the answers come as notes, with each step counting as a round. */
   get awaitsNotes(): boolean {
-    return this.answers.size === 0 && this.network.neighbours.length > 0 && this.rounds < LISTENING_STEPS;
+    return this.answers.size === 0 && this.neighbourhood.neighbours.length > 0 && this.rounds < LISTENING_STEPS;
   }
 
   *listen(): Exchange<void> {
@@ -63,7 +63,7 @@ export class Rejoin {
 
   /** The neighbours' states averaged in information form, which counts nothing twice, if any answered. */
   get track(): Gaussian | undefined {
-    const states = this.network.neighbours.flatMap((_, n) => this.answers.get(n) ?? []);
+    const states = this.neighbourhood.neighbours.flatMap((_, n) => this.answers.get(n) ?? []);
     if (states.length === 0) return undefined;
     const average = states.reduce(
       (sum, state) => addInformation(sum, toInformation(state), 1 / states.length),

@@ -2,7 +2,7 @@
 
 import { type Exchange, type Part, SILENCE } from '../consensus/exchange.js';
 import { Lanes } from '../consensus/lanes.js';
-import { Network } from '../consensus/network.js';
+import type { Network } from '../consensus/network.js';
 import { treeSum } from '../consensus/tree.js';
 import type { Estimate } from '../estimation/estimate.js';
 import type { Memory, TrackMemory } from '../estimation/memory.js';
@@ -73,7 +73,7 @@ class Tags implements Tracker {
 
   *step(observation: Observation, step: number): Exchange<Outcome> {
     const { tags } = this;
-    const { tree } = this.context.network.around;
+    const { tree } = this.context.network.consensus;
     this.now = step;
     for (const [target, tag] of tags) if (tag.until < step) this.dismiss(target, tag);
     for (const [target, until] of this.barred) if (until < step) this.barred.delete(target);
@@ -135,10 +135,11 @@ class Tags implements Tracker {
 
   /** Frames for word of new tags to ride on. */
   private *carry(): Exchange<void> {
-    const { sensorCount, settings, tree } = this.context.network.around;
+    const { consensus, sensorCount } = this.context.network;
+    const { tree } = consensus;
     if (tree) yield* treeSum(tree, sensorCount, { phase: '', values: SILENCE });
     else
-      for (let round = 0; round < settings.metropolisRounds; round++)
+      for (let round = 0; round < this.context.metropolisRounds; round++)
         yield { phase: '', values: SILENCE, accepts: () => false };
   }
 
@@ -146,7 +147,7 @@ class Tags implements Tracker {
     const { context, now, settings } = this;
     const { network } = context;
     // Flooding's rounds always reach every sensor.
-    const wait = network.around.tree ? 0 : this.kind.needs.sums ? network.stepsOfWord : 1;
+    const wait = network.consensus.tree ? 0 : this.kind.needs.sums ? network.stepsOfWord : 1;
     const tag = this.tags.get(target) ?? this.claim(target, wait);
     if (!tag) return;
     const lease = this.firstLease + Math.max(0, now - tag.start);
@@ -179,7 +180,7 @@ class Tags implements Tracker {
     const { context, now, settings, tags } = this;
     if (tags.size < settings.most) return this.open(target, now + wait);
     if (!this.wasFull)
-      context.network.around.notify(
+      context.network.neighbourhood.notify(
         `more than ${settings.most} tags were heard at once, and some had to wait: see tags.most`,
       );
     this.wasFull = true;
@@ -196,7 +197,7 @@ class Tags implements Tracker {
       until: start,
       trustedSteps: 0,
       fixedIn: start,
-      network: new Network(context.network.around),
+      network: context.network.another(),
     };
     tag.network.appointment.beginStep(this.now);
     tags.set(target, tag);

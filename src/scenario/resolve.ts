@@ -1,3 +1,4 @@
+import { CONSENSUS_METHODS } from '../consensus/table.js';
 import { deviceOf } from '../devices/table.js';
 import { InputError } from '../errors.js';
 import type { FilterKind } from '../filters/filter.js';
@@ -88,9 +89,9 @@ export function resolveScenario(checked: CheckedScenario): Scenario {
   };
   checkFilter(scenario);
   checkWorld(scenario);
-  if (method === 'gossip' && recording && targetColumn(recording) !== undefined)
+  if (CONSENSUS_METHODS[method]?.addresses && recording && targetColumn(recording) !== undefined)
     throw new InputError(
-      'consensus.method gossip addresses its messages, which tags cannot, since they share their frames',
+      `consensus.method ${method} addresses its messages, which tags cannot, since they share their frames`,
     );
   checkSources(scenario);
   checkFaults(scenario);

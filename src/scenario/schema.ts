@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { CONSENSUS_NAMES } from '../consensus/surroundings.js';
+import { CONSENSUS_METHODS } from '../consensus/table.js';
 import { FILTERS } from '../filters/table.js';
 import { LIKELIHOODS, MEASUREMENTS, MOTIONS } from '../models/table.js';
 import { RADIOS } from '../wire/radios.js';
@@ -189,7 +189,7 @@ const filter = z.strictObject({
 });
 
 const consensus = z.strictObject({
-  method: nameOrModule(CONSENSUS_NAMES)
+  method: nameOrModule(namesOf(CONSENSUS_METHODS))
     .optional()
     .describe(
       'How sensors add up a value over the network, or your own module. Default: metropolis; auto for lean, unless `rounds` is a number.',

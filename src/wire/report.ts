@@ -14,12 +14,12 @@ export interface StepReport extends TargetReport, Counts, Omit<StepResult, 'outc
 }
 
 export function stepReport(
-  { around, result }: Peer,
+  { neighbourhood, result, tree }: Peer,
   dimensions: number,
   { traffic, rounds, links }: Counts,
 ): StepReport {
   const { outcome, warnings, notices, journal } = result;
-  const parent = around.tree && (around.neighbours[around.tree.parent] ?? -1);
+  const parent = tree && (neighbourhood.neighbours[tree.parent] ?? -1);
   const estimate = outcome instanceof Map ? undefined : outcome;
   const positionOf = ({ position, state }: Estimate): Gaussian => position ?? marginal(state, dimensions);
   const tags =

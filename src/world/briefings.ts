@@ -1,3 +1,4 @@
+import { consensusKindFor } from '../consensus/table.js';
 import { InputError } from '../errors.js';
 import type { LearningPlan } from '../estimation/plan.js';
 import { type Gaussian, joined } from '../math/gaussian.js';
@@ -7,7 +8,6 @@ import type { Polygon } from '../math/polygon.js';
 import type { ModelParameters } from '../models/measurement.js';
 import { MEASUREMENTS, MOTIONS } from '../models/table.js';
 import type { Briefing, SensorSpec, SharedSettings } from '../peer/briefing.js';
-import { isShort, WIDTHS } from '../peer/precision.js';
 import { targetColumn } from '../scenario/recording-keys.js';
 import { filterTraits, hasVelocity, PAPER_ROUNDS, type Scenario } from '../scenario/resolve.js';
 import { inMetres } from './corners.js';
@@ -41,7 +41,7 @@ export function brief(
   usesVelocity: boolean,
 ): Briefing[] {
   const { needs, allModelsAt } = filterTraits(scenario.filter.name);
-  const surveys = needs.survey || (needs.sums && scenario.consensus.method === 'chebyshev');
+  const surveys = needs.survey || consensusKindFor(needs, scenario.consensus.method)?.surveys;
   const key = needs.survey ? `filter.name ${scenario.filter.name}` : `consensus.method ${scenario.consensus.method}`;
   if (surveys && scenario.network.relink)
     throw new InputError(`${key} learns the links once, and so cannot take network.relink`);
@@ -143,7 +143,6 @@ function sharedSettings(scenario: Scenario, layout: Layout, learning: LearningPl
     },
     consensus: {
       ...consensus,
-      shortBits: isShort(wire.precision) ? 8 * WIDTHS[wire.precision] : undefined,
       metropolisRounds: consensus.rounds === 'auto' ? usualRounds : consensus.rounds,
     },
   };

@@ -1,6 +1,7 @@
 import type { Exchange } from '../../src/consensus/exchange.js';
+import { Neighbourhood } from '../../src/consensus/neighbourhood.js';
 import { Network } from '../../src/consensus/network.js';
-import { Surroundings } from '../../src/consensus/surroundings.js';
+import { CONSENSUS_METHODS } from '../../src/consensus/table.js';
 import { Diagnosis } from '../../src/findings/diagnosis.js';
 import { mahalanobis } from '../../src/math/gaussian.js';
 import { MemoryNetwork } from '../../src/memory/network.js';
@@ -96,13 +97,13 @@ export function inLockStep<T>(links: number[][], exchanges: Exchange<T>[]): T[] 
 /** Each sensor's view of a network, after set-up. */
 export function networksOf(links: number[][], method: string, rounds: number | 'auto', notices: string[] = []) {
   const settings = { method, rounds, metropolisRounds: rounds === 'auto' ? 15 : rounds };
-  const networks = links.map(
-    (others, k) =>
-      new Surroundings(k, others, links.length, settings, { sums: true }, k + 1, (text) => notices.push(text)),
-  );
+  const networks = links.map((others, k) => {
+    const neighbourhood = new Neighbourhood(k, others, links.length, (text) => notices.push(text));
+    return new Network(neighbourhood, CONSENSUS_METHODS[method].create({ neighbourhood, settings, rank: k + 1 }));
+  });
   inLockStep(
     links,
-    networks.map((network) => network.setUp()),
+    networks.map(({ consensus }) => consensus.setUp()),
   );
-  return networks.map((around) => new Network(around));
+  return networks;
 }
