@@ -15,7 +15,7 @@ export function memoryDriver(world: Deployment, folder: RunFolder): Driver {
   const logsRounds = scenario.log.level === 'debug';
   const network = new MemoryNetwork(
     world,
-    logsRounds ? (k, frame, delivered) => logRound(logs[k], briefings[k], frame, delivered) : undefined,
+    logsRounds ? (k, ready, delivered) => logRound(logs[k], briefings[k], ready, delivered) : undefined,
     true,
   );
   const whose = (key: 'from' | 'until', step: number): string[] =>

@@ -1,8 +1,15 @@
 import type { RawData } from 'ws';
 import { codeOf, messageOf, ProtocolError } from '../src/errors.js';
-import type { Frame } from '../src/peer/frame.js';
+import type { Frame, Note } from '../src/peer/messages.js';
 import type { Precision } from '../src/peer/precision.js';
-import { decodeFrame, encodeSignal, framedBytes, LAST_ROUND, type Signal } from '../src/wire/codec.js';
+import {
+  decodeMessage,
+  encodeSignal,
+  framedBytes,
+  LAST_ROUND,
+  type LinkMessage,
+  type Signal,
+} from '../src/wire/codec.js';
 import { CLOSE, type Connection } from '../src/wire/handshake.js';
 import { Pulse } from '../src/wire/pulse.js';
 import type { Tally } from '../src/wire/tally.js';
@@ -46,7 +53,7 @@ export class Link {
   /** It has missed a round's time, and is not waited for until it has caught up. */
   lags = false;
   private readonly queue: Frame[] = [];
-  private notes: Frame[] = [];
+  private notes: Note[] = [];
   private readonly pulse: Pulse;
   private bytesSeen: number;
   /** How far the neighbour is known to have sent, how far we have, and how far each has asked to be told of. */
@@ -92,7 +99,7 @@ export class Link {
   }
 
   /** Gives the neighbour's latest note from before this step. */
-  beginStep(step: number): Frame | undefined {
+  beginStep(step: number): Note | undefined {
     this.inStep = true;
     const note = this.notes.findLast((each) => each.step < step);
     if (note) this.notes = this.notes.filter((each) => each.step >= step);
@@ -124,11 +131,11 @@ export class Link {
   poll({ step, round }: Turn): void {
     if (reaches(this.polled, { step, round })) return;
     this.polled = { step, round };
-    this.signal({ signal: 'poll', step, round });
+    this.signal({ kind: 'poll', step, round });
   }
 
   tellClock(): void {
-    this.signal({ signal: 'clock', step: Date.now(), round: 0 });
+    this.signal({ kind: 'clock', timeMs: Date.now() });
   }
 
   /** We have sent all that we will, up to this round. */
@@ -172,14 +179,7 @@ export class Link {
     if (!this.open) return;
     try {
       if (!isBinary) throw new ProtocolError('it is text');
-      const { owner } = this;
-      const frame = decodeFrame(data as Buffer, owner.precision, owner.step);
-      if ('signal' in frame && frame.signal === 'clock') owner.onClock(this, frame.step - Date.now());
-      else if (frame.step > owner.step + (owner.stepMs ? MOST_STEPS_AHEAD : 1)) {
-        if (!owner.stepMs) throw new ProtocolError(`it is of step ${frame.step}, too far ahead`);
-      } else if ('signal' in frame) this.obey(frame);
-      else if (frame.round === 0) this.hold(frame);
-      else this.enqueue(frame);
+      this.obey(decodeMessage(data as Buffer, this.owner.precision, this.owner.step));
     } catch (error) {
       this.close(`a bad frame: ${messageOf(error)}`);
       return;
@@ -187,21 +187,26 @@ export class Link {
     this.owner.onFrame();
   }
 
-  private obey({ signal, step, round }: Signal): void {
-    const turn = { step, round };
-    if (signal === 'noted') this.unnoted = this.unnoted === step ? undefined : this.unnoted;
-    else if (signal === 'past') {
-      this.theirs = reaches(turn, this.theirs) ? turn : this.theirs;
-      this.lags &&= step < this.owner.step;
-    } else if (reaches(this.ours, turn)) this.tell();
-    else this.owed = turn;
+  private obey(message: LinkMessage): void {
+    const { owner } = this;
+    if (message.kind === 'clock') owner.onClock(this, message.timeMs - Date.now());
+    else if (message.step > owner.step + (owner.stepMs ? MOST_STEPS_AHEAD : 1)) {
+      if (!owner.stepMs) throw new ProtocolError(`it is of step ${message.step}, too far ahead`);
+    } else if (message.kind === 'frame') this.enqueue(message);
+    else if (message.kind === 'note') this.hold(message);
+    else if (message.kind === 'noted') this.unnoted = this.unnoted === message.step ? undefined : this.unnoted;
+    else if (message.kind === 'past') {
+      this.theirs = reaches(message, this.theirs) ? message : this.theirs;
+      this.lags &&= message.step < owner.step;
+    } else if (reaches(this.ours, message)) this.tell();
+    else this.owed = message;
   }
 
-  private hold(note: Frame): void {
+  private hold(note: Note): void {
     if (this.notes.at(-1)?.step === note.step) return;
     this.notes = [...this.notes.slice(-MOST_STEPS_AHEAD), note];
     this.lags &&= note.step < this.owner.step;
-    if (!this.owner.stepMs) this.signal({ signal: 'noted', step: note.step, round: 0 });
+    if (!this.owner.stepMs) this.signal({ kind: 'noted', step: note.step });
   }
 
   private enqueue(frame: Frame): void {
@@ -226,7 +231,7 @@ export class Link {
     if (this.owed && reaches(this.ours, this.owed)) this.owed = undefined;
     if (reaches(this.told, this.ours)) return;
     this.told = this.ours;
-    this.signal({ signal: 'past', ...this.ours });
+    this.signal({ kind: 'past', ...this.ours });
   }
 
   private signal(signal: Signal): void {

@@ -2,10 +2,10 @@ import type { Logger } from 'pino';
 import { NOBODY } from '../src/consensus/exchange.js';
 import { clamp } from '../src/math/recent.js';
 import type { Observation } from '../src/models/measurement.js';
-import { type Frame, UNSENT } from '../src/peer/frame.js';
+import { type AddressedNote, type Frame, type Ready, UNSENT } from '../src/peer/messages.js';
 import type { Peer } from '../src/peer/peer.js';
 import { logRound } from '../src/store/logs/writer.js';
-import { encodeFrame } from '../src/wire/codec.js';
+import { encodeFrame, encodeNote } from '../src/wire/codec.js';
 import type { Assignment } from '../src/wire/control.js';
 import { type Arrivals, arrivalsOver } from '../src/wire/faults.js';
 import type { Link } from './link.js';
@@ -30,7 +30,7 @@ export class Rounds {
   private readonly arrived: Uint8Array;
   private readonly everyone: number[];
   private readonly arrivals: Arrivals;
-  private outgoing: Frame | undefined;
+  private outgoing: Ready | undefined;
   private waryUntil = 0;
   private poller?: NodeJS.Timeout;
   private hasPolled = false;
@@ -80,17 +80,17 @@ export class Rounds {
       const note = link?.beginStep(step);
       return note && this.arrivals(n, note) > 0 ? note : undefined;
     });
-    const frame = peer.begin(step, observation, notes);
-    for (const link of peer.note ? this.transmit(peer.note) : []) if (!neighbours.stepMs) link.expectReceipt(step);
+    const ready = peer.begin(step, observation, notes);
+    if (peer.note) this.sendNote(peer.note);
     if (peer.note || notes.some(Boolean)) this.becomeWary(step);
-    this.send(frame);
+    this.send(ready);
   }
 
   private pollEvery(ms: number): void {
     clearInterval(this.poller);
     this.poller = this.whenStuck(ms + 4 * this.neighbours.delayMs, (link) => {
       this.hasPolled = true;
-      if (this.outgoing) link.poll(this.outgoing);
+      if (this.outgoing) link.poll(this.outgoing.frame);
     });
   }
 
@@ -103,7 +103,7 @@ export class Rounds {
   private whenStuck(ms: number, act: (link: Link) => void): NodeJS.Timeout {
     let seen = -1;
     return setInterval(() => {
-      const round = this.outgoing?.round ?? 0;
+      const round = this.outgoing?.frame.round ?? 0;
       if (seen === round) this.awaited().forEach(act);
       seen = round;
     }, ms);
@@ -116,7 +116,7 @@ export class Rounds {
     let [seen, ticks] = [-1, 0];
     return setInterval(() => {
       const { outgoing } = this;
-      [seen, ticks] = [outgoing?.round ?? 0, seen === outgoing?.round ? ticks + 1 : 0];
+      [seen, ticks] = [outgoing?.frame.round ?? 0, seen === outgoing?.frame.round ? ticks + 1 : 0];
       // Lower in a tree a sensor gives up on a child sooner, and on its parent later, so that the rest is still in time.
       const { tree } = peer;
       const depth = tree?.place.depth ?? 0;
@@ -132,7 +132,7 @@ export class Rounds {
     const { links } = this.neighbours;
     if (!outgoing) return links.filter((link): link is Link => link?.awaitsReceipt === true);
     return (outgoing.from ?? this.everyone).flatMap((n) =>
-      links[n]?.inStep && !links[n].ready(outgoing) ? links[n] : [],
+      links[n]?.inStep && !links[n].ready(outgoing.frame) ? links[n] : [],
     );
   }
 
@@ -140,14 +140,14 @@ export class Rounds {
   private advance(step: number): boolean {
     const { links, tally } = this.neighbours;
     while (this.outgoing) {
-      const frame = this.outgoing;
-      const from = frame.from ?? this.everyone;
+      const ready = this.outgoing;
+      const { frame, from = this.everyone } = ready;
       if (!this.hasAll(from, frame)) return false;
-      if (frame.from) this.inbox.fill(UNSENT);
+      if (ready.from) this.inbox.fill(UNSENT);
       let delivered = 0;
       for (let i = 0; i < from.length; i++) delivered += this.receive(from[i], frame);
       tally.received(frame.phase, delivered);
-      logRound(this.log, this.assignment.briefing, frame, delivered);
+      logRound(this.log, this.assignment.briefing, ready, delivered);
       this.send(this.peer.advance(this.inbox, this.arrived));
     }
     for (const link of links) if (link?.inStep) link.endStep(step);
@@ -182,32 +182,33 @@ export class Rounds {
     return this.arrived[place];
   }
 
-  private send(frame: Frame | undefined): void {
-    this.outgoing = frame;
+  private send(ready: Ready | undefined): void {
+    this.outgoing = ready;
     this.hasPolled = false;
-    if (!frame) return;
-    this.transmit(frame);
+    if (!ready) return;
+    const { frame, to = this.everyone, unaddressed = NOBODY } = ready;
+    const { links, precision, tally } = this.neighbours;
+    tally.sent(ready, to.length > 0 ? this.transmit(encodeFrame(frame, precision), frame.copies, to) : to);
     const turn = { step: frame.step, round: frame.round };
-    const { links } = this.neighbours;
     for (let n = 0; n < links.length; n++) if (links[n]?.inStep) links[n]?.pass(turn);
-    for (const n of frame.unaddressed ?? NOBODY) if (links[n]?.inStep && !frame.to?.includes(n)) links[n].tell();
+    for (const n of unaddressed) if (links[n]?.inStep && !ready.to?.includes(n)) links[n].tell();
   }
 
-  /** Gives the links that it left on. */
-  private transmit(frame: Frame): Link[] {
-    const { links, precision, tally } = this.neighbours;
-    const sent: Link[] = [];
-    let payload: Buffer | undefined;
+  private sendNote({ note, to }: AddressedNote): void {
+    const { links, precision, stepMs, tally } = this.neighbours;
+    const places = this.transmit(encodeNote(note, precision), note.copies, to);
+    tally.sentNote(note, places);
+    if (!stepMs) for (const place of places) links[place]?.expectReceipt(note.step);
+  }
+
+  /** Gives the places of the links that it left on. */
+  private transmit(payload: Buffer, copies: number | undefined, to: readonly number[]): number[] {
+    const { links } = this.neighbours;
     const places: number[] = [];
-    const to = frame.to ?? this.everyone;
     for (let i = 0; i < to.length; i++) {
       const link = links[to[i]];
-      payload ??= encodeFrame(frame, precision);
-      if (!link?.inStep || !link.send(payload, frame.copies)) continue;
-      sent.push(link);
-      places.push(to[i]);
+      if (link?.inStep && link.send(payload, copies)) places.push(to[i]);
     }
-    tally.sent(frame, places);
-    return sent;
+    return places;
   }
 }

@@ -4,12 +4,12 @@ import { closest } from 'fastest-levenshtein';
 import { z } from 'zod';
 import { InputError } from '../errors.js';
 import type { Vector } from '../math/matrix.js';
+import { MOST_TAG_LENGTH } from '../peer/messages.js';
 import { arrivalIn, secondsBetween } from '../readers/cells/arrivals.js';
 import { pingKey } from '../readers/pings.js';
 import type { RawReading } from '../readers/raw-reading.js';
 import { impossibleValue } from '../readers/roster.js';
 import { StepAssembler } from '../readers/steps.js';
-import { MOST_TAG_LENGTH } from '../wire/codec.js';
 import { relativeTo } from '../world/layout.js';
 import type { Deployment } from '../world/world.js';
 

@@ -8,6 +8,8 @@ export interface Message {
   runs?: readonly number[];
   /** For relayed records: the origin and the length of each, in turn. */
   records?: readonly number[];
+  /** Where a run of zeros was left out of the values, and how long it is. */
+  zeros?: readonly number[];
   /** With tags, what is said of each, in place of the rest. */
   parts?: readonly Part[];
   /** The sender's place in the spanning tree. */
@@ -15,7 +17,7 @@ export interface Message {
 }
 
 /** One tag's share of a message. */
-export interface Part extends Pick<Message, 'values' | 'runs' | 'records'> {
+export interface Part extends Pick<Message, 'values' | 'runs' | 'records' | 'zeros'> {
   target: string;
   /** Empty in a part that only tells of a new tag. */
   phase: string;
@@ -53,6 +55,11 @@ export type Exchange<T> = Generator<Round, T, Inbox>;
 
 export const NOBODY: readonly number[] = [];
 export const SILENCE = new Float64Array(0);
+
+/** It says nothing at all. One that has only zeros to say is not silent. */
+export function isSilent({ values, records, zeros }: Message): boolean {
+  return values.length === 0 && !records?.length && !zeros;
+}
 
 export function hasLength(length: number): Round['accepts'] {
   return (message) => message.values.length === length;

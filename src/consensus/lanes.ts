@@ -1,4 +1,4 @@
-import { type Exchange, type Inbox, NOBODY, type Part, type Round, SILENCE } from './exchange.js';
+import { type Exchange, type Inbox, isSilent, NOBODY, type Part, type Round, SILENCE } from './exchange.js';
 
 /** A frame with parts has this phase. The ledger puts their reals under their own. */
 export const PARTS_PHASE = 'tags';
@@ -64,12 +64,13 @@ export class Lanes {
     const parts = speaking
       .filter(({ target }) => target !== '')
       .map(
-        ({ target, said: { phase, values, runs, records }, header }): Part => ({
+        ({ target, said: { phase, values, runs, records, zeros }, header }): Part => ({
           target,
           phase,
           values,
           runs,
           records,
+          zeros,
           ...header(),
         }),
       );
@@ -91,7 +92,7 @@ export class Lanes {
 /** A part of another phase, or of the wrong shape, counts as lost. */
 function fitting(part: Part | undefined, said: Round): Part | undefined {
   if (part?.phase !== said.phase) return undefined;
-  return (part.values.length === 0 && !part.records?.length) || said.accepts(part) ? part : undefined;
+  return isSilent(part) || said.accepts(part) ? part : undefined;
 }
 
 /** Of lists of neighbours, in which nothing stands for all. */

@@ -21,7 +21,7 @@ const ONE_WAY_STEPS = 40;
 const MANY_WAYS = 5;
 
 /** What a sensor tells some neighbours between two steps. If it `probes`, they tell it theirs in turn. */
-export interface Note {
+interface Announcement {
   place: Place;
   probes: boolean;
   to: number[];
@@ -169,7 +169,7 @@ export class SpanningTree {
   }
 
   /** Takes up the place that it announced in the last step, and gives what there is to announce in this one. */
-  beginStep(step: number): Note | undefined {
+  beginStep(step: number): Announcement | undefined {
     const { contacts } = this;
     this.step = step;
     this.place = this.announced;

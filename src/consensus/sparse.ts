@@ -6,8 +6,8 @@ import type { Exchange, Message } from './exchange.js';
  */
 export function* withoutZeros<T>(sum: Exchange<T>, mostZeros: number): Exchange<T> {
   const restored = (message: Message | undefined): Message | undefined => {
-    if (!message?.records?.length) return message;
-    const [start, count] = message.records;
+    if (!message?.zeros) return message;
+    const [start, count] = message.zeros;
     const values = new Float64Array(message.values.length + Math.min(count, mostZeros));
     values.set(message.values.subarray(0, start));
     const rest = message.values.subarray(start);
@@ -23,7 +23,7 @@ export function* withoutZeros<T>(sum: Exchange<T>, mostZeros: number): Exchange<
       if (run > count) [start, count] = [i + 1 - run, run];
     }
     const kept = values.filter((_, i) => i < start || i >= start + count);
-    const inbox = yield count > 1 ? { ...next.value, values: kept, records: [start, count] } : next.value;
+    const inbox = yield count > 1 ? { ...next.value, values: kept, zeros: [start, count] } : next.value;
     next = sum.next(inbox.map(restored));
   }
 }

@@ -1,6 +1,6 @@
 import type { Observation } from '../models/measurement.js';
 import type { Briefing } from '../peer/briefing.js';
-import { type Frame, UNSENT } from '../peer/frame.js';
+import { type AddressedNote, type Frame, type Note, type Ready, UNSENT } from '../peer/messages.js';
 import { Peer } from '../peer/peer.js';
 import { type Arrivals, arrivalsOver, type LinkPlan, within } from '../wire/faults.js';
 import { type StepReport, stepReport } from '../wire/report.js';
@@ -22,7 +22,7 @@ class Station {
   readonly inbox: Array<Frame | undefined>;
   readonly arrived: Uint8Array;
   /** The notes that it will read when the next step begins. */
-  readonly notes: Array<Frame | undefined>;
+  readonly notes: Array<Note | undefined>;
   /** The places of all its neighbours. */
   readonly everyone: number[];
   /** Its links' losses start afresh when it does. Until then it hears nothing. */
@@ -30,8 +30,8 @@ class Station {
   neighbours: Station[] = [];
   /** Its own place in each neighbour's inbox. */
   places: number[] = [];
-  outgoing: Frame | undefined;
-  next: Frame | undefined;
+  outgoing: Ready | undefined;
+  next: Ready | undefined;
 
   constructor(
     briefing: Briefing,
@@ -62,7 +62,7 @@ export class MemoryNetwork {
 
   constructor(
     private readonly deployment: Deployment,
-    private readonly onRound?: (sensor: number, sent: Frame, delivered: number) => void,
+    private readonly onRound?: (sensor: number, sent: Ready, delivered: number) => void,
     countsLinks = false,
   ) {
     const { briefings, faults, modules } = deployment;
@@ -116,8 +116,8 @@ export class MemoryNetwork {
     for (const station of stations) {
       station.outgoing = undefined;
       if (!station.next) continue;
-      if (station.next.round !== round) {
-        round = station.next.round;
+      if (station.next.frame.round !== round) {
+        round = station.next.frame.round;
         due = this.waiting.get(round) ?? [];
         this.waiting.set(round, due);
       }
@@ -133,10 +133,10 @@ export class MemoryNetwork {
     }
     if (isPlain && !this.onRound && this.averageAtOnce()) return;
     for (const station of due) {
-      const frame = station.outgoing as Frame;
-      const delivered = isPlain ? this.exchangePlainly(station, frame) : this.exchange(station, frame);
-      station.tally.received(frame.phase, delivered);
-      this.onRound?.(station.index, frame, delivered);
+      const ready = station.outgoing as Ready;
+      const delivered = isPlain ? this.exchangePlainly(station, ready) : this.exchange(station, ready);
+      station.tally.received(ready.frame.phase, delivered);
+      this.onRound?.(station.index, ready, delivered);
       station.next = station.peer?.advance(station.inbox, station.arrived);
     }
   }
@@ -147,19 +147,21 @@ export class MemoryNetwork {
     const first = stations[0].peer?.averaging;
     if (!first) return false;
     const { rounds, anchoring } = first;
-    const { phase, round, values } = stations[0].outgoing as Frame;
+    const { phase, round, values } = (stations[0].outgoing as Ready).frame;
     const isAlike = ({ outgoing, peer }: Station): boolean =>
-      peer?.averaging?.rounds === rounds && outgoing?.phase === phase && outgoing.values.length === values.length;
+      peer?.averaging?.rounds === rounds &&
+      outgoing?.frame.phase === phase &&
+      outgoing.frame.values.length === values.length;
     if (round + rounds > ONE_BYTE_ROUNDS || !stations.every(isAlike)) return false;
     this.averaging ??= new FlatAveraging(stations.map(({ peer }) => (peer as Peer).neighbourhood));
     this.averaging.run(
-      stations.map(({ outgoing }) => (outgoing as Frame).values),
+      stations.map(({ outgoing }) => (outgoing as Ready).frame.values),
       rounds,
       anchoring,
     );
     for (const station of stations) {
       const { everyone, neighbours, outgoing, tally } = station;
-      tally.sent(outgoing as Frame, everyone, rounds);
+      tally.sent(outgoing as Ready, everyone, rounds);
       tally.received(phase, rounds * neighbours.length);
       station.next = station.peer?.skipAveraging(rounds);
     }
@@ -167,17 +169,17 @@ export class MemoryNetwork {
   }
 
   /** What `exchange` comes to when every sensor broadcasts and nothing is lost, as in most rounds of the paper's filter. */
-  private exchangePlainly({ everyone, neighbours, inbox, tally }: Station, frame: Frame): number {
-    for (let n = 0; n < neighbours.length; n++) inbox[n] = neighbours[n].outgoing;
-    tally.sent(frame, everyone);
+  private exchangePlainly({ everyone, neighbours, inbox, tally }: Station, ready: Ready): number {
+    for (let n = 0; n < neighbours.length; n++) inbox[n] = neighbours[n].outgoing?.frame;
+    tally.sent(ready, everyone);
     return neighbours.length;
   }
 
   /** Counts what one sensor sends in this round, and fills its inbox. Returns how many frames reached it. */
-  private exchange(station: Station, outgoing: Frame): number {
+  private exchange(station: Station, outgoing: Ready): number {
     const { arrived, neighbours, inbox, places } = station;
     const { from } = outgoing;
-    this.count(station, outgoing);
+    station.tally.sent(outgoing, this.live(station, outgoing.to));
     if (from) inbox.fill(UNSENT);
     let delivered = 0;
     for (let i = 0; i < (from ?? neighbours).length; i++) {
@@ -187,23 +189,23 @@ export class MemoryNetwork {
         inbox[n] = neighbours[n].peer && UNSENT;
         continue;
       }
-      arrived[n] = station.arrivals(n, heard);
-      inbox[n] = arrived[n] > 0 ? heard : undefined;
+      arrived[n] = station.arrivals(n, heard.frame);
+      inbox[n] = arrived[n] > 0 ? heard.frame : undefined;
       delivered += arrived[n];
     }
     return delivered;
   }
 
-  private post(station: Station, note: Frame): void {
-    this.count(station, note);
-    for (const n of note.to ?? []) {
+  private post(station: Station, { note, to }: AddressedNote): void {
+    station.tally.sentNote(note, this.live(station, to));
+    for (const n of to) {
       const [other, place] = [station.neighbours[n], station.places[n]];
       if (other.peer) other.notes[place] = note;
     }
   }
 
-  private count({ everyone, neighbours, tally }: Station, frame: Frame): void {
-    const to = frame.to ?? everyone;
-    tally.sent(frame, this.hasFaults ? to.filter((n) => neighbours[n].peer) : to);
+  /** Those of these neighbours, or else of all, that have not crashed. */
+  private live({ everyone, neighbours }: Station, to: readonly number[] = everyone): readonly number[] {
+    return this.hasFaults ? to.filter((n) => neighbours[n].peer) : to;
   }
 }

@@ -1,5 +1,5 @@
 import { AVERAGED, type AveragingRound, isAveraging } from '../consensus/averaging-round.js';
-import type { Exchange, Inbox, Round } from '../consensus/exchange.js';
+import { type Exchange, type Inbox, isSilent, type Round } from '../consensus/exchange.js';
 import type { Neighbourhood } from '../consensus/neighbourhood.js';
 import type { Network } from '../consensus/network.js';
 import type { Roll } from '../consensus/roll-call.js';
@@ -13,7 +13,7 @@ import { withRest } from '../math/gaussian.js';
 import type { Observation } from '../models/measurement.js';
 import { contextFor, filterKindFor, type Modules, networkFor } from './assemble.js';
 import type { Briefing } from './briefing.js';
-import { emptyFrame, type Frame, TREE_PHASE, UNSENT } from './frame.js';
+import { type AddressedNote, emptyReady, type Frame, type Note, type Ready, UNSENT } from './messages.js';
 import { floatFor, precisionAt, roundFor } from './precision.js';
 import { isTrackMessage, Rejoin, trackMessage } from './rejoin.js';
 import { type Outcome, type Tracker, trackerFor } from './tags.js';
@@ -42,7 +42,7 @@ const MOST_ROUNDS = 1_000_000;
 export class Peer {
   result: StepResult = { warnings: [], notices: [] };
   /** What it has to send as the step begins, besides its rounds. */
-  note: Frame | undefined;
+  note: AddressedNote | undefined;
   readonly neighbourhood: Neighbourhood;
   readonly tree: SpanningTree | undefined;
   private readonly network: Network;
@@ -50,7 +50,7 @@ export class Peer {
   private readonly context: FilterContext;
   private readonly rejoin: Rejoin | undefined;
   /** Two in turn, so a frame holds until the one after the next. Fresh ones would keep the garbage collector busy. */
-  private readonly frames = [emptyFrame(), emptyFrame()];
+  private readonly readies = [emptyReady(), emptyReady()];
   private readonly saved: Memory | undefined;
   private filter: Tracker | undefined;
   private latest: Estimate | undefined;
@@ -99,7 +99,7 @@ export class Peer {
   }
 
   /** Starts a step, with the notes that came in the last one. Step 0 is set-up. */
-  begin(step: number, observation: Observation, notes: Inbox<Frame>): Frame | undefined {
+  begin(step: number, observation: Observation, notes: Inbox<Note>): Ready | undefined {
     if (this.rejoin && this.step === 0) this.tree?.joinLate(step);
     this.step = step;
     this.round = this.turns = 0;
@@ -107,14 +107,16 @@ export class Peer {
     this.result = { warnings: [], notices: [] };
     this.network.appointment.beginStep(step);
     this.linked = observation.linked;
-    this.note = this.exchangeNotes(notes);
+    if (this.linked) this.neighbourhood.setLinked(this.linked);
+    this.note = this.tree && this.exchangeNotes(step, this.tree, notes);
+    this.network.consensus.beginStep?.();
     if (step === 0) this.exchange = this.setUp();
     else this.exchange = this.linked ? this.relinkAndTrack(observation) : this.track(observation);
     return this.proceed(this.exchange.next());
   }
 
   /** Takes a round's frames, and for each how many of its copies arrived. It may blank entries of the inbox. */
-  advance(inbox: Array<Frame | undefined>, arrived: Uint8Array): Frame | undefined {
+  advance(inbox: Array<Frame | undefined>, arrived: Uint8Array): Ready | undefined {
     const { neighbourhood, exchange, network, said } = this;
     if (!exchange || !said) return undefined;
     const { phase, from } = said;
@@ -154,41 +156,24 @@ export class Peer {
   }
 
   /** In place of `advance`, once a driver has done so many rounds of it itself. */
-  skipAveraging(rounds: number): Frame | undefined {
+  skipAveraging(rounds: number): Ready | undefined {
     this.round += rounds - 1;
     return this.exchange && this.proceed(this.exchange.next(AVERAGED));
   }
 
-  private exchangeNotes(notes: Inbox<Frame>): Frame | undefined {
-    const { rejoin, step, tree } = this;
-    let isAsked = false;
-    for (let n = 0; tree && n < notes.length; n++) {
-      const note = notes[n];
-      if (!note || !this.hasSoundHeader(note)) continue;
-      tree.hearNote(n, note.place, note.probes);
-      isAsked ||= note.asks === true;
-    }
-    if (tree && !this.filter) rejoin?.hear(notes.map((note) => (note && this.hasSoundHeader(note) ? note : undefined)));
-    if (this.linked) {
-      this.neighbourhood.setLinked(this.linked);
-      tree?.keepTo(this.linked);
-    }
-    this.network.consensus.beginStep?.();
-    const note = step > 0 && tree?.beginStep(step);
-    if (!note || !tree) return undefined;
-    const track = isAsked ? this.trackToTell() : undefined;
+  /** Only the sensors of a tree have notes. */
+  private exchangeNotes(step: number, tree: SpanningTree, given: Inbox<Note>): AddressedNote | undefined {
+    const notes = given.map((note) => (note && this.hasSoundTrack(note) ? note : undefined));
+    for (const [n, note] of notes.entries()) if (note) tree.hearNote(n, note.place, note.probes);
+    if (!this.filter) this.rejoin?.hear(notes);
+    if (this.linked) tree.keepTo(this.linked);
+    const news = step > 0 && tree.beginStep(step);
+    if (!news) return undefined;
+    const { place, probes, to } = news;
+    const track = notes.some((note) => note?.asks) ? this.trackToTell() : undefined;
     const copies = tree.copies > 1 ? tree.copies : undefined;
-    return {
-      ...emptyFrame(),
-      ...note,
-      to: this.inRange(note.to),
-      step,
-      round: 0,
-      phase: TREE_PHASE,
-      copies,
-      asks: !this.filter,
-      track,
-    };
+    const note: Note = { kind: 'note', step, place, probes, copies, asks: !this.filter, track };
+    return { note, to: this.inRange(to) ?? to };
   }
 
   private trackToTell(): Float64Array {
@@ -198,16 +183,17 @@ export class Peer {
     );
   }
 
-  private hasSoundHeader({ roll, track }: Frame): boolean {
-    if (roll && roll.present.length !== Math.ceil(this.neighbourhood.sensorCount / 32)) return false;
+  private hasSoundTrack({ track }: Frame | Note): boolean {
     return !track || isTrackMessage(track, this.context.prior.mean.length);
   }
 
   /** Whether a neighbour's frame for the present round has a shape that the filter can take. */
   accepts(frame: Frame): boolean {
-    if (!this.hasSoundHeader(frame)) return false;
-    const empty = frame.values.length === 0 && !frame.records?.length;
-    return empty || frame.phase !== this.said?.phase || this.said.accepts(frame);
+    const { roll } = frame;
+    if (roll && roll.present.length !== Math.ceil(this.neighbourhood.sensorCount / 32)) return false;
+    return (
+      this.hasSoundTrack(frame) && (isSilent(frame) || frame.phase !== this.said?.phase || this.said.accepts(frame))
+    );
   }
 
   /** Of these neighbours, or else of all. */
@@ -256,7 +242,7 @@ export class Peer {
     if (this.rejoin?.asking) this.rejoin.hear(inbox);
   }
 
-  private proceed(next: IteratorResult<Round, Outcome>): Frame | undefined {
+  private proceed(next: IteratorResult<Round, Outcome>): Ready | undefined {
     if (next.done) {
       this.exchange = undefined;
       this.result.outcome = next.value;
@@ -265,29 +251,44 @@ export class Peer {
     }
     if (++this.turns > MOST_ROUNDS) throw new RunError(`step ${this.step} took more than ${MOST_ROUNDS} rounds`);
     const precision = precisionAt(this.step, this.briefing.shared.precision);
-    const { phase, values, runs, records, parts, place, to, from, unaddressed, before = 0, copies = 1 } = next.value;
+    const {
+      phase,
+      values,
+      runs,
+      records,
+      zeros,
+      parts,
+      place,
+      to,
+      from,
+      unaddressed,
+      before = 0,
+      copies = 1,
+    } = next.value;
     this.round += (this.said?.after ?? 0) + before + 1;
     this.said = next.value;
     const track = this.asked ? this.trackToTell() : undefined;
     this.asked = false;
-    const frame = this.frames[this.turns & 1];
+    const ready = this.readies[this.turns & 1];
+    const { frame } = ready;
     frame.step = this.step;
     frame.round = this.round;
     frame.phase = phase;
     frame.values = roundFor(precision, values, runs);
     frame.runs = runs;
     frame.records = records;
+    frame.zeros = zeros;
     frame.parts = parts;
     if (parts) for (const part of parts) roundFor(precision, part.values, part.runs);
     frame.place = place;
-    frame.to = this.inRange(to);
-    frame.from = this.inRange(from);
-    frame.unaddressed = unaddressed;
     frame.copies = copies > 1 ? copies : undefined;
     frame.roll = this.neighbourhood.rollCall.roll;
     frame.call = this.network.appointment.pending;
     frame.asks = !this.tree && this.rejoin?.asking;
     frame.track = track;
-    return frame;
+    ready.to = this.inRange(to);
+    ready.from = this.inRange(from);
+    ready.unaddressed = unaddressed;
+    return ready;
   }
 }

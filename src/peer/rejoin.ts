@@ -10,7 +10,7 @@ import {
   toInformation,
   unpack,
 } from '../math/gaussian.js';
-import { type Frame, REJOIN_PHASE } from './frame.js';
+import { type Frame, type Note, REJOIN_PHASE } from './messages.js';
 
 /** A restarted sensor listens for this many rounds before it runs its filter, and asks for this many in all. */
 const LISTENING_ROUNDS = 8;
@@ -40,7 +40,7 @@ export class Rejoin {
     return this.answers.size < this.neighbourhood.neighbours.length && this.rounds < ASKING_ROUNDS;
   }
 
-  hear(inbox: ReadonlyArray<Frame | undefined>): void {
+  hear(inbox: ReadonlyArray<Frame | Note | undefined>): void {
     this.rounds++;
     for (const [n, frame] of inbox.entries()) {
       if (!frame?.track) continue;

@@ -1,6 +1,7 @@
 import { deviceOf } from '../devices/table.js';
 import { InputError } from '../errors.js';
 import type { Finding } from '../finding.js';
+import { MOST_TAG_LENGTH } from '../peer/messages.js';
 import { LIMITS } from '../scenario/limits.js';
 import {
   type Column,
@@ -10,7 +11,6 @@ import {
   targetColumn,
 } from '../scenario/recording-keys.js';
 import { nearest, shown, suggestion } from '../text/wording.js';
-import { MOST_TAG_LENGTH } from '../wire/codec.js';
 import { isNumber } from './cells/numbers.js';
 import { idIn, sensorLookup, sensorReader, sensorsOfFiles } from './cells/sensor-ids.js';
 import { seriesIn, TimeReader } from './cells/times.js';

@@ -1,25 +1,29 @@
 import { Packr } from 'msgpackr';
-import type { Part } from '../consensus/exchange.js';
+import { type Part, SILENCE } from '../consensus/exchange.js';
 import { PLACE_NUMBERS, placeFromList, placeToList } from '../consensus/place.js';
 import { messageOf, ProtocolError } from '../errors.js';
-import type { Frame } from '../peer/frame.js';
+import { type Frame, MOST_TAG_LENGTH, type Note, TREE_PHASE } from '../peer/messages.js';
 import { floatFor, isShort, type Precision, precisionAt } from '../peer/precision.js';
 import { phaseOfField, phaseToField } from './phases.js';
 import { realsBytes, realsOfField, realsToField } from './reals.js';
 
 /** The largest WebSocket message between sensors: 2 million reals. */
 export const MAX_FRAME_BYTES = 16 * 1024 * 1024;
-/**
- * A message of the link itself. `past` says that no more frames will come up to that round, `poll` asks to be told so,
- * and `noted` that the note of that step has arrived. The `step` of a `clock` is the sender's time in milliseconds.
- */
-export interface Signal {
-  signal: (typeof SIGNALS)[number];
-  step: number;
-  round: number;
-}
+
+/** A message of the link itself, which no filter sees. */
+export type Signal =
+  /** No more frames will come up to this round, or the sender asks to be told when that is so. */
+  | { kind: 'past' | 'poll'; step: number; round: number }
+  /** The note of this step has arrived. */
+  | { kind: 'noted'; step: number }
+  | { kind: 'clock'; timeMs: number };
+
+/** All that travels between two sensors. */
+export type LinkMessage = Frame | Note | Signal;
 
 const SIGNALS = ['past', 'poll', 'noted', 'clock'] as const;
+/** A note travels as a frame of this round. */
+const NOTE_ROUND = 0;
 /** The length of a list tells a signal from a frame. */
 const SIGNAL_FIELDS = 3;
 const FRAME_FIELDS = 4;
@@ -31,8 +35,8 @@ export const LAST_ROUND = 2 ** 32 - 1;
 const MOST_COPIES = 16;
 /** The bits that say which of a frame's further fields follow, in this order. */
 const [RECORDS, ROLL, ASKS, TRACK, CALL, PLACE, PROBES, COPIES, PARTS] = [1, 2, 4, 8, 16, 32, 64, 128, 256];
-/** A tag's name is cut to this where it is read. */
-export const MOST_TAG_LENGTH = 100;
+/** No note has zeros, and no frame probes. */
+const ZEROS = PROBES;
 
 // Without moreTypes, a typed array would come back as a Buffer.
 const packr = new Packr({ useRecords: false, moreTypes: true });
@@ -51,8 +55,12 @@ export function decode(data: Uint8Array): unknown {
 
 type Field = number | readonly number[] | Float64Array | Uint32Array | { parts: readonly Part[] };
 
-function furtherFields({ records, roll, asks, track, call, place, probes, copies, parts }: Frame): Field[] | undefined {
-  if (!(records?.length || roll || asks || track || call || place || probes || copies || parts?.length))
+/** A frame, or a note in the shape of one. */
+type Listed = Omit<Frame, 'kind'> & Pick<Note, 'probes'>;
+
+function furtherFields(listed: Listed): Field[] | undefined {
+  const { records, zeros, roll, asks, track, call, place, probes, copies, parts } = listed;
+  if (!(records?.length || zeros || roll || asks || track || call || place || probes || copies || parts?.length))
     return undefined;
   const fields: Field[] = [];
   let bits = 0;
@@ -67,6 +75,7 @@ function furtherFields({ records, roll, asks, track, call, place, probes, copies
   if (call) put(CALL, call);
   if (place) put(PLACE, placeToList(place));
   if (probes) put(PROBES);
+  if (zeros) put(ZEROS, zeros);
   if (copies) put(COPIES, copies);
   if (parts?.length) put(PARTS, { parts });
   return [bits, ...fields];
@@ -76,7 +85,7 @@ function furtherFields({ records, roll, asks, track, call, place, probes, copies
  * One MessagePack list: [step, round, phase, values], and then any further fields behind their bits. Both ends know the
  * precision from their settings.
  */
-export function encodeFrame(frame: Frame, usual: Precision): Buffer {
+export function encodeFrame(frame: Listed, usual: Precision): Buffer {
   const { step, round } = frame;
   const precision = precisionAt(step, usual);
   const [phase, reals, further] = [phaseToField(frame.phase), realsToField(frame, precision), furtherFields(frame)];
@@ -88,7 +97,7 @@ export function encodeFrame(frame: Frame, usual: Precision): Buffer {
 }
 
 /** Beside short reals a list's overhead would show, so a plain frame of those is one binary, with a byte for each field. */
-function isCompact({ round }: Frame, precision: Precision, phase: number | string, further?: Field[]): boolean {
+function isCompact({ round }: Listed, precision: Precision, phase: number | string, further?: Field[]): boolean {
   return isShort(precision) && !further && typeof phase === 'number' && round < 256;
 }
 
@@ -124,32 +133,53 @@ const listBytes = (length: number): number => (length < 16 ? 1 : length < 65536 
 const textBytes = (length: number): number => (length < 32 ? 1 : 1 + lengthBytes(length)) + length;
 const binaryBytes = (length: number): number => (length === 0 ? 1 : 1 + lengthBytes(length) + length);
 
-export function encodeSignal({ signal, step, round }: Signal): Buffer {
-  return encode([step, round, SIGNALS.indexOf(signal)]);
+export function encodeNote(note: Note, precision: Precision): Buffer {
+  return encodeFrame({ ...note, round: NOTE_ROUND, phase: TREE_PHASE, values: SILENCE }, precision);
 }
 
-/** Throws a ProtocolError for anything that `encodeFrame` or `encodeSignal` could not have made. */
-export function decodeFrame(data: Buffer, usual: Precision, presentStep = 0): Frame | Signal {
+export function encodeSignal(signal: Signal): Buffer {
+  const when = signal.kind === 'clock' ? signal.timeMs : signal.step;
+  return encode([when, 'round' in signal ? signal.round : 0, SIGNALS.indexOf(signal.kind)]);
+}
+
+function signalOf(kind: Signal['kind'], when: number, round: number): Signal {
+  if (kind === 'clock') return { kind, timeMs: when };
+  return kind === 'noted' ? { kind, step: when } : { kind, step: when, round };
+}
+
+/** Throws a ProtocolError for anything that the encoders above could not have made. */
+export function decodeMessage(data: Buffer, usual: Precision, presentStep = 0): LinkMessage {
   const fields = decode(data);
   if (isShort(usual) && Buffer.isBuffer(fields) && fields.length >= COMPACT_HEADER_BYTES) {
     const step = fields[0] + COMPACT_STEPS * Math.round((presentStep - fields[0]) / COMPACT_STEPS);
     const values = realsOfField(fields.subarray(COMPACT_HEADER_BYTES), usual);
-    return { step, round: fields[1], phase: phaseOfField(fields[2]), values };
+    return { kind: 'frame', step, round: fields[1], phase: phaseOfField(fields[2]), values };
   }
   if (!Array.isArray(fields) || !isCount(fields[0]) || !isCount(fields[1])) throw new ProtocolError('not a frame');
   const step = fields[0];
   const round = fields[1];
   const kind: unknown = fields[2];
   if (fields.length === SIGNAL_FIELDS && isCount(kind) && kind < SIGNALS.length)
-    return { signal: SIGNALS[kind], step, round };
+    return signalOf(SIGNALS[kind], step, round);
   if (fields.length < FRAME_FIELDS) throw new ProtocolError('not a frame');
   const precision = precisionAt(step, usual);
-  const frame: Frame = { step, round, phase: phaseOfField(kind), values: realsOfField(fields[3], precision) };
+  const frame: Frame = {
+    kind: 'frame',
+    step,
+    round,
+    phase: phaseOfField(kind),
+    values: realsOfField(fields[3], precision),
+  };
   if (fields.length > FRAME_FIELDS) readFurther(frame, fields.slice(FRAME_FIELDS), precision);
-  return frame;
+  return round === NOTE_ROUND ? noteIn(frame) : frame;
 }
 
-function readFurther(frame: Frame, [bits, ...rest]: unknown[], precision: Precision): void {
+function noteIn({ step, place, probes, copies, asks, track }: Listed): Note {
+  if (!place) throw new ProtocolError('a note with no place');
+  return { kind: 'note', step, place, probes, copies, asks, track };
+}
+
+function readFurther(frame: Listed, [bits, ...rest]: unknown[], precision: Precision): void {
   if (!isCount(bits)) throw new ProtocolError('not a frame');
   const take = <T>(what: string, fits: (field: unknown) => field is T): T => {
     const field = rest.shift();
@@ -159,7 +189,7 @@ function readFurther(frame: Frame, [bits, ...rest]: unknown[], precision: Precis
   const isList =
     (fits: (length: number) => boolean) =>
     (field: unknown): field is number[] =>
-      Array.isArray(field) && fits(field.length) && field.every(isCount);
+      isCounts(field) && fits(field.length);
   if (bits & RECORDS)
     frame.records = take(
       'bad record headers',
@@ -183,7 +213,12 @@ function readFurther(frame: Frame, [bits, ...rest]: unknown[], precision: Precis
         isList((length) => length === PLACE_NUMBERS),
       ),
     );
-  if (bits & PROBES) frame.probes = true;
+  if (frame.round === NOTE_ROUND) frame.probes = (bits & PROBES) > 0;
+  else if (bits & ZEROS)
+    frame.zeros = take(
+      'a bad run of zeros',
+      isList((length) => length === 2),
+    );
   if (bits & COPIES)
     frame.copies = take(
       'too many copies',
@@ -199,18 +234,20 @@ export function framedBytes(payloadBytes: number, dialled: boolean): number {
 }
 
 function writePart(
-  { target, phase, startsIn, endsIn, call = 0, values, runs, records = [] }: Part,
+  { target, phase, startsIn, endsIn, call = 0, values, runs, records = [], zeros }: Part,
   precision: Precision,
 ): unknown[] {
-  return [target, phaseToField(phase), startsIn, endsIn, call, realsToField({ values, runs }, precision), ...records];
+  const reals = realsToField({ values, runs }, precision);
+  return [target, phaseToField(phase), startsIn, endsIn, call, reals, ...(zeros ? [zeros] : records)];
 }
 
 function readPart(fields: unknown, precision: Precision): Part {
-  const [target, phase, startsIn, endsIn, call, values, ...records]: unknown[] = Array.isArray(fields) ? fields : [];
+  const [target, phase, startsIn, endsIn, call, values, ...rest]: unknown[] = Array.isArray(fields) ? fields : [];
+  const zeros = rest.length === 1 && isCounts(rest[0]) && rest[0].length === 2 ? rest[0] : undefined;
+  const records = zeros ? [] : rest;
   const isNamed = typeof target === 'string' && target.length > 0 && target.length <= MOST_TAG_LENGTH;
   const isTimed = isCount(startsIn) && isCount(endsIn) && isCount(call);
-  if (!isNamed || !isTimed || records.length % 2 !== 0 || !records.every(isCount))
-    throw new ProtocolError('a bad part');
+  if (!isNamed || !isTimed || !isCounts(records) || records.length % 2 !== 0) throw new ProtocolError('a bad part');
   return {
     target,
     phase: phaseOfField(phase),
@@ -219,9 +256,14 @@ function readPart(fields: unknown, precision: Precision): Part {
     call: call || undefined,
     values: realsOfField(values, precision),
     records,
+    zeros,
   };
 }
 
 function isCount(value: unknown): value is number {
   return Number.isSafeInteger(value) && (value as number) >= 0;
+}
+
+function isCounts(value: unknown): value is number[] {
+  return Array.isArray(value) && value.every(isCount);
 }

@@ -1,5 +1,5 @@
 import { mixHash, randomStream } from '../math/random.js';
-import type { Frame } from '../peer/frame.js';
+import type { Frame, Note } from '../peer/messages.js';
 import type { Tally } from './tally.js';
 
 /** The steps from `from` up to, but not including, `until`. */
@@ -36,11 +36,12 @@ export class LinkLoss {
   constructor(private readonly plan: LinkPlan) {}
 
   /** How many of the next frame's copies get through. */
-  arrivals({ step, round, copies = 1 }: Frame): number {
+  arrivals(message: Frame | Note): number {
+    const { step, copies = 1 } = message;
     const { plan } = this;
     if (plan.cuts.length > 0 && within(plan.cuts, step)) return 0;
     if (plan.loss === 0 || step === 0) return copies;
-    let hash = mixHash(mixHash(plan.hash, step), round);
+    let hash = mixHash(mixHash(plan.hash, step), message.kind === 'note' ? 0 : message.round);
     let count = 0;
     for (let copy = 1; copy <= copies; hash = mixHash(hash, copy++)) {
       this.wasLost = hash >>> 0 < this.chance * 2 ** 32;
@@ -57,14 +58,14 @@ export class LinkLoss {
 }
 
 /** How many copies of a frame get through from the neighbour in that place. */
-export type Arrivals = (place: number, frame: Frame) => number;
+export type Arrivals = (place: number, message: Frame | Note) => number;
 
 /** Plays the plans of all of one sensor's links, and counts what they lose. */
 export function arrivalsOver(plans: readonly LinkPlan[], tally: Tally): Arrivals {
   const losses = plans.map((plan) => new LinkLoss(plan));
-  return (place, frame) => {
-    const arrived = losses[place].arrivals(frame);
-    tally.lost(place, (frame.copies ?? 1) - arrived);
+  return (place, message) => {
+    const arrived = losses[place].arrivals(message);
+    tally.lost(place, (message.copies ?? 1) - arrived);
     return arrived;
   };
 }

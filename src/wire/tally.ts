@@ -1,8 +1,8 @@
 import { PLACE_NUMBERS } from '../consensus/place.js';
 import type { Briefing, SharedSettings } from '../peer/briefing.js';
-import { type Frame, LIVENESS_PHASE, REJOIN_PHASE } from '../peer/frame.js';
+import { LIVENESS_PHASE, type Note, REJOIN_PHASE, type Ready, TREE_PHASE } from '../peer/messages.js';
 import { precisionAt } from '../peer/precision.js';
-import { frameBytes, framedBytes } from './codec.js';
+import { encodeNote, frameBytes, framedBytes } from './codec.js';
 import { airSecondsOf, packetsOf, RADIOS } from './radios.js';
 import { scalesIn } from './reals.js';
 
@@ -76,15 +76,12 @@ export class Tally {
   }
 
   /** A frame, and each of its copies, left for the neighbours in these `places`. So did one like it in each of so many `rounds`. */
-  sent(frame: Frame, places: readonly number[], rounds = 1): void {
-    const { index, neighbours } = this.briefing;
+  sent({ frame, unaddressed }: Ready, places: readonly number[], rounds = 1): void {
     const links = places.length;
-    if (frame.round > 0 && (links > 0 || frame.unaddressed?.length)) this.took(frame.round, frame.round + rounds - 1);
+    if (links > 0 || unaddressed?.length) this.took(frame.round, frame.round + rounds - 1);
     if (links === 0) return;
     const { track } = frame;
     const copies = rounds * (frame.copies ?? 1);
-    const radio = RADIOS[this.wire.radio];
-    const size = frameBytes(frame, this.wire.precision);
     // Where a sensor is in the tree is news of who is alive, but in set-up every number counts.
     const precision = precisionAt(frame.step, this.wire.precision);
     const reals =
@@ -101,17 +98,32 @@ export class Tally {
         links,
       );
     if (track) all += this.addReals(REJOIN_PHASE, copies * track.length, links);
-    row.messages += copies * links;
+    this.addBytes(row, frameBytes(frame, this.wire.precision), copies, places, all);
+  }
+
+  sentNote(note: Note, places: readonly number[]): void {
+    if (places.length === 0) return;
+    const { copies = 1, track } = note;
+    const row = this.row(TREE_PHASE);
+    const reals = this.addReals(REJOIN_PHASE, copies * (track?.length ?? 0), places.length);
+    this.addBytes(row, encodeNote(note, this.wire.precision).length, copies, places, reals);
+  }
+
+  /** So many copies of a message of this `size` left, with so many `reals` in them all. */
+  private addBytes(row: Traffic, size: number, copies: number, places: readonly number[], reals: number): void {
+    const { index, neighbours } = this.briefing;
+    const radio = RADIOS[this.wire.radio];
+    row.messages += copies * places.length;
     row.packets += copies * packetsOf(radio, size);
     // In whole nanoseconds, so that the order of adding changes no digit.
     row.airSeconds = Math.round(1e9 * (row.airSeconds + copies * airSecondsOf(radio, size))) / 1e9;
-    for (let i = 0; i < links; i++) {
+    for (let i = 0; i < places.length; i++) {
       // Of two neighbours, the first dials.
       const bytes = copies * framedBytes(size, index < neighbours[places[i]]);
       row.bytes += bytes;
       if (!this.countsLinks) continue;
       const link = this.link(places[i]);
-      link.reals += all;
+      link.reals += reals;
       link.messages += copies;
       link.bytes += bytes;
     }

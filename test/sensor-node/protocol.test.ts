@@ -5,7 +5,7 @@ import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { WebSocket } from 'ws';
-import { decode, decodeFrame, encode, encodeFrame, MAX_FRAME_BYTES } from '../../src/wire/codec.js';
+import { decode, decodeMessage, encode, encodeFrame, MAX_FRAME_BYTES } from '../../src/wire/codec.js';
 import { dial } from '../../src/wire/dial.js';
 import { listen } from '../../src/wire/listen.js';
 import { bySecret, PLAIN } from '../../src/wire/security.js';
@@ -95,7 +95,7 @@ describe('a sensor', () => {
     command();
     expect((await answer('done')).report.traffic.at(-1)).toMatchObject({ phase: 'fusion', delivered: 2, messages: 2 });
     await sensor.until(() => heard.length === 2, 'its frames');
-    expect(heard.map((data) => decodeFrame(data, 'float64').round)).toEqual([1, 2]);
+    expect(heard.map((data) => decodeMessage(data, 'float64').round)).toEqual([1, 2]);
     expect(logged().filter((message) => message === 'round').length).toBe(3);
     ws.terminate();
   });

@@ -2,7 +2,15 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { decodeAnswer } from '../../coordinator/answers.js';
 import { ProtocolError } from '../../src/errors.js';
-import { decode, decodeFrame, encode, encodeFrame, encodeSignal, frameBytes } from '../../src/wire/codec.js';
+import {
+  decode,
+  decodeMessage,
+  encode,
+  encodeFrame,
+  encodeNote,
+  encodeSignal,
+  frameBytes,
+} from '../../src/wire/codec.js';
 
 const SEEDED = { seed: 7, numRuns: 1000 };
 const reals = fc.float64Array({ noNaN: true, noDefaultInfinity: true, maxLength: 40 });
@@ -32,10 +40,17 @@ const phases = fc.oneof(
 );
 const counts = fc.oneof(fc.nat(300), fc.nat(70_000), fc.maxSafeNat());
 const parts = fc.record(
-  { target: fc.string({ minLength: 1 }), phase: phases, startsIn: fc.nat(), endsIn: fc.nat(), values: reals },
-  { noNullPrototype: true },
+  {
+    target: fc.string({ minLength: 1 }),
+    phase: phases,
+    startsIn: fc.nat(),
+    endsIn: fc.nat(),
+    values: reals,
+    zeros: fc.tuple(fc.nat(), fc.nat()),
+  },
+  { noNullPrototype: true, requiredKeys: ['target', 'phase', 'startsIn', 'endsIn', 'values'] },
 );
-const read = (bytes: Buffer) => decodeFrame(bytes, 'float64');
+const read = (bytes: Buffer) => decodeMessage(bytes, 'float64');
 const frames = fc.record(
   {
     step: counts,
@@ -44,6 +59,7 @@ const frames = fc.record(
     values: reals,
     parts: fc.array(parts, { minLength: 1, maxLength: 2 }),
     records: fc.array(fc.tuple(fc.nat(), fc.nat()), { minLength: 1 }).map((pairs) => pairs.flat()),
+    zeros: fc.tuple(fc.nat(), fc.nat()),
     roll: fc.record({ epoch: fc.nat(), present: fc.uint32Array({ minLength: 1 }) }),
     call: fc.integer({ min: 1 }),
     copies: fc.integer({ min: 2, max: 6 }),
@@ -106,15 +122,22 @@ test('built-in phases keep their numbers, in frames and in parts, and any other 
   expect(onWire('mine')).toEqual(['mine', 'mine']);
 });
 
-test('a signal is not taken for a frame', () => {
-  const signal = { signal: 'clock', step: Date.UTC(2030, 0), round: 0 } as const;
-  expect(read(encodeSignal(signal))).toEqual(signal);
+const place = { epoch: 1, rank: 2, root: 3, depth: 4, parent: 5, degree: 6 };
+
+test.each([
+  { kind: 'clock', timeMs: Date.UTC(2030, 0) },
+  { kind: 'noted', step: 7 },
+  { kind: 'poll', step: 7, round: 3 },
+  { kind: 'note', step: 7, place, probes: true, asks: true, copies: 2, track: Float64Array.of(4) },
+])('a message of the kind $kind is not taken for a frame', (message) => {
+  expect(read(message.kind === 'note' ? encodeNote(message, 'float64') : encodeSignal(message))).toEqual(message);
 });
 
 test.each([
   ['no list', { step: 1 }, 'not a frame'],
   ['a negative step', [-1, 1, 0, null], 'not a frame'],
   ['half a round', [1, 1.5, 0, null], 'not a frame'],
+  ['a round of 0 and no place', [1, 0, 6, null], 'a note with no place'],
   ['no values', [1, 1, 16], 'not a frame'],
   ['a field too many', [1, 1, 16, null, 0, 0], 'not a frame'],
   ['an unknown phase number', [1, 1, 127, null], 'no phase'],
@@ -147,7 +170,7 @@ test('the ledger’s size of a frame is that of its encoding', () => {
 test('float32 takes four bytes less for each real', () => {
   const frame = { step: 1, round: 1, phase: 'p', values: new Float64Array(28).fill(0.1) };
   expect(encodeFrame(frame, 'float64').length - encodeFrame(frame, 'float32').length).toBe(4 * 28);
-  expect(decodeFrame(encodeFrame(frame, 'float32'), 'float32').values[0]).toBe(Math.fround(0.1));
+  expect(decodeMessage(encodeFrame(frame, 'float32'), 'float32').values[0]).toBe(Math.fround(0.1));
 });
 
 test('random bytes and random values are decoded safely', () => {

@@ -4,7 +4,7 @@ import { informationCentre } from '../../src/consensus/centred.js';
 import { ProtocolError } from '../../src/errors.js';
 import { pack, toGaussian, toInformation, unpack } from '../../src/math/gaussian.js';
 import { roundFor } from '../../src/peer/precision.js';
-import { decodeFrame, encodeFrame, frameBytes } from '../../src/wire/codec.js';
+import { decodeMessage, encodeFrame, frameBytes } from '../../src/wire/codec.js';
 import { Tally } from '../../src/wire/tally.js';
 import { track, worldOf } from '../support/memory.js';
 
@@ -23,7 +23,7 @@ test('what a sensor has rounded comes back exactly, in as many bytes as the ledg
   const property = fc.property(frames, precisions, fc.integer({ min: -10, max: 10 }), (frame, precision, lag) => {
     const { runs, ...sent } = { ...frame, values: roundFor(precision, frame.values.slice(), frame.runs) };
     const bytes = encodeFrame({ ...sent, runs }, precision);
-    expect(decodeFrame(bytes, precision, frame.step + lag)).toEqual(sent);
+    expect(decodeMessage(bytes, precision, frame.step + lag)).toEqual({ kind: 'frame', ...sent });
     expect(frameBytes({ ...sent, runs }, precision)).toBe(bytes.length);
   });
   fc.assert(property, SEEDED);
@@ -32,7 +32,7 @@ test('what a sensor has rounded comes back exactly, in as many bytes as the ledg
 test('random bytes are decoded safely', () => {
   const property = fc.property(fc.uint8Array({ maxLength: 30 }), precisions, (bytes, precision) => {
     try {
-      const { values } = decodeFrame(Buffer.from([0xc4, bytes.length, ...bytes]), precision);
+      const { values } = decodeMessage(Buffer.from([0xc4, bytes.length, ...bytes]), precision);
       expect(values.every(Number.isFinite)).toBe(true);
     } catch (error) {
       expect(error).toBeInstanceOf(ProtocolError);
@@ -51,7 +51,7 @@ test.each([
     expect(Math.abs(value - exact[i])).toBeLessThan(share * exact[i < 2 ? 0 : 2]);
   expect(encodeFrame(frame, precision)).toHaveLength(5 + 2 * 2 + 4 * width);
   const tally = new Tally({ index: 0, neighbours: [1], shared: { precision, radio: 'ble' } });
-  tally.sent(frame, [0]);
+  tally.sent({ frame }, [0]);
   expect(tally.take().traffic[0].reals).toBe(6);
 });
 

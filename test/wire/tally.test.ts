@@ -42,7 +42,7 @@ test('each copy of a frame counts, on every link and on the air', () => {
     neighbours: [0, 1, 2, 4, 5],
     shared: { precision: 'float64', radio: 'ieee-802.15.4' },
   });
-  tally.sent(frame, [0, 1, 2, 3, 4]);
+  tally.sent({ frame }, [0, 1, 2, 3, 4]);
   const size = encodeFrame(frame, 'float64').length;
   const [row] = tally.take().traffic;
   expect(row).toMatchObject({

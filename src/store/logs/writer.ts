@@ -2,7 +2,7 @@ import { type DestinationStream, type Logger, pino } from 'pino';
 import type { Gaussian } from '../../math/gaussian.js';
 import type { Observation } from '../../models/measurement.js';
 import type { Briefing, SharedSettings } from '../../peer/briefing.js';
-import type { Frame } from '../../peer/frame.js';
+import type { Ready } from '../../peer/messages.js';
 import type { StepReport } from '../../wire/report.js';
 import { addTraffic, noTraffic } from '../../wire/tally.js';
 
@@ -11,10 +11,11 @@ export function createLog(sensor: string | undefined, level: string, destination
   return pino({ level, base: { pid: process.pid, sensor } }, destination);
 }
 
-export function logRound(log: Logger, { neighbourIds }: Briefing, frame: Frame, delivered: number): void {
+export function logRound(log: Logger, { neighbourIds }: Briefing, ready: Ready, delivered: number): void {
   if (!log.isLevelEnabled('debug')) return;
+  const { frame } = ready;
   const { step, round, phase } = frame;
-  const to = frame.to?.map((place) => neighbourIds[place]) ?? neighbourIds;
+  const to = ready.to?.map((place) => neighbourIds[place]) ?? neighbourIds;
   const values = to.length > 0 ? [...frame.values] : [];
   const parts = frame.parts?.map(({ target, phase, values }) => ({ target, phase, values: [...values] }));
   log.debug({ step, round, phase, reals: values.length, delivered, to, values, parts }, 'round');
