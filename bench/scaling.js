@@ -2,7 +2,8 @@
 
 import { MemoryNetwork } from '../dist/src/memory/network.js';
 import { loadScenario } from '../dist/src/scenario/load.js';
-import { buildWorld, setUpMoment } from '../dist/src/world/world.js';
+import { setUpMoment } from '../dist/src/world/scan.js';
+import { buildWorld } from '../dist/src/world/world.js';
 import { lcdpf, medianPair, report } from './measure.js';
 
 const study = (runs, steps, particles) =>

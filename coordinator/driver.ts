@@ -1,5 +1,5 @@
 import type { StepOutcome } from '../src/store/run-folder.js';
-import type { Moment } from '../src/world/world.js';
+import type { Moment } from '../src/world/scan.js';
 
 /** Runs the sensors, in memory or as processes. */
 export interface Driver {

@@ -3,11 +3,12 @@ import type { Logger } from 'pino';
 import { MemoryNetwork } from '../src/memory/network.js';
 import { createLog, logRound, logStep } from '../src/store/logs/writer.js';
 import type { RunFolder, StepOutcome } from '../src/store/run-folder.js';
-import type { Deployment, Moment } from '../src/world/world.js';
+import type { Plan } from '../src/world/plan.js';
+import type { Moment } from '../src/world/scan.js';
 import type { Driver } from './driver.js';
 
 /** `--in-process`: the study's loop, with the logs that the processes would have written. */
-export function memoryDriver(world: Deployment, folder: RunFolder): Driver {
+export function memoryDriver(world: Plan, folder: RunFolder): Driver {
   const { ids, scenario, briefings, faults } = world;
   const logs = ids.map(
     (id, k): Logger => createLog(id, scenario.log.level, { write: (line) => folder.append(folder.logFile(k), line) }),

@@ -5,7 +5,8 @@ import type { Failure } from '../src/store/run-format.js';
 import { within } from '../src/wire/faults.js';
 import { withLinks } from '../src/world/links.js';
 import { checkPhaseOrder } from '../src/world/phase-order.js';
-import type { Deployment, Moment } from '../src/world/world.js';
+import type { Plan } from '../src/world/plan.js';
+import type { Moment } from '../src/world/scan.js';
 import type { Driver } from './driver.js';
 import type { RemoteSensor } from './remote-sensor.js';
 import type { Roster } from './roster.js';
@@ -21,7 +22,7 @@ export class SocketDriver implements Driver {
   private departed: number[] = [];
 
   constructor(
-    private readonly world: Deployment,
+    private readonly world: Plan,
     private readonly roster: Roster,
   ) {
     this.members = world.ids.map(() => undefined);

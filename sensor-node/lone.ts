@@ -11,7 +11,7 @@ import type { Assignment } from '../src/wire/control.js';
 import { listen } from '../src/wire/listen.js';
 import { type StepReport, stepReport } from '../src/wire/report.js';
 import type { Credentials } from '../src/wire/security.js';
-import type { Moment } from '../src/world/world.js';
+import type { Moment } from '../src/world/scan.js';
 import { Neighbours } from './neighbours.js';
 import { type InputParts, OwnInput } from './own-input.js';
 import { Rounds } from './rounds.js';

@@ -11,7 +11,8 @@ import { doubtOf } from '../score/smoother.js';
 import { byTarget } from '../score/targets.js';
 import { layOut } from '../world/layout.js';
 import { observationOf } from '../world/observer.js';
-import { deploy, setUpMoment } from '../world/world.js';
+import { makePlan } from '../world/plan.js';
+import { setUpMoment } from '../world/scan.js';
 import { checkArgument } from './arguments.js';
 import { assembled, placesAfter, type SensorReading, sensorReadings } from './readings.js';
 
@@ -75,45 +76,41 @@ export async function createNetwork(
   options: NetworkOptions = {},
 ): Promise<SensorNetwork> {
   checkArgument('options', networkOptions, options);
-  const { stepSeconds = loadScenario(source).recording?.step ?? 1, readingSize = 1, moving = false } = options;
-  // The caller's readings take a recording's place, so none of these files is ever opened.
-  const scenario = loadScenario(source, [
-    ['recording.readings', 'fed by the caller'],
-    ['recording.step', stepSeconds],
-    ...(options.tags ? [['recording.columns.target', 'target'] as [string, string]] : []),
-    ['network.paths', moving ? 'fed by the caller' : null],
-    ['recording.odometry', options.odometry ? 'fed by the caller' : null],
-  ]);
-  const deployment = await deploy(scenario, layOut(scenario), readingSize);
-  const { ids, layout, roster } = deployment;
-  copiesThatFit(deployment);
-  const network = new MemoryNetwork(deployment);
+  const { readingSize = 1, moving = false, odometry: hasOdometry = false } = options;
+  const keys = { 'recording.step': options.stepSeconds, 'recording.columns.target': options.tags && 'target' };
+  const overrides = Object.entries(keys).filter(([, value]) => value);
+  const scenario = loadScenario(source, overrides, { live: { kind: 'caller', moving, hasOdometry } });
+  const stepSeconds = scenario.recording?.step ?? 1;
+  const plan = await makePlan(scenario, layOut(scenario), readingSize);
+  const { ids, layout, roster } = plan;
+  copiesThatFit(plan);
+  const network = new MemoryNetwork(plan);
   let places: Vector[] = layout.sensors.map(({ position }) => position);
   let step = 0;
   let isSpeedProved = false;
-  network.step(step, setUpMoment(deployment).observations);
+  network.step(step, setUpMoment(plan).observations);
 
   return {
     sensors: layout.sensors.map(({ id, position }) => ({ id, position: addVectors(position, layout.origin) })),
     step(readings, given = {}) {
       checkArgument('readings', sensorReadings, readings);
       checkArgument('options', stepOptions, given);
-      if (given.odometry && !options.odometry)
+      if (given.odometry && !hasOdometry)
         throw new InputError('the step has odometry: create the network with odometry: true');
-      const [time, steps] = [(step + 0.5) * stepSeconds, assembled(deployment, readings)];
+      const [time, steps] = [(step + 0.5) * stepSeconds, assembled(plan, readings)];
       const { pings } = steps;
       // Fewer arrivals than it takes to place the target prove nothing.
       const isTelling = pings.arrivals > scenario.dimensions;
       if (isTelling && !isSpeedProved && pings.doubt) throw new InputError(pings.doubt);
-      places = placesAfter(deployment, places, readings);
+      places = placesAfter(plan, places, readings);
       isSpeedProved ||= isTelling;
       const odometry = given.odometry && afterArc(AT_REST, given.odometry.distance, given.odometry.turn);
-      const situation = { time, odometry, positionOf: (k: number) => places[k] };
+      const scene = { time, odometry, positionOf: (k: number) => places[k] };
       const observations = dealt(steps.close().readings, ids.length, undefined).map((own, k) =>
-        observationOf(roster, k, own, situation),
+        observationOf(roster, k, own, scene),
       );
       const reports = network.step(++step, observations);
-      const targets = byTarget(deployment, { step, time: step, truth: undefined, observations }, reports);
+      const targets = byTarget(plan, { step, time: step, truth: undefined, observations }, reports);
       const trusted = targets.map(({ reports: own }) => !doubtOf(own));
       const estimates = ids.flatMap((sensor, k) =>
         targets.flatMap(({ target, reports: own }, t) => {

@@ -11,7 +11,7 @@ import type { RawReading } from '../readers/raw-reading.js';
 import { impossibleValue } from '../readers/roster.js';
 import { StepAssembler } from '../readers/steps.js';
 import { relativeTo } from '../world/layout.js';
-import type { Deployment } from '../world/world.js';
+import type { Plan } from '../world/plan.js';
 
 export interface SensorReading {
   sensor: string;
@@ -42,7 +42,7 @@ export const sensorReadings = z.array(
 
 /** The sensors' positions after these readings. */
 export function placesAfter(
-  { briefings, ids, layout }: Deployment,
+  { briefings, ids, layout }: Plan,
   before: readonly Vector[],
   readings: readonly SensorReading[],
 ): Vector[] {
@@ -58,7 +58,7 @@ export function placesAfter(
   return places;
 }
 
-function rawReading({ briefings, ids, roster }: Deployment, reading: SensorReading): RawReading {
+function rawReading({ briefings, ids, roster }: Plan, reading: SensorReading): RawReading {
   const { value, target = '', reference, ping } = reading;
   const sensor = indexOf(reading.sensor, ids);
   const [{ self, shared }, label, what] = [
@@ -85,10 +85,10 @@ function rawReading({ briefings, ids, roster }: Deployment, reading: SensorReadi
 }
 
 /** One call's readings are one step. Each call has an assembler of its own, so that a refusal changes nothing. */
-export function assembled(deployment: Deployment, readings: readonly SensorReading[]): StepAssembler {
-  const { roster } = deployment;
+export function assembled(plan: Plan, readings: readonly SensorReading[]): StepAssembler {
+  const { roster } = plan;
   const steps = new StepAssembler(roster, { start: 0, seconds: 1 });
-  const raw = readings.map((each) => rawReading(deployment, each)).filter(({ target }) => roster.wantsTag(target));
+  const raw = readings.map((each) => rawReading(plan, each)).filter(({ target }) => roster.wantsTag(target));
   // Pings are gathered in order of time, as in a file.
   const secondsOf = (each: RawReading): number =>
     steps.pings.isArrival(each) ? secondsBetween(first, each.values) : 0;

@@ -27,7 +27,7 @@ export async function init(file: string, { set = [], ...named }: Named & { set?:
     return;
   }
   const { text, guesses, unplaced } = guessScenario(named, file, set.map(parseSetting));
-  const problem = !unplaced && (await problemInTrial(loadScenario(parse(text), [], dirname(file))));
+  const problem = !unplaced && (await problemInTrial(loadScenario(parse(text), [], { folder: dirname(file) })));
   if (problem)
     throw new InputError(
       `${file} was not written, since with these guesses ${problem}. Check the sensors' ids and positions, and correct a guess with --set KEY=VALUE:\n\n${text.trimEnd()}`,

@@ -8,7 +8,9 @@ import { MEASUREMENTS } from '../models/table.js';
 import type { SharedSettings } from '../peer/briefing.js';
 import { type Answer, doubtOf, positionOf } from '../score/smoother.js';
 import type { TargetReport } from '../wire/report.js';
-import type { Deployment, Moment, World } from '../world/world.js';
+import type { Plan } from '../world/plan.js';
+import type { Moment } from '../world/scan.js';
+import type { World } from '../world/world.js';
 import { explain, implausibleKey, type Symptoms, sigmaFinding, unitsFinding } from './misfit.js';
 import { OdometryCheck } from './odometry.js';
 import { ResidualStatistics } from './residual-statistics.js';
@@ -44,13 +46,13 @@ export class Diagnosis {
   private recorded: World['recorded'];
   private readonly truth: TruthCheck;
 
-  constructor(deployment: Deployment, recorded?: World['recorded']) {
-    this.grow(deployment, recorded);
+  constructor(plan: Plan, recorded?: World['recorded']) {
+    this.grow(plan, recorded);
     this.truth = new TruthCheck(this.shared.motion.stepSeconds);
   }
 
   /** The network has been laid out anew. The steps in doubt so far still count. */
-  grow({ briefings }: Deployment, recorded: World['recorded']): void {
+  grow({ briefings }: Plan, recorded: World['recorded']): void {
     [this.shared, this.recorded] = [briefings[0].shared, recorded];
     this.statistics = briefings.map(({ self }) => new ResidualStatistics(self));
   }

@@ -7,7 +7,7 @@ import { type StepReport, stepReport } from '../wire/report.js';
 import { Tally } from '../wire/tally.js';
 import { withLinks } from '../world/links.js';
 import { checkPhaseOrder } from '../world/phase-order.js';
-import type { Deployment } from '../world/world.js';
+import type { Plan } from '../world/plan.js';
 import { FlatAveraging } from './averaging.js';
 
 /** Up to here a round's number takes one byte, so all frames of a sum have one size. */
@@ -61,17 +61,17 @@ export class MemoryNetwork {
   private readonly waiting = new Map<number, Station[]>();
 
   constructor(
-    private readonly deployment: Deployment,
+    private readonly plan: Plan,
     private readonly onRound?: (sensor: number, sent: Ready, delivered: number) => void,
     countsLinks = false,
   ) {
-    const { briefings, faults, modules } = deployment;
+    const { briefings, faults, modules } = plan;
     this.hasFaults = faults.some(
       ({ crashes, links }) => crashes.length > 0 || links.some(({ loss, cuts }) => loss > 0 || cuts.length > 0),
     );
     this.stations = briefings.map((briefing, k) => new Station(briefing, faults[k].links, countsLinks));
     for (const [k, station] of this.stations.entries()) {
-      station.start(new Peer(briefings[k], modules, false, deployment.keepers?.[k]));
+      station.start(new Peer(briefings[k], modules, false, plan.keepers?.[k]));
       station.neighbours = briefings[k].neighbours.map((other) => this.stations[other]);
       station.places = briefings[k].neighbours.map((other) => briefings[other].neighbours.indexOf(k));
     }
@@ -79,9 +79,9 @@ export class MemoryNetwork {
 
   /** Runs one step to its end; step 0 is set-up. A sensor that is down has no report. */
   step(step: number, given: readonly Observation[]): Array<StepReport | undefined> {
-    const { briefings, faults, modules } = this.deployment;
+    const { briefings, faults, modules } = this.plan;
     const { stations, waiting } = this;
-    const observations = withLinks(this.deployment.scenario, given);
+    const observations = withLinks(this.plan.scenario, given);
     for (const [k, station] of stations.entries()) {
       if (within(faults[k].crashes, step)) station.peer = undefined;
       else if (!station.peer) station.start(new Peer(briefings[k], modules, true));
@@ -107,7 +107,7 @@ export class MemoryNetwork {
     const reports = stations.map(
       ({ peer, tally }) => peer && stepReport(peer, briefings[0].shared.dimensions, tally.take()),
     );
-    checkPhaseOrder(this.deployment, step, reports);
+    checkPhaseOrder(this.plan, step, reports);
     return reports;
   }
 

@@ -1,7 +1,7 @@
 import { InputError } from '../errors.js';
 import { machineMemory, processLimit } from '../machine.js';
+import { filterTraits, type Scenario } from '../scenario/defaults.js';
 import { targetColumn } from '../scenario/recording-keys.js';
-import { filterTraits, type Scenario } from '../scenario/resolve.js';
 import type { Layout } from '../world/layout.js';
 import type { LiveWorld } from '../world/world.js';
 

@@ -1,6 +1,6 @@
 import { InputError } from '../errors.js';
 import type { Globe } from '../math/globe.js';
-import type { Scenario } from '../scenario/resolve.js';
+import type { Scenario } from '../scenario/defaults.js';
 import { nearest, suggestion } from '../text/wording.js';
 import { positionReader } from './cells/positions.js';
 import { sensorReader } from './cells/sensor-ids.js';

@@ -1,8 +1,8 @@
 import { deviceOf } from '../devices/table.js';
 import { InputError } from '../errors.js';
 import type { Globe } from '../math/globe.js';
+import type { Scenario } from '../scenario/defaults.js';
 import { LIMITS } from '../scenario/limits.js';
-import type { Scenario } from '../scenario/resolve.js';
 import { type Readings, readReadings } from './readings.js';
 import type { Roster } from './roster.js';
 import type { Samples } from './samples.js';

@@ -1,7 +1,7 @@
 import { InputError } from '../errors.js';
 import type { Label } from '../models/measurement.js';
 import { defaultsOf, isBuiltIn, LIKELIHOODS, MEASUREMENTS } from '../models/table.js';
-import type { Scenario } from '../scenario/resolve.js';
+import type { Scenario } from '../scenario/defaults.js';
 import { MEASUREMENT_NAMES } from '../scenario/schema.js';
 import { tagFilter } from '../scenario/tag-filter.js';
 import { isUnitOf } from '../scenario/units.js';
@@ -25,8 +25,8 @@ export interface Roster {
 
 export function rosterOf(scenario: Scenario, sensors: readonly SensorRow[]): Roster {
   const { measurement, recording } = scenario;
-  const unnamed = scenario.lacksModel && sensors.filter(({ model }) => !model);
-  if (unnamed?.length) {
+  const unnamed = scenario.input.lacksModel ? sensors.filter(({ model }) => !model) : [];
+  if (unnamed.length > 0) {
     const whose =
       unnamed.length < sensors.length ? `, and ${scenario.network.sensors} names none for ${unnamed[0].id}` : '';
     const choices = `${MEASUREMENT_NAMES.join(', ')} or the path of a .js module`;

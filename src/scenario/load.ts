@@ -3,10 +3,11 @@ import { stringify } from 'yaml';
 import { InputError } from '../errors.js';
 import { readText } from '../text/decode.js';
 import { shown } from '../text/wording.js';
+import { type LiveInput, type Scenario, withDefaults } from './defaults.js';
 import { type KeyPath, keysAt } from './keys.js';
 import { LIMITS } from './limits.js';
 import { problemsOf } from './problems.js';
-import { resolveScenario, type Scenario } from './resolve.js';
+import { checkScenario } from './refusals.js';
 import { MODULE_PATH, type ScenarioInput, scenarioSchema } from './schema.js';
 import { alternativesFromText, knownName, type Settings, settingsFromText, settingsFromValue } from './settings.js';
 
@@ -29,11 +30,12 @@ const MOST_PROBLEMS_SHOWN = 10;
 /**
  * The scenario in a YAML or JSON file or in an object, with `overrides` applied, every default filled in and every
  * path absolute. An override of `null` restores the default. An object's paths start from `folder`.
+ * The readings are a simulation's or those of the scenario's files, unless they are `live`.
  */
 export function loadScenario(
   source: string | ScenarioInput | undefined,
   overrides: Overrides = [],
-  folder = '.',
+  { folder = '.', live }: { folder?: string; live?: LiveInput } = {},
 ): Scenario {
   const file = typeof source === 'string' ? source : undefined;
   const { value, lines } = file === undefined ? copyOf(source) : readSettings(file);
@@ -61,7 +63,9 @@ export function loadScenario(
     throw new InputError([...new Set(messages)].slice(0, MOST_PROBLEMS_SHOWN).join('\n'));
   }
   try {
-    return resolveScenario(checked.data);
+    const scenario = withDefaults(checked.data, live);
+    checkScenario(scenario);
+    return scenario;
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
     throw new InputError(located(/^\w+(\.\w+)*/.exec(error.message)?.[0] ?? '', error.message));
@@ -69,7 +73,7 @@ export function loadScenario(
 }
 
 /** The text of a file that loads as this scenario. */
-export function scenarioText({ lacksModel, ...keys }: Scenario): string {
+export function scenarioText({ input, ...keys }: Scenario): string {
   return stringify(keys);
 }
 

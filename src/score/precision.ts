@@ -16,7 +16,7 @@ import {
 import { quantile } from '../math/recent.js';
 import type { AdditiveNoise, Circumstances, Label, ScalarModel } from '../models/measurement.js';
 import { MEASUREMENTS } from '../models/table.js';
-import type { Deployment } from '../world/world.js';
+import type { Plan } from '../world/plan.js';
 import { LOST_METRES } from './errors.js';
 
 /** In metres, or metres a second. */
@@ -70,7 +70,7 @@ export function fisherOf(readings: readonly Observed[], target: Vector, velocity
 }
 
 /** The error at which a track counts as lost. On the paper's scenario it is the paper's 5 m. */
-export function lostMetresOf({ briefings, layout, measurements }: Deployment): number {
+export function lostMetresOf({ briefings, layout, measurements }: Plan): number {
   const { field, learning, sources } = briefings[0].shared;
   if (sources > 1) return LOST_METRES;
   const { low, high } = layout.field;

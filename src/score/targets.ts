@@ -5,7 +5,8 @@ import { squaredDistance, type Vector } from '../math/matrix.js';
 import { ofTarget } from '../models/measurement.js';
 import { placesIn } from '../models/source-sum.js';
 import type { StepReport, TargetReport } from '../wire/report.js';
-import type { Moment, World } from '../world/world.js';
+import type { Moment } from '../world/scan.js';
+import type { World } from '../world/world.js';
 
 export interface TargetStep {
   target: string;

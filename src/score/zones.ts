@@ -3,7 +3,7 @@
 import { type Gaussian, varianceAlong } from '../math/gaussian.js';
 import { isInside, nearestOnEdge, type Polygon, surfaceOf } from '../math/polygon.js';
 import { inMetres } from '../world/corners.js';
-import type { Deployment } from '../world/world.js';
+import type { Plan } from '../world/plan.js';
 
 export interface Zone {
   name: string;
@@ -11,7 +11,7 @@ export interface Zone {
   corners: Polygon;
 }
 
-export function zonesOf({ scenario: { zones }, layout }: Pick<Deployment, 'scenario' | 'layout'>): Zone[] | undefined {
+export function zonesOf({ scenario: { zones }, layout }: Pick<Plan, 'scenario' | 'layout'>): Zone[] | undefined {
   return (
     zones &&
     Object.entries(zones).map(([name, corners]) => ({ name, corners: inMetres(`zones.${name}`, corners, layout) }))

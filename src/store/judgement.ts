@@ -5,7 +5,8 @@ import { addErrors, noErrors, scoreStep } from '../score/errors.js';
 import { answerOf, doubtOf } from '../score/smoother.js';
 import { namesTargets, omatOf, type TargetStep } from '../score/targets.js';
 import type { StepReport } from '../wire/report.js';
-import type { LiveWorld, Moment } from '../world/world.js';
+import type { Moment } from '../world/scan.js';
+import type { LiveWorld } from '../world/world.js';
 import type { StepRecord, TargetRecord } from './run-format.js';
 
 /** A run that is killed has a verdict that is at most this many steps old, or five times that once it is long. */

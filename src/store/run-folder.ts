@@ -4,10 +4,10 @@ import { codeOf, InputError, messageOf } from '../errors.js';
 import { onThisMachine } from '../machine.js';
 import { linkPairs } from '../math/graph.js';
 import { addVectors, type Vector } from '../math/matrix.js';
+import type { Scenario } from '../scenario/defaults.js';
 import { LIMITS } from '../scenario/limits.js';
 import { scenarioText } from '../scenario/load.js';
-import { NO_FILE, readingFiles } from '../scenario/recording-keys.js';
-import type { Scenario } from '../scenario/resolve.js';
+import { readingFiles } from '../scenario/recording-keys.js';
 import { SensorLoad } from '../score/load.js';
 import { lostMetresOf } from '../score/precision.js';
 import { byTarget, namesTargets } from '../score/targets.js';
@@ -16,7 +16,8 @@ import { csvLine } from '../text/csv.js';
 import { VERSION } from '../version.js';
 import type { StepReport } from '../wire/report.js';
 import { addTraffic, noTraffic, roundsOf, type Traffic } from '../wire/tally.js';
-import type { LiveWorld, Moment } from '../world/world.js';
+import type { Moment } from '../world/scan.js';
+import type { LiveWorld } from '../world/world.js';
 import { Appender } from './appender.js';
 import { axesOf, covarianceCells, covarianceTitles } from './columns.js';
 import { markLatest, newDatedFolder } from './dated-folders.js';
@@ -150,7 +151,7 @@ export class RunFolder {
       parents: this.newParents(reports),
       busiest: this.load.busiest,
       readingReals: observations.reduce((sum, { readings }) => sum + readings.length * (readings[0]?.length ?? 0), 0),
-      positions: scenario.network.paths ? observations.map(({ position }) => this.absolute(position)) : undefined,
+      positions: scenario.input.moving ? observations.map(({ position }) => this.absolute(position)) : undefined,
       ...events,
       ...this.judgement.of(moment, reports, targets),
     };
@@ -223,8 +224,10 @@ export class RunFolder {
 }
 
 /** A run's folder holds the readings and where they put the target, so others may read it only if they may read those. */
-function isPrivate({ recording }: Scenario): boolean {
-  return readingFiles(recording).some((file) => file === NO_FILE || !(statSync(onThisMachine(file)).mode & 0o044));
+function isPrivate({ input, recording }: Scenario): boolean {
+  return (
+    input.kind === 'stream' || readingFiles(recording).some((file) => !(statSync(onThisMachine(file)).mode & 0o044))
+  );
 }
 
 /** Making `logs` is the atomic step: of two runs aimed at one folder, only one gets it. */

@@ -1,6 +1,6 @@
 // What a study's folder stores: its plan, and a line for each run.
 
-import type { Scenario } from '../scenario/resolve.js';
+import type { Scenario } from '../scenario/defaults.js';
 import type { Errors } from '../score/errors.js';
 import type { Traffic } from '../wire/tally.js';
 

@@ -1,6 +1,7 @@
 import { MemoryNetwork } from '../memory/network.js';
 import { runsPerCell, type Shard, type StudyPlan } from '../store/study-plan.js';
-import { buildWorld, setUpMoment } from '../world/world.js';
+import { setUpMoment } from '../world/scan.js';
+import { buildWorld } from '../world/world.js';
 
 /** Each cell is run for this long. */
 const SAMPLE_MS = 150;

@@ -8,7 +8,8 @@ import { answerOf } from '../score/smoother.js';
 import { byTarget, omatOf } from '../score/targets.js';
 import type { Task, Trial } from '../store/study-plan.js';
 import { addTraffic, noTraffic, roundsOf, type Traffic } from '../wire/tally.js';
-import { buildWorld, setUpMoment } from '../world/world.js';
+import { setUpMoment } from '../world/scan.js';
+import { buildWorld } from '../world/world.js';
 import { boundOf } from './bound.js';
 
 /** Run 0 has the study's own seed. The rest are hashed, so that studies with neighbouring seeds share no run. */

@@ -2,7 +2,7 @@ import { InputError } from '../errors.js';
 import type { DetectionSettings } from '../models/detection.js';
 import { MEASUREMENTS } from '../models/table.js';
 import type { SensorSpec } from '../peer/briefing.js';
-import type { Scenario } from '../scenario/resolve.js';
+import type { Scenario } from '../scenario/defaults.js';
 import { boxRound, type Layout } from './layout.js';
 
 /** Nothing where every sensor reads the target, and only the target. */

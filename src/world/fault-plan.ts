@@ -1,6 +1,6 @@
 import { closest } from 'fastest-levenshtein';
 import { InputError } from '../errors.js';
-import type { Scenario } from '../scenario/resolve.js';
+import type { Scenario } from '../scenario/defaults.js';
 import { type LinkPlan, linkHash, type Span } from '../wire/faults.js';
 import type { Layout } from './layout.js';
 

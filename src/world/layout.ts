@@ -6,8 +6,8 @@ import type { Vector } from '../math/matrix.js';
 import { randomStream } from '../math/random.js';
 import { readLinks } from '../readers/links.js';
 import { readSensors, type SensorRow } from '../readers/sensors.js';
+import type { Scenario } from '../scenario/defaults.js';
 import { LIMITS } from '../scenario/limits.js';
-import type { Scenario } from '../scenario/resolve.js';
 import type { KnownAnchors } from './anchors.js';
 import { isConnected, linksWithin, splitNetworkError, splitOf } from './links.js';
 

@@ -2,8 +2,8 @@ import { InputError } from '../errors.js';
 import { type Adjacency, hopsFrom } from '../math/graph.js';
 import type { Vector } from '../math/matrix.js';
 import type { Observation } from '../models/measurement.js';
+import type { Scenario } from '../scenario/defaults.js';
 import { LIMITS } from '../scenario/limits.js';
-import type { Scenario } from '../scenario/resolve.js';
 
 /** Sensors exactly `range` apart are neighbours, whatever rounding did to their coordinates. */
 const SLACK = 1 + 1e-9;

@@ -2,7 +2,7 @@
 
 import { addVectors, dot, squaredDistance, type Vector, zeros } from '../math/matrix.js';
 import type { Random } from '../math/random.js';
-import { PAPER_STEPS, type Scenario } from '../scenario/resolve.js';
+import { PAPER_STEPS, type Scenario } from '../scenario/defaults.js';
 import { contains, drawStart, type Region } from './region.js';
 
 /** The variance of each step's change in velocity, from the paper. */

@@ -4,7 +4,7 @@ import type { Roster } from '../readers/roster.js';
 import type { Observed } from '../readers/steps.js';
 
 /** What holds for all sensors in one step. */
-export interface Situation {
+export interface Scene {
   time: number;
   positionOf(sensor: number): Vector;
   odometry?: Odometry;
@@ -12,12 +12,12 @@ export interface Situation {
 }
 
 /** All that a sensor is given in a step, wherever its readings came from. */
-export function observationOf({ labels }: Roster, sensor: number, own: Observed, situation: Situation): Observation {
-  const { time, positionOf, odometry } = situation;
+export function observationOf({ labels }: Roster, sensor: number, own: Observed, scene: Scene): Observation {
+  const { time, positionOf, odometry } = scene;
   const { readings, delays, targets } = own;
   const observation: Observation = { readings, delays, targets, position: positionOf(sensor), time };
   if (labels[sensor] === 'reference') observation.references = readings.map(([, reference]) => positionOf(reference));
   if (odometry) observation.odometry = odometry;
-  if (situation.isStarved) observation.isStarved = true;
+  if (scene.isStarved) observation.isStarved = true;
   return observation;
 }

@@ -1,10 +1,10 @@
 import { InputError } from '../errors.js';
 import type { StepReport } from '../wire/report.js';
-import type { Deployment } from './world.js';
+import type { Plan } from './plan.js';
 
 /** Rounds are matched by their order, so neighbours that talk in different phases lose each other's messages. */
 export function checkPhaseOrder(
-  { ids, layout, scenario }: Deployment,
+  { ids, layout, scenario }: Plan,
   step: number,
   reports: ReadonlyArray<StepReport | undefined>,
 ): void {

@@ -2,32 +2,16 @@ import type { Vector } from '../math/matrix.js';
 import { type Random, randomStream } from '../math/random.js';
 import { ARRIVAL_PERIOD, type Measurement, type Observation } from '../models/measurement.js';
 import { MEASUREMENTS } from '../models/table.js';
-import type { Layout } from './layout.js';
-import type { Moment, PositionAt } from './moment.js';
+import type { Moment, PositionAt } from './scan.js';
 import { type TargetWorld, targetTrack } from './target.js';
 
 interface Simulated extends TargetWorld {
   measurements: readonly Measurement[];
 }
 
-/** A model may give no reading, so it is asked up to this many times. */
-const SIZE_DRAWS = 1000;
-
-/** How long a model's readings are. The target is put ever nearer to the sensor, where one is likeliest. */
-export function sampledSize(measurement: Measurement, sensor: Vector, { field }: Layout, sources: number): number {
-  const random = randomStream('size');
-  for (let time = 1; time <= SIZE_DRAWS; time++) {
-    const place = field.low.map((value, i) => sensor[i] + (value - sensor[i]) / time);
-    const given = { time, velocity: place.map(() => 1) };
-    const { length } = measurement.sample(Array<Vector>(sources).fill(place).flat(), sensor, random, given);
-    if (length > 0) return length;
-  }
-  return measurement.additive?.covariance.length ?? 1;
-}
-
-export function* simulate(deployment: Simulated, steps: number, positionAt: PositionAt): Generator<Moment, void> {
-  const { scenario, layout, measurements, briefings } = deployment;
-  const tracks = Array.from({ length: scenario.sources }, (_, source) => targetTrack(deployment, source));
+export function* simulate(plan: Simulated, steps: number, positionAt: PositionAt): Generator<Moment, void> {
+  const { scenario, layout, measurements, briefings } = plan;
+  const tracks = Array.from({ length: scenario.sources }, (_, source) => targetTrack(plan, source));
   const [random, sharedRandom] = [
     randomStream(scenario.seed, 'readings'),
     randomStream(scenario.seed, 'shared errors'),

@@ -8,14 +8,17 @@ import { type Roster, rosterOf } from '../readers/roster.js';
 import { dealt, type Step } from '../readers/steps.js';
 import { StreamReader } from '../readers/stream.js';
 import { Skipped } from '../readers/table/skipped.js';
+import type { Scenario } from '../scenario/defaults.js';
 import { LIMITS } from '../scenario/limits.js';
 import { type RecordingSettings, valuesNamed } from '../scenario/recording-keys.js';
-import type { Scenario } from '../scenario/resolve.js';
 import { AnchorLog, type KnownAnchors } from './anchors.js';
 import { type Arriving, stepsOf, unless } from './arrivals.js';
 import { layOut } from './layout.js';
 import { observationOf } from './observer.js';
-import { type Deployment, deploy, idleOdometry, type LiveWorld, type Moment, surroundingsOf } from './world.js';
+import { makePlan, type Plan } from './plan.js';
+import type { Moment } from './scan.js';
+import { idleOdometry, readSideFiles } from './side-files.js';
+import type { LiveWorld } from './world.js';
 
 /** With no sensors file, the first anchors are those that a DWM1001 names in so many lines. */
 const LISTING_LINES = 5;
@@ -97,15 +100,15 @@ async function worldAfter(
   if (size === undefined && scenario.measurement.elevation === undefined && roster.models.includes('bearing')) {
     [opening, size] = await firstColumns(opening, settings, roster, options);
   }
-  const deployment = await deploy(scenario, layout, size ?? 1);
-  const { situationAt, odometry, notes: onFiles } = surroundingsOf(deployment);
+  const plan = await makePlan(scenario, layout, size ?? 1);
+  const { sceneAt, odometry, notes: onFiles } = readSideFiles(plan);
   const note = (text: string): void => {
     if (notes.includes(text)) return;
     notes.push(text);
     onNote?.(text);
   };
   for (const text of onFiles) note(text);
-  const reader = new StreamReader(settings, settled(deployment), skipped);
+  const reader = new StreamReader(settings, settled(plan), skipped);
   [reader.records.lines, reader.settled.steps] = [past.lines, past.steps];
   const pacer = new Pacer(settings, roster, skipped, onDropped);
   const steps = scenario.steps ?? Number.MAX_SAFE_INTEGER;
@@ -120,26 +123,26 @@ async function worldAfter(
       ended = step;
       await onStep?.({ ...each, step });
       const observed = dealt(readings, roster.ids.length, reader.untimed ? undefined : time);
-      const situation = { ...situationAt(time), isStarved };
+      const scene = { ...sceneAt(time), isStarved };
       const pings = pacer.steps?.pings;
       if (pings?.doubt && (each.isLast || pings.arrivals >= TELLING_ARRIVALS)) note(`the input: ${pings.doubt}`);
-      if (idle && !situation.odometry && (isLast || time > idle.rows.time(idle.rows.count - 1))) {
+      if (idle && !scene.odometry && (isLast || time > idle.rows.time(idle.rows.count - 1))) {
         note(idleOdometry(idle, time - (step - 0.5) * settings.step));
         idle = undefined;
       }
-      if (situation.odometry) idle = undefined;
+      if (scene.odometry) idle = undefined;
       yield {
         step,
         time,
         truth: undefined,
         isLast,
-        observations: observed.map((own, k) => observationOf(roster, k, own, situation)),
+        observations: observed.map((own, k) => observationOf(roster, k, own, scene)),
       };
       if (step === steps) return;
     }
   }
   return {
-    ...deployment,
+    ...plan,
     steps,
     notes,
     recorded: { findings: pacer.findings },
@@ -154,7 +157,7 @@ async function worldAfter(
 }
 
 /** The roster for a stream, whose later lines cannot give an elevation to sensors that were told of none. */
-export function settled({ roster, briefings }: Deployment): Roster {
+export function settled({ roster, briefings }: Plan): Roster {
   const elevation = briefings.some(({ self }) => self.model === 'bearing' && self.readingSize === 2);
   return { ...roster, measurement: { ...roster.measurement, elevation } };
 }

@@ -4,7 +4,7 @@ import { type Random, randomStream } from '../math/random.js';
 import { callModule, checkNumbers } from '../models/user-code.js';
 import type { Modules } from '../peer/assemble.js';
 import type { Briefing } from '../peer/briefing.js';
-import type { Scenario } from '../scenario/resolve.js';
+import type { Scenario } from '../scenario/defaults.js';
 import type { Layout } from './layout.js';
 import { MOVERS, type Mover, type State } from './movers.js';
 import { asSource, contains, drawStart, type Region, regionOf } from './region.js';

@@ -6,7 +6,7 @@ import { onThisMachine } from '../machine.js';
 import { withImports } from '../scenario/imports.js';
 import { averagingOf, type RecordingSettings } from '../scenario/recording-keys.js';
 import type { Terms } from '../wire/handshake.js';
-import type { Deployment } from './world.js';
+import type { Plan } from './plan.js';
 
 /** A longer value is compared by its digest. */
 const LONGEST_VALUE = 40;
@@ -16,7 +16,7 @@ function digestOf(data: string | Buffer): string {
 }
 
 /** Paths, addresses, formats, zones and logs are each host's own affair. */
-export function termsOf({ briefings, layout, modules, scenario }: Deployment, recording: RecordingSettings): Terms {
+export function termsOf({ briefings, layout, modules, scenario }: Plan, recording: RecordingSettings): Terms {
   const { seed, dimensions, sources, learn, area, radio, network, measurement, motion, prior, tags } = scenario;
   const contentsOf = (files: readonly string[]): string =>
     digestOf(Buffer.concat(files.map((file) => readFileSync(file))));

@@ -8,8 +8,8 @@ import { DISPLACEMENTS, type ModelParameters, type ScalarModel, SKEW, type Unkno
 import { defaultsOf, isBuiltIn, MEASUREMENTS } from '../models/table.js';
 import type { SensorSpec } from '../peer/briefing.js';
 import type { SensorRow } from '../readers/sensors.js';
+import { filterTraits, hasVelocity, RECORDED_VELOCITY_SIGMA, type Scenario } from '../scenario/defaults.js';
 import { averagingOf } from '../scenario/recording-keys.js';
-import { filterTraits, hasVelocity, RECORDED_VELOCITY_SIGMA, type Scenario } from '../scenario/resolve.js';
 import type { Layout } from './layout.js';
 
 /** A tag is carried about this high. Sensors higher than any ceiling have their z above sea level. */
@@ -123,7 +123,7 @@ export function learningPlan(
   // All arrivals of a ping are off alike by the target's move since the step's middle, so that is no noise of each.
   const move = ((scenario.recording?.step ?? 0) * usualSpeed(fieldMetres, scenario.recording?.step ?? 1)) / 2;
   const isTimed = labels.has('ping') && hasVelocity(scenario) && move > MEASUREMENTS.toa.usualSigma(fieldMetres, 0);
-  const hasOdometry = scenario.recording?.odometry !== undefined;
+  const { hasOdometry } = scenario.input;
   const hasClutter = Boolean(scenario.measurement.clutter);
   const hasShadowing = kind?.shadowing !== undefined;
   const areAlike = sensors.every((spec) => spec.model === model && offset && spec.learned.includes(offset.key));

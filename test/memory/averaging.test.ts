@@ -2,7 +2,8 @@ import { expect, test, vi } from 'vitest';
 import { FlatAveraging } from '../../src/memory/averaging.js';
 import { MemoryNetwork } from '../../src/memory/network.js';
 import { loadScenario } from '../../src/scenario/load.js';
-import { buildWorld, setUpMoment } from '../../src/world/world.js';
+import { setUpMoment } from '../../src/world/scan.js';
+import { buildWorld } from '../../src/world/world.js';
 
 test.each(['fixed', 'following'])('sums over one flat array give what frames give, in a %s frame', async (frame) => {
   const flatSums = vi.spyOn(FlatAveraging.prototype, 'run').mockClear();

@@ -8,7 +8,8 @@ import { MemoryNetwork } from '../../src/memory/network.js';
 import { loadScenario } from '../../src/scenario/load.js';
 import { addErrors, isLostAt, noErrors, rmse, scoreStep } from '../../src/score/errors.js';
 import { answerOf } from '../../src/score/smoother.js';
-import { buildWorld, type Moment, setUpMoment } from '../../src/world/world.js';
+import { type Moment, setUpMoment } from '../../src/world/scan.js';
+import { buildWorld } from '../../src/world/world.js';
 import { scratch } from './cli.js';
 import { saved } from './rooms.js';
 

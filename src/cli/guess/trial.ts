@@ -2,10 +2,11 @@
 
 import type { Doubt } from '../../estimation/integrity.js';
 import { MemoryNetwork } from '../../memory/network.js';
-import type { Scenario } from '../../scenario/resolve.js';
+import type { Scenario } from '../../scenario/defaults.js';
 import { doubtOf } from '../../score/smoother.js';
 import { byTarget } from '../../score/targets.js';
-import { buildWorld, setUpMoment } from '../../world/world.js';
+import { setUpMoment } from '../../world/scan.js';
+import { buildWorld } from '../../world/world.js';
 
 /** It tracks once so many steps with readings in a row have a track. A target may take long to come within reach. */
 const TRACKED_STEPS = 20;

@@ -10,8 +10,8 @@ import { RUN_FILES } from '../../store/run-format.js';
 import { toJson } from '../../store/stored.js';
 import { readRunManifest } from '../../store/summary.js';
 import type { WriteGuard } from '../../store/write-guard.js';
+import type { Plan } from '../../world/plan.js';
 import type { StreamWorld } from '../../world/stream.js';
-import type { Deployment } from '../../world/world.js';
 import { plainRows } from './plain-rows.js';
 
 const READINGS = 'readings.csv';
@@ -32,7 +32,7 @@ export class KeptRun {
     readonly guard: WriteGuard,
   ) {}
 
-  begin(folder: string, world: Deployment): void {
+  begin(folder: string, world: Plan): void {
     const { scenario } = world;
     const { recording } = scenario;
     if (!recording) return;

@@ -16,9 +16,10 @@ import { addressOf } from '../../wire/dial.js';
 import { layOut } from '../../world/layout.js';
 import { placesInRange } from '../../world/links.js';
 import { observationOf } from '../../world/observer.js';
+import { makePlan } from '../../world/plan.js';
+import { idleOdometry, readSideFiles } from '../../world/side-files.js';
 import { settled } from '../../world/stream.js';
 import { termsOf } from '../../world/terms.js';
-import { deploy, idleOdometry, surroundingsOf } from '../../world/world.js';
 import { readSecret, securityOf } from '../credentials.js';
 import { containModulesHere } from '../modules.js';
 import type { ScenarioFlags, SecurityFlags } from '../options.js';
@@ -43,8 +44,8 @@ export async function loneSensor(flags: LoneFlags): Promise<never> {
   const { id, input = '-' } = flags;
   const [scenario, settings] = liveScenario(flags.scenario, flags);
   const layout = layOut(scenario);
-  const deployment = await deploy(scenario, layout, valuesNamed(settings) ?? 1);
-  const { briefings, ids, modules, roster } = deployment;
+  const plan = await makePlan(scenario, layout, valuesNamed(settings) ?? 1);
+  const { briefings, ids, modules, roster } = plan;
   const index = ids.indexOf(id);
   if (index < 0) throw new InputError(`--id is ${id}, which is no sensor${suggestion(nearest(id, ids))}`);
   const security = securityOf(flags);
@@ -68,7 +69,7 @@ export async function loneSensor(flags: LoneFlags): Promise<never> {
   const ending = new AbortController();
   interruption().addEventListener('abort', () => ending.abort());
   const skipped = new Skipped('the input');
-  const { situationAt, odometry, notes } = surroundingsOf(deployment);
+  const { sceneAt, odometry, notes } = readSideFiles(plan);
   const now = Date.now() / 1000;
   if (odometry && odometry.rows.time(odometry.rows.count - 1) < now) notes.push(idleOdometry(odometry, now));
   const outletOf = (stream: Writable, what: string): Outlet =>
@@ -79,18 +80,18 @@ export async function loneSensor(flags: LoneFlags): Promise<never> {
     'positions',
   );
   const state = flags.state === undefined ? undefined : new StateFile(flags.state, (text) => log.warn(text));
-  const lines = new PositionLines(deployment, state?.kept.sightings, id);
+  const lines = new PositionLines(plan, state?.kept.sightings, id);
   await runLoneSensor({
     assignment: {
       briefing,
       neighbours: briefing.neighbours.map((k, n) => ({
         id: ids[k],
-        plan: { ...deployment.faults[index].links[n], cuts: [] },
+        plan: { ...plan.faults[index].links[n], cuts: [] },
       })),
       timeoutMs: 1000 * scenario.wire.timeout,
       delayMs: 1000 * scenario.faults.delay,
       logLevel: scenario.log.level,
-      terms: termsOf(deployment, settings),
+      terms: termsOf(plan, settings),
     },
     modules,
     log,
@@ -100,26 +101,26 @@ export async function loneSensor(flags: LoneFlags): Promise<never> {
     urls,
     credentials: { secret: () => secret, security },
     texts: textsOf(input === '-' ? process.stdin : bytesOf(input, (message) => log.warn(message)), settings.encoding),
-    reader: new StreamReader(settings, settled(deployment), skipped, index),
+    reader: new StreamReader(settings, settled(plan), skipped, index),
     roster,
     skipped,
     notes,
     latenessSeconds: latenessOf(settings),
     observe(own, { time, isStarved }) {
-      const situation = { ...situationAt(time), isStarved };
+      const scene = { ...sceneAt(time), isStarved };
       const { range, relink } = scenario.network;
       const linked = relink
         ? placesInRange(
-            ids.map((_, k) => situation.positionOf(k)),
+            ids.map((_, k) => scene.positionOf(k)),
             range,
           )[index]
         : undefined;
-      return { ...observationOf(roster, index, own, situation), linked };
+      return { ...observationOf(roster, index, own, scene), linked };
     },
     signal: ending.signal,
     onStep(moment, report) {
       state?.saveIfDue(() => lines);
-      const tracked = byTarget(deployment, moment, [report]).map(({ target, reports: [each] }) => {
+      const tracked = byTarget(plan, moment, [report]).map(({ target, reports: [each] }) => {
         const position = each?.position && { ...each.position, mean: addVectors(each.position.mean, layout.origin) };
         return { target, position, trusted: !each?.doubt };
       });

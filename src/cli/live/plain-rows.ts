@@ -1,7 +1,7 @@
 // Readings as plain CSV in metres, seconds and radians, which `play` prints and a kept run stores.
 
 import { type Cell, csvLine } from '../../text/csv.js';
-import type { Deployment } from '../../world/world.js';
+import type { Plan } from '../../world/plan.js';
 
 export interface PlainReading {
   time: number;
@@ -14,7 +14,7 @@ export interface PlainReading {
 }
 
 /** The header and the rows, with the columns that this network's models need. */
-export function plainRows({ briefings, ids, roster }: Deployment): {
+export function plainRows({ briefings, ids, roster }: Plan): {
   header: string;
   lineOf(reading: PlainReading): string;
 } {

@@ -1,7 +1,8 @@
 import type { Gaussian } from '../../math/gaussian.js';
 import { type Zone, ZoneFollower, zonesOf } from '../../score/zones.js';
 import type { Sighting } from '../../store/state-file.js';
-import type { Deployment, Moment } from '../../world/world.js';
+import type { Plan } from '../../world/plan.js';
+import type { Moment } from '../../world/scan.js';
 import { positionLine } from './lines.js';
 
 /** A target that is tracked in a step. A lone one has the empty name. */
@@ -27,7 +28,7 @@ export class PositionLines {
   private missing: Sighting[];
 
   constructor(
-    private readonly world: Pick<Deployment, 'scenario' | 'layout' | 'briefings'>,
+    private readonly world: Pick<Plan, 'scenario' | 'layout' | 'briefings'>,
     before: readonly Sighting[] = [],
     /** The sensor that prints, if it has no coordinator. */
     private readonly sensor?: string,

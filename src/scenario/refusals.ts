@@ -1,105 +1,27 @@
+// Keys that contradict each other. Each message begins with the key that is at fault, whose line the loader adds.
+
 import { CONSENSUS_METHODS } from '../consensus/table.js';
-import { deviceOf } from '../devices/table.js';
 import { InputError } from '../errors.js';
-import type { FilterKind } from '../filters/filter.js';
-import { FILTERS } from '../filters/table.js';
-import { USER_FILTER } from '../filters/user-filter.js';
 import { surfaceOf } from '../math/polygon.js';
 import { termCount } from '../math/polynomial.js';
-import { defaultsOf, isBuiltIn, MEASUREMENTS, MOTIONS } from '../models/table.js';
+import { isBuiltIn, MOTIONS } from '../models/table.js';
+import { filterTraits, type Scenario } from './defaults.js';
 import { targetColumn } from './recording-keys.js';
-import { type CheckedScenario, MODULE_PATH } from './schema.js';
+import { MODULE_PATH } from './schema.js';
 
-type Filled<T, Key extends keyof T> = T & { [K in Key]-?: NonNullable<T[K]> };
-
-/** A scenario with its paths absolute and its defaults filled in, but for those that are learned or follow from the layout. */
-export interface Scenario extends Filled<CheckedScenario, 'learn'> {
-  measurement: Filled<CheckedScenario['measurement'], 'model'>;
-  /** The readings are real, and `measurement.model` is only the simulation's. The sensors file must then name every model. */
-  lacksModel?: true;
-  motion: Filled<CheckedScenario['motion'], 'model'>;
-  prior: Filled<CheckedScenario['prior'], 'covers'>;
-  filter: Filled<CheckedScenario['filter'], 'name' | 'particles' | 'weights'>;
-  consensus: Filled<CheckedScenario['consensus'], 'method' | 'rounds'>;
-}
-
-export const SIMULATED_VELOCITY_SIGMA = 0.2236;
-export const RECORDED_VELOCITY_SIGMA = 0.3;
-export const PAPER_STEPS = 200;
-export const PAPER_ROUNDS = 15;
-const PAPER_MODEL = 'amplitude';
-const PAPER_PARTICLES = 200;
-
-/** What is known of a filter without loading it. */
-export function filterTraits(name: string): Omit<FilterKind, 'create'> {
-  return FILTERS[name] ?? USER_FILTER;
-}
-
-/** Nothing is assumed of a module's state. */
-export function hasVelocity({ motion }: Scenario): boolean {
-  return motion.model === 'auto' || motion.model === 'constant-velocity';
-}
-
-/** Fills the defaults that depend on other keys, and refuses keys that contradict each other. */
-export function resolveScenario(checked: CheckedScenario): Scenario {
-  const { motion, prior, consensus, recording } = checked;
-  const named = checked.measurement.model ?? deviceOf(recording)?.model;
-  const measurement = { model: named ?? PAPER_MODEL, ...defined(checked.measurement) };
-  const filter = { name: recording ? 'lean' : 'lc-dpf', ...defined(checked.filter) };
-  const learn = checked.learn ?? recording !== undefined;
-  const learns = learn && filterTraits(filter.name).learns === true;
-  const isPlain = !learns || motion.sigma !== undefined || filter.weights === 'ancestor';
-  const needsVelocity = MEASUREMENTS[measurement.model]?.usesVelocity || recording?.odometry !== undefined;
-  const model = motion.model ?? (isPlain && !needsVelocity ? 'random-walk' : 'auto');
-  const learnsMotion = motion.sigma === undefined && (model === 'auto' || (learns && Object.hasOwn(MOTIONS, model)));
-  // With several sources only the motion is learned.
-  const defaults =
-    learns && checked.sources === 1
-      ? {}
-      : { outliers: 0, ...defaultsOf(measurement.model, defined({ speed: measurement.speed })) };
-  const velocitySigma = !recording ? SIMULATED_VELOCITY_SIGMA : learnsMotion ? undefined : RECORDED_VELOCITY_SIGMA;
-  const usualMethod = typeof consensus.rounds === 'number' ? undefined : filterTraits(filter.name).method;
-  const method = consensus.method ?? usualMethod ?? 'metropolis';
-  const scenario: Scenario = {
-    ...checked,
-    ...(recording && !named && { lacksModel: true }),
-    learn,
-    steps: checked.steps ?? (recording ? undefined : PAPER_STEPS),
-    measurement: { ...defined(measurement), ...defaults, ...defined(measurement) },
-    motion: { ...motion, model, sigma: learnsMotion ? undefined : (motion.sigma ?? MOTIONS[model]?.defaultSigma ?? 1) },
-    prior: {
-      ...prior,
-      covers: prior.covers ?? (recording || MODULE_PATH.test(checked.target.model ?? '') ? 'field' : 'start'),
-      velocitySigma: prior.velocitySigma ?? velocitySigma,
-    },
-    filter: {
-      name: filter.name,
-      particles: filterTraits(filter.name).particles ?? PAPER_PARTICLES,
-      ...(defined(filter) as Omit<typeof filter, 'name' | 'particles'>),
-      weights:
-        filter.weights ??
-        (model !== 'random-walk' ? 'predicted' : !filter.guards ? 'ancestor' : recording ? 'predicted' : 'auto'),
-    },
-    consensus: {
-      ...defined(consensus),
-      method,
-      rounds:
-        consensus.rounds ?? (method === 'metropolis' && !filterTraits(filter.name).rounds ? PAPER_ROUNDS : 'auto'),
-    },
-  };
+export function checkScenario(scenario: Scenario): void {
   checkFilter(scenario);
   checkWorld(scenario);
+  checkConsensus(scenario);
+  checkSources(scenario);
+  checkFaults(scenario);
+}
+
+function checkConsensus({ consensus: { method }, recording }: Scenario): void {
   if (CONSENSUS_METHODS[method]?.addresses && recording && targetColumn(recording) !== undefined)
     throw new InputError(
       `consensus.method ${method} addresses its messages, which tags cannot, since they share their frames`,
     );
-  checkSources(scenario);
-  checkFaults(scenario);
-  return scenario;
-}
-
-function defined<T extends object>(keys: T): T {
-  return Object.fromEntries(Object.entries(keys).filter(([, value]) => value !== undefined)) as T;
 }
 
 function checkFilter({ filter, dimensions, motion, sources }: Scenario): void {

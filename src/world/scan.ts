@@ -1,5 +1,6 @@
 import type { Vector } from '../math/matrix.js';
 import type { Observation } from '../models/measurement.js';
+import type { Plan } from './plan.js';
 
 /** One step of the world. Positions are relative to the layout's origin. */
 export interface Moment {
@@ -20,3 +21,13 @@ export interface Moment {
 }
 
 export type PositionAt = (sensor: number, time: number) => Vector;
+
+/** Step 0, in which sensors learn of the network and have no readings. */
+export function setUpMoment({ layout }: Pick<Plan, 'layout'>): Moment {
+  return {
+    step: 0,
+    time: 0,
+    truth: undefined,
+    observations: layout.sensors.map(({ position }) => ({ position, readings: [] })),
+  };
+}
