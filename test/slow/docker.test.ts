@@ -1,3 +1,4 @@
+import { execFileSync } from 'node:child_process';
 import { chmodSync, chownSync, cpSync, readdirSync, statSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { beforeAll, describe, expect, test } from 'vitest';
@@ -138,6 +139,9 @@ describe.runIf(process.env.LCDPF_DOCKER)('containers (needs LCDPF_DOCKER)', () =
         'the run',
       );
     } finally {
+      // A swarm that is left with its stack still up keeps the network's namespaces mounted.
+      await docker(cwd, 'stack', 'rm', basename(cwd));
+      await waitFor(() => !execFileSync('docker', ['network', 'ls']).includes(basename(cwd)), 'the network to go');
       await docker(cwd, 'swarm', 'leave', '--force');
     }
     await expectSameAsInMemory(cwd, args);
