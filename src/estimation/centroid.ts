@@ -11,7 +11,8 @@ import {
   withMarginal,
 } from '../math/gaussian.js';
 import { add, identity, scale, type Vector } from '../math/matrix.js';
-import type { PowerMoments } from './factors/factor.js';
+import { clamp } from '../math/recent.js';
+import type { PowerMoments, Tally } from './factors/factor.js';
 import type { LearningPlan } from './plan.js';
 
 /** A receiver averages over about this many readings. A change of this many decibels is a move, and it forgets most of them. */
@@ -26,17 +27,33 @@ const LOUDEST_DBM = 50;
 const ERROR_SHARE = 0.5;
 /** It cannot leave the receivers, though a target can. So at this many squared deviations from the track it counts by half, and then ever less. */
 const DOUBTFUL = 12;
+/** Residuals of about this size are usual for a track that is right. They are averaged over so many steps, and each is capped. */
+const USUAL_RESIDUAL_DECIBELS = 5;
+const MISFIT_STEPS = 15;
+const MOST_RESIDUAL_DECIBELS = 20;
+/** However well or badly the track fits, the centroid's weight stays within these multiples of the usual one. */
+const WEIGHTS = [0.5, 3] as const;
 
 /** One receiver's recent signal strength. */
 export class ReceivedPower {
   private decibels = 0;
   private count = 0;
+  private lastResidual = { step: 0, squared: 0 };
 
   constructor(private readonly fieldMetres: number) {}
 
   /** Takes a reading that has been found sound. */
   note(reading: number): void {
     [this.decibels, this.count] = this.after(reading);
+  }
+
+  noteResidual(step: number, decibels: number): void {
+    this.lastResidual = { step, squared: Math.min(Math.abs(decibels), MOST_RESIDUAL_DECIBELS) ** 2 };
+  }
+
+  /** Its squared residual of the step before, in usual ones. */
+  misfitIn(step: number): number {
+    return this.lastResidual.step === step - 1 ? this.lastResidual.squared / USUAL_RESIDUAL_DECIBELS ** 2 : 0;
   }
 
   /** Its part in the centroid, with this step's reading if it has one. */
@@ -55,18 +72,32 @@ export class ReceivedPower {
   }
 }
 
+/** A track that lags, or whose calibration has stopped being true, fits its readings badly. The centroid then counts for more. */
+export class CentroidWeight {
+  private misfit = 1;
+  private readings = 1;
+
+  /** Once in each step. It is 1 where the residuals are as usual. */
+  after({ misfit, fresh }: Pick<Tally, 'misfit' | 'fresh'>): number {
+    this.misfit += (misfit - this.misfit) / MISFIT_STEPS;
+    this.readings += (fresh - this.readings) / MISFIT_STEPS;
+    return clamp((this.misfit / this.readings) ** 2 || 1, ...WEIGHTS);
+  }
+}
+
 /** Takes the centroid as a measurement of a position. It comes from the same readings, so the covariance stays as it is. */
 export function withCentroid(
   position: Gaussian,
   { power, powerX, powerY }: PowerMoments,
   { fieldMetres, sensors }: Pick<LearningPlan, 'fieldMetres' | 'sensors'>,
+  weight = 1,
 ): Gaussian {
   if (!(power > 0)) return position;
   const centroid = [powerX, powerY].map((moment) => (fieldMetres * moment) / power);
   const plane = marginal(position, 2);
   const error = scale(identity(2), (ERROR_SHARE * fieldMetres) ** 2 / sensors);
   const apart = mahalanobis({ mean: plane.mean, covariance: add(plane.covariance, error) }, centroid);
-  const measured = { mean: centroid, covariance: scale(error, 1 + (apart / DOUBTFUL) ** 2) };
+  const measured = { mean: centroid, covariance: scale(error, (1 + (apart / DOUBTFUL) ** 2) / weight) };
   const { mean } = toGaussian(addInformation(toInformation(plane), toInformation(measured)));
   return withMarginal(position, [0, 1], { mean, covariance: plane.covariance });
 }

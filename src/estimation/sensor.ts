@@ -130,8 +130,10 @@ export class Sensor {
       factors.push(new LikelihoodFactor(measurement, observation, scan.variables, this.context.field));
     const silence = learned && reception?.silenceOf(channels[0], learned, observation, scan);
     if (silence) factors.push(silence);
-    if (power && !this.dissent.isRaised && channels[0].cadence.expects(scan.step))
-      factors.push(voteOf(power.momentsAt(observation.position, channels[0].sampleFor(scan)?.value)));
+    if (power && !this.dissent.isRaised && channels[0].cadence.expects(scan.step)) {
+      const moments = power.momentsAt(observation.position, channels[0].sampleFor(scan)?.value);
+      factors.push(voteOf({ ...moments, misfit: power.misfitIn(scan.step) }));
+    }
     if (readings.some((reading) => scanOf(reading) > scan.index)) factors.push(voteOf({ pending: 1 }));
     return factors;
   }
@@ -146,6 +148,7 @@ export class Sensor {
     if (learned) reception?.review(channels[0], learned, observation, scan, fit.posterior, reviews[0]);
     const sample = channels[0].sampleFor(scan);
     if (sample && reviews[0]?.outlier === undefined) this.power?.note(sample.value);
+    if (reviews[0]) this.power?.noteResidual(scan.step, reviews[0].residual);
     report.sigma ||= channels[0].model.sigmaAt(channels[0].sample?.value ?? 0);
     report.outlier = reviews.findLast(({ outlier }) => outlier !== undefined)?.outlier ?? report.outlier;
     if (reviews.length > 0) this.noteWorst(reviews.reduce((a, b) => (Dissent.sizeOf(b) > Dissent.sizeOf(a) ? b : a)));

@@ -36,7 +36,7 @@ const MOST_WIDENING = 1e6;
 
 /** In the order in which they are sent. Zeros at the end of a message are left off, so those that hear and are not fresh are counted. */
 const TALLIES = ['heard', 'suspects', 'stale', 'score', 'pending'] as const;
-export const TALLIES_WITH_POWER = ['heard', 'power', 'powerX', 'powerY', ...TALLIES.slice(1)] as const;
+export const TALLIES_WITH_POWER = ['heard', 'power', 'powerX', 'powerY', 'misfit', ...TALLIES.slice(1)] as const;
 type TallyName = (typeof TALLIES_WITH_POWER)[number];
 /** Neighbours in a message share a scale if they are of one kind. The rest are counts. */
 const KINDS: Partial<Record<TallyName, string>> = { score: 'score', power: 'power', powerX: 'power', powerY: 'power' };
@@ -77,6 +77,7 @@ export const NO_VOTES: Tally = {
   power: 0,
   powerX: 0,
   powerY: 0,
+  misfit: 0,
 };
 
 /** The last so many of the dampings that lead from a rough guess. */
@@ -187,7 +188,7 @@ class Passes {
         into[start + (i < size ? i : i + this.dimensions - size)] += value;
     }
     const isCompared = priors.length > 1 || dampings !== undefined;
-    const { heard = 0, fresh = 0, suspects, score, pending, power, powerX, powerY } = site;
+    const { heard = 0, fresh = 0, suspects, score, pending, power, powerX, powerY, misfit } = site;
     const tallies = {
       heard,
       suspects,
@@ -197,6 +198,7 @@ class Passes {
       power,
       powerX,
       powerY,
+      misfit,
     };
     for (const [i, name] of this.tallies.entries()) into[start + this.formSize + i] += tallies[name] ?? 0;
   }
@@ -204,7 +206,7 @@ class Passes {
   private fitIn(sum: Float64Array, h: number, region: Gaussian, sites: readonly Site[]): Fit {
     const prior = this.problem.priors[h];
     const answer = toGaussian(unpack(sum, this.dimensions, h * this.stride));
-    const [heard, power, powerX, powerY, suspects, stale, score, pending] = TALLIES_WITH_POWER.map((name) =>
+    const [heard, power, powerX, powerY, misfit, suspects, stale, score, pending] = TALLIES_WITH_POWER.map((name) =>
       this.tallies.includes(name) ? sum[h * this.stride + this.formSize + this.tallies.indexOf(name)] : 0,
     );
     // A rival that most sensors lack, or whose prior the sum lacks, is left over from a time when they were apart.
@@ -238,6 +240,7 @@ class Passes {
       power,
       powerX,
       powerY,
+      misfit,
     };
   }
 }

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { ReceivedPower, withCentroid } from '../../src/estimation/centroid.js';
+import { CentroidWeight, ReceivedPower, withCentroid } from '../../src/estimation/centroid.js';
 import { expectClose } from '../support/close.js';
 import { round } from '../support/estimation.js';
 
@@ -23,6 +23,20 @@ test('a track that is far outside the receivers stays there, as does one that no
   const outside = round([30, 0], 4);
   expect(Math.abs(drawnBy(outside, 0))).toBeLessThan(30 / 50);
   expect(withCentroid(outside, { power: 0, powerX: 0, powerY: 0 }, PLAN)).toBe(outside);
+});
+
+test('the centroid counts for more while the track fits badly, and for less while it fits well', () => {
+  const weightAfter = (decibels) => {
+    const [power, weight] = [new ReceivedPower(10), new CentroidWeight()];
+    const weights = Array.from({ length: 100 }, (_, step) => {
+      power.noteResidual(step, decibels);
+      return weight.after({ misfit: power.misfitIn(step + 1), fresh: 1 });
+    });
+    expect(power.misfitIn(101)).toBe(0);
+    return weights.at(-1);
+  };
+  expect([2, 5, -6, 1000].map(weightAfter)).toEqual([0.5, 1, expect.closeTo(2.07, 1), 3]);
+  expect(withCentroid(round([0, 0], 4), centroidAt(1), PLAN, 3).mean[0]).toBeCloseTo(0.75, 2);
 });
 
 test('a receiver averages its noise, and follows a move at once', () => {

@@ -18,6 +18,8 @@ export interface Tally extends PowerMoments {
   heard: number;
   fresh: number;
   suspects: number;
+  /** For the centroid: the last step's squared residuals, in usual ones. */
+  misfit: number;
   /** The log-likelihood of the readings. */
   score: number;
   /** The sensors that have readings left for a later scan of this step. */

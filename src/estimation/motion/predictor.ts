@@ -6,9 +6,9 @@ import { isInside } from '../../math/polygon.js';
 import { joinedSteps, predictBy } from '../../models/motion.js';
 import { confined } from '../area.js';
 import type { Belief, Hypothesis } from '../belief.js';
-import { withCentroid } from '../centroid.js';
+import { CentroidWeight, withCentroid } from '../centroid.js';
 import type { EstimationContext } from '../context.js';
-import type { PowerMoments } from '../factors/factor.js';
+import type { Tally } from '../factors/factor.js';
 import { Drift } from './drift.js';
 import { FieldPrior } from './field-prior.js';
 import { Lag } from './lag.js';
@@ -23,6 +23,7 @@ export class Predictor {
   readonly motion: TunedMotion;
   private readonly drift: Drift;
   private readonly fieldPrior: FieldPrior;
+  private readonly centroidWeight = new CentroidWeight();
   private readonly lag: Lag | undefined;
   /** Of the motion's own state. */
   private readonly size: number;
@@ -116,10 +117,10 @@ export class Predictor {
   }
 
   /** The lead's position as it is reported, once in each step. */
-  reported(belief: Belief, moments: PowerMoments, hasTrack: boolean): Gaussian {
+  reported(belief: Belief, tally: Tally, hasTrack: boolean): Gaussian {
     const { area, learning, motionSettings } = this.context;
     const tracked = belief.positionOf(belief.lead);
-    const drawn = withCentroid(tracked, moments, learning);
+    const drawn = withCentroid(tracked, tally, learning, this.centroidWeight.after(tally));
     const { mean, covariance } = area && !isInside(area, drawn.mean[0], drawn.mean[1]) ? tracked : drawn;
     // A reading may be half a step from the step's middle, and between the two the target is taken not to accelerate.
     const swerve = learning.isTimed
