@@ -2,7 +2,7 @@
 
 import { MemoryNetwork } from '../dist/src/memory/network.js';
 import { loadScenario } from '../dist/src/scenario/load.js';
-import { setUpMoment } from '../dist/src/world/scan.js';
+import { setUpSnapshot } from '../dist/src/world/snapshot.js';
 import { buildWorld } from '../dist/src/world/world.js';
 import { lcdpf, medianPair, report } from './measure.js';
 
@@ -33,7 +33,7 @@ report(
 async function inMemory(grid, steps, frame) {
   const world = await buildWorld(loadScenario({ steps, network: { grid }, filter: { frame } }));
   const network = new MemoryNetwork(world);
-  network.step(0, setUpMoment(world).observations);
+  network.step(0, setUpSnapshot(world).observations);
   const warm = Math.ceil(steps / 10);
   const heap = () => {
     globalThis.gc();
@@ -41,7 +41,7 @@ async function inMemory(grid, steps, frame) {
   };
   let [started, early, late] = [0, 0, 0];
   let nanoseconds = 0;
-  for (const { step, observations } of world.moments()) {
+  for (const { step, observations } of world.snapshots()) {
     network.step(step, observations);
     if (step === warm) [early, started] = [heap(), performance.now()];
     if (step < steps) continue;

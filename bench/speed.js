@@ -32,8 +32,8 @@ const python = spawn(process.env.PYTHON ?? '/usr/bin/python3', [join(import.meta
 const answers = createInterface(python.stdout)[Symbol.asyncIterator]();
 
 async function numpy(run) {
-  const { layout, briefings, moments } = await buildWorld(loadScenario({ seed: seedOfRun(1, run) }));
-  const steps = [...moments()];
+  const { layout, briefings, snapshots } = await buildWorld(loadScenario({ seed: seedOfRun(1, run) }));
+  const steps = [...snapshots()];
   const world = {
     run,
     sensors: layout.sensors.map(({ position }) => position),

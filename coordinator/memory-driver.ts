@@ -4,7 +4,7 @@ import { MemoryNetwork } from '../src/memory/network.js';
 import { createLog, logRound, logStep } from '../src/store/logs/writer.js';
 import type { RunFolder, StepOutcome } from '../src/store/run-folder.js';
 import type { Plan } from '../src/world/plan.js';
-import type { Moment } from '../src/world/scan.js';
+import type { Snapshot } from '../src/world/snapshot.js';
 import type { Driver } from './driver.js';
 
 /** `--in-process`: the study's loop, with the logs that the processes would have written. */
@@ -24,7 +24,7 @@ export function memoryDriver(world: Plan, folder: RunFolder): Driver {
 
   return {
     async start() {},
-    async step({ step, observations }: Moment): Promise<StepOutcome> {
+    async step({ step, observations }: Snapshot): Promise<StepOutcome> {
       await setImmediate(); // lets Ctrl-C through
       const reports = network.step(step, observations);
       for (const [k, report] of reports.entries()) {

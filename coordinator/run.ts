@@ -10,7 +10,7 @@ import type { StepRecord } from '../src/store/run-format.js';
 import { planOf, type RunSummary } from '../src/store/summary.js';
 import type { WriteGuard } from '../src/store/write-guard.js';
 import { within } from '../src/wire/faults.js';
-import { type Moment, setUpMoment } from '../src/world/scan.js';
+import { type Snapshot, setUpSnapshot } from '../src/world/snapshot.js';
 import type { LiveWorld } from '../src/world/world.js';
 import type { Driver } from './driver.js';
 import { memoryDriver } from './memory-driver.js';
@@ -66,14 +66,14 @@ export async function conductRun(plan: RunPlan): Promise<RunSummary> {
   let driver: Driver | undefined;
   let failure: unknown;
 
-  async function takeStep(running: Driver, moment: Moment): Promise<void> {
+  async function takeStep(running: Driver, snapshot: Snapshot): Promise<void> {
     const started = performance.now();
-    const outcome = await unlessAborted(running.step(moment), signal);
+    const outcome = await unlessAborted(running.step(snapshot), signal);
     const said = [...(outcome.notices ?? []), ...outcome.reports.flatMap((report) => report?.notices ?? [])];
     const notices = [...new Set(said)].filter((notice) => !told.has(notice));
     for (const notice of notices) told.add(notice);
-    const cutLinks = cutLinksOf(world, moment.step, outcome);
-    const record = folder.record(moment, Object.assign(outcome, { notices, cutLinks }), performance.now() - started);
+    const cutLinks = cutLinksOf(world, snapshot.step, outcome);
+    const record = folder.record(snapshot, Object.assign(outcome, { notices, cutLinks }), performance.now() - started);
     logRecord(log, record);
     plan.onStep?.(record);
   }
@@ -89,12 +89,12 @@ export async function conductRun(plan: RunPlan): Promise<RunSummary> {
       ? new SocketDriver(world, new Roster(world.ids, folder, log, sockets, end))
       : memoryDriver(world, folder);
     await unlessAborted(driver.start(), signal);
-    await takeStep(driver, setUpMoment(world));
-    for await (const moment of world.moments()) await takeStep(driver, moment);
+    await takeStep(driver, setUpSnapshot(world));
+    for await (const snapshot of world.snapshots()) await takeStep(driver, snapshot);
     for (let grown = await world.next?.(); grown; grown = await grown.next?.()) {
       folder.grow(grown);
-      driver = afterSetUp(memoryDriver(grown, folder), setUpMoment(grown));
-      for await (const moment of grown.moments()) await takeStep(driver, moment);
+      driver = afterSetUp(memoryDriver(grown, folder), setUpSnapshot(grown));
+      for await (const snapshot of grown.snapshots()) await takeStep(driver, snapshot);
     }
   } catch (error) {
     failure = error;
@@ -108,12 +108,12 @@ export async function conductRun(plan: RunPlan): Promise<RunSummary> {
 }
 
 /** A run has one step 0, so the set-up of a network that has grown counts in its first step. */
-function afterSetUp(driver: Driver, setUp: Moment | undefined): Driver {
+function afterSetUp(driver: Driver, setUp: Snapshot | undefined): Driver {
   return {
     ...driver,
-    async step(moment) {
+    async step(snapshot) {
       const before = setUp && (await driver.step(setUp));
-      const outcome = await driver.step(moment);
+      const outcome = await driver.step(snapshot);
       for (const [k, report] of outcome.reports.entries())
         report?.traffic.unshift(...(before?.reports[k]?.traffic ?? []));
       setUp = undefined;

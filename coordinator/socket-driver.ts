@@ -6,7 +6,7 @@ import { within } from '../src/wire/faults.js';
 import { withLinks } from '../src/world/links.js';
 import { checkPhaseOrder } from '../src/world/phase-order.js';
 import type { Plan } from '../src/world/plan.js';
-import type { Moment } from '../src/world/scan.js';
+import type { Snapshot } from '../src/world/snapshot.js';
 import type { Driver } from './driver.js';
 import type { RemoteSensor } from './remote-sensor.js';
 import type { Roster } from './roster.js';
@@ -40,7 +40,7 @@ export class SocketDriver implements Driver {
     if (unlinked) throw new RunError(`${this.names(unlinked)} are neighbours, but could not connect to each other`);
   }
 
-  async step({ step, observations: given }: Moment): Promise<StepOutcome> {
+  async step({ step, observations: given }: Snapshot): Promise<StepOutcome> {
     const { ids, faults, scenario } = this.world;
     const observations = withLinks(scenario, given);
     const changes = step > 0 ? await this.changeMembers(step) : { failed: [], restarted: [], notices: [] };

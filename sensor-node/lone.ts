@@ -11,7 +11,7 @@ import type { Assignment } from '../src/wire/control.js';
 import { listen } from '../src/wire/listen.js';
 import { type StepReport, stepReport } from '../src/wire/report.js';
 import type { Credentials } from '../src/wire/security.js';
-import type { Moment } from '../src/world/scan.js';
+import type { Snapshot } from '../src/world/snapshot.js';
 import { Neighbours } from './neighbours.js';
 import { type InputParts, OwnInput } from './own-input.js';
 import { Rounds } from './rounds.js';
@@ -44,7 +44,7 @@ export interface LoneOptions extends InputParts {
   /** Completes its readings for a step. */
   observe(own: Observed, step: Pick<Step, 'time' | 'isStarved'>): Observation;
   signal: AbortSignal;
-  onStep(moment: Moment, report: StepReport): void;
+  onStep(snapshot: Snapshot, report: StepReport): void;
 }
 
 /** Step n runs from n to n + 1 times the step's length since 1970, and is tracked once late lines have had their time. */

@@ -12,7 +12,7 @@ import { byTarget } from '../score/targets.js';
 import { layOut } from '../world/layout.js';
 import { observationOf } from '../world/observer.js';
 import { makePlan } from '../world/plan.js';
-import { setUpMoment } from '../world/scan.js';
+import { setUpSnapshot } from '../world/snapshot.js';
 import { checkArgument } from './arguments.js';
 import { assembled, placesAfter, type SensorReading, sensorReadings } from './readings.js';
 
@@ -88,7 +88,7 @@ export async function createNetwork(
   let places: Vector[] = layout.sensors.map(({ position }) => position);
   let step = 0;
   let isSpeedProved = false;
-  network.step(step, setUpMoment(plan).observations);
+  network.step(step, setUpSnapshot(plan).observations);
 
   return {
     sensors: layout.sensors.map(({ id, position }) => ({ id, position: addVectors(position, layout.origin) })),

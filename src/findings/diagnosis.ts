@@ -9,7 +9,7 @@ import type { SharedSettings } from '../peer/briefing.js';
 import { type Answer, doubtOf, positionOf } from '../score/smoother.js';
 import type { TargetReport } from '../wire/report.js';
 import type { Plan } from '../world/plan.js';
-import type { Moment } from '../world/scan.js';
+import type { Snapshot } from '../world/snapshot.js';
 import type { World } from '../world/world.js';
 import { explain, implausibleKey, type Symptoms, sigmaFinding, unitsFinding } from './misfit.js';
 import { OdometryCheck } from './odometry.js';
@@ -59,7 +59,7 @@ export class Diagnosis {
 
   /** Takes one step, and gives the sensors' flag for it. */
   see(
-    { step, observations, truth }: Moment,
+    { step, observations, truth }: Snapshot,
     reports: ReadonlyArray<TargetReport | undefined>,
     answer?: Answer,
   ): boolean {

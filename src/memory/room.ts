@@ -13,7 +13,7 @@ const PROCESS_BYTES = 35 * MEGABYTE;
 /** Measured: the addresses that a thread reserves, with room for its heap to grow. */
 const THREAD_ADDRESSES = 1200 * MEGABYTE;
 
-interface Sized extends Partial<Pick<LiveWorld, 'moments'>> {
+interface Sized extends Partial<Pick<LiveWorld, 'snapshots'>> {
   scenario: Scenario;
   layout: Pick<Layout, 'links'>;
 }
@@ -32,10 +32,10 @@ function tagsOf(network: Sized, free: number): number {
   const { recording, tags } = network.scenario;
   if (!recording || targetColumn(recording) === undefined) return 1;
   // A file may have fewer than the most, but counting them takes a pass over it. What a stream will bring is unknown.
-  const moments = tags.most * bytesOfNetwork(network) > free ? network.moments?.() : undefined;
-  if (!moments || !(Symbol.iterator in moments)) return tags.most;
+  const snapshots = tags.most * bytesOfNetwork(network) > free ? network.snapshots?.() : undefined;
+  if (!snapshots || !(Symbol.iterator in snapshots)) return tags.most;
   const names = new Set<string>();
-  for (const { observations } of moments)
+  for (const { observations } of snapshots)
     for (const name of observations.flatMap(({ targets = [] }) => targets)) names.add(name);
   return Math.min(tags.most, names.size);
 }

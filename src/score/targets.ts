@@ -5,13 +5,13 @@ import { squaredDistance, type Vector } from '../math/matrix.js';
 import { ofTarget } from '../models/measurement.js';
 import { placesIn } from '../models/source-sum.js';
 import type { StepReport, TargetReport } from '../wire/report.js';
-import type { Moment } from '../world/scan.js';
+import type { Snapshot } from '../world/snapshot.js';
 import type { World } from '../world/world.js';
 
 export interface TargetStep {
   target: string;
   /** With this target's readings and truth. */
-  moment: Moment;
+  snapshot: Snapshot;
   /** By sensor. */
   reports: Array<TargetReport | undefined>;
 }
@@ -24,17 +24,17 @@ export function namesTargets({ briefings: [{ shared }], recorded }: Kind): boole
   return shared.sources > 1 || (shared.tags !== undefined && recorded?.soleTag === undefined);
 }
 
-export function byTarget(world: Kind, moment: Moment, reports: Reports): TargetStep[] {
+export function byTarget(world: Kind, snapshot: Snapshot, reports: Reports): TargetStep[] {
   const { sources, tags } = world.briefings[0].shared;
-  if (sources > 1) return bySource(sources, moment, reports);
-  if (!tags) return [{ target: '', moment, reports: [...reports] }];
+  if (sources > 1) return bySource(sources, snapshot, reports);
+  if (!tags) return [{ target: '', snapshot, reports: [...reports] }];
   const own = reports.map((report) => report?.tags && new Map(report.tags.map((tag) => [tag.target, tag])));
   return [...new Set(own.flatMap((each) => [...(each?.keys() ?? [])]))].sort().map((target) => ({
     target: namesTargets(world) ? target : '',
-    moment: {
-      ...moment,
-      truth: moment.truths?.get(target) ?? moment.truth,
-      observations: moment.observations.map((observation) => ofTarget(observation, target)),
+    snapshot: {
+      ...snapshot,
+      truth: snapshot.truths?.get(target) ?? snapshot.truth,
+      observations: snapshot.observations.map((observation) => ofTarget(observation, target)),
     },
     reports: own.map((each, k) => each?.get(target) ?? (reports[k] && {})),
   }));
@@ -47,13 +47,13 @@ function shareOf({ mean, covariance }: Gaussian, source: number, size: number, p
 }
 
 /** No reading says which source is which, so each is scored against the true one that the best pairing gives it. */
-function bySource(sources: number, moment: Moment, reports: Reports): TargetStep[] {
+function bySource(sources: number, snapshot: Snapshot, reports: Reports): TargetStep[] {
   const joint = reports.find((report) => report?.position)?.position?.mean;
-  const truths = [...(moment.truths?.values() ?? [])];
+  const truths = [...(snapshot.truths?.values() ?? [])];
   const paired = joint && truths.length === sources ? bestPairing(placesIn(joint, sources), truths).order : [];
   return Array.from({ length: sources }, (_, source) => ({
     target: String(source + 1),
-    moment: { ...moment, truth: truths[paired[source]] },
+    snapshot: { ...snapshot, truth: truths[paired[source]] },
     reports: reports.map((report) => {
       if (!report?.position || !report.state) return report && {};
       const { length } = report.position.mean;
@@ -83,7 +83,7 @@ export function bestPairing(
 }
 
 /** The mean distance under the best pairing, averaged over the sensors. */
-export function omatOf({ briefings }: Kind, { truths }: Moment, reports: Reports): number | undefined {
+export function omatOf({ briefings }: Kind, { truths }: Snapshot, reports: Reports): number | undefined {
   const { sources } = briefings[0].shared;
   const joints = reports.flatMap((report) => report?.position ?? []);
   if (sources === 1 || truths?.size !== sources || joints.length === 0) return undefined;

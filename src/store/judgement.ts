@@ -5,7 +5,7 @@ import { addErrors, noErrors, scoreStep } from '../score/errors.js';
 import { answerOf, doubtOf } from '../score/smoother.js';
 import { namesTargets, omatOf, type TargetStep } from '../score/targets.js';
 import type { StepReport } from '../wire/report.js';
-import type { Moment } from '../world/scan.js';
+import type { Snapshot } from '../world/snapshot.js';
 import type { LiveWorld } from '../world/world.js';
 import type { StepRecord, TargetRecord } from './run-format.js';
 
@@ -33,9 +33,9 @@ export class Judgement {
     for (const diagnosis of this.diagnoses.values()) diagnosis.grow(world, world.recorded);
   }
 
-  of(moment: Moment, reports: ReadonlyArray<StepReport | undefined>, targets: readonly TargetStep[]): Judged {
+  of(snapshot: Snapshot, reports: ReadonlyArray<StepReport | undefined>, targets: readonly TargetStep[]): Judged {
     const { diagnoses, world } = this;
-    const { step } = moment;
+    const { step } = snapshot;
     if (step === 0) return { errors: noErrors(), verdict: this.newVerdict() };
     const records = targets.map((target): [string, TargetRecord] => [target.target, this.recordOf(target)]);
     for (const [target, { steps }] of diagnoses) {
@@ -45,34 +45,34 @@ export class Judgement {
     }
     const errors = records.reduce((sum, [, record]) => addErrors(sum, record.errors), noErrors());
     const isDue = step % (step > LONG_RUN_STEPS ? 5 * VERDICT_STEPS : VERDICT_STEPS) === 0;
-    const own = namesTargets(world) ? { targets: records, omat: omatOf(world, moment, reports) } : records[0]?.[1];
+    const own = namesTargets(world) ? { targets: records, omat: omatOf(world, snapshot, reports) } : records[0]?.[1];
     // A spread that gains keys takes a new hidden class each time, which only a full collection frees.
     return Object.assign({}, own, {
       errors,
-      time: Number(moment.time.toFixed(6)),
-      verdict: isDue || step === world.steps || moment.isLast ? this.newVerdict() : undefined,
+      time: Number(snapshot.time.toFixed(6)),
+      verdict: isDue || step === world.steps || snapshot.isLast ? this.newVerdict() : undefined,
     });
   }
 
-  private recordOf({ target, moment, reports }: TargetStep): TargetRecord {
+  private recordOf({ target, snapshot, reports }: TargetStep): TargetRecord {
     const { diagnoses, world } = this;
     const { origin } = world.layout;
     const diagnosis = diagnoses.get(target) ?? new Diagnosis(world, world.recorded);
     diagnoses.set(target, diagnosis);
     const answer = answerOf(reports);
-    const trusted = diagnosis.see(moment, reports, answer);
+    const trusted = diagnosis.see(snapshot, reports, answer);
     const own = diagnosis.statistics.map(({ report }, k) => (reports[k] ? report : undefined));
     const residuals = own.map((report) =>
       report?.residual === undefined ? null : Number((report.residual / report.sigma).toPrecision(3)),
     );
     const absolute = answer?.state.mean.map((value, i) => value + (i < world.scenario.dimensions ? origin[i] : 0));
     return {
-      truth: moment.truth && addVectors(moment.truth, origin),
-      errors: scoreStep(moment.truth, reports),
+      truth: snapshot.truth && addVectors(snapshot.truth, origin),
+      errors: scoreStep(snapshot.truth, reports),
       answer: answer && absolute && { ...answer, state: { ...answer.state, mean: absolute } },
       doubted: !trusted || undefined,
       doubt: doubtOf(reports),
-      unread: moment.observations.every(({ readings }) => readings.length === 0) || undefined,
+      unread: snapshot.observations.every(({ readings }) => readings.length === 0) || undefined,
       rivals: reports.find((report) => report?.rivals)?.rivals?.map((place) => addVectors(place, origin)),
       residuals: residuals.some((residual) => residual !== null) ? residuals : undefined,
       disagreeing: own.flatMap((report, k) => (report?.disagrees ? k : [])),

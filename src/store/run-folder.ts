@@ -16,7 +16,7 @@ import { csvLine } from '../text/csv.js';
 import { VERSION } from '../version.js';
 import type { StepReport } from '../wire/report.js';
 import { addTraffic, noTraffic, roundsOf, type Traffic } from '../wire/tally.js';
-import type { Moment } from '../world/scan.js';
+import type { Snapshot } from '../world/snapshot.js';
 import type { LiveWorld } from '../world/world.js';
 import { Appender } from './appender.js';
 import { axesOf, covarianceCells, covarianceTitles } from './columns.js';
@@ -101,12 +101,12 @@ export class RunFolder {
     this.files.append(file, text);
   }
 
-  record(moment: Moment, { reports, ...events }: StepOutcome, milliseconds: number): StepRecord {
+  record(snapshot: Snapshot, { reports, ...events }: StepOutcome, milliseconds: number): StepRecord {
     const { ids, scenario } = this.world;
-    const { step, observations } = moment;
-    const targets = byTarget(this.world, moment, reports);
+    const { step, observations } = snapshot;
+    const targets = byTarget(this.world, snapshot, reports);
     const phases = new Map<string, Traffic>();
-    const time = Number(moment.time.toFixed(6));
+    const time = Number(snapshot.time.toFixed(6));
     let estimates = '';
     let ledger = '';
     for (const [k, report] of reports.entries()) {
@@ -153,7 +153,7 @@ export class RunFolder {
       readingReals: observations.reduce((sum, { readings }) => sum + readings.length * (readings[0]?.length ?? 0), 0),
       positions: scenario.input.moving ? observations.map(({ position }) => this.absolute(position)) : undefined,
       ...events,
-      ...this.judgement.of(moment, reports, targets),
+      ...this.judgement.of(snapshot, reports, targets),
     };
     this.append(RUN_FILES.estimates, estimates);
     this.append(RUN_FILES.traffic, ledger);

@@ -49,7 +49,7 @@ export function boundAlongTrack(world: World): number {
   const usesVelocity = measurements.some((measurement) => measurement.usesVelocity);
   const labels = briefings.map(({ self }) => MEASUREMENTS[self.model]?.label);
   let total = 0;
-  for (const { truth = [], velocity, detected, observations } of world.moments()) {
+  for (const { truth = [], velocity, detected, observations } of world.snapshots()) {
     const heard: Observed[] = [];
     for (const [k, { position, readings, references, time }] of observations.entries()) {
       const given = { time, velocity, reference: references?.[0] };

@@ -1,6 +1,6 @@
 import { MemoryNetwork } from '../memory/network.js';
 import { runsPerCell, type Shard, type StudyPlan } from '../store/study-plan.js';
-import { setUpMoment } from '../world/scan.js';
+import { setUpSnapshot } from '../world/snapshot.js';
 import { buildWorld } from '../world/world.js';
 
 /** Each cell is run for this long. */
@@ -13,10 +13,10 @@ export async function forecastSeconds(plan: StudyPlan, shard: Shard | undefined)
   for (const [c, { scenario }] of plan.cells.entries()) {
     const world = await buildWorld(scenario);
     const network = new MemoryNetwork(world);
-    network.step(0, setUpMoment(world).observations);
+    network.step(0, setUpSnapshot(world).observations);
     const started = performance.now();
     const times: number[] = [];
-    for (const { step, observations } of world.moments()) {
+    for (const { step, observations } of world.snapshots()) {
       const before = performance.now();
       network.step(step, observations);
       if (times.push(performance.now() - before) > 2 && performance.now() - started > SAMPLE_MS) break;

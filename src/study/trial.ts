@@ -8,7 +8,7 @@ import { answerOf } from '../score/smoother.js';
 import { byTarget, omatOf } from '../score/targets.js';
 import type { Task, Trial } from '../store/study-plan.js';
 import { addTraffic, noTraffic, roundsOf, type Traffic } from '../wire/tally.js';
-import { setUpMoment } from '../world/scan.js';
+import { setUpSnapshot } from '../world/snapshot.js';
 import { buildWorld } from '../world/world.js';
 import { boundOf } from './bound.js';
 
@@ -31,12 +31,12 @@ export async function runTrial({ run, cell, scenario, withBound }: Task): Promis
   const [setup, load] = [noTraffic(), new SensorLoad()];
   let rounds = 0;
 
-  for (const report of network.step(0, setUpMoment(world).observations)) {
+  for (const report of network.step(0, setUpSnapshot(world).observations)) {
     for (const row of report?.traffic ?? []) addTraffic(setup, row);
     for (const notice of report?.notices ?? []) notices.add(notice);
   }
-  for (const moment of world.moments()) {
-    const reports = network.step(moment.step, moment.observations);
+  for (const snapshot of world.snapshots()) {
+    const reports = network.step(snapshot.step, snapshot.observations);
     for (const report of reports) {
       if (!report) continue;
       for (const row of report.traffic) phases.set(row.phase, addTraffic(phases.get(row.phase) ?? noTraffic(), row));
@@ -44,10 +44,10 @@ export async function runTrial({ run, cell, scenario, withBound }: Task): Promis
     }
     load.add(reports);
     rounds += roundsOf(reports);
-    const targets = byTarget(world, moment, reports).map(({ target, moment: { truth }, reports: own }) => {
+    const targets = byTarget(world, snapshot, reports).map(({ target, snapshot: { truth }, reports: own }) => {
       return [target, { truth, errors: scoreStep(truth, own), answer: answerOf(own) }] as const;
     });
-    sheet.add(moment.step, targets, omatOf(world, moment, reports));
+    sheet.add(snapshot.step, targets, omatOf(world, snapshot, reports));
     const now = targets.reduce((sum, [, { errors }]) => addErrors(sum, errors), noErrors());
     // Seven digits halve the file, and no figure shows more.
     squaredByStep.push(now.estimates > 0 ? Number((now.squared / now.estimates).toPrecision(7)) : null);

@@ -3,7 +3,7 @@ import { type Paths, readPaths } from '../readers/paths.js';
 import { type Layout, relativeTo } from './layout.js';
 import type { Scene } from './observer.js';
 import type { Plan } from './plan.js';
-import type { PositionAt } from './scan.js';
+import type { PositionAt } from './snapshot.js';
 
 /** What the files of paths and of odometry say, by the readings' clock. */
 export interface SideFiles {

@@ -2,14 +2,14 @@ import type { Vector } from '../math/matrix.js';
 import { type Random, randomStream } from '../math/random.js';
 import { ARRIVAL_PERIOD, type Measurement, type Observation } from '../models/measurement.js';
 import { MEASUREMENTS } from '../models/table.js';
-import type { Moment, PositionAt } from './scan.js';
+import type { PositionAt, Snapshot } from './snapshot.js';
 import { type TargetWorld, targetTrack } from './target.js';
 
 interface Simulated extends TargetWorld {
   measurements: readonly Measurement[];
 }
 
-export function* simulate(plan: Simulated, steps: number, positionAt: PositionAt): Generator<Moment, void> {
+export function* simulate(plan: Simulated, steps: number, positionAt: PositionAt): Generator<Snapshot, void> {
   const { scenario, layout, measurements, briefings } = plan;
   const tracks = Array.from({ length: scenario.sources }, (_, source) => targetTrack(plan, source));
   const [random, sharedRandom] = [

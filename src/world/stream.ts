@@ -16,8 +16,8 @@ import { type Arriving, stepsOf, unless } from './arrivals.js';
 import { layOut } from './layout.js';
 import { observationOf } from './observer.js';
 import { makePlan, type Plan } from './plan.js';
-import type { Moment } from './scan.js';
 import { idleOdometry, readSideFiles } from './side-files.js';
+import type { Snapshot } from './snapshot.js';
 import type { LiveWorld } from './world.js';
 
 /** With no sensors file, the first anchors are those that a DWM1001 names in so many lines. */
@@ -114,7 +114,7 @@ async function worldAfter(
   const steps = scenario.steps ?? Number.MAX_SAFE_INTEGER;
   let ended = past.steps;
 
-  async function* moments(): AsyncGenerator<Moment, void> {
+  async function* snapshots(): AsyncGenerator<Snapshot, void> {
     let idle = odometry;
     for await (const each of stepsOf(reader, pacer, settings.step, options, opening)) {
       const { time, readings, isStarved } = each;
@@ -146,7 +146,7 @@ async function worldAfter(
     steps,
     notes,
     recorded: { findings: pacer.findings },
-    moments,
+    snapshots,
     skipped,
     anchors: anchors?.anchors,
     async next() {

@@ -6,15 +6,15 @@ import { layOut } from './layout.js';
 import { observationOf, type Scene } from './observer.js';
 import { checkKinds } from './obstacles.js';
 import { makePlan, type Plan } from './plan.js';
-import type { Moment } from './scan.js';
 import { idleOdometry, readSideFiles } from './side-files.js';
 import { simulate } from './simulation.js';
+import type { Snapshot } from './snapshot.js';
 import { checkTrack } from './target.js';
 
 /** A world whose steps may have to be waited for. */
-export interface LiveWorld extends Omit<World, 'moments'> {
-  moments(): Iterable<Moment> | AsyncIterable<Moment>;
-  /** Once its moments have ended: the world that goes on from there, if that was because a sensor joined. */
+export interface LiveWorld extends Omit<World, 'snapshots'> {
+  snapshots(): Iterable<Snapshot> | AsyncIterable<Snapshot>;
+  /** Once its snapshots have ended: the world that goes on from there, if that was because a sensor joined. */
   next?(): Promise<LiveWorld | undefined>;
 }
 
@@ -25,7 +25,7 @@ export interface World extends Plan {
   notes: readonly string[];
   /** What the readers saw in a recording. */
   recorded?: Pick<Recording, 'findings' | 'severalTags' | 'soleTag'>;
-  moments(): Generator<Moment, void>;
+  snapshots(): Generator<Snapshot, void>;
 }
 
 /**
@@ -55,9 +55,9 @@ export async function buildWorld(scenario: Scenario, { monitors = true } = {}): 
   if (steps < (scenario.steps ?? 0)) notes.push(`steps is ${scenario.steps}, but the recording ends after ${steps}`);
   const idle = [...scenario.faults.crashes, ...scenario.faults.partitions].filter(({ step }) => step > steps).length;
   if (idle > 0) notes.push(`${idle} of the planned faults would come after the last step, ${steps}`);
-  const moments = (): Generator<Moment, void> =>
+  const snapshots = (): Generator<Snapshot, void> =>
     recording ? replay(plan, recording, steps, sceneAt) : simulate(plan, steps, positionAt);
-  return { ...plan, steps, notes, recorded: recording, moments };
+  return { ...plan, steps, notes, recorded: recording, snapshots };
 }
 
 function* replay(
@@ -65,7 +65,7 @@ function* replay(
   recording: Recording,
   steps: number,
   sceneAt: (time: number) => Scene,
-): Generator<Moment, void> {
+): Generator<Snapshot, void> {
   let step = 0;
   for (const observed of recording.observed()) {
     if (++step > steps) return;

@@ -36,9 +36,12 @@ describe.each(Object.entries(KINDS))('%s', (_, kind) => {
   });
 });
 
-const changed = (change) => (moment) => ({
-  ...moment,
-  observations: moment.observations.map((observation, k) => ({ ...observation, ...change(observation, k, moment) })),
+const changed = (change) => (snapshot) => ({
+  ...snapshot,
+  observations: snapshot.observations.map((observation, k) => ({
+    ...observation,
+    ...change(observation, k, snapshot),
+  })),
 });
 const TOA = { ...SMALL, ...KINDS.toa };
 

@@ -25,7 +25,7 @@ function drive({ scale = 1, drift = 0, noise = 0.002, isLost = () => false, slip
   return file;
 }
 
-const settled = (moment) => (moment.step > 150 ? moment : { ...moment, truth: undefined });
+const settled = (snapshot) => (snapshot.step > 150 ? snapshot : { ...snapshot, truth: undefined });
 const run = (file, settings = {}) =>
   track({ 'filter.name': 'lean', 'recording.odometry': join(dirname(file), 'wheels.csv'), ...settings }, settled, file);
 

@@ -5,9 +5,9 @@ import { kalman, LINEAR, walked } from '../support/kalman.js';
 import { inLockStep, networksOf, track, worldOf } from '../support/memory.js';
 
 /** The first sensor reports twice, and the second not at all. */
-const uneven = (moment) => ({
-  ...moment,
-  observations: moment.observations.map(({ position, readings }, k) => ({
+const uneven = (snapshot) => ({
+  ...snapshot,
+  observations: snapshot.observations.map(({ position, readings }, k) => ({
     position,
     readings: [[...readings, ...readings], []][k] ?? readings,
   })),
@@ -24,7 +24,7 @@ test.each(['cpf', 'flooding', 'dpf-1', 'dpf-2'])(
     };
     const { world, steps } = await track({ ...LINEAR, ...settings, 'network.grid': 2, steps: 4 }, uneven);
     let exact = world.briefings[0].shared.prior;
-    for (const { step, observations } of [...world.moments()].map(uneven)) {
+    for (const { step, observations } of [...world.snapshots()].map(uneven)) {
       exact = kalman(walked(exact), observations);
       const { mean, covariance } = steps[step - 1].reports.find(({ position }) => position).position;
       for (const axis of [0, 1]) {
@@ -50,7 +50,7 @@ describe('the box of dpf-1', () => {
     const links = world.layout.links.map((others) => [...others]);
     const networks = networksOf(links, 'tree', 'auto');
     const { mean, covariance } = walked(world.briefings[0].shared.prior);
-    const [{ observations }] = world.moments();
+    const [{ observations }] = world.snapshots();
     const steps = world.briefings.map((briefing, k) => {
       const context = contextFor(briefing, world.modules, networks[k], () => {});
       const addLogLikelihood = (into, [xs]) => {

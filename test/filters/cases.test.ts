@@ -14,10 +14,10 @@ const MAIN = ['lc-dpf', 'lean'];
 const estimatesOf = (run) => run.steps.flatMap(({ reports }) => reports.flatMap((report) => report?.position ?? []));
 const allFinite = (run) =>
   estimatesOf(run).every(({ mean, covariance }) => [...mean, ...covariance.flat()].every(Number.isFinite));
-const withReading = (step, sensor, readings) => (moment) =>
-  moment.step === step
-    ? { ...moment, observations: moment.observations.with(sensor, { ...moment.observations[sensor], readings }) }
-    : moment;
+const withReading = (step, sensor, readings) => (snapshot) =>
+  snapshot.step === step
+    ? { ...snapshot, observations: snapshot.observations.with(sensor, { ...snapshot.observations[sensor], readings }) }
+    : snapshot;
 
 /** Replaces the simulated target with one on a given path. */
 async function trackPath(settings, pathAt) {
@@ -46,11 +46,11 @@ describe.each(ALL)('%s', (name) => {
   });
 
   test('tracks with missing and repeated readings', async () => {
-    const run = await track(base, (moment) => ({
-      ...moment,
-      observations: moment.observations.map((seen, k) => ({
+    const run = await track(base, (snapshot) => ({
+      ...snapshot,
+      observations: snapshot.observations.map((seen, k) => ({
         ...seen,
-        readings: [[], seen.readings, [...seen.readings, ...seen.readings]][(k + moment.step) % 3],
+        readings: [[], seen.readings, [...seen.readings, ...seen.readings]][(k + snapshot.step) % 3],
       })),
     }));
     expect(run.armse).toBeLessThan(0.6);
@@ -156,7 +156,7 @@ test('every filter meets the same world', async () => {
   const [a, b] = await Promise.all(
     ['cpf', 'lean'].map((name) => worldOf({ 'filter.name': name, 'motion.sigma': name.length, steps: 5 })),
   );
-  expect([...a.moments()]).toEqual([...b.moments()]);
+  expect([...a.snapshots()]).toEqual([...b.snapshots()]);
 });
 
 describe('a prior as wide as the field', () => {
@@ -173,10 +173,10 @@ describe('a prior as wide as the field', () => {
   });
 
   test('is searched when the first readings come', async () => {
-    const late = (moment) =>
-      moment.step > 1
-        ? moment
-        : { ...moment, observations: moment.observations.map((seen) => ({ ...seen, readings: [] })) };
+    const late = (snapshot) =>
+      snapshot.step > 1
+        ? snapshot
+        : { ...snapshot, observations: snapshot.observations.map((seen) => ({ ...seen, readings: [] })) };
     expect((await track({ ...WIDE, 'filter.name': 'lean' }, late)).steps[1].error).toBeLessThan(0.5);
   });
 });

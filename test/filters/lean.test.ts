@@ -49,9 +49,9 @@ test.each(['metropolis', 'tree'])('in a long corridor, every sensor joins a sear
 });
 
 test('a sensor that is stuck does not keep the network searching', async () => {
-  const stuck = (moment) => ({
-    ...moment,
-    observations: moment.observations.with(24, { ...moment.observations[24], readings: [[2]] }),
+  const stuck = (snapshot) => ({
+    ...snapshot,
+    observations: snapshot.observations.with(24, { ...snapshot.observations[24], readings: [[2]] }),
   });
   const { steps, lost } = await track({ ...VELOCITY, steps: 100, 'measurement.outliers': 0.02 }, stuck);
   expect(steps.filter(({ reports }) => realsOf(reports, 'search') > 0).length).toBeLessThan(6);

@@ -2,14 +2,14 @@ import { expect, test, vi } from 'vitest';
 import { FlatAveraging } from '../../src/memory/averaging.js';
 import { MemoryNetwork } from '../../src/memory/network.js';
 import { loadScenario } from '../../src/scenario/load.js';
-import { setUpMoment } from '../../src/world/scan.js';
+import { setUpSnapshot } from '../../src/world/snapshot.js';
 import { buildWorld } from '../../src/world/world.js';
 
 test.each(['fixed', 'following'])('sums over one flat array give what frames give, in a %s frame', async (frame) => {
   const flatSums = vi.spyOn(FlatAveraging.prototype, 'run').mockClear();
   const world = await buildWorld(loadScenario({ steps: 8, network: { grid: 9 }, filter: { frame } }));
-  const moments = [setUpMoment(world), ...world.moments()];
-  const reportsOf = (network) => moments.map(({ step, observations }) => network.step(step, observations));
+  const snapshots = [setUpSnapshot(world), ...world.snapshots()];
+  const reportsOf = (network) => snapshots.map(({ step, observations }) => network.step(step, observations));
   // A network that tells of each round must pass every frame.
   const byFrames = reportsOf(new MemoryNetwork(world, () => {}));
   expect(flatSums).not.toHaveBeenCalled();

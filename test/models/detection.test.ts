@@ -40,7 +40,7 @@ test('the tracker weighs the reading in its gate, and less where two are', () =>
 
 test('a simulation misses and invents readings at the rates that it was given', async () => {
   const world = await worldOf({ ...CLUTTER, 'measurement.reach': 15 });
-  const all = [...world.moments()].flatMap(({ observations, detected, truth }) =>
+  const all = [...world.snapshots()].flatMap(({ observations, detected, truth }) =>
     observations.map(({ position: [x, y], readings }, k) => ({
       isNear: Math.hypot(x - truth[0], y - truth[1]) <= 15,
       isDetected: detected[k],
@@ -71,9 +71,9 @@ test.each(['lean', 'lc-dpf', 'cpf'])('%s keeps a target that nobody reads out of
     steps: 12,
   };
   const place = { 'network.jitter': 0, 'prior.mean': [14, 10.5], 'prior.sigma': 1 };
-  const silent = (moment) => ({
-    ...moment,
-    observations: moment.observations.map((own) => ({ ...own, readings: [] })),
+  const silent = (snapshot) => ({
+    ...snapshot,
+    observations: snapshot.observations.map((own) => ({ ...own, readings: [] })),
   });
   const [x, y] = (await track({ ...settings, ...place }, silent)).steps[2].reports.find((own) => own.position).position
     .mean;

@@ -32,7 +32,7 @@ test.each(CASES)('%s gives a module the velocity, and learns from it (with expec
   const mean = 'd + 10 * moment.velocity[Number(sensor.id.slice(1)) % 2]';
   const leading = moduleOf(mean, { isAdditive, more: 'export const usesVelocity = true;' });
   const { armse, steps, world } = await track({ ...leading, steps: 12, 'filter.name': name });
-  const { velocity } = [...world.moments()].at(-1);
+  const { velocity } = [...world.snapshots()].at(-1);
   const [, , vx, vy] = steps.at(-1).reports[0].state.mean;
   expect(armse).toBeLessThan(0.25);
   expect(Math.hypot(vx - velocity[0], vy - velocity[1])).toBeLessThan(0.03);
@@ -46,7 +46,7 @@ test('a module that uses the velocity needs a motion with one', async () => {
 test.each(FILTERS)('with %s, a module may give no reading, which the bound allows for', async (name) => {
   const near = moduleOf('d', { silent: 'meanOf(target, sensor, moment) > 12' });
   const { armse, world } = await track({ ...near, 'filter.name': name });
-  const counts = [...world.moments()][0].observations.map(({ readings }) => readings.length);
+  const counts = [...world.snapshots()][0].observations.map(({ readings }) => readings.length);
   expect([new Set(counts), world.briefings[8].self.readingSize]).toEqual([new Set([0, 1]), 1]);
   expect(armse).toBeLessThan(0.2);
   expect(boundAlongTrack(world)).toBeGreaterThan(1.3 * boundAlongTrack(await worldOf(moduleOf('d'))));

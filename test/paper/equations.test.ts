@@ -27,7 +27,7 @@ async function sensorsOf(settings) {
   const links = world.layout.links.map((others) => [...others]);
   const networks = networksOf(links, 'tree', 'auto');
   const contexts = world.briefings.map((briefing, k) => contextFor(briefing, world.modules, networks[k], () => {}));
-  const [{ observations }] = world.moments();
+  const [{ observations }] = world.snapshots();
   return { links, contexts, observations };
 }
 
@@ -159,7 +159,7 @@ test('to the letter and with exact sums, lc-dpf approaches the Kalman filter as 
     });
     let exact = world.briefings[0].shared.prior;
     let squares = 0;
-    for (const { step, observations } of world.moments()) {
+    for (const { step, observations } of world.snapshots()) {
       exact = kalman(walked(exact), observations);
       for (const { position } of steps[step - 1].reports)
         squares += Math.hypot(position.mean[0] - exact.mean[0], position.mean[1] - exact.mean[1]) ** 2;
@@ -197,7 +197,7 @@ describe('section 5, the simulation', () => {
   });
 
   test('tracks stay in the region, with the paper’s mean squared step, and a short run is the start of a long one', async () => {
-    const truthOf = async (settings) => [...(await worldOf(settings)).moments()].map(({ truth }) => truth);
+    const truthOf = async (settings) => [...(await worldOf(settings)).snapshots()].map(({ truth }) => truth);
     const tracks = await Promise.all(Array.from({ length: 100 }, (_, seed) => truthOf({ seed })));
     const long = await truthOf({ seed: 0, steps: 2000 });
     expect(Math.max(...[...tracks.flat(), ...long].flat().map(Math.abs))).toBeLessThanOrEqual(18);

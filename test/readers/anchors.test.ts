@@ -18,7 +18,7 @@ test('an anchor that is first heard late joins, and is told of', async () => {
   });
   const steps = [];
   for (let world = first; world; world = await world.next())
-    for await (const { time, observations } of world.moments())
+    for await (const { time, observations } of world.snapshots())
       steps.push([time, observations.flatMap(({ readings }) => readings).length]);
   expect(steps).toEqual(Array.from({ length: 70 }, (_, n) => [n + 0.5, 3]));
   expect(first.notes.join()).toContain('the anchor 0004 is new and joins');

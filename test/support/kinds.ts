@@ -30,6 +30,6 @@ export function streamed(source, text: string, onStep?: StreamOptions['onStep'])
 /** Each step's observations. */
 export async function given(world: LiveWorld) {
   const steps = [];
-  for await (const { observations } of world.moments()) steps.push(observations);
+  for await (const { observations } of world.snapshots()) steps.push(observations);
   return steps;
 }

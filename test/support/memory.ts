@@ -8,7 +8,7 @@ import { MemoryNetwork } from '../../src/memory/network.js';
 import { loadScenario } from '../../src/scenario/load.js';
 import { addErrors, isLostAt, noErrors, rmse, scoreStep } from '../../src/score/errors.js';
 import { answerOf } from '../../src/score/smoother.js';
-import { type Moment, setUpMoment } from '../../src/world/scan.js';
+import { type Snapshot, setUpSnapshot } from '../../src/world/snapshot.js';
 import { buildWorld } from '../../src/world/world.js';
 import { scratch } from './cli.js';
 import { saved } from './rooms.js';
@@ -17,16 +17,20 @@ export const worldOf = (settings: Record<string, unknown>, source?: string) =>
   buildWorld(loadScenario(source, Object.entries(settings)));
 
 /** Runs a scenario in memory. `change` may alter each step's readings and truth. */
-export async function track(settings: Record<string, unknown>, change = (moment: Moment) => moment, source?: string) {
+export async function track(
+  settings: Record<string, unknown>,
+  change = (snapshot: Snapshot) => snapshot,
+  source?: string,
+) {
   const world = await worldOf(settings, source);
   const network = new MemoryNetwork(world);
-  const setup = network.step(0, setUpMoment(world).observations);
+  const setup = network.step(0, setUpSnapshot(world).observations);
   const total = noErrors();
   const diagnosis = new Diagnosis(world, world.recorded);
-  const steps = [...world.moments()].map(change).map((moment) => {
-    const { step, truth, observations } = moment;
+  const steps = [...world.snapshots()].map(change).map((snapshot) => {
+    const { step, truth, observations } = snapshot;
     const reports = network.step(step, observations);
-    const trusted = diagnosis.see(moment, reports, answerOf(reports));
+    const trusted = diagnosis.see(snapshot, reports, answerOf(reports));
     const errors = scoreStep(truth, reports);
     addErrors(total, errors);
     const position = reports.find((report) => report?.position)?.position;
@@ -65,7 +69,8 @@ export async function track(settings: Record<string, unknown>, change = (moment:
 
 /** Runs one of `rooms.ts`, with lean unless told otherwise. The first share of its steps is not scored. */
 export function examine(recording, settings = {}, from = 0) {
-  const unscored = (moment) => (moment.step > from * recording.steps ? moment : { ...moment, truth: undefined });
+  const unscored = (snapshot) =>
+    snapshot.step > from * recording.steps ? snapshot : { ...snapshot, truth: undefined };
   return track({ 'filter.name': 'lean', ...settings }, unscored, saved(recording, scratch()));
 }
 

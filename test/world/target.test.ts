@@ -13,7 +13,7 @@ async function trackOf(settings) {
     'network.range': 30,
     ...settings,
   });
-  const places = [...world.moments()].map(({ truth }) => truth.map((value, i) => value + world.layout.origin[i]));
+  const places = [...world.snapshots()].map(({ truth }) => truth.map((value, i) => value + world.layout.origin[i]));
   const moves = places.slice(1).map(([x, y], n) => [x - places[n][0], y - places[n][1]]);
   return { world, places, moves, speeds: moves.map((move) => Math.hypot(...move)) };
 }

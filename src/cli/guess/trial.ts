@@ -5,7 +5,7 @@ import { MemoryNetwork } from '../../memory/network.js';
 import type { Scenario } from '../../scenario/defaults.js';
 import { doubtOf } from '../../score/smoother.js';
 import { byTarget } from '../../score/targets.js';
-import { setUpMoment } from '../../world/scan.js';
+import { setUpSnapshot } from '../../world/snapshot.js';
 import { buildWorld } from '../../world/world.js';
 
 /** It tracks once so many steps with readings in a row have a track. A target may take long to come within reach. */
@@ -22,15 +22,15 @@ const PROBLEMS: Partial<Record<Doubt, string>> = {
 export async function problemInTrial(scenario: Scenario): Promise<string | undefined> {
   const world = await buildWorld(scenario);
   const network = new MemoryNetwork(world);
-  network.step(0, setUpMoment(world).observations);
+  network.step(0, setUpSnapshot(world).observations);
   const values = new Set<number>();
   let [steps, tracked, problem] = [0, 0, PROBLEMS.coasting];
-  for (const moment of world.moments()) {
-    const reports = network.step(moment.step, moment.observations);
-    const readings = moment.observations.flatMap((observation) => observation.readings);
+  for (const snapshot of world.snapshots()) {
+    const reports = network.step(snapshot.step, snapshot.observations);
+    const readings = snapshot.observations.flatMap((observation) => observation.readings);
     if (readings.length === 0) continue;
     for (const [value] of readings) values.add(value);
-    const problems = byTarget(world, moment, reports).map((target) => PROBLEMS[doubtOf(target.reports) ?? 'rival']);
+    const problems = byTarget(world, snapshot, reports).map((target) => PROBLEMS[doubtOf(target.reports) ?? 'rival']);
     const isTracked = problems.includes(undefined);
     [tracked, problem] = isTracked ? [tracked + 1, problem] : [0, problems[0] ?? problem];
     if (++steps >= MOST_STEPS || (tracked >= TRACKED_STEPS && values.size > 1)) break;

@@ -118,13 +118,13 @@ export async function loneSensor(flags: LoneFlags): Promise<never> {
       return { ...observationOf(roster, index, own, scene), linked };
     },
     signal: ending.signal,
-    onStep(moment, report) {
+    onStep(snapshot, report) {
       state?.saveIfDue(() => lines);
-      const tracked = byTarget(plan, moment, [report]).map(({ target, reports: [each] }) => {
+      const tracked = byTarget(plan, snapshot, [report]).map(({ target, reports: [each] }) => {
         const position = each?.position && { ...each.position, mean: addVectors(each.position.mean, layout.origin) };
         return { target, position, trusted: !each?.doubt };
       });
-      output.write(lines.of(moment, tracked));
+      output.write(lines.of(snapshot, tracked));
     },
   });
   state?.save(lines);

@@ -3,7 +3,7 @@ import { InputError } from '../../errors.js';
 import { arrivalIn, arrivalText } from '../../readers/cells/arrivals.js';
 import { PLAYED } from '../../readers/stream.js';
 import { nearest, suggestion } from '../../text/wording.js';
-import type { Moment } from '../../world/scan.js';
+import type { Snapshot } from '../../world/snapshot.js';
 import type { World } from '../../world/world.js';
 import { containModulesHere } from '../modules.js';
 import type { ScenarioFlags } from '../options.js';
@@ -29,7 +29,7 @@ const secondsNow = (): number => Date.now() / 1000;
 /** A step's readings in order, with the times that `stampOf` gives for seconds from the start of the first step. */
 function rowsOf(
   { roster, scenario }: World,
-  { step, observations }: Moment,
+  { step, observations }: Snapshot,
   stampOf: (seconds: number) => number,
 ): PlainReading[] {
   const middle = (step - 0.5) * (scenario.recording?.step ?? 1);
@@ -78,8 +78,8 @@ export async function play(file: string | undefined, flags: PlayFlags): Promise<
   const stampOf = (seconds: number): number =>
     Number((origin + lap * laps + seconds / flags.speed).toFixed(STAMP_DECIMALS));
   do {
-    for (const moment of world.moments()) {
-      for (const row of rowsOf(world, moment, stampOf)) {
+    for (const snapshot of world.snapshots()) {
+      for (const row of rowsOf(world, snapshot, stampOf)) {
         const wait = row.time - secondsNow();
         if ((only >= 0 && row.sensor !== only) || (isShared && wait < -STALE_SECONDS)) continue;
         if (wait > 0.001) await sleep(1000 * wait);

@@ -2,7 +2,7 @@ import type { Gaussian } from '../../math/gaussian.js';
 import { type Zone, ZoneFollower, zonesOf } from '../../score/zones.js';
 import type { Sighting } from '../../store/state-file.js';
 import type { Plan } from '../../world/plan.js';
-import type { Moment } from '../../world/scan.js';
+import type { Snapshot } from '../../world/snapshot.js';
 import { positionLine } from './lines.js';
 
 /** A target that is tracked in a step. A lone one has the empty name. */
@@ -58,11 +58,11 @@ export class PositionLines {
     return gone.map(({ target, position, time }) => this.awayLine(now ?? time + silence, target, position)).join('');
   }
 
-  of(moment: Moment, tracked: readonly Tracked[]): string {
+  of(snapshot: Snapshot, tracked: readonly Tracked[]): string {
     const { printed, zones } = this;
     const { tags, recording } = this.world.scenario;
     const step = recording?.step ?? 1;
-    const news = this.hear(moment);
+    const news = this.hear(snapshot);
     let text = '';
     for (const { target, position, trusted } of tracked) {
       if (!position) continue;
@@ -71,27 +71,27 @@ export class PositionLines {
       const isSeen = trusted || !last || news.has(this.tagOf(target));
       const seen = isSeen ? { position, follower, zone: follower?.follow(position) } : last;
       printed.set(target, seen);
-      text += this.line(moment.time, target, position, trusted, { zone: seen.zone });
+      text += this.line(snapshot.time, target, position, trusted, { zone: seen.zone });
     }
     const present = new Set(tracked.map(({ target }) => target));
     for (const [target, { position }] of printed) {
       if (present.has(target)) continue;
-      text += this.awayLine(moment.time, target, position);
+      text += this.awayLine(snapshot.time, target, position);
       printed.delete(target);
     }
     if (this.missing.length > 0) {
       this.missing = this.missing.filter(({ target }) => !printed.has(target));
       for (const tag of this.missing) tag.time = news.get(tag.target) ?? tag.time;
-      text += this.ofMissing(moment.time);
+      text += this.ofMissing(snapshot.time);
     }
     // Tags that only passed, or never got a place, must not pile up.
-    const forgotten = moment.time - tags.silence - step;
+    const forgotten = snapshot.time - tags.silence - step;
     for (const [tag, time] of this.heard) if (tag && time < forgotten && !present.has(tag)) this.heard.delete(tag);
     return text;
   }
 
   /** Gives the tags that were read in this step. */
-  private hear({ time, observations }: Moment): ReadonlyMap<string, number> {
+  private hear({ time, observations }: Snapshot): ReadonlyMap<string, number> {
     const latest = new Map<string, number>();
     for (const { readings, delays, targets } of observations) {
       for (const i of readings.keys()) {

@@ -13,7 +13,7 @@ import { untilFailure } from '../../store/write-guard.js';
 import { textsOf } from '../../text/decode.js';
 import { exitInOrder } from '../../text/outlet.js';
 import { LONGEST_TIMER_MS } from '../../world/arrivals.js';
-import { type Moment, setUpMoment } from '../../world/scan.js';
+import { type Snapshot, setUpSnapshot } from '../../world/snapshot.js';
 import { type StreamWorld, streamWorld } from '../../world/stream.js';
 import type { LiveWorld } from '../../world/world.js';
 import { containModulesHere } from '../modules.js';
@@ -80,12 +80,12 @@ export async function track(file: string | undefined, flags: RunFlags & { state?
     Math.min(1000 * scenario.tags.silence, LONGEST_TIMER_MS),
   ).unref();
 
-  let present: Moment | undefined;
+  let present: Snapshot | undefined;
   /** The world as it is now, whose anchors may be joined by others. */
   const live = (): LiveWorld => ({
     ...world,
-    async *moments() {
-      for await (present of world.moments()) yield present;
+    async *snapshots() {
+      for await (present of world.snapshots()) yield present;
     },
     async next() {
       const grown = await world.next();
@@ -130,12 +130,12 @@ async function trackOnly(first: LiveWorld, print: Print): Promise<void> {
     copiesThatFit(world);
     judgement.grow(world);
     const network = new MemoryNetwork(world);
-    network.step(0, setUpMoment(world).observations);
-    for await (const moment of world.moments()) {
-      const reports = network.step(moment.step, moment.observations);
+    network.step(0, setUpSnapshot(world).observations);
+    for await (const snapshot of world.snapshots()) {
+      const reports = network.step(snapshot.step, snapshot.observations);
       for (const notice of reports.flatMap((report) => report?.notices ?? []))
         if (told.size < told.add(notice).size) warn(notice);
-      print(judgement.of(moment, reports, byTarget(world, moment, reports)));
+      print(judgement.of(snapshot, reports, byTarget(world, snapshot, reports)));
     }
   }
 }

@@ -2,8 +2,8 @@ import type { Vector } from '../math/matrix.js';
 import type { Observation } from '../models/measurement.js';
 import type { Plan } from './plan.js';
 
-/** One step of the world. Positions are relative to the layout's origin. */
-export interface Moment {
+/** All that the sensors read in one step, and the truth. Positions are relative to the layout's origin. */
+export interface Snapshot {
   step: number;
   /** Seconds: the step's number in a simulation, and its middle by a recording's own clock. */
   time: number;
@@ -23,7 +23,7 @@ export interface Moment {
 export type PositionAt = (sensor: number, time: number) => Vector;
 
 /** Step 0, in which sensors learn of the network and have no readings. */
-export function setUpMoment({ layout }: Pick<Plan, 'layout'>): Moment {
+export function setUpSnapshot({ layout }: Pick<Plan, 'layout'>): Snapshot {
   return {
     step: 0,
     time: 0,
