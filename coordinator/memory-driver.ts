@@ -1,14 +1,14 @@
 import { setImmediate } from 'node:timers/promises';
 import type { Logger } from 'pino';
+import type { Driver, StepOutcome } from '../src/memory/driver.js';
 import { MemoryNetwork } from '../src/memory/network.js';
 import { createLog, logRound, logStep } from '../src/store/logs/writer.js';
-import type { RunFolder, StepOutcome } from '../src/store/run-folder.js';
+import type { RunFolder } from '../src/store/run-folder.js';
 import type { Plan } from '../src/world/plan.js';
 import type { Snapshot } from '../src/world/snapshot.js';
-import type { Driver } from './driver.js';
 
 /** `--in-process`: the study's loop, with the logs that the processes would have written. */
-export function memoryDriver(world: Plan, folder: RunFolder): Driver {
+export function loggingMemoryDriver(world: Plan, folder: RunFolder): Driver {
   const { ids, scenario, briefings, faults } = world;
   const logs = ids.map(
     (id, k): Logger => createLog(id, scenario.log.level, { write: (line) => folder.append(folder.logFile(k), line) }),
@@ -23,7 +23,6 @@ export function memoryDriver(world: Plan, folder: RunFolder): Driver {
     ids.filter((_, k) => faults[k].crashes.some((span) => span[key] === step));
 
   return {
-    async start() {},
     async step({ step, observations }: Snapshot): Promise<StepOutcome> {
       await setImmediate(); // lets Ctrl-C through
       const reports = network.step(step, observations);
@@ -33,6 +32,5 @@ export function memoryDriver(world: Plan, folder: RunFolder): Driver {
       const failed = whose('from', step).map((sensor) => ({ sensor, step, cause: 'planned' as const }));
       return { reports, failed, restarted: whose('until', step) };
     },
-    async stop() {},
   };
 }

@@ -1,23 +1,24 @@
 import type { Logger } from 'pino';
 import { codeOf, InputError, messageOf, RunError } from '../src/errors.js';
 import { linkPairs } from '../src/math/graph.js';
+import type { Driver, StepOutcome } from '../src/memory/driver.js';
+import { runSteps } from '../src/memory/loop.js';
 import { checkRoomForProcesses, copiesThatFit } from '../src/memory/room.js';
 import { finishRun } from '../src/page/finish-run.js';
 import { rmse } from '../src/score/errors.js';
 import { createLog } from '../src/store/logs/writer.js';
-import { RunFolder, type StepOutcome } from '../src/store/run-folder.js';
+import { RunFolder } from '../src/store/run-folder.js';
 import type { StepRecord } from '../src/store/run-format.js';
 import { planOf, type RunSummary } from '../src/store/summary.js';
 import type { WriteGuard } from '../src/store/write-guard.js';
 import { within } from '../src/wire/faults.js';
-import { type Snapshot, setUpSnapshot } from '../src/world/snapshot.js';
+import type { Snapshot } from '../src/world/snapshot.js';
 import type { LiveWorld } from '../src/world/world.js';
-import type { Driver } from './driver.js';
-import { memoryDriver } from './memory-driver.js';
+import { loggingMemoryDriver } from './memory-driver.js';
 import { Roster, type RosterOptions } from './roster.js';
 import { SocketDriver } from './socket-driver.js';
 
-export interface RunPlan {
+export interface RunRequest {
   world: LiveWorld;
   out?: string;
   /** Without these, the sensors run in memory. */
@@ -27,7 +28,7 @@ export interface RunPlan {
   guard?: WriteGuard;
   /** Called once the folder exists, before any sensor starts. */
   onFolder?(path: string): Promise<void>;
-  onStep?(record: StepRecord): void;
+  onStep?(record: StepRecord, snapshot: Snapshot, world: LiveWorld): void;
 }
 
 /** A run that ended early. Its finished steps are on disk, and `summary` is theirs. */
@@ -40,19 +41,19 @@ export class PartialRun extends RunError {
   }
 }
 
-/** The coordinator's loop: hands out each step's readings, waits for the sensors, and keeps the ledger. */
-export async function conductRun(plan: RunPlan): Promise<RunSummary> {
-  const { world, sockets } = plan;
+/** The coordinator: hands out each step's readings, waits for the sensors, and keeps the ledger. */
+export async function conductRun(request: RunRequest): Promise<RunSummary> {
+  const { world, sockets } = request;
   if (!sockets) copiesThatFit(world);
   else if (sockets.launches) checkRoomForProcesses(world);
   const ending = new AbortController();
   const { signal } = ending;
   const end = (error: unknown): void => ending.abort(error);
-  const interrupt = (): void => end(new RunError(`interrupted: ${messageOf(plan.signal?.reason)}`));
-  plan.signal?.addEventListener('abort', interrupt);
-  if (plan.signal?.aborted) interrupt();
+  const interrupt = (): void => end(new RunError(`interrupted: ${messageOf(request.signal?.reason)}`));
+  request.signal?.addEventListener('abort', interrupt);
+  if (request.signal?.aborted) interrupt();
 
-  const folder = new RunFolder(world, sockets ? 'sockets' : 'memory', plan.out, plan.guard);
+  const folder = new RunFolder(world, sockets ? 'sockets' : 'memory', request.out, request.guard);
   // A log line is written from event handlers too, where a full disk must not throw.
   const write = (line: string): void => {
     try {
@@ -62,20 +63,13 @@ export async function conductRun(plan: RunPlan): Promise<RunSummary> {
     }
   };
   const log = createLog(undefined, world.scenario.log.level, { write });
-  const told = new Set<string>();
-  let driver: Driver | undefined;
   let failure: unknown;
 
-  async function takeStep(running: Driver, snapshot: Snapshot): Promise<void> {
-    const started = performance.now();
-    const outcome = await unlessAborted(running.step(snapshot), signal);
-    const said = [...(outcome.notices ?? []), ...outcome.reports.flatMap((report) => report?.notices ?? [])];
-    const notices = [...new Set(said)].filter((notice) => !told.has(notice));
-    for (const notice of notices) told.add(notice);
-    const cutLinks = cutLinksOf(world, snapshot.step, outcome);
-    const record = folder.record(snapshot, Object.assign(outcome, { notices, cutLinks }), performance.now() - started);
-    logRecord(log, record);
-    plan.onStep?.(record);
+  function driverFor(next: LiveWorld): Driver {
+    if (next !== world) folder.grow(next);
+    return sockets
+      ? new SocketDriver(next, new Roster(next.ids, folder, log, sockets, end))
+      : loggingMemoryDriver(next, folder);
   }
 
   try {
@@ -84,42 +78,21 @@ export async function conductRun(plan: RunPlan): Promise<RunSummary> {
       'run started',
     );
     for (const note of world.notes) log.warn(note);
-    await plan.onFolder?.(folder.path);
-    driver = sockets
-      ? new SocketDriver(world, new Roster(world.ids, folder, log, sockets, end))
-      : memoryDriver(world, folder);
-    await unlessAborted(driver.start(), signal);
-    await takeStep(driver, setUpSnapshot(world));
-    for await (const snapshot of world.snapshots()) await takeStep(driver, snapshot);
-    for (let grown = await world.next?.(); grown; grown = await grown.next?.()) {
-      folder.grow(grown);
-      driver = afterSetUp(memoryDriver(grown, folder), setUpSnapshot(grown));
-      for await (const snapshot of grown.snapshots()) await takeStep(driver, snapshot);
+    await request.onFolder?.(folder.path);
+    for await (const { source, snapshot, outcome, milliseconds } of runSteps(world, driverFor, signal)) {
+      outcome.cutLinks = cutLinksOf(world, snapshot.step, outcome);
+      const record = folder.record(snapshot, outcome, milliseconds);
+      logRecord(log, record);
+      request.onStep?.(record, snapshot, source);
     }
   } catch (error) {
     failure = error;
     log.error(explain(error));
   }
-  await driver?.stop();
-  plan.signal?.removeEventListener('abort', interrupt);
+  request.signal?.removeEventListener('abort', interrupt);
   log.info(failure ? 'run ended early' : 'run finished');
   const unwritten = folder.close();
   return conclude(folder.path, failure ?? unwritten);
-}
-
-/** A run has one step 0, so the set-up of a network that has grown counts in its first step. */
-function afterSetUp(driver: Driver, setUp: Snapshot | undefined): Driver {
-  return {
-    ...driver,
-    async step(snapshot) {
-      const before = setUp && (await driver.step(setUp));
-      const outcome = await driver.step(snapshot);
-      for (const [k, report] of outcome.reports.entries())
-        report?.traffic.unshift(...(before?.reports[k]?.traffic ?? []));
-      setUp = undefined;
-      return outcome;
-    },
-  };
 }
 
 async function conclude(folder: string, failure: unknown): Promise<RunSummary> {
@@ -136,15 +109,6 @@ async function conclude(folder: string, failure: unknown): Promise<RunSummary> {
 
 function explain(error: unknown): string {
   return codeOf(error) === 'ENOSPC' ? 'the disk is full' : messageOf(error);
-}
-
-function unlessAborted<T>(work: Promise<T>, signal: AbortSignal): Promise<T> {
-  return new Promise((resolve, reject) => {
-    const abort = (): void => reject(signal.reason);
-    if (signal.aborted) abort();
-    signal.addEventListener('abort', abort);
-    work.then(resolve, reject).finally(() => signal.removeEventListener('abort', abort));
-  });
 }
 
 /** The links that really broke, and those that a planned partition cut. */

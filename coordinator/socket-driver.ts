@@ -1,13 +1,11 @@
 import { RunError } from '../src/errors.js';
 import { linkPairs } from '../src/math/graph.js';
-import type { StepOutcome } from '../src/store/run-folder.js';
-import type { Failure } from '../src/store/run-format.js';
+import type { Driver, Failure, StepOutcome } from '../src/memory/driver.js';
 import { within } from '../src/wire/faults.js';
 import { withLinks } from '../src/world/links.js';
 import { checkPhaseOrder } from '../src/world/phase-order.js';
 import type { Plan } from '../src/world/plan.js';
 import type { Snapshot } from '../src/world/snapshot.js';
-import type { Driver } from './driver.js';
 import type { RemoteSensor } from './remote-sensor.js';
 import type { Roster } from './roster.js';
 

@@ -4,10 +4,11 @@ import { clamp } from '../src/math/recent.js';
 import type { Observation } from '../src/models/measurement.js';
 import { type AddressedNote, type Frame, type Ready, UNSENT } from '../src/peer/messages.js';
 import type { Peer } from '../src/peer/peer.js';
-import { logRound } from '../src/store/logs/writer.js';
+import { logRound, logStep } from '../src/store/logs/writer.js';
 import { encodeFrame, encodeNote } from '../src/wire/codec.js';
 import type { Assignment } from '../src/wire/control.js';
 import { type Arrivals, arrivalsOver } from '../src/wire/faults.js';
+import { type StepReport, stepReport } from '../src/wire/report.js';
 import type { Link } from './link.js';
 import type { Neighbours } from './neighbours.js';
 
@@ -48,7 +49,16 @@ export class Rounds {
     this.arrivals = arrivalsOver(plans, neighbours.tally);
   }
 
-  runStep(step: number, observation: Observation): Promise<void> {
+  /** Takes one step, and logs it. */
+  async runStep(step: number, observation: Observation): Promise<StepReport> {
+    const { shared } = this.assignment.briefing;
+    await this.runRounds(step, observation);
+    const report = stepReport(this.peer, shared.dimensions, this.neighbours.tally.take());
+    logStep(this.log, step, observation, report, shared);
+    return report;
+  }
+
+  private runRounds(step: number, observation: Observation): Promise<void> {
     const { neighbours } = this;
     const timers = [
       this.whenStuck(STALL_TIMEOUTS * (neighbours.timeoutMs + neighbours.delayMs), (link) =>

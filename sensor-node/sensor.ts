@@ -2,12 +2,10 @@ import { codeOf, InputError, messageOf, RunError } from '../src/errors.js';
 import type { Observation } from '../src/models/measurement.js';
 import { Peer } from '../src/peer/peer.js';
 import { containModules, loadModules } from '../src/scenario/modules.js';
-import { logStep } from '../src/store/logs/writer.js';
 import { exitInOrder } from '../src/text/outlet.js';
 import { type Answer, type Assignment, type Command, CRASH_STATUS } from '../src/wire/control.js';
 import { STATUS } from '../src/wire/handshake.js';
 import { listen } from '../src/wire/listen.js';
-import { stepReport } from '../src/wire/report.js';
 import { CoordinatorLink, type Joining } from './coordinator-link.js';
 import { SensorLog } from './log.js';
 import { Neighbours } from './neighbours.js';
@@ -22,8 +20,6 @@ export interface SensorOptions extends Joining {
 }
 
 interface Duty {
-  assignment: Assignment;
-  peer: Peer;
   neighbours: Neighbours;
   rounds: Rounds;
 }
@@ -114,17 +110,13 @@ class Sensor {
     });
     const peer = new Peer(assignment.briefing, modules, assignment.step > 0);
     const neighbours = new Neighbours(assignment, this.options.credentials, logger);
-    this.duty = { assignment, peer, neighbours, rounds: new Rounds(peer, neighbours, assignment, logger) };
+    this.duty = { neighbours, rounds: new Rounds(peer, neighbours, assignment, logger) };
     logger.info({ neighbours: assignment.neighbours.map(({ id }) => id), filter: shared.filter.name }, 'assigned');
     return { type: 'assigned' };
   }
 
-  private async step(duty: Duty, step: number, observation: Observation): Promise<Answer> {
-    const { assignment, peer, neighbours, rounds } = duty;
-    const { shared } = assignment.briefing;
-    await rounds.runStep(step, observation);
-    const report = stepReport(peer, shared.dimensions, neighbours.tally.take());
-    logStep(this.log.logger, step, observation, report, shared);
+  private async step({ neighbours, rounds }: Duty, step: number, observation: Observation): Promise<Answer> {
+    const report = await rounds.runStep(step, observation);
     return {
       type: 'done',
       step,

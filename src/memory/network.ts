@@ -9,6 +9,7 @@ import { withLinks } from '../world/links.js';
 import { checkPhaseOrder } from '../world/phase-order.js';
 import type { Plan } from '../world/plan.js';
 import { FlatAveraging } from './averaging.js';
+import type { Driver } from './driver.js';
 
 /** Up to here a round's number takes one byte, so all frames of a sum have one size. */
 const ONE_BYTE_ROUNDS = 128;
@@ -52,7 +53,12 @@ class Station {
   }
 }
 
-/** The driver that runs all sensors in one loop, with the same rounds, faults and counts as the one over sockets. */
+export function inMemory(plan: Plan): Driver {
+  const network = new MemoryNetwork(plan);
+  return { step: ({ step, observations }) => ({ reports: network.step(step, observations) }) };
+}
+
+/** All sensors in one loop, with the same rounds, faults and counts as the one over sockets. */
 export class MemoryNetwork {
   private readonly stations: Station[];
   private averaging: FlatAveraging | undefined;

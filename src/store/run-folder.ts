@@ -4,6 +4,7 @@ import { codeOf, InputError, messageOf } from '../errors.js';
 import { onThisMachine } from '../machine.js';
 import { linkPairs } from '../math/graph.js';
 import { addVectors, type Vector } from '../math/matrix.js';
+import type { StepOutcome } from '../memory/driver.js';
 import type { Scenario } from '../scenario/defaults.js';
 import { LIMITS } from '../scenario/limits.js';
 import { scenarioText } from '../scenario/load.js';
@@ -14,7 +15,6 @@ import { byTarget, namesTargets } from '../score/targets.js';
 import { zonesOf } from '../score/zones.js';
 import { csvLine } from '../text/csv.js';
 import { VERSION } from '../version.js';
-import type { StepReport } from '../wire/report.js';
 import { addTraffic, noTraffic, roundsOf, type Traffic } from '../wire/tally.js';
 import type { Snapshot } from '../world/snapshot.js';
 import type { LiveWorld } from '../world/world.js';
@@ -30,13 +30,6 @@ import { RUN_FILES, type RunManifest, type StepRecord } from './run-format.js';
 import { FORMAT, makeFolder, toJson } from './stored.js';
 import { planOf } from './summary.js';
 import { unguarded } from './write-guard.js';
-
-/** What a driver makes of one step. */
-export interface StepOutcome
-  extends Pick<StepRecord, 'control' | 'socketBytes' | 'failed' | 'restarted' | 'cutLinks' | 'notices'> {
-  /** One for each sensor, and nothing for one that is down. */
-  reports: ReadonlyArray<StepReport | undefined>;
-}
 
 /** `links.csv` is written anew this often, for the live page and for a run that is killed, and at the end. */
 const LINKS_MS = 2000;

@@ -3,6 +3,7 @@
 import type { Doubt } from '../estimation/integrity.js';
 import type { Verdict } from '../finding.js';
 import type { Globe } from '../math/globe.js';
+import type { StepEvents } from '../memory/driver.js';
 import type { ModelParameters } from '../models/measurement.js';
 import type { Errors } from '../score/errors.js';
 import type { Burden } from '../score/load.js';
@@ -44,27 +45,12 @@ export interface RunManifest {
   notes: string[];
 }
 
-export interface Failure {
-  sensor: string;
-  /** The first step without it. */
-  step: number;
-  /** A planned crash, a connection that closed, or a process that stopped answering. */
-  cause: 'planned' | 'closed' | 'silent';
-  /** The step in which it was back. */
-  restart?: number;
-}
-
 export interface Load {
   reals: number;
   bytes: number;
   /** 0 in a folder from before these were counted. */
   packets: number;
   airSeconds: number;
-}
-
-export interface ControlTraffic {
-  messages: number;
-  bytes: number;
 }
 
 /** One target in one step. */
@@ -97,7 +83,7 @@ export function targetsOf(
 }
 
 /** A line of `steps.jsonl`. It is written after the step's CSV rows, so a step is finished once it has one. */
-export interface StepRecord extends TargetRecord {
+export interface StepRecord extends TargetRecord, StepEvents {
   /** 0 is set-up. */
   step: number;
   milliseconds: number;
@@ -109,19 +95,10 @@ export interface StepRecord extends TargetRecord {
   parents?: number[];
   /** Over all steps so far. */
   busiest?: Burden & { tied?: number };
-  /** Between the coordinator and the sensors, both ways. */
-  control?: ControlTraffic;
-  /** What the sensors' sockets counted for themselves, as a check on `traffic`. */
-  socketBytes?: number;
   /** Reals in all sensors' readings. Flooding would have had every sensor send each. */
   readingReals: number;
-  failed?: Failure[];
-  restarted?: string[];
-  /** Links between live sensors that carried nothing: cut by a partition, or broken. */
-  cutLinks?: Array<[number, number]>;
   /** Where the sensors were, if any moves. */
   positions?: number[][];
-  notices?: string[];
   /** Seconds, as in `estimates.csv`. */
   time?: number;
   /** With several targets, each one's record. `errors` above is then over all. */

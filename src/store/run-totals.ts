@@ -1,11 +1,12 @@
 import { realpathSync } from 'node:fs';
+import type { Failure } from '../memory/driver.js';
 import type { ModelParameters } from '../models/measurement.js';
 import { coverage, LOST_METRES, nees, rmse } from '../score/errors.js';
 import { type Score, ScoreSheet } from '../score/sheet.js';
 import { dutyCycleNotice } from '../wire/radios.js';
 import { addTraffic, noTraffic, type Traffic } from '../wire/tally.js';
 import { storedBytes } from './damage.js';
-import { type Failure, type RunManifest, type StepRecord, type TargetRecord, targetsOf } from './run-format.js';
+import { type RunManifest, type StepRecord, type TargetRecord, targetsOf } from './run-format.js';
 import { FORMAT } from './stored.js';
 import { type Figures, type RunSummary, ratesOf, readRunManifest, readSteps } from './summary.js';
 

@@ -1,9 +1,10 @@
 import { join } from 'node:path';
 import type { Finding } from '../finding.js';
+import type { Failure } from '../memory/driver.js';
 import type { ModelParameters } from '../models/measurement.js';
 import type { Busiest } from '../text/busiest.js';
 import type { Traffic } from '../wire/tally.js';
-import { type Failure, RUN_FILES, type RunManifest, type StepRecord } from './run-format.js';
+import { RUN_FILES, type RunManifest, type StepRecord } from './run-format.js';
 import { jsonLines, readManifest } from './stored.js';
 
 export interface TrafficRates {

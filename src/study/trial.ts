@@ -1,5 +1,6 @@
 import { randomStream } from '../math/random.js';
-import { MemoryNetwork } from '../memory/network.js';
+import { runSteps } from '../memory/loop.js';
+import { inMemory } from '../memory/network.js';
 import { addErrors, noErrors, scoreStep } from '../score/errors.js';
 import { SensorLoad } from '../score/load.js';
 import { lostMetresOf } from '../score/precision.js';
@@ -8,7 +9,6 @@ import { answerOf } from '../score/smoother.js';
 import { byTarget, omatOf } from '../score/targets.js';
 import type { Task, Trial } from '../store/study-plan.js';
 import { addTraffic, noTraffic, roundsOf, type Traffic } from '../wire/tally.js';
-import { setUpSnapshot } from '../world/snapshot.js';
 import { buildWorld } from '../world/world.js';
 import { boundOf } from './bound.js';
 
@@ -22,7 +22,6 @@ export function seedOfRun(seed: number, run: number): number {
 export async function runTrial({ run, cell, scenario, withBound }: Task): Promise<Trial> {
   const seed = seedOfRun(scenario.seed, run);
   const world = await buildWorld({ ...scenario, seed }, { monitors: false });
-  const network = new MemoryNetwork(world);
   const notices = new Set(world.notes);
   const phases = new Map<string, Traffic>();
   const stepSeconds = scenario.recording?.step ?? 1;
@@ -31,17 +30,15 @@ export async function runTrial({ run, cell, scenario, withBound }: Task): Promis
   const [setup, load] = [noTraffic(), new SensorLoad()];
   let rounds = 0;
 
-  for (const report of network.step(0, setUpSnapshot(world).observations)) {
-    for (const row of report?.traffic ?? []) addTraffic(setup, row);
-    for (const notice of report?.notices ?? []) notices.add(notice);
-  }
-  for (const snapshot of world.snapshots()) {
-    const reports = network.step(snapshot.step, snapshot.observations);
-    for (const report of reports) {
-      if (!report) continue;
-      for (const row of report.traffic) phases.set(row.phase, addTraffic(phases.get(row.phase) ?? noTraffic(), row));
-      for (const notice of report.notices) notices.add(notice);
+  for await (const { snapshot, outcome } of runSteps(world, inMemory)) {
+    const { reports } = outcome;
+    for (const notice of outcome.notices) notices.add(notice);
+    const rows = reports.flatMap((report) => report?.traffic ?? []);
+    if (snapshot.step === 0) {
+      for (const row of rows) addTraffic(setup, row);
+      continue;
     }
+    for (const row of rows) phases.set(row.phase, addTraffic(phases.get(row.phase) ?? noTraffic(), row));
     load.add(reports);
     rounds += roundsOf(reports);
     const targets = byTarget(world, snapshot, reports).map(({ target, snapshot: { truth }, reports: own }) => {

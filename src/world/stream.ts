@@ -17,7 +17,7 @@ import { layOut } from './layout.js';
 import { observationOf } from './observer.js';
 import { makePlan, type Plan } from './plan.js';
 import { idleOdometry, readSideFiles } from './side-files.js';
-import type { Snapshot } from './snapshot.js';
+import { type Snapshot, setUpSnapshot } from './snapshot.js';
 import type { LiveWorld } from './world.js';
 
 /** With no sensors file, the first anchors are those that a DWM1001 names in so many lines. */
@@ -34,11 +34,15 @@ export interface StreamWorld extends LiveWorld {
 
 export interface StreamOptions extends Arriving {
   /** Is shown each step before it runs. The stream waits for it. */
-  onStep?(step: Step): Promise<void> | void;
+  onStep?(step: Step, world: StreamWorld): Promise<void> | void;
   /** Is given each sound reading that no step could take. */
   onDropped?(reading: RawReading): void;
   /** Is told each of the world's `notes`, of which some arise on the way. */
   onNote?(note: string): void;
+  /** Is shown the world that goes on once anchors have joined. */
+  onGrowth?(world: StreamWorld): void;
+  /** Is told that the last step has been taken. */
+  onEnd?(world: StreamWorld): void;
   /** Those that a DWM1001 had named before a restart. */
   anchors?: KnownAnchors;
 }
@@ -121,7 +125,7 @@ async function worldAfter(
       const step = past.steps + each.step;
       const isLast = each.isLast && !anchors?.hasGrown;
       ended = step;
-      await onStep?.({ ...each, step });
+      await onStep?.({ ...each, step }, world);
       const observed = dealt(readings, roster.ids.length, reader.untimed ? undefined : time);
       const scene = { ...sceneAt(time), isStarved };
       const pings = pacer.steps?.pings;
@@ -141,8 +145,9 @@ async function worldAfter(
       if (step === steps) return;
     }
   }
-  return {
+  const world: StreamWorld = {
     ...plan,
+    setUp: setUpSnapshot(plan),
     steps,
     notes,
     recorded: { findings: pacer.findings },
@@ -150,10 +155,18 @@ async function worldAfter(
     skipped,
     anchors: anchors?.anchors,
     async next() {
-      if (!anchors?.hasGrown || signal.aborted || ended === steps) return undefined;
-      return worldAfter({ ...past, lines: reader.records.lines, steps: ended }, scenario, settings, options);
+      if (!anchors?.hasGrown || signal.aborted || ended === steps) return void options.onEnd?.(world);
+      const grown = await worldAfter(
+        { ...past, lines: reader.records.lines, steps: ended },
+        scenario,
+        settings,
+        options,
+      );
+      options.onGrowth?.(grown);
+      return grown;
     },
   };
+  return world;
 }
 
 /** The roster for a stream, whose later lines cannot give an elevation to sensors that were told of none. */

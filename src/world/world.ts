@@ -8,7 +8,7 @@ import { checkKinds } from './obstacles.js';
 import { makePlan, type Plan } from './plan.js';
 import { idleOdometry, readSideFiles } from './side-files.js';
 import { simulate } from './simulation.js';
-import type { Snapshot } from './snapshot.js';
+import { type Snapshot, setUpSnapshot } from './snapshot.js';
 import { checkTrack } from './target.js';
 
 /** A world whose steps may have to be waited for. */
@@ -21,6 +21,7 @@ export interface LiveWorld extends Omit<World, 'snapshots'> {
 /** A plan with a target to track. It depends on no setting of the filter, so every filter meets the same one. */
 export interface World extends Plan {
   steps: number;
+  setUp: Snapshot;
   /** What the user should know about the input, such as rows that were skipped. */
   notes: readonly string[];
   /** What the readers saw in a recording. */
@@ -57,7 +58,7 @@ export async function buildWorld(scenario: Scenario, { monitors = true } = {}): 
   if (idle > 0) notes.push(`${idle} of the planned faults would come after the last step, ${steps}`);
   const snapshots = (): Generator<Snapshot, void> =>
     recording ? replay(plan, recording, steps, sceneAt) : simulate(plan, steps, positionAt);
-  return { ...plan, steps, notes, recorded: recording, snapshots };
+  return { ...plan, setUp: setUpSnapshot(plan), steps, notes, recorded: recording, snapshots };
 }
 
 function* replay(

@@ -179,16 +179,16 @@ test('the coordinator tells a sensor its own model and readings, and never the t
   expect((await coordinator.ended).status).toBe(0);
 
   const numbersIn = (value) => (typeof value === 'object' ? Object.values(value ?? {}).flatMap(numbersIn) : [value]);
-  const moments = [...world.moments()];
+  const snapshots = [...world.snapshots()];
   for (const [k, { heard }] of sensors.entries()) {
     const told = new Set(numbersIn(heard.map(decode)));
-    const others = moments.flatMap(({ truth, observations }) => [
+    const others = snapshots.flatMap(({ truth, observations }) => [
       truth,
       truth.map((x, i) => x + world.layout.origin[i]),
       observations.toSpliced(k, 1),
     ]);
     expect(
-      numbersIn(moments.map(({ observations }) => observations[k].readings)).every((value) => told.has(value)),
+      numbersIn(snapshots.map(({ observations }) => observations[k].readings)).every((value) => told.has(value)),
     ).toBe(true);
     // Whole numbers, such as a position clamped to the field's edge, occur by chance.
     expect(numbersIn(others).filter((value) => told.has(value) && !Number.isInteger(value))).toEqual([]);

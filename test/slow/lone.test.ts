@@ -67,11 +67,11 @@ async function network(file: string) {
       .map((line) => JSON.parse(line));
 
   /** Plays the readings, and gives the truth at a time. */
-  const moments = [...world.moments()];
+  const snapshots = [...world.snapshots()];
   const play = (steps) => {
     const first = Math.ceil(Date.now() / stepMs) + 1;
     const done = (async () => {
-      for (const { step, observations } of moments.slice(0, steps)) {
+      for (const { step, observations } of snapshots.slice(0, steps)) {
         await sleep((first + step - 0.5) * stepMs - Date.now());
         for (const [k, { readings }] of observations.entries())
           processes[k]?.child.stdin.write(readings.map(([value]) => `${value}\n`).join(''));
@@ -79,7 +79,7 @@ async function network(file: string) {
     })();
     const stepOf = (time) => Math.floor((1000 * time) / stepMs) - first + 1;
     const errorOf = ({ time, x, y }) => {
-      const truth = moments[stepOf(time) - 1]?.truth;
+      const truth = snapshots[stepOf(time) - 1]?.truth;
       return truth && Math.hypot(x - layout.origin[0] - truth[0], y - layout.origin[1] - truth[1]);
     };
     const now = () => stepOf(Date.now() / 1000);

@@ -1,11 +1,11 @@
 // A guess may read well and still be wrong, so `init` tracks with it before it writes it.
 
 import type { Doubt } from '../../estimation/integrity.js';
-import { MemoryNetwork } from '../../memory/network.js';
+import { runSteps } from '../../memory/loop.js';
+import { inMemory } from '../../memory/network.js';
 import type { Scenario } from '../../scenario/defaults.js';
 import { doubtOf } from '../../score/smoother.js';
 import { byTarget } from '../../score/targets.js';
-import { setUpSnapshot } from '../../world/snapshot.js';
 import { buildWorld } from '../../world/world.js';
 
 /** It tracks once so many steps with readings in a row have a track. A target may take long to come within reach. */
@@ -21,16 +21,15 @@ const PROBLEMS: Partial<Record<Doubt, string>> = {
 /** Why the start of a scenario's recording gives no track, if it does not. A mirror image is no fault of the guess. */
 export async function problemInTrial(scenario: Scenario): Promise<string | undefined> {
   const world = await buildWorld(scenario);
-  const network = new MemoryNetwork(world);
-  network.step(0, setUpSnapshot(world).observations);
   const values = new Set<number>();
   let [steps, tracked, problem] = [0, 0, PROBLEMS.coasting];
-  for (const snapshot of world.snapshots()) {
-    const reports = network.step(snapshot.step, snapshot.observations);
+  for await (const { snapshot, outcome } of runSteps(world, inMemory)) {
     const readings = snapshot.observations.flatMap((observation) => observation.readings);
     if (readings.length === 0) continue;
     for (const [value] of readings) values.add(value);
-    const problems = byTarget(world, snapshot, reports).map((target) => PROBLEMS[doubtOf(target.reports) ?? 'rival']);
+    const problems = byTarget(world, snapshot, outcome.reports).map(
+      (target) => PROBLEMS[doubtOf(target.reports) ?? 'rival'],
+    );
     const isTracked = problems.includes(undefined);
     [tracked, problem] = isTracked ? [tracked + 1, problem] : [0, problems[0] ?? problem];
     if (++steps >= MOST_STEPS || (tracked >= TRACKED_STEPS && values.size > 1)) break;

@@ -118,9 +118,9 @@ export async function loneSensor(flags: LoneFlags): Promise<never> {
       return { ...observationOf(roster, index, own, scene), linked };
     },
     signal: ending.signal,
-    onStep(snapshot, report) {
+    onStep(snapshot, reports) {
       state?.saveIfDue(() => lines);
-      const tracked = byTarget(plan, snapshot, [report]).map(({ target, reports: [each] }) => {
+      const tracked = byTarget(plan, snapshot, reports).map(({ target, reports: [each] }) => {
         const position = each?.position && { ...each.position, mean: addVectors(each.position.mean, layout.origin) };
         return { target, position, trusted: !each?.doubt };
       });

@@ -2,7 +2,9 @@ import { openLivePage } from '../../../coordinator/live/live-page.js';
 import { conductRun } from '../../../coordinator/run.js';
 import { listsAnchors } from '../../devices/table.js';
 import { InputError, messageOf } from '../../errors.js';
-import { MemoryNetwork } from '../../memory/network.js';
+import type { Driver } from '../../memory/driver.js';
+import { runSteps } from '../../memory/loop.js';
+import { inMemory } from '../../memory/network.js';
 import { copiesThatFit } from '../../memory/room.js';
 import { positionOf } from '../../score/smoother.js';
 import { byTarget, namesTargets } from '../../score/targets.js';
@@ -13,7 +15,7 @@ import { untilFailure } from '../../store/write-guard.js';
 import { textsOf } from '../../text/decode.js';
 import { exitInOrder } from '../../text/outlet.js';
 import { LONGEST_TIMER_MS } from '../../world/arrivals.js';
-import { type Snapshot, setUpSnapshot } from '../../world/snapshot.js';
+import type { Snapshot } from '../../world/snapshot.js';
 import { type StreamWorld, streamWorld } from '../../world/stream.js';
 import type { LiveWorld } from '../../world/world.js';
 import { containModulesHere } from '../modules.js';
@@ -25,7 +27,7 @@ import { patientOutput } from './lines.js';
 import { PositionLines } from './positions.js';
 import { keepFilesPrivate, liveScenario } from './scenario.js';
 
-type Print = (judged: Judged) => void;
+type Print = (judged: Judged, snapshot: Snapshot, world: LiveWorld) => void;
 
 const say = (message: string): void => void process.stderr.write(`${message}\n`);
 const warn = (message: string): void => say(`Warning: ${message}`);
@@ -48,14 +50,14 @@ export async function track(file: string | undefined, flags: RunFlags & { state?
 
   const state = flags.state === undefined ? undefined : new StateFile(flags.state, warn);
 
-  let world: StreamWorld = await streamWorld(scenario, settings, {
+  const first: StreamWorld = await streamWorld(scenario, settings, {
     texts: textsOf(process.stdin, settings.encoding),
     signal: ending.signal,
     onNote: warn,
     anchors: state?.kept.anchors,
     onText(text) {
       kept?.addText(text);
-      for (const note of world.skipped.news()) warn(note);
+      for (const note of first.skipped.news()) warn(note);
     },
     onDropped: (reading) => kept?.addDropped(reading),
     onBehind: (seconds) =>
@@ -64,60 +66,50 @@ export async function track(file: string | undefined, flags: RunFlags & { state?
             `positions are ${seconds.toFixed(0)} s behind the input. Read them faster, raise recording.step or track fewer tags`,
           )
         : say('Positions have caught up with the input.'),
-    onStep(step) {
+    onGrowth(world) {
+      world.keepers = state?.keepersFor(world.briefings, world.layout);
+      [anchors, lines] = [world.anchors, new PositionLines(world)];
+    },
+    onEnd: (world) => kept?.end(world),
+    onStep(step, world) {
       hasStepped = true;
       kept?.addStep(step, world);
       return written;
     },
   });
 
-  world.keepers = state?.keepersFor(world.briefings, world.layout);
-  let lines = new PositionLines(world, state?.kept.sightings);
-  const keptNow = (): Kept => ({ sightings: lines.sightings, anchors: world.anchors });
+  first.keepers = state?.keepersFor(first.briefings, first.layout);
+  let { anchors } = first;
+  let lines = new PositionLines(first, state?.kept.sightings);
+  const keptNow = (): Kept => ({ sightings: lines.sightings, anchors });
   // With no reading there is no step, in which the tags from before the restart could be missed.
   const unheard = setTimeout(
     () => hasStepped || write(lines.ofMissing()),
     Math.min(1000 * scenario.tags.silence, LONGEST_TIMER_MS),
   ).unref();
 
-  let present: Snapshot | undefined;
-  /** The world as it is now, whose anchors may be joined by others. */
-  const live = (): LiveWorld => ({
-    ...world,
-    async *snapshots() {
-      for await (present of world.snapshots()) yield present;
-    },
-    async next() {
-      const grown = await world.next();
-      if (!grown) return void kept?.end(world);
-      grown.keepers = state?.keepersFor(grown.briefings, grown.layout);
-      [world, lines] = [grown, new PositionLines(grown)];
-      return live();
-    },
-  });
-
   const told = new Set<string>();
-  function print(judged: Judged): void {
-    if (!present) return;
+  function print(judged: Judged, snapshot: Snapshot, world: LiveWorld): void {
+    if (snapshot.step === 0) return;
     state?.saveIfDue(keptNow);
     const tracked = targetsOf(judged, namesTargets(world)).map(([target, { answer, doubted }]) => {
       if (!answer) return { target, trusted: false };
       return { target, position: positionOf(answer, scenario.dimensions), trusted: !doubted };
     });
-    written = write(lines.of(present, tracked));
+    written = write(lines.of(snapshot, tracked));
     for (const { kind, sensors, message } of judged.verdict?.findings ?? []) {
       if (!told.has(`${kind} ${sensors}`)) say(`Finding (${kind}): ${message}`);
       told.add(`${kind} ${sensors}`);
     }
   }
 
-  await (kept ? trackIntoFolder(live(), kept, flags, isServed, print) : trackOnly(live(), print));
+  await (kept ? trackIntoFolder(first, kept, flags, isServed, print) : trackOnly(first, print));
   clearTimeout(unheard);
   state?.save(keptNow());
-  for (const note of world.skipped.untold()) warn(note);
+  for (const note of first.skipped.untold()) warn(note);
   // Standard input may still be open.
   process.stdin.destroy();
-  if (!hasStepped && !ending.signal.aborted && world.skipped.hasOnlyFaults)
+  if (!hasStepped && !ending.signal.aborted && first.skipped.hasOnlyFaults)
     throw new InputError('no line of the input gave a reading. The warnings above say why');
   // Positions that a slow reader has yet to take keep the process alive, but not past a signal.
   if (ending.signal.aborted) await exitInOrder(0);
@@ -125,18 +117,16 @@ export async function track(file: string | undefined, flags: RunFlags & { state?
 }
 
 async function trackOnly(first: LiveWorld, print: Print): Promise<void> {
-  const [judgement, told] = [new Judgement(first), new Set<string>()];
-  for (let world: LiveWorld | undefined = first; world; world = await world.next?.()) {
+  const judgement = new Judgement(first);
+  function driverFor(world: LiveWorld): Driver {
     copiesThatFit(world);
     judgement.grow(world);
-    const network = new MemoryNetwork(world);
-    network.step(0, setUpSnapshot(world).observations);
-    for await (const snapshot of world.snapshots()) {
-      const reports = network.step(snapshot.step, snapshot.observations);
-      for (const notice of reports.flatMap((report) => report?.notices ?? []))
-        if (told.size < told.add(notice).size) warn(notice);
-      print(judgement.of(snapshot, reports, byTarget(world, snapshot, reports)));
-    }
+    return inMemory(world);
+  }
+  for await (const { source: world, snapshot, outcome } of runSteps(first, driverFor)) {
+    const { notices, reports } = outcome;
+    for (const notice of notices) warn(notice);
+    print(judgement.of(snapshot, reports, byTarget(world, snapshot, reports)), snapshot, world);
   }
 }
 
@@ -156,12 +146,11 @@ async function trackIntoFolder(
     if (live) say(`Live page: ${live.url}`);
   }
   try {
-    const onStep = (record: StepRecord): void => {
+    const onStep = (record: StepRecord, snapshot: Snapshot, grown: LiveWorld): void => {
       for (const notice of record.notices ?? []) warn(notice);
-      print(record);
+      print(record, snapshot, grown);
     };
-    const plan = { world, out: flags.out, guard: kept.guard, onFolder, onStep };
-    const { folder } = await conductRun(plan);
+    const { folder } = await conductRun({ world, out: flags.out, guard: kept.guard, onFolder, onStep });
     say(`Run folder: ${nearby(folder)}`);
   } finally {
     await live?.close();

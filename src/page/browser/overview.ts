@@ -1,4 +1,4 @@
-import type { Failure } from '../../store/run-format.js';
+import type { Failure } from '../../memory/driver.js';
 import { spanText } from '../../text/clock.js';
 import { count, counted, metres, milliseconds, NO_VALUE, neesText, percent } from '../../text/numbers.js';
 import type { RunData } from '../page-format.js';
