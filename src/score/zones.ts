@@ -24,6 +24,8 @@ const CLEAR_ODDS = 3;
 const LOGISTIC_SLOPE = 1.7;
 /** Positions that are closer in time than this share their error, so together they count as one. */
 const WOBBLE_SECONDS = 1;
+/** An error that is wider than this share of a zone is one that lasts, which no wait would average out. */
+const MOST_WOBBLE_SHARE = 1 / 8;
 
 /**
  * Follows one target from zone to zone, by a sequential test: while its mean is in another zone the odds for moving
@@ -55,13 +57,11 @@ export class ZoneFollower {
   private oddsOf(next: string | null, { mean: [x, y], covariance }: Gaussian): number {
     const edges = this.zones.filter(({ name }) => name === next || name === this.present);
     const left = edges.find(({ name, corners }) => name === this.present && !isInside(corners, x, y));
-    const { point, distance } = nearestOnEdge(
-      (left ?? edges.find(({ name }) => name === next) ?? edges[0]).corners,
-      x,
-      y,
-    );
+    const { corners } = left ?? edges.find(({ name }) => name === next) ?? edges[0];
+    const { point, distance } = nearestOnEdge(corners, x, y);
     if (distance === 0) return 1;
-    const deviations = distance ** 2 / Math.sqrt(varianceAlong([point[0] - x, point[1] - y], covariance));
+    const sigma = Math.sqrt(varianceAlong([point[0] - x, point[1] - y], covariance)) / distance;
+    const deviations = distance / Math.min(sigma, MOST_WOBBLE_SHARE * Math.sqrt(Math.abs(surfaceOf(corners))));
     return Math.exp(LOGISTIC_SLOPE * deviations);
   }
 

@@ -43,6 +43,10 @@ test('an ellipse that is wider than the zones keeps the zone of its mean', () =>
   expect(followed([2, 2, 2], { sigma: 50 })).toEqual(['west', 'west', 'west']);
 });
 
+test('a wide ellipse does not hold a clear move back', () => {
+  expect(followed([2, 5], { sigma: 3 })).toEqual(['west', 'east']);
+});
+
 test('a wide ellipse does not keep a target outside once its mean is back in a zone', () => {
   expect(followed([-9, ...Array(20).fill(2)], { sigma: 10 }).at(-1)).toBe('west');
 });
