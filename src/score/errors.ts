@@ -13,8 +13,8 @@ export interface Errors {
   squared: number;
   /** Estimates whose 95% ellipse held the truth. */
   covered: number;
-  /** Squared errors, each in its estimate's own deviations. Earlier releases did not store it. */
-  normalised?: number;
+  /** Squared errors, each in its estimate's own deviations. */
+  normalised: number;
 }
 
 export function noErrors(): Errors {
@@ -25,7 +25,7 @@ export function addErrors(into: Errors, more: Errors): Errors {
   into.estimates += more.estimates;
   into.squared += more.squared;
   into.covered += more.covered;
-  if (more.estimates > 0) into.normalised = (into.normalised ?? Number.NaN) + (more.normalised ?? Number.NaN);
+  into.normalised += more.normalised;
   return into;
 }
 
@@ -38,7 +38,7 @@ export function coverage({ estimates, covered }: Errors): number | null {
 }
 
 /** The normalised estimation error squared, which for an honest filter is the number of dimensions. */
-export function nees({ estimates, normalised = Number.NaN }: Errors): number | null {
+export function nees({ estimates, normalised }: Errors): number | null {
   return Number.isFinite(normalised / estimates) ? normalised / estimates : null;
 }
 
@@ -55,7 +55,7 @@ export function scoreStep(truth: Vector | undefined, reports: ReadonlyArray<Targ
     errors.estimates++;
     errors.squared += squaredDistance(truth, report.position.mean);
     const normalised = mahalanobis(report.position, truth);
-    errors.normalised = (errors.normalised ?? 0) + normalised;
+    errors.normalised += normalised;
     if (normalised <= ELLIPSE_95[truth.length]) errors.covered++;
   }
   return errors;

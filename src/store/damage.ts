@@ -2,8 +2,9 @@
 
 import { closeSync, existsSync, openSync, readFileSync, readSync, statSync } from 'node:fs';
 import { join } from 'node:path';
-import { RUN_FILES, type RunManifest, type StepRecord } from './run-format.js';
+import { RUN_FILES, type RunManifest } from './run-format.js';
 import { jsonLines } from './stored.js';
+import { upgradedStep } from './upgrade.js';
 
 /** The size of each file that a summary and a page are made from. The logs count as one. */
 export type StoredBytes = Record<string, number>;
@@ -41,7 +42,7 @@ export function damageIn(folder: string, manifest: RunManifest, steps: number): 
   if (!earlier) return [];
   const wanted = { [RUN_FILES.estimates]: earlier.failures?.length ? 0 : steps, [RUN_FILES.traffic]: 0 };
   // With sensors down, a last step may have no rows.
-  for (const { step, errors, traffic } of jsonLines<StepRecord>(join(folder, RUN_FILES.steps))) {
+  for (const { step, errors, traffic } of jsonLines(join(folder, RUN_FILES.steps), upgradedStep)) {
     if (errors.estimates > 0) wanted[RUN_FILES.estimates] = Math.max(step, wanted[RUN_FILES.estimates]);
     if (Object.keys(traffic).length > 0) wanted[RUN_FILES.traffic] = step;
   }

@@ -26,9 +26,8 @@ import { Judgement } from './judgement.js';
 import { LinkLedger } from './link-ledger.js';
 import { logNames } from './logs/names.js';
 import { writeWhole } from './replace.js';
-import { RUN_FILES, type RunManifest, type StepRecord } from './run-format.js';
+import { planOf, RUN_FILES, type RunManifest, type StepRecord } from './run-format.js';
 import { FORMAT, makeFolder, toJson } from './stored.js';
-import { planOf } from './summary.js';
 import { unguarded } from './write-guard.js';
 
 /** `links.csv` is written anew this often, for the live page and for a run that is killed, and at the end. */

@@ -27,8 +27,8 @@ export interface RunManifest {
   namesTargets?: boolean;
   /** Without it, no packets were counted. */
   radio?: string;
-  /** The error at which the track counts as lost. Without it, the paper's 5 m. */
-  lostMetres?: number;
+  /** The error at which the track counts as lost. */
+  lostMetres: number;
   /** Where (0, 0) is on the Earth, if the sensors were given in degrees. */
   enu?: Globe;
   /** The same in a folder of release 0.1.0, which had another projection: see `degrees.ts`. */
@@ -45,10 +45,14 @@ export interface RunManifest {
   notes: string[];
 }
 
+/** A stream with no `steps` runs for the most that can be counted, which is no plan. */
+export function planOf(steps: number | null): number | null {
+  return steps === Number.MAX_SAFE_INTEGER ? null : steps;
+}
+
 export interface Load {
   reals: number;
   bytes: number;
-  /** 0 in a folder from before these were counted. */
   packets: number;
   airSeconds: number;
 }
@@ -61,7 +65,7 @@ export interface TargetRecord {
   answer?: Answer;
   /** The answer cannot be trusted in this step. */
   doubted?: boolean;
-  /** Why, whether no sensor read it, and the other places that it may be in. Earlier releases stored none of these. */
+  /** Why, whether no sensor read it, and the other places that it may be in. */
   doubt?: Doubt;
   unread?: boolean;
   rivals?: number[][];
@@ -90,7 +94,7 @@ export interface StepRecord extends TargetRecord, StepEvents {
   /** Over all sensors, by phase. */
   traffic: Record<string, Traffic>;
   /** How many it took from end to end. */
-  rounds?: number;
+  rounds: number;
   /** On a tree, in the steps in which it changes: each sensor's parent, or −1. */
   parents?: number[];
   /** Over all steps so far. */

@@ -1,7 +1,7 @@
 import { realpathSync } from 'node:fs';
 import type { Failure } from '../memory/driver.js';
 import type { ModelParameters } from '../models/measurement.js';
-import { coverage, LOST_METRES, nees, rmse } from '../score/errors.js';
+import { coverage, nees, rmse } from '../score/errors.js';
 import { type Score, ScoreSheet } from '../score/sheet.js';
 import { dutyCycleNotice } from '../wire/radios.js';
 import { addTraffic, noTraffic, type Traffic } from '../wire/tally.js';
@@ -91,14 +91,14 @@ export class RunTotals {
     sums.socketBytes += record.socketBytes ?? 0;
     sums.controlMessages += record.control?.messages ?? 0;
     sums.controlBytes += record.control?.bytes ?? 0;
-    sums.rounds += record.rounds ?? Number.NaN;
+    sums.rounds += record.rounds;
     sums.readingReals += record.readingReals;
   }
 
   summary(): RunSummary {
     const { manifest, setup, total, phases, failures, notices, sums, learned, trust, sheet } = this;
     const { busiest, verdict, motionSigma } = this;
-    const { lostMetres = LOST_METRES } = manifest;
+    const { lostMetres } = manifest;
     const learnedOf = (target: string): Record<string, ModelParameters> =>
       Object.fromEntries(learned.get(target) ?? []);
     const longest = [...sheet.scores].sort(([, a], [, b]) => b.steps - a.steps)[0]?.[0] ?? '';

@@ -3,6 +3,7 @@ import { asText } from '../text/csv.js';
 import { GrowingFile } from './growing-file.js';
 import type { Load } from './run-format.js';
 import { RUN_FILES, type RunManifest, type StepRecord } from './run-format.js';
+import { upgradedStep } from './upgrade.js';
 
 export interface EstimateRow {
   sensor: number;
@@ -36,7 +37,7 @@ export class StepReader {
   private readonly namesTargets: boolean;
 
   constructor(folder: string, { sensors, dimensions, namesTargets = false }: RunManifest) {
-    this.records = new GrowingFile(join(folder, RUN_FILES.steps), (line): StepRecord => JSON.parse(line));
+    this.records = new GrowingFile(join(folder, RUN_FILES.steps), (line) => upgradedStep(JSON.parse(line)));
     this.estimates = new GrowingFile(join(folder, RUN_FILES.estimates), cellsOf);
     this.traffic = new GrowingFile(join(folder, RUN_FILES.traffic), cellsOf);
     this.sensors = new Map(sensors.map(({ id }, index) => [asText(id), index]));

@@ -12,9 +12,9 @@ export function finishedLines(file: string): Generator<string, void> {
 }
 
 /** The records of a file of ours that has one JSON object on each line. */
-export function* jsonLines<T>(file: string): Generator<T, void> {
+export function* jsonLines<T>(file: string, upgraded: (stored: T) => T): Generator<T, void> {
   let number = 0;
-  for (const line of finishedLines(file)) yield parseStored<T>(line, `${file}, line ${++number}`);
+  for (const line of finishedLines(file)) yield upgraded(parseStored<T>(line, `${file}, line ${++number}`));
 }
 
 function parseStored<T>(text: string, where: string): T {

@@ -7,6 +7,7 @@ import { writeWhole } from './replace.js';
 import { FORMAT, finishedLines, jsonLines, makeFolder, readManifest, toJson } from './stored.js';
 import type { Trial } from './study-plan.js';
 import { runsPerCell, type Shard, type StudyPlan, tasksOf } from './study-plan.js';
+import { upgradedTrial } from './upgrade.js';
 
 export const STUDY_FILES = {
   manifest: 'study.json',
@@ -30,7 +31,7 @@ export function readStudyManifest(folder: string): StudyManifest {
 }
 
 export function readTrials(folder: string): Generator<Trial, void> {
-  return jsonLines<Trial>(join(folder, STUDY_FILES.trials));
+  return jsonLines<Trial>(join(folder, STUDY_FILES.trials), upgradedTrial);
 }
 
 /** Refuses a folder that does not hold exactly its runs. */

@@ -51,11 +51,10 @@ export interface Trial {
   /** A mean squared error. */
   bound: number | null;
   setupReals: number;
-  /** A run from before bytes and packets were counted has neither of these. */
-  setupBytes?: number;
-  busiestAirSeconds?: number;
-  /** Over all steps. Earlier releases did not store it. */
-  rounds?: number;
+  setupBytes: number;
+  busiestAirSeconds: number;
+  /** Over all steps. */
+  rounds: number;
   /** Over all steps, by phase. */
   traffic: Record<string, Traffic>;
   notices: string[];

@@ -6,6 +6,7 @@ import type { Busiest } from '../text/busiest.js';
 import type { Traffic } from '../wire/tally.js';
 import { RUN_FILES, type RunManifest, type StepRecord } from './run-format.js';
 import { jsonLines, readManifest } from './stored.js';
+import { upgradedManifest, upgradedStep } from './upgrade.js';
 
 export interface TrafficRates {
   /** The paper's count: a broadcast counts once. */
@@ -84,18 +85,12 @@ export interface RunSummary {
   folder: string;
 }
 
-/** A stream with no `steps` runs for the most that can be counted, which is no plan. Earlier releases stored that number. */
-export function planOf(steps: number | null): number | null {
-  return steps === Number.MAX_SAFE_INTEGER ? null : steps;
-}
-
 export function readRunManifest(folder: string): RunManifest {
-  const manifest = readManifest<RunManifest>(folder, RUN_FILES.manifest, 'run');
-  return { ...manifest, plannedSteps: planOf(manifest.plannedSteps) };
+  return upgradedManifest(readManifest<RunManifest>(folder, RUN_FILES.manifest, 'run'));
 }
 
 export function readSteps(folder: string): Generator<StepRecord, void> {
-  return jsonLines<StepRecord>(join(folder, RUN_FILES.steps));
+  return jsonLines<StepRecord>(join(folder, RUN_FILES.steps), upgradedStep);
 }
 
 export function ratesOf(total: Traffic, steps: number, hasRadio: boolean): TrafficRates {

@@ -89,11 +89,11 @@ export class CellStatistics {
   add(trial: Trial): void {
     this.runs++;
     this.steps += trial.squaredByStep.length;
-    this.rounds += trial.rounds ?? Number.NaN;
+    this.rounds += trial.rounds;
     this.setupReals += trial.setupReals;
-    this.setupBytes += trial.setupBytes ?? 0;
-    this.busiestAirSeconds += trial.busiestAirSeconds ?? 0;
-    this.hasRadio &&= trial.setupBytes !== undefined;
+    this.setupBytes += trial.setupBytes;
+    this.busiestAirSeconds += trial.busiestAirSeconds;
+    this.hasRadio &&= !Number.isNaN(trial.setupBytes);
     if (trial.omat !== undefined) this.omats = (this.omats ?? 0) + trial.omat;
     this.all.add(trial);
     if (trial.lostAtStep === null) this.kept.add(trial);

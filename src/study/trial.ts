@@ -65,7 +65,7 @@ export async function runTrial({ run, cell, scenario, withBound }: Task): Promis
     bound,
     setupReals: setup.reals,
     setupBytes: setup.bytes,
-    busiestAirSeconds: load.busiest?.airSeconds,
+    busiestAirSeconds: load.busiest?.airSeconds ?? 0,
     rounds,
     traffic,
     notices: [...notices],

@@ -35,9 +35,8 @@ export function addTraffic(into: Traffic, more: Traffic, factor = 1): Traffic {
   into.messages += factor * more.messages;
   into.bytes += factor * more.bytes;
   into.delivered += factor * more.delivered;
-  // Folders from before these were counted have neither.
-  into.packets += factor * (more.packets ?? 0);
-  into.airSeconds += factor * (more.airSeconds ?? 0);
+  into.packets += factor * more.packets;
+  into.airSeconds += factor * more.airSeconds;
   return into;
 }
 

@@ -9,9 +9,8 @@ export function addLoad(phases: Map<string, Load>, phase: string, more: Load): v
   const load = phases.get(phase) ?? { reals: 0, bytes: 0, packets: 0, airSeconds: 0 };
   load.reals += more.reals;
   load.bytes += more.bytes;
-  // Records from before packets were counted lack these.
-  load.packets += more.packets ?? 0;
-  load.airSeconds += more.airSeconds ?? 0;
+  load.packets += more.packets;
+  load.airSeconds += more.airSeconds;
   phases.set(phase, load);
 }
 
@@ -39,7 +38,12 @@ export class ChartSpan {
     this.worstError = Math.max(this.worstError, rmse(record.errors) ?? 0);
     for (const [phase, traffic] of Object.entries(record.traffic)) addLoad(this.phases, phase, traffic);
     if (estimates.length < 2) return;
-    addErrors(this.spread, { estimates: estimates.length, squared: squaredSpread(estimates), covered: 0 });
+    addErrors(this.spread, {
+      estimates: estimates.length,
+      squared: squaredSpread(estimates),
+      covered: 0,
+      normalised: 0,
+    });
   }
 
   point(step: number, sensors: number): ChartPoint {
