@@ -6,7 +6,7 @@ import { runSteps } from '../src/memory/loop.js';
 import type { Observation } from '../src/models/measurement.js';
 import type { Modules } from '../src/peer/assemble.js';
 import { type Keeper, Peer } from '../src/peer/peer.js';
-import { dealt, type Observed, type Step } from '../src/readers/steps.js';
+import { bySensor, type Observed, type Step } from '../src/readers/steps.js';
 import type { Assignment } from '../src/wire/control.js';
 import { listen } from '../src/wire/listen.js';
 import type { Credentials } from '../src/wire/security.js';
@@ -79,7 +79,7 @@ export async function runLoneSensor(options: LoneOptions): Promise<void> {
   void input.read(options.texts, assignment.briefing.self, log);
 
   const observe = ({ readings, time, isStarved }: Omit<Step, 'step'>): Observation =>
-    options.observe(dealt(readings, shared.sensorCount, time)[briefing.index], { time, isStarved });
+    options.observe(bySensor(readings, shared.sensorCount, time)[briefing.index], { time, isStarved });
   function driverFor(): Driver {
     const peer = new Peer(briefing, modules, true, options.keeper);
     const rounds = new Rounds(peer, neighbours, assignment, log);

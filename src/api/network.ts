@@ -4,7 +4,7 @@ import { addVectors, type Vector } from '../math/matrix.js';
 import { MemoryNetwork } from '../memory/network.js';
 import { copiesThatFit } from '../memory/room.js';
 import { AT_REST, afterArc } from '../readers/odometry.js';
-import { dealt } from '../readers/steps.js';
+import { bySensor } from '../readers/steps.js';
 import { loadScenario } from '../scenario/load.js';
 import type { ScenarioInput } from '../scenario/schema.js';
 import { doubtOf } from '../score/smoother.js';
@@ -106,7 +106,7 @@ export async function createNetwork(
       isSpeedProved ||= isTelling;
       const odometry = given.odometry && afterArc(AT_REST, given.odometry.distance, given.odometry.turn);
       const scene = { time, odometry, positionOf: (k: number) => places[k] };
-      const observations = dealt(steps.close().readings, ids.length, undefined).map((own, k) =>
+      const observations = bySensor(steps.close().readings, ids.length, undefined).map((own, k) =>
         observationOf(roster, k, own, scene),
       );
       const reports = network.step(++step, observations);

@@ -19,7 +19,7 @@ interface Running extends Lane {
 
 export interface Crossing {
   /** Parts that go on every frame. */
-  heralds(): Part[];
+  announcements(): Part[];
   hear(part: Part): void;
 }
 
@@ -74,11 +74,14 @@ export class Lanes {
           ...header(),
         }),
       );
-    const heralds = speaking.length > 0 ? this.crossing.heralds() : [];
+    const announcements = speaking.length > 0 ? this.crossing.announcements() : [];
     return {
       phase: PARTS_PHASE,
       values: SILENCE,
-      parts: [...heralds.filter((herald) => !parts.some(({ target }) => target === herald.target)), ...parts],
+      parts: [
+        ...announcements.filter((announcement) => !parts.some(({ target }) => target === announcement.target)),
+        ...parts,
+      ],
       to: union(due.map(({ said }) => said.to)),
       from: union(due.map(({ said }) => said.from)),
       unaddressed: union(due.map(({ said }) => said.unaddressed ?? NOBODY)),

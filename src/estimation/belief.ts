@@ -43,13 +43,13 @@ export interface Hypothesis {
   /** Its recent log-likelihood, less that of the lead. */
   evidence: number;
   /** The logarithm of the odds against it before any evidence, such as those against a jump. */
-  handicap: number;
+  penalty: number;
   /** A mirror image starts at rest, so its first step's score says only that the target moves. */
   isAtRest?: boolean;
 }
 
 export function newHypothesis(state: Gaussian, calibration: Calibration | undefined): Hypothesis {
-  return { state, calibration, histories: new Histories(), evidence: 0, handicap: 0 };
+  return { state, calibration, histories: new Histories(), evidence: 0, penalty: 0 };
 }
 
 export class Belief {
@@ -99,7 +99,7 @@ export class Belief {
   /** The position, with a covariance that allows for errors that last. */
   positionOf({ state, calibration }: Hypothesis): Gaussian {
     const { mean, covariance } = marginal(state, this.field.mean.length);
-    return { mean, covariance: calibration ? add(covariance, calibration.lasting) : covariance };
+    return { mean, covariance: calibration ? add(covariance, calibration.biasCovariance) : covariance };
   }
 
   /** It says no more than that the target is somewhere in the field, or as far outside it. */
@@ -115,12 +115,12 @@ export class Belief {
     return 2 * varianceOver(prior, this.field.mean.length) > trace(this.field.covariance);
   }
 
-  logWeight({ state, calibration, evidence, handicap }: Hypothesis, byPlace = true): number {
+  logWeight({ state, calibration, evidence, penalty }: Hypothesis, byPlace = true): number {
     const { area, field } = this;
     const { mean, covariance } = marginal(state, field.mean.length);
     const outside = area ? distanceOutside(area, mean) ** 2 / trace(covariance) : 0;
     const remote = (PLACE_FREEDOM + mean.length) * Math.log(1 + mahalanobis(this.places, mean) / PLACE_FREEDOM);
-    const logWeight = evidence - handicap + (calibration?.logPrior ?? 0) - ((byPlace ? remote : 0) + outside) / 2;
+    const logWeight = evidence - penalty + (calibration?.logPrior ?? 0) - ((byPlace ? remote : 0) + outside) / 2;
     return Number.isNaN(logWeight) ? Number.NEGATIVE_INFINITY : logWeight;
   }
 
@@ -152,8 +152,8 @@ export class Belief {
   /** With no track to defend, what a search has found is all there is. */
   replace(found: readonly Hypothesis[]): void {
     this.hypotheses = found.toSorted((a, b) => this.logWeight(b) - this.logWeight(a));
-    const { handicap } = this.lead;
-    for (const each of found) each.handicap = Math.max(0, each.handicap - handicap);
+    const { penalty } = this.lead;
+    for (const each of found) each.penalty = Math.max(0, each.penalty - penalty);
     this.prune();
   }
 
@@ -169,11 +169,11 @@ export class Belief {
       const isOpen = kept.length < this.most && rank > top - 3 * DECISIVE;
       if (isOpen && kept.every((better) => this.isApart(better, each))) kept.push(each);
     }
-    const { evidence, handicap } = best;
+    const { evidence, penalty } = best;
     for (const each of kept) {
       each.evidence -= evidence;
       // Once the track has jumped, the odds against that are spent, and fade as evidence does.
-      if (best !== lead) [each.evidence, each.handicap] = [each.evidence - each.handicap + handicap, 0];
+      if (best !== lead) [each.evidence, each.penalty] = [each.evidence - each.penalty + penalty, 0];
     }
     this.hypotheses = kept;
   }

@@ -143,7 +143,7 @@ export class ClutteredChannel extends Channel {
   }
 
   protected override likelihoodOf(sample: Sample, model: SensorModel, history: History, scan: Scan): Association {
-    // A place that a search proposes has no record to excuse a miss.
+    // A place that a search proposes has no record that could explain a miss.
     return new Association(sample, model, this.detector, scan.isSearch ? undefined : history.misses);
   }
 

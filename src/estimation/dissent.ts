@@ -9,7 +9,7 @@ export class Dissent {
   isRaised = false;
   private share = 0;
 
-  /** In sigmas, and 0 for a residual that is excused. */
+  /** In sigmas, and 0 for a residual that the model's own uncertainty explains. */
   static sizeOf({ residual, sigma, suspicion }: Review): number {
     return suspicion > 0 ? Math.abs(residual / sigma) : 0;
   }

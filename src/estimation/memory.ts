@@ -10,6 +10,7 @@ export interface CalibrationMemory {
   offsetVariance: number;
   skewVariance: number;
   levelVariance: number;
+  /** `Calibration`'s `biasCovariance` and `varyingBias`. */
   lasting: Matrix;
   wandering: Matrix;
   /** Where the target was at the last calibration. */

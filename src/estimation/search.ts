@@ -42,7 +42,7 @@ const LOST_JUMP_ODDS = 3;
 
 interface Start {
   position: Gaussian;
-  handicap: number;
+  penalty: number;
   /** The variance of a jump of the level. */
   jump?: number;
 }
@@ -73,22 +73,22 @@ export class Search {
     const { dimensions, field, learning, sources } = context;
     const here = marginal(belief.lead.state, dimensions);
     // It takes a jump to leave a track, or a prior that says where the target starts.
-    const handicap = sources === 1 && (hasTrack || !belief.isVague(here)) ? JUMP_ODDS : 0;
+    const penalty = sources === 1 && (hasTrack || !belief.isVague(here)) ? JUMP_ODDS : 0;
     const position = hasTrack ? { mean: sources > 1 ? here.mean : field.mean, covariance: field.covariance } : here;
     // A model that gives only a likelihood cannot say how well it fits, and so cannot defend the track.
     const isScored = sensors.all.every(({ channels }) => channels.length > 0);
-    const incumbent = hasTrack && isScored ? [{ position: belief.positionOf(belief.lead), handicap: 0 }] : [];
+    const incumbent = hasTrack && isScored ? [{ position: belief.positionOf(belief.lead), penalty: 0 }] : [];
     const jumped = learning.level
       ? [
           {
             position,
-            handicap: hasTrack || learning.level.among === 'common' ? JUMP_ODDS : LOST_JUMP_ODDS,
+            penalty: hasTrack || learning.level.among === 'common' ? JUMP_ODDS : LOST_JUMP_ODDS,
             jump: learning.level.jump ** 2,
           },
         ]
       : [];
     const found = yield* this.fit(
-      [...incumbent, { position, handicap: hasTrack ? handicap : 0 }, ...jumped],
+      [...incumbent, { position, penalty: hasTrack ? penalty : 0 }, ...jumped],
       belief.lead.calibration,
     );
 
@@ -106,7 +106,7 @@ export class Search {
       if (starts.length > 0)
         found.push(
           ...(yield* this.fit(
-            starts.map((position) => ({ position, handicap })),
+            starts.map((position) => ({ position, penalty })),
             wider,
           )),
         );
@@ -146,8 +146,8 @@ export class Search {
     // Near the mirror the image merges with the track, so it is tried once more from further off.
     if (ifNear && !this.wasNear && !wasNear) return;
     // One that fits as well is a rival at once.
-    const sides = mirrorStarts(mirror, position).map((start) => ({ position: start, handicap: DECISIVE - 1 }));
-    const [own, ...images] = yield* this.fit([{ position, handicap: 0 }, ...sides], belief.lead.calibration, 1);
+    const sides = mirrorStarts(mirror, position).map((start) => ({ position: start, penalty: DECISIVE - 1 }));
+    const [own, ...images] = yield* this.fit([{ position, penalty: 0 }, ...sides], belief.lead.calibration, 1);
     for (const each of images) each.isAtRest = true;
     belief.admit(images, own.evidence);
   }
@@ -161,7 +161,7 @@ export class Search {
     const { dimensions, field } = context;
     const position = belief.positionOf(belief.lead);
     if (belief.seesRange || belief.hypotheses.length > 1 || mahalanobis(field, position.mean) < RING) return;
-    const starts = [position, field].map((start) => ({ position: start, handicap: 0 }));
+    const starts = [position, field].map((start) => ({ position: start, penalty: 0 }));
     const [own, inverse] = yield* this.fit(starts, belief.lead.calibration, 1);
     // One step's fix must not replace a track that has averaged many, and is in much the same place.
     if (mahalanobis(marginal(belief.lead.state, dimensions), inverse.state.mean.slice(0, dimensions)) > ELSEWHERE)
@@ -204,7 +204,7 @@ export class Search {
       effort: LONG_SUM_EFFORT,
     });
     return fits.map(({ posterior, influences, ...tally }, h): Found => {
-      const { handicap, jump = 0 } = starts[h];
+      const { penalty, jump = 0 } = starts[h];
       const own = calibration?.branch(variables.levelAt ? posterior.mean[variables.levelAt] : 0, jump);
       // The prior of a level that lies far out has the odds against a jump in it already.
       const counted = jump ? (calibration?.logPrior ?? 0) - (own?.logPrior ?? 0) : 0;
@@ -215,7 +215,7 @@ export class Search {
         calibration: own,
         histories: new Histories(),
         evidence: tally.score,
-        handicap: Math.max(0, handicap - counted),
+        penalty: Math.max(0, penalty - counted),
         isStrained: sources === 1 && mahalanobis(priors[h], posterior.mean, variables.nonlinear) > STRAINED,
       };
     });

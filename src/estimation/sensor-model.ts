@@ -1,14 +1,14 @@
 // One number of a sensor's reading, as a function of the position and of what is learned.
 
 import { apply, cholesky, invertLower, type Vector } from '../math/matrix.js';
-import type { AdditiveNoise, Circumstances, Label, Reading } from '../models/measurement.js';
+import type { AdditiveNoise, Covariates, Label, Reading } from '../models/measurement.js';
 import { MEASUREMENTS } from '../models/table.js';
 import type { BuiltIn, LearnedModel } from './calibration/learned-model.js';
 
 export interface SensorModel {
   componentOf(reading: Reading, component?: number): number;
   /** The value before noise, if the drifting parameters and the calibration's level have moved by so many spreads. */
-  expected(target: Vector, sensor: Vector, given?: Circumstances, drift?: Vector, level?: number): number;
+  expected(target: Vector, sensor: Vector, given?: Covariates, drift?: Vector, level?: number): number;
   /** a − b, the short way round for angles. */
   residual(a: number, b: number): number;
   sigmaAt(expected: number): number;

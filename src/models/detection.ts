@@ -3,7 +3,7 @@
 import { squaredDistance, type Vector } from '../math/matrix.js';
 import { type Points, scratchArray } from '../math/points.js';
 import type { Random } from '../math/random.js';
-import type { AdditiveNoise, Circumstances, Detector, Measurement, Observation, Reading } from './measurement.js';
+import type { AdditiveNoise, Covariates, Detector, Measurement, Observation, Reading } from './measurement.js';
 
 /** The scenario's `reach`, `detection` and `clutter`, and the distance up to which false readings go. */
 export interface DetectionSettings {
@@ -70,7 +70,7 @@ export class Detecting implements Measurement, Detector {
     }
   }
 
-  sample(target: Vector, sensor: Vector, random: Random, given?: Circumstances): Reading {
+  sample(target: Vector, sensor: Vector, random: Random, given?: Covariates): Reading {
     return this.model.sample(target, sensor, random, given);
   }
 

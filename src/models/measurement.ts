@@ -42,7 +42,7 @@ export type Label = 'reference' | 'ping';
 export const ARRIVAL_PERIOD = 1000;
 
 /** What a reading may depend on besides where the target and the sensor are. */
-export interface Circumstances {
+export interface Covariates {
   time?: number;
   velocity?: Vector;
   reference?: Vector;
@@ -69,7 +69,7 @@ export function ofTarget(observation: Observation, target: string): Observation 
 
 /** A reading that is a function of the target plus Gaussian noise, which is what an unscented update needs. */
 export interface AdditiveNoise {
-  expected(target: Vector, sensor: Vector, given?: Circumstances): Vector;
+  expected(target: Vector, sensor: Vector, given?: Covariates): Vector;
   covariance: Matrix;
   /** a − b, the short way round for angles. */
   difference(a: Vector, b: Vector): Vector;
@@ -82,7 +82,7 @@ export interface Measurement {
   /** Adds log f(readings | target) for each target. */
   addLogLikelihood(into: Float64Array, targets: Points, observation: Observation): void;
   /** Its values, without any error that it shares. There may be none. */
-  sample(target: Vector, sensor: Vector, random: Random, given?: Circumstances): Reading;
+  sample(target: Vector, sensor: Vector, random: Random, given?: Covariates): Reading;
   additive?: AdditiveNoise;
   usesVelocity?: boolean;
   /** Where it may miss the target, or have false readings. */

@@ -16,7 +16,7 @@ const ODOMETRY_VARIANCES = [0.5, 0.5, 0.01 ** 2, 0.05 ** 2];
 /** With no odometry, the heading is forgotten in about this time. */
 const HEADING_SECONDS = 5;
 /** Wheels wear and gyros warm up, but their scale and drift wander only this share as fast as the heading. */
-const WANDER_SHARE = 0.03;
+const SLOW_DRIFT_SHARE = 0.03;
 
 /** A motion with a velocity, and the longer state. By itself it predicts as in a gap. */
 export function withOdometry(plain: Motion, { dimensions, stepSeconds, sigma }: MotionSettings): Motion {
@@ -47,7 +47,7 @@ export function stepOf(motion: LinearMotion, dimensions: number, dt: number, sta
 
   // Errors add up as a random walk, alike over each metre driven, radian turned and second passed.
   const { forward, left, turn } = step;
-  const variance = sigma * sigma * (Math.hypot(forward, left) + Math.abs(turn) + WANDER_SHARE * dt);
+  const variance = sigma * sigma * (Math.hypot(forward, left) + Math.abs(turn) + SLOW_DRIFT_SHARE * dt);
   const moves = [
     [forward, -left],
     [left, forward],
@@ -69,8 +69,8 @@ export function stepOf(motion: LinearMotion, dimensions: number, dt: number, sta
   for (const i of [0, 1]) {
     [transition[cos + i][drift], transition[cos + i][turnScale]] = [across[i] * dt, across[i] * turn];
     for (const j of [0, 1])
-      noise[cos + i][cos + j] = variance * (across[i] * across[j] + Number(i === j) * WANDER_SHARE ** 2);
+      noise[cos + i][cos + j] = variance * (across[i] * across[j] + Number(i === j) * SLOW_DRIFT_SHARE ** 2);
   }
-  noise[drift][drift] = WANDER_SHARE ** 4 * variance;
+  noise[drift][drift] = SLOW_DRIFT_SHARE ** 4 * variance;
   return { transition, noise, offset: addVectors(predicted, apply(transition, state), -1) };
 }

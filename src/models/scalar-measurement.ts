@@ -3,7 +3,7 @@ import { type Points, scratchArray } from '../math/points.js';
 import type { Random } from '../math/random.js';
 import type {
   AdditiveNoise,
-  Circumstances,
+  Covariates,
   Formula,
   Measurement,
   ModelParameters,
@@ -165,7 +165,7 @@ export class ScalarMeasurement implements Measurement {
     return [farthestMetres, near].map((metres) => this.formulas[0](metres, 0, metres * metres, 0)) as [number, number];
   }
 
-  sample(target: Vector, sensor: Vector, random: Random, given?: Circumstances): Reading {
+  sample(target: Vector, sensor: Vector, random: Random, given?: Covariates): Reading {
     const values = zeros(this.formulas.length);
     for (let i = 0; i < values.length; i++) {
       const wild = this.outliers > 0 && random.uniform() < this.outliers;
@@ -177,11 +177,11 @@ export class ScalarMeasurement implements Measurement {
   }
 
   /** One value before noise. */
-  expected(target: Vector, sensor: Vector, given?: Circumstances): number {
+  expected(target: Vector, sensor: Vector, given?: Covariates): number {
     return this.evaluate(this.formulas[given?.component ?? 0], target, sensor, given);
   }
 
-  private evaluate(formula: Formula, target: Vector, sensor: Vector, given?: Circumstances): number {
+  private evaluate(formula: Formula, target: Vector, sensor: Vector, given?: Covariates): number {
     const dx = target[0] - sensor[0];
     const dy = target[1] - sensor[1];
     const dz = target.length > 2 ? target[2] - sensor[2] : this.rise(sensor);

@@ -1,7 +1,7 @@
 import { addVectors, apply, dot, inverse, type Matrix, type Vector } from '../math/matrix.js';
 import { type Points, pointAt } from '../math/points.js';
 import type { Random } from '../math/random.js';
-import type { AdditiveNoise, Circumstances, Measurement, Observation, Reading } from './measurement.js';
+import type { AdditiveNoise, Covariates, Measurement, Observation, Reading } from './measurement.js';
 
 /** Each source's position, from all of them in a row. */
 export function placesIn(joint: Vector, sources: number): number[][] {
@@ -42,14 +42,14 @@ export class SourceSum implements Measurement {
     }
   }
 
-  sample(joint: Vector, sensor: Vector, random: Random, given?: Circumstances): Reading {
+  sample(joint: Vector, sensor: Vector, random: Random, given?: Covariates): Reading {
     const first = this.single.sample(placesIn(joint, this.sources)[0], sensor, random, given);
     return this.signals(joint, sensor, given)
       .slice(1)
       .reduce((a, b) => addVectors(a, b), first);
   }
 
-  private signals(joint: Vector, sensor: Vector, given?: Circumstances): Vector[] {
+  private signals(joint: Vector, sensor: Vector, given?: Covariates): Vector[] {
     return placesIn(joint, this.sources).map((place) => this.noise.expected(place, sensor, given));
   }
 }

@@ -2,14 +2,7 @@ import { InputError } from '../errors.js';
 import { addVectors, type Vector } from '../math/matrix.js';
 import { type Points, pointAt } from '../math/points.js';
 import type { Random } from '../math/random.js';
-import type {
-  AdditiveNoise,
-  Circumstances,
-  Measurement,
-  ModelParameters,
-  Observation,
-  Reading,
-} from './measurement.js';
+import type { AdditiveNoise, Covariates, Measurement, ModelParameters, Observation, Reading } from './measurement.js';
 import { callModule, checkNumbers, refusePromise } from './user-code.js';
 
 /** A sensor, as your measurement model sees it. */
@@ -91,7 +84,7 @@ export class UserMeasurement implements Measurement {
     });
   }
 
-  sample(target: Vector, position: Vector, random: Random, given?: Circumstances): Reading {
+  sample(target: Vector, position: Vector, random: Random, given?: Covariates): Reading {
     const { model, path } = this;
     if (!model.sample) throw new InputError(`${path}: a simulation needs it to export sample(target, sensor, random)`);
     const call = (): unknown =>
@@ -100,7 +93,7 @@ export class UserMeasurement implements Measurement {
     return reading === null ? [] : checkNumbers(path, 'sample', reading);
   }
 
-  private momentOf({ time = 0, velocity = [] }: Circumstances = {}): ReadingMoment {
+  private momentOf({ time = 0, velocity = [] }: Covariates = {}): ReadingMoment {
     return { time, velocity: this.usesVelocity ? velocity : [] };
   }
 

@@ -81,7 +81,7 @@ class Tags implements Tracker {
     for (const target of new Set(observation.targets)) this.renew(target);
 
     const estimates = new Map<string, Estimate>();
-    const lanes = new Lanes({ heralds: () => this.heralds(), hear: (part) => this.hear(part) });
+    const lanes = new Lanes({ announcements: () => this.announcements(), hear: (part) => this.hear(part) });
     const begun = new Set<string>();
     const begin = (latestStart: number, after: number): void => {
       for (const [target, tag] of this.admitted()) {
@@ -226,7 +226,7 @@ class Tags implements Tracker {
     return { startsIn: Math.max(0, start - this.now), endsIn: until - this.now };
   }
 
-  private heralds(): Part[] {
+  private announcements(): Part[] {
     const fresh = [...this.tags].filter(([, { filter, start }]) => !filter && start >= this.now);
     return fresh.map(([target, tag]) => ({ target, phase: '', values: SILENCE, ...this.leaseOf(tag) }));
   }

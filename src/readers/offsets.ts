@@ -83,13 +83,13 @@ export class OffsetWatch {
   /** The middle turn's lead over most of the sensors on one side, up to its own next turn, or 0 if it is in order. */
   private leadOver(side: 1 | -1): number {
     const { sensor, time } = this.turns[SIDE];
-    const leads: number[] = [];
+    const gaps: number[] = [];
     let others = 0;
     for (; others < SIDE; others++) {
       const other = this.turns[SIDE + side * (others + 1)];
       if (other.sensor === sensor) break;
-      if (side * (time - other.time) > this.slack) leads.push(time - other.time);
+      if (side * (time - other.time) > this.slack) gaps.push(time - other.time);
     }
-    return 2 * leads.length > others ? leads.sort((a, b) => a - b)[leads.length >> 1] : 0;
+    return 2 * gaps.length > others ? gaps.sort((a, b) => a - b)[gaps.length >> 1] : 0;
   }
 }

@@ -152,7 +152,7 @@ export class Pacer {
   }
 
   /** Time in which the stream was not read is no silence of its own. */
-  excuse(seconds: number): void {
+  pause(seconds: number): void {
     for (const mark of [this.pace, this.first, this.behind, ...this.voters]) if (mark) mark.at += seconds;
   }
 

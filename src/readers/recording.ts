@@ -6,7 +6,7 @@ import { LIMITS } from '../scenario/limits.js';
 import { type Readings, readReadings } from './readings.js';
 import type { Roster } from './roster.js';
 import type { Samples } from './samples.js';
-import { dealt, type Observed, type Step, StepAssembler } from './steps.js';
+import { bySensor, type Observed, type Step, StepAssembler } from './steps.js';
 import { Skipped } from './table/skipped.js';
 import { readTruth } from './truth.js';
 
@@ -74,7 +74,7 @@ export function readRecording(scenario: Scenario, roster: Roster, globe?: Globe)
 
   function* observed(): Generator<Observed[], void> {
     for (const { time, readings: own } of stepsOf(file, new StepAssembler(roster, timing)))
-      yield dealt(own, sensorIds.length, untimed ? undefined : time);
+      yield bySensor(own, sensorIds.length, untimed ? undefined : time);
   }
   const truthsAt = (step: number): Map<string, number[]> => {
     const time = clock.middleOf(step);

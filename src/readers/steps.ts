@@ -115,8 +115,8 @@ function byTimeAndValue(a: RawReading, b: RawReading): number {
   return difference;
 }
 
-/** Deals a step's readings, in order, to their sensors. With no `middle`, they are all taken to be of that moment. */
-export function dealt(readings: readonly RawReading[], sensors: number, middle: number | undefined): Observed[] {
+/** A step's readings, in order, for each sensor. With no `middle`, they are all taken to be of that moment. */
+export function bySensor(readings: readonly RawReading[], sensors: number, middle: number | undefined): Observed[] {
   const observed = Array.from({ length: sensors }, () => ({
     readings: [] as number[][],
     delays: [] as number[],

@@ -14,7 +14,7 @@ import {
   zeros,
 } from '../math/matrix.js';
 import { quantile } from '../math/recent.js';
-import type { AdditiveNoise, Circumstances, Label, ScalarModel } from '../models/measurement.js';
+import type { AdditiveNoise, Covariates, Label, ScalarModel } from '../models/measurement.js';
 import { MEASUREMENTS } from '../models/table.js';
 import type { Plan } from '../world/plan.js';
 import { LOST_METRES } from './errors.js';
@@ -33,7 +33,7 @@ const SHARES = [0.21, 0.43, 0.62, 0.83];
 export interface Observed {
   noise: AdditiveNoise;
   sensor: Vector;
-  given?: Circumstances;
+  given?: Covariates;
   label?: Label;
   /** It counts so many times. */
   weight?: number;

@@ -85,8 +85,8 @@ export class Smoother<Step> {
     for (const [n, { step, answer }] of held.splice(0, count).entries()) {
       const { mean, covariance } = marginal(smoothed[n], dimensions);
       // Errors that last are not averaged away.
-      const lasting = answer.reported && add(answer.reported, answer.state.covariance, -1);
-      this.handOn(step, { mean, covariance: lasting ? add(covariance, lasting) : covariance });
+      const biasCovariance = answer.reported && add(answer.reported, answer.state.covariance, -1);
+      this.handOn(step, { mean, covariance: biasCovariance ? add(covariance, biasCovariance) : covariance });
     }
   }
 

@@ -63,7 +63,7 @@ export async function* stepsOf(
       }
     }
     if (result.done) break;
-    pacer.excuse(steadyNow() - now);
+    pacer.pause(steadyNow() - now);
     next = texts.next();
   }
   yield* pacer.rest();

@@ -5,7 +5,7 @@ import { InputError } from '../errors.js';
 import { Pacer } from '../readers/pacer.js';
 import type { RawReading } from '../readers/raw-reading.js';
 import { type Roster, rosterOf } from '../readers/roster.js';
-import { dealt, type Step } from '../readers/steps.js';
+import { bySensor, type Step } from '../readers/steps.js';
 import { StreamReader } from '../readers/stream.js';
 import { Skipped } from '../readers/table/skipped.js';
 import type { Scenario } from '../scenario/defaults.js';
@@ -126,7 +126,7 @@ async function worldAfter(
       const isLast = each.isLast && !anchors?.hasGrown;
       ended = step;
       await onStep?.({ ...each, step }, world);
-      const observed = dealt(readings, roster.ids.length, reader.untimed ? undefined : time);
+      const observed = bySensor(readings, roster.ids.length, reader.untimed ? undefined : time);
       const scene = { ...sceneAt(time), isStarved };
       const pings = pacer.steps?.pings;
       if (pings?.doubt && (each.isLast || pings.arrivals >= TELLING_ARRIVALS)) note(`the input: ${pings.doubt}`);

@@ -13,7 +13,7 @@ const [EAST, WEST, NORTH, SOUTH] = [
 const at = (place, evidence = 0, changes = {}) => ({
   state: round(place, 0.01),
   evidence,
-  handicap: 0,
+  penalty: 0,
   ...changes,
 });
 const placesOf = ({ hypotheses }) => hypotheses.map(({ state }) => state.mean);
@@ -21,9 +21,9 @@ function holding(...hypotheses) {
   return Object.assign(new Belief(hypotheses[0], { field: FIELD, learning: planOf(), sources: 1 }), { hypotheses });
 }
 
-test('a weight is the evidence, less the handicap, with the priors of the calibration and the place', () => {
+test('a weight is the evidence, less the penalty, with the priors of the calibration and the place', () => {
   const belief = holding(at(EAST));
-  expectClose(belief.logWeight(at([0, 0], 5, { handicap: 2, calibration: { logPrior: -0.5 } })), 2.5);
+  expectClose(belief.logWeight(at([0, 0], 5, { penalty: 2, calibration: { logPrior: -0.5 } })), 2.5);
   // The tail is a power of the distance.
   const [near, far, further] = [3, 1e3, 1e6].map((x) => belief.logWeight(at([x, 0])));
   expect(near).toBeLessThan(0);
@@ -54,7 +54,7 @@ test('a rival counts while it is close, and a mirror image must lose by the read
 });
 
 test('errors that last widen a position, and so bring two places together', () => {
-  const calibration = { lasting: round(EAST, 4).covariance, logPrior: 0 };
+  const calibration = { biasCovariance: round(EAST, 4).covariance, logPrior: 0 };
   const belief = holding(at(EAST, 0, { calibration }), at(NORTH, 0, { calibration }));
   expectClose(belief.positionOf(belief.lead).covariance, round(EAST, 4.01).covariance);
   belief.observe([0, 0]);
@@ -109,29 +109,29 @@ test("one search cannot unseat the lead, unless it found the lead's own place or
   expect(placesOf(admitted({ ...at(WEST, 50), state: round(WEST, 50) }))).toEqual([EAST]);
 });
 
-test('with no track the best few distinct places are kept, and the best has no handicap', () => {
+test('with no track the best few distinct places are kept, and the best has no penalty', () => {
   const belief = holding(at([9, 9]));
   const found = [at(SOUTH, 4), at(WEST, 5), at([3, 0.1], 9), at(NORTH, 9.5), at(EAST, 10)];
-  belief.replace(found.map((each) => ({ ...each, handicap: 8 })));
+  belief.replace(found.map((each) => ({ ...each, penalty: 8 })));
   expect(placesOf(belief)).toEqual([EAST, NORTH, WEST]);
   expectClose(
-    belief.hypotheses.map(({ evidence, handicap }) => [evidence, handicap]),
+    belief.hypotheses.map(({ evidence, penalty }) => [evidence, penalty]),
     [0, 0, -0.5, 0, -5, 0],
   );
 });
 
-test('a jump spends its handicap, and leaves the odds as they were', () => {
-  const belief = holding(at(EAST), at(WEST, 11, { handicap: 8 }));
+test('a jump spends its penalty, and leaves the odds as they were', () => {
+  const belief = holding(at(EAST), at(WEST, 11, { penalty: 8 }));
   belief.admit([], 0);
   expect(placesOf(belief)).toEqual([WEST, EAST]);
   expectClose(
-    belief.hypotheses.map(({ evidence, handicap }) => [evidence, handicap]),
+    belief.hypotheses.map(({ evidence, penalty }) => [evidence, penalty]),
     [0, 0, -3, 0],
   );
 });
 
-test('with no track a worse place keeps what it has in handicap over the best', () => {
+test('with no track a worse place keeps what it has in penalty over the best', () => {
   const belief = holding(at([9, 9]));
-  belief.replace([at(WEST, 0, { handicap: 8 }), at(EAST, 0, { handicap: 3 })]);
-  expect(belief.hypotheses.map(({ handicap }) => handicap)).toEqual([0, 5]);
+  belief.replace([at(WEST, 0, { penalty: 8 }), at(EAST, 0, { penalty: 3 })]);
+  expect(belief.hypotheses.map(({ penalty }) => penalty)).toEqual([0, 5]);
 });

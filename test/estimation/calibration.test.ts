@@ -102,13 +102,13 @@ test("the position's move and its lasting error follow from that posterior", () 
   const given = inverse(information.subMatrix(0, 1, 0, 1));
   const gain = given.mmul(information.subMatrix(0, 1, 2, 9)).neg();
   expectClose(move, apply(gain.to2DArray(), mean.slice(2)), 1e-8);
-  expectClose(calibration.wandering, Matrix.mul(given, UNSEEN), 1e-8);
-  expectClose(calibration.lasting, covariance.subMatrix(0, 1, 0, 1).add(Matrix.mul(given, UNSEEN - 1)), 1e-8);
+  expectClose(calibration.varyingBias, Matrix.mul(given, UNSEEN), 1e-8);
+  expectClose(calibration.biasCovariance, covariance.subMatrix(0, 1, 0, 1).add(Matrix.mul(given, UNSEEN - 1)), 1e-8);
   expectClose(calibration.levelVariance, 1 / inverse(covariance.subMatrix(2, 9, 2, 9)).get(0, 0), 1e-8);
 
   const unsound = create({ jointOffsets: 6 });
   learn(unsound, PLACE, { ...ERRORS, soundness: 0.5 });
-  expectClose(trace(unsound.wandering) / trace(calibration.wandering), 4);
+  expectClose(trace(unsound.varyingBias) / trace(calibration.varyingBias), 4);
 });
 
 test.each([0, 6])("a tour of the field finds the scale and each sensor's bias (%i joint offsets)", (jointOffsets) => {
@@ -136,9 +136,9 @@ test('a window counts as far as the target has moved, and errors that last do no
   expectClose(weightAt([-9, 9], { soundness: 0.25 }), 0.25);
   // The window took the noise for half of what it is now known to be.
   expectClose(weightAt([-9, 9], { sigma: SIGMA / 2 }), VARIANCE / (4 * WHITE + (ERRORS.correlated * SIGMA ** 2) / 4));
-  const before = trace(calibration.wandering);
+  const before = trace(calibration.varyingBias);
   learn(calibration, PLACE);
-  expectClose(trace(calibration.wandering) / before, 1, 0.01);
+  expectClose(trace(calibration.varyingBias) / before, 1, 0.01);
 });
 
 test('what was learned fades towards the prior', () => {
@@ -191,7 +191,7 @@ test('an offset that its prior takes back returns to the residual', () => {
 test('with nothing in common, only offsets are learned and the position stays', () => {
   const calibration = create({ common: [], level: undefined });
   expectClose(learn(calibration, PLACE), [0, 0]);
-  expectClose(calibration.lasting, calibration.wandering);
+  expectClose(calibration.biasCovariance, calibration.varyingBias);
   expect(calibration.models[0].parameters.bias).toBeGreaterThan(0.05);
 });
 

@@ -9,13 +9,13 @@ import { planOf, round } from '../support/estimation.js';
 const NOISE = 0.05;
 
 /** A Kalman filter with a noise of its own, which the bank watches. */
-function scene({ model = 'constant-velocity', stepSeconds = 0.5, assumed = 1, lasting = 0, tells = true } = {}) {
+function scene({ model = 'constant-velocity', stepSeconds = 0.5, assumed = 1, biasSigma = 0, tells = true } = {}) {
   const settings = { model, dimensions: 2, stepSeconds, sigma: assumed, velocitySigma: 1 };
   const motion = MOTIONS[model].create(settings);
   const random = randomStream('bank');
   let state = round([0, 0, ...motion.restVariances.map(() => 0)], 1);
   const truth = state.mean.map(() => new Float64Array(1));
-  const learning = planOf('range', { calibrates: lasting > 0 });
+  const learning = planOf('range', { calibrates: biasSigma > 0 });
   const bank = new TunedMotion(motion, { motionSettings: settings, learning, prior: state });
   const sigmaNow = () => {
     bank.tune({});
@@ -26,7 +26,7 @@ function scene({ model = 'constant-velocity', stepSeconds = 0.5, assumed = 1, la
     const moves = MOTIONS[model].create({ ...settings, sigma });
     for (let step = 0; step < steps; step++) {
       moves.advance(truth, random);
-      for (const i of [0, 1]) errors[i] = kept * errors[i] + lasting * Math.sqrt(1 - kept * kept) * random.normal();
+      for (const i of [0, 1]) errors[i] = kept * errors[i] + biasSigma * Math.sqrt(1 - kept * kept) * random.normal();
       const reading = round(
         errors.map((error, i) => truth[i][0] + error + NOISE * random.normal()),
         NOISE ** 2,
@@ -40,7 +40,7 @@ function scene({ model = 'constant-velocity', stepSeconds = 0.5, assumed = 1, la
         predicted,
         predicted,
         state,
-        lasting > 0 && tells ? round([0, 0], lasting ** 2).covariance : undefined,
+        biasSigma > 0 && tells ? round([0, 0], biasSigma ** 2).covariance : undefined,
       );
     }
     return sigmaNow();
@@ -88,7 +88,7 @@ test('it starts on the cautious side of a walker, and learns nothing from a step
 });
 
 test('errors that last are not taken for motion', () => {
-  const [told, untold] = [true, false].map((tells) => scene({ lasting: 0.5, tells }).run(300, 0.01));
+  const [told, untold] = [true, false].map((tells) => scene({ biasSigma: 0.5, tells }).run(300, 0.01));
   expect(told).toBeLessThan(0.04);
   expect(untold).toBeGreaterThan(0.1);
 });
@@ -113,8 +113,8 @@ test('a restart goes on from a new place, with the old odds or with none', () =>
 });
 
 test('a target at rest keeps enough noise to set off again, by the size of the errors that last', () => {
-  const [small, large] = [0.01, 2].map((lasting) => {
-    const { bank, run } = scene({ lasting });
+  const [small, large] = [0.01, 2].map((biasSigma) => {
+    const { bank, run } = scene({ biasSigma });
     run(600, 1e-6);
     return bank.linear.extraNoise[0][0];
   });

@@ -136,7 +136,7 @@ test('a track that fits is kept, and one that does not gets a rival with the odd
   hear([-4, 4]);
   finish(search.run(true));
   expect(belief.lead).toBe(lead);
-  expect(belief.hypotheses[1].handicap).toBe(JUMP_ODDS);
+  expect(belief.hypotheses[1].penalty).toBe(JUMP_ODDS);
   hear([-4, 4]);
   update();
   expect(missOf(belief.lead, [-4, 4])).toBeLessThan(0.05);

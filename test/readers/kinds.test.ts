@@ -5,7 +5,7 @@ import { KeptRun } from '../../src/cli/live/kept-run.js';
 import { createNetwork } from '../../src/index.js';
 import { MemoryNetwork } from '../../src/memory/network.js';
 import { arrivalIn, arrivalText } from '../../src/readers/cells/arrivals.js';
-import { dealt } from '../../src/readers/steps.js';
+import { bySensor } from '../../src/readers/steps.js';
 import { StreamReader } from '../../src/readers/stream.js';
 import { Skipped } from '../../src/readers/table/skipped.js';
 import { RUN_FILES } from '../../src/store/run-format.js';
@@ -137,7 +137,7 @@ describe('arrival times', () => {
     const reader = new StreamReader({ readings: '-', step: 1 }, roster, skipped, 1);
     const input = new OwnInput({ reader, roster, skipped }, 1, 1700000000);
     input.add('1700000001.03\n1700000000.7\n1699999999.8\n1700000000.200000001\n', 1700000001.05);
-    const [first, second] = [input.close(), input.close()].map(({ readings }) => dealt(readings, 2, 0)[1].readings);
+    const [first, second] = [input.close(), input.close()].map(({ readings }) => bySensor(readings, 2, 0)[1].readings);
     expect(first.flat()).toEqual([0.200000001, 0, 0.7, 1]);
     expect([second.length, skipped.notes()]).toEqual([1, [expect.stringContaining('1 late reading')]]);
   });

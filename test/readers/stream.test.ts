@@ -2,7 +2,7 @@ import { Readable } from 'node:stream';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { Pacer } from '../../src/readers/pacer.js';
-import { dealt } from '../../src/readers/steps.js';
+import { bySensor } from '../../src/readers/steps.js';
 import { StreamReader } from '../../src/readers/stream.js';
 import { Skipped } from '../../src/readers/table/skipped.js';
 import { textsOf } from '../../src/text/decode.js';
@@ -87,7 +87,7 @@ test.each(Object.entries(SAMPLES).filter(([name]) => !STREAMS_ONLY.includes(name
     const settings = { step: name.includes('date') ? 86_400 : 1, ...given };
     const pacer = new Pacer(settings, rosterNamed(IDS), new Skipped('it'));
     for (const reading of (await readAll([Buffer.from(text)], settings)).readings) pacer.add(reading, 0);
-    const steps = [...pacer.rest()].map(({ readings }) => dealt(readings, 2, 0).map((own) => own.readings));
+    const steps = [...pacer.rest()].map(({ readings }) => bySensor(readings, 2, 0).map((own) => own.readings));
     expect(allReadings(recordingOf(text, settings, IDS))).toEqual(steps);
     expect(steps.flat(3)).toEqual(VALUES);
   },

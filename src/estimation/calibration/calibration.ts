@@ -99,9 +99,9 @@ export interface CalibrationUpdate {
 const dense = (matrix: Matrix): Dense => new Dense(matrix as number[][]);
 
 export class Calibration {
-  /** What errors that last add to the position's covariance: those that change as it moves, and all of them. */
-  wandering: Matrix;
-  lasting: Matrix;
+  /** The covariance of the position's Gauss–Markov bias: of the part that changes as the target moves, and of all of it. */
+  varyingBias: Matrix;
+  biasCovariance: Matrix;
   /** How far the level, the offset that all readings share, could move while all else stays. */
   levelVariance: number;
   /** The common parameters, and then any offsets that are held jointly. */
@@ -122,7 +122,7 @@ export class Calibration {
     const size = plan.common.length + plan.jointOffsets * this.ownSize;
     this.shared = { mean: zeros(size), covariance: identity(size) };
     this.levelVariance = Number(this.levelJump !== undefined);
-    this.lasting = this.wandering = zeroMatrix(field.mean.length);
+    this.biasCovariance = this.varyingBias = zeroMatrix(field.mean.length);
   }
 
   /** A sensor's own entries are its offset, any displacement and any skew. */
@@ -157,21 +157,21 @@ export class Calibration {
   }
 
   save(): CalibrationMemory {
-    const { shared, offsetVariance, skewVariance, levelVariance, lasting, wandering, place } = this;
+    const { shared, offsetVariance, skewVariance, levelVariance, biasCovariance, varyingBias, place } = this;
     return {
       shared,
       owns: this.learners.map(({ own }) => own),
       offsetVariance,
       skewVariance,
       levelVariance,
-      lasting,
-      wandering,
+      lasting: biasCovariance,
+      wandering: varyingBias,
       place,
     };
   }
 
-  load({ shared, owns, ...rest }: CalibrationMemory): void {
-    Object.assign(this, rest);
+  load({ shared, owns, lasting, wandering, ...rest }: CalibrationMemory): void {
+    Object.assign(this, rest, { biasCovariance: lasting, varyingBias: wandering });
     this.adopt(shared, new Map(this.learners.map((model, s) => [model, owns[s]])));
   }
 
@@ -301,10 +301,10 @@ export class Calibration {
       ? zeroMatrix(moving.length, 0)
       : solve(dense(shared.covariance), dense(cross)).transpose().to2DArray();
     const unlearned = isEmpty ? zeroMatrix(dimensions) : sandwich(gain.slice(0, dimensions), shared.covariance);
-    this.wandering = scale(add(marginal(posterior, dimensions).covariance, unlearned, -1), unseen);
+    this.varyingBias = scale(add(marginal(posterior, dimensions).covariance, unlearned, -1), unseen);
     // Where the sensors' displacements are held jointly, their common shift is among what is unlearned.
     const shift = this.plan.jointOffsets > 0 ? 0 : this.plan.surveyShift;
-    this.lasting = add(add(unlearned, this.wandering), identity(dimensions), shift);
+    this.biasCovariance = add(add(unlearned, this.varyingBias), identity(dimensions), shift);
     const move = apply(gain, addVectors(shared.mean, this.shared.mean, -1));
     if (this.levelJump !== undefined) this.levelVariance = 1 / inverse(shared.covariance)[0][0];
     this.guessedLevel = 0;

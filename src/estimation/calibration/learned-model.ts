@@ -1,7 +1,7 @@
 import { type Gaussian, tail } from '../../math/gaussian.js';
 import { addVectors, dot, identity, type Vector, zeros } from '../../math/matrix.js';
 import {
-  type Circumstances,
+  type Covariates,
   DISPLACEMENTS,
   type Label,
   type ModelParameters,
@@ -171,7 +171,7 @@ export class LearnedModel {
     return reading[component];
   }
 
-  expected(target: Vector, sensor: Vector, given?: Circumstances, drift?: Vector, level?: number): number {
+  expected(target: Vector, sensor: Vector, given?: Covariates, drift?: Vector, level?: number): number {
     const usual = this.measurement.expected(target, sensor, given);
     let value = usual;
     // A model is linear in its drifting parameters.
@@ -185,7 +185,7 @@ export class LearnedModel {
   }
 
   /** Of the expected value, against each entry of `calibration`. */
-  jacobian(target: Vector, sensor: Vector, given?: Circumstances): Vector {
+  jacobian(target: Vector, sensor: Vector, given?: Covariates): Vector {
     const value = this.measurement.expected(target, sensor, given);
     return this.nudged.map((nudged) => (nudged.expected(target, sensor, given) - value) / NUDGE);
   }

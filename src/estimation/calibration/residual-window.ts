@@ -52,7 +52,7 @@ export interface Digest extends Pick<Residual, 'residual' | 'expected' | 'jacobi
 export class ResidualWindow {
   private residuals: Residual[] = [];
 
-  add({ weighing, innovation, excused, ...rest }: Judgement, count: number): void {
+  add({ weighing, innovation, modelVariance, ...rest }: Judgement, count: number): void {
     this.residuals.push({ ...rest, count, modes: weighing.modes });
   }
 

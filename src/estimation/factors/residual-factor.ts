@@ -31,9 +31,9 @@ export interface Judgement extends LinearResidual {
   sigma: number;
   /** The share of the sample's error that the answer has not absorbed. */
   redundancy: number;
-  /** The residual against the cavity, and the variance that excuses it at no cost in weight. */
+  /** The residual against the cavity, and the variance that the model adds to it, which costs no weight. */
   innovation: number;
-  excused: number;
+  modelVariance: number;
   weighing: Weighing;
 }
 
@@ -63,10 +63,10 @@ export class ResidualFactor implements Factor {
     const redundancy = Math.max(1 - leverage, LEAST_REDUNDANCY);
     const innovation = residual + (leverage * (residual - shift)) / redundancy;
     const steady = scan.isSearch ? 0 : this.steadyErrorOf(linear, sigma);
-    const excused = spread / redundancy + this.freeShare * steady;
+    const modelVariance = spread / redundancy + this.freeShare * steady;
     const rough = damping * (this.likelihood.roughSquareOf(residual, innovation) + spread);
     const blur = modelError + (scan.isSearch ? unlearned : 0) + (1 - this.freeShare) * steady + rough;
-    const weighing = this.likelihood.weigh(innovation / sigma, (excused + blur) / sigma ** 2, sigma, region);
+    const weighing = this.likelihood.weigh(innovation / sigma, (modelVariance + blur) / sigma ** 2, sigma, region);
     return {
       residual,
       expected,
@@ -77,7 +77,7 @@ export class ResidualFactor implements Factor {
       sigma,
       redundancy,
       innovation,
-      excused,
+      modelVariance,
       weighing,
     };
   }
@@ -87,9 +87,9 @@ export class ResidualFactor implements Factor {
     if (this.residual.nuisance && (damping > 0 || !this.canJudge(region)))
       return this.leastSquaresSite(region, damping);
     const judgement = this.judge(region, damping, influence);
-    const { residual, jacobian, sigma, innovation, excused, weighing } = judgement;
+    const { residual, jacobian, sigma, innovation, modelVariance, weighing } = judgement;
     const precision = weighing.precision / sigma ** 2;
-    const noiseShare = Math.max(1 - precision * excused, Number.EPSILON);
+    const noiseShare = Math.max(1 - precision * modelVariance, Number.EPSILON);
     const [weight, shift] = [precision / noiseShare, weighing.shift * sigma];
     // The Gaussian's peak is as high as makes it agree with the real likelihood on the innovation.
     const peak = weighing.logLikelihood - Math.log(noiseShare) / 2 + (precision * (innovation - shift) ** 2) / 2;
@@ -149,7 +149,7 @@ export class ResidualFactor implements Factor {
     return this.residual.model.learned?.kind.shadowing ? 0 : 1;
   }
 
-  /** What is not yet learned, and errors that last, excuse a residual. They are the same in each step, so they cost no weight. */
+  /** What is not yet learned, and a Gauss–Markov bias, explain part of a residual. They are the same in each step, so they cost no weight. */
   private steadyErrorOf({ calibrationJacobian, unlearned }: LinearResidual, sigma: number): number {
     const { learned } = this.residual.model;
     if (!learned) return 0;

@@ -2,7 +2,7 @@ import { type Gaussian, marginal, varianceAlong } from '../../math/gaussian.js';
 import { linearise } from '../../math/linearise.js';
 import { addVectors, cholesky, dot, type Vector } from '../../math/matrix.js';
 import { clamp } from '../../math/recent.js';
-import type { Circumstances } from '../../models/measurement.js';
+import type { Covariates } from '../../models/measurement.js';
 import type { SensorModel } from '../sensor-model.js';
 import type { Scan } from './factor.js';
 import { NUISANCES } from './nuisance.js';
@@ -75,7 +75,7 @@ export class Residual {
     const { learned } = model;
     if (!learned) return { residual, expected, jacobian, calibrationJacobian: [], modelError, unlearned: 0 };
 
-    const [place, given] = [this.placeAt(mean), this.circumstancesAt(mean)];
+    const [place, given] = [this.placeAt(mean), this.covariatesAt(mean)];
     const factor = this.isLogarithmic ? sample.value / positive(model.expected(place, sample.sensor)) : 1;
     const calibrationJacobian = learned.jacobian(place, sample.sensor, given).map((slope) => factor * slope);
     const unlearned =
@@ -94,7 +94,7 @@ export class Residual {
     const { driftAt, levelAt, tracked } = this.scan.variables;
     const drift = tracked > driftAt ? values.slice(driftAt, tracked) : undefined;
     const level = levelAt && values[levelAt];
-    return this.model.expected(this.placeAt(values), this.sample.sensor, this.circumstancesAt(values), drift, level);
+    return this.model.expected(this.placeAt(values), this.sample.sensor, this.covariatesAt(values), drift, level);
   }
 
   private ownValueAt(values: Vector): number {
@@ -115,7 +115,7 @@ export class Residual {
     return addVectors(position, scan.velocity.mean, share * seconds);
   }
 
-  private circumstancesAt(values: Vector): Circumstances {
+  private covariatesAt(values: Vector): Covariates {
     const { driftAt, velocityAt } = this.scan.variables;
     return velocityAt ? { ...this.sample, velocity: values.slice(velocityAt, driftAt) } : this.sample;
   }

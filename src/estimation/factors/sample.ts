@@ -1,6 +1,6 @@
 import type { Vector } from '../../math/matrix.js';
 import { quantile } from '../../math/recent.js';
-import type { Circumstances, Observation } from '../../models/measurement.js';
+import type { Covariates, Observation } from '../../models/measurement.js';
 import type { SensorModel } from '../sensor-model.js';
 import type { TaggedReading } from './reading.js';
 
@@ -8,7 +8,7 @@ import type { TaggedReading } from './reading.js';
 const MOST_SIGMAS_APART = 4 * Math.SQRT2;
 
 /** One channel's values in one scan, as one. */
-export interface Sample extends Circumstances {
+export interface Sample extends Covariates {
   value: number;
   /** Where readings may be false: all of them, of which `value` is the first. */
   candidates?: readonly number[];

@@ -19,8 +19,8 @@ import { UNSEEN } from '../calibration/calibration.js';
 const CHANGE = 0.0005;
 /** Levels of noise this many times apart still overlap. */
 const RUNG_RATIO = 3;
-/** The position's lasting errors are fresh after about this many steps. */
-const LASTING_STEPS = 32;
+/** The position's Gauss–Markov bias has a correlation time of this many steps. */
+const BIAS_STEPS = 32;
 /** One surprise counts for at most this many squared deviations against a level. */
 const MOST_SURPRISE = 16;
 /** Too little noise loses a track and too much only blurs it, so the choice is this many deviations over the middle. */
@@ -45,22 +45,22 @@ export class MotionBank {
   private readonly sigmas: Vector;
   /** Of each filter's state: the motion's own, and then any error that lasts. */
   private readonly size: number;
-  private readonly lastingAt: number;
+  private readonly biasAt: number;
   /** For each level, a mean and then a covariance by rows. This runs at every sensor in every step. */
   private readonly filters: Float64Array[];
   readonly weights: Float64Array;
   private readonly mixture: Float64Array;
   private readonly scratch: Float64Array;
 
-  /** `lastingSize` is that of the position, if its errors last. */
+  /** `biasSize` is that of the position, if its errors last. */
   constructor(
     private readonly ladder: Ladder,
     state: Gaussian,
-    lastingSize: number,
+    biasSize: number,
   ) {
     this.sigmas = Array.from({ length: ladder.rungs }, (_, i) => ladder.most * RUNG_RATIO ** (i + 1 - ladder.rungs));
-    this.lastingAt = state.mean.length;
-    this.size = this.lastingAt + lastingSize;
+    this.biasAt = state.mean.length;
+    this.size = this.biasAt + biasSize;
     this.filters = this.sigmas.map(() => new Float64Array(this.size * (this.size + 1)));
     this.weights = new Float64Array(ladder.rungs);
     this.mixture = new Float64Array(this.filters[0].length);
@@ -69,7 +69,7 @@ export class MotionBank {
   }
 
   restart(state: Gaussian, keepsOdds: boolean): void {
-    const { mean, covariance } = withRest(marginal(state, this.lastingAt), zeros(this.size - this.lastingAt));
+    const { mean, covariance } = withRest(marginal(state, this.biasAt), zeros(this.size - this.biasAt));
     for (const filter of this.filters) filter.set([...mean, ...covariance.flat()]);
     if (keepsOdds) return;
     const usual = Math.min(this.ladder.usual, this.ladder.most / RUNG_RATIO);
@@ -90,10 +90,10 @@ export class MotionBank {
 
   /** The state as the readings show it, lasting errors and all, by the levels' weights. */
   get mean(): Vector {
-    const { filters, lastingAt, size, weights } = this;
-    const mean = zeros(lastingAt);
+    const { filters, biasAt, size, weights } = this;
+    const mean = zeros(biasAt);
     for (const [level, filter] of filters.entries())
-      for (let i = 0; i < size; i++) mean[i % lastingAt] += weights[level] * filter[i];
+      for (let i = 0; i < size; i++) mean[i % biasAt] += weights[level] * filter[i];
     return mean;
   }
 
@@ -101,9 +101,14 @@ export class MotionBank {
    * Takes the motion at any sigma, what the readings see of the track before and after one step's update, and the covariance of
    * the errors that last. Gives the log-likelihood of that update.
    */
-  step(motionAt: (sigma: number) => LinearStep, predicted: Gaussian, posterior: Gaussian, lasting?: Matrix): number {
+  step(
+    motionAt: (sigma: number) => LinearStep,
+    predicted: Gaussian,
+    posterior: Gaussian,
+    biasCovariance?: Matrix,
+  ): number {
     this.mix();
-    this.predict(motionAt(0), motionAt(1).noise, lasting);
+    this.predict(motionAt(0), motionAt(1).noise, biasCovariance);
     const logLikelihood = this.learn(predicted, posterior);
     this.choose();
     return logLikelihood;
@@ -133,28 +138,28 @@ export class MotionBank {
   }
 
   /** Takes a step with a sigma of 0, its noise with a sigma of 1, and the covariance of the errors that last. */
-  private predict({ transition, noise, offset }: LinearStep, unitNoise: Matrix, lasting?: Matrix): void {
-    const { lastingAt, size } = this;
+  private predict({ transition, noise, offset }: LinearStep, unitNoise: Matrix, biasCovariance?: Matrix): void {
+    const { biasAt, size } = this;
     // The errors are a first-order Gauss–Markov process. It errs on the wide side, so that none is taken for motion.
-    const kept = 1 - 1 / LASTING_STEPS;
+    const kept = 1 - 1 / BIAS_STEPS;
     for (const [level, filter] of this.filters.entries()) {
       // The mean and each row of the covariance, and then each column.
       for (let row = 0; row <= size; row++) this.transform(filter, row * size, 1, transition, kept);
       for (let column = 0; column < size; column++) this.transform(filter, size + column, size, transition, kept);
-      for (let i = 0; i < lastingAt; i++) {
+      for (let i = 0; i < biasAt; i++) {
         filter[i] += offset?.[i] ?? 0;
-        for (let j = 0; j < lastingAt; j++)
+        for (let j = 0; j < biasAt; j++)
           filter[size + i * size + j] += noise[i][j] + this.sigmas[level] ** 2 * (unitNoise[i][j] - noise[i][j]);
       }
-      for (let i = lastingAt; lasting && i < size; i++) {
-        for (let j = lastingAt; j < size; j++)
-          filter[size + i * size + j] += (1 - kept * kept) * UNSEEN * lasting[i - lastingAt][j - lastingAt];
+      for (let i = biasAt; biasCovariance && i < size; i++) {
+        for (let j = biasAt; j < size; j++)
+          filter[size + i * size + j] += (1 - kept * kept) * UNSEEN * biasCovariance[i - biasAt][j - biasAt];
       }
     }
   }
 
   private learn(predicted: Gaussian, posterior: Gaussian): number {
-    const { lastingAt, size } = this;
+    const { biasAt, size } = this;
     // Along these directions the prediction has a variance of 1, and the update is one independent measurement on each.
     const whiten = invertLower(cholesky(predicted.covariance));
     const { values, vectors } = symmetricEigen(sandwich(whiten, posterior.covariance));
@@ -165,7 +170,7 @@ export class MotionBank {
       if (!(gain > LEAST_GAIN)) continue;
       isSeen = true;
       const measured = dot(direction, predicted.mean) + dot(direction, correction) / gain;
-      const slopes = [...direction, ...zeros(lastingAt - direction.length), ...direction].slice(0, size);
+      const slopes = [...direction, ...zeros(biasAt - direction.length), ...direction].slice(0, size);
       for (const [i, filter] of this.filters.entries())
         this.weights[i] *= this.update(filter, slopes, measured, Math.max(values[a], 0) / gain);
     }
@@ -174,15 +179,15 @@ export class MotionBank {
 
   /** Moves on, in place, the state whose entries lie `stride` apart from `start`. */
   private transform(filter: Float64Array, start: number, stride: number, transition: Matrix, kept: number): void {
-    const { lastingAt, scratch, size } = this;
-    for (let j = 0; j < lastingAt; j++) scratch[j] = filter[start + j * stride];
-    for (let i = 0; i < lastingAt; i++) {
+    const { biasAt, scratch, size } = this;
+    for (let j = 0; j < biasAt; j++) scratch[j] = filter[start + j * stride];
+    for (let i = 0; i < biasAt; i++) {
       const row = transition[i];
       let sum = 0;
-      for (let j = 0; j < lastingAt; j++) sum += row[j] * scratch[j];
+      for (let j = 0; j < biasAt; j++) sum += row[j] * scratch[j];
       filter[start + i * stride] = sum;
     }
-    for (let i = lastingAt; i < size; i++) filter[start + i * stride] *= kept;
+    for (let i = biasAt; i < size; i++) filter[start + i * stride] *= kept;
   }
 
   /** A Kalman update on slopes · state. Returns the measurement's likelihood. */

@@ -100,7 +100,7 @@ export class Predictor {
       this.withoutDrift(before),
       this.withoutDrift(moved),
       this.withoutDrift(lead.state),
-      lead.calibration?.wandering,
+      lead.calibration?.varyingBias,
     );
   }
 
@@ -157,7 +157,8 @@ export class Predictor {
    */
   private widened({ calibration, state }: Hypothesis): Gaussian {
     const { dimensions, learning, motionSettings } = this.context;
-    const mayLag = calibration && varianceOver(state, dimensions) < MOST_LAG_VARIANCES * trace(calibration.lasting);
+    const mayLag =
+      calibration && varianceOver(state, dimensions) < MOST_LAG_VARIANCES * trace(calibration.biasCovariance);
     const covariance = mayLag ? scale(state.covariance, 2) : state.covariance;
     const turn = (learning.usesVelocity && !learning.isTimed) || learning.hasOdometry ? this.squaredSpeedOf(state) : 0;
     const turns = zeros(state.mean.length).fill(turn, dimensions, 2 * dimensions);

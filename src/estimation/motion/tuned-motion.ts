@@ -58,7 +58,7 @@ export class TunedMotion implements Motion {
   private readonly doubt = new OdometryDoubt();
   private odometry: Odometry | undefined;
   /** The covariance of the position's errors that last. */
-  private lasting: Matrix | undefined;
+  private biasCovariance: Matrix | undefined;
   /** The part of the way from the track to the bank's answer that chance cannot account for. */
   private lag: Vector | undefined;
 
@@ -75,10 +75,10 @@ export class TunedMotion implements Motion {
     const most = MOTION_LADDER.most * Math.min(learning.fieldMetres, MOST_METRES) * perMetre;
     // A motion that is held has a bank only for odometry to be set against.
     const ladder = learning.motion ? { ...MOTION_LADDER, most } : { rungs: 1, most: sigma, usual: sigma };
-    const lastingSize = learning.calibrates ? dimensions : 0;
+    const biasSize = learning.calibrates ? dimensions : 0;
     if (learning.motion || learning.hasOdometry)
-      this.bank = new MotionBank(ladder, marginal(prior, (velocity ? 2 : 1) * dimensions), lastingSize);
-    if (learning.hasOdometry) this.odometryBank = new MotionBank(ODOMETRY_LADDER, prior, lastingSize);
+      this.bank = new MotionBank(ladder, marginal(prior, (velocity ? 2 : 1) * dimensions), biasSize);
+    if (learning.hasOdometry) this.odometryBank = new MotionBank(ODOMETRY_LADDER, prior, biasSize);
     for (const [b, weights] of context.memory?.motion.entries() ?? []) this.learners[b].load(weights);
   }
 
@@ -129,7 +129,7 @@ export class TunedMotion implements Motion {
   }
 
   /** Takes the track's state before one step, as predicted and after it, and the covariance of the errors that last. */
-  learn(before: Gaussian, predicted: Gaussian, posterior: Gaussian, lasting?: Matrix): void {
+  learn(before: Gaussian, predicted: Gaussian, posterior: Gaussian, biasCovariance?: Matrix): void {
     const { bank, context, doubt, linear, odometry, odometryBank } = this;
     if (!linear || !bank) return;
     const { dimensions, stepSeconds } = context.motionSettings;
@@ -137,24 +137,24 @@ export class TunedMotion implements Motion {
     const seen = context.learning.usesVelocity ? 2 * dimensions : dimensions;
     const [from, to] = [marginal(predicted, seen), marginal(posterior, seen)];
     const plainAt = (sigma: number): LinearStep => linearStep({ velocity, sigma }, dimensions, stepSeconds);
-    const logLikelihood = bank.step(plainAt, from, to, lasting);
+    const logLikelihood = bank.step(plainAt, from, to, biasCovariance);
     if (odometryBank) {
       const about = doubt.isRaised ? odometryBank.mean : before.mean;
       const drivenAt = (sigma: number): LinearStep =>
         stepOf({ velocity, sigma: linear.sigma, odometry: { sigma, step: odometry } }, dimensions, stepSeconds, about);
-      doubt.weigh(odometryBank.step(drivenAt, from, to, lasting) - logLikelihood);
+      doubt.weigh(odometryBank.step(drivenAt, from, to, biasCovariance) - logLikelihood);
       if (doubt.isDueForRetry) odometryBank.restart(posterior, false);
     }
     const { mean } = bank;
     const track = marginal(posterior, mean.length);
     const excess = 1 - BEHIND / mahalanobis(track, mean);
     this.lag = excess > 0 ? addVectors(mean, track.mean, -1).map((value) => value * Math.sqrt(excess)) : undefined;
-    this.lasting = lasting;
+    this.biasCovariance = biasCovariance;
   }
 
   restart(state: Gaussian, keepsOdds: boolean): void {
     for (const each of [this.bank, this.odometryBank]) each?.restart(state, keepsOdds);
-    [this.lasting, this.lag] = [undefined, undefined];
+    [this.biasCovariance, this.lag] = [undefined, undefined];
   }
 
   shift(by: Vector): void {
@@ -163,13 +163,13 @@ export class TunedMotion implements Motion {
 
   /** What the bank's level of noise leaves out: a lag to catch up with, and a walk that the readings could not show. */
   private extraNoise(isCoasting: boolean): Matrix | undefined {
-    const { lag, lasting } = this;
+    const { lag, biasCovariance } = this;
     const { learning, motionSettings } = this.context;
     const { dimensions, stepSeconds } = motionSettings;
     if (!learning.motion || !learning.calibrates) return lag && outer(lag);
     const walk = scale(identity(dimensions), WALK_SIGMA ** 2 * stepSeconds);
     const unseen = scale(
-      lasting ?? zeroMatrix(dimensions),
+      biasCovariance ?? zeroMatrix(dimensions),
       Math.min(stepSeconds / AVERAGING_SECONDS, 1 / AVERAGING_STEPS),
     );
     const diffusion = isCoasting ? walk : scale(unseen, Math.min(1, trace(walk) / trace(unseen)));
