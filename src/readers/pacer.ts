@@ -10,6 +10,7 @@ import type { Roster } from './roster.js';
 import { type Step, StepAssembler } from './steps.js';
 import type { StreamReading } from './stream.js';
 import type { Skipped } from './table/skipped.js';
+import { type Mark, MOST_VOTERS, VOTING_READINGS, Watermark } from './watermark.js';
 
 /** A file that is piped in runs far ahead of the clock. A hitch in it ends no step until it has lasted this long. */
 const REPLAY_SECONDS = 2;
@@ -19,9 +20,6 @@ const STRAY_STEPS = 50;
 /** So many late readings in a row, over so many steps of their own time, may mean that the clock was set back. */
 const RESET_READINGS = 10;
 const RESET_STEPS = 3;
-/** The sensors that were heard last set the time, if that was within so many readings. */
-const MOST_VOTERS = 15;
-const VOTING_READINGS = 200;
 
 /** The system's clock has been set once it is this far from where it should be. */
 const SET_SECONDS = 0.5;
@@ -32,13 +30,7 @@ const FADING = 0.5;
 
 const STRAY = 'reading(s) with a stray time';
 
-/** A time in the stream, and when it came. */
-interface Mark {
-  time: number;
-  at: number;
-}
-
-/** Says when a stream's steps end: once most sensors have passed them, or their time is over. Times are in seconds. */
+/** Says when a stream's steps end: once the watermark has passed them, or their time is over. Times are in seconds. */
 export class Pacer {
   readonly findings: Finding[] = [];
   private readonly offsets: OffsetWatch;
@@ -57,12 +49,8 @@ export class Pacer {
   private ahead: StreamReading[] = [];
   /** Added to the stream's times, once its clock has been set back. */
   private shift = 0;
-  /** The time that most sensors have reached, and that of the first reading. */
-  private pace: Mark = { time: 0, at: 0 };
+  private readonly watermark = new Watermark();
   private first: Mark | undefined;
-  /** Each sensor's latest time, in the order in which they were heard. One that is behind has no say in the time. */
-  private voters: Array<Mark & { sensor: number; count: number; isBehind: boolean }> = [];
-  private count = 0;
   private behind: (Mark & { count: number }) | undefined;
 
   constructor(
@@ -96,7 +84,7 @@ export class Pacer {
     this.tellJump(line, jump, 'and earlier times may be off by that');
     this.steps?.shift(shift);
     for (const mark of [...this.early, this.first]) if (mark) mark.time += shift;
-    for (const mark of [this.pace, ...this.voters]) mark.time += jump;
+    this.watermark.shift('time', jump);
   }
 
   /** Takes a reading that arrived at `now`, in seconds since 1970 by a clock that is never set. */
@@ -106,8 +94,11 @@ export class Pacer {
     reading.time = isStamped ? now + this.clockOffset : reading.time + this.shift;
     this.isStamping = isStamped;
     this.recent.all++;
-    if (!this.first) [this.first, this.pace] = [reading, reading].map(({ time }) => ({ time, at: now }));
-    const expected = this.pace.time + (now - this.pace.at);
+    if (!this.first) {
+      this.first = { time: reading.time, at: now };
+      this.watermark.restart(reading.time, now);
+    }
+    const expected = this.watermark.expectedAt(now);
     if (reading.isCounted && this.isLate(reading)) {
       // Lines that only count the steps have paused.
       const skipped = (this.steps?.stepOf(expected) ?? 0) - (this.steps?.stepOf(reading.time) ?? 0);
@@ -117,31 +108,45 @@ export class Pacer {
     if (!isStamped) this.offsets.see(reading.sensor, reading.time);
     const mayBeLate = !isStamped && !reading.isCounted;
     if (mayBeLate) this.lateness.see(expected - this.endOfStepAt(reading.time), expected - this.first.time);
-    if (!isStamped && reading.time > expected + this.far) {
-      // One stray must not move the time, even where there is only one sensor.
-      const agreed = Math.min(reading.time, this.ahead.at(-1)?.time ?? this.pace.time);
-      if (this.ahead.push(reading) > VOTING_READINGS * MOST_VOTERS) this.drop(STRAY, this.ahead.splice(0, 1));
-      this.vote(reading.sensor, agreed, now, false);
+    if (!isStamped && reading.time > expected + this.far) this.holdAhead(reading, now);
+    else this.take(reading, expected, now);
+    this.believeAhead(expected, this.watermark.time);
+    const isOutvoted =
+      !this.steps && this.watermark.count > RESET_READINGS && this.watermark.time < this.first.time - this.far;
+    if (isOutvoted) this.first = { time: this.watermark.time, at: this.watermark.at };
+    if (mayBeLate) this.lateness.open(reading.sensor, this.watermark.time - this.first.time, now - this.first.at);
+  }
+
+  /** One stray must not move the time, even where there is only one sensor. */
+  private holdAhead(reading: StreamReading, now: number): void {
+    const agreed = Math.min(reading.time, this.ahead.at(-1)?.time ?? this.watermark.time);
+    if (this.ahead.push(reading) > VOTING_READINGS * MOST_VOTERS) this.drop(STRAY, this.ahead.splice(0, 1));
+    this.advance(reading.sensor, agreed, now);
+  }
+
+  private take(reading: StreamReading, expected: number, now: number): void {
+    const { offsets, watermark } = this;
+    const { sensor } = reading;
+    if (this.ahead.length > 0) this.dropStrays(sensor);
+    const last = watermark.lastTimeOf(sensor);
+    const isBack = reading.time < last - this.wait - this.step;
+    const isBehind = this.isLate(reading) && (isBack || reading.time < expected - this.far);
+    if (isBehind) {
+      watermark.passOver(sensor, now);
+      if (this.wasSetBack(reading, isBack, now)) this.reset(reading, now);
     } else {
-      if (this.ahead.length > 0) this.dropStrays(reading.sensor);
-      const last = this.voters.find(({ sensor }) => sensor === reading.sensor)?.time ?? -Infinity;
-      const isBack = reading.time < last - this.wait - this.step;
-      const isBehind = this.isLate(reading) && (isBack || reading.time < expected - this.far);
-      this.vote(reading.sensor, isBehind ? last : Math.max(reading.time, isBack ? -Infinity : last), now, isBehind);
-      if (!isBehind) this.behind = undefined;
-      else if (this.wasSetBack(reading, isBack, now)) this.reset(reading, now);
-      // In a later step they would say where the target no longer is.
-      if (
-        this.offsets.isAhead(reading.sensor) ||
-        (isBehind && reading.time < expected - this.far && this.offsets.isOff(reading.sensor))
-      )
-        this.drop('reading(s) of a sensor whose clock is off', [reading]);
-      else this.place(reading);
+      this.advance(sensor, isBack ? reading.time : Math.max(reading.time, last), now);
+      this.behind = undefined;
     }
-    this.believeAhead(expected, this.pace.time);
-    const isOutvoted = !this.steps && this.count > RESET_READINGS && this.pace.time < this.first.time - this.far;
-    if (isOutvoted) this.first = { ...this.pace };
-    if (mayBeLate) this.lateness.open(reading.sensor, this.pace.time - this.first.time, now - this.first.at);
+    // In a later step they would say where the target no longer is.
+    if (offsets.isAhead(sensor) || (isBehind && reading.time < expected - this.far && offsets.isOff(sensor)))
+      this.drop('reading(s) of a sensor whose clock is off', [reading]);
+    else this.place(reading);
+  }
+
+  /** Silent sensors must not run ahead of a stream that is slower than the wall clock. */
+  private advance(sensor: number, time: number, now: number): void {
+    this.watermark.advance(sensor, time, now, time < this.endOfNext - this.wait - this.step);
   }
 
   /** A sensor is back with the rest. What others sent ahead waits a little longer, since this one may be the one that is wrong. */
@@ -153,12 +158,13 @@ export class Pacer {
 
   /** Time in which the stream was not read is no silence of its own. */
   pause(seconds: number): void {
-    for (const mark of [this.pace, this.first, this.behind, ...this.voters]) if (mark) mark.at += seconds;
+    this.watermark.shift('at', seconds);
+    for (const mark of [this.first, this.behind]) if (mark) mark.at += seconds;
   }
 
   /** The steps that are over by the stream's own time, or by `now` if it has fallen silent. */
   *over(now?: number): Generator<Step, void> {
-    const time = this.pace.time + (now === undefined ? 0 : now - this.pace.at - this.patience);
+    const time = this.watermark.time + (now === undefined ? 0 : now - this.watermark.at - this.patience);
     while (this.first && time >= this.endOfNext) {
       // Only now is it known which reading is the earliest.
       if (this.steps) yield this.close(this.steps);
@@ -168,7 +174,7 @@ export class Pacer {
 
   /** When the next step will be over, if nothing more comes. */
   get dueAt(): number | undefined {
-    return this.first && this.pace.at + this.patience + this.endOfNext - this.pace.time;
+    return this.first && this.watermark.at + this.patience + this.endOfNext - this.watermark.time;
   }
 
   /** All that are left, at the end of the stream. */
@@ -176,7 +182,7 @@ export class Pacer {
     if (!this.steps && this.first) this.begin();
     const [last, before] = this.ahead.slice(-2).reverse();
     if (before && Math.abs(last.time - before.time) <= this.far && !this.offsets.isOff(last.sensor))
-      this.believeAhead(this.pace.time, last.time);
+      this.believeAhead(this.watermark.time, last.time);
     this.drop(STRAY, this.ahead.splice(0));
     while (this.steps && !this.steps.isEmpty) yield { ...this.close(this.steps), isLast: this.steps.isEmpty };
   }
@@ -202,32 +208,8 @@ export class Pacer {
   }
 
   private get patience(): number {
-    const { first = this.pace, pace } = this;
-    return pace.time - first.time > REPLAY_SPEED * (pace.at - first.at) + 2 * this.step ? REPLAY_SECONDS : 0;
-  }
-
-  /** Sets the pace to the time that over half of the sensors have reached by now, so that a fast clock hurries nobody. */
-  private vote(sensor: number, time: number, now: number, isBehind: boolean): void {
-    const { voters } = this;
-    const place = voters.findIndex((voter) => voter.sensor === sensor);
-    if (place >= 0) voters.splice(place, 1);
-    voters.push({ sensor, time, at: now, count: ++this.count, isBehind });
-    while (voters.length > MOST_VOTERS || voters[0].count < this.count - VOTING_READINGS) voters.shift();
-    if (isBehind) return;
-    const reached: number[] = [];
-    let latest = -Infinity;
-    for (const voter of voters) {
-      if (voter.isBehind) continue;
-      // Sorted by insertion, since this runs for every reading and they are nearly in order.
-      const own = voter.time + (now - voter.at);
-      let i = reached.length;
-      for (; i > 0 && reached[i - 1] > own; i--) reached[i] = reached[i - 1];
-      reached[i] = own;
-      latest = Math.max(latest, voter.time);
-    }
-    // Silent sensors must not run ahead of a stream that is slower than the wall clock.
-    const most = time < this.endOfNext - this.wait - this.step ? Infinity : latest;
-    this.pace = { time: Math.min(reached[(reached.length - 1) >> 1], most), at: now };
+    const { first = this.watermark, watermark } = this;
+    return watermark.time - first.time > REPLAY_SPEED * (watermark.at - first.at) + 2 * this.step ? REPLAY_SECONDS : 0;
   }
 
   /** Whether most sensors have stayed behind. A backlog does not go back, and soon catches up. */
@@ -235,16 +217,20 @@ export class Pacer {
     if (!this.behind || time < this.behind.time - this.far) this.behind = { time, at: now, count: 0 };
     const [played, lasted] = [time - this.behind.time, now - this.behind.at];
     const isStuck = isBack || (lasted > REPLAY_SECONDS && played < REPLAY_SPEED * lasted);
-    const isOfMost = 2 * this.voters.filter(({ isBehind }) => isBehind).length > this.voters.length;
-    return ++this.behind.count >= RESET_READINGS && played >= RESET_STEPS * this.step && isStuck && isOfMost;
+    return (
+      ++this.behind.count >= RESET_READINGS &&
+      played >= RESET_STEPS * this.step &&
+      isStuck &&
+      this.watermark.areMostBehind
+    );
   }
 
   private reset(reading: StreamReading, now: number): void {
-    const present = Math.max(this.pace.time, this.steps?.middleOf(this.steps.ended + 1) ?? 0);
+    const present = Math.max(this.watermark.time, this.steps?.middleOf(this.steps.ended + 1) ?? 0);
     this.tellJump(reading.line, reading.time - present, 'so later times are off by that. Check the clock');
     this.shift += present - reading.time;
-    [reading.time, this.pace, this.behind] = [present, { time: present, at: now }, undefined];
-    this.voters = [];
+    [reading.time, this.behind] = [present, undefined];
+    this.watermark.restart(present, now);
   }
 
   /** Takes the readings that were ahead, as far as the time has `reached`. */
@@ -253,7 +239,7 @@ export class Pacer {
     const believed = this.ahead.filter(({ time }) => time <= reached + this.far);
     this.ahead = this.ahead.filter(({ time }) => time > reached + this.far);
     const jump = Math.min(...believed.map(({ time }) => time)) - expected;
-    const isOfFew = !this.steps && 2 * new Set(this.early.map(({ sensor }) => sensor)).size < this.voters.length;
+    const isOfFew = !this.steps && 2 * new Set(this.early.map(({ sensor }) => sensor)).size < this.watermark.sensors;
     if (believed.length > 0 && jump > (isOfFew ? this.far : LIMITS.gapSteps * this.step)) {
       // That is no silence: the clock has only now been set, or the first sensor's is wrong.
       this.tellJump(believed[0].line, jump, 'and earlier times are off by that');
@@ -272,9 +258,15 @@ export class Pacer {
 
   /** Step 1 starts at the earliest reading that is not far behind both the first and most sensors. */
   private begin(): void {
-    const { first = this.pace, pace } = this;
-    const least = Math.max(Math.min(first.time, pace.time) - this.far, pace.time - LIMITS.gapSteps * this.step);
-    const start = this.early.reduce((start, { time }) => (time >= least ? Math.min(start, time) : start), pace.time);
+    const { first = this.watermark, watermark } = this;
+    const least = Math.max(
+      Math.min(first.time, watermark.time) - this.far,
+      watermark.time - LIMITS.gapSteps * this.step,
+    );
+    const start = this.early.reduce(
+      (start, { time }) => (time >= least ? Math.min(start, time) : start),
+      watermark.time,
+    );
     this.steps = new StepAssembler(this.roster, {
       start,
       seconds: this.step,
@@ -283,7 +275,7 @@ export class Pacer {
     });
     // The first reading had nothing to be held against.
     for (const reading of this.early.splice(0))
-      if (reading.time > pace.time + this.far) this.ahead.push(reading);
+      if (reading.time > watermark.time + this.far) this.ahead.push(reading);
       else this.place(reading);
   }
 
