@@ -5,6 +5,7 @@ import { LIMITS } from '../scenario/limits.js';
 import type { RecordingSettings } from '../scenario/recording-keys.js';
 import { isMissing, isNumber, noteMarks } from './cells/numbers.js';
 import { sensorLookup } from './cells/sensor-ids.js';
+import { bareRows } from './formats/bare.js';
 import { Settled } from './formats/format.js';
 import { looksLikeJson } from './formats/json.js';
 import type { RawReading } from './raw-reading.js';
@@ -23,6 +24,8 @@ export interface StreamReading extends RawReading {
   /** Its time is only a count of the lines before it. */
   isCounted?: boolean;
 }
+
+type StreamPiece = Piece & { before: number };
 
 export class StreamReader {
   /** The most columns of values that its lines have had, or 0 before any had some. */
@@ -82,22 +85,22 @@ export class StreamReader {
     return isRow ? linesOfRow(lines, this.separator) : linesOfObject(lines);
   }
 
-  private readRecord(piece: Required<Piece>): void {
+  private readRecord(piece: StreamPiece): void {
     const { text } = piece;
     const { readings, step, units, decimal } = this.settings;
     if (text.startsWith(PLAYED) && !this.source) [this.settings, this.isPlayed] = [{ readings, step }, true];
     if (this.isPlayed && /^time,.*,target$/.test(text)) this.settings.columns = { target: 'target' };
     if (!/\S/.test(text)) return;
     if (this.own !== undefined && (isNumber(text.trim()) || isMissing(text.trim()))) {
-      const row = `"${this.roster.ids[this.own].replaceAll('"', '""')}","${text}"`;
-      this.readRows(this.open({ readings, step, units, decimal }, ['sensor,value'], { ...piece, text: row }));
+      const rows = bareRows(this.roster.ids[this.own], text);
+      this.readRows(this.open({ readings, step, units, decimal }, [], { ...piece, rows }));
     } else if (this.source?.table.moveTo(piece)) this.readRows(this.source);
     else if (this.source || this.isOfLines || looksLikeJson(text)) this.keepIfRead(this.open(this.settings, [], piece));
     else this.readOpening(piece);
   }
 
   /** Until a row has been read, a later line may be a better header, or give the units. */
-  private readOpening(piece: Required<Piece>): void {
+  private readOpening(piece: StreamPiece): void {
     const above = this.header.length > 0 || this.settings.columns ? this.header : this.impliedHeader(piece.text);
     const source = this.open(this.settings, above, piece);
     if (source) {
@@ -116,7 +119,7 @@ export class StreamReader {
   }
 
   /** Gives nothing if the record, with these lines above it, has none of the columns. */
-  private open(settings: RecordingSettings, above: string[], piece: Required<Piece>): ReadingsTable | undefined {
+  private open(settings: RecordingSettings, above: string[], piece: StreamPiece): ReadingsTable | undefined {
     const whole = { ...piece, text: [...above, piece.text].join('\n'), before: piece.before - above.length };
     try {
       return new ReadingsTable(settings, this.roster, this.skipped, { piece: whole });

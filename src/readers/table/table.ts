@@ -34,6 +34,8 @@ export interface Piece {
   /** How many lines came before them. */
   before?: number;
   settled?: Settled;
+  /** What they hold, if their format is known already. */
+  rows?: Rows;
 }
 
 /** A text file as rows and columns. Rows are visited, never held, so a large file costs little more than its text. */
@@ -53,7 +55,7 @@ export class Table {
     const text = piece?.text ?? readText(path, LIMITS.tableBytes, settings?.encoding);
     if (!/\S/.test(text)) throw new InputError(`${path} is empty`);
     this.settled = piece?.settled ?? new Settled();
-    this.rows = this.withLines(() => this.rowsIn(text));
+    this.rows = piece?.rows ?? this.withLines(() => this.rowsIn(text));
     this.header = this.rows.header;
     for (const column of layout.required) this.column(column);
     const { mostRows = LIMITS.rows } = layout;
