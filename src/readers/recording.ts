@@ -3,7 +3,7 @@ import { InputError } from '../errors.js';
 import type { Globe } from '../math/globe.js';
 import type { Scenario } from '../scenario/defaults.js';
 import { LIMITS } from '../scenario/limits.js';
-import { type Readings, readReadings } from './readings.js';
+import { type Readings, readReadings } from './reading-files.js';
 import type { Roster } from './roster.js';
 import type { Samples } from './samples.js';
 import { bySensor, type Observed, type Step, StepAssembler } from './steps.js';

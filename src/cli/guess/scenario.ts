@@ -3,7 +3,7 @@ import { parse } from 'yaml';
 import { DEVICES, listsAnchors } from '../../devices/table.js';
 import { InputError } from '../../errors.js';
 import { squaredDistance, type Vector } from '../../math/matrix.js';
-import { readReadings } from '../../readers/readings.js';
+import { readReadings } from '../../readers/reading-files.js';
 import { rosterOf } from '../../readers/roster.js';
 import { readSensors } from '../../readers/sensors.js';
 import { TagWatch } from '../../readers/tags.js';
