@@ -2,6 +2,7 @@
 
 import type { Exchange } from '../consensus/exchange.js';
 import { type Gaussian, varianceOver } from '../math/gaussian.js';
+import { scale } from '../math/matrix.js';
 import type { Observation } from '../models/measurement.js';
 import type { AllReduce } from './all-reduce.js';
 import { Belief, newHypothesis } from './belief.js';
@@ -11,7 +12,7 @@ import type { EstimationContext, Member } from './context.js';
 import type { Estimate } from './estimate.js';
 import type { Tally } from './factors/factor.js';
 import type { Family, Outcome } from './family.js';
-import { DivergenceTest, type Doubt, FadeTest, IntegrityMonitor } from './integrity.js';
+import { DivergenceTest, type Doubt, FadeTest, IntegrityMonitor, protectionFactor } from './integrity.js';
 import type { TrackMemory } from './memory.js';
 import type { Predictor } from './motion/predictor.js';
 import { Search } from './search.js';
@@ -94,6 +95,7 @@ export class Estimator {
     yield* this.calibrateIfDue(searches);
 
     const searched = belief.lead !== lead || !hadTrack;
+    if (!this.loneVoter) this.monitor.noteTrack(searched && hadTrack, tally.suspects, this.spareIn(tally));
     if (searched && hadTrack)
       this.context.warn('the track was lost, and goes on from a place that fits the readings better');
     return { ...this.answer(tally, predicted, searched), effectiveParticles, sensors: reports };
@@ -208,7 +210,9 @@ export class Estimator {
     this.family.goOnFrom?.(state, searched);
     const doubt = context.learning.monitors ? this.doubt(tally, predicted) : undefined;
     this.trusted = doubt || time === undefined ? undefined : { time, state };
-    const position = predictor.reported(belief, tally, track.name !== 'searching');
+    const { mean, covariance } = predictor.reported(belief, tally, track.name !== 'searching');
+    const protection = protectionFactor(this.calibrator.noise, this.spareIn(tally));
+    const position = { mean, covariance: protection > 1 ? scale(covariance, protection) : covariance };
     return {
       state: { ...state, mean: state.mean.map((value, i) => position.mean[i] ?? value) },
       position,
@@ -231,7 +235,12 @@ export class Estimator {
       isPlausible: lead.calibration?.isPlausibleAt(predictor.driftOf(lead.state).mean) ?? true,
       // An aircraft's mirror image is under the ground, which rules it out.
       hasRival: belief.hasRival(search.mirror !== undefined && !context.learning.isAirborne),
+      spare: loneVoter ? undefined : this.spareIn(tally),
     });
+  }
+
+  private spareIn({ heard }: Tally): number {
+    return Math.max(Math.round(heard) - this.context.learning.fixes, 1);
   }
 
   /** A track that is given up leaves one hypothesis, anywhere in the field. A first fix that is redone leaves nothing learned. */

@@ -13,6 +13,12 @@ export type Doubt = (typeof DOUBTS)[number];
 export const ALARM = 3;
 /** A track that did not fit for this share of its recent past is in doubt even while it fits, as a wrong one will at times. */
 export const BAD_RECORD = 0.25;
+/** With one sensor to spare, a wrong place may fit every reading, so far less is put up with. It grows with their square. */
+const BAD_RECORD_OF_ONE_SPARE = 0.05;
+/** The record of a track that has jumped to suit one sensor, whose dissent is a mean over so many steps. */
+const RECORD_AFTER_JUMP = 0.2;
+const DISSENT_STEPS = 3;
+const ONE_SUSPECT = { least: 0.4, most: 1.3 };
 /** This share of the sensors may be suspect by chance. */
 const CHANCE_SHARE = 0.05;
 /** No larger deficit of votes is kept, so trust is earned back in a bounded number of steps. */
@@ -26,6 +32,8 @@ export interface Symptoms {
   isCoasting: boolean;
   isPlausible: boolean;
   hasRival: boolean;
+  /** The sensors that hear the target, beyond those that fix its position. */
+  spare?: number;
 }
 
 /** Any few sensors agree with some position, so those that agree must outnumber the rest by as many as fix one. */
@@ -33,11 +41,27 @@ export function quorumMargin(heard: number, suspects: number, fixes: number): nu
   return heard - 2 * suspects - fixes + 0.5;
 }
 
+/** An undetected fault moves the answer by about this many deviations, for each unit of its chance and per spare sensor. */
+const UNDETECTED_DEVIATIONS = 150;
+const MOST_CORRELATED = 1.5;
+
+/**
+ * The factor by which the reported covariance allows for a fault that no residual shows, as a protection level does in
+ * RAIM. Two faulty sensors can hide each other, and then even the readings that pass for sound have errors that last.
+ */
+export function protectionFactor(errors: { soundness: number; correlated: number }, spare: number): number {
+  const chanceOfTwo = (1 - errors.soundness) ** 2;
+  return 1 + ((UNDETECTED_DEVIATIONS * chanceOfTwo * Math.min(errors.correlated, MOST_CORRELATED)) / spare) ** 2;
+}
+
 export class IntegrityMonitor {
   /** The last vote was lost, and so were enough before it. */
   isSlipping = false;
   private deficit = 0;
   private record = 0;
+  private suspects = 0;
+  /** The track had no rival when its sensors last agreed. A sensor that only settles which is right is no suspect. */
+  private wasAlone = true;
 
   get hasBadRecord(): boolean {
     return this.record > BAD_RECORD;
@@ -49,13 +73,25 @@ export class IntegrityMonitor {
     this.isSlipping = margin < 0 && this.deficit > 1;
   }
 
+  /**
+   * Once in each step. A target that jumps makes all sensors disagree. If only one did, and the track has jumped to a place
+   * that suits it too, that sensor may as well have moved, and one spare sensor cannot tell which.
+   */
+  noteTrack(hasJumped: boolean, suspects: number, spare: number): void {
+    const wasOfOne = this.suspects > ONE_SUSPECT.least && this.suspects < ONE_SUSPECT.most;
+    if (hasJumped && wasOfOne && this.wasAlone && spare === 1) this.record = Math.max(this.record, RECORD_AFTER_JUMP);
+    this.suspects += (suspects - this.suspects) / DISSENT_STEPS;
+  }
+
   /** Once in each step. */
-  doubt({ isStarved, isCoasting, isPlausible, hasRival }: Symptoms): Doubt | undefined {
+  doubt({ isStarved, isCoasting, isPlausible, hasRival, spare = Infinity }: Symptoms): Doubt | undefined {
+    if (this.suspects < ONE_SUSPECT.least) this.wasAlone = !hasRival;
     if (isStarved) return 'starved';
     if (isCoasting) return 'coasting';
     const fault = !isPlausible ? 'implausible' : this.deficit > ALARM ? 'misfit' : undefined;
     this.record += (Number(fault !== undefined) - this.record) / RECORD_STEPS;
-    return fault ?? (hasRival ? 'rival' : this.hasBadRecord ? 'misfit' : undefined);
+    const tolerated = Math.min(BAD_RECORD, BAD_RECORD_OF_ONE_SPARE * spare * spare);
+    return fault ?? (hasRival ? 'rival' : this.record > tolerated ? 'misfit' : undefined);
   }
 }
 

@@ -7,6 +7,7 @@ import {
   FadeTest,
   IntegrityMonitor,
   MOST_DEFICIT,
+  protectionFactor,
   quorumMargin,
   RECORD_STEPS,
 } from '../../src/estimation/integrity.js';
@@ -136,4 +137,32 @@ test('readings that thin out are a fade, but not those that come in bursts or at
   expect(firstAlarm([...times(60, () => 6), ...times(10, () => 1)])).toBe(62);
   expect(firstAlarm(times(300, (n) => (n % 5 === 4 ? 8 : 0)))).toBe(-1);
   expect(firstAlarm(times(300, () => times(8, () => random.uniform() < 0.3).filter(Boolean).length))).toBe(-1);
+});
+
+test('with one sensor to spare, a short misfit is remembered, and with three it is not', () => {
+  const doubtAfter = (spare) => {
+    const monitor = new IntegrityMonitor();
+    const margins = [...times(20, () => -1), ...times(40, () => 1.5)];
+    return margins.map((margin) => monitor.count(margin) ?? monitor.doubt({ ...SOUND, spare })).at(-1);
+  };
+  expect([1, 3].map(doubtAfter)).toEqual(['misfit', undefined]);
+});
+
+test.each([
+  [1, 1, 'misfit'],
+  [3, 1, undefined],
+  [0, 1, undefined],
+  [1, 2, undefined],
+])('a track that jumps after %i sensors disagreed, with %i to spare, has the doubt %s', (suspects, spare, doubt) => {
+  const monitor = new IntegrityMonitor();
+  for (let step = 0; step < 10; step++) monitor.noteTrack(false, suspects, spare);
+  monitor.noteTrack(true, 0, spare);
+  expect(monitor.doubt({ ...SOUND, spare })).toBe(doubt);
+});
+
+test('the ellipse widens where many readings are unsound, the rest have errors that last, and few are to spare', () => {
+  expect(protectionFactor({ soundness: 0.7, correlated: 1 }, 3)).toBeGreaterThan(4 ** 2);
+  expect(protectionFactor({ soundness: 0.7, correlated: 1 }, 20)).toBeLessThan(1.5);
+  expect(protectionFactor({ soundness: 0.8, correlated: 0.2 }, 3)).toBeLessThan(1.2);
+  expect(protectionFactor({ soundness: 0.97, correlated: 1 }, 2)).toBeLessThan(1.01);
 });
