@@ -42,7 +42,7 @@ async function run(script, ...args) {
 async function build() {
   const esbuild = await import('esbuild');
   await Promise.all([
-    run('node_modules/assemblyscript/bin/asc.js', '--config', 'src/math/simd/asconfig.json'),
+    run('node_modules/assemblyscript/bin/asc.js', '--config', 'src/core/math/simd/asconfig.json'),
     // The library, file by file and with its types.
     run('node_modules/typescript/bin/tsc'),
     // The programs. Loading their packages file by file would take three times as long as a short run.
@@ -70,7 +70,7 @@ async function build() {
       define: { 'import.meta.dirname': '__dirname' },
     }),
     esbuild.build({
-      entryPoints: ['run.ts', 'run.html', 'style.css'].map((name) => `src/page/browser/${name}`),
+      entryPoints: ['run.ts', 'run.html', 'style.css'].map((name) => `src/report/page/browser/${name}`),
       outdir: 'dist/page',
       bundle: true,
       minify: true,

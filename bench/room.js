@@ -2,7 +2,7 @@
 import { once } from 'node:events';
 import { createWriteStream, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { randomStream } from '../dist/src/math/random.js';
+import { randomStream } from '../dist/src/core/math/random.js';
 import { scratch } from './measure.js';
 
 export const STEP = 0.1;

@@ -1,9 +1,9 @@
 // How time and memory grow with runs, steps, particles and sensors.
 
-import { MemoryNetwork } from '../dist/src/memory/network.js';
+import { MemoryNetwork } from '../dist/src/runtime/memory/network.js';
 import { loadScenario } from '../dist/src/scenario/load.js';
-import { setUpSnapshot } from '../dist/src/world/snapshot.js';
-import { buildWorld } from '../dist/src/world/world.js';
+import { setUpSnapshot } from '../dist/src/sources/snapshot.js';
+import { buildWorld } from '../dist/src/sources/world.js';
 import { lcdpf, medianPair, report } from './measure.js';
 
 const study = (runs, steps, particles) =>

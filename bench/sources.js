@@ -1,8 +1,8 @@
 // Four acoustic sources among 25 sensors, as Li and Coates (2017) set them up: node bench/sources.js [RUNS] [SEED]
 import { rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { randomStream } from '../dist/src/core/math/random.js';
 import { run } from '../dist/src/index.js';
-import { randomStream } from '../dist/src/math/random.js';
 import { report, scratch } from './measure.js';
 
 const [runs = 100, seed = 1] = process.argv.slice(2).map(Number);

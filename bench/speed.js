@@ -5,8 +5,8 @@ import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { promisify } from 'node:util';
 import { loadScenario } from '../dist/src/scenario/load.js';
+import { buildWorld } from '../dist/src/sources/world.js';
 import { runTrial, seedOfRun } from '../dist/src/study/trial.js';
-import { buildWorld } from '../dist/src/world/world.js';
 import { lcdpf, MAIN, medianPair, report, scratch } from './measure.js';
 
 const RUNS = 40;

@@ -1,7 +1,7 @@
 // A week in a flat through `track`, at one step a second: rests, absences, passing tags, a clock change and daily restarts.
 import { appendFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { randomStream } from '../dist/src/math/random.js';
+import { randomStream } from '../dist/src/core/math/random.js';
 import { MAIN, measure, report, scratch } from './measure.js';
 
 const [HOUR, DAY, DAYS] = [3600, 86_400, 7];

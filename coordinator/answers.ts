@@ -1,6 +1,6 @@
 import { z } from 'zod';
+import { DOUBTS } from '../src/core/estimation/integrity.js';
 import { ProtocolError } from '../src/errors.js';
-import { DOUBTS } from '../src/estimation/integrity.js';
 import { decode } from '../src/wire/codec.js';
 import type { AnswerWithLogs } from '../src/wire/control.js';
 

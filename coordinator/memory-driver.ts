@@ -1,11 +1,11 @@
 import { setImmediate } from 'node:timers/promises';
 import type { Logger } from 'pino';
-import type { Driver, StepOutcome } from '../src/memory/driver.js';
-import { MemoryNetwork } from '../src/memory/network.js';
-import { createLog, logRound, logStep } from '../src/store/logs/writer.js';
-import type { RunFolder } from '../src/store/run-folder.js';
-import type { Plan } from '../src/world/plan.js';
-import type { Snapshot } from '../src/world/snapshot.js';
+import { createLog, logRound, logStep } from '../src/results/store/logs/writer.js';
+import type { RunFolder } from '../src/results/store/run-folder.js';
+import type { Driver, StepOutcome } from '../src/runtime/driver.js';
+import { MemoryNetwork } from '../src/runtime/memory/network.js';
+import type { Plan } from '../src/scenario/plan/plan.js';
+import type { Snapshot } from '../src/sources/snapshot.js';
 
 /** `--in-process`: the study's loop, with the logs that the processes would have written. */
 export function loggingMemoryDriver(world: Plan, folder: RunFolder): Driver {

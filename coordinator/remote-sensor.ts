@@ -1,6 +1,6 @@
 import { isIPv6 } from 'node:net';
 import { InputError, messageOf, ProtocolError, RunError } from '../src/errors.js';
-import type { ControlTraffic } from '../src/memory/driver.js';
+import type { ControlTraffic } from '../src/runtime/driver.js';
 import { encode, framedBytes } from '../src/wire/codec.js';
 import type { Answer, Command } from '../src/wire/control.js';
 import type { Connection } from '../src/wire/handshake.js';

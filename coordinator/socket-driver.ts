@@ -1,11 +1,11 @@
+import { linkPairs } from '../src/core/math/graph.js';
 import { RunError } from '../src/errors.js';
-import { linkPairs } from '../src/math/graph.js';
-import type { Driver, Failure, StepOutcome } from '../src/memory/driver.js';
+import type { Driver, Failure, StepOutcome } from '../src/runtime/driver.js';
+import { checkPhaseOrder } from '../src/runtime/phase-order.js';
+import { withLinks } from '../src/scenario/plan/links.js';
+import type { Plan } from '../src/scenario/plan/plan.js';
+import type { Snapshot } from '../src/sources/snapshot.js';
 import { within } from '../src/wire/faults.js';
-import { withLinks } from '../src/world/links.js';
-import { checkPhaseOrder } from '../src/world/phase-order.js';
-import type { Plan } from '../src/world/plan.js';
-import type { Snapshot } from '../src/world/snapshot.js';
 import type { RemoteSensor } from './remote-sensor.js';
 import type { Roster } from './roster.js';
 

@@ -1,7 +1,7 @@
 import type { RawData } from 'ws';
+import type { Frame, Note } from '../src/core/peer/messages.js';
+import type { Precision } from '../src/core/peer/precision.js';
 import { codeOf, messageOf, ProtocolError } from '../src/errors.js';
-import type { Frame, Note } from '../src/peer/messages.js';
-import type { Precision } from '../src/peer/precision.js';
 import {
   decodeMessage,
   encodeSignal,

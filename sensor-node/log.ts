@@ -1,5 +1,5 @@
 import type { Logger } from 'pino';
-import { createLog } from '../src/store/logs/writer.js';
+import { createLog } from '../src/results/store/logs/writer.js';
 import { Outlet } from '../src/text/outlet.js';
 
 /** Lines held for the coordinator between two answers. Past this they go to standard output only. */

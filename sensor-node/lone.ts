@@ -1,16 +1,16 @@
 // A sensor with no coordinator: its steps come from the wall clock, and its readings from its own input.
 
 import type { Logger } from 'pino';
-import type { Driver, StepOutcome } from '../src/memory/driver.js';
-import { runSteps } from '../src/memory/loop.js';
-import type { Observation } from '../src/models/measurement.js';
-import type { Modules } from '../src/peer/assemble.js';
-import { type Keeper, Peer } from '../src/peer/peer.js';
-import { bySensor, type Observed, type Step } from '../src/readers/steps.js';
+import type { Observation } from '../src/core/models/measurement.js';
+import type { Modules } from '../src/core/peer/assemble.js';
+import { type Keeper, Peer } from '../src/core/peer/peer.js';
+import type { Driver, StepOutcome } from '../src/runtime/driver.js';
+import { runSteps } from '../src/runtime/loop.js';
+import type { Snapshot } from '../src/sources/snapshot.js';
+import { bySensor, type Observed, type Step } from '../src/sources/windows/steps.js';
 import type { Assignment } from '../src/wire/control.js';
 import { listen } from '../src/wire/listen.js';
 import type { Credentials } from '../src/wire/security.js';
-import type { Snapshot } from '../src/world/snapshot.js';
 import { Neighbours } from './neighbours.js';
 import { type InputParts, OwnInput } from './own-input.js';
 import { Rounds } from './rounds.js';

@@ -1,6 +1,6 @@
 import type { Logger } from 'pino';
+import type { Precision } from '../src/core/peer/precision.js';
 import { codeOf, messageOf } from '../src/errors.js';
-import type { Precision } from '../src/peer/precision.js';
 import type { Assignment } from '../src/wire/control.js';
 import { dial, Refused } from '../src/wire/dial.js';
 import { type Connection, STATUS } from '../src/wire/handshake.js';

@@ -1,13 +1,13 @@
 // The readings of a sensor with no coordinator, cut into the steps of the wall clock.
 
 import type { Logger } from 'pino';
-import { ARRIVAL_PERIOD } from '../src/models/measurement.js';
-import type { SensorSpec } from '../src/peer/briefing.js';
-import { BACKLOG_CHARACTERS, Backlog } from '../src/readers/backlog.js';
-import type { Roster } from '../src/readers/roster.js';
-import { type Step, StepAssembler } from '../src/readers/steps.js';
-import type { StreamReader, StreamReading } from '../src/readers/stream.js';
-import type { Skipped } from '../src/readers/table/skipped.js';
+import { ARRIVAL_PERIOD } from '../src/core/models/measurement.js';
+import type { SensorSpec } from '../src/core/peer/briefing.js';
+import type { Roster } from '../src/scenario/plan/roster.js';
+import type { StreamReader, StreamReading } from '../src/sources/stream/reader.js';
+import type { Skipped } from '../src/sources/table/skipped.js';
+import { BACKLOG_CHARACTERS, Backlog } from '../src/sources/windows/backlog.js';
+import { type Step, StepAssembler } from '../src/sources/windows/steps.js';
 
 /** A time this near the wall clock is by that clock. Local time is at least a quarter of an hour from UTC, and an uptime decades. */
 const WALL_CLOCK_SECONDS = 600;

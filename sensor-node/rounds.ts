@@ -1,10 +1,10 @@
 import type { Logger } from 'pino';
-import { NOBODY } from '../src/consensus/exchange.js';
-import { clamp } from '../src/math/recent.js';
-import type { Observation } from '../src/models/measurement.js';
-import { type AddressedNote, type Frame, type Ready, UNSENT } from '../src/peer/messages.js';
-import type { Peer } from '../src/peer/peer.js';
-import { logRound, logStep } from '../src/store/logs/writer.js';
+import { NOBODY } from '../src/core/consensus/exchange.js';
+import { clamp } from '../src/core/math/recent.js';
+import type { Observation } from '../src/core/models/measurement.js';
+import { type AddressedNote, type Frame, type Ready, UNSENT } from '../src/core/peer/messages.js';
+import type { Peer } from '../src/core/peer/peer.js';
+import { logRound, logStep } from '../src/results/store/logs/writer.js';
 import { encodeFrame, encodeNote } from '../src/wire/codec.js';
 import type { Assignment } from '../src/wire/control.js';
 import { type Arrivals, arrivalsOver } from '../src/wire/faults.js';

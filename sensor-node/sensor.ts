@@ -1,6 +1,6 @@
+import type { Observation } from '../src/core/models/measurement.js';
+import { Peer } from '../src/core/peer/peer.js';
 import { codeOf, InputError, messageOf, RunError } from '../src/errors.js';
-import type { Observation } from '../src/models/measurement.js';
-import { Peer } from '../src/peer/peer.js';
 import { containModules, loadModules } from '../src/scenario/modules.js';
 import { exitInOrder } from '../src/text/outlet.js';
 import { type Answer, type Assignment, type Command, CRASH_STATUS } from '../src/wire/control.js';

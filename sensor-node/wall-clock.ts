@@ -3,10 +3,10 @@
 
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Logger } from 'pino';
-import type { Source } from '../src/memory/loop.js';
-import type { Observation } from '../src/models/measurement.js';
-import type { Step } from '../src/readers/steps.js';
-import type { Snapshot } from '../src/world/snapshot.js';
+import type { Observation } from '../src/core/models/measurement.js';
+import type { Source } from '../src/runtime/loop.js';
+import type { Snapshot } from '../src/sources/snapshot.js';
+import type { Step } from '../src/sources/windows/steps.js';
 import type { OwnInput } from './own-input.js';
 
 /** A sensor that has fallen further behind the clock than this skips to the present. */

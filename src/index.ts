@@ -10,15 +10,15 @@ export {
   type StepOptions,
 } from './api/network.js';
 export type { SensorReading } from './api/readings.js';
-export type { Incoming, Outgoing, Talk } from './consensus/messaging.js';
-export type { SumModule, SumTools } from './consensus/user-sum.js';
+export type { Incoming, Outgoing, Talk } from './core/consensus/messaging.js';
+export type { SumModule, SumTools } from './core/consensus/user-sum.js';
+export type { FilterModule, FilterTools, StepInput } from './core/filters/user-filter.js';
+export type { Gaussian } from './core/math/gaussian.js';
+export type { Random } from './core/math/random.js';
+export type { MeasurementModel, ReadingMoment, SensorView } from './core/models/user-measurement.js';
+export type { MotionModel } from './core/models/user-motion.js';
 export { InputError, RunError } from './errors.js';
-export type { FilterModule, FilterTools, StepInput } from './filters/user-filter.js';
-export type { Gaussian } from './math/gaussian.js';
-export type { Random } from './math/random.js';
-export type { MeasurementModel, ReadingMoment, SensorView } from './models/user-measurement.js';
-export type { MotionModel } from './models/user-motion.js';
+export type { StudyResult, StudySummary } from './results/store/study-format.js';
+export type { RunSummary } from './results/store/summary.js';
 export type { ScenarioInput } from './scenario/schema.js';
-export type { StudyResult, StudySummary } from './store/study-format.js';
-export type { RunSummary } from './store/summary.js';
-export type { TargetModule, TargetTools } from './world/target.js';
+export type { TargetModule, TargetTools } from './sources/simulation/target.js';

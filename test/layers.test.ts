@@ -1,5 +1,5 @@
 import { cpSync, readdirSync } from 'node:fs';
-import { join } from 'node:path';
+import { basename, join, relative } from 'node:path';
 import { expect, test } from 'vitest';
 import { launch, ROOT, read, scratch } from './support/cli.js';
 
@@ -17,10 +17,12 @@ async function refusedBy(rule: string, files: Record<string, string>) {
 }
 
 test('the architecture page names every folder of the source', () => {
-  const folders = readdirSync(join(ROOT, 'src'), { withFileTypes: true }).filter((entry) => entry.isDirectory());
-  expect(layers.flat().sort()).toEqual(
-    ['coordinator', 'sensor-node', ...folders.map(({ name }) => `src/${name}`)].sort(),
-  );
+  const foldersIn = (parent) =>
+    readdirSync(join(ROOT, parent), { withFileTypes: true }).flatMap((entry) =>
+      entry.isDirectory() ? `${parent}/${entry.name}` : [],
+    );
+  const folders = [...foldersIn('src').filter((folder) => folder !== 'src/core'), ...foldersIn('src/core')];
+  expect(layers.flat().sort()).toEqual(['coordinator', 'sensor-node', ...folders].sort());
 });
 
 test('the linter refuses each import that points up that page’s table, and none that points down', async () => {
@@ -29,8 +31,8 @@ test('the linter refuses each import that points up that page’s table, and non
   for (const from of layers.flat()) {
     for (const to of layers.flat()) {
       const [here, there] = [from, to].map((folder) => layers.findIndex((layer) => layer.includes(folder)));
-      const file = `${from}/uses-${to.replace('src/', '')}.ts`;
-      files[file] = `export * from '${from.includes('/') ? '../..' : '..'}/${to}/x.js';\n`;
+      const file = `${from}/uses-${basename(to)}.ts`;
+      files[file] = `export * from './${relative(from, to)}/x.js';\n`;
       if (there < here) upward.push(file);
     }
   }
@@ -39,8 +41,8 @@ test('the linter refuses each import that points up that page’s table, and non
 
 test('the linter refuses a circle of imports, even of types', async () => {
   const files = {
-    'src/math/a.ts': "import type { B } from './b.js';\nexport type A = B[];\n",
-    'src/math/b.ts': "import type { A } from './a.js';\nexport type B = { a: A };\n",
+    'src/core/math/a.ts': "import type { B } from './b.js';\nexport type A = B[];\n",
+    'src/core/math/b.ts': "import type { A } from './a.js';\nexport type B = { a: A };\n",
   };
   expect(await refusedBy('noImportCycles', files)).toEqual(Object.keys(files));
 });

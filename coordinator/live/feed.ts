@@ -1,12 +1,12 @@
 import { statSync } from 'node:fs';
 import type { ServerResponse } from 'node:http';
 import { join } from 'node:path';
-import { RunDigest } from '../../src/page/digest/run-digest.js';
-import { pageDataOf } from '../../src/page/finish-run.js';
-import type { ListLengths, LiveUpdate, RunData } from '../../src/page/page-format.js';
-import { RUN_FILES } from '../../src/store/run-format.js';
-import { RunTotals, summariseRun } from '../../src/store/run-totals.js';
-import { readRunManifest } from '../../src/store/summary.js';
+import { RunDigest } from '../../src/report/page/digest/run-digest.js';
+import { pageDataOf } from '../../src/report/page/finish-run.js';
+import type { ListLengths, LiveUpdate, RunData } from '../../src/report/page/page-format.js';
+import { RUN_FILES } from '../../src/results/store/run-format.js';
+import { RunTotals, summariseRun } from '../../src/results/store/run-totals.js';
+import { readRunManifest } from '../../src/results/store/summary.js';
 
 /** Two updates a second look like motion, and leave a browser the time to draw each. */
 const UPDATE_MS = 500;

@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { setFlagsFromString } from 'node:v8';
 import { Worker } from 'node:worker_threads';
 import { InputError, messageOf } from '../../src/errors.js';
-import type { Scenario } from '../../src/scenario/defaults.js';
+import type { Scenario } from '../../src/scenario/plan/defaults.js';
 import { programFile } from '../../src/version.js';
 
 /** V8 would let a heap grow to four times what it holds, and the window's old steps are all garbage that has lived long. */

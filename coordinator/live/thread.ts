@@ -5,7 +5,7 @@ import { createServer, type IncomingMessage, type ServerResponse } from 'node:ht
 import type { AddressInfo } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { parentPort, workerData } from 'node:worker_threads';
-import { runPage } from '../../src/page/run-page.js';
+import { runPage } from '../../src/report/page/run-page.js';
 import { Feed } from './feed.js';
 import { refusal } from './guard.js';
 import type { LiveAddress, LiveOrder } from './live-page.js';

@@ -1,13 +1,13 @@
 import { z } from 'zod';
 import { localSockets } from '../../coordinator/local.js';
 import { conductRun } from '../../coordinator/run.js';
+import type { StudySummary } from '../results/store/study-format.js';
+import type { RunSummary } from '../results/store/summary.js';
 import { loadScenario } from '../scenario/load.js';
 import type { ScenarioInput } from '../scenario/schema.js';
-import type { StudySummary } from '../store/study-format.js';
-import type { RunSummary } from '../store/summary.js';
+import { buildWorld } from '../sources/world.js';
 import { DEFAULT_RUNS, planStudy, sweepCells } from '../study/plan.js';
 import { conductStudy } from '../study/study.js';
-import { buildWorld } from '../world/world.js';
 import { checkArgument } from './arguments.js';
 
 interface CommonOptions {

@@ -2,16 +2,16 @@
 
 import { closest } from 'fastest-levenshtein';
 import { z } from 'zod';
+import type { Vector } from '../core/math/matrix.js';
+import { MOST_TAG_LENGTH } from '../core/peer/messages.js';
 import { InputError } from '../errors.js';
-import type { Vector } from '../math/matrix.js';
-import { MOST_TAG_LENGTH } from '../peer/messages.js';
-import { arrivalIn, secondsBetween } from '../readers/cells/arrivals.js';
-import { pingKey } from '../readers/pings.js';
-import type { RawReading } from '../readers/raw-reading.js';
-import { impossibleValue } from '../readers/roster.js';
-import { StepAssembler } from '../readers/steps.js';
-import { relativeTo } from '../world/layout.js';
-import type { Plan } from '../world/plan.js';
+import { relativeTo } from '../scenario/plan/layout.js';
+import type { Plan } from '../scenario/plan/plan.js';
+import { impossibleValue } from '../scenario/plan/roster.js';
+import { arrivalIn, secondsBetween } from '../sources/cells/arrivals.js';
+import type { RawReading } from '../sources/raw-reading.js';
+import { pingKey } from '../sources/windows/pings.js';
+import { StepAssembler } from '../sources/windows/steps.js';
 
 export interface SensorReading {
   sensor: string;

@@ -5,10 +5,10 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { closest } from 'fastest-levenshtein';
 import { levels } from 'pino';
 import { InputError } from '../errors.js';
-import { followLatest } from '../store/dated-folders.js';
-import { type LogLine, type LogReader, readLog } from '../store/logs/reader.js';
-import { RUN_FILES } from '../store/run-format.js';
-import { readRunManifest } from '../store/summary.js';
+import { followLatest } from '../results/store/dated-folders.js';
+import { type LogLine, type LogReader, readLog } from '../results/store/logs/reader.js';
+import { RUN_FILES } from '../results/store/run-format.js';
+import { readRunManifest } from '../results/store/summary.js';
 
 interface LogFlags {
   sensor?: string[];

@@ -1,10 +1,10 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { codeOf, messageOf } from '../errors.js';
-import { finishRun } from '../page/finish-run.js';
-import { followLatest } from '../store/dated-folders.js';
-import { summariseRun } from '../store/run-totals.js';
-import { checkFinished, STUDY_FILES } from '../store/study-folder.js';
+import { finishRun } from '../report/page/finish-run.js';
+import { followLatest } from '../results/store/dated-folders.js';
+import { summariseRun } from '../results/store/run-totals.js';
+import { checkFinished, STUDY_FILES } from '../results/store/study-folder.js';
 import { finishStudy, summariseStudy } from '../study/finish.js';
 import { printStudy } from './study.js';
 import { print, runText } from './tables.js';

@@ -1,7 +1,7 @@
 import { availableParallelism } from 'node:os';
+import { readStudyManifest } from '../results/store/study-folder.js';
+import type { Shard, StudyPlan } from '../results/store/study-plan.js';
 import { parseSetting, parseSweep } from '../scenario/load.js';
-import { readStudyManifest } from '../store/study-folder.js';
-import type { Shard, StudyPlan } from '../store/study-plan.js';
 import { compareCells, DEFAULT_COMPARE_RUNS } from '../study/compare.js';
 import { forecastSeconds } from '../study/forecast.js';
 import { mergeShards } from '../study/merge.js';

@@ -1,8 +1,8 @@
 import { isAbsolute, relative } from 'node:path';
 import { trustVerdict } from '../finding.js';
-import type { Difference, Interval, StudyResult, StudySummary } from '../store/study-format.js';
-import { differenceText, isClear, labelOf } from '../store/study-ranking.js';
-import type { RunSummary, TrafficRates } from '../store/summary.js';
+import type { Difference, Interval, StudyResult, StudySummary } from '../results/store/study-format.js';
+import { differenceText, isClear, labelOf } from '../results/store/study-ranking.js';
+import type { RunSummary, TrafficRates } from '../results/store/summary.js';
 import { busiestText } from '../text/busiest.js';
 import { count, countOrNone, milliseconds, NO_VALUE, neesText, percent } from '../text/numbers.js';
 

@@ -1,5 +1,5 @@
 import { loadScenario, parseSetting } from '../scenario/load.js';
-import { buildWorld, type World } from '../world/world.js';
+import { buildWorld, type World } from '../sources/world.js';
 import { type ScenarioFlags, settingsOf } from './options.js';
 
 export function worldFrom(file: string | undefined, flags: ScenarioFlags): Promise<World> {

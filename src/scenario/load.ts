@@ -3,11 +3,11 @@ import { stringify } from 'yaml';
 import { InputError } from '../errors.js';
 import { readText } from '../text/decode.js';
 import { shown } from '../text/wording.js';
-import { type LiveInput, type Scenario, withDefaults } from './defaults.js';
 import { type KeyPath, keysAt } from './keys.js';
 import { LIMITS } from './limits.js';
+import { type LiveInput, type Scenario, withDefaults } from './plan/defaults.js';
+import { checkScenario } from './plan/refusals.js';
 import { problemsOf } from './problems.js';
-import { checkScenario } from './refusals.js';
 import { MODULE_PATH, type ScenarioInput, scenarioSchema } from './schema.js';
 import { alternativesFromText, knownName, type Settings, settingsFromText, settingsFromValue } from './settings.js';
 

@@ -1,11 +1,11 @@
 import { Console } from 'node:console';
 import { existsSync, realpathSync } from 'node:fs';
 import { pathToFileURL } from 'node:url';
+import { FILTERS } from '../core/filters/table.js';
+import { isBuiltIn, MOTIONS } from '../core/models/table.js';
+import type { Modules } from '../core/peer/assemble.js';
 import { InputError, messageOf } from '../errors.js';
-import { FILTERS } from '../filters/table.js';
 import { onThisMachine } from '../machine.js';
-import { isBuiltIn, MOTIONS } from '../models/table.js';
-import type { Modules } from '../peer/assemble.js';
 import { MODULE_PATH } from './schema.js';
 
 /** The names of a sensor's parts: each is built in, or else the path of a module. */

@@ -1,7 +1,7 @@
 import { normalizeEncoding } from '@exodus/bytes/encoding-lite.js';
 import { z } from 'zod';
-import { DEVICES, deviceOf } from '../devices/table.js';
 import { boundBacktracking } from './backtracking.js';
+import { DEVICES, deviceOf } from './devices/table.js';
 import { LIMITS } from './limits.js';
 import { LENGTH_UNITS, TIME_UNITS, VALUE_UNITS } from './units.js';
 

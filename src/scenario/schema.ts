@@ -1,7 +1,7 @@
 import { z } from 'zod';
-import { CONSENSUS_METHODS } from '../consensus/table.js';
-import { FILTERS } from '../filters/table.js';
-import { LIKELIHOODS, MEASUREMENTS, MOTIONS } from '../models/table.js';
+import { CONSENSUS_METHODS } from '../core/consensus/table.js';
+import { FILTERS } from '../core/filters/table.js';
+import { LIKELIHOODS, MEASUREMENTS, MOTIONS } from '../core/models/table.js';
 import { RADIOS } from '../wire/radios.js';
 import { LIMITS } from './limits.js';
 import { recordingKeys } from './recording-keys.js';

@@ -1,5 +1,5 @@
-import { deviceOf } from '../devices/table.js';
-import type { Scenario } from './defaults.js';
+import { deviceOf } from './devices/table.js';
+import type { Scenario } from './plan/defaults.js';
 
 /** What follows the id of a device that shares it with another. */
 export const ADDRESS = /\/[\da-f]{12}$/;

@@ -1,12 +1,12 @@
-import { withRest } from '../math/gaussian.js';
-import { block, inverse, trace } from '../math/matrix.js';
-import { randomStream } from '../math/random.js';
-import { constantVelocity } from '../models/constant-velocity.js';
-import { MEASUREMENTS } from '../models/table.js';
-import { fisherOf, type Observed } from '../score/precision.js';
-import { PUSH_VARIANCE } from '../world/movers.js';
-import { regionOf } from '../world/region.js';
-import type { World } from '../world/world.js';
+import { withRest } from '../core/math/gaussian.js';
+import { block, inverse, trace } from '../core/math/matrix.js';
+import { randomStream } from '../core/math/random.js';
+import { constantVelocity } from '../core/models/constant-velocity.js';
+import { MEASUREMENTS } from '../core/models/table.js';
+import { fisherOf, type Observed } from '../results/score/precision.js';
+import { regionOf } from '../scenario/plan/region.js';
+import { PUSH_VARIANCE } from '../sources/simulation/movers.js';
+import type { World } from '../sources/world.js';
 
 /** The bound takes no account of the walls that the target keeps within. Past this share of their span, a filter can. */
 const MOST_SHARE = 0.05;

@@ -1,6 +1,6 @@
-import type { Figure } from '../figures/figure.js';
-import { FILTERS } from '../filters/table.js';
-import type { StudyResult } from '../store/study-format.js';
+import { FILTERS } from '../core/filters/table.js';
+import type { Figure } from '../report/figures/figure.js';
+import type { StudyResult } from '../results/store/study-format.js';
 import { trafficFigures } from './figures.js';
 import type { CellRequest } from './plan.js';
 

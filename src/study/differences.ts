@@ -1,6 +1,6 @@
-import type { Difference, StudyResult } from '../store/study-format.js';
-import { type Cell, worldKey } from '../store/study-plan.js';
-import { byMerit } from '../store/study-ranking.js';
+import type { Difference, StudyResult } from '../results/store/study-format.js';
+import { type Cell, worldKey } from '../results/store/study-plan.js';
+import { byMerit } from '../results/store/study-ranking.js';
 import { RunningMean } from './statistics.js';
 
 /** A cell's mean squared error in each run that kept the track, by run. */

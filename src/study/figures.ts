@@ -1,6 +1,6 @@
-import type { Figure, FigurePoint } from '../figures/figure.js';
-import type { StudyResult } from '../store/study-format.js';
-import { labelOf, settingsText } from '../store/study-ranking.js';
+import type { Figure, FigurePoint } from '../report/figures/figure.js';
+import type { StudyResult } from '../results/store/study-format.js';
+import { labelOf, settingsText } from '../results/store/study-ranking.js';
 
 export const KEPT_NOTE = 'Errors are over the runs that kept the track, with 95% intervals.';
 export const ARMSE_AXIS = { label: 'ARMSE (m)' };

@@ -1,10 +1,10 @@
 import { join } from 'node:path';
 import { stringify } from 'yaml';
-import { writeStudyPage } from '../page/study-page.js';
-import { writeWhole } from '../store/replace.js';
-import { FORMAT, toJson } from '../store/stored.js';
-import { readStudyManifest, readTrials, STUDY_FILES } from '../store/study-folder.js';
-import type { StudySummary } from '../store/study-format.js';
+import { writeStudyPage } from '../report/page/study-page.js';
+import { writeWhole } from '../results/store/replace.js';
+import { FORMAT, toJson } from '../results/store/stored.js';
+import { readStudyManifest, readTrials, STUDY_FILES } from '../results/store/study-folder.js';
+import type { StudySummary } from '../results/store/study-format.js';
 import { csvLine } from '../text/csv.js';
 import { compareFigures } from './compare.js';
 import { differencesOf } from './differences.js';

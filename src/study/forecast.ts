@@ -1,7 +1,7 @@
-import { MemoryNetwork } from '../memory/network.js';
-import { runsPerCell, type Shard, type StudyPlan } from '../store/study-plan.js';
-import { setUpSnapshot } from '../world/snapshot.js';
-import { buildWorld } from '../world/world.js';
+import { runsPerCell, type Shard, type StudyPlan } from '../results/store/study-plan.js';
+import { MemoryNetwork } from '../runtime/memory/network.js';
+import { setUpSnapshot } from '../sources/snapshot.js';
+import { buildWorld } from '../sources/world.js';
 
 /** Each cell is run for this long. */
 const SAMPLE_MS = 150;

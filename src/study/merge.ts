@@ -1,6 +1,12 @@
 import { InputError } from '../errors.js';
-import { checkFinished, readStudyManifest, readTrials, type StudyManifest, StudyStore } from '../store/study-folder.js';
-import { tasksOf } from '../store/study-plan.js';
+import {
+  checkFinished,
+  readStudyManifest,
+  readTrials,
+  type StudyManifest,
+  StudyStore,
+} from '../results/store/study-folder.js';
+import { tasksOf } from '../results/store/study-plan.js';
 import { finishStudy } from './finish.js';
 import type { FinishedStudy } from './study.js';
 

@@ -1,5 +1,5 @@
-import type { Figure } from '../figures/figure.js';
-import type { StudyResult } from '../store/study-format.js';
+import type { Figure } from '../report/figures/figure.js';
+import type { StudyResult } from '../results/store/study-format.js';
 import type { Cell } from '../text/csv.js';
 import { ARMSE_AXIS, KEPT_NOTE, pointOf, stepFigure, trafficFigure } from './figures.js';
 import type { CellRequest } from './plan.js';

@@ -1,14 +1,14 @@
 import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { InputError } from '../errors.js';
-import { copiesThatFit } from '../memory/room.js';
-import type { Scenario } from '../scenario/defaults.js';
+import { type Cell, type StudyPlan, worldKey } from '../results/store/study-plan.js';
+import { copiesThatFit } from '../runtime/room.js';
 import { withImports } from '../scenario/imports.js';
 import { loadScenario, type Overrides } from '../scenario/load.js';
+import type { Scenario } from '../scenario/plan/defaults.js';
 import type { ScenarioInput } from '../scenario/schema.js';
-import { type Cell, type StudyPlan, worldKey } from '../store/study-plan.js';
+import { buildWorld } from '../sources/world.js';
 import { VERSION } from '../version.js';
-import { buildWorld } from '../world/world.js';
 
 export interface CellRequest {
   filter?: string;

@@ -1,7 +1,7 @@
 import { pathToFileURL } from 'node:url';
 import { Tinypool } from 'tinypool';
 import { messageOf, packError, RunError, unpackError } from '../errors.js';
-import type { Task, Trial } from '../store/study-plan.js';
+import type { Task, Trial } from '../results/store/study-plan.js';
 import { programFile } from '../version.js';
 import type { TrialOutcome } from './worker.js';
 

@@ -1,8 +1,8 @@
 import { basename } from 'node:path';
-import { addErrors, coverage, type Errors, nees, noErrors, rmse } from '../score/errors.js';
-import type { Interval, StudyResult } from '../store/study-format.js';
-import type { Cell, Trial } from '../store/study-plan.js';
-import { ratesOf } from '../store/summary.js';
+import { addErrors, coverage, type Errors, nees, noErrors, rmse } from '../results/score/errors.js';
+import type { Interval, StudyResult } from '../results/store/study-format.js';
+import type { Cell, Trial } from '../results/store/study-plan.js';
+import { ratesOf } from '../results/store/summary.js';
 import { dutyCycleNotice } from '../wire/radios.js';
 import { addTraffic, noTraffic, type Traffic } from '../wire/tally.js';
 import { NO_BOUND } from './bound.js';

@@ -1,9 +1,9 @@
 import { availableParallelism } from 'node:os';
 import { codeOf, messageOf, RunError } from '../errors.js';
-import { StudyStore, TakenOver } from '../store/study-folder.js';
-import type { StudySummary } from '../store/study-format.js';
-import type { Task } from '../store/study-plan.js';
-import { runsPerCell, type Shard, tasksOf } from '../store/study-plan.js';
+import { StudyStore, TakenOver } from '../results/store/study-folder.js';
+import type { StudySummary } from '../results/store/study-format.js';
+import type { Task } from '../results/store/study-plan.js';
+import { runsPerCell, type Shard, tasksOf } from '../results/store/study-plan.js';
 import { finishStudy } from './finish.js';
 import type { CheckedPlan } from './plan.js';
 import { runInOrder } from './pool.js';

@@ -1,8 +1,8 @@
 // A study's results as files for other programs.
 
-import { coverage, nees, rmse } from '../score/errors.js';
-import type { Interval, StudyResult } from '../store/study-format.js';
-import type { Trial } from '../store/study-plan.js';
+import { coverage, nees, rmse } from '../results/score/errors.js';
+import type { Interval, StudyResult } from '../results/store/study-format.js';
+import type { Trial } from '../results/store/study-plan.js';
 import { type Cell, csvLine } from '../text/csv.js';
 import { count, countOrNone, milliseconds, NO_VALUE, neesText } from '../text/numbers.js';
 import { addTraffic, noTraffic } from '../wire/tally.js';

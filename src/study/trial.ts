@@ -1,15 +1,15 @@
-import { randomStream } from '../math/random.js';
-import { runSteps } from '../memory/loop.js';
-import { inMemory } from '../memory/network.js';
-import { addErrors, noErrors, scoreStep } from '../score/errors.js';
-import { SensorLoad } from '../score/load.js';
-import { lostMetresOf } from '../score/precision.js';
-import { ScoreSheet } from '../score/sheet.js';
-import { answerOf } from '../score/smoother.js';
-import { byTarget, omatOf } from '../score/targets.js';
-import type { Task, Trial } from '../store/study-plan.js';
+import { randomStream } from '../core/math/random.js';
+import { addErrors, noErrors, scoreStep } from '../results/score/errors.js';
+import { SensorLoad } from '../results/score/load.js';
+import { lostMetresOf } from '../results/score/precision.js';
+import { ScoreSheet } from '../results/score/sheet.js';
+import { answerOf } from '../results/score/smoother.js';
+import { byTarget, omatOf } from '../results/score/targets.js';
+import type { Task, Trial } from '../results/store/study-plan.js';
+import { runSteps } from '../runtime/loop.js';
+import { inMemory } from '../runtime/memory/network.js';
+import { buildWorld } from '../sources/world.js';
 import { addTraffic, noTraffic, roundsOf, type Traffic } from '../wire/tally.js';
-import { buildWorld } from '../world/world.js';
 import { boundOf } from './bound.js';
 
 /** Run 0 has the study's own seed. The rest are hashed, so that studies with neighbouring seeds share no run. */

@@ -1,7 +1,7 @@
 import { setImmediate } from 'node:timers/promises';
 import { messageOf, type PackedError, packError } from '../errors.js';
+import type { Task, Trial } from '../results/store/study-plan.js';
 import { containModules } from '../scenario/modules.js';
-import type { Task, Trial } from '../store/study-plan.js';
 import { runTrial, seedOfRun } from './trial.js';
 
 export type TrialOutcome = { trial: Trial; milliseconds: number } | { error: PackedError };

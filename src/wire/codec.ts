@@ -1,9 +1,9 @@
 import { Packr } from 'msgpackr';
-import { type Part, SILENCE } from '../consensus/exchange.js';
-import { PLACE_NUMBERS, placeFromList, placeToList } from '../consensus/place.js';
+import { type Part, SILENCE } from '../core/consensus/exchange.js';
+import { PLACE_NUMBERS, placeFromList, placeToList } from '../core/consensus/place.js';
+import { type Frame, MOST_TAG_LENGTH, type Note, TREE_PHASE } from '../core/peer/messages.js';
+import { floatFor, isShort, type Precision, precisionAt } from '../core/peer/precision.js';
 import { messageOf, ProtocolError } from '../errors.js';
-import { type Frame, MOST_TAG_LENGTH, type Note, TREE_PHASE } from '../peer/messages.js';
-import { floatFor, isShort, type Precision, precisionAt } from '../peer/precision.js';
 import { phaseOfField, phaseToField } from './phases.js';
 import { realsBytes, realsOfField, realsToField } from './reals.js';
 

@@ -1,7 +1,7 @@
 // What the coordinator and a sensor say to each other. Nothing here goes from one sensor to another.
 
-import type { Observation } from '../models/measurement.js';
-import type { Briefing } from '../peer/briefing.js';
+import type { Observation } from '../core/models/measurement.js';
+import type { Briefing } from '../core/peer/briefing.js';
 import type { LinkPlan } from './faults.js';
 import type { Terms } from './handshake.js';
 import type { StepReport } from './report.js';

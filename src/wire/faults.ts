@@ -1,5 +1,5 @@
-import { mixHash, randomStream } from '../math/random.js';
-import type { Frame, Note } from '../peer/messages.js';
+import { mixHash, randomStream } from '../core/math/random.js';
+import type { Frame, Note } from '../core/peer/messages.js';
 import type { Tally } from './tally.js';
 
 /** The steps from `from` up to, but not including, `until`. */

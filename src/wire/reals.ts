@@ -1,10 +1,10 @@
 // Reals on the wire are little-endian binary. Floats are as in this machine's typed arrays. Short reals go in runs: the
 // scale's exponent, the run's length or 0 for all that is left, and the whole numbers.
 
-import { SILENCE } from '../consensus/exchange.js';
+import { SILENCE } from '../core/consensus/exchange.js';
+import { exponentFor, runsIn, toInteger } from '../core/math/fixed-point.js';
+import { isShort, type Precision, WIDTHS } from '../core/peer/precision.js';
 import { ProtocolError } from '../errors.js';
-import { exponentFor, runsIn, toInteger } from '../math/fixed-point.js';
-import { isShort, type Precision, WIDTHS } from '../peer/precision.js';
 
 const RUN_HEADER_BYTES = 2;
 

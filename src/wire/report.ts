@@ -1,6 +1,6 @@
-import type { Estimate } from '../estimation/estimate.js';
-import { type Gaussian, marginal } from '../math/gaussian.js';
-import type { Peer, StepResult } from '../peer/peer.js';
+import type { Estimate } from '../core/estimation/estimate.js';
+import { type Gaussian, marginal } from '../core/math/gaussian.js';
+import type { Peer, StepResult } from '../core/peer/peer.js';
 import type { Counts } from './tally.js';
 
 /** What a sensor makes of one target. Positions are relative to the field's centre. */

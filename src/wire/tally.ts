@@ -1,7 +1,7 @@
-import { PLACE_NUMBERS } from '../consensus/place.js';
-import type { Briefing, SharedSettings } from '../peer/briefing.js';
-import { LIVENESS_PHASE, type Note, REJOIN_PHASE, type Ready, TREE_PHASE } from '../peer/messages.js';
-import { precisionAt } from '../peer/precision.js';
+import { PLACE_NUMBERS } from '../core/consensus/place.js';
+import type { Briefing, SharedSettings } from '../core/peer/briefing.js';
+import { LIVENESS_PHASE, type Note, REJOIN_PHASE, type Ready, TREE_PHASE } from '../core/peer/messages.js';
+import { precisionAt } from '../core/peer/precision.js';
 import { encodeNote, frameBytes, framedBytes } from './codec.js';
 import { airSecondsOf, packetsOf, RADIOS } from './radios.js';
 import { scalesIn } from './reals.js';

@@ -1,8 +1,8 @@
 import { cpSync, existsSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, expect, test } from 'vitest';
-import { toDegrees } from '../../src/math/globe.js';
-import { randomStream } from '../../src/math/random.js';
+import { toDegrees } from '../../src/core/math/globe.js';
+import { randomStream } from '../../src/core/math/random.js';
 import { ROOT } from '../support/cli.js';
 import { lcdpf, runInto, save, scratch } from '../support/runs.js';
 import { launch, openFile } from './browser.js';

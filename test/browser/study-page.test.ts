@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, expect, test } from 'vitest';
-import type { StudySummary } from '../../src/store/study-format.js';
-import { byMerit } from '../../src/store/study-ranking.js';
+import type { StudySummary } from '../../src/results/store/study-format.js';
+import { byMerit } from '../../src/results/store/study-ranking.js';
 import { lcdpf, scratch } from '../support/runs.js';
 import { launch, openFile } from './browser.js';
 

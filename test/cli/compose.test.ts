@@ -3,7 +3,7 @@ import { relative, resolve } from 'node:path';
 import { expect, test } from 'vitest';
 import { parse } from 'yaml';
 import { portable } from '../../src/cli/compose-inputs.js';
-import { logNames } from '../../src/store/logs/names.js';
+import { logNames } from '../../src/results/store/logs/names.js';
 import { lcdpf, ROOT, read, scratch, sets } from '../support/cli.js';
 
 const composed = async (args: string[], cwd = scratch()) => (await lcdpf(['compose', ...args], cwd)).stdout;

@@ -2,8 +2,8 @@
 import { join } from 'node:path';
 import { parse } from 'csv-parse/sync';
 import { expect, test } from 'vitest';
+import { randomStream } from '../../src/core/math/random.js';
 import { run } from '../../src/index.js';
-import { randomStream } from '../../src/math/random.js';
 import { read, scratch } from '../support/cli.js';
 
 const D = Math.PI / 180;

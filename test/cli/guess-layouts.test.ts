@@ -4,10 +4,10 @@ import { expect, test } from 'vitest';
 import { parse } from 'yaml';
 import type { Named } from '../../src/cli/guess/files.js';
 import { guessScenario } from '../../src/cli/guess/scenario.js';
-import { readRecording } from '../../src/readers/recording.js';
-import { rosterOf } from '../../src/readers/roster.js';
-import { readSensors } from '../../src/readers/sensors.js';
 import { loadScenario, parseSetting } from '../../src/scenario/load.js';
+import { rosterOf } from '../../src/scenario/plan/roster.js';
+import { readRecording } from '../../src/sources/files/recording.js';
+import { readSensors } from '../../src/sources/files/sensors.js';
 import { refused, scratch } from '../support/cli.js';
 import { firstStep, refusal } from '../support/files.js';
 

@@ -1,7 +1,7 @@
 import { chmodSync, cpSync, readdirSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test, vi } from 'vitest';
-import { StateFile } from '../../src/store/state-file.js';
+import { StateFile } from '../../src/results/store/state-file.js';
 import { linesIn, piped, read, refused, scratch, start } from '../support/cli.js';
 import { worldOf } from '../support/memory.js';
 import { filesOf, room, tagged } from '../support/rooms.js';

@@ -5,8 +5,8 @@ import { PassThrough } from 'node:stream';
 import { text } from 'node:stream/consumers';
 import { afterAll, beforeAll, describe, expect, test, vi } from 'vitest';
 import { Feed } from '../../coordinator/live/feed.js';
-import { LIVE_STEPS } from '../../src/page/digest/run-digest.js';
-import type { LiveUpdate } from '../../src/page/page-format.js';
+import { LIVE_STEPS } from '../../src/report/page/digest/run-digest.js';
+import type { LiveUpdate } from '../../src/report/page/page-format.js';
 import { type LiveRun, lcdpf, pageDataOf, runInto, SMALL, scratch, startLive } from '../support/runs.js';
 import { SLOW } from '../support/tiers.js';
 

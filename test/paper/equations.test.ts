@@ -1,14 +1,14 @@
 // Follows the paper, section by section.
 import { inverse, Matrix } from 'ml-matrix';
 import { describe, expect, test } from 'vitest';
-import { Draws } from '../../src/filters/draws.js';
-import { LikelihoodConsensus } from '../../src/filters/likelihood-consensus.js';
-import { LocalFilter } from '../../src/filters/local-filter.js';
-import { adaptProposal } from '../../src/filters/proposal.js';
-import { unscentedInformation } from '../../src/filters/unscented.js';
-import { addInformation, toGaussian, toInformation } from '../../src/math/gaussian.js';
-import { equalWeights, moments, pointAt } from '../../src/math/points.js';
-import { contextFor } from '../../src/peer/assemble.js';
+import { Draws } from '../../src/core/filters/draws.js';
+import { LikelihoodConsensus } from '../../src/core/filters/likelihood-consensus.js';
+import { LocalFilter } from '../../src/core/filters/local-filter.js';
+import { adaptProposal } from '../../src/core/filters/proposal.js';
+import { unscentedInformation } from '../../src/core/filters/unscented.js';
+import { addInformation, toGaussian, toInformation } from '../../src/core/math/gaussian.js';
+import { equalWeights, moments, pointAt } from '../../src/core/math/points.js';
+import { contextFor } from '../../src/core/peer/assemble.js';
 import { expectClose } from '../support/close.js';
 import { kalman, LINEAR, walked } from '../support/kalman.js';
 import { inLockStep, networksOf, realsOf, track, worldOf } from '../support/memory.js';

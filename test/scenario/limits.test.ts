@@ -1,7 +1,7 @@
 import { afterEach, expect, test, vi } from 'vitest';
-import { checkRoomForProcesses, copiesThatFit } from '../../src/memory/room.js';
+import { checkRoomForProcesses, copiesThatFit } from '../../src/runtime/room.js';
 import { loadScenario } from '../../src/scenario/load.js';
-import { buildWorld } from '../../src/world/world.js';
+import { buildWorld } from '../../src/sources/world.js';
 import { scratch } from '../support/cli.js';
 import { refusal, save } from '../support/files.js';
 import { worldOf } from '../support/memory.js';
@@ -47,5 +47,5 @@ test('every tag that may come counts towards the memory, but of a file only thos
     ]),
   );
   expect(copiesThatFit(world)).toBeGreaterThan(0);
-  expect(() => copiesThatFit({ ...world, async *moments() {} })).toThrow(/400 tags \(tags.most\), need about/);
+  expect(() => copiesThatFit({ ...world, async *snapshots() {} })).toThrow(/400 tags \(tags.most\), need about/);
 });

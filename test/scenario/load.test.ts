@@ -1,8 +1,8 @@
 import { join, resolve } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import type { Scenario } from '../../src/scenario/defaults.js';
 import { LIMITS } from '../../src/scenario/limits.js';
 import { loadScenario, parseSetting, parseSweep, scenarioText } from '../../src/scenario/load.js';
+import type { Scenario } from '../../src/scenario/plan/defaults.js';
 import { folder, refusal, save } from '../support/files.js';
 
 const load = (content: string | Uint8Array, ...settings: string[]): Scenario =>

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { OwnInput } from '../../sensor-node/own-input.js';
-import { StreamReader } from '../../src/readers/stream.js';
-import { Skipped } from '../../src/readers/table/skipped.js';
+import { StreamReader } from '../../src/sources/stream/reader.js';
+import { Skipped } from '../../src/sources/table/skipped.js';
 import { rosterNamed } from '../support/files.js';
 
 const START = 1_700_000_000;

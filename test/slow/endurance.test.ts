@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { randomStream } from '../../src/math/random.js';
+import { randomStream } from '../../src/core/math/random.js';
 import { json, noProcessLeft, pidsOf, sets } from '../support/cli.js';
 import { interruptRun } from '../support/interrupt.js';
 

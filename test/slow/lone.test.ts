@@ -6,7 +6,7 @@ import { parse } from 'csv-parse/sync';
 import { expect, onTestFinished, test } from 'vitest';
 import { stringify } from 'yaml';
 import { loadScenario } from '../../src/scenario/load.js';
-import { buildWorld } from '../../src/world/world.js';
+import { buildWorld } from '../../src/sources/world.js';
 import { json, launch, MAIN, read, scratch, waitFor } from '../support/cli.js';
 import { freePort, relayTo } from '../support/ports.js';
 import { filesOf, room, saved } from '../support/rooms.js';

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { randomStream } from '../../src/math/random.js';
-import { isClear } from '../../src/store/study-ranking.js';
+import { randomStream } from '../../src/core/math/random.js';
+import { isClear } from '../../src/results/store/study-ranking.js';
 import { differencesOf, pairedDifference } from '../../src/study/differences.js';
 
 test('the interval of a paired difference holds the true one 95 times in 100, though the worlds differ far more', () => {

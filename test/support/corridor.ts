@@ -1,4 +1,4 @@
-import { randomStream } from '../../src/math/random.js';
+import { randomStream } from '../../src/core/math/random.js';
 
 /** A DWM1001's lines, as its tag walks past eight anchors. Those that it meets later have the lower ids. */
 export function corridor() {

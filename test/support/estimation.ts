@@ -1,9 +1,9 @@
 // Small parts from which the estimator's mechanisms can be tested one at a time.
 
-import { LearnedModel } from '../../src/estimation/calibration/learned-model.js';
-import { Variables } from '../../src/estimation/variables.js';
-import { identity, scale } from '../../src/math/matrix.js';
-import { MEASUREMENTS } from '../../src/models/table.js';
+import { LearnedModel } from '../../src/core/estimation/calibration/learned-model.js';
+import { Variables } from '../../src/core/estimation/variables.js';
+import { identity, scale } from '../../src/core/math/matrix.js';
+import { MEASUREMENTS } from '../../src/core/models/table.js';
 
 /** The result of an exchange that sends nothing. */
 export function finish(exchange) {

@@ -3,10 +3,10 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, expect } from 'vitest';
 import { InputError } from '../../src/errors.js';
-import { type Recording, readRecording } from '../../src/readers/recording.js';
-import { rosterOf } from '../../src/readers/roster.js';
 import { loadScenario } from '../../src/scenario/load.js';
+import { rosterOf } from '../../src/scenario/plan/roster.js';
 import type { RecordingSettings } from '../../src/scenario/recording-keys.js';
+import { type Recording, readRecording } from '../../src/sources/files/recording.js';
 
 export const folder = mkdtempSync(join(tmpdir(), 'lcdpf-files-'));
 afterAll(() => rmSync(folder, { recursive: true }));

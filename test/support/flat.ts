@@ -1,6 +1,6 @@
 // Made-up signal strengths of a phone that is carried through a flat.
 
-import { randomStream } from '../../src/math/random.js';
+import { randomStream } from '../../src/core/math/random.js';
 
 const [WIDTH, DEPTH] = [4, 4];
 /** Two rows of three, in the order of a walk round them. */

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { loadScenario } from '../../src/scenario/load.js';
-import { type StreamOptions, streamWorld } from '../../src/world/stream.js';
-import { buildWorld, type LiveWorld } from '../../src/world/world.js';
+import { type StreamOptions, streamWorld } from '../../src/sources/stream/world.js';
+import { buildWorld, type LiveWorld } from '../../src/sources/world.js';
 import { scratch } from './cli.js';
 
 export const SQUARE = 'sensor,x,y\na,0,0\nb,10,0\nc,0,10\nd,10,10';

@@ -2,7 +2,7 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { onTestFinished } from 'vitest';
-import { randomStream } from '../../src/math/random.js';
+import { randomStream } from '../../src/core/math/random.js';
 import { linesIn, scratch, start } from './cli.js';
 import { freePort } from './ports.js';
 

@@ -1,15 +1,15 @@
-import type { Exchange } from '../../src/consensus/exchange.js';
-import { Neighbourhood } from '../../src/consensus/neighbourhood.js';
-import { Network } from '../../src/consensus/network.js';
-import { CONSENSUS_METHODS } from '../../src/consensus/table.js';
-import { Diagnosis } from '../../src/findings/diagnosis.js';
-import { mahalanobis } from '../../src/math/gaussian.js';
-import { MemoryNetwork } from '../../src/memory/network.js';
+import type { Exchange } from '../../src/core/consensus/exchange.js';
+import { Neighbourhood } from '../../src/core/consensus/neighbourhood.js';
+import { Network } from '../../src/core/consensus/network.js';
+import { CONSENSUS_METHODS } from '../../src/core/consensus/table.js';
+import { mahalanobis } from '../../src/core/math/gaussian.js';
+import { Diagnosis } from '../../src/results/findings/diagnosis.js';
+import { addErrors, isLostAt, noErrors, rmse, scoreStep } from '../../src/results/score/errors.js';
+import { answerOf } from '../../src/results/score/smoother.js';
+import { MemoryNetwork } from '../../src/runtime/memory/network.js';
 import { loadScenario } from '../../src/scenario/load.js';
-import { addErrors, isLostAt, noErrors, rmse, scoreStep } from '../../src/score/errors.js';
-import { answerOf } from '../../src/score/smoother.js';
-import { type Snapshot, setUpSnapshot } from '../../src/world/snapshot.js';
-import { buildWorld } from '../../src/world/world.js';
+import { type Snapshot, setUpSnapshot } from '../../src/sources/snapshot.js';
+import { buildWorld } from '../../src/sources/world.js';
 import { scratch } from './cli.js';
 import { saved } from './rooms.js';
 

@@ -2,7 +2,7 @@
 
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { randomStream } from '../../src/math/random.js';
+import { randomStream } from '../../src/core/math/random.js';
 
 export const MODELS = ['range', 'rssi', 'bearing', 'amplitude'];
 

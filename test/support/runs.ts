@@ -5,8 +5,8 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { afterAll } from 'vitest';
-import type { RunData } from '../../src/page/page-format.js';
-import type { RunSummary } from '../../src/store/summary.js';
+import type { RunData } from '../../src/report/page/page-format.js';
+import type { RunSummary } from '../../src/results/store/summary.js';
 import { csvLine } from '../../src/text/csv.js';
 import { PACKAGE_ROOT } from '../../src/version.js';
 

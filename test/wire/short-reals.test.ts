@@ -1,9 +1,9 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { informationCentre } from '../../src/consensus/centred.js';
+import { informationCentre } from '../../src/core/consensus/centred.js';
+import { pack, toGaussian, toInformation, unpack } from '../../src/core/math/gaussian.js';
+import { roundFor } from '../../src/core/peer/precision.js';
 import { ProtocolError } from '../../src/errors.js';
-import { pack, toGaussian, toInformation, unpack } from '../../src/math/gaussian.js';
-import { roundFor } from '../../src/peer/precision.js';
 import { decodeMessage, encodeFrame, frameBytes } from '../../src/wire/codec.js';
 import { Tally } from '../../src/wire/tally.js';
 import { track, worldOf } from '../support/memory.js';

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { ratesOf } from '../../src/store/summary.js';
+import { ratesOf } from '../../src/results/store/summary.js';
 import { encodeFrame } from '../../src/wire/codec.js';
 import { addTraffic, noTraffic, Tally } from '../../src/wire/tally.js';
 import { track } from '../support/memory.js';

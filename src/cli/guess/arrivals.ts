@@ -1,9 +1,9 @@
 // Whether readings are arrival times, and of what signal.
 
-import { quantile } from '../../math/recent.js';
-import { MEASUREMENTS } from '../../models/table.js';
-import type { Samples } from '../../readers/samples.js';
+import { quantile } from '../../core/math/recent.js';
+import { MEASUREMENTS } from '../../core/models/table.js';
 import { TIME_UNITS } from '../../scenario/units.js';
+import type { Samples } from '../../sources/files/samples.js';
 import { type Guess, intervalOf } from './values.js';
 
 /** A clock keeps pace with the time column to within this share, which no other reading does by chance. */

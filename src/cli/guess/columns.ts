@@ -1,8 +1,8 @@
 // Which column of the readings is which.
 
-import { isMissing, isNumber } from '../../readers/cells/numbers.js';
-import { sensorLookup } from '../../readers/cells/sensor-ids.js';
 import type { Column, RecordingSettings } from '../../scenario/recording-keys.js';
+import { isMissing, isNumber } from '../../sources/cells/numbers.js';
+import { sensorLookup } from '../../sources/cells/sensor-ids.js';
 import { isNamed, isTime, NAMES, type Sample } from './sample.js';
 import { oneForEach } from './slots.js';
 import type { Guess } from './values.js';

@@ -2,12 +2,12 @@
 
 import { readdirSync, statSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import { DEVICES } from '../../devices/table.js';
 import { InputError, messageOf } from '../../errors.js';
-import { motionColumns } from '../../readers/odometry.js';
-import { isSensorRow } from '../../readers/sensors.js';
+import { DEVICES } from '../../scenario/devices/table.js';
 import { LIMITS } from '../../scenario/limits.js';
 import type { RecordingSettings } from '../../scenario/recording-keys.js';
+import { motionColumns } from '../../sources/files/odometry.js';
+import { isSensorRow } from '../../sources/files/sensors.js';
 import { readText } from '../../text/decode.js';
 import { listed } from '../../text/wording.js';
 import { NAMES, Sample } from './sample.js';

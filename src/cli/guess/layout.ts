@@ -1,10 +1,10 @@
 // How the readings are laid out: a device's format, columns or a pattern.
 
 import { InputError } from '../../errors.js';
-import { sensorsOfFiles } from '../../readers/cells/sensor-ids.js';
 import { LIMITS } from '../../scenario/limits.js';
 import { groupsOf, type RecordingSettings } from '../../scenario/recording-keys.js';
 import { unitNamed } from '../../scenario/units.js';
+import { sensorsOfFiles } from '../../sources/cells/sensor-ids.js';
 import { readText } from '../../text/decode.js';
 import { type Columns, columnsOf, ownColumnsOf } from './columns.js';
 import { formatOf } from './files.js';

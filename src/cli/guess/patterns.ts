@@ -1,9 +1,9 @@
 // A pattern for lines of text that are no table.
 
-import { timeIn } from '../../devices/prefix.js';
 import { InputError } from '../../errors.js';
-import { sensorLookup } from '../../readers/cells/sensor-ids.js';
+import { timeIn } from '../../scenario/devices/prefix.js';
 import { groupsOf } from '../../scenario/recording-keys.js';
+import { sensorLookup } from '../../sources/cells/sensor-ids.js';
 import type { Columns } from './columns.js';
 import { isNamed, NAMES } from './sample.js';
 import { oneForEach } from './slots.js';

@@ -1,10 +1,10 @@
 // The start of a user's file as rows and columns, and the names that those go by.
 
-import { parseStamp } from '../../readers/cells/dates.js';
-import { isMissing, isNumber } from '../../readers/cells/numbers.js';
-import { plainName } from '../../readers/table/header.js';
-import { type Row, Table } from '../../readers/table/table.js';
 import type { Column, RecordingSettings } from '../../scenario/recording-keys.js';
+import { parseStamp } from '../../sources/cells/dates.js';
+import { isMissing, isNumber } from '../../sources/cells/numbers.js';
+import { plainName } from '../../sources/table/header.js';
+import { type Row, Table } from '../../sources/table/table.js';
 
 /** Enough to hear from every sensor, and still quick. */
 export const SAMPLE_ROWS = 2000;

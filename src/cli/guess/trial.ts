@@ -1,12 +1,12 @@
 // A guess may read well and still be wrong, so `init` tracks with it before it writes it.
 
-import type { Doubt } from '../../estimation/integrity.js';
-import { runSteps } from '../../memory/loop.js';
-import { inMemory } from '../../memory/network.js';
-import type { Scenario } from '../../scenario/defaults.js';
-import { doubtOf } from '../../score/smoother.js';
-import { byTarget } from '../../score/targets.js';
-import { buildWorld } from '../../world/world.js';
+import type { Doubt } from '../../core/estimation/integrity.js';
+import { doubtOf } from '../../results/score/smoother.js';
+import { byTarget } from '../../results/score/targets.js';
+import { runSteps } from '../../runtime/loop.js';
+import { inMemory } from '../../runtime/memory/network.js';
+import type { Scenario } from '../../scenario/plan/defaults.js';
+import { buildWorld } from '../../sources/world.js';
 
 /** It tracks once so many steps with readings in a row have a track. A target may take long to come within reach. */
 const TRACKED_STEPS = 20;

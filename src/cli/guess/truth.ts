@@ -1,9 +1,9 @@
 // Which column of the truth is which, and whether the target leaves the plane.
 
+import { quantile } from '../../core/math/recent.js';
 import { InputError } from '../../errors.js';
-import { quantile } from '../../math/recent.js';
-import { isNumber, numberReader } from '../../readers/cells/numbers.js';
 import type { RecordingSettings } from '../../scenario/recording-keys.js';
+import { isNumber, numberReader } from '../../sources/cells/numbers.js';
 import { NAMES, type Sample } from './sample.js';
 import { setFlag } from './slots.js';
 import type { Guess } from './values.js';

@@ -1,10 +1,10 @@
 // What the readings are, from how they look.
 
-import { squaredDistance, type Vector } from '../../math/matrix.js';
-import { quantile } from '../../math/recent.js';
-import type { Samples } from '../../readers/samples.js';
+import { squaredDistance, type Vector } from '../../core/math/matrix.js';
+import { quantile } from '../../core/math/recent.js';
 import type { Column } from '../../scenario/recording-keys.js';
 import { nearestLengthUnit, TIME_UNITS, unitNamed } from '../../scenario/units.js';
+import type { Samples } from '../../sources/files/samples.js';
 
 /** A signal strength is too noisy to be worth a step that is shorter than this. */
 const LEAST_RSSI_SECONDS = 0.5;

@@ -1,17 +1,17 @@
 import { appendFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { arrivalText } from '../../readers/cells/arrivals.js';
-import type { RawReading } from '../../readers/raw-reading.js';
-import type { Step } from '../../readers/steps.js';
+import { writeWhole } from '../../results/store/replace.js';
+import { RUN_FILES } from '../../results/store/run-format.js';
+import { toJson } from '../../results/store/stored.js';
+import { readRunManifest } from '../../results/store/summary.js';
+import type { WriteGuard } from '../../results/store/write-guard.js';
 import { scenarioText } from '../../scenario/load.js';
+import type { Plan } from '../../scenario/plan/plan.js';
 import { averagingOf, targetColumn } from '../../scenario/recording-keys.js';
-import { writeWhole } from '../../store/replace.js';
-import { RUN_FILES } from '../../store/run-format.js';
-import { toJson } from '../../store/stored.js';
-import { readRunManifest } from '../../store/summary.js';
-import type { WriteGuard } from '../../store/write-guard.js';
-import type { Plan } from '../../world/plan.js';
-import type { StreamWorld } from '../../world/stream.js';
+import { arrivalText } from '../../sources/cells/arrivals.js';
+import type { RawReading } from '../../sources/raw-reading.js';
+import type { StreamWorld } from '../../sources/stream/world.js';
+import type { Step } from '../../sources/windows/steps.js';
 import { plainRows } from './plain-rows.js';
 
 const READINGS = 'readings.csv';

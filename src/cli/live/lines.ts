@@ -1,7 +1,7 @@
-import type { Gaussian } from '../../math/gaussian.js';
-import type { Globe } from '../../math/globe.js';
-import { axesOf, covarianceCells, covarianceTitles } from '../../store/columns.js';
-import { degreeCells, degreeTitles } from '../../store/degrees.js';
+import type { Gaussian } from '../../core/math/gaussian.js';
+import type { Globe } from '../../core/math/globe.js';
+import { axesOf, covarianceCells, covarianceTitles } from '../../results/store/columns.js';
+import { degreeCells, degreeTitles } from '../../results/store/degrees.js';
 
 /** One position, as the live commands print it. */
 export function positionLine(

@@ -1,7 +1,7 @@
 // Readings as plain CSV in metres, seconds and radians, which `play` prints and a kept run stores.
 
+import type { Plan } from '../../scenario/plan/plan.js';
 import { type Cell, csvLine } from '../../text/csv.js';
-import type { Plan } from '../../world/plan.js';
 
 export interface PlainReading {
   time: number;

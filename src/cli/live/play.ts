@@ -1,10 +1,10 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { InputError } from '../../errors.js';
-import { arrivalIn, arrivalText } from '../../readers/cells/arrivals.js';
-import { PLAYED } from '../../readers/stream.js';
+import { arrivalIn, arrivalText } from '../../sources/cells/arrivals.js';
+import type { Snapshot } from '../../sources/snapshot.js';
+import { PLAYED } from '../../sources/stream/reader.js';
+import type { World } from '../../sources/world.js';
 import { nearest, suggestion } from '../../text/wording.js';
-import type { Snapshot } from '../../world/snapshot.js';
-import type { World } from '../../world/world.js';
 import { containModulesHere } from '../modules.js';
 import type { ScenarioFlags } from '../options.js';
 import { worldFrom } from '../world.js';

@@ -1,8 +1,8 @@
-import type { Gaussian } from '../../math/gaussian.js';
-import { type Zone, ZoneFollower, zonesOf } from '../../score/zones.js';
-import type { Sighting } from '../../store/state-file.js';
-import type { Plan } from '../../world/plan.js';
-import type { Snapshot } from '../../world/snapshot.js';
+import type { Gaussian } from '../../core/math/gaussian.js';
+import { type Zone, ZoneFollower, zonesOf } from '../../results/score/zones.js';
+import type { Sighting } from '../../results/store/state-file.js';
+import type { Plan } from '../../scenario/plan/plan.js';
+import type { Snapshot } from '../../sources/snapshot.js';
 import { positionLine } from './lines.js';
 
 /** A target that is tracked in a step. A lone one has the empty name. */

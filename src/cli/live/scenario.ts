@@ -1,5 +1,5 @@
-import type { Scenario } from '../../scenario/defaults.js';
 import { loadScenario, parseSetting } from '../../scenario/load.js';
+import type { Scenario } from '../../scenario/plan/defaults.js';
 import type { RecordingSettings } from '../../scenario/recording-keys.js';
 import { type ScenarioFlags, settingsOf } from '../options.js';
 

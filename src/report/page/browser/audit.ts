@@ -1,0 +1,122 @@
+// What the sensors made of their own readings: the verdict, the residuals and what was learned.
+
+import { dot, plot, rect, ruleY } from '@observablehq/plot';
+import { clamp } from '../../../core/math/recent.js';
+import { trustVerdict } from '../../../finding.js';
+import { shortLabels } from '../../../text/labels.js';
+import { NO_VALUE, rounded } from '../../../text/numbers.js';
+import type { RunData } from '../page-format.js';
+import { byId, html, say, table } from './dom.js';
+import { ownOf } from './frames.js';
+import { PLOT_CSS } from './shapes.js';
+import { doubtMarks, stepAxis } from './step-chart.js';
+
+const ROW_PIXELS = 44;
+const MOST_ROWS = 32;
+/** Each row has at most this many dots, which keeps the page quick. */
+const MOST_DOTS = 500;
+const MOST_SIGMAS = 6;
+const LONGEST_NAME = 14;
+
+/** A run whose share of trusted steps is below this is not shown in green, whatever its verdict. */
+const SOUND_SHARE = 0.95;
+
+export function drawVerdict({ summary, frames }: RunData): void {
+  const { trusted, trustedShare, findings, checked, partial } = summary;
+  const endsTrusted = frames.at(-1)?.targets.some(({ doubted }) => !doubted);
+  const isSound = findings.length === 0 && checked !== false && endsTrusted && (trustedShare ?? 1) >= SOUND_SHARE;
+  byId('verdict').hidden = trusted === null || summary.steps === 0;
+  byId('verdict').className = `banner ${!trusted ? 'untrusted' : isSound ? 'sound' : ''}`;
+  say('trust', partial ? 'The run so far.' : 'The whole run.', trustVerdict(summary));
+  byId('findings').replaceChildren(
+    ...summary.findings.map(({ kind, message }) => html('li', {}, html('b', {}, `${kind}: `), message)),
+  );
+}
+
+export function drawAudit(data: RunData, target: string): void {
+  byId('audit').hidden = !data.frames.some((frame) => ownOf(frame, target)?.residuals);
+  if (byId('audit').hidden) return;
+  drawResiduals(data, target);
+  drawLearned(data, target);
+}
+
+function drawResiduals(data: RunData, target: string): void {
+  const { frames, manifest, summary } = data;
+  const ids = manifest.sensors.map(({ id }) => id);
+  const named = new Set(summary.findings.flatMap(({ sensors }) => sensors));
+  const shown = [...ids.keys()]
+    .sort((a, b) => Number(named.has(ids[b])) - Number(named.has(ids[a])))
+    .slice(0, MOST_ROWS)
+    .sort((a, b) => a - b);
+  const dots = shown.flatMap((sensor) => {
+    const own = frames.flatMap((frame) => {
+      const { step } = frame;
+      const { residuals, disagreeing } = ownOf(frame, target) ?? {};
+      const residual = residuals?.[sensor] ?? null;
+      return residual === null
+        ? []
+        : { sensor, step, y: clamp(residual, -MOST_SIGMAS, MOST_SIGMAS), off: disagreeing?.includes(sensor) };
+    });
+    return own.filter((_, i) => i % Math.ceil(own.length / MOST_DOTS) === 0);
+  });
+  const width = byId('residuals').clientWidth;
+  const labels = shortLabels(ids, LONGEST_NAME);
+  const longest = Math.max(...shown.map((sensor) => labels[sensor].length));
+  byId('residuals').replaceChildren(
+    plot({
+      width,
+      height: 62 + ROW_PIXELS * shown.length,
+      marginTop: 10,
+      marginLeft: 16 + 8 * longest,
+      marginRight: 28,
+      marginBottom: 48,
+      style: PLOT_CSS,
+      ariaLabel: 'Residuals, by sensor and step',
+      x: stepAxis(data, width),
+      y: { axis: null, domain: [-MOST_SIGMAS, MOST_SIGMAS] },
+      fy: {
+        axis: 'left',
+        label: null,
+        domain: shown,
+        padding: 0.15,
+        tickFormat: (sensor: number) => labels[sensor],
+      },
+      marks: [
+        doubtMarks(data, target),
+        rect([0], { x1: frames[0].step, x2: summary.steps, y1: -2, y2: 2, fill: 'var(--line)', fillOpacity: 0.6 }),
+        ruleY([0], { strokeOpacity: 0.3 }),
+        dot(dots, {
+          x: 'step',
+          y: 'y',
+          fy: 'sensor',
+          r: 1.3,
+          fill: ({ off }) => (off ? 'var(--trouble)' : 'var(--estimate)'),
+        }),
+      ],
+    }),
+  );
+  say(
+    'residuals-note',
+    target !== '' && `These are of ${target}.`,
+    `The grey band is twice the sensor's noise, and a row ends at ${MOST_SIGMAS} times. Red marks the steps in which a sensor disagreed with the rest.`,
+    ids.length > MOST_ROWS && `${MOST_ROWS} sensors are shown, among them those that a finding names.`,
+  );
+}
+
+function drawLearned({ summary, scenario }: RunData, target: string): void {
+  const { motionSigma } = summary;
+  const { learned } = summary.targets?.find((each) => each.target === target) ?? summary;
+  const keys = [...new Set(Object.values(learned).flatMap(Object.keys))];
+  byId('learned-panel').hidden = keys.length === 0;
+  const rows = Object.entries(learned).map(([id, own]) => [
+    id,
+    ...keys.map((key) => (key in own ? rounded(own[key]) : NO_VALUE)),
+  ]);
+  byId('learned').replaceChildren(table(['Sensor', ...keys], rows));
+  const isHeld = /^motion:\n( .*\n)*? {2}sigma:/m.test(scenario);
+  say(
+    'learned-note',
+    `calibration.csv holds ${target ? 'those of the longest track' : 'these values'}: give it as network.sensors to start another run from them.`,
+    !isHeld && motionSigma !== null && `The motion's sigma was ${rounded(motionSigma)} in the last step.`,
+  );
+}

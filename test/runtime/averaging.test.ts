@@ -1,0 +1,18 @@
+import { expect, test, vi } from 'vitest';
+import { FlatAveraging } from '../../src/runtime/memory/averaging.js';
+import { MemoryNetwork } from '../../src/runtime/memory/network.js';
+import { loadScenario } from '../../src/scenario/load.js';
+import { setUpSnapshot } from '../../src/sources/snapshot.js';
+import { buildWorld } from '../../src/sources/world.js';
+
+test.each(['fixed', 'following'])('sums over one flat array give what frames give, in a %s frame', async (frame) => {
+  const flatSums = vi.spyOn(FlatAveraging.prototype, 'run').mockClear();
+  const world = await buildWorld(loadScenario({ steps: 8, network: { grid: 9 }, filter: { frame } }));
+  const snapshots = [setUpSnapshot(world), ...world.snapshots()];
+  const reportsOf = (network) => snapshots.map(({ step, observations }) => network.step(step, observations));
+  // A network that tells of each round must pass every frame.
+  const byFrames = reportsOf(new MemoryNetwork(world, () => {}));
+  expect(flatSums).not.toHaveBeenCalled();
+  expect(reportsOf(new MemoryNetwork(world))).toEqual(byFrames);
+  expect(flatSums).toHaveBeenCalledTimes(2 * 8);
+});
