@@ -3,6 +3,7 @@ import { parse } from 'csv-parse/sync';
 import { expect, test } from 'vitest';
 import { json, linesIn, piped, read, scratch, start } from '../support/cli.js';
 import { corridor } from '../support/corridor.js';
+import { SLOW } from '../support/tiers.js';
 
 const { files, lines, at } = corridor();
 
@@ -15,27 +16,31 @@ async function walked(cwd, ...args) {
   return { stderr, positions: linesIn(stdout) };
 }
 
-test('anchors join a run that is kept as they do one that is not, and its folder has the whole track', async () => {
-  const cwd = scratch(files);
-  const [plain, kept] = await Promise.all([walked(cwd), walked(cwd, '--out', 'kept')]);
-  const { x, y, trusted } = kept.positions.at(-1);
-  expect([trusted, Math.hypot(x - at(lines.length)[0], y - at(lines.length)[1]) < 0.3]).toEqual([true, true]);
-  expect(kept.positions.map(({ time, ...rest }) => rest).slice(-100)).toEqual(
-    plain.positions.map(({ time, ...rest }) => rest).slice(-100),
-  );
-  expect(await json(['report', 'kept'], cwd)).toMatchObject({
-    sensors: 8,
-    steps: kept.positions.length,
-    partial: false,
-    trusted: true,
-  });
-  const rows = (name) => parse(read(cwd, 'kept', name), { columns: true, cast: true });
-  expect(Math.abs(rows('track.csv').at(-1).x - x)).toBeLessThan(0.01);
-  expect(rows('traffic.csv').some(({ step, phase }) => step > 0 && phase === 'setup')).toBe(true);
-  expect(await json(['run', 'kept/scenario.yaml', '--in-process'], cwd)).toMatchObject({ sensors: 8, trusted: true });
-});
+test(
+  'anchors join a run that is kept as they do one that is not, and its folder has the whole track',
+  SLOW,
+  async () => {
+    const cwd = scratch(files);
+    const [plain, kept] = await Promise.all([walked(cwd), walked(cwd, '--out', 'kept')]);
+    const { x, y, trusted } = kept.positions.at(-1);
+    expect([trusted, Math.hypot(x - at(lines.length)[0], y - at(lines.length)[1]) < 0.3]).toEqual([true, true]);
+    expect(kept.positions.map(({ time, ...rest }) => rest).slice(-100)).toEqual(
+      plain.positions.map(({ time, ...rest }) => rest).slice(-100),
+    );
+    expect(await json(['report', 'kept'], cwd)).toMatchObject({
+      sensors: 8,
+      steps: kept.positions.length,
+      partial: false,
+      trusted: true,
+    });
+    const rows = (name) => parse(read(cwd, 'kept', name), { columns: true, cast: true });
+    expect(Math.abs(rows('track.csv').at(-1).x - x)).toBeLessThan(0.01);
+    expect(rows('traffic.csv').some(({ step, phase }) => step > 0 && phase === 'setup')).toBe(true);
+    expect(await json(['run', 'kept/scenario.yaml', '--in-process'], cwd)).toMatchObject({ sensors: 8, trusted: true });
+  },
+);
 
-test('a state file keeps the anchors that joined, and what was learned with them', async () => {
+test('a state file keeps the anchors that joined, and what was learned with them', SLOW, async () => {
   const cwd = scratch(files);
   await walked(cwd, '--state', 'state.json');
   const [afresh, kept] = await Promise.all(

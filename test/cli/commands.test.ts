@@ -2,10 +2,11 @@ import { readdirSync, realpathSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { json, lastStep, lcdpf, ROOT, read, refused, scratch, sets, start } from '../support/cli.js';
+import { SLOW, testFirstOf } from '../support/tiers.js';
 
 const SMALL = ['--in-process', ...sets({ 'network.grid': 2, steps: 4 })];
 
-test.each([
+testFirstOf([
   [['--set', 'measurement.sigma=0'], /measurement.sigma is 0/],
   [['--set', 'network.range=-1'], /network.range is -1/],
   [['--steps', '0'], /steps is 0/],
@@ -39,7 +40,7 @@ test('a run’s scenario.yaml repeats it, `report` prints it again, and its fold
   expect(await refused(['report', first.folder])).toMatch(/has format 2/);
 });
 
-test('a trusted run says how many of its steps are not, as when its target jumps at the very end', async () => {
+test('a trusted run says how many of its steps are not, as when its target jumps at the very end', SLOW, async () => {
   const run = ['run', '--in-process', '--steps', '100'];
   expect((await lcdpf(run)).stdout).toContain('no reason to doubt the track.\n');
   const { stdout } = await lcdpf([...run, ...sets({ 'target.jumps': [{ step: 96, distance: 10 }] })]);
@@ -78,7 +79,7 @@ test('a run in which no sensor has an estimate has lost the track', async () => 
   });
 });
 
-test('a recording’s estimates have its times, and one in the wrong unit is not trusted', async () => {
+test('a recording’s estimates have its times, and one in the wrong unit is not trusted', SLOW, async () => {
   const recording = [
     join(ROOT, 'examples/recording/scenario.yaml'),
     '--in-process',
@@ -104,7 +105,7 @@ test('`init` writes a scenario that runs, and never overwrites', async () => {
 
 describe('a module of the user’s', () => {
   const SAMPLE = 'export const sample = () => 1;';
-  test.each([
+  testFirstOf([
     [
       'measurement.model',
       `${SAMPLE} export function logLikelihood() { throw new Error('boom'); }`,
@@ -123,7 +124,7 @@ describe('a module of the user’s', () => {
     );
   });
 
-  test.each([['run', '--in-process'], ['run'], ['study', '--runs=1']])(
+  testFirstOf([['run', '--in-process'], ['run'], ['study', '--runs=1']])(
     'may print without spoiling the JSON of %s %s',
     async (...command) => {
       const cwd = scratch({ 'mine.mjs': `console.log('hello'); ${SAMPLE} export const logLikelihood = () => 0;` });

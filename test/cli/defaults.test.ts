@@ -3,6 +3,7 @@ import { expect, test } from 'vitest';
 import { createNetwork } from '../../src/index.js';
 import { json, lcdpf, piped, ROOT, read, refused, scratch } from '../support/cli.js';
 import { filesOf, room } from '../support/rooms.js';
+import { SLOW } from '../support/tiers.js';
 
 const recording = room(2, 'range', { steps: 5, count: 5 });
 const files = filesOf({ ...recording, scenario: { ...recording.scenario, measurement: undefined } });
@@ -19,7 +20,7 @@ test('real readings with no model named are refused, with the models to choose f
   await expect(createNetwork()).rejects.toThrow(CHOICES);
 });
 
-test('the sensors file may name the models, if it names all', async () => {
+test('the sensors file may name the models, if it names all', SLOW, async () => {
   const named = files['sensors.csv'].replaceAll('\n', ',range\n').replace('range', 'model');
   const cwd = scratch({ ...files, 'sensors.csv': named, 'some.csv': named.replace(/range\n$/, '\n') });
   const { armse, filter, folder } = await json(['run', 'scenario.yaml', '--in-process'], cwd);
@@ -28,14 +29,14 @@ test('the sensors file may name the models, if it names all', async () => {
   expect(await refused(['run', 'scenario.yaml', '--set', 'network.sensors=some.csv'], cwd)).toContain('none for a4');
 });
 
-test('a format names its model', async () => {
+test('a format names its model', SLOW, async () => {
   const readings = join(ROOT, 'examples/dwm1001/tag.log');
   const cwd = scratch({ 'tag.json': JSON.stringify({ recording: { readings, format: 'dwm1001', step: 0.1 } }) });
   const { folder } = await json(['run', 'tag.json', '--in-process', '--steps', '3'], cwd);
   expect(read(folder, 'scenario.yaml')).toContain('model: range');
 });
 
-test('`track` follows the paper’s target, as `play` simulates it', async () => {
+test('`track` follows the paper’s target, as `play` simulates it', SLOW, async () => {
   const cwd = scratch();
   const { stdout } = await lcdpf(['play', '--steps', '5', '--speed', '50'], cwd);
   const { lines } = await piped(['track', '--set', 'recording.step=0.02', '--out', 'kept'], cwd, stdout);

@@ -18,15 +18,19 @@ test.each([
   expect(await inSmallHeap(files)).toMatchObject(refusal('nested too deep'));
 });
 
-test.each(['odometry', 'truth', 'readings'])('too many rows of %s are refused before any is read', async (key) => {
-  const files = {
-    ...filesOf(room(2, 'range', { steps: 5 })),
-    'long.csv': `time,sensor,value,x,y,distance,turn\n${'1,a0,?x\n'.repeat(10_000_001)}`,
-  };
-  expect(await inSmallHeap(files, '--set', `recording.${key}=long.csv`)).toMatchObject(
-    refusal('long.csv, line 10000002: the most is 10000000 rows'),
-  );
-});
+test.each(['odometry', 'truth', 'readings'])(
+  'too many rows of %s are refused before any is read',
+  SLOW,
+  async (key) => {
+    const files = {
+      ...filesOf(room(2, 'range', { steps: 5 })),
+      'long.csv': `time,sensor,value,x,y,distance,turn\n${'1,a0,?x\n'.repeat(10_000_001)}`,
+    };
+    expect(await inSmallHeap(files, '--set', `recording.${key}=long.csv`)).toMatchObject(
+      refusal('long.csv, line 10000002: the most is 10000000 rows'),
+    );
+  },
+);
 
 test('a file of too many links is refused', SLOW, async () => {
   const ids = Array.from({ length: 2001 }, (_, k) => k);

@@ -3,11 +3,12 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { json, piped, scratch, start } from '../support/cli.js';
 import { filesOf, room } from '../support/rooms.js';
+import { SLOW, testFirstOf } from '../support/tiers.js';
 
 const files = filesOf(room(2, 'range', { steps: 5, count: 4 }));
 const othersRights = (...path) => statSync(join(...path)).mode & 0o077;
 
-test('only its owner can read what `track` keeps, in a folder that was there before too', async () => {
+test('only its owner can read what `track` keeps, in a folder that was there before too', SLOW, async () => {
   const cwd = scratch(files);
   mkdirSync(join(cwd, 'kept'));
   chmodSync(join(cwd, 'kept'), 0o755);
@@ -24,7 +25,7 @@ test('the run of a private recording is private', async () => {
   expect(othersRights((await json(['run', 'scenario.yaml', '--in-process'], cwd)).folder)).toBe(0);
 });
 
-test.each([
+testFirstOf([
   ['a stream', ['track', 'scenario.yaml']],
   ['a recording', ['run', 'scenario.yaml', '--set', 'faults.delay=5']],
 ])('the live page of %s gives nothing without the token in its address', async (_, command) => {

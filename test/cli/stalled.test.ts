@@ -10,7 +10,7 @@ import { SLOW } from '../support/tiers.js';
 
 const exited = (child) => new Promise((done) => child.on('exit', done));
 
-test('SIGTERM ends `track` in order while nobody reads its positions', async () => {
+test('SIGTERM ends `track` in order while nobody reads its positions', SLOW, async () => {
   const files = filesOf(room(2, 'range', { steps: 5000, count: 4 }));
   const cwd = scratch(files);
   const { child, until } = start(['track', 'scenario.yaml', '--state', 'state.json', '--out', 'kept'], cwd, 'pipe');
@@ -39,7 +39,7 @@ test('a sensor with no coordinator goes on while nobody reads its log, and says 
   expect(await exited(child)).toBe(0);
 });
 
-test('a run goes on while nobody reads a sensor’s output', async () => {
+test('a run goes on while nobody reads a sensor’s output', SLOW, async () => {
   const cwd = scratch();
   const args = sets({ 'network.grid': 1, 'filter.name': 'lean', steps: 3000, 'wire.timeout': 2 });
   const coordinator = start(['coordinator', '--port', '0', ...args], cwd);

@@ -5,7 +5,7 @@ import { StateFile } from '../../src/results/store/state-file.js';
 import { linesIn, piped, read, refused, scratch, start } from '../support/cli.js';
 import { worldOf } from '../support/memory.js';
 import { filesOf, room, tagged } from '../support/rooms.js';
-import { testFirstOf } from '../support/tiers.js';
+import { SLOW, testFirstOf } from '../support/tiers.js';
 
 /** Pipes the readings of these steps into `track`. */
 async function track(cwd, { step }, [from, until], ...args) {
@@ -45,7 +45,7 @@ test('a state of format 1 still opens', async () => {
   expect(kept.lines[0].var_x).toBeLessThan(afresh.lines[0].var_x / 2);
 });
 
-test('after a long break the target is searched for, with the calibration that was learned', async () => {
+test('after a long break the target is searched for, with the calibration that was learned', SLOW, async () => {
   const recording = room(2, 'range', { steps: 260, count: 5, sigma: 0.03, keys: { bias: 0.8 } });
   const cwd = scratch(filesOf(recording));
   await track(cwd, recording, [0, 200], ...STATE);
@@ -133,7 +133,7 @@ describe('a tag that leaves', () => {
   const SILENCE = ['--set', 'tags.silence=2'];
   const awayLines = (lines) => lines.filter(({ away }) => away).map(({ target, trusted }) => [target, trusted]);
 
-  test('is remembered, and better known when it is back', async () => {
+  test('is remembered, and better known when it is back', SLOW, async () => {
     const cwd = scratch(recording.files);
     expect(awayLines((await track(cwd, recording, [0, 200], ...STATE, ...SILENCE)).lines)).toEqual([['t2', false]]);
     const [afresh, kept] = await Promise.all([[], STATE].map((args) => track(cwd, recording, [0, 2], ...args)));
@@ -141,7 +141,7 @@ describe('a tag that leaves', () => {
     expect(varianceIn(kept)).toBeLessThan(varianceIn(afresh) / 2);
   });
 
-  test('during a restart is said to be away, once', async () => {
+  test('during a restart is said to be away, once', SLOW, async () => {
     const cwd = scratch(recording.files);
     await track(cwd, recording, [90, 100], ...STATE, ...SILENCE);
     expect(awayLines((await track(cwd, recording, [101, 105], ...STATE, ...SILENCE)).lines)).toEqual([]);

@@ -3,7 +3,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, onTestFinished, test } from 'vitest';
 import { launch, linesIn, MAIN, piped, read, scratch, start } from '../support/cli.js';
 import { filesOf, room } from '../support/rooms.js';
-import { SLOW } from '../support/tiers.js';
+import { SLOW, testFirstOf } from '../support/tiers.js';
 
 const recording = room(2, 'range', { steps: 100, count: 4 });
 const files = filesOf(recording);
@@ -20,7 +20,7 @@ function feeding(child, time = () => 0) {
   onTestFinished(() => clearInterval(timer));
 }
 
-test('readings that come in batches are all used and kept', async () => {
+test('readings that come in batches are all used and kept', SLOW, async () => {
   const cwd = scratch(files);
   const batchOf = (row) => `${Math.floor(Number.parseFloat(row))} ${row.split(',')[1]}`;
   const batched = rows.toSorted((a, b) => batchOf(a).localeCompare(batchOf(b)));
@@ -71,7 +71,7 @@ test('lines that waited while it was suspended give no trusted position elsewher
   await until(() => lines().at(-1).trusted, 'the track again');
 });
 
-test.each([3600, -3600])('times follow the system’s clock when it is set by %d s', async (seconds) => {
+testFirstOf([3600, -3600])('times follow the system’s clock when it is set by %d s', async (seconds) => {
   const clock = `let by=0;const{now}=Date;Date.now=()=>now()+by;process.on("SIGUSR2",()=>by=${1000 * seconds})`;
   const args = ['--import', `data:text/javascript,${clock}`, MAIN, 'track', 'scenario.yaml'];
   const { child, output, until } = launch(process.execPath, args, scratch(files), {}, 'pipe');

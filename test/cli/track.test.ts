@@ -8,7 +8,7 @@ import { Pacer } from '../../src/sources/windows/pacer.js';
 import { launch, MAIN, read, scratch, start } from '../support/cli.js';
 import { rosterNamed } from '../support/files.js';
 import { filesOf, room, tagged } from '../support/rooms.js';
-import { testFirstOf } from '../support/tiers.js';
+import { SLOW, testFirstOf } from '../support/tiers.js';
 
 const recording = room(2, 'range', { steps: 40 });
 const files = filesOf(recording);
@@ -47,35 +47,39 @@ test('with --out it leaves a run that repeats', async () => {
   expect(read(again.folder, 'estimates.csv')).toBe(read(cwd, 'kept/estimates.csv'));
 });
 
-test('positions keep coming in a silence, lose their trust, and are found again; Ctrl-C ends it in order', async () => {
-  const cwd = scratch(files);
-  const { child, ended, output, until } = start(
-    ['track', 'scenario.yaml', '--filter', 'lean', '--set', 'recording.step=0.02'],
-    cwd,
-    'pipe',
-  );
-  const feed = (time) =>
-    setInterval(
-      () =>
-        child.stdin.write(
-          recording.sensors.map((sensor) => `${sensor.id},${recording.exact(sensor, time)}\n`).join(''),
-        ),
-      20,
+test(
+  'positions keep coming in a silence, lose their trust, and are found again; Ctrl-C ends it in order',
+  SLOW,
+  async () => {
+    const cwd = scratch(files);
+    const { child, ended, output, until } = start(
+      ['track', 'scenario.yaml', '--filter', 'lean', '--set', 'recording.step=0.02'],
+      cwd,
+      'pipe',
     );
-  const latest = () => linesOf(output.stdout).at(-1) ?? {};
-  const isAt = (time) =>
-    latest().trusted && Math.hypot(latest().x - recording.at(time)[0], latest().y - recording.at(time)[1]) < 0.5;
-  let feeding = feed(0);
-  await until(() => isAt(0), 'the target');
-  clearInterval(feeding);
-  const sure = latest().var_x;
-  await until(() => !latest().trusted && latest().var_x > 10 * sure, 'doubt');
-  feeding = feed(8);
-  await until(() => isAt(8), 'the target, elsewhere');
-  clearInterval(feeding);
-  child.kill('SIGINT');
-  expect((await ended).status).toBe(0);
-});
+    const feed = (time) =>
+      setInterval(
+        () =>
+          child.stdin.write(
+            recording.sensors.map((sensor) => `${sensor.id},${recording.exact(sensor, time)}\n`).join(''),
+          ),
+        20,
+      );
+    const latest = () => linesOf(output.stdout).at(-1) ?? {};
+    const isAt = (time) =>
+      latest().trusted && Math.hypot(latest().x - recording.at(time)[0], latest().y - recording.at(time)[1]) < 0.5;
+    let feeding = feed(0);
+    await until(() => isAt(0), 'the target');
+    clearInterval(feeding);
+    const sure = latest().var_x;
+    await until(() => !latest().trusted && latest().var_x > 10 * sure, 'doubt');
+    feeding = feed(8);
+    await until(() => isAt(8), 'the target, elsewhere');
+    clearInterval(feeding);
+    child.kill('SIGINT');
+    expect((await ended).status).toBe(0);
+  },
+);
 
 test('`play` feeds it, and `head` ends both', async () => {
   const { stdout, stderr } = await shell(

@@ -107,7 +107,7 @@ test.each([
   expect(await refused(['run', ...sets({ zones: { hall } })])).toContain(words);
 });
 
-test('live lines give the position that `estimates.csv` has', async () => {
+test('live lines give the position that `estimates.csv` has', SLOW, async () => {
   const { cwd, lines } = await tracked(flat(1).files, '--out', 'out');
   const rows = parse(read(cwd, 'out', 'estimates.csv'), { columns: true, cast: true });
   const estimates = rows.filter(({ sensor }) => sensor === 'hall');

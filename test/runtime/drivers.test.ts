@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 import { FILTERS } from '../../src/core/filters/table.js';
 import { json, jsonLines, logOf, pidsOf, read, scratch, sets } from '../support/cli.js';
 import { expectDriversAgree, LINE } from '../support/drivers.js';
-import { testFirstOf } from '../support/tiers.js';
+import { SLOW, testFirstOf } from '../support/tiers.js';
 
 test('the paper’s run takes 26 processes, counts 12,375 reals, and equals the run in memory', async () => {
   const { folder, traffic, steps } = await expectDriversAgree(['--steps', '5']);
@@ -36,7 +36,7 @@ testFirstOf([...new Set(['lc-dpf', 'lean', ...Object.keys(FILTERS)])], 2)(
   },
 );
 
-test('a link’s delay slows each round and changes no estimate', async () => {
+test('a link’s delay slows each round and changes no estimate', SLOW, async () => {
   const { millisecondsPerStep } = await expectDriversAgree(
     sets({ ...LINE, steps: 2, 'filter.name': 'lean', 'consensus.rounds': 5, 'faults.delay': 0.05 }),
   );

@@ -11,6 +11,7 @@ import { Skipped } from '../../src/sources/table/skipped.js';
 import { bySensor } from '../../src/sources/windows/steps.js';
 import { lcdpf, scratch } from '../support/cli.js';
 import { fileWorld, given, SQUARE, scenarioOf, streamed } from '../support/kinds.js';
+import { SLOW } from '../support/tiers.js';
 
 const SOUND = { model: 'toa', speed: 343 };
 const readingsOf = (steps) => steps.map((step) => step.map(({ readings }) => readings));
@@ -185,7 +186,7 @@ test('a kept stream gives the sensors the same again, with its pings, references
   expect(await given(await fileWorld(join(folder, RUN_FILES.scenario)))).toEqual(steps);
 });
 
-test('`play` moves each ping to the wall clock as a whole, alike for each sensor', async () => {
+test('`play` moves each ping to the wall clock as a whole, alike for each sensor', SLOW, async () => {
   const text = 'time,sensor,value\n0,b,999.999999991\n0,a,1000.000000012\n1,a,1001.000000003\n1,b,1001.000000001\n';
   const cwd = scratch({ 'it.json': JSON.stringify(scenarioOf(text, { model: 'toa' })) });
   const start = Math.ceil(Date.now() / 1000) + 5;

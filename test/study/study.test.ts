@@ -95,16 +95,20 @@ describe('a study', () => {
     expect(read(cwd, 'studies/latest/results.csv')).toBe(read(cwd, 'whole/results.csv'));
   });
 
-  test('is not merged from shards that overlap, are missing or have other settings, and is never overwritten', async () => {
-    await json([...STUDY, '--shard', '3/3', '--set', 'faults.loss=0.1', '--out', 'other'], cwd);
-    expect(await refused(['merge', 'shard1', 'shard2', 'shard2'], cwd)).toMatch(/overlap/);
-    expect(await refused(['merge', 'shard1', 'shard3'], cwd)).toMatch(/missing shard 2\/3/);
-    expect(await refused(['merge', 'shard1', 'shard2', 'other'], cwd)).toMatch(/faults.loss is 0.1, not 0/);
-    expect(await refused([...STUDY, '--out', 'other'], cwd)).toMatch(/other settings/);
-  });
+  test(
+    'is not merged from shards that overlap, are missing or have other settings, and is never overwritten',
+    SLOW,
+    async () => {
+      await json([...STUDY, '--shard', '3/3', '--set', 'faults.loss=0.1', '--out', 'other'], cwd);
+      expect(await refused(['merge', 'shard1', 'shard2', 'shard2'], cwd)).toMatch(/overlap/);
+      expect(await refused(['merge', 'shard1', 'shard3'], cwd)).toMatch(/missing shard 2\/3/);
+      expect(await refused(['merge', 'shard1', 'shard2', 'other'], cwd)).toMatch(/faults.loss is 0.1, not 0/);
+      expect(await refused([...STUDY, '--out', 'other'], cwd)).toMatch(/other settings/);
+    },
+  );
 });
 
-test('shards are not merged if a file that the filter imports differs', async () => {
+test('shards are not merged if a file that the filter imports differs', SLOW, async () => {
   const cwd = scratch({
     'filter.mjs': "export * from './inner.mjs';",
     'inner.mjs': "import './gain.mjs'; export const createFilter = ({ prior }) => function* () { return prior; };",

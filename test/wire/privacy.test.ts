@@ -3,6 +3,7 @@ import { expect, test } from 'vitest';
 import { logOf, scratch, start } from '../support/cli.js';
 import { freePort, relayTo } from '../support/ports.js';
 import { filesOf, room } from '../support/rooms.js';
+import { SLOW } from '../support/tiers.js';
 
 const recording = room(2, 'range', { steps: 8, count: 4 });
 
@@ -35,7 +36,7 @@ test('a relay sees no reading and no id, and a wrong secret is refused and logge
   expect(['observation', 'websocket', 'greeting'].filter((word) => traffic.includes(word))).toEqual([]);
 });
 
-test('a byte that is changed on the way closes the link', async () => {
+test('a byte that is changed on the way closes the link', SLOW, async () => {
   let isChanged = false;
   const { coordinator, sensor, logged } = await coordinated((bytes, isFromCoordinator) => {
     if (isChanged || !isFromCoordinator || !logged().includes('step')) return;

@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
 import { airSecondsOf, packetsOf, RADIOS } from '../../src/wire/radios.js';
 import { json, sets } from '../support/cli.js';
+import { SLOW } from '../support/tiers.js';
 
 test.each([
   // The longest packet is 133 bytes with its preamble, at 250 kb/s.
@@ -24,14 +25,18 @@ test('a long frame is cut into packets, each with its own overhead and a fragmen
   expect(airSecondsOf(radio, 233)).toBeCloseTo(32e-6 * (233 + 3 * 17 + 4 + 5 + 5), 12);
 });
 
-test('a run and a study give the shortest step that LoRa allows, and a study says that it ignores delay', async () => {
-  const settings = sets({ radio: 'lora', steps: 3, 'filter.name': 'lean', 'faults.delay': 0.1 });
-  const { notices, traffic } = await json(['run', '--in-process', ...settings]);
-  const shortest = `is ${Number((100 * traffic.busiest.airSecondsPerStep).toPrecision(2))} s`;
-  expect(notices).toEqual([expect.stringContaining(shortest)]);
-  const { results } = await json(['study', '--runs', '1', ...settings]);
-  expect(results[0].notices).toEqual([
-    expect.stringContaining(shortest),
-    expect.stringContaining('delay has no effect'),
-  ]);
-});
+test(
+  'a run and a study give the shortest step that LoRa allows, and a study says that it ignores delay',
+  SLOW,
+  async () => {
+    const settings = sets({ radio: 'lora', steps: 3, 'filter.name': 'lean', 'faults.delay': 0.1 });
+    const { notices, traffic } = await json(['run', '--in-process', ...settings]);
+    const shortest = `is ${Number((100 * traffic.busiest.airSecondsPerStep).toPrecision(2))} s`;
+    expect(notices).toEqual([expect.stringContaining(shortest)]);
+    const { results } = await json(['study', '--runs', '1', ...settings]);
+    expect(results[0].notices).toEqual([
+      expect.stringContaining(shortest),
+      expect.stringContaining('delay has no effect'),
+    ]);
+  },
+);

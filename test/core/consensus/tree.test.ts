@@ -3,6 +3,7 @@ import { describe, expect, test } from 'vitest';
 import { shapeOf } from '../../../src/core/math/graph.js';
 import { scratch } from '../../support/cli.js';
 import { track, worldOf } from '../../support/memory.js';
+import { testFirstOf } from '../../support/tiers.js';
 
 const LEAN = { 'filter.name': 'lean', 'motion.model': 'auto' };
 const SOUTH = Array.from({ length: 10 }, (_, k) => `s${String(k + 1).padStart(2, '0')}`);
@@ -31,7 +32,7 @@ test('a sum is one frame up each branch and one down', async () => {
 });
 
 describe.each([1, 2, 3, 4, 5, 6])('seed %i', (seed) => {
-  test.each(['crash', 'partition'])(
+  testFirstOf(['crash', 'partition'])(
     'ten steps after a %s and after its end, the tree is whole and as cheap as before',
     async (kind) => {
       const faults =

@@ -5,7 +5,7 @@ import { createNetwork, run } from '../../../src/index.js';
 import { read, scratch } from '../../support/cli.js';
 import { examine, realsOf, track } from '../../support/memory.js';
 import { filesOf, ring, saved, scene, stroll } from '../../support/rooms.js';
-import { SLOW } from '../../support/tiers.js';
+import { SLOW, testFirstOf } from '../../support/tiers.js';
 
 const SOUND = { trusted: true, findings: [] };
 const kindsOf = ({ findings }) => findings.map(({ kind }) => kind);
@@ -306,7 +306,7 @@ describe('noise as it really is', () => {
     expect(spreads[1] / spreads[0]).toBeGreaterThan(0.6);
   });
 
-  test.each([
+  testFirstOf([
     ['ranges that all read 3 m long', 'range', 0.1, () => 3, 0.12],
     ['locators that are each off by ten degrees', 'bearing', 0.03, (k) => 0.17 * [1, -1, 0.3, -0.6, 0.8][k], 0.25],
     ['twelve ranges that are each off by a decimetre', 'range', 0.03, (k) => 0.1 * Math.sin(2.4 * k), 0.025],

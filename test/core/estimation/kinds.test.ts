@@ -56,7 +56,7 @@ test('a usual step of arrival times takes one sum, wherever the clock stands', a
   expect(reals[45]).toBeLessThan(1.3 * reals[0]);
 });
 
-test.each([
+testFirstOf([
   ['lean', 1e-7],
   ['lean', 1e-3],
   ['lc-dpf', 1e-7],

@@ -111,7 +111,7 @@ describe('`init --from`', () => {
       )
       .join('\n'),
   };
-  test.each(Object.entries(LOGS))('writes a scenario that tracks %s', async (_, log) => {
+  testFirstOf(Object.entries(LOGS))('writes a scenario that tracks %s', async (_, log) => {
     const cwd = scratch({ 'anchors.csv': filesOf(recording)['sensors.csv'], 'tag.log': log });
     expect((await lcdpf(['init', '--from', 'tag.log', 'anchors.csv'], cwd)).stderr).toBe('');
     expect(read(cwd, 'scenario.yaml')).toMatch(/model: range # guessed/);

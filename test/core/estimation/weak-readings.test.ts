@@ -11,6 +11,7 @@ import { expectClose } from '../../support/close.js';
 import { average, learnedModel, planOf, round, SCAN, times } from '../../support/estimation.js';
 import { examine } from '../../support/memory.js';
 import { ring, scene, stroll } from '../../support/rooms.js';
+import { testFirstOf } from '../../support/tiers.js';
 
 const GRID = times(9, (k) => [5 * (k % 3), 4 * Math.floor(k / 3)]);
 const rssi = (more) =>
@@ -54,7 +55,7 @@ test('packets that are lost at random are not mistaken for it', async () => {
   expect(await gainOn(rssi({ reading }))).toBeLessThan(1.05);
 });
 
-test.each(['lean', 'lc-dpf'])('behind walls, the weighted centroid improves the track of %s', async (name) => {
+testFirstOf(['lean', 'lc-dpf'])('behind walls, the weighted centroid improves the track of %s', async (name) => {
   const reading = ({ value, clean }) => value + 0.6 * Math.min(0, clean + 70);
   const recording = rssi({ path: stroll(1), reading });
   const drawn = await examine(recording, { 'filter.name': name });

@@ -7,7 +7,7 @@ import { randomStream } from '../../../src/core/math/random.js';
 import { scratch } from '../../support/cli.js';
 import { examine, track, worldOf } from '../../support/memory.js';
 import { room } from '../../support/rooms.js';
-import { SLOW } from '../../support/tiers.js';
+import { SLOW, testFirstOf } from '../../support/tiers.js';
 
 const ALL = Object.keys(FILTERS);
 const MAIN = ['lc-dpf', 'lean'];
@@ -36,7 +36,7 @@ async function trackPath(settings, pathAt) {
 describe.each(ALL)('%s', (name) => {
   const base = { 'filter.name': name, 'network.grid': 3, steps: 12 };
 
-  test.each([50, 1e300])('stays finite with sigma 1e-6 and one reading of %d', async (value) => {
+  testFirstOf([50, 1e300])('stays finite with sigma 1e-6 and one reading of %d', async (value) => {
     const run = await track(
       { ...base, 'measurement.sigma': 1e-6, 'wire.precision': value > 50 ? 'float32' : 'float64' },
       withReading(5, 4, [[value]]),
@@ -61,7 +61,7 @@ describe.each(ALL)('%s', (name) => {
     expect(allFinite(run) && !run.lost).toBe(true);
   });
 
-  test('survives a likelihood that is zero everywhere', async () => {
+  test('survives a likelihood that is zero everywhere', SLOW, async () => {
     const model = join(
       scratch({ 'never.mjs': 'export const logLikelihood = () => -Infinity; export const sample = () => 0;' }),
       'never.mjs',

@@ -2,6 +2,7 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { scratch } from '../../support/cli.js';
 import { realsOf, track } from '../../support/memory.js';
+import { SLOW } from '../../support/tiers.js';
 
 const LEAN = { 'filter.name': 'lean' };
 const VELOCITY = { ...LEAN, 'motion.model': 'constant-velocity' };
@@ -13,6 +14,7 @@ test.each([
   [{ ...VELOCITY, 'consensus.method': 'metropolis' }, 600, 0.145],
 ])(
   'with %j it sends under %i reals for an error under %d m, and its ellipses are honest',
+  SLOW,
   async (settings, reals, armse) => {
     const runs = await Promise.all(SEEDS.map((seed) => track({ ...settings, seed })));
     const mean = (of) => runs.reduce((sum, run) => sum + of(run), 0) / runs.length;

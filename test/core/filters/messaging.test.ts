@@ -3,27 +3,31 @@ import { expect, test } from 'vitest';
 import { logOf, scratch, sets } from '../../support/cli.js';
 import { expectDriversAgree, LINE } from '../../support/drivers.js';
 import { track } from '../../support/memory.js';
-import { testFirstOf } from '../../support/tiers.js';
+import { SLOW, testFirstOf } from '../../support/tiers.js';
 
 const moduleOf = (text: string) => join(scratch({ 'own.mjs': text }), 'own.mjs');
 const filterOf = (step: string) =>
   moduleOf(`export const createFilter = (tools) => function* (input) { ${step}; return tools.prior; };`);
 
-test('a filter addresses a neighbour, stays silent, learns who spoke and logs it, alike in both drivers', async () => {
-  const filter = filterOf(`
+test(
+  'a filter addresses a neighbour, stays silent, learns who spoke and logs it, alike in both drivers',
+  SLOW,
+  async () => {
+    const filter = filterOf(`
     const said = { a: { values: [1, 2] }, b: { values: [3], to: ['c'] } }[tools.id] ?? { values: null };
     const heard = yield* tools.exchange('talk', said);
     yield* tools.exchange('hush', { values: null });
     tools.log({ heard, around: tools.neighbours, size: tools.size });`);
-  const { folder, traffic } = await expectDriversAgree(sets({ ...LINE, 'filter.name': filter }));
-  expect([...'abcd'].map((id) => logOf(folder, id).find(({ step }) => step === 2))).toMatchObject([
-    { heard: [], around: ['b'], size: 4 },
-    { heard: [{ from: 'a', values: [1, 2] }], around: ['a', 'c'] },
-    { heard: [{ from: 'b', values: [3] }] },
-    { heard: [] },
-  ]);
-  expect(traffic).toMatchObject({ realsPerStep: 3, packetsPerStep: 2, roundsPerStep: 2 });
-});
+    const { folder, traffic } = await expectDriversAgree(sets({ ...LINE, 'filter.name': filter }));
+    expect([...'abcd'].map((id) => logOf(folder, id).find(({ step }) => step === 2))).toMatchObject([
+      { heard: [], around: ['b'], size: 4 },
+      { heard: [{ from: 'a', values: [1, 2] }], around: ['a', 'c'] },
+      { heard: [{ from: 'b', values: [3] }] },
+      { heard: [] },
+    ]);
+    expect(traffic).toMatchObject({ realsPerStep: 3, packetsPerStep: 2, roundsPerStep: 2 });
+  },
+);
 
 test('a filter has the scenario’s models at hand, in its own coordinates', async () => {
   const filter = filterOf(`

@@ -3,6 +3,7 @@ import { afterEach, expect, test, vi } from 'vitest';
 import { Particles } from '../../../src/core/filters/particles.js';
 import { examine, realsOf } from '../../support/memory.js';
 import { ring, scene, stroll } from '../../support/rooms.js';
+import { SLOW } from '../../support/tiers.js';
 
 afterEach(() => vi.restoreAllMocks());
 
@@ -41,7 +42,7 @@ test("the last step's particles give the prediction its shape", async () => {
   );
 });
 
-test('where three readings in ten are wild, lc-dpf is within 1.15 times the error of bootstrap', async () => {
+test('where three readings in ten are wild, lc-dpf is within 1.15 times the error of bootstrap', SLOW, async () => {
   const errors = { 'lc-dpf': 0, bootstrap: 0 };
   for (const seed of [1, 2, 3]) {
     const reading = ({ clean, value, random }) =>

@@ -8,6 +8,7 @@ import { expectClose } from '../../support/close.js';
 import { average, times } from '../../support/estimation.js';
 import { examine, track } from '../../support/memory.js';
 import { filesOf, scene, stroll } from '../../support/rooms.js';
+import { SLOW, testFirstOf } from '../../support/tiers.js';
 
 const MEASUREMENT = { model: 'proximity', radius: 2.5, sigma: 0.3 };
 const chanceAt = (metres) => 1 / (1 + Math.exp((metres - MEASUREMENT.radius) / MEASUREMENT.sigma));
@@ -33,7 +34,7 @@ test('the chance of a detection is logistic in the distance, in the likelihood a
   }
 });
 
-test('in a simulation lean and lc-dpf are about as good as bootstrap', async () => {
+test('in a simulation lean and lc-dpf are about as good as bootstrap', SLOW, async () => {
   const [yardstick, ...others] = await Promise.all(
     ['bootstrap', 'lean', 'lc-dpf'].map((name) =>
       track({ measurement: { model: 'proximity', radius: 8, sigma: 1 }, 'filter.name': name, steps: 60 }),
@@ -42,7 +43,7 @@ test('in a simulation lean and lc-dpf are about as good as bootstrap', async () 
   for (const { armse } of others) expect(armse).toBeLessThan(1.15 * yardstick.armse);
 });
 
-test.each(['lean', 'lc-dpf'])('%s tracks a recording, and better with the misses than without', async (name) => {
+testFirstOf(['lean', 'lc-dpf'])('%s tracks a recording, and better with the misses than without', async (name) => {
   const [all, detections] = [
     await examine(hall(), { 'filter.name': name }),
     await examine(

@@ -3,6 +3,7 @@ import { expect, test } from 'vitest';
 import { boundAlongTrack } from '../../../src/study/bound.js';
 import { scratch } from '../../support/cli.js';
 import { track, worldOf } from '../../support/memory.js';
+import { testFirstOf } from '../../support/tiers.js';
 
 const BASE = { 'network.grid': 3, steps: 25, 'filter.name': 'lean', 'motion.model': 'constant-velocity' };
 
@@ -27,16 +28,19 @@ test.each(CASES)('%s gives a module the time (with expected: %s)', async (name, 
   expect((await track({ ...drifting, 'filter.name': name })).armse).toBeLessThan(0.15);
 });
 
-test.each(CASES)('%s gives a module the velocity, and learns from it (with expected: %s)', async (name, isAdditive) => {
-  // The velocity leads each sensor's range in its own way, so that it shows apart from the position.
-  const mean = 'd + 10 * moment.velocity[Number(sensor.id.slice(1)) % 2]';
-  const leading = moduleOf(mean, { isAdditive, more: 'export const usesVelocity = true;' });
-  const { armse, steps, world } = await track({ ...leading, steps: 12, 'filter.name': name });
-  const { velocity } = [...world.snapshots()].at(-1);
-  const [, , vx, vy] = steps.at(-1).reports[0].state.mean;
-  expect(armse).toBeLessThan(0.25);
-  expect(Math.hypot(vx - velocity[0], vy - velocity[1])).toBeLessThan(0.03);
-});
+testFirstOf(CASES)(
+  '%s gives a module the velocity, and learns from it (with expected: %s)',
+  async (name, isAdditive) => {
+    // The velocity leads each sensor's range in its own way, so that it shows apart from the position.
+    const mean = 'd + 10 * moment.velocity[Number(sensor.id.slice(1)) % 2]';
+    const leading = moduleOf(mean, { isAdditive, more: 'export const usesVelocity = true;' });
+    const { armse, steps, world } = await track({ ...leading, steps: 12, 'filter.name': name });
+    const { velocity } = [...world.snapshots()].at(-1);
+    const [, , vx, vy] = steps.at(-1).reports[0].state.mean;
+    expect(armse).toBeLessThan(0.25);
+    expect(Math.hypot(vx - velocity[0], vy - velocity[1])).toBeLessThan(0.03);
+  },
+);
 
 test('a module that uses the velocity needs a motion with one', async () => {
   const leading = moduleOf('d', { more: 'export const usesVelocity = true;' });

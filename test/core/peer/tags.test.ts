@@ -84,7 +84,7 @@ test('the library gives each tag’s estimates', async () => {
   expect(() => network.step([{ sensor: 's01', value: 1 }])).toThrow('needs a target');
 });
 
-test.each(['lean', 'flooding'])(
+testFirstOf(['lean', 'flooding'])(
   'a tag that can be placed takes the place of one that a single sensor hears (%s)',
   async (filter) => {
     const recording = tagged(4, 1, 'range', { steps: 120, count: 5 }, { t1: [0.25, 1] });

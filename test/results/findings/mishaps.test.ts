@@ -1,10 +1,11 @@
 import { describe, expect, test } from 'vitest';
 import { examine } from '../../support/memory.js';
 import { MISHAPS, MODELS, room } from '../../support/rooms.js';
+import { testFirstOf } from '../../support/tiers.js';
 
 const kindsOf = ({ findings }) => findings.map(({ kind }) => kind);
 
-test.each(MODELS)('an untuned %s recording is tracked, with no finding and an honest ellipse', async (model) => {
+testFirstOf(MODELS)('an untuned %s recording is tracked, with no finding and an honest ellipse', async (model) => {
   const recording = room(1, model);
   const keys = Object.entries({ ...recording.keys, sigma: recording.sigma }).map(([key, value]) => [
     `measurement.${key}`,
@@ -18,7 +19,7 @@ test.each(MODELS)('an untuned %s recording is tracked, with no finding and an ho
 
 describe.each(['lean', 'lc-dpf', 'cpf'])('%s', (filter) => {
   const names = filter === 'lean' ? Object.keys(MISHAPS) : ['swapped', 'jump'];
-  test.each(names)('is right about the mishap "%s", or says why not', async (name) => {
+  testFirstOf(names)('is right about the mishap "%s", or says why not', async (name) => {
     const recording = room(5, 'range', { count: 8, steps: 200 });
     const want = MISHAPS[name](recording);
     const result = await examine(recording, { 'filter.name': filter }, want.from);

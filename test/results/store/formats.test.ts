@@ -6,6 +6,7 @@ import { parse } from 'csv-parse/sync';
 import { describe, expect, test } from 'vitest';
 import { rssi } from '../../../src/core/models/rssi.js';
 import { json, lcdpf, piped, ROOT, read, scratch } from '../../support/cli.js';
+import { SLOW } from '../../support/tiers.js';
 
 const STORED = join(ROOT, 'test/stored');
 const rowsOf = (text: string) => parse(text, { columns: true });
@@ -30,14 +31,14 @@ describe.each(readdirSync(STORED))('%s', (release) => {
     });
 
     // Its estimates and findings are those of today's filters, and may differ.
-    test('has a scenario that still runs', async () => {
+    test('has a scenario that still runs', SLOW, async () => {
       const { filter, sensors, steps, failures } = summary;
       const again = await json(['run', '--in-process', `${name}/scenario.yaml`], copy);
       expect(again).toMatchObject({ filter, sensors, steps, failures, partial: false });
     });
   });
 
-  test('shards merge into the study that they made then', async () => {
+  test('shards merge into the study that they made then', SLOW, async () => {
     expect((await json(['merge', 'shard-2', 'shard-1'], copy)).results).toMatchObject(stored('study').results);
     expect((await json(['report', 'study'], copy)).results).toMatchObject(stored('study').results);
   });

@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { isLocked, takeLock } from '../../../src/results/store/lock.js';
 import { json, jsonLines, scratch, start } from '../../support/cli.js';
+import { SLOW } from '../../support/tiers.js';
 
 const lockOf = (text: string) => join(scratch({ lock: text }), 'lock');
 
@@ -26,15 +27,19 @@ test.each([
   expect(isLocked(file)).toBe(false);
 });
 
-test('a study that was suspended until its lock lapsed leaves the folder to the one that took it over', async () => {
-  const cwd = scratch();
-  const args = ['study', '--runs', '12', '--filter', 'lean', '--workers', '1', '--out', 'study'];
-  const first = start(args, cwd);
-  await first.until(() => jsonLines(cwd, 'study/runs.jsonl').length > 0, 'a run');
-  first.child.kill('SIGSTOP');
-  utimesSync(join(cwd, 'study/lock'), 0, 0);
-  await json(args, cwd);
-  first.child.kill('SIGCONT');
-  expect(await first.ended).toMatchObject({ status: 1, stderr: expect.stringContaining('taken over') });
-  expect((await json(['report', 'study'], cwd)).results[0].runs).toBe(12);
-});
+test(
+  'a study that was suspended until its lock lapsed leaves the folder to the one that took it over',
+  SLOW,
+  async () => {
+    const cwd = scratch();
+    const args = ['study', '--runs', '12', '--filter', 'lean', '--workers', '1', '--out', 'study'];
+    const first = start(args, cwd);
+    await first.until(() => jsonLines(cwd, 'study/runs.jsonl').length > 0, 'a run');
+    first.child.kill('SIGSTOP');
+    utimesSync(join(cwd, 'study/lock'), 0, 0);
+    await json(args, cwd);
+    first.child.kill('SIGCONT');
+    expect(await first.ended).toMatchObject({ status: 1, stderr: expect.stringContaining('taken over') });
+    expect((await json(['report', 'study'], cwd)).results[0].runs).toBe(12);
+  },
+);
