@@ -1,4 +1,4 @@
-import { cpSync, readdirSync } from 'node:fs';
+import { cpSync, existsSync, readdirSync } from 'node:fs';
 import { basename, join, relative } from 'node:path';
 import { expect, test } from 'vitest';
 import { launch, ROOT, read, scratch } from './support/cli.js';
@@ -23,6 +23,13 @@ test('the architecture page names every folder of the source', () => {
     );
   const folders = [...foldersIn('src').filter((folder) => folder !== 'src/core'), ...foldersIn('src/core')];
   expect(layers.flat().sort()).toEqual(['coordinator', 'sensor-node', ...folders].sort());
+});
+
+test('each file that the page names is there', () => {
+  const paths = [...read(ROOT, 'docs/architecture.md').matchAll(/`([\w/-]+\/[\w-]+\.ts)`/g)].map(([, path]) => path);
+  const isThere = (path) => ['', 'src', 'src/core/estimation'].some((folder) => existsSync(join(ROOT, folder, path)));
+  expect(paths.length).toBeGreaterThan(30);
+  expect(paths.filter((path) => !isThere(path))).toEqual([]);
 });
 
 test('the linter refuses each import that points up that page’s table, and none that points down', async () => {
