@@ -10,7 +10,7 @@ import {
   toInformation,
   withMarginal,
 } from '../math/gaussian.js';
-import { add, identity, scale, type Vector } from '../math/matrix.js';
+import { add, addVectors, identity, outer, scale, type Vector } from '../math/matrix.js';
 import { clamp } from '../math/recent.js';
 import type { PowerMoments, Tally } from './factors/factor.js';
 import type { LearningPlan } from './plan.js';
@@ -33,6 +33,8 @@ const MISFIT_STEPS = 15;
 const MOST_RESIDUAL_DECIBELS = 20;
 /** However well or badly the track fits, the centroid's weight stays within these multiples of the usual one. */
 const WEIGHTS = [0.5, 3] as const;
+/** A track that fits badly may be off by as much as the centroid is away. Its misfit, up to this, says how likely that is. */
+const MOST_MISFIT = 3;
 
 /** One receiver's recent signal strength. */
 export class ReceivedPower {
@@ -72,32 +74,35 @@ export class ReceivedPower {
   }
 }
 
-/** A track that lags, or whose calibration has stopped being true, fits its readings badly. The centroid then counts for more. */
-export class CentroidWeight {
+/** A track that lags, or whose calibration has stopped being true, fits its readings badly. */
+export class Misfit {
   private misfit = 1;
   private readings = 1;
 
-  /** Once in each step. It is 1 where the residuals are as usual. */
+  /** Once in each step. Gives the recent mean of the squared residuals, in usual ones. */
   after({ misfit, fresh }: Pick<Tally, 'misfit' | 'fresh'>): number {
     this.misfit += (misfit - this.misfit) / MISFIT_STEPS;
     this.readings += (fresh - this.readings) / MISFIT_STEPS;
-    return clamp((this.misfit / this.readings) ** 2 || 1, ...WEIGHTS);
+    return this.misfit / this.readings || 1;
   }
 }
 
-/** Takes the centroid as a measurement of a position. It comes from the same readings, so the covariance stays as it is. */
+/** Takes the centroid as a measurement of a position. It comes from the same readings, so the covariance never narrows. */
 export function withCentroid(
   position: Gaussian,
   { power, powerX, powerY }: PowerMoments,
   { fieldMetres, sensors }: Pick<LearningPlan, 'fieldMetres' | 'sensors'>,
-  weight = 1,
+  misfit = 1,
 ): Gaussian {
   if (!(power > 0)) return position;
   const centroid = [powerX, powerY].map((moment) => (fieldMetres * moment) / power);
   const plane = marginal(position, 2);
   const error = scale(identity(2), (ERROR_SHARE * fieldMetres) ** 2 / sensors);
   const apart = mahalanobis({ mean: plane.mean, covariance: add(plane.covariance, error) }, centroid);
-  const measured = { mean: centroid, covariance: scale(error, (1 + (apart / DOUBTFUL) ** 2) / weight) };
-  const { mean } = toGaussian(addInformation(toInformation(plane), toInformation(measured)));
-  return withMarginal(position, [0, 1], { mean, covariance: plane.covariance });
+  const doubt = 1 + (apart / DOUBTFUL) ** 2;
+  const stretch = (clamp(misfit, 1, MOST_MISFIT) - 1) / (MOST_MISFIT - 1) / doubt;
+  const covariance = add(plane.covariance, outer(addVectors(centroid, plane.mean, -1)), stretch);
+  const measured = { mean: centroid, covariance: scale(error, doubt / clamp(misfit ** 2, ...WEIGHTS)) };
+  const { mean } = toGaussian(addInformation(toInformation({ ...plane, covariance }), toInformation(measured)));
+  return withMarginal(position, [0, 1], { mean, covariance });
 }

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { CentroidWeight, ReceivedPower, withCentroid } from '../../../src/core/estimation/centroid.js';
+import { Misfit, ReceivedPower, withCentroid } from '../../../src/core/estimation/centroid.js';
 import { expectClose } from '../../support/close.js';
 import { round } from '../../support/estimation.js';
 
@@ -25,18 +25,23 @@ test('a track that is far outside the receivers stays there, as does one that no
   expect(withCentroid(outside, { power: 0, powerX: 0, powerY: 0 }, PLAN)).toBe(outside);
 });
 
-test('the centroid counts for more while the track fits badly, and for less while it fits well', () => {
-  const weightAfter = (decibels) => {
-    const [power, weight] = [new ReceivedPower(10), new CentroidWeight()];
-    const weights = Array.from({ length: 100 }, (_, step) => {
+test('the misfit is that of the recent residuals, each of which is capped and counts once', () => {
+  const misfitAfter = (decibels) => {
+    const [power, misfit] = [new ReceivedPower(10), new Misfit()];
+    const all = Array.from({ length: 200 }, (_, step) => {
       power.noteResidual(step, decibels);
-      return weight.after({ misfit: power.misfitIn(step + 1), fresh: 1 });
+      return misfit.after({ misfit: power.misfitIn(step + 1), fresh: 1 });
     });
-    expect(power.misfitIn(101)).toBe(0);
-    return weights.at(-1);
+    expect(power.misfitIn(201)).toBe(0);
+    return all.at(-1);
   };
-  expect([2, 5, -6, 1000].map(weightAfter)).toEqual([0.5, 1, expect.closeTo(2.07, 1), 3]);
-  expect(withCentroid(round([0, 0], 4), centroidAt(1), PLAN, 3).mean[0]).toBeCloseTo(0.75, 2);
+  expectClose([2.5, 5, -10, 1000].map(misfitAfter), [0.25, 1, 4, 16], 1e-3);
+});
+
+test('while the track fits badly the centroid counts for more, and the ellipse stretches towards it', () => {
+  const [good, bad] = [0.1, 3].map((misfit) => withCentroid(round([0, 0], 4), centroidAt(1), PLAN, misfit));
+  expectClose([good.mean[0], bad.mean[0]], [1 / 3, 5 / (5 + 4 / 3)], 1e-3);
+  expectClose([good.covariance[0][0], bad.covariance[0][0], bad.covariance[1][1]], [4, 5, 4], 1e-3);
 });
 
 test('a receiver averages its noise, and follows a move at once', () => {

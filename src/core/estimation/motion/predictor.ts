@@ -6,7 +6,7 @@ import { isInside } from '../../math/polygon.js';
 import { joinedSteps, predictBy } from '../../models/motion.js';
 import { confined } from '../area.js';
 import type { Belief, Hypothesis } from '../belief.js';
-import { CentroidWeight, withCentroid } from '../centroid.js';
+import { Misfit, withCentroid } from '../centroid.js';
 import type { EstimationContext } from '../context.js';
 import type { Tally } from '../factors/factor.js';
 import { Drift } from './drift.js';
@@ -23,7 +23,7 @@ export class Predictor {
   readonly motion: TunedMotion;
   private readonly drift: Drift;
   private readonly fieldPrior: FieldPrior;
-  private readonly centroidWeight = new CentroidWeight();
+  private readonly misfit = new Misfit();
   private readonly lag: Lag | undefined;
   /** Of the motion's own state. */
   private readonly size: number;
@@ -120,7 +120,7 @@ export class Predictor {
   reported(belief: Belief, tally: Tally, hasTrack: boolean): Gaussian {
     const { area, learning, motionSettings } = this.context;
     const tracked = belief.positionOf(belief.lead);
-    const drawn = withCentroid(tracked, tally, learning, this.centroidWeight.after(tally));
+    const drawn = withCentroid(tracked, tally, learning, this.misfit.after(tally));
     const { mean, covariance } = area && !isInside(area, drawn.mean[0], drawn.mean[1]) ? tracked : drawn;
     // A reading may be half a step from the step's middle, and between the two the target is taken not to accelerate.
     const swerve = learning.isTimed
