@@ -43,7 +43,7 @@ export function* anchored<T>(sum: Exchange<T>, anchor: Vector, anchoring: Anchor
       for (let i = 0; i < anchor.length; i++) said[turn][size + i] = anchor[i];
     }
     const named = { ...round, values: size > 0 ? said[turn] : SILENCE, runs: runsIn(size, round.runs), accepts };
-    const inbox = yield isAveraging(round) ? averagingRound(named, round.rounds, anchoring) : named;
+    const inbox = yield isAveraging(round) ? averagingRound(named, round, anchoring) : named;
     // A driver may have averaged them, and the wire may have rounded them.
     for (let i = 0; i < size; i++) round.values[i] = said[turn][i];
     next = sum.next(inbox === AVERAGED ? inbox : inbox.map(toOwnAnchor));

@@ -16,6 +16,8 @@ export interface Anchoring extends Partial<Pick<MonomialBasis, 'shifting'>> {
 /** The first of so many `rounds` of plain averaging. A driver may do them all at once, in place in `values`. */
 export interface AveragingRound extends Round {
   rounds: number;
+  /** Of each neighbour. They must be the same in every sum of a run. */
+  weights: Float64Array;
   /** `values` ends in the sender's origin, and this shifts the rest to another: see anchored.ts. */
   anchoring: Anchoring | undefined;
 }
@@ -25,10 +27,10 @@ export const AVERAGED: Inbox = [];
 
 export function averagingRound(
   { phase, values, runs, accepts }: Round,
-  rounds: number,
+  { rounds, weights }: Pick<AveragingRound, 'rounds' | 'weights'>,
   anchoring?: Anchoring,
 ): AveragingRound {
-  return { phase, values, runs, accepts, rounds, anchoring };
+  return { phase, values, runs, accepts, rounds, weights, anchoring };
 }
 
 export function isAveraging(round: Round): round is AveragingRound {

@@ -34,7 +34,7 @@ export interface ConsensusSettings {
   method: string;
   parameters?: Readonly<Record<string, unknown>>;
   rounds: number | 'auto';
-  /** Rounds of a Metropolis sum, as the method or as its fallback. */
+  /** `rounds` as a number. For `auto` it is what Metropolis would take with this filter, which other methods may start from. */
   metropolisRounds: number;
 }
 

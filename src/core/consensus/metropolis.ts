@@ -9,10 +9,12 @@ export const metropolis: ConsensusKind = {
   create: ({ neighbourhood, settings }) => new AverageConsensus(neighbourhood, settings.metropolisRounds),
 };
 
+/** Averaging with any symmetric weights. By default they are Metropolis's, which the neighbourhood keeps up to date. */
 export class AverageConsensus implements Consensus {
   constructor(
-    private readonly neighbourhood: Neighbourhood,
+    readonly neighbourhood: Neighbourhood,
     readonly rounds: number,
+    readonly weights = neighbourhood.weights,
   ) {}
 
   /** The weights need the neighbours' degrees. */
@@ -33,7 +35,7 @@ export class AverageConsensus implements Consensus {
 
   createSum(): Sum {
     const buffers: Buffers = new Map();
-    return (summand, effort) => average(this.neighbourhood, buffers, summand, Math.floor(this.rounds * effort));
+    return (summand, effort) => average(this, buffers, summand, Math.floor(this.rounds * effort));
   }
 }
 
@@ -77,9 +79,14 @@ function fullValues(inbox: Inbox, n: number, own: Float64Array): Float64Array {
 type Buffers = Map<string, [Float64Array, Float64Array]>;
 
 /** Not a closure: a generator function for each sensor would have a shape of its own, which slows every caller. */
-function* average(around: Neighbourhood, buffers: Buffers, summand: Summand, rounds: number): Exchange<Float64Array> {
+function* average(
+  { neighbourhood, weights }: AverageConsensus,
+  buffers: Buffers,
+  summand: Summand,
+  rounds: number,
+): Exchange<Float64Array> {
   const { phase, values, common } = summand;
-  const { size, weights } = around;
+  const { size } = neighbourhood;
   const round = roundMaker(summand);
   let pair = buffers.get(phase);
   if (pair?.[0].length !== values.length) {
@@ -91,7 +98,9 @@ function* average(around: Neighbourhood, buffers: Buffers, summand: Summand, rou
   current.set(values);
   for (let done = 0; done < rounds; done++) {
     const said = round(current);
-    const inbox = yield done === 0 && !common && !summand.shortLengths ? averagingRound(said, rounds) : said;
+    const inbox = yield done === 0 && !common && !summand.shortLengths
+      ? averagingRound(said, { rounds, weights })
+      : said;
     if (inbox === AVERAGED) break;
     const mixed = mix(current, inbox, weights, spare);
     if (done === 0 && common) addScaled(mixed, common, 1 / size);

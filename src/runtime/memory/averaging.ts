@@ -2,14 +2,14 @@ import type { Anchoring } from '../../core/consensus/averaging-round.js';
 import type { Neighbourhood } from '../../core/consensus/neighbourhood.js';
 import { kernels, workspace } from '../../core/math/kernels.js';
 
-/** All rounds of one Metropolis sum at all sensors, over one flat array. It gives the bits that their frames would. */
+/** All rounds of one averaging sum at all sensors, over one flat array. It gives the bits that their frames would. */
 export class FlatAveraging {
   private readonly table: Float64Array;
   /** Each end of each link: the sensor, its neighbour, and the cell of the table that names the neighbour's row. */
   private readonly ends: Int32Array;
 
   /** The weights must not change, and they do not while no message goes missing. */
-  constructor(sensors: readonly Neighbourhood[]) {
+  constructor(sensors: ReadonlyArray<Pick<Neighbourhood, 'index' | 'neighbours' | 'weights'>>) {
     const [table, ends]: number[][] = [[], []];
     for (const { index, neighbours, weights } of sensors) {
       const passes = Math.max(1, Math.ceil(neighbours.length / 4));

@@ -1,3 +1,4 @@
+import type { AveragingRound } from '../../core/consensus/averaging-round.js';
 import type { Observation } from '../../core/models/measurement.js';
 import type { Briefing } from '../../core/peer/briefing.js';
 import { type AddressedNote, type Frame, type Note, type Ready, UNSENT } from '../../core/peer/messages.js';
@@ -159,7 +160,13 @@ export class MemoryNetwork {
       outgoing?.frame.phase === phase &&
       outgoing.frame.values.length === values.length;
     if (round + rounds > ONE_BYTE_ROUNDS || !stations.every(isAlike)) return false;
-    this.averaging ??= new FlatAveraging(stations.map(({ peer }) => (peer as Peer).neighbourhood));
+    this.averaging ??= new FlatAveraging(
+      stations.map(({ index, peer }) => ({
+        index,
+        neighbours: this.plan.briefings[index].neighbours,
+        weights: ((peer as Peer).averaging as AveragingRound).weights,
+      })),
+    );
     this.averaging.run(
       stations.map(({ outgoing }) => (outgoing as Ready).frame.values),
       rounds,
