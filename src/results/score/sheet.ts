@@ -19,6 +19,16 @@ export interface Score {
 
 const noScore = (): Score => ({ steps: 0, errors: noErrors(), smoothed: noErrors(), lostAtStep: null });
 
+/** One target in one step, once it has been smoothed. */
+export interface Smoothed<Step> {
+  step: number;
+  target: string;
+  scored: Step;
+  position: Gaussian;
+  /** The position, and then whatever the motion adds, such as the velocity. */
+  state: Gaussian;
+}
+
 /** Scores and smooths a run, target by target, in bounded memory. */
 export class ScoreSheet<Step extends Scored> {
   readonly total = noScore();
@@ -28,7 +38,7 @@ export class ScoreSheet<Step extends Scored> {
 
   constructor(
     private readonly run: { dimensions: number; stepSeconds: number; lostMetres?: number },
-    private readonly onSmoothed?: (step: number, target: string, scored: Step, position: Gaussian) => void,
+    private readonly onSmoothed?: (smoothed: Smoothed<Step>) => void,
   ) {}
 
   get omat(): number | null {
@@ -69,10 +79,10 @@ export class ScoreSheet<Step extends Scored> {
   }
 
   private smootherFor(target: string, score: Score): Smoother<[number, Step]> {
-    return new Smoother(this.run.dimensions, this.run.stepSeconds, ([step, scored], position) => {
+    return new Smoother(this.run.dimensions, this.run.stepSeconds, ([step, scored], position, state) => {
       const errors = scoreStep(scored.truth, [{ position }]);
       for (const { smoothed } of [score, this.total]) addErrors(smoothed, errors);
-      this.onSmoothed?.(step, target, scored, position);
+      this.onSmoothed?.({ step, target, scored, position, state });
     });
   }
 }

@@ -62,14 +62,14 @@ export function doubtOf(reports: ReadonlyArray<TargetReport | undefined>): Doubt
   return doubts.length > 0 ? doubtOfAll(doubts) : 'coasting';
 }
 
-/** The Rauch–Tung–Striebel smoother. It hands each position on in order, with what was given along with its step. */
+/** The Rauch–Tung–Striebel smoother. It hands each position and whole state on in order, with what was given along with its step. */
 export class Smoother<Step> {
   private held: Array<{ step: Step; answer: Answer }> = [];
 
   constructor(
     private readonly dimensions: number,
     private readonly stepSeconds: number,
-    private readonly handOn: (step: Step, position: Gaussian) => void,
+    private readonly handOn: (step: Step, position: Gaussian, state: Gaussian) => void,
   ) {}
 
   add(step: Step, answer: Answer | undefined): void {
@@ -96,7 +96,11 @@ export class Smoother<Step> {
       const { mean, covariance } = marginal(smoothed[n], dimensions);
       // Errors that last are not averaged away.
       const biasCovariance = answer.reported && add(answer.reported, answer.state.covariance, -1);
-      this.handOn(step, { mean, covariance: biasCovariance ? add(covariance, biasCovariance) : covariance });
+      this.handOn(
+        step,
+        { mean, covariance: biasCovariance ? add(covariance, biasCovariance) : covariance },
+        smoothed[n],
+      );
     }
   }
 

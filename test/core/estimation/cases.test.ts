@@ -1,5 +1,6 @@
 // Rooms and faults that have given a wrong track with confidence, or blamed a sound sensor.
 import { join } from 'node:path';
+import { parse } from 'csv-parse/sync';
 import { describe, expect, test } from 'vitest';
 import { createNetwork, run } from '../../../src/index.js';
 import { read, scratch } from '../../support/cli.js';
@@ -397,11 +398,7 @@ test('the library and track.csv show the same flag', async () => {
   const recording = scene({ places: ring(5), path: stroll(), steps: 70, reading });
   const file = saved(recording, scratch());
   const { folder, trustedShare } = await run(file, { inProcess: true, out: scratch(), set: { 'filter.name': 'lean' } });
-  const stored = read(folder, 'track.csv')
-    .trim()
-    .split('\n')
-    .slice(1)
-    .map((line) => line.endsWith('true'));
+  const stored = parse(read(folder, 'track.csv'), { columns: true }).map(({ trusted }) => trusted === 'true');
   const network = await createNetwork({
     ...recording.scenario,
     network: { sensors: join(file, '../sensors.csv'), range: 1000 },
