@@ -198,7 +198,7 @@ const consensus = z.strictObject({
     .union([count(LIMITS.rounds), z.literal('auto')])
     .optional()
     .describe(
-      'Rounds in one sum. Default: 15; `auto`, which suits the network, for lean, chebyshev and gossip. A tree ignores it.',
+      'Rounds in one sum. Default: 15 for metropolis, but `auto`, which suits the network, for lean and for other methods. A tree ignores it.',
     ),
   parameters,
 });

@@ -1,4 +1,4 @@
-// The one place that decides whether a step is trusted, and whether the track is searched for.
+// Decides whether a step is trusted, and has the test that calls for a search. `estimator.ts` says when one is due.
 
 import { clamp } from '../math/recent.js';
 
