@@ -4,8 +4,7 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { parse } from 'csv-parse/sync';
 import { expect, onTestFinished, test } from 'vitest';
-import { stringify } from 'yaml';
-import { loadScenario } from '../../src/scenario/load.js';
+import { loadScenario, scenarioText } from '../../src/scenario/load.js';
 import { buildWorld } from '../../src/sources/world.js';
 import { json, launch, MAIN, read, scratch, waitFor } from '../support/cli.js';
 import { freePort, relayTo } from '../support/ports.js';
@@ -34,7 +33,7 @@ async function network(file: string) {
     writeFileSync(join(cwd, `${id}.csv`), [Object.keys(rows[0]), ...rows.map(Object.values)].join('\n'));
     writeFileSync(
       join(cwd, `${id}.yaml`),
-      stringify({ ...scenario, network: { ...scenario.network, sensors: `${id}.csv` } }),
+      scenarioText({ ...scenario, network: { ...scenario.network, sensors: `${id}.csv` } }),
     );
   }
 
