@@ -7,6 +7,8 @@ import { LENGTH_UNITS, TIME_UNITS, VALUE_UNITS } from './units.js';
 
 /** Stands for readings that come by a stream. */
 export const NO_FILE = '-';
+/** As the sensor's column, it stands for the file's name. A column that really has this title comes first. */
+export const FILE_NAME = 'file';
 
 const text = z.string().min(1);
 const column = z.union([text, z.int().min(1)]);
@@ -20,7 +22,9 @@ export type Column = z.output<typeof column>;
 
 const columns = z.strictObject({
   time: timeColumns.optional().describe('The time, or `[date, time of day]`. Default: time.'),
-  sensor: column.optional().describe("The sensor's id. Default: sensor."),
+  sensor: column
+    .optional()
+    .describe("The sensor's id, or `file` where each file is named after its sensor. Default: sensor."),
   value: valueColumns.optional().describe('The reading; a list for a vector. Default: value, or value1, value2, ...'),
   target: column.optional().describe('The tag that a reading is of. Each gets a track of its own.'),
   reference: column.optional().describe('tdoa: the sensor whose distance is subtracted. Default: reference.'),

@@ -1,9 +1,16 @@
+import { parse } from 'node:path';
 import { MOST_TAG_LENGTH } from '../core/peer/messages.js';
 import { InputError } from '../errors.js';
 import { deviceOf } from '../scenario/devices/table.js';
 import { LIMITS } from '../scenario/limits.js';
 import type { Roster } from '../scenario/plan/roster.js';
-import { type Column, type RecordingSettings, readingFiles, targetColumn } from '../scenario/recording-keys.js';
+import {
+  type Column,
+  FILE_NAME,
+  type RecordingSettings,
+  readingFiles,
+  targetColumn,
+} from '../scenario/recording-keys.js';
 import { nearest, shown, suggestion } from '../text/wording.js';
 import { isNumber } from './cells/numbers.js';
 import { idIn, sensorLookup, sensorReader } from './cells/sensor-ids.js';
@@ -29,8 +36,6 @@ interface Origin {
   piece?: Piece;
   /** Files that are merged share one. */
   clock?: Unwrapper;
-  /** The sensor that the file is named after, which its rows need not name. */
-  owner?: number;
 }
 
 /** A table of readings: a whole file, or the lines of a stream that have just come. */
@@ -48,7 +53,7 @@ export class ReadingsTable {
     settings: RecordingSettings,
     private readonly roster: Roster,
     private readonly skipped: Skipped,
-    { piece, clock, owner }: Origin = {},
+    { piece, clock }: Origin = {},
   ) {
     const [sensorIds, { model }] = [roster.ids, roster.measurement];
     const device = deviceOf(settings);
@@ -62,7 +67,7 @@ export class ReadingsTable {
     const needed = [value].flat().filter((column, i) => !piece || i === 0 || typeof column === 'number');
     const others =
       sensors === undefined
-        ? [owner === undefined ? sensor : [], needed]
+        ? [sensor === FILE_NAME && !piece ? [] : sensor, needed]
         : sensors === 'header'
           ? []
           : Object.values(sensors);
@@ -87,10 +92,18 @@ export class ReadingsTable {
     };
     const times = mayLackTime && table.find('time') === undefined ? undefined : new TimeReader(table, layout, skipped);
     const sensorColumn = sensors === undefined ? table.find(sensor) : undefined;
-    const sensorOf = sensorColumn === undefined ? () => owner : sensorOfRow(table, sensorColumn, sensorIds, skipped);
+    const sensorOf = (): Slot['sensorOf'] =>
+      sensorColumn === undefined
+        ? sensorOfFile(table.path, sensorIds)
+        : sensorOfRow(table, sensorColumn, sensorIds, skipped);
     const slots =
       sensors === undefined
-        ? [{ sensorOf, columns: columnsIn(table, [value].flat().length > 0 ? [value].flat() : valueColumns(table)) }]
+        ? [
+            {
+              sensorOf: sensorOf(),
+              columns: columnsIn(table, [value].flat().length > 0 ? [value].flat() : valueColumns(table)),
+            },
+          ]
         : slotsOfColumns(table, sensors === 'header' ? columnsNamedBy(table, sensorIds) : sensors, sensorIds);
     const [target, lookUp] = [targetColumn(settings), sensorLookup(sensorIds, device?.spelling)];
     // A row with a damaged time is still refused, if the rest of it is a reading.
@@ -137,6 +150,15 @@ export class ReadingsTable {
     const [address, node] = [cells[this.addressColumn ?? -1], cells[this.sensorColumn ?? -1] ?? ''];
     return address ? this.table.settled.namesakes.tagOf(id, address, node) : id;
   }
+}
+
+function sensorOfFile(path: string, sensorIds: readonly string[]): Slot['sensorOf'] {
+  const { name } = parse(path);
+  const sensor = sensorLookup(sensorIds)(name);
+  if (sensor !== undefined) return () => sensor;
+  throw new InputError(
+    `${path}: recording.columns.sensor is ${FILE_NAME}, but no sensor is named ${shown(name)}${suggestion(nearest(name, sensorIds))}`,
+  );
 }
 
 function sensorOfRow(table: Table, column: number, sensorIds: readonly string[], skipped: Skipped): Slot['sensorOf'] {

@@ -36,3 +36,12 @@ test('each path is relative to the scenario, and is one of its inputs', () => {
   const scenario = loadScenario(save('list.yaml', 'network: {sensors: s.csv}\nrecording: {readings: [a.csv, 07]}'));
   expect(inputFiles(scenario)).toEqual(['s.csv', 'a.csv', '07'].map((name) => join(folder, name)));
 });
+
+test('`sensor: file` takes each file’s name for its sensor, unless a column has that title', () => {
+  const of = (files) =>
+    recordingOf('', { readings: Object.entries(files).map((file) => save(...file)), columns: { sensor: 'file' } });
+  const merged = allReadings(recordingOf(`${HEADER}0,a,1\n0.5,b,2`));
+  expect(allReadings(of({ 'a.csv': 'time,value\n0,1', 'B.txt': 'time,value\n0.5,2' }))).toEqual(merged);
+  expect(allReadings(of({ 'a.csv': 'time,file,value\n0,a,1\n0.5,b,2' }))).toEqual(merged);
+  expect(refusal(() => of({ 'hall.csv': 'time,value\n0,1' }))).toMatch(/^hall.csv: .* no sensor is named "?hall/);
+});

@@ -1,3 +1,4 @@
+import { FILE_NAME } from '../../scenario/recording-keys.js';
 // Which column of the readings is which.
 
 import type { Column, RecordingSettings } from '../../scenario/recording-keys.js';
@@ -100,7 +101,7 @@ export function ownColumnsOf(sample: Sample, given: Columns = {}): Guess<Columns
   const time = pick.named(NAMES.time, isTime) ?? pick.take(pick.free(isTime).find((i) => isOrdered(sample, i)));
   const value = pick.named(NAMES.value, isNumber) ?? pick.named(NAMES.rarerValue, isNumber) ?? pick.free(isNumber)[0];
   if (time === undefined || value === undefined) return undefined;
-  const columns = { time: timeColumns(sample, time), value: sample.columnAt(value), ...given };
+  const columns = { time: timeColumns(sample, time), sensor: FILE_NAME, value: sample.columnAt(value), ...given };
   return { value: columns, why: `${BY_LOOKS}; each file is of the sensor that it is named after` };
 }
 

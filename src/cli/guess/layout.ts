@@ -1,10 +1,11 @@
+import { parse } from 'node:path';
 // How the readings are laid out: a device's format, columns or a pattern.
 
 import { InputError } from '../../errors.js';
 import { LIMITS } from '../../scenario/limits.js';
 import { groupsOf, type RecordingSettings } from '../../scenario/recording-keys.js';
 import { unitNamed } from '../../scenario/units.js';
-import { sensorsOfFiles } from '../../sources/cells/sensor-ids.js';
+import { sensorLookup } from '../../sources/cells/sensor-ids.js';
 import { readText } from '../../text/decode.js';
 import { type Columns, columnsOf, ownColumnsOf } from './columns.js';
 import { formatOf } from './files.js';
@@ -37,7 +38,7 @@ export function layoutOf(paths: readonly string[], ids: readonly string[], given
   if (inLog) return inLog;
   const isProse = isLog && sample.table.header.separator === ' ';
   const guessed = isProse ? undefined : (throughLists(sample, paths, ids, given) ?? columnsOf(sample, ids, columns));
-  const chosen = guessed ?? (sensorsOfFiles(paths, ids) && ownColumnsOf(sample, columns));
+  const chosen = guessed ?? (areNamedAfter(paths, ids) ? ownColumnsOf(sample, columns) : undefined);
   if (chosen) return { columns: chosen.value, why: chosen.why };
   const other = severalOnALine(lines, ids, path, false) ?? {
     // In a table a pattern would only find the columns that have just been ruled out.
@@ -90,4 +91,10 @@ function throughLists(
   if (isDelimited || fields.length === 0) return undefined;
   const guessed = columnsOf(pooled(paths, given, fields), ids, given.columns);
   return fields.includes(String(guessed?.value.sensor)) ? guessed : undefined;
+}
+
+/** Several files are each named after a sensor, as `kitchen.csv` is. A lone `1.csv` is more likely a first run. */
+function areNamedAfter(paths: readonly string[], ids: readonly string[]): boolean {
+  const lookUp = sensorLookup(ids);
+  return paths.length > 1 && paths.every((path) => lookUp(parse(path).name) !== undefined);
 }

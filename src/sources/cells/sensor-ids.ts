@@ -1,4 +1,3 @@
-import { parse } from 'node:path';
 import { deviceOf } from '../../scenario/devices/table.js';
 import { fromText } from '../../text/csv.js';
 import { UNREADABLE } from '../../text/decode.js';
@@ -27,13 +26,6 @@ export function sensorLookup(
     exact.get(id.normalize('NFC')) ??
     exact.get(fromText(id)) ??
     caseless.get(fold(id.normalize('NFC')));
-}
-
-/** The sensors that several files are all named after, as `kitchen.csv` is. A lone `1.csv` is more likely a first run. */
-export function sensorsOfFiles(paths: readonly string[], sensorIds: readonly string[]): number[] | undefined {
-  const lookUp = sensorLookup(sensorIds);
-  const sensors = paths.flatMap((path) => lookUp(parse(path).name) ?? []);
-  return paths.length > 1 && sensors.length === paths.length ? sensors : undefined;
 }
 
 /** A reader of the index of each row's sensor, which is undefined for one that the network lacks. */

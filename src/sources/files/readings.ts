@@ -5,7 +5,6 @@ import type { Finding } from '../../finding.js';
 import { LIMITS } from '../../scenario/limits.js';
 import { type Roster, valueCount } from '../../scenario/plan/roster.js';
 import { NO_FILE, type RecordingSettings, readingFiles } from '../../scenario/recording-keys.js';
-import { sensorsOfFiles } from '../cells/sensor-ids.js';
 import { FileSpan, shiftedFiles } from '../clocks/file-clocks.js';
 import { ClockWatch } from '../clocks/restarts.js';
 import { Unwrapper } from '../clocks/unwrap.js';
@@ -40,13 +39,10 @@ export function readReadings(settings: RecordingSettings, roster: Roster): Readi
   if (settings.readings === NO_FILE)
     throw new InputError('recording.readings is missing. For readings on standard input, use lcdpf track');
   const unwrapper = readingFiles(settings).length > 1 ? new Unwrapper() : undefined;
-  const owners =
-    settings.columns?.sensor === undefined ? sensorsOfFiles(readingFiles(settings), roster.ids) : undefined;
-  const files = readingFiles(settings).map((path, f) => {
+  const files = readingFiles(settings).map((path) => {
     const skipped = new Skipped(path);
     const source = new ReadingsTable({ ...settings, readings: path }, roster, skipped, {
       clock: unwrapper,
-      owner: owners?.[f],
     });
     const { sensorColumn, table } = source;
     skipped.addTitles(table);
