@@ -203,3 +203,8 @@ describe('the truth', () => {
     expect(recording.notes.join()).toContain("its times are 3600 to 3700 s and the readings' are 10 to 12 s");
   });
 });
+
+test('an id in full-width letters is the same sensor', () => {
+  const of = (id) => allReadings(recordingOf(`time,sensor,value\n0,${id},1\n1,b,2`));
+  expect(of('ａ')).toEqual(of('a'));
+});

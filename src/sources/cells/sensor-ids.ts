@@ -12,14 +12,14 @@ export function idIn(table: Table, row: Row, column: number): string {
   return id;
 }
 
-/** Finds a sensor by its id, or by its id in another letter case, or as a device spells it, where only one sensor has that. */
+/** Finds a sensor by its id, or by its id in another letter case or width, or as a device spells it, where only one sensor has that. */
 export function sensorLookup(
   sensorIds: readonly string[],
   spelling?: (id: string) => string,
 ): (id: string) => number | undefined {
   const exact = new Map(sensorIds.map((id, index) => [id, index]));
   const caseless = new Map<string, number | undefined>();
-  const fold = (id: string): string => spelling?.(id) || id.toLowerCase();
+  const fold = (id: string): string => spelling?.(id) || id.normalize('NFKC').toLowerCase();
   for (const [id, index] of exact) caseless.set(fold(id), caseless.has(fold(id)) ? undefined : index);
   return (id) =>
     exact.get(id) ??
