@@ -50,11 +50,21 @@ const target = z.object({
   doubt: z.enum(DOUBTS).optional(),
   rivals: z.array(z.array(z.number())).optional(),
 });
+const reals = z.custom<Float64Array>((value) => value instanceof Float64Array, 'expected reals');
+const sum = z.object({
+  phase: z.string(),
+  target: z.string(),
+  rounds: count,
+  term: reals,
+  result: reals,
+  running: z.array(reals).optional(),
+});
 const report = target.extend({
   tags: z.array(target.extend({ target: z.string(), position: gaussian })).optional(),
   traffic,
   rounds: z.array(z.tuple([count, count])),
   links: z.array(z.object({ neighbour: count, reals: count, messages: count, bytes: count, lost: count })).optional(),
+  sums: z.array(sum).optional(),
   parent: z.int().optional(),
   journal: z.object({ phases: z.array(z.string()), fields: z.record(z.string(), z.unknown()) }).optional(),
   warnings: z.array(z.string()),

@@ -4,6 +4,7 @@ import { createLog, logRound, logStep } from '../src/results/store/logs/writer.j
 import type { RunFolder } from '../src/results/store/run-folder.js';
 import type { Driver, StepOutcome } from '../src/runtime/driver.js';
 import { MemoryNetwork } from '../src/runtime/memory/network.js';
+import { traceOf } from '../src/scenario/plan/defaults.js';
 import type { Plan } from '../src/scenario/plan/plan.js';
 import type { Snapshot } from '../src/sources/snapshot.js';
 
@@ -13,12 +14,11 @@ export function loggingMemoryDriver(world: Plan, folder: RunFolder): Driver {
   const logs = ids.map(
     (id, k): Logger => createLog(id, scenario.log.level, { write: (line) => folder.append(folder.logFile(k), line) }),
   );
-  const logsRounds = scenario.log.level === 'debug';
-  const network = new MemoryNetwork(
-    world,
-    logsRounds ? (k, ready, delivered) => logRound(logs[k], briefings[k], ready, delivered) : undefined,
-    true,
-  );
+  const network = new MemoryNetwork(world, {
+    trace: traceOf(scenario),
+    onRound: (k, round, delivered) => logRound(logs[k], briefings[k], round, delivered),
+    countsLinks: true,
+  });
   const whose = (key: 'from' | 'until', step: number): string[] =>
     ids.filter((_, k) => faults[k].crashes.some((span) => span[key] === step));
 

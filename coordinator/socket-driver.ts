@@ -2,6 +2,7 @@ import { linkPairs } from '../src/core/math/graph.js';
 import { RunError } from '../src/errors.js';
 import type { Driver, Failure, StepOutcome } from '../src/runtime/driver.js';
 import { checkPhaseOrder } from '../src/runtime/phase-order.js';
+import { traceOf } from '../src/scenario/plan/defaults.js';
 import { withLinks } from '../src/scenario/plan/links.js';
 import type { Plan } from '../src/scenario/plan/plan.js';
 import type { Snapshot } from '../src/sources/snapshot.js';
@@ -113,6 +114,7 @@ export class SocketDriver implements Driver {
         timeoutMs,
         delayMs: scenario.faults.delay * 1000,
         logLevel: scenario.log.level,
+        trace: traceOf(scenario),
         shipLogs: !this.roster.options.launches,
       });
     };

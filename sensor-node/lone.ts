@@ -4,6 +4,7 @@ import type { Logger } from 'pino';
 import type { Observation } from '../src/core/models/measurement.js';
 import type { Modules } from '../src/core/peer/assemble.js';
 import { type Keeper, Peer } from '../src/core/peer/peer.js';
+import { Recorder } from '../src/core/peer/recorder.js';
 import type { Driver, StepOutcome } from '../src/runtime/driver.js';
 import { runSteps } from '../src/runtime/loop.js';
 import type { Snapshot } from '../src/sources/snapshot.js';
@@ -81,7 +82,11 @@ export async function runLoneSensor(options: LoneOptions): Promise<void> {
   const observe = ({ readings, time, isStarved }: Omit<Step, 'step'>): Observation =>
     options.observe(bySensor(readings, shared.sensorCount, time)[briefing.index], { time, isStarved });
   function driverFor(): Driver {
-    const peer = new Peer(briefing, modules, true, options.keeper);
+    const peer = new Peer(briefing, modules, {
+      restarted: true,
+      keeper: options.keeper,
+      recorder: new Recorder(assignment.trace),
+    });
     const rounds = new Rounds(peer, neighbours, assignment, log);
     return {
       start: () => neighbours.setAddresses(options.urls),

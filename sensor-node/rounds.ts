@@ -157,8 +157,9 @@ export class Rounds {
       let delivered = 0;
       for (let i = 0; i < from.length; i++) delivered += this.receive(from[i], frame);
       tally.received(frame.phase, delivered);
-      logRound(this.log, this.assignment.briefing, ready, delivered);
       this.send(this.peer.advance(this.inbox, this.arrived));
+      const traced = this.peer.recorder?.round;
+      if (traced) logRound(this.log, this.assignment.briefing, traced, delivered);
     }
     for (const link of links) if (link?.inStep) link.endStep(step);
     return !links.some((link) => link?.awaitsReceipt);

@@ -1,5 +1,6 @@
 import type { Observation } from '../src/core/models/measurement.js';
 import { Peer } from '../src/core/peer/peer.js';
+import { Recorder } from '../src/core/peer/recorder.js';
 import { codeOf, InputError, messageOf, RunError } from '../src/errors.js';
 import { containModules, loadModules } from '../src/scenario/modules.js';
 import { exitInOrder } from '../src/text/outlet.js';
@@ -108,7 +109,10 @@ class Sensor {
       filter: shared.filter.name,
       sum: shared.consensus.method,
     });
-    const peer = new Peer(assignment.briefing, modules, assignment.step > 0);
+    const peer = new Peer(assignment.briefing, modules, {
+      restarted: assignment.step > 0,
+      recorder: new Recorder(assignment.trace),
+    });
     const neighbours = new Neighbours(assignment, this.options.credentials, logger);
     this.duty = { neighbours, rounds: new Rounds(peer, neighbours, assignment, logger) };
     logger.info({ neighbours: assignment.neighbours.map(({ id }) => id), filter: shared.filter.name }, 'assigned');

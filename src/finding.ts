@@ -2,7 +2,7 @@ import { percent } from './text/numbers.js';
 
 /** Something that the user should know about their data, in their words: what was seen, and what to try. */
 export interface Finding {
-  kind: 'sensor' | 'placeholder' | 'clock' | 'units' | 'model' | 'mirror' | 'odometry' | 'truth';
+  kind: 'sensor' | 'placeholder' | 'clock' | 'units' | 'model' | 'mirror' | 'odometry' | 'truth' | 'consensus';
   /** The ids of the sensors that it is about, if it is not about all. */
   sensors: string[];
   message: string;

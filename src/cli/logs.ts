@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { closest } from 'fastest-levenshtein';
 import { levels } from 'pino';
+import { isTraced } from '../core/peer/recorder.js';
 import { InputError } from '../errors.js';
 import { followLatest } from '../results/store/dated-folders.js';
 import { type LogLine, type LogReader, readLog } from '../results/store/logs/reader.js';
@@ -13,6 +14,8 @@ import { readRunManifest } from '../results/store/summary.js';
 interface LogFlags {
   sensor?: string[];
   step?: number;
+  phase?: string;
+  round?: number;
   level?: string;
   follow?: boolean;
   json?: boolean;
@@ -29,7 +32,7 @@ const ABANDONED_MS = 150_000;
 
 export async function logs(given: string, flags: LogFlags): Promise<void> {
   const run = followLatest(given);
-  const { sensors } = readRunManifest(run);
+  const { sensors, trace = 'all' } = readRunManifest(run);
   const folder = realpathSync(run); // `latest` may move on while we follow
   // A sensor has first claim to a name.
   let coordinator = 'coordinator';
@@ -45,17 +48,23 @@ export async function logs(given: string, flags: LogFlags): Promise<void> {
   const least = levels.values[flags.level ?? 'trace'];
   const width = Math.max(...sources.map(({ id }) => id.length));
 
+  const wanted = (['step', 'phase', 'round'] as const).filter((key) => flags[key] !== undefined);
+
   let shown = 0;
   for (let last = false; !last; await sleep(last ? 0 : POLL_MS)) {
     last = !flags.follow || hasEnded(folder);
     for (const [id, line] of inTimeOrder(sources)) {
-      if (line.fields.level < least || (flags.step !== undefined && line.fields.step !== flags.step)) continue;
+      if (line.fields.level < least || wanted.some((key) => line.fields[key] !== flags[key])) continue;
       shown++;
       if (!process.stdout.write(`${flags.json ? line.text : readable(id.padEnd(width), line)}\n`))
         await once(process.stdout, 'drain');
     }
   }
   if (shown === 0) process.stderr.write('No line of the logs matches.\n');
+  if (flags.step && !isTraced(trace, flags.step) && least < levels.values.info)
+    process.stderr.write(
+      `Step ${flags.step} was not traced, so its rounds have no lines. Run again with --set 'log.trace=[${flags.step}]'.\n`,
+    );
 }
 
 function hasEnded(folder: string): boolean {

@@ -103,6 +103,8 @@ export function createProgram(): Command {
     .argument('[run]', "the run's folder", 'runs/latest')
     .option('--sensor <id>', 'only this sensor, or `coordinator` (repeatable)', repeated)
     .option('--step <n>', 'only this step', wholeNumber(0, Number.MAX_SAFE_INTEGER))
+    .option('--phase <name>', 'only the rounds of this phase, such as likelihood')
+    .option('--round <n>', 'only this round of each sum, from 1', wholeNumber(1, Number.MAX_SAFE_INTEGER))
     .addOption(new Option('--level <level>', 'only this level and above').choices(['debug', 'info', 'warn', 'error']))
     .option('--follow', 'go on until the run ends')
     .option('--json', 'print the lines as they are stored')

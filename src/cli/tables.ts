@@ -73,6 +73,9 @@ export function runText(summary: RunSummary): string {
         : `No estimate to score: ${track}`
       : `ARMSE ${metres(armse)} m${smoothed}, ${track}; the truth was in the 95% ellipse ${percent(summary.coverage)} of the time${summary.nees === null ? '' : ` (NEES ${neesText(summary.nees)})`}`,
     ...(summary.omat ? [`OMAT ${metres(summary.omat)} m`] : []),
+    ...(summary.disagreement
+      ? [`Sums ended ${percent(summary.disagreement)} from the exact ones, on average: see consensus.csv.`]
+      : []),
     ...targetLines(summary),
     ...(summary.trusted === null ? [] : [trustVerdict(summary)]),
     ...summary.findings.map(({ kind, message }) => `Finding (${kind}): ${message}`),

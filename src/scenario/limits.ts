@@ -21,6 +21,7 @@ export const LIMITS = {
   clutter: 1000,
   rounds: 10_000,
   steps: 10_000_000,
+  tracedSteps: 1000,
   /** Thirty years. */
   stepSeconds: 1e9,
   /** Components of one reading. */

@@ -239,7 +239,14 @@ const faults = z.strictObject({
 });
 
 const log = z.strictObject({
-  level: z.enum(['debug', 'info', 'warn', 'error']).default('info').describe('`debug` adds a line for each round.'),
+  level: z.enum(['debug', 'info', 'warn', 'error']).default('info').describe('`debug` traces every step.'),
+  trace: z
+    .array(step)
+    .max(LIMITS.tracedSteps)
+    .optional()
+    .describe(
+      'The steps that have a line for each round. Default: the first and every fiftieth, up to twenty, unless the level is above `info`.',
+    ),
 });
 
 export const scenarioSchema = z.strictObject({

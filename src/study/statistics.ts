@@ -1,4 +1,5 @@
 import { basename } from 'node:path';
+import { meanDisagreement } from '../results/score/disagreement.js';
 import { addErrors, coverage, type Errors, nees, noErrors, rmse } from '../results/score/errors.js';
 import type { Interval, StudyResult } from '../results/store/study-format.js';
 import type { Cell, Trial } from '../results/store/study-plan.js';
@@ -72,6 +73,7 @@ export class CellStatistics {
   private readonly kept = new Sample();
   private readonly phases = new Map<string, Traffic>();
   private readonly notices = new Set<string>();
+  private readonly disagreement = { sum: 0, count: 0 };
   private runs = 0;
   private lostRuns = 0;
   private steps = 0;
@@ -90,6 +92,8 @@ export class CellStatistics {
     this.runs++;
     this.steps += trial.squaredByStep.length;
     this.rounds += trial.rounds;
+    this.disagreement.sum += trial.disagreement.sum;
+    this.disagreement.count += trial.disagreement.count;
     this.setupReals += trial.setupReals;
     this.setupBytes += trial.setupBytes;
     this.busiestAirSeconds += trial.busiestAirSeconds;
@@ -132,6 +136,7 @@ export class CellStatistics {
       lostRuns: this.lostRuns,
       coverage: coverage(all.errors),
       nees: nees(all.errors),
+      disagreement: meanDisagreement(this.disagreement),
       bound,
       traffic: {
         realsPerStep,

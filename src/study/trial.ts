@@ -1,4 +1,5 @@
 import { randomStream } from '../core/math/random.js';
+import { addDisagreements, disagreementsIn } from '../results/score/disagreement.js';
 import { addErrors, noErrors, scoreStep } from '../results/score/errors.js';
 import { SensorLoad } from '../results/score/load.js';
 import { lostMetresOf } from '../results/score/precision.js';
@@ -28,9 +29,10 @@ export async function runTrial({ run, cell, scenario, withBound }: Task): Promis
   const sheet = new ScoreSheet({ dimensions: scenario.dimensions, stepSeconds, lostMetres: lostMetresOf(world) });
   const squaredByStep: Array<number | null> = [];
   const [setup, load] = [noTraffic(), new SensorLoad()];
+  const disagreement = { sum: 0, count: 0 };
   let rounds = 0;
 
-  for await (const { snapshot, outcome } of runSteps(world, inMemory)) {
+  for await (const { snapshot, outcome } of runSteps(world, (plan) => inMemory(plan, { trace: [] }))) {
     const { reports } = outcome;
     for (const notice of outcome.notices) notices.add(notice);
     const rows = reports.flatMap((report) => report?.traffic ?? []);
@@ -40,6 +42,7 @@ export async function runTrial({ run, cell, scenario, withBound }: Task): Promis
     }
     for (const row of rows) phases.set(row.phase, addTraffic(phases.get(row.phase) ?? noTraffic(), row));
     load.add(reports);
+    addDisagreements(disagreement, disagreementsIn(reports));
     rounds += roundsOf(reports);
     const targets = byTarget(world, snapshot, reports).map(({ target, snapshot: { truth }, reports: own }) => {
       return [target, { truth, errors: scoreStep(truth, own), answer: answerOf(own) }] as const;
@@ -67,6 +70,7 @@ export async function runTrial({ run, cell, scenario, withBound }: Task): Promis
     setupBytes: setup.bytes,
     busiestAirSeconds: load.busiest?.airSeconds ?? 0,
     rounds,
+    disagreement,
     traffic,
     notices: [...notices],
     squaredByStep,

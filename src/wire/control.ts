@@ -2,6 +2,7 @@
 
 import type { Observation } from '../core/models/measurement.js';
 import type { Briefing } from '../core/peer/briefing.js';
+import type { Trace } from '../core/peer/recorder.js';
 import type { LinkPlan } from './faults.js';
 import type { Terms } from './handshake.js';
 import type { StepReport } from './report.js';
@@ -19,6 +20,7 @@ export interface Assignment {
   /** With no coordinator: what its neighbours must have been told too. */
   terms?: Terms;
   logLevel: string;
+  trace: Trace;
   /** Send log lines back, because the sensor's standard output is not already its file in the run folder. */
   shipLogs: boolean;
 }

@@ -1,6 +1,7 @@
 import type { Estimate } from '../core/estimation/estimate.js';
 import { type Gaussian, marginal } from '../core/math/gaussian.js';
 import type { Peer, StepResult } from '../core/peer/peer.js';
+import type { SumReport } from '../core/peer/recorder.js';
 import type { Counts } from './tally.js';
 
 /** What a sensor makes of one target. Positions are relative to the field's centre. */
@@ -11,10 +12,12 @@ export interface StepReport extends TargetReport, Counts, Omit<StepResult, 'outc
   tags?: Array<TargetReport & { target: string; position: Gaussian }>;
   /** On a tree: its parent's index, or −1 if it has none. */
   parent?: number;
+  /** For working out the disagreement. */
+  sums?: SumReport[];
 }
 
 export function stepReport(
-  { neighbourhood, result, tree }: Peer,
+  { neighbourhood, recorder, result, tree }: Peer,
   dimensions: number,
   { traffic, rounds, links }: Counts,
 ): StepReport {
@@ -41,6 +44,7 @@ export function stepReport(
     rounds,
     links,
     parent,
+    sums: recorder?.sums,
     warnings,
     notices,
     journal,

@@ -10,9 +10,10 @@ test.each(['fixed', 'following'])('sums over one flat array give what frames giv
   const world = await buildWorld(loadScenario({ steps: 8, network: { grid: 9 }, filter: { frame } }));
   const snapshots = [setUpSnapshot(world), ...world.snapshots()];
   const reportsOf = (network) => snapshots.map(({ step, observations }) => network.step(step, observations));
-  // A network that tells of each round must pass every frame.
-  const byFrames = reportsOf(new MemoryNetwork(world, () => {}));
+  // A network that traces each round must pass every frame.
+  const byFrames = reportsOf(new MemoryNetwork(world, { trace: 'all' }));
   expect(flatSums).not.toHaveBeenCalled();
-  expect(reportsOf(new MemoryNetwork(world))).toEqual(byFrames);
+  for (const { sums } of byFrames.flat()) for (const sum of sums) sum.running = undefined;
+  expect(reportsOf(new MemoryNetwork(world, { trace: [] }))).toEqual(byFrames);
   expect(flatSums).toHaveBeenCalledTimes(2 * 8);
 });

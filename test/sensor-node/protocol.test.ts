@@ -73,6 +73,7 @@ describe('a sensor', () => {
         timeoutMs: 60_000,
         delayMs: 0,
         logLevel: 'debug',
+        trace: 'all',
       }),
     );
     await answer('assigned');

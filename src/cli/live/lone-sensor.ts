@@ -7,6 +7,7 @@ import { byTarget } from '../../results/score/targets.js';
 import { createLog } from '../../results/store/logs/writer.js';
 import { StateFile } from '../../results/store/state-file.js';
 import { termsOf } from '../../runtime/terms.js';
+import { traceOf } from '../../scenario/plan/defaults.js';
 import { placesInRange } from '../../scenario/plan/links.js';
 import { makePlan } from '../../scenario/plan/plan.js';
 import { latenessOf, valuesNamed } from '../../scenario/recording-keys.js';
@@ -91,6 +92,7 @@ export async function loneSensor(flags: LoneFlags): Promise<never> {
       timeoutMs: 1000 * scenario.wire.timeout,
       delayMs: 1000 * scenario.faults.delay,
       logLevel: scenario.log.level,
+      trace: traceOf(scenario),
       terms: termsOf(plan, settings),
     },
     modules,

@@ -18,6 +18,8 @@ export interface AveragingRound extends Round {
   rounds: number;
   /** Of each neighbour. They must be the same in every sum of a run. */
   weights: Float64Array;
+  /** It takes what the sensor held before the last round. */
+  previous: Float64Array;
   /** `values` ends in the sender's origin, and this shifts the rest to another: see anchored.ts. */
   anchoring: Anchoring | undefined;
 }
@@ -27,10 +29,10 @@ export const AVERAGED: Inbox = [];
 
 export function averagingRound(
   { phase, values, runs, accepts }: Round,
-  { rounds, weights }: Pick<AveragingRound, 'rounds' | 'weights'>,
+  { rounds, weights, previous }: Pick<AveragingRound, 'rounds' | 'weights' | 'previous'>,
   anchoring?: Anchoring,
 ): AveragingRound {
-  return { phase, values, runs, accepts, rounds, weights, anchoring };
+  return { phase, values, runs, accepts, rounds, weights, previous, anchoring };
 }
 
 export function isAveraging(round: Round): round is AveragingRound {

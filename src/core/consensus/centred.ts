@@ -38,7 +38,12 @@ export function* centred(
     );
     return copy;
   };
-  const { values, common } = summand;
-  const inner = sum({ ...summand, values: moved(values, 1), common: common && moved(common, 1) });
+  const { values, common, onRound } = summand;
+  const inner = sum({
+    ...summand,
+    values: moved(values, 1),
+    common: common && moved(common, 1),
+    onRound: onRound && ((held) => onRound(moved(held, -1))),
+  });
   return moved(yield* anchored(inner, [...anchor], anchoring), -1);
 }

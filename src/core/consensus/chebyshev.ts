@@ -46,8 +46,8 @@ class ChebyshevConsensus implements Consensus {
   }
 
   /** The fallback has a phase of its own, so that it is never mixed with a neighbour that has yet to fall back. */
-  createSum(): Sum {
-    const fallback = this.plain.createSum();
+  createSum(onEnd: (lastMove: number) => void): Sum {
+    const fallback = this.plain.createSum(onEnd);
     return (summand, effort) =>
       this.accelerated?.(summand, effort) ?? fallback({ ...summand, phase: `${summand.phase}-fallback` }, effort);
   }
@@ -86,6 +86,13 @@ function acceleratedSum(around: Neighbourhood, survey: Survey, wanted: number | 
       const memory = n === 0 ? 0 : ratio * nextRatio;
       for (let i = 0; i < next.length; i++) next[i] = gain * (next[i] - middle * current[i]) - memory * previous[i];
       [previous, current, ratio] = [current, next, nextRatio];
+      if (n + 1 < rounds)
+        summand.onRound?.(
+          withCommon(
+            current.map((value) => around.size * value),
+            summand,
+          ),
+        );
     }
     // The recurrence has negative weights, so one missing message spoils it. The sensor's own value is safer.
     scaleInto(current, whole && !around.troubled ? current : summand.values, around.size);

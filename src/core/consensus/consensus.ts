@@ -11,8 +11,11 @@ export interface Consensus {
   /** Where links follow the sensors, each step begins with these rounds, which bring that up to date. */
   relink(): Exchange<void>;
   beginStep?(): void;
-  /** Each tag has a sum of its own, since theirs run side by side. */
-  createSum(): Sum;
+  /**
+   * Each tag has a sum of its own, since theirs run side by side. A method that may stop short of agreement tells
+   * `onEnd` by what share of its length the last round still moved each sum.
+   */
+  createSum(onEnd: (lastMove: number) => void): Sum;
   /** The rounds of a sum. Without them, one sum brings word from any sensor to all. */
   readonly rounds?: number;
   /** The tree that its sums go over. They are exact for as long as it loses nothing. */

@@ -33,9 +33,9 @@ export class AverageConsensus implements Consensus {
     for (const n of linked) this.neighbourhood.learnDegree(n, inbox[n]?.values[0] ?? degrees[n]);
   }
 
-  createSum(): Sum {
+  createSum(onEnd: (lastMove: number) => void): Sum {
     const buffers: Buffers = new Map();
-    return (summand, effort) => average(this, buffers, summand, Math.floor(this.rounds * effort));
+    return (summand, effort) => average(this, buffers, summand, Math.floor(this.rounds * effort), onEnd);
   }
 }
 
@@ -84,6 +84,7 @@ function* average(
   buffers: Buffers,
   summand: Summand,
   rounds: number,
+  onEnd: (lastMove: number) => void,
 ): Exchange<Float64Array> {
   const { phase, values, common } = summand;
   const { size } = neighbourhood;
@@ -99,15 +100,26 @@ function* average(
   for (let done = 0; done < rounds; done++) {
     const said = round(current);
     const inbox = yield done === 0 && !common && !summand.shortLengths
-      ? averagingRound(said, { rounds, weights })
+      ? averagingRound(said, { rounds, weights, previous: spare })
       : said;
     if (inbox === AVERAGED) break;
     const mixed = mix(current, inbox, weights, spare);
     if (done === 0 && common) addScaled(mixed, common, 1 / size);
     spare = current;
     current = mixed;
+    if (done + 1 < rounds) summand.onRound?.(current.map((value) => size * value));
   }
+  onEnd(relativeDistance(spare, current));
   pair[0] = current;
   pair[1] = spare;
   return scaleInto(current, current, size);
+}
+
+function relativeDistance(from: Float64Array, to: Float64Array): number {
+  let [apart, squaredLength] = [0, 0];
+  for (let i = 0; i < to.length; i++) {
+    apart += (to[i] - from[i]) * (to[i] - from[i]);
+    squaredLength += to[i] * to[i];
+  }
+  return squaredLength > 0 ? Math.sqrt(apart / squaredLength) : 0;
 }

@@ -27,6 +27,8 @@ export interface Summand {
    * total. Either pulls the sensors back together.
    */
   common?: Float64Array;
+  /** A method that averages shows this its running sum after each round but the last. */
+  onRound?(runningSum: Float64Array): void;
 }
 
 /**

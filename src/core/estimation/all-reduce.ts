@@ -8,6 +8,8 @@ export interface AllReduce {
   readonly isExact: boolean;
   /** Sums come from averaging, and so differ between sensors even when nothing is lost. */
   readonly isAveraged?: boolean;
+  /** So few rounds are spent on them that they differ widely. */
+  readonly isFarFromAgreeing?: boolean;
   sum(summand: Summand, effort?: number): Exchange<Float64Array>;
   /** Where sums are not exact: calls all sensors to a later step. */
   call(step: number): void;

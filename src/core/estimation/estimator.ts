@@ -231,6 +231,7 @@ export class Estimator {
     if (loneVoter && margin !== undefined) monitor.count(margin);
     return monitor.doubt({
       isStarved: sensors.all[0].observation.isStarved,
+      isFarFromAgreeing: this.network.isFarFromAgreeing,
       isCoasting: this.track.name === 'searching' || !isFixed || this.fade.isMet || belief.isAdrift(lead.state),
       isPlausible: lead.calibration?.isPlausibleAt(predictor.driftOf(lead.state).mean) ?? true,
       // An aircraft's mirror image is under the ground, which rules it out.

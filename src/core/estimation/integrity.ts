@@ -4,9 +4,10 @@ import { clamp } from '../math/recent.js';
 
 /**
  * Why a step is not trusted. Readings no longer fix the position, they do not fit it, or they fit only with parameters
- * that no device has. Or another place fits about as well, such as a mirror image. Or most readings are being dropped.
+ * that no device has. Or another place fits about as well, such as a mirror image. Or most readings are being dropped,
+ * or the sensors' sums are far from agreeing.
  */
-export const DOUBTS = ['coasting', 'misfit', 'implausible', 'rival', 'starved'] as const;
+export const DOUBTS = ['coasting', 'misfit', 'implausible', 'rival', 'starved', 'consensus'] as const;
 export type Doubt = (typeof DOUBTS)[number];
 
 /** Both of Page's cumulative sums here raise their alarm at this many votes: at once if all of four sensors disagree. */
@@ -29,6 +30,7 @@ const TOLERANCE_STEPS = 200;
 
 export interface Symptoms {
   isStarved?: boolean;
+  isFarFromAgreeing?: boolean;
   isCoasting: boolean;
   isPlausible: boolean;
   hasRival: boolean;
@@ -84,9 +86,17 @@ export class IntegrityMonitor {
   }
 
   /** Once in each step. */
-  doubt({ isStarved, isCoasting, isPlausible, hasRival, spare = Infinity }: Symptoms): Doubt | undefined {
+  doubt({
+    isStarved,
+    isFarFromAgreeing,
+    isCoasting,
+    isPlausible,
+    hasRival,
+    spare = Infinity,
+  }: Symptoms): Doubt | undefined {
     if (this.suspects < ONE_SUSPECT.least) this.wasAlone = !hasRival;
     if (isStarved) return 'starved';
+    if (isFarFromAgreeing) return 'consensus';
     if (isCoasting) return 'coasting';
     const fault = !isPlausible ? 'implausible' : this.deficit > ALARM ? 'misfit' : undefined;
     this.record += (Number(fault !== undefined) - this.record) / RECORD_STEPS;

@@ -3,7 +3,7 @@ import type { ConsensusContext, Needs } from '../consensus/consensus.js';
 import { messagingFor } from '../consensus/messaging.js';
 import { moduleConsensus } from '../consensus/module-consensus.js';
 import { Neighbourhood } from '../consensus/neighbourhood.js';
-import { Network } from '../consensus/network.js';
+import { Network, type SumWatcher } from '../consensus/network.js';
 import { FULL_REALS, shortReals } from '../consensus/packing.js';
 import { consensusKindFor } from '../consensus/table.js';
 import type { SumModule, SumTools } from '../consensus/user-sum.js';
@@ -61,6 +61,7 @@ export function networkFor(
   modules: Modules,
   needs: Needs,
   notify: (message: string) => void,
+  watcher?: SumWatcher,
 ): Network {
   const { index, neighbours, rank, shared } = briefing;
   const { consensus: settings, precision } = shared;
@@ -69,7 +70,12 @@ export function networkFor(
   const consensus =
     consensusKindFor(needs, settings.method)?.create(context) ??
     moduleConsensus(modules.get(settings.method) as SumModule, context, settings.metropolisRounds);
-  return new Network(neighbourhood, consensus, isShort(precision) ? shortReals(8 * WIDTHS[precision]) : FULL_REALS);
+  return new Network(
+    neighbourhood,
+    consensus,
+    isShort(precision) ? shortReals(8 * WIDTHS[precision]) : FULL_REALS,
+    watcher,
+  );
 }
 
 function sumTools({ index, neighbourIds, self, shared }: Briefing, around: Neighbourhood): Omit<SumTools, 'rounds'> {

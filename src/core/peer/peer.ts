@@ -15,6 +15,7 @@ import { contextFor, filterKindFor, type Modules, networkFor } from './assemble.
 import type { Briefing } from './briefing.js';
 import { type AddressedNote, emptyReady, type Frame, type Note, type Ready, UNSENT } from './messages.js';
 import { floatFor, precisionAt, roundFor } from './precision.js';
+import type { Recorder } from './recorder.js';
 import { isTrackMessage, Rejoin, trackMessage } from './rejoin.js';
 import { type Outcome, type Tracker, trackerFor } from './tags.js';
 
@@ -32,6 +33,14 @@ export interface Keeper {
   recall(): Memory | undefined;
 }
 
+export interface PeerOptions {
+  /** It has missed set-up, and learns what it needs from its neighbours. */
+  restarted?: boolean;
+  keeper?: Keeper;
+  /** Without it, sums and rounds leave no record. */
+  recorder?: Recorder;
+}
+
 /** No step goes on for ever, whatever a user's filter does. */
 const MOST_ROUNDS = 1_000_000;
 
@@ -45,6 +54,7 @@ export class Peer {
   note: AddressedNote | undefined;
   readonly neighbourhood: Neighbourhood;
   readonly tree: SpanningTree | undefined;
+  readonly recorder: Recorder | undefined;
   private readonly network: Network;
   private readonly kind: FilterKind;
   private readonly context: FilterContext;
@@ -63,16 +73,15 @@ export class Peer {
   private turns = 0;
   private asked = false;
 
-  /** A sensor that has `restarted` missed set-up, and learns what it needs from its neighbours. */
   constructor(
     private readonly briefing: Briefing,
     modules: Modules,
-    restarted = false,
-    keeper?: Keeper,
+    { restarted, keeper, recorder }: PeerOptions = {},
   ) {
+    this.recorder = recorder;
     const notify = (message: string): void => void this.result.notices.push(message);
     this.kind = filterKindFor(briefing.shared, modules);
-    this.network = networkFor(briefing, modules, this.kind.needs, notify);
+    this.network = networkFor(briefing, modules, this.kind.needs, notify, recorder);
     this.neighbourhood = this.network.neighbourhood;
     this.tree = this.network.consensus.tree;
     this.context = contextFor(
@@ -105,6 +114,7 @@ export class Peer {
     this.round = this.turns = 0;
     this.said = undefined;
     this.result = { warnings: [], notices: [] };
+    this.recorder?.beginStep(step);
     this.network.appointment.beginStep(step);
     this.linked = observation.linked;
     if (this.linked) this.neighbourhood.setLinked(this.linked);
@@ -119,6 +129,7 @@ export class Peer {
   advance(inbox: Array<Frame | undefined>, arrived: Uint8Array): Ready | undefined {
     const { neighbourhood, exchange, network, said } = this;
     if (!exchange || !said) return undefined;
+    this.recorder?.hear(this.readies[this.turns & 1], inbox);
     const { phase, from } = said;
     const tree = from && this.tree;
     if (tree) {
@@ -152,12 +163,13 @@ export class Peer {
     const { said } = this;
     const isPlain =
       this.briefing.shared.precision === 'float64' && !this.neighbourhood.troubled && !this.network.appointment.pending;
-    return isPlain && said && isAveraging(said) ? said : undefined;
+    return isPlain && !this.recorder?.isTracing && said && isAveraging(said) ? said : undefined;
   }
 
   /** In place of `advance`, once a driver has done so many rounds of it itself. */
   skipAveraging(rounds: number): Ready | undefined {
     this.round += rounds - 1;
+    this.recorder?.skip(rounds);
     return this.exchange && this.proceed(this.exchange.next(AVERAGED));
   }
 

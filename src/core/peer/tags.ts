@@ -197,7 +197,7 @@ class Tags implements Tracker {
       until: start,
       trustedSteps: 0,
       fixedIn: start,
-      network: context.network.another(),
+      network: context.network.another(target),
     };
     tag.network.appointment.beginStep(this.now);
     tags.set(target, tag);

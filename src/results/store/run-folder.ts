@@ -7,13 +7,14 @@ import { onThisMachine } from '../../machine.js';
 import type { StepOutcome } from '../../runtime/driver.js';
 import { LIMITS } from '../../scenario/limits.js';
 import { scenarioText } from '../../scenario/load.js';
-import type { Scenario } from '../../scenario/plan/defaults.js';
+import { type Scenario, traceOf } from '../../scenario/plan/defaults.js';
 import { readingFiles } from '../../scenario/recording-keys.js';
 import type { Snapshot } from '../../sources/snapshot.js';
 import type { LiveWorld } from '../../sources/world.js';
 import { csvLine } from '../../text/csv.js';
 import { VERSION } from '../../version.js';
 import { addTraffic, noTraffic, roundsOf, type Traffic } from '../../wire/tally.js';
+import { addDisagreements, disagreementsIn } from '../score/disagreement.js';
 import { SensorLoad } from '../score/load.js';
 import { lostMetresOf } from '../score/precision.js';
 import { byTarget, namesTargets } from '../score/targets.js';
@@ -72,6 +73,7 @@ export class RunFolder {
     );
     this.append(RUN_FILES.estimates, csvLine(['step', 'sensor', ...titles]));
     this.append(RUN_FILES.traffic, csvLine(['step', 'sensor', 'phase', ...Object.keys(noTraffic())]));
+    this.append(RUN_FILES.consensus, csvLine(['step', 'phase', 'round', 'rms', 'worst', 'worstSensor']));
     this.files.flush();
     writeWhole(join(this.path, RUN_FILES.manifest), toJson(this.manifest()));
     if (out === undefined) markLatest(this.path);
@@ -135,12 +137,14 @@ export class RunFolder {
     }
     if (step > 0) for (const sums of [this.load, this.links]) sums.add(reports);
     if (performance.now() - this.linksWrittenAt > LINKS_MS) this.writeLinks();
+    const disagreements = disagreementsIn(reports);
     const record: StepRecord = {
       step,
       milliseconds: Math.round(milliseconds * 1000) / 1000,
       traffic: Object.fromEntries(phases),
       rounds: roundsOf(reports),
       parents: this.newParents(reports),
+      disagreement: addDisagreements({ sum: 0, count: 0 }, disagreements),
       busiest: this.load.busiest,
       readingReals: observations.reduce((sum, { readings }) => sum + readings.length * (readings[0]?.length ?? 0), 0),
       positions: scenario.input.moving ? observations.map(({ position }) => this.absolute(position)) : undefined,
@@ -149,6 +153,8 @@ export class RunFolder {
     };
     this.append(RUN_FILES.estimates, estimates);
     this.append(RUN_FILES.traffic, ledger);
+    for (const { phase, round, rms, worst, worstSensor } of disagreements)
+      this.append(RUN_FILES.consensus, csvLine([step, phase, round, rms, worst, worst > 0 ? ids[worstSensor] : '']));
     const said = Object.entries(record).filter(([, value]) => !Array.isArray(value) || value.length > 0);
     this.append(RUN_FILES.steps, `${JSON.stringify(Object.fromEntries(said))}\n`);
     // Sensors log the next step at once, and a coordinator that is killed must not fall behind their logs.
@@ -210,6 +216,7 @@ export class RunFolder {
       })),
       links: linkPairs(layout.firstLinks),
       linkRange: scenario.network.relink ? scenario.network.range : undefined,
+      trace: traceOf(scenario),
       notes: [...notes],
     };
   }

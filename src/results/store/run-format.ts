@@ -3,9 +3,11 @@
 import type { Doubt } from '../../core/estimation/integrity.js';
 import type { Globe } from '../../core/math/globe.js';
 import type { ModelParameters } from '../../core/models/measurement.js';
+import type { Trace } from '../../core/peer/recorder.js';
 import type { Verdict } from '../../finding.js';
 import type { StepEvents } from '../../runtime/driver.js';
 import type { Traffic } from '../../wire/tally.js';
+import type { DisagreementTotal } from '../score/disagreement.js';
 import type { Errors } from '../score/errors.js';
 import type { Burden } from '../score/load.js';
 import type { Answer } from '../score/smoother.js';
@@ -41,6 +43,8 @@ export interface RunManifest {
   links: Array<[number, number]>;
   /** Where links follow the sensors: those above are of the start, and later ones are between sensors this close. */
   linkRange?: number;
+  /** The steps whose logs have a line for each round. */
+  trace?: Trace;
   /** What the user should know about the input. */
   notes: string[];
 }
@@ -97,6 +101,7 @@ export interface StepRecord extends TargetRecord, StepEvents {
   rounds: number;
   /** On a tree, in the steps in which it changes: each sensor's parent, or −1. */
   parents?: number[];
+  disagreement: DisagreementTotal;
   /** Over all steps so far. */
   busiest?: Burden & { tied?: number };
   /** Reals in all sensors' readings. Flooding would have had every sensor send each. */
@@ -119,6 +124,7 @@ export const RUN_FILES = {
   estimates: 'estimates.csv',
   traffic: 'traffic.csv',
   links: 'links.csv',
+  consensus: 'consensus.csv',
   track: 'track.csv',
   calibration: 'calibration.csv',
   summary: 'summary.json',

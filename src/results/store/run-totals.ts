@@ -3,6 +3,7 @@ import type { ModelParameters } from '../../core/models/measurement.js';
 import type { Failure } from '../../runtime/driver.js';
 import { dutyCycleNotice } from '../../wire/radios.js';
 import { addTraffic, noTraffic, type Traffic } from '../../wire/tally.js';
+import { meanDisagreement } from '../score/disagreement.js';
 import { coverage, nees, rmse } from '../score/errors.js';
 import { type Score, ScoreSheet } from '../score/sheet.js';
 import { storedBytes } from './damage.js';
@@ -49,6 +50,7 @@ export class RunTotals {
   };
   private readonly learned = new Map<string, Map<string, ModelParameters>>();
   private readonly trust = { steps: 0, trusted: 0 };
+  private readonly disagreement = { sum: 0, count: 0 };
   private busiest: StepRecord['busiest'];
   private verdict: StepRecord['verdict'];
   private motionSigma: number | null = null;
@@ -81,6 +83,8 @@ export class RunTotals {
     }
     sheet.add(record.step, targets, record.omat);
     this.busiest = record.busiest;
+    this.disagreement.sum += record.disagreement.sum;
+    this.disagreement.count += record.disagreement.count;
     for (const sensor of record.restarted ?? []) {
       const failure = failures.findLast((earlier) => earlier.sensor === sensor);
       if (failure) failure.restart = record.step;
@@ -122,6 +126,7 @@ export class RunTotals {
       findings: verdict?.findings ?? [],
       learned: learnedOf(longest),
       motionSigma,
+      disagreement: meanDisagreement(this.disagreement),
       ...(manifest.namesTargets && {
         omat: sheet.omat,
         targets: [...sheet.scores].map(([target, score]) => ({

@@ -2,6 +2,7 @@
 
 import type { Scenario } from '../../scenario/plan/defaults.js';
 import type { Traffic } from '../../wire/tally.js';
+import type { DisagreementTotal } from '../score/disagreement.js';
 import type { Errors } from '../score/errors.js';
 
 /** One filter at one point of a sweep. */
@@ -55,6 +56,7 @@ export interface Trial {
   busiestAirSeconds: number;
   /** Over all steps. */
   rounds: number;
+  disagreement: DisagreementTotal;
   /** Over all steps, by phase. */
   traffic: Record<string, Traffic>;
   notices: string[];

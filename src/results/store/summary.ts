@@ -52,6 +52,8 @@ export interface RunSummary {
   /** The keys that were learned, by sensor, and the motion's noise in the last step. */
   learned: Record<string, ModelParameters>;
   motionSigma: number | null;
+  /** The mean over all sums of the sensors' distance from the exact sum, as a share of its length. Null with no sums. */
+  disagreement: number | null;
   /** The share of estimates whose 95% ellipse held the truth. */
   coverage: number | null;
   /** The mean squared error in the estimates' own deviations. Null in a folder from before it was stored. */

@@ -16,6 +16,7 @@ export function upgradedStep(stored: StepRecord): StepRecord {
   for (const [, { errors }] of stored.targets ?? []) upgradeErrors(errors);
   upgradeTraffic(stored.traffic);
   stored.rounds ??= Number.NaN;
+  stored.disagreement ??= { sum: 0, count: 0 };
   return stored;
 }
 
@@ -24,6 +25,7 @@ export function upgradedTrial(stored: Trial): Trial {
   if (stored.smoothed) upgradeErrors(stored.smoothed);
   upgradeTraffic(stored.traffic);
   stored.rounds ??= Number.NaN;
+  stored.disagreement ??= { sum: 0, count: 0 };
   stored.setupBytes ??= Number.NaN;
   stored.busiestAirSeconds ??= 0;
   return stored;

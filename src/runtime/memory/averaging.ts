@@ -30,8 +30,8 @@ export class FlatAveraging {
     this.ends = Int32Array.from(ends);
   }
 
-  /** Replaces each sensor's values with what it holds after so many rounds. An anchor at their end stays as it is. */
-  run(values: readonly Float64Array[], rounds: number, anchoring?: Anchoring): void {
+  /** Replaces each sensor's values with what it holds after so many rounds, and `previous` with what it held before the last. An anchor at their end stays as it is. */
+  run(values: readonly Float64Array[], previous: readonly Float64Array[], rounds: number, anchoring?: Anchoring): void {
     const axes = anchoring?.dimensions ?? 0;
     const length = values[0].length - axes;
     const stride = values[0].length + (values[0].length % 2);
@@ -53,6 +53,7 @@ export class FlatAveraging {
     for (let k = 0; k < values.length; k++) {
       const own = values[k];
       for (let i = 0, at = (from >> 3) + k * stride; i < length; i++) own[i] = cells[at + i];
+      for (let i = 0, at = (into >> 3) + k * stride; i < length; i++) previous[k][i] = cells[at + i];
     }
   }
 

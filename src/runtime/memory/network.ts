@@ -3,6 +3,7 @@ import type { Observation } from '../../core/models/measurement.js';
 import type { Briefing } from '../../core/peer/briefing.js';
 import { type AddressedNote, type Frame, type Note, type Ready, UNSENT } from '../../core/peer/messages.js';
 import { Peer } from '../../core/peer/peer.js';
+import { Recorder, type RoundTrace, type Trace } from '../../core/peer/recorder.js';
 import { withLinks } from '../../scenario/plan/links.js';
 import type { Plan } from '../../scenario/plan/plan.js';
 import { type Arrivals, arrivalsOver, type LinkPlan, within } from '../../wire/faults.js';
@@ -38,7 +39,7 @@ class Station {
   constructor(
     briefing: Briefing,
     private readonly plans: readonly LinkPlan[],
-    countsLinks: boolean,
+    countsLinks = false,
   ) {
     this.index = briefing.index;
     this.tally = new Tally(briefing, countsLinks);
@@ -54,8 +55,16 @@ class Station {
   }
 }
 
-export function inMemory(plan: Plan): Driver {
-  const network = new MemoryNetwork(plan);
+/** What is kept of a run besides its estimates and its traffic. By default nothing is. */
+export interface Keeping {
+  /** Each sensor reports its sums, and traces these steps. */
+  trace?: Trace;
+  onRound?(sensor: number, round: RoundTrace, delivered: number): void;
+  countsLinks?: boolean;
+}
+
+export function inMemory(plan: Plan, keeping?: Keeping): Driver {
+  const network = new MemoryNetwork(plan, keeping);
   return { step: ({ step, observations }) => ({ reports: network.step(step, observations) }) };
 }
 
@@ -69,16 +78,15 @@ export class MemoryNetwork {
 
   constructor(
     private readonly plan: Plan,
-    private readonly onRound?: (sensor: number, sent: Ready, delivered: number) => void,
-    countsLinks = false,
+    private readonly keeping: Keeping = {},
   ) {
     const { briefings, faults, modules } = plan;
     this.hasFaults = faults.some(
       ({ crashes, links }) => crashes.length > 0 || links.some(({ loss, cuts }) => loss > 0 || cuts.length > 0),
     );
-    this.stations = briefings.map((briefing, k) => new Station(briefing, faults[k].links, countsLinks));
+    this.stations = briefings.map((briefing, k) => new Station(briefing, faults[k].links, keeping.countsLinks));
     for (const [k, station] of this.stations.entries()) {
-      station.start(new Peer(briefings[k], modules, false, plan.keepers?.[k]));
+      station.start(new Peer(briefings[k], modules, { keeper: plan.keepers?.[k], recorder: this.newRecorder() }));
       station.neighbours = briefings[k].neighbours.map((other) => this.stations[other]);
       station.places = briefings[k].neighbours.map((other) => briefings[other].neighbours.indexOf(k));
     }
@@ -91,7 +99,8 @@ export class MemoryNetwork {
     const observations = withLinks(this.plan.scenario, given);
     for (const [k, station] of stations.entries()) {
       if (within(faults[k].crashes, step)) station.peer = undefined;
-      else if (!station.peer) station.start(new Peer(briefings[k], modules, true));
+      else if (!station.peer)
+        station.start(new Peer(briefings[k], modules, { restarted: true, recorder: this.newRecorder() }));
     }
     for (const [k, station] of stations.entries()) {
       const { neighbours, notes, peer } = station;
@@ -118,6 +127,10 @@ export class MemoryNetwork {
     return reports;
   }
 
+  private newRecorder(): Recorder | undefined {
+    return this.keeping.trace && new Recorder(this.keeping.trace);
+  }
+
   private schedule(stations: readonly Station[]): void {
     let [round, due]: [number, Station[]] = [-1, []];
     for (const station of stations) {
@@ -138,13 +151,14 @@ export class MemoryNetwork {
       station.outgoing = station.next;
       if (station.next?.to || station.next?.from) isPlain = false;
     }
-    if (isPlain && !this.onRound && this.averageAtOnce()) return;
+    if (isPlain && this.averageAtOnce()) return;
     for (const station of due) {
       const ready = station.outgoing as Ready;
       const delivered = isPlain ? this.exchangePlainly(station, ready) : this.exchange(station, ready);
       station.tally.received(ready.frame.phase, delivered);
-      this.onRound?.(station.index, ready, delivered);
       station.next = station.peer?.advance(station.inbox, station.arrived);
+      const traced = station.peer?.recorder?.round;
+      if (traced) this.keeping.onRound?.(station.index, traced, delivered);
     }
   }
 
@@ -169,6 +183,7 @@ export class MemoryNetwork {
     );
     this.averaging.run(
       stations.map(({ outgoing }) => (outgoing as Ready).frame.values),
+      stations.map(({ peer }) => ((peer as Peer).averaging as AveragingRound).previous),
       rounds,
       anchoring,
     );

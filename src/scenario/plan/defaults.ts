@@ -2,6 +2,7 @@ import type { FilterKind } from '../../core/filters/filter.js';
 import { FILTERS } from '../../core/filters/table.js';
 import { USER_FILTER } from '../../core/filters/user-filter.js';
 import { defaultsOf, MEASUREMENTS, MOTIONS } from '../../core/models/table.js';
+import type { Trace } from '../../core/peer/recorder.js';
 import { deviceOf } from '../devices/table.js';
 import { NO_FILE, recordingKeys } from '../recording-keys.js';
 import { type CheckedScenario, MODULE_PATH } from '../schema.js';
@@ -38,6 +39,13 @@ export const PAPER_STEPS = 200;
 export const PAPER_ROUNDS = 15;
 const PAPER_MODEL = 'amplitude';
 const PAPER_PARTICLES = 200;
+
+/** The first step, and every fiftieth up to twenty in all. */
+const USUAL_TRACE = Array.from({ length: 20 }, (_, n) => 50 * n || 1);
+
+export function traceOf({ log: { level, trace } }: Scenario): Trace {
+  return level === 'debug' ? 'all' : (trace ?? (level === 'info' ? USUAL_TRACE : []));
+}
 
 /** What is known of a filter without loading it. */
 export function filterTraits(name: string): Omit<FilterKind, 'create'> {

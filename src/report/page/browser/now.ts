@@ -14,6 +14,7 @@ const REASONS: Record<Doubt, string> = {
   implausible: 'the readings fit only with an unlikely calibration',
   rival: 'another place fits as well',
   starved: 'most readings come too late',
+  consensus: 'the sensors’ sums are far from agreeing',
 };
 
 export interface Standing {

@@ -17,6 +17,8 @@ const SHOWN_ELSEWHERE = new Set(['level', 'time', 'pid', 'sensor', 'step', 'msg'
 /** How a step's debug or info line starts. A long run leaves most of them out, and so need not parse them. */
 const ROUTINE = /^\{"level":[23]0,[^{]*?"step":(\d+),/;
 
+const DEBUG_LINE = '{"level":20,';
+
 interface Glance {
   text: string;
   step: number | undefined;
@@ -73,6 +75,8 @@ export class LogDigest {
     private readonly source: number,
     private readonly sources: number,
     private readonly lastStep: number,
+    /** A few traced steps would fill the page, and `lcdpf logs` is the place to read them. */
+    private readonly takesRounds: boolean,
   ) {
     this.reader = new GrowingFile(file, glanceAt);
   }
@@ -81,6 +85,7 @@ export class LogDigest {
   *upTo(last: number, mapped: ReadonlyMap<number, unknown>): Generator<LogEntry, void> {
     for (const { text, step, isRoutine } of this.reader.takeWhile(({ step = 0 }) => step <= last)) {
       this.step = step ?? this.step;
+      if (!this.takesRounds && text.startsWith(DEBUG_LINE)) continue;
       const isMapped = mapped.has(this.step) || this.step > this.lastStep;
       const entry = isRoutine && !isMapped ? undefined : this.admit(parseLine(text), isMapped);
       if (entry) yield entry;

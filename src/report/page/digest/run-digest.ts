@@ -61,7 +61,16 @@ export class RunDigest {
     this.targets = new TargetFrames(this.manifest);
     const { sensors } = this.manifest;
     const files = [...sensors.map(({ log }) => log), RUN_FILES.coordinatorLog];
-    this.logs = files.map((file, k) => new LogDigest(join(folder, RUN_FILES.logs, file), k, files.length, lastStep));
+    this.logs = files.map(
+      (file, k) =>
+        new LogDigest(
+          join(folder, RUN_FILES.logs, file),
+          k,
+          files.length,
+          lastStep,
+          !Array.isArray(this.manifest.trace),
+        ),
+    );
     this.loads = sensors.map(() => new Map());
     const frames = Math.min(MOST_FRAMES, MOST_ESTIMATES / sensors.length);
     const hasEnded = Number.isFinite(lastStep);

@@ -2,7 +2,7 @@ import { type DestinationStream, type Logger, pino } from 'pino';
 import type { Gaussian } from '../../../core/math/gaussian.js';
 import type { Observation } from '../../../core/models/measurement.js';
 import type { Briefing, SharedSettings } from '../../../core/peer/briefing.js';
-import type { Ready } from '../../../core/peer/messages.js';
+import type { RoundTrace } from '../../../core/peer/recorder.js';
 import type { StepReport } from '../../../wire/report.js';
 import { addTraffic, noTraffic } from '../../../wire/tally.js';
 
@@ -11,14 +11,14 @@ export function createLog(sensor: string | undefined, level: string, destination
   return pino({ level, base: { pid: process.pid, sensor } }, destination);
 }
 
-export function logRound(log: Logger, { neighbourIds }: Briefing, ready: Ready, delivered: number): void {
-  if (!log.isLevelEnabled('debug')) return;
-  const { frame } = ready;
-  const { step, round, phase } = frame;
-  const to = ready.to?.map((place) => neighbourIds[place]) ?? neighbourIds;
-  const values = to.length > 0 ? [...frame.values] : [];
-  const parts = frame.parts?.map(({ target, phase, values }) => ({ target, phase, values: [...values] }));
-  log.debug({ step, round, phase, reals: values.length, delivered, to, values, parts }, 'round');
+/** A traced round has a line of the level `debug`, whatever the log's own level is. */
+export function logRound(log: Logger, { neighbourIds }: Briefing, trace: RoundTrace, delivered: number): void {
+  const { step, round, phase, values, parts, sum } = trace;
+  const [to, heard] = [trace.to, trace.heard].map((places) => places?.map((n) => neighbourIds[n]) ?? neighbourIds);
+  const { level } = log;
+  log.level = 'debug';
+  log.debug({ step, round, phase, reals: values.length, delivered, to, heard, values, parts, sum }, 'round');
+  log.level = level;
 }
 
 export function logStep(
