@@ -60,6 +60,11 @@ export function createProgram(): Command {
   withLive(withScenario(command('track', 'readings on standard input, positions on standard output')))
     .option('--out <folder>', "also keep a run's folder, with the readings")
     .option('--state <file>', 'keep what the sensors learn in this file, across restarts')
+    .addOption(
+      new Option('--pace <by>', "with data, steps end by the readings' own times only")
+        .choices(['live', 'data'])
+        .default('live'),
+    )
     .action(async (file, flags) => (await import('./live/track.js')).track(file, flags));
 
   withScenario(command('play', "print a recording's or a simulated target's readings at their real pace"))

@@ -1,7 +1,8 @@
+import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { createNetwork, InputError, run, study } from '../../src/index.js';
-import { json, launch, ROOT, scratch } from '../support/cli.js';
+import { json, launch, MAIN, ROOT, scratch } from '../support/cli.js';
 import { SLOW, testFirstOf } from '../support/tiers.js';
 
 const example = (name) => join(ROOT, 'examples', name);
@@ -34,6 +35,14 @@ test.each([
   ['stream.js', /step 20: at 15.0, 12.0/],
 ])('library/%s runs', SLOW, async (name, output) => {
   expect((await launch(process.execPath, [example(`library/${name}`)], scratch()).ended).stdout).toMatch(output);
+});
+
+test('library/drive.py drives the filter from Python', SLOW, async () => {
+  const bin = scratch();
+  writeFileSync(join(bin, 'lcdpf'), `#!/bin/sh\nexec "${process.execPath}" "${MAIN}" "$@"\n`, { mode: 0o755 });
+  const path = { PATH: `${bin}:${process.env.PATH}` };
+  const { stdout, status } = await launch('python3', [example('library/drive.py')], bin, path).ended;
+  expect([status, stdout]).toEqual([0, expect.stringMatching(/18.5 s: at 5.[678], 3.0/)]);
 });
 
 test('the covariance intersection compiles against our types, tracks, and is not too sure of itself', async () => {

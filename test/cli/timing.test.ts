@@ -45,6 +45,27 @@ test('while most readings are too late no step is trusted, a finding says so, an
   expect(rowsIn(cwd, 'readings.csv') + rowsIn(cwd, 'dropped.csv')).toBe(text.split('\n').length - 2);
 });
 
+const BY_DATA = ['track', 'scenario.yaml', '--pace', 'data'];
+
+test('at the pace of the data a pause ends no step, and the first reading of a later step does', async () => {
+  const { child, output, until, ended } = start([...BY_DATA, '--set', 'recording.step=0.1'], scratch(files), 'pipe');
+  const at = (time) => untimedAt(time).replace(/^(?=.)/gm, `${time},`);
+  child.stdin.write(`${header}\n${at(0)}${at(0.15)}`);
+  await until(() => linesIn(output.stdout).length === 1, 'the first step');
+  await sleep(600);
+  expect(linesIn(output.stdout)).toHaveLength(1);
+  child.stdin.end(at(0.16) + at(0.25));
+  const { stdout, stderr } = await ended;
+  expect([linesIn(stdout).length, stderr]).toEqual([3, expect.not.stringContaining('Warning')]);
+});
+
+test('at the pace of the data, steps are not trusted while most readings come too late', async () => {
+  const stale = (row) => Array.from({ length: 3 }, () => `0.01,${row.split(',')[1]},1`);
+  const text = [header, ...rows.flatMap((row, n) => (n < 160 ? row : [row, ...stale(row)])), ''].join('\n');
+  const { lines } = await piped(BY_DATA, scratch(files), text);
+  expect([lines[35].trusted, lines.slice(45).some(({ trusted }) => trusted)]).toEqual([true, false]);
+});
+
 test('a saved log with no times gives no trusted position', async () => {
   const text = Array.from({ length: 100 }, (_, n) => untimedAt(n / 10)).join('');
   const { lines, stderr } = await piped(['track', 'scenario.yaml'], scratch(files), text);

@@ -14,7 +14,7 @@ import { copiesThatFit } from '../../runtime/room.js';
 import { listsAnchors } from '../../scenario/devices/table.js';
 import type { Snapshot } from '../../sources/snapshot.js';
 import { LONGEST_TIMER_MS } from '../../sources/stream/arrivals.js';
-import { type StreamWorld, streamWorld } from '../../sources/stream/world.js';
+import { type StreamOptions, type StreamWorld, streamWorld } from '../../sources/stream/world.js';
 import type { LiveWorld } from '../../sources/world.js';
 import { textsOf } from '../../text/decode.js';
 import { exitInOrder } from '../../text/outlet.js';
@@ -33,7 +33,10 @@ const say = (message: string): void => void process.stderr.write(`${message}\n`)
 const warn = (message: string): void => say(`Warning: ${message}`);
 
 /** `lcdpf track`: readings on standard input, and positions on standard output. */
-export async function track(file: string | undefined, flags: RunFlags & { state?: string }): Promise<void> {
+export async function track(
+  file: string | undefined,
+  flags: RunFlags & { state?: string } & Pick<StreamOptions, 'pace'>,
+): Promise<void> {
   containModulesHere();
   keepFilesPrivate();
   const [scenario, settings] = liveScenario(file, flags);
@@ -53,6 +56,7 @@ export async function track(file: string | undefined, flags: RunFlags & { state?
   const first: StreamWorld = await streamWorld(scenario, settings, {
     texts: textsOf(process.stdin, settings.encoding),
     signal: ending.signal,
+    pace: flags.pace,
     onNote: warn,
     anchors: state?.kept.anchors,
     onText(text) {

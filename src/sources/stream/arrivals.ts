@@ -1,9 +1,10 @@
 // The steps of a stream, as its text arrives.
 
 import { clamp } from '../../core/math/recent.js';
+import type { Finding } from '../../finding.js';
 import { BACKLOG_CHARACTERS } from '../windows/backlog.js';
 import type { Pacer } from '../windows/pacer.js';
-import type { Step } from '../windows/steps.js';
+import type { Step, StepAssembler } from '../windows/steps.js';
 import type { StreamReader } from './reader.js';
 
 /** Node fires a longer timer at once. */
@@ -23,11 +24,30 @@ export interface Arriving {
   onBehind?(seconds: number): void;
 }
 
+/** What ends a stream's steps. */
+export interface Pace {
+  readonly findings: Finding[];
+  /** Once it is known where step 1 begins. */
+  readonly assembler: StepAssembler | undefined;
+  /** `opening` is text that has come already. */
+  steps(reader: StreamReader, arriving: Arriving, opening: string): AsyncGenerator<Step & { isLast?: boolean }, void>;
+}
+
+/** The readings' own times end the steps, and in a silence the wall clock does. */
+export function livePace(pacer: Pacer, stepSeconds: number): Pace {
+  return {
+    findings: pacer.findings,
+    get assembler() {
+      return pacer.steps;
+    },
+    steps: (reader, arriving, opening) => stepsOf(reader, pacer, stepSeconds, arriving, opening),
+  };
+}
+
 /** Seconds since 1970, by a clock that is never set. */
 const steadyNow = (): number => (performance.timeOrigin + performance.now()) / 1000;
 
-/** `opening` is text that has come already. */
-export async function* stepsOf(
+async function* stepsOf(
   reader: StreamReader,
   pacer: Pacer,
   stepSeconds: number,

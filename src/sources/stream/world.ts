@@ -17,7 +17,8 @@ import { Pacer } from '../windows/pacer.js';
 import { bySensor, type Step } from '../windows/steps.js';
 import type { LiveWorld } from '../world.js';
 import { AnchorLog, type KnownAnchors } from './anchors.js';
-import { type Arriving, stepsOf, unless } from './arrivals.js';
+import { type Arriving, livePace, unless } from './arrivals.js';
+import { DataPace } from './data-pace.js';
 import { StreamReader } from './reader.js';
 
 /** With no sensors file, the first anchors are those that a DWM1001 names in so many lines. */
@@ -33,6 +34,8 @@ export interface StreamWorld extends LiveWorld {
 }
 
 export interface StreamOptions extends Arriving {
+  /** With `data`, the wall clock ends no step. */
+  pace?: 'live' | 'data';
   /** Is shown each step before it runs. The stream waits for it. */
   onStep?(step: Step, world: StreamWorld): Promise<void> | void;
   /** Is given each sound reading that no step could take. */
@@ -114,13 +117,16 @@ async function worldAfter(
   for (const text of onFiles) note(text);
   const reader = new StreamReader(settings, settled(plan), skipped);
   [reader.records.lines, reader.settled.steps] = [past.lines, past.steps];
-  const pacer = new Pacer(settings, roster, skipped, onDropped);
+  const pace =
+    options.pace === 'data'
+      ? new DataPace(settings, roster, skipped, onDropped)
+      : livePace(new Pacer(settings, roster, skipped, onDropped), settings.step);
   const steps = scenario.steps ?? Number.MAX_SAFE_INTEGER;
   let ended = past.steps;
 
   async function* snapshots(): AsyncGenerator<Snapshot, void> {
     let idle = odometry;
-    for await (const each of stepsOf(reader, pacer, settings.step, options, opening)) {
+    for await (const each of pace.steps(reader, options, opening)) {
       const { time, readings, isStarved } = each;
       const step = past.steps + each.step;
       const isLast = each.isLast && !anchors?.hasGrown;
@@ -128,7 +134,7 @@ async function worldAfter(
       await onStep?.({ ...each, step }, world);
       const observed = bySensor(readings, roster.ids.length, reader.untimed ? undefined : time);
       const scene = { ...sceneAt(time), isStarved };
-      const pings = pacer.steps?.pings;
+      const pings = pace.assembler?.pings;
       if (pings?.doubt && (each.isLast || pings.arrivals >= TELLING_ARRIVALS)) note(`the input: ${pings.doubt}`);
       if (idle && !scene.odometry && (isLast || time > idle.rows.time(idle.rows.count - 1))) {
         note(idleOdometry(idle, time - (step - 0.5) * settings.step));
@@ -150,7 +156,7 @@ async function worldAfter(
     setUp: setUpSnapshot(plan),
     steps,
     notes,
-    recorded: { findings: pacer.findings },
+    recorded: { findings: pace.findings },
     snapshots,
     skipped,
     anchors: anchors?.anchors,

@@ -8,6 +8,7 @@ import type { RawReading } from '../raw-reading.js';
 import type { StreamReading } from '../stream/reader.js';
 import type { Skipped } from '../table/skipped.js';
 import { Backlog } from './backlog.js';
+import { DroppedShare } from './dropped-share.js';
 import { Lateness } from './lateness.js';
 import { type Step, StepAssembler } from './steps.js';
 import { type Mark, MOST_VOTERS, VOTING_READINGS, Watermark } from './watermark.js';
@@ -25,8 +26,6 @@ const RESET_STEPS = 3;
 const SET_SECONDS = 0.5;
 /** When it is set forward the machine may have slept, so up to this many steps are left empty, in which a track widens. */
 const ASLEEP_STEPS = 30;
-/** The readings that were used and dropped count this much less with each step. */
-const FADING = 0.5;
 
 const STRAY = 'reading(s) with a stray time';
 
@@ -37,8 +36,7 @@ export class Pacer {
   private readonly step: number;
   private readonly lateness: Lateness;
   private readonly backlog = new Backlog((cause, reading) => this.drop(cause, [reading]));
-  /** Of the readings that came of late. */
-  private readonly recent = { all: 0, dropped: 0 };
+  private readonly recent = new DroppedShare();
   /** What the system's clock is ahead of `now`, and whether any reading has been stamped with it. */
   private clockOffset = 0;
   private isStamping = false;
@@ -188,13 +186,10 @@ export class Pacer {
   }
 
   private close(steps: StepAssembler): Step {
-    const { recent } = this;
     const step = this.backlog.sift(steps.close());
     // A backlog's readings spoil only their own step.
-    const isStarved = step.isStarved || 2 * recent.dropped > recent.all;
-    if (step.isStarved) [recent.all, recent.dropped] = [0, 0];
-    else if (recent.all > 1) [recent.all, recent.dropped] = [FADING * recent.all, FADING * recent.dropped];
-    return isStarved ? { ...step, isStarved } : step;
+    if (step.isStarved) this.recent.forget();
+    return this.recent.endStep() ? { ...step, isStarved: true } : step;
   }
 
   private endOfStepAt(time: number): number {
