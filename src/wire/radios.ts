@@ -9,8 +9,10 @@ export interface Radio {
 }
 
 const LORA_SYMBOL_SECONDS = 2 ** 7 / 125_000;
-/** What says which frame a fragment is of, as in 6LoWPAN. The first needs no offset, and has a byte less. */
-const FRAGMENT_HEADER_BYTES = 5;
+const LORAWAN_BYTES = 13;
+/** What says which frame a fragment is of, as in RFC 4944. The first needs no offset. */
+const FIRST_HEADER_BYTES = 4;
+const LATER_HEADER_BYTES = 5;
 
 /** Reed–Solomon parity adds 48 bits to every 330 or fewer. */
 const withParity = (bits: number): number => bits + 48 * Math.ceil(bits / 330);
@@ -22,22 +24,41 @@ export const RADIOS: Readonly<Record<string, Radio>> = {
   ble: { mostBytes: 27, seconds: (bytes) => 3 * 8e-6 * (20 + bytes) },
   // A DW1000 at 6.8 Mb/s, with a preamble of 128 symbols and the same header as 802.15.4.
   uwb: { mostBytes: 116, seconds: (bytes) => 160e-6 + 129e-9 * withParity(8 * (11 + bytes)) },
-  // Spreading factor 7 at 125 kHz, coding rate 4/5, with a header and a checksum, in Europe's band.
+  // LoRaWAN at spreading factor 7 at 125 kHz, coding rate 4/5, with a header and a checksum, in Europe's band.
   lora: {
     mostBytes: 222,
     dutyCycle: 0.01,
-    seconds: (bytes) => LORA_SYMBOL_SECONDS * (20.25 + 5 * Math.ceil((8 * bytes + 16) / 28)),
+    seconds: (bytes) => LORA_SYMBOL_SECONDS * (20.25 + 5 * Math.ceil((8 * (LORAWAN_BYTES + bytes) + 16) / 28)),
   },
 };
 
-export function packetsOf({ mostBytes }: Radio, frameBytes: number): number {
-  return frameBytes <= mostBytes ? 1 : Math.ceil((frameBytes - 1) / (mostBytes - FRAGMENT_HEADER_BYTES));
+/** Offsets count in units of 8 bytes, so every fragment but the last carries a multiple of that. */
+const carried = (room: number): number => room - (room % 8);
+
+/** A long frame's first fragment, the number of full ones that follow, and its last. Sizes include the headers. */
+function fragmentsOf(
+  { mostBytes }: Radio,
+  frameBytes: number,
+): { first: number; each: number; between: number; last: number } {
+  const room = mostBytes - LATER_HEADER_BYTES;
+  const [first, each] = [carried(mostBytes - FIRST_HEADER_BYTES), carried(room)];
+  const between = Math.max(0, Math.ceil((frameBytes - first - room) / each));
+  return {
+    first: FIRST_HEADER_BYTES + first,
+    each: LATER_HEADER_BYTES + each,
+    between,
+    last: LATER_HEADER_BYTES + frameBytes - first - between * each,
+  };
+}
+
+export function packetsOf(radio: Radio, frameBytes: number): number {
+  return frameBytes <= radio.mostBytes ? 1 : 2 + fragmentsOf(radio, frameBytes).between;
 }
 
 export function airSecondsOf(radio: Radio, frameBytes: number): number {
-  const full = packetsOf(radio, frameBytes) - 1;
-  const headers = full > 0 ? (full + 1) * FRAGMENT_HEADER_BYTES - 1 : 0;
-  return full * radio.seconds(radio.mostBytes) + radio.seconds(frameBytes + headers - full * radio.mostBytes);
+  if (frameBytes <= radio.mostBytes) return radio.seconds(frameBytes);
+  const { first, each, between, last } = fragmentsOf(radio, frameBytes);
+  return radio.seconds(first) + between * radio.seconds(each) + radio.seconds(last);
 }
 
 /** What a duty cycle means for a sensor that is on the air for so long in each step. */

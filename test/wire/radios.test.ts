@@ -12,8 +12,8 @@ test.each([
   ['uwb', 116, (136 * 1017.63 + 21 * 1025.64 + (127 * 8 + 192) * 128.21) / 1e6],
   ['uwb', 13, 0.191],
   ['uwb', 54, 0.239],
-  // 12.25 symbols of preamble and 43 of payload, of 1.024 ms each.
-  ['lora', 20, 56.576],
+  // 12.25 symbols of preamble and 43 of payload, of 1.024 ms each, for these and LoRaWAN's 13 bytes.
+  ['lora', 7, 56.576],
 ])('%s sends %i bytes in %f ms', (name, bytes, milliseconds) => {
   expect((1000 * airSecondsOf(RADIOS[name], bytes)) / milliseconds).toBeCloseTo(1, 2);
   expect(packetsOf(RADIOS[name], bytes)).toBe(1);
@@ -23,6 +23,13 @@ test('a long frame is cut into packets, each with its own overhead and a fragmen
   const radio = RADIOS['ieee-802.15.4'];
   expect([116, 117, 223, 224].map((bytes) => packetsOf(radio, bytes))).toEqual([1, 2, 2, 3]);
   expect(airSecondsOf(radio, 233)).toBeCloseTo(32e-6 * (233 + 3 * 17 + 4 + 5 + 5), 12);
+});
+
+test('every fragment but the last carries a multiple of 8 bytes', () => {
+  // 112 and 104 bytes, and at most 111 in the last. An advertisement carries 16, and at most 22 in the last.
+  expect([327, 328].map((bytes) => packetsOf(RADIOS['ieee-802.15.4'], bytes))).toEqual([3, 4]);
+  expect([38, 39, 54, 55].map((bytes) => packetsOf(RADIOS.ble, bytes))).toEqual([2, 3, 3, 4]);
+  expect(airSecondsOf(RADIOS.ble, 55)).toBeCloseTo(3 * 8e-6 * (55 + 4 * 20 + 4 + 3 * 5), 12);
 });
 
 test(
