@@ -12,7 +12,8 @@ FROM node:24-slim
 COPY --from=build /app/package.json /app/
 COPY --from=build /app/node_modules /app/node_modules
 COPY --from=build /app/dist /app/dist
-RUN mkdir /data && chown node:node /data
+# The link lets a user's module import lcdpf/parts, wherever it is mounted.
+RUN mkdir /data /node_modules && chown node:node /data && ln -s /app /node_modules/lcdpf
 WORKDIR /data
 USER node
 ENTRYPOINT ["node", "--max-semi-space-size=4", "--single-threaded-gc", "/app/dist/bin/lcdpf.js"]

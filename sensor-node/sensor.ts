@@ -106,7 +106,7 @@ class Sensor {
     const modules = await loadModules({
       measurements,
       motion: shared.motion.model,
-      filter: shared.filter.name,
+      filter: shared.filter,
       sum: shared.consensus.method,
     });
     const peer = new Peer(assignment.briefing, modules, {

@@ -12,7 +12,10 @@ export {
 export type { SensorReading } from './api/readings.js';
 export type { Incoming, Outgoing, Talk } from './core/consensus/messaging.js';
 export type { SumModule, SumTools } from './core/consensus/user-sum.js';
-export type { FilterModule, FilterTools, StepInput } from './core/filters/user-filter.js';
+export type { BasisModule } from './core/filters/user-basis.js';
+export type { FilterModule } from './core/filters/user-filter.js';
+export type { ProposalModule } from './core/filters/user-proposal.js';
+export type { FilterTools, StepInput } from './core/filters/user-tools.js';
 export type { Gaussian } from './core/math/gaussian.js';
 export type { Random } from './core/math/random.js';
 export type { MeasurementModel, ReadingMoment, SensorView } from './core/models/user-measurement.js';

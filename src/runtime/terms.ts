@@ -17,7 +17,7 @@ function digestOf(data: string | Buffer): string {
 
 /** Paths, addresses, formats, zones and logs are each host's own affair. */
 export function termsOf({ briefings, layout, modules, scenario }: Plan, recording: RecordingSettings): Terms {
-  const { seed, dimensions, sources, learn, area, radio, network, measurement, motion, prior, tags } = scenario;
+  const { seed, dimensions, sources, learn, area, radio, network, measurement, motion, filter, prior, tags } = scenario;
   const contentsOf = (files: readonly string[]): string =>
     digestOf(Buffer.concat(files.map((file) => readFileSync(file))));
   const codeOf = (name: string): string => (modules.has(name) ? contentsOf(withImports([onThisMachine(name)])) : name);
@@ -48,7 +48,12 @@ export function termsOf({ briefings, layout, modules, scenario }: Plan, recordin
       elevation: briefings.some(({ self }) => self.parameters.elevation),
     },
     motion: { ...motion, model: codeOf(motion.model) },
-    filter: { ...scenario.filter, name: codeOf(scenario.filter.name) },
+    filter: {
+      ...filter,
+      name: codeOf(filter.name),
+      basis: filter.basis && codeOf(filter.basis),
+      proposal: filter.proposal && codeOf(filter.proposal),
+    },
     consensus: { ...scenario.consensus, method: codeOf(scenario.consensus.method) },
     prior,
     tags: { most: tags.most, silence: tags.silence },

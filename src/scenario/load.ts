@@ -22,7 +22,15 @@ const FILE_KEYS = [
   'recording.truth',
   'recording.odometry',
 ];
-const MODULE_KEYS = ['measurement.model', 'motion.model', 'filter.name', 'target.model', 'consensus.method'];
+const MODULE_KEYS = [
+  'measurement.model',
+  'motion.model',
+  'filter.name',
+  'filter.basis',
+  'filter.proposal',
+  'target.model',
+  'consensus.method',
+];
 /** The keys that may hold a path. */
 export const PATH_KEYS = [...FILE_KEYS, ...MODULE_KEYS];
 const MOST_PROBLEMS_SHOWN = 10;

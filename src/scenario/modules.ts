@@ -12,7 +12,7 @@ import { MODULE_PATH } from './schema.js';
 export interface PartNames {
   measurements: readonly string[];
   motion: string;
-  filter: string;
+  filter: { name: string; basis?: string; proposal?: string };
   sum?: string;
   target?: string;
 }
@@ -25,7 +25,9 @@ export function modulesAmong({ measurements, motion, filter, sum, target }: Part
   const wanted = new Map<string, string>();
   for (const name of measurements) if (!isBuiltIn(name)) wanted.set(name, 'logLikelihood');
   if (!Object.hasOwn(MOTIONS, motion)) wanted.set(motion, 'sample');
-  if (!Object.hasOwn(FILTERS, filter)) wanted.set(filter, 'createFilter');
+  if (!Object.hasOwn(FILTERS, filter.name)) wanted.set(filter.name, 'createFilter');
+  if (filter.basis && MODULE_PATH.test(filter.basis)) wanted.set(filter.basis, 'basis');
+  if (filter.proposal) wanted.set(filter.proposal, 'createProposal');
   if (sum && MODULE_PATH.test(sum)) wanted.set(sum, 'createSum');
   if (target && MODULE_PATH.test(target)) wanted.set(target, 'createTarget');
   return wanted;

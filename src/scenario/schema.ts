@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { CONSENSUS_METHODS } from '../core/consensus/table.js';
+import { FUSION_RULES } from '../core/filters/filter.js';
 import { FILTERS } from '../core/filters/table.js';
 import { LIKELIHOODS, MEASUREMENTS, MOTIONS } from '../core/models/table.js';
 import { RADIOS } from '../wire/radios.js';
@@ -167,6 +168,20 @@ const filter = z.strictObject({
     .optional()
     .describe('Particles at each sensor. Default: 200; 20,000 for bootstrap.'),
   degree: count(LIMITS.degree).default(6).describe('Degree of the polynomial fitted to each log-likelihood.'),
+  basis: nameOrModule(['polynomial'])
+    .optional()
+    .describe(
+      'lc-dpf, lc-dpf-na: the functions that a log-likelihood is fitted with, or your own module. Default: polynomial.',
+    ),
+  proposal: z
+    .string()
+    .regex(MODULE_PATH)
+    .optional()
+    .describe("lc-dpf: your own module in place of the paper's step 3."),
+  fusion: z
+    .enum(FUSION_RULES)
+    .optional()
+    .describe("dpf-2: how the sensors' posteriors are combined. Default: increments."),
   guards: z.boolean().default(true).describe('`false` runs the filter to the letter of the paper.'),
   guardRadius: z
     .number()

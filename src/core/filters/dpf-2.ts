@@ -16,12 +16,36 @@ import { addLogDensity, addSquares, allocatePoints, moments } from '../math/poin
 import { normalise } from '../math/weights.js';
 import { isEvidence, type Observation } from '../models/measurement.js';
 import { Draws } from './draws.js';
-import type { FilterKind } from './filter.js';
+import type { FilterKind, FusionRule } from './filter.js';
 import { plain } from './plain.js';
 import { gaussianUpdate } from './proposal.js';
 
 /** With fewer effective particles than this share, their moments are worse than the proposal's. */
 const COLLAPSE_SHARE = 0.3;
+
+/** What a sensor gives to the sum, and the posterior that it makes of that. All are in information form. */
+interface Rule {
+  term(posterior: Information, prior: Information, sensors: number): Information;
+  fused(sum: Information, prior: Information, predicted: Gaussian): Information;
+}
+
+const RULES: Readonly<Record<FusionRule, Rule>> = {
+  // The prediction counts once, and each reading once.
+  increments: {
+    term: (posterior, prior) => addInformation(posterior, prior, -1),
+    fused: (sum, prior, predicted) => addInformation(prior, withoutNegative(sum, predicted)),
+  },
+  // Covariance intersection with equal weights: each reading counts a K-th.
+  average: {
+    term: ({ matrix, vector }, _, sensors) => ({
+      matrix: matrix.map((row) => row.map((value) => value / sensors)),
+      vector: vector.map((value) => value / sensors),
+    }),
+    fused: (sum) => sum,
+  },
+  // The posteriors are taken as independent, so the prediction counts K times.
+  product: { term: (posterior) => posterior, fused: (sum) => sum },
+};
 
 /** Mohammadi and Asif's distributed unscented particle filter, reconstructed: see docs/filters.md. */
 export const dpf2: FilterKind = {
@@ -30,6 +54,7 @@ export const dpf2: FilterKind = {
   create: (given) =>
     plain(given, (context) => {
       const { dimensions, measurement, motion, network, random, settings } = context;
+      const rule = RULES[settings.fusion ?? 'increments'];
       const draws = new Draws(context);
       const [logWeights, weights] = allocatePoints(2, settings.particles);
       let state = context.prior;
@@ -63,12 +88,9 @@ export const dpf2: FilterKind = {
           const posterior = isEvidence(measurement, observation)
             ? localPosterior(predicted, prior, observation, step)
             : predicted;
-          const added = addInformation(toInformation(posterior), prior, -1);
-          const sum = unpack(
-            yield* network.sum({ phase: 'fusion', values: pack(added), centre: informationCentre(predicted.mean) }),
-            dimensions,
-          );
-          state = withPosition(predictedState, toGaussian(addInformation(prior, withoutNegative(sum, predicted))));
+          const values = pack(rule.term(toInformation(posterior), prior, network.size));
+          const sum = yield* network.sum({ phase: 'fusion', values, centre: informationCentre(predicted.mean) });
+          state = withPosition(predictedState, toGaussian(rule.fused(unpack(sum, dimensions), prior, predicted)));
           return { state, effectiveParticles };
         },
       };

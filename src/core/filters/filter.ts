@@ -10,11 +10,19 @@ import { trace, type Vector } from '../math/matrix.js';
 import type { Random } from '../math/random.js';
 import type { Observation } from '../models/measurement.js';
 
+/** How `dpf-2` combines the sensors' posteriors. */
+export const FUSION_RULES = ['increments', 'average', 'product'] as const;
+export type FusionRule = (typeof FUSION_RULES)[number];
+
 /** The scenario's `filter` keys, as every sensor is told them. */
 export interface FilterSettings {
   name: string;
   particles: number;
   degree: number;
+  /** `polynomial` or a module's path, and a module's path. Without them the filter is the paper's. */
+  basis?: string;
+  proposal?: string;
+  fusion?: FusionRule;
   guards: boolean;
   guardRadius: number;
   weights: 'auto' | 'ancestor' | 'predicted';
@@ -41,6 +49,9 @@ export interface Journal {
 export interface FilterContext extends EstimationContext, Member {
   settings: FilterSettings;
   names: Names;
+  /** Users' modules by path, and where a filter's zero lies in the user's coordinates. */
+  modules: ReadonlyMap<string, unknown>;
+  origin: Vector;
   /** Where the sensor starts. */
   home: Vector;
   journal(): Journal;

@@ -10,6 +10,7 @@ import { MixtureFilter } from './mixture.js';
 import { mixtureConsensus } from './mixture-consensus.js';
 import { type PlainFilter, plain } from './plain.js';
 import { adaptProposal } from './proposal.js';
+import { type Proposer, userProposer } from './user-proposal.js';
 
 export const lcDpf: FilterKind = {
   needs: { sums: true },
@@ -26,17 +27,22 @@ export const lcDpf: FilterKind = {
 /** The paper's filter: the seven steps of its section 3.1. */
 class LcDpf implements PlainFilter {
   private readonly local: LocalFilter;
+  private readonly propose: Proposer;
   private readonly likelihood: LikelihoodConsensus;
 
-  constructor(private readonly context: FilterContext) {
+  constructor(context: FilterContext) {
+    const { proposal } = context.settings;
     this.local = new LocalFilter(context);
+    this.propose = proposal
+      ? userProposer(proposal, context)
+      : (predicted, seen) => adaptProposal(context, predicted, seen);
     this.likelihood = new LikelihoodConsensus(context);
   }
 
   *step([observation]: readonly Observation[], step: number): Exchange<Estimate> {
-    const { context, likelihood, local } = this;
+    const { likelihood, local, propose } = this;
     const predicted = local.predict(); // steps 1 and 2
-    const proposal = yield* adaptProposal(context, predicted, observation); // step 3
+    const proposal = yield* propose(predicted, observation, step); // step 3
     const cloud = local.draw(proposal, step); // step 4
     const joint = yield* likelihood.jointAt(cloud, observation); // step 5
     return local.weigh(cloud, joint); // steps 6 and 7

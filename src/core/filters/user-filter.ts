@@ -1,56 +1,10 @@
-import { InputError } from '../../errors.js';
-import { type Exchange, hasLength } from '../consensus/exchange.js';
-import { checkPhase, converse, type Messaging, messagingFor, type Talk } from '../consensus/messaging.js';
+import { converse, type Talk } from '../consensus/messaging.js';
 import type { Gaussian } from '../math/gaussian.js';
-import { addVectors, type Matrix, type Vector } from '../math/matrix.js';
-import { pointAt } from '../math/points.js';
-import type { Random } from '../math/random.js';
-import type { Observation, Reading } from '../models/measurement.js';
-import { linearStep } from '../models/motion.js';
-import { callModule, checkNumbers } from '../models/user-code.js';
-import type { FilterContext, FilterKind } from './filter.js';
+import { callModule } from '../models/user-code.js';
+import type { FilterKind } from './filter.js';
+import { PAPER_STEPS, type PaperSteps, paperStepsFor } from './paper-steps.js';
 import { plain } from './plain.js';
-
-/** What your filter is given at one sensor. Positions are in your own coordinates, and a state starts with one. */
-export interface FilterTools extends Messaging {
-  /** How many sensors the network has. */
-  size: number;
-  dimensions: number;
-  /** `filter.particles` and `filter.parameters`. */
-  particles: number;
-  parameters: Readonly<Record<string, unknown>>;
-  /** The state before the first step. On a restarted sensor it is the neighbours' track. */
-  prior: Gaussian;
-  /** This sensor's own stream. */
-  random: Random;
-  /** A stream that gives every sensor the same numbers for the same name. */
-  sharedRandom(name: string): Random;
-  /** A Gaussian state one step later, by the scenario's motion model. */
-  predict(state: Gaussian): Gaussian;
-  /** One draw of a state, one step later. */
-  move(state: readonly number[]): number[];
-  /** With a built-in motion model: a step multiplies the state by `transition`, and adds noise of this covariance. */
-  readonly motion?: { transition: number[][]; noise: number[][] };
-  /** If the model's noise is additive: this sensor's reading before noise, that noise's covariance, and a − b, the short way round for angles. */
-  expected?(target: readonly number[]): number[];
-  covariance?: number[][];
-  difference?(a: readonly number[], b: readonly number[]): number[];
-  /** Adds fields to this sensor's line of the log for this step. */
-  log(fields: Readonly<Record<string, unknown>>): void;
-  /** The sum of `values` over the network, by the scenario's consensus method. `phase` names it in the ledger. */
-  sum(phase: string, values: readonly number[]): Talk<number[]>;
-  /** One round. Neighbours must send as many values. Ends with those that arrived, in a fixed order. */
-  broadcast(phase: string, values: readonly number[]): Talk<number[][]>;
-}
-
-/** What one sensor has in one step. */
-export interface StepInput {
-  step: number;
-  readings: readonly Reading[];
-  position: readonly number[];
-  /** log f(readings | target) by this sensor's model, for each target position. */
-  logLikelihood(targets: ReadonlyArray<readonly number[]>): number[];
-}
+import { type FilterTools, type StepInput, UserSide } from './user-tools.js';
 
 /** What a module named by `filter.name` exports. */
 export interface FilterModule {
@@ -58,123 +12,23 @@ export interface FilterModule {
   createFilter(tools: FilterTools): (input: StepInput) => Talk<Gaussian>;
 }
 
-const OWN_FIELDS =
-  'level time pid sensor msg step reading readingTargets estimate effectiveParticles reals messages bytes packets'.split(
-    ' ',
-  );
-
 export const USER_FILTER = { needs: { sums: true } } as const;
 
-export function userFilter(path: string, module: FilterModule, origin: Vector): FilterKind {
+export function userFilter(path: string, module: FilterModule): FilterKind {
   return {
     ...USER_FILTER,
     create: (given) =>
       plain(given, (context) => {
-        const { dimensions, measurement, prior } = context;
-        const offset = prior.mean.map((_, i) => (i < dimensions ? origin[i] : 0));
-        const now = { observation: { readings: [], position: context.home } as Observation };
-        const run = callModule(path, 'createFilter', () => module.createFilter(toolsFor(path, context, offset, now)));
-
-        const inputFor = (observation: Observation, step: number): StepInput => ({
-          step,
-          readings: observation.readings,
-          position: addVectors(observation.position, origin),
-          logLikelihood(targets) {
-            const logs = new Float64Array(targets.length);
-            const points = offset.slice(0, dimensions).map((at, i) => Float64Array.from(targets, (x) => x[i] - at));
-            measurement.addLogLikelihood(logs, points, observation);
-            return Array.from(logs);
-          },
-        });
-
+        const side = new UserSide(path, context);
+        const tools = Object.assign(side.tools, { [PAPER_STEPS]: (): PaperSteps => paperStepsFor(side) });
+        const run = callModule(path, 'createFilter', () => module.createFilter(tools));
         return {
           *step([observation], step) {
-            now.observation = observation;
-            const result = (yield* converse(path, 'step', () => run(inputFor(observation, step)))) as
-              | Partial<Gaussian>
-              | undefined;
-            const mean = checkNumbers(path, "step's mean", result?.mean, offset.length);
-            const covariance = mean.map((_, i) =>
-              checkNumbers(path, "step's covariance", result?.covariance?.[i], offset.length),
-            );
-            if (covariance.some((row, i) => row[i] < 0))
-              throw new InputError(`${path}: step's covariance has a negative variance`);
-            return { state: moved({ mean, covariance }, offset, -1) };
+            const input = side.inputFor(observation, step);
+            const result = yield* converse(path, 'step', () => run(input));
+            return { state: side.inward('step', result, context.prior.mean.length) };
           },
         };
       }),
-  };
-}
-
-function moved({ mean, covariance }: Gaussian, offset: Vector, sign: number): Gaussian {
-  return { mean: addVectors(mean, offset, sign), covariance };
-}
-
-function toolsFor(
-  path: string,
-  context: FilterContext,
-  offset: Vector,
-  now: { observation: Observation },
-): FilterTools {
-  const { dimensions, measurement, motion, motionSettings, network, random, settings } = context;
-  const { additive } = measurement;
-  const messaging = messagingFor(path, network.neighbourhood, context.names, !context.tags);
-  const begin = (phase: string): string => {
-    checkPhase(path, phase);
-    // Tags' filters take turns in no fixed order.
-    if (!context.tags) context.journal().phases.push(phase);
-    return phase;
-  };
-  const checked = (phase: string, values: readonly number[]): { phase: string; values: Float64Array } => ({
-    phase: begin(phase),
-    values: Float64Array.from(checkNumbers(path, `phase ${phase}`, values)),
-  });
-  const copy = (matrix: Matrix): number[][] => matrix.map((row) => [...row]);
-  return {
-    id: messaging.id,
-    get neighbours() {
-      return messaging.neighbours;
-    },
-    size: network.sensorCount,
-    dimensions,
-    particles: settings.particles,
-    parameters: settings.parameters ?? {},
-    prior: moved(context.prior, offset, 1),
-    random,
-    sharedRandom: context.sharedRandom,
-    predict: (state) => moved(motion.predict(moved(state, offset, -1), random), offset, 1),
-    move(state) {
-      const points = addVectors(state, offset, -1).map((value) => Float64Array.of(value));
-      motion.advance(points, random);
-      return addVectors(pointAt(points, 0), offset);
-    },
-    get motion() {
-      const step = motion.linear && linearStep(motion.linear, dimensions, motionSettings.stepSeconds);
-      return step && { transition: copy(step.transition), noise: copy(step.noise) };
-    },
-    expected:
-      additive &&
-      ((target) => {
-        const { position, time } = now.observation;
-        return [...additive.expected(addVectors(target.slice(0, dimensions), offset, -1), position, { time })];
-      }),
-    covariance: additive && copy(additive.covariance),
-    difference: additive && ((a, b) => [...additive.difference(a, b)]),
-    log(fields) {
-      const taken = Object.keys(fields).find((key) => OWN_FIELDS.includes(key));
-      if (taken) throw new InputError(`${path}: the log's line has a field "${taken}" already. Choose another name`);
-      // A copy, since the line is written when the step ends.
-      Object.assign(context.journal().fields, JSON.parse(JSON.stringify(fields)));
-    },
-    *sum(phase, values) {
-      return Array.from(yield* network.sum(checked(phase, values)));
-    },
-    *broadcast(phase, values): Exchange<number[][]> {
-      const inbox = yield { ...checked(phase, values), accepts: hasLength(values.length) };
-      return inbox.flatMap((message) => (message?.values.length ? [Array.from(message.values)] : []));
-    },
-    *exchange(phase, message) {
-      return yield* messaging.exchange(begin(phase), message);
-    },
   };
 }

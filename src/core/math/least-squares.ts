@@ -116,7 +116,8 @@ function pseudoInverse(design: LibraryMatrix): LibraryMatrix {
   return new SingularValueDecomposition(design, { autoTranspose: true }).inverse();
 }
 
-function floorInfinite(values: Float64Array): Float64Array {
+/** Replaces each −Infinity, in place. */
+export function floorInfinite(values: Float64Array): Float64Array {
   const possible = (value: number): boolean => value > IMPOSSIBLE / 2;
   const least = values.reduce((low, value) => (possible(value) && value < low ? value : low), Number.POSITIVE_INFINITY);
   const floor = Number.isFinite(least) ? least - ZERO_LIKELIHOOD_GAP : 0;

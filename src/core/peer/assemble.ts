@@ -51,9 +51,9 @@ function motionFor({ learning, motion, origin }: SharedSettings, modules: Module
   return learning.hasOdometry ? withOdometry(plain, motion) : plain;
 }
 
-export function filterKindFor({ filter, origin }: SharedSettings, modules: Modules): FilterKind {
+export function filterKindFor({ filter }: SharedSettings, modules: Modules): FilterKind {
   const module = modules.get(filter.name) as FilterModule | undefined;
-  return module ? userFilter(filter.name, module, origin) : FILTERS[filter.name];
+  return module ? userFilter(filter.name, module) : FILTERS[filter.name];
 }
 
 export function networkFor(
@@ -114,6 +114,8 @@ export function contextFor(
   return {
     settings: shared.filter,
     names: { id: self.id, neighbourIds },
+    modules,
+    origin: shared.origin,
     home: self.position,
     journal,
     dimensions: shared.dimensions,

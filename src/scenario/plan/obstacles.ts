@@ -5,6 +5,7 @@ import type { LearningPlan } from '../../core/estimation/plan.js';
 import { MEASUREMENTS } from '../../core/models/table.js';
 import { InputError } from '../../errors.js';
 import { targetColumn } from '../recording-keys.js';
+import { MODULE_PATH } from '../schema.js';
 import { filterTraits, hasVelocity, type Scenario } from './defaults.js';
 import { type Roster, valueCount } from './roster.js';
 
@@ -43,6 +44,12 @@ export function checkSurvey({ consensus, filter, network }: Scenario, sensors: n
 
 export function checkLearning(scenario: Scenario, learning: LearningPlan): void {
   checkVariables(scenario, learning);
+  const { filter } = scenario;
+  const part = (['basis', 'proposal'] as const).find((key) => MODULE_PATH.test(filter[key] ?? ''));
+  if (part && filter.name === 'lc-dpf' && !learning.isPlain)
+    throw new InputError(
+      `filter.${part} replaces a step of the paper's own filter, which is told its model and whose readings depend on the position alone. ${learning.calibrates ? 'Set learn to false' : 'Leave it out'}`,
+    );
   if (learning.calibrates && scenario.wire.precision === 'int8')
     throw new InputError(
       'wire.precision int8 has too few digits to learn a calibration. Use int16, or set learn to false',

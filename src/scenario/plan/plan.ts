@@ -46,7 +46,7 @@ export async function makePlan(
   const modules = await loadModules({
     measurements: models.map(({ model }) => model),
     motion: scenario.motion.model,
-    filter: scenario.filter.name,
+    filter: scenario.filter,
     sum: scenario.consensus.method,
     target: scenario.target.model,
   });

@@ -24,9 +24,12 @@ function checkConsensus({ consensus: { method }, recording }: Scenario): void {
     );
 }
 
-function checkFilter({ filter, dimensions, motion, sources }: Scenario): void {
+function checkFilter({ filter, dimensions, motion, sources, wire }: Scenario): void {
+  const hasOwnBasis = MODULE_PATH.test(filter.basis ?? '');
+  if (hasOwnBasis && wire.precision !== 'float64')
+    throw new InputError(`wire.precision is ${wire.precision}, but the coefficients of your own basis need float64`);
   const terms = termCount(sources * dimensions, filter.degree);
-  if (filterTraits(filter.name).fits && filter.particles < terms) {
+  if (filterTraits(filter.name).fits && !hasOwnBasis && filter.particles < terms) {
     throw new InputError(
       `filter.particles is ${filter.particles}, fewer than the ${terms} coefficients of filter.degree ${filter.degree}${sources > 1 ? ` with ${sources} sources. Lower the degree, raise the particles, or use lean` : ''}`,
     );
@@ -86,6 +89,7 @@ function checkSources({
       `readings of ${measurement.model} do not add up. For tags, set recording.columns.target instead`,
     !Object.hasOwn(MOTIONS, motion.model) && 'a motion model of your own moves one target',
     recording && targetColumn(recording) !== undefined && 'the readings name their tags. Leave sources out',
+    MODULE_PATH.test(filter.basis ?? '') && 'a basis of your own is of one position',
     prior.mean && 'prior.mean is for one target. Use prior.means',
     (area || target.jumps.length > 0) && 'area and target.jumps are for one target',
   ].find(Boolean);
