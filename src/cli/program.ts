@@ -74,6 +74,10 @@ export function createProgram(): Command {
     .option('--loop', 'play for ever, in step with any other player that loops')
     .action(async (file, flags) => (await import('./live/play.js')).play(file, flags));
 
+  withScenario(command('simulate', 'write a simulated world as a recording'))
+    .requiredOption('--out <folder>', 'a new or empty folder to write in')
+    .action(async (file, flags) => (await import('./simulate.js')).simulate(file, flags));
+
   withMonteCarlo(
     withScenario(command('study', 'many runs in memory, on all cores'), 'filters, with commas between'),
     'runs of each filter and setting (default: 100)',

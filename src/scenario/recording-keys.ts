@@ -88,6 +88,10 @@ export const recordingKeys = z
     truth: text.optional().describe('The true track, for scoring only: `time,x,y`. It may be the readings file.'),
     odometry: text.optional().describe("The target's own motion: `time,distance,turn` or `time,speed,turn_rate`."),
     step: z.number().positive().max(LIMITS.stepSeconds).default(1).describe('Seconds of readings in one filter step.'),
+    start: z
+      .number()
+      .optional()
+      .describe('When step 1 of a file begins, in seconds. Default: at the earliest reading.'),
     lateness: z
       .number()
       .min(0)

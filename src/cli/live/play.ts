@@ -1,15 +1,12 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { InputError } from '../../errors.js';
-import { arrivalIn, arrivalText } from '../../sources/cells/arrivals.js';
-import type { Snapshot } from '../../sources/snapshot.js';
 import { PLAYED } from '../../sources/stream/reader.js';
-import type { World } from '../../sources/world.js';
 import { nearest, suggestion } from '../../text/wording.js';
 import { containModulesHere } from '../modules.js';
 import type { ScenarioFlags } from '../options.js';
 import { worldFrom } from '../world.js';
 import { patientOutput } from './lines.js';
-import { type PlainReading, plainRows } from './plain-rows.js';
+import { plainRows, readingsOf } from './plain-rows.js';
 
 interface PlayFlags extends ScenarioFlags {
   sensor?: string;
@@ -25,36 +22,6 @@ const STALE_SECONDS = 1;
 const STAMP_DECIMALS = 4;
 
 const secondsNow = (): number => Date.now() / 1000;
-
-/** A step's readings in order, with the times that `stampOf` gives for seconds from the start of the first step. */
-function rowsOf(
-  { roster, scenario }: World,
-  { step, observations }: Snapshot,
-  stampOf: (seconds: number) => number,
-): PlainReading[] {
-  const middle = (step - 0.5) * (scenario.recording?.step ?? 1);
-  const rows = observations
-    .flatMap(({ readings, delays, targets }, sensor) =>
-      readings.map((values, i) => ({ seconds: middle + (delays?.[i] ?? 0), sensor, values, target: targets?.[i] })),
-    )
-    .sort((a, b) => a.seconds - b.seconds);
-  const pingOf = ({ values, target }: (typeof rows)[number]): string => `${values[1]} ${target}`;
-  const openings = new Map<string, { time: number; earliest: number }>();
-  for (const row of rows.filter(({ sensor }) => roster.labels[sensor] === 'ping')) {
-    const { time = stampOf(row.seconds), earliest = Infinity } = openings.get(pingOf(row)) ?? {};
-    openings.set(pingOf(row), { time, earliest: Math.min(earliest, row.values[0]) });
-  }
-  return rows.map((row) => {
-    const [time, [value, label]] = [stampOf(row.seconds), row.values];
-    if (roster.labels[row.sensor] === 'reference') return { ...row, time, values: [value], reference: label };
-    const opening = roster.labels[row.sensor] === 'ping' && openings.get(pingOf(row));
-    if (!opening) return { ...row, time };
-    // A ping is moved to the wall clock as a whole, so its arrivals stay exactly as far apart.
-    const [seconds, periods] = arrivalIn(String(opening.time), opening.time);
-    const arrival = arrivalText([seconds + (value - opening.earliest), periods]);
-    return { ...row, time, values: [arrival], ping: `${step}:${label}` };
-  });
-}
 
 /** `lcdpf play`: prints a recording's or a simulated target's readings when they would have come. */
 export async function play(file: string | undefined, flags: PlayFlags): Promise<void> {
@@ -79,7 +46,7 @@ export async function play(file: string | undefined, flags: PlayFlags): Promise<
     Number((origin + lap * laps + seconds / flags.speed).toFixed(STAMP_DECIMALS));
   do {
     for (const snapshot of world.snapshots()) {
-      for (const row of rowsOf(world, snapshot, stampOf)) {
+      for (const row of readingsOf(world, snapshot, stampOf)) {
         const wait = row.time - secondsNow();
         if ((only >= 0 && row.sensor !== only) || (isShared && wait < -STALE_SECONDS)) continue;
         if (wait > 0.001) await sleep(1000 * wait);

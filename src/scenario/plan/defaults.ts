@@ -61,7 +61,7 @@ export function hasVelocity({ motion }: Scenario): boolean {
 function withLiveInput(checked: CheckedScenario, { kind }: LiveInput): CheckedScenario {
   const { measurement, network } = checked;
   const given = checked.recording ?? recordingKeys.parse({});
-  const { truth, truthColumns, odometry, ...keys } = given;
+  const { start, truth, truthColumns, odometry, ...keys } = given;
   const recording = { ...keys, readings: NO_FILE };
   if (kind === 'caller') return { ...checked, recording, network: { ...network, paths: undefined } };
   // With no sensors and no readings of the user's, this is the paper's field, whose readings `play` simulates.

@@ -13,7 +13,7 @@ import { readTruth } from './truth.js';
 export interface Recording extends Pick<Readings, 'findings' | 'severalTags'> {
   /** To the end of the readings. */
   steps: number;
-  /** Of the earliest reading, in seconds. */
+  /** Of step 1, in seconds. */
   startTime: number;
   middleOf(step: number): number;
   /** Step by step from the first, and by sensor. */
@@ -56,7 +56,12 @@ export function readRecording(scenario: Scenario, roster: Roster, globe?: Globe)
       throw new InputError(`recording.truthColumns.target does not suit the readings. ${fix}`);
   }
   const repeats = new Skipped(readings.path);
-  const timing = { start: readings.time(0), seconds: settings.step };
+  const timing = { start: settings.start ?? readings.time(0), seconds: settings.step };
+  const wait = readings.time(0) - timing.start;
+  if (wait < 0 || wait > LIMITS.gapSteps * settings.step)
+    throw new InputError(
+      `recording.start is ${settings.start}, but the first reading of ${readings.path} is at ${readings.time(0)} s. It must be then, or at most ${LIMITS.gapSteps} steps before`,
+    );
   const clock = new StepAssembler(roster, { ...timing, skip: repeats.add });
   const sparse = checkSteps(readings, (time) => clock.stepOf(time));
   // Once through for nothing, so that all refusals and warnings come before the run.
