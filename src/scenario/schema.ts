@@ -207,13 +207,13 @@ const consensus = z.strictObject({
   method: nameOrModule(namesOf(CONSENSUS_METHODS))
     .optional()
     .describe(
-      'How sensors add up a value over the network, or your own module. Default: metropolis; auto for lean, unless `rounds` is a number.',
+      'How sensors add up a value over the network, or your own module. Default: metropolis; auto for lean, unless `rounds` gives numbers.',
     ),
   rounds: z
-    .union([count(LIMITS.rounds), z.literal('auto')])
+    .union([count(LIMITS.rounds), z.literal('auto'), z.record(z.string().min(1), count(LIMITS.rounds))])
     .optional()
     .describe(
-      'Rounds in one sum. Default: 15 for metropolis, but `auto`, which suits the network, for lean and for other methods. A tree ignores it.',
+      'Rounds in one sum. Default: 15 for metropolis, but `auto`, which suits the network, for lean and for other methods. A tree ignores it. Metropolis also takes a number for each phase: `{proposal: 8, likelihood: 15}`.',
     ),
   parameters,
 });

@@ -16,7 +16,7 @@ export interface Consensus {
    * `onEnd` by what share of its length the last round still moved each sum.
    */
   createSum(onEnd: (lastMove: number) => void): Sum;
-  /** The rounds of a sum. Without them, one sum brings word from any sensor to all. */
+  /** The rounds of its shortest sum. Without them, one sum brings word from any sensor to all. */
   readonly rounds?: number;
   /** The tree that its sums go over. They are exact for as long as it loses nothing. */
   readonly tree?: SpanningTree;
@@ -39,6 +39,8 @@ export interface ConsensusSettings {
   rounds: number | 'auto';
   /** `rounds` as a number. For `auto` it is what Metropolis would take with this filter, which other methods may start from. */
   metropolisRounds: number;
+  /** Metropolis's rounds in the phases that have their own. */
+  roundsByPhase?: Readonly<Record<string, number>>;
 }
 
 /** All that a consensus may know. */

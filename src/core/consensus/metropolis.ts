@@ -6,16 +6,24 @@ import { addScaled, roundMaker, type Sum, type Summand, scaleInto } from './summ
 
 /** The paper's average consensus, with Metropolis weights. The sum is the average times K. */
 export const metropolis: ConsensusKind = {
-  create: ({ neighbourhood, settings }) => new AverageConsensus(neighbourhood, settings.metropolisRounds),
+  create: ({ neighbourhood, settings }) =>
+    new AverageConsensus(neighbourhood, settings.metropolisRounds, neighbourhood.weights, settings.roundsByPhase),
 };
 
 /** Averaging with any symmetric weights. By default they are Metropolis's, which the neighbourhood keeps up to date. */
 export class AverageConsensus implements Consensus {
+  readonly rounds: number;
+  private readonly roundsByPhase: ReadonlyMap<string, number>;
+
   constructor(
     readonly neighbourhood: Neighbourhood,
-    readonly rounds: number,
+    private readonly usualRounds: number,
     readonly weights = neighbourhood.weights,
-  ) {}
+    roundsByPhase: Readonly<Record<string, number>> = {},
+  ) {
+    this.roundsByPhase = new Map(Object.entries(roundsByPhase));
+    this.rounds = Math.min(usualRounds, ...this.roundsByPhase.values());
+  }
 
   /** The weights need the neighbours' degrees. */
   *setUp(): Exchange<void> {
@@ -35,7 +43,10 @@ export class AverageConsensus implements Consensus {
 
   createSum(onEnd: (lastMove: number) => void): Sum {
     const buffers: Buffers = new Map();
-    return (summand, effort) => average(this, buffers, summand, Math.floor(this.rounds * effort), onEnd);
+    return (summand, effort) => {
+      const rounds = this.roundsByPhase.get(summand.phase) ?? this.usualRounds;
+      return average(this, buffers, summand, Math.floor(rounds * effort), onEnd);
+    };
   }
 }
 

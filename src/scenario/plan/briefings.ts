@@ -1,3 +1,4 @@
+import type { ConsensusSettings } from '../../core/consensus/consensus.js';
 import type { LearningPlan } from '../../core/estimation/plan.js';
 import { shapeOf } from '../../core/math/graph.js';
 import { squaredDistance } from '../../core/math/matrix.js';
@@ -81,11 +82,14 @@ function sharedSettings(scenario: Scenario, layout: Layout, learning: LearningPl
       guardRadius: filter.guardRadius ?? guardRadiusOf(scenario, layout),
       frame: filter.frame === 'auto' ? (follows ? 'following' : 'fixed') : filter.frame,
     },
-    consensus: {
-      ...consensus,
-      metropolisRounds: consensus.rounds === 'auto' ? usualRounds : consensus.rounds,
-    },
+    consensus: consensusSettings(consensus, usualRounds),
   };
+}
+
+function consensusSettings({ rounds, ...keys }: Scenario['consensus'], usualRounds: number): ConsensusSettings {
+  if (typeof rounds === 'object')
+    return { ...keys, rounds: usualRounds, metropolisRounds: usualRounds, roundsByPhase: rounds };
+  return { ...keys, rounds, metropolisRounds: rounds === 'auto' ? usualRounds : rounds };
 }
 
 function guardRadiusOf({ filter, measurement }: Scenario, { field: { low, high }, sensors }: Layout): number {

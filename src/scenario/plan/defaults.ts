@@ -99,7 +99,7 @@ export function withDefaults(given: CheckedScenario, live?: LiveInput): Scenario
       ? {}
       : { outliers: 0, ...defaultsOf(measurement.model, defined({ speed: measurement.speed })) };
   const velocitySigma = !recording ? SIMULATED_VELOCITY_SIGMA : learnsMotion ? undefined : RECORDED_VELOCITY_SIGMA;
-  const usualMethod = typeof consensus.rounds === 'number' ? undefined : filterTraits(filter.name).method;
+  const usualMethod = (consensus.rounds ?? 'auto') === 'auto' ? filterTraits(filter.name).method : undefined;
   const method = consensus.method ?? usualMethod ?? 'metropolis';
   return {
     ...checked,

@@ -17,7 +17,27 @@ export function checkScenario(scenario: Scenario): void {
   checkFaults(scenario);
 }
 
-function checkConsensus({ consensus: { method }, recording }: Scenario): void {
+/** The phases in which the built-in filters sum. */
+const SUM_PHASES = [
+  'proposal',
+  'likelihood',
+  'fusion',
+  'search',
+  'cells',
+  'learning',
+  'noise',
+  'geometry',
+  'sensitivity',
+];
+
+function checkConsensus({ consensus: { method, rounds }, filter, recording }: Scenario): void {
+  if (typeof rounds === 'object') {
+    if (method !== 'metropolis')
+      throw new InputError(`consensus.rounds gives each phase its own, which consensus.method ${method} cannot take`);
+    const hasOwnPhases = MODULE_PATH.test(filter.name) || filter.proposal !== undefined;
+    const unknown = Object.keys(rounds).find((phase) => !hasOwnPhases && !SUM_PHASES.includes(phase));
+    if (unknown) throw new InputError(`consensus.rounds.${unknown} is no phase. They are ${SUM_PHASES.join(', ')}`);
+  }
   if (CONSENSUS_METHODS[method]?.addresses && recording && targetColumn(recording) !== undefined)
     throw new InputError(
       `consensus.method ${method} addresses its messages, which tags cannot, since they share their frames`,

@@ -85,3 +85,14 @@ test.each(['chebyshev'])('%s falls back when a sensor crashes, says so, and keep
   expect(run.lost).toBe(false);
   expect(run.steps.at(-1).error).toBeLessThan(0.6);
 });
+
+test('each phase may have its own rounds, and one that is not named has the usual', async () => {
+  const { steps, lost } = await track({ steps: 3, 'consensus.rounds.proposal': 8 });
+  expect(['proposal', 'likelihood'].map((phase) => realsOf(steps[2].reports, phase))).toEqual([
+    25 * 8 * 5,
+    25 * 15 * 28,
+  ]);
+  expect(lost).toBe(false);
+  expect(() => worldOf({ 'consensus.rounds.proposl': 8 })).toThrow('consensus.rounds.proposl is no phase');
+  expect(() => worldOf({ 'consensus.rounds.proposal': 8, 'consensus.method': 'gossip' })).toThrow('gossip cannot take');
+});
