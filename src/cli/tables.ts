@@ -4,13 +4,22 @@ import type { Difference, Interval, StudyResult, StudySummary } from '../results
 import { differenceText, isClear, labelOf } from '../results/store/study-ranking.js';
 import type { RunSummary, TrafficRates } from '../results/store/summary.js';
 import { busiestText } from '../text/busiest.js';
-import { count, countOrNone, milliseconds, NO_VALUE, neesText, percent } from '../text/numbers.js';
+import {
+  count,
+  countOrNone,
+  errorText,
+  hasDiverged,
+  metres,
+  milliseconds,
+  NO_VALUE,
+  neesText,
+  percent,
+} from '../text/numbers.js';
 
 const CAUSES = { planned: 'crashed as planned', closed: 'was lost', silent: 'stopped answering' };
 
-const metres = (value: number | null): string => value?.toFixed(3) ?? NO_VALUE;
 const ranged = (value: number | null, interval: Interval): string =>
-  metres(value) + (interval ? ` [${interval.map(metres).join(', ')}]` : '');
+  errorText(value) + (interval && !hasDiverged(value) ? ` [${interval.map(errorText).join(', ')}]` : '');
 
 /** A path as short as it can be from here. */
 export function nearby(path: string): string {
@@ -34,7 +43,7 @@ function targetLines({ targets = [] }: RunSummary): string[] {
   const rows = longest.map(({ target, steps, armse, lost, trusted }) => [
     target,
     count(steps),
-    metres(armse),
+    errorText(armse),
     lost === null ? NO_VALUE : lost ? 'yes' : 'no',
     trusted ? 'yes' : 'no',
   ]);
@@ -60,7 +69,7 @@ export function runText(summary: RunSummary): string {
     lostAtStep === null
       ? 'track kept'
       : `track lost at step ${lostAtStep} (${summary.lostMetres} m off, or no estimate)`;
-  const smoothed = summary.armseSmoothed === null ? '' : ` (${metres(summary.armseSmoothed)} m smoothed)`;
+  const smoothed = summary.armseSmoothed === null ? '' : ` (${metres(summary.armseSmoothed)} smoothed)`;
   const control = `; the coordinator's own traffic was ${count(traffic.controlBytesPerStep)} bytes per step`;
   return [
     ...(summary.partial
@@ -71,8 +80,8 @@ export function runText(summary: RunSummary): string {
       ? lostAtStep === null
         ? 'There is no truth to score against.'
         : `No estimate to score: ${track}`
-      : `ARMSE ${metres(armse)} m${smoothed}, ${track}; the truth was in the 95% ellipse ${percent(summary.coverage)} of the time${summary.nees === null ? '' : ` (NEES ${neesText(summary.nees)})`}`,
-    ...(summary.omat ? [`OMAT ${metres(summary.omat)} m`] : []),
+      : `ARMSE ${metres(armse)}${smoothed}, ${track}; the truth was in the 95% ellipse ${percent(summary.coverage)} of the time${summary.nees === null ? '' : ` (NEES ${neesText(summary.nees)})`}`,
+    ...(summary.omat ? [`OMAT ${metres(summary.omat)}`] : []),
     ...(summary.disagreement
       ? [`Sums ended ${percent(summary.disagreement)} from the exact ones, on average: see consensus.csv.`]
       : []),
@@ -114,8 +123,8 @@ export function studyText({ results, differences, shard }: StudySummary): string
     count(result.lostRuns),
     ranged(result.armseKept, result.armseKeptInterval),
     ranged(result.armse, result.armseInterval),
-    metres(result.armseSmoothed),
-    metres(result.bound),
+    errorText(result.armseSmoothed),
+    errorText(result.bound),
     percent(result.coverage),
     neesText(result.nees),
     count(result.traffic.realsPerStep),
@@ -143,7 +152,7 @@ export function studyText({ results, differences, shard }: StudySummary): string
     ...(shard ? [`Shard ${shard} only: join the shards with lcdpf merge.`] : []),
     table([header, ...rows]),
     ...results.flatMap((result) =>
-      result.omat === undefined ? [] : `OMAT of ${labelOf(result)}: ${metres(result.omat)} m`,
+      result.omat === undefined ? [] : `OMAT of ${labelOf(result)}: ${metres(result.omat)}`,
     ),
     ...differenceLines(results, differences),
     ...[...notices].map((notice) => `Note: ${notice}`),

@@ -12,8 +12,18 @@ export function counted(value: number, noun: string): string {
   return `${count(value)} ${noun}${value === 1 ? '' : 's'}`;
 }
 
+/** No field is this large, so such an error says only that the filter ran away. */
+const DIVERGED_METRES = 1e9;
+
+export const hasDiverged = (metres: number | null): boolean => metres !== null && metres > DIVERGED_METRES;
+
+/** An error in metres, with no unit. */
+export function errorText(value: number | null): string {
+  return value === null ? NO_VALUE : hasDiverged(value) ? 'diverged' : value.toFixed(3);
+}
+
 export function metres(value: number | null): string {
-  return value === null ? NO_VALUE : `${value.toFixed(3)} m`;
+  return value === null || hasDiverged(value) ? errorText(value) : `${errorText(value)} m`;
 }
 
 export function percent(share: number | null): string {

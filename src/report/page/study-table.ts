@@ -2,17 +2,30 @@
 
 import type { Difference, Interval, StudyResult, StudySummary } from '../../results/store/study-format.js';
 import { byMerit, differenceText, isClear, labelOf, settingsText } from '../../results/store/study-ranking.js';
-import { count, countOrNone, metres, milliseconds, NO_VALUE, neesText, percent } from '../../text/numbers.js';
+import {
+  count,
+  countOrNone,
+  hasDiverged,
+  metres,
+  milliseconds,
+  NO_VALUE,
+  neesText,
+  percent,
+} from '../../text/numbers.js';
 import { escapeHtml } from './html.js';
 
 const small = (text: string): string => `<div class="note">${escapeHtml(text)}</div>`;
 
 function ranged(value: number | null, interval: Interval): string {
-  return metres(value) + (interval ? small(`[${interval.map((end) => end.toFixed(3)).join(', ')}]`) : '');
+  return (
+    metres(value) +
+    (interval && !hasDiverged(value) ? small(`[${interval.map((end) => end.toFixed(3)).join(', ')}]`) : '')
+  );
 }
 
 function verdict(best: StudyResult, next: StudyResult, difference: Difference | undefined): string {
-  const lead = `Best: ${labelOf(best)}, with ${metres(best.armseKept)} and ${count(best.lostRuns)} of ${count(best.runs)} runs lost.`;
+  const reals = `It sends ${count(best.traffic.realsPerStep)} reals a step, and the next ${count(next.traffic.realsPerStep)}.`;
+  const lead = `Best: ${labelOf(best)}, with ${metres(best.armseKept)} and ${count(best.lostRuns)} of ${count(best.runs)} runs lost. ${reals}`;
   if (byMerit({ ...best, armseKept: 0 }, { ...next, armseKept: 0 }) !== 0) {
     return `${lead} The next, ${labelOf(next)}, lost ${count(next.lostRuns)} of ${count(next.runs)}, with ${metres(next.armseKept)} in the rest.`;
   }
@@ -29,9 +42,16 @@ function verdict(best: StudyResult, next: StudyResult, difference: Difference | 
 
 export function resultsPanel({ results, differences }: StudySummary): string {
   const ranked = results.toSorted(byMerit);
-  const [best, next] = ranked;
+  // Filters are compared at the same settings. A filter that has no other there is compared with itself at others.
+  const rivalsOf = (result: StudyResult): StudyResult[] => {
+    const alike = ranked.filter(({ settings }) => settingsText(settings) === settingsText(result.settings));
+    return alike.length > 1 ? alike : ranked;
+  };
+  const [best, next] = ranked.length > 0 ? rivalsOf(ranked[0]) : [];
   const behind = new Map(
-    differences.filter(({ other }) => results[other] === best).map((each) => [results[each.result], each]),
+    differences
+      .filter(({ result, other }) => results[other] === rivalsOf(results[result])[0])
+      .map((each) => [results[each.result], each]),
   );
   const columns: Record<string, (result: StudyResult) => string> = {
     'Lost runs': ({ armse, lostRuns, runs }) =>
@@ -69,7 +89,7 @@ ${next && best.armseKept !== null ? `<p id="best">${escapeHtml(verdict(best, nex
 </table></div>
 <p class="note">ARMSE is the root mean square error over steps, sensors and runs, with its 95% interval in brackets.
 A run is lost if its error reached 5 m at any step (more with coarse readings, less in a small field), or no sensor had an estimate.
-Results are sorted by the share of runs lost, and then by error. Those that met the same worlds as the best are set against it run by run, and the difference is clear if its 95% interval leaves out 0.
+Results are sorted by the share of runs lost, and then by error. Each is set run by run against the best filter at its own settings, or if it is the only one there against the best of all. The difference is clear if its 95% interval leaves out 0.
 The bound is the posterior Cramér–Rao bound. “In ellipse” is how often the truth lay in an estimate's 95% ellipse. A real is one number that a sensor sends.</p>
 ${notices.map((notice) => `<p class="note">Note: ${escapeHtml(notice)}</p>`).join('\n')}
 </section>`;

@@ -19,3 +19,26 @@ test.each([
 ])('a study names its best result, and says whether that is clear (%#)', (results, differences, verdict) => {
   expect(resultsPanel({ results, differences })).toMatch(verdict);
 });
+
+test('in a sweep, filters are compared at the same setting, with their traffic', () => {
+  const at = (loss, filter, error) => ({ ...result(filter, error, 0.01), settings: { loss } });
+  const results = [at(0, 'a', 0.1), at(0.1, 'a', 0.11), at(0, 'b', 0.2), at(0.1, 'b', 0.5)];
+  const less = (result, other, metres) => ({
+    result,
+    other,
+    runs: 10,
+    metres,
+    interval: [metres - 0.005, metres + 0.005],
+  });
+  const panel = resultsPanel({
+    results,
+    differences: [less(1, 0, 0.01), less(2, 0, 0.1), less(3, 1, 0.39), less(3, 0, 0.4)],
+  });
+  expect(panel).toMatch(/Best: a loss=0,.*sends 1 reals a step.*the next, b loss=0, has \+0\.100/);
+  expect([...panel.matchAll(/<td>\+(0\.\d\d)/g)].map(([, metres]) => metres)).toEqual(['0.10', '0.39']);
+});
+
+test('a filter that ran away has diverged, and no figure', () => {
+  const panel = resultsPanel({ results: [result('a', 1e87, 1e86)], differences: [] });
+  expect([panel.includes('<td>diverged</td>'), panel.includes('e+8')]).toEqual([true, false]);
+});
