@@ -63,7 +63,8 @@ describe("the paper's run", () => {
       );
     }
     expect(await numberIn(page, '.aside td >> nth=0')).toBe(traffic.floodingRealsPerStep);
-    expect(await page.innerText('body')).not.toContain('Thinned');
+    expect(await page.innerText('body')).not.toMatch(/Thinned|cuts off bursts/);
+    expect(await page.isVisible('#key-down')).toBe(false);
 
     const [, command, file, ...flags] = (await page.innerText('#command')).split(' ');
     expect(JSON.parse(await lcdpf(command, join(folder, file), ...flags, '--json')).armse).toBe(armse);
@@ -134,6 +135,11 @@ describe("the paper's run", () => {
     await expect.poll(() => page.evaluate(() => document.documentElement.scrollWidth)).toBe(360);
     expect(await page.evaluate(() => getComputedStyle(document.body).backgroundColor)).toBe('rgb(17, 20, 24)');
   });
+});
+
+test('a rare burst of traffic is cut off, and a note says so', async () => {
+  const page = await open(await runInto('burst', '--filter', 'lean', '--set', 'prior.covers=field'));
+  expect(await page.innerText('#traffic-note')).toContain('cuts off bursts');
 });
 
 test('failed sensors and cut links show while they last', async () => {

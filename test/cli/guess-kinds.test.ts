@@ -91,3 +91,11 @@ test('pings of two tags that overlap are not taken for shorter ones', () => {
   const scenario = guessed('', () => [], { 'log.csv': ['time,sensor,value,tag', ...rows.flat()].join('\n') });
   expect(scenario.measurement).toEqual({ model: 'toa', speed: 343 });
 });
+
+test.each([
+  ['rssi', (metres) => -40 - 3 * metres],
+  ['bearing', (metres) => metres / 2 - 3],
+  ['range', (metres) => metres],
+])('values with no name are told to be %s by their size', (model, reading) => {
+  expect(guessed('time,sensor,value', (time, id, metres) => [time, id, reading(metres)]).measurement.model).toBe(model);
+});

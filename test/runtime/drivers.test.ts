@@ -43,6 +43,11 @@ test('a link’s delay slows each round and changes no estimate', SLOW, async ()
   expect(millisecondsPerStep).toBeGreaterThan(4 * 50);
 });
 
+test('a delay as long as the timeout closes no link', SLOW, async () => {
+  const slowLinks = { 'faults.delay': 3, 'wire.timeout': 3 };
+  await expectDriversAgree(sets({ ...LINE, steps: 1, 'filter.name': 'dpf-2', 'consensus.rounds': 1, ...slowLinks }));
+});
+
 test('two runs at once in one place get their own ports and folders', async () => {
   const cwd = scratch();
   const [a, b] = await Promise.all([1, 2].map(() => json(['run', ...sets({ 'network.grid': 1, steps: 2 })], cwd)));

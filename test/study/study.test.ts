@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { parse } from 'csv-parse/sync';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { boundAlongTrack } from '../../src/study/bound.js';
+import { paperFigures } from '../../src/study/paper.js';
 import { studentT } from '../../src/study/statistics.js';
 import { texTable } from '../../src/study/tables.js';
 import { json, jsonLines, lcdpf, read, refused, scratch, sets, start } from '../support/cli.js';
@@ -167,6 +168,14 @@ test('Student’s t matches its table', () => {
     [99, 1.984],
   ])
     expect(studentT(freedom) / value).toBeCloseTo(1, 1.6);
+});
+
+test('the paper’s figure 2 sets lc-dpf at each degree against the level of cpf', async () => {
+  const { results } = await json(['study', '--runs', '1', '--steps', '2', '--workers', '1', '--filter', 'lc-dpf,cpf']);
+  const [lcDpf, cpf] = results;
+  const { levels, series } = paperFigures([...results, { ...lcDpf, settings: { 'filter.degree': 4 } }])[1];
+  expect(levels).toEqual([{ label: 'cpf (0/1 lost)', y: cpf.armseKept }]);
+  expect(series[0].points).toMatchObject([{ x: 4, y: lcDpf.armseKept }]);
 });
 
 test('`paper` says how long it will take, and writes three figures and the traffic table', SLOW, async () => {

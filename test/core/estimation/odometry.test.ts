@@ -1,6 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
+import { OdometryDoubt } from '../../../src/core/estimation/motion/odometry-doubt.js';
 import { randomStream } from '../../../src/core/math/random.js';
 import { json, scratch } from '../../support/cli.js';
 import { track, worldOf } from '../../support/memory.js';
@@ -79,4 +80,13 @@ test("the ranges' own scale is left freer, since it cannot take a driven track w
     (await worldOf({ 'filter.name': 'lean', 'recording.odometry': odometry }, file)).briefings[0].shared.learning
       .common[1].spread;
   expect(await spreadWith(join(dirname(file), 'wheels.csv'))).toBeGreaterThan(3 * (await spreadWith(null)));
+});
+
+test('odometry is doubted while it predicts worse than the motion model, and believed again once it predicts better', () => {
+  const doubt = new OdometryDoubt();
+  const after = (logRatio) => {
+    for (let step = 0; step < 10; step++) doubt.weigh(logRatio);
+    return doubt.isRaised;
+  };
+  expect([1, -3, 0, 3].map(after)).toEqual([false, true, true, false]);
 });

@@ -17,7 +17,7 @@ import {
 } from '../../../src/core/math/points.js';
 import { monomialBasis } from '../../../src/core/math/polynomial.js';
 import { randomStream } from '../../../src/core/math/random.js';
-import { normalise, resample } from '../../../src/core/math/weights.js';
+import { normalise, resample, soften } from '../../../src/core/math/weights.js';
 import { expectClose } from '../../support/close.js';
 
 const random = randomStream('kernels');
@@ -268,4 +268,9 @@ describe('random streams', () => {
     expect(new Set(firsts).size).toBe(5000);
     expect(Math.abs((12 * firsts.slice(1).reduce((sum, x, i) => sum + x * firsts[i], 0)) / 5000)).toBeLessThan(0.05);
   });
+});
+
+test('softening scales log-weights to a mean depth under their peak, and leaves shallower ones alone', () => {
+  expect([...soften(Float64Array.of(0, -4, -8, -Infinity), 2)]).toEqual([0, -2, -4, -Infinity]);
+  expect([...soften(Float64Array.of(0, -1), 2)]).toEqual([0, -1]);
 });
