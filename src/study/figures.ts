@@ -35,40 +35,76 @@ export function stepFigure(results: readonly StudyResult[], label: (result: Stud
   };
 }
 
-export function trafficFigure(
+type Label = (result: StudyResult) => string;
+
+/** The swept key along which traffic changes: the rounds, or else the one with the most values. */
+function keyAlongTraffic(results: readonly StudyResult[]): string | undefined {
+  const countOf = (key: string): number => new Set(results.map(({ settings }) => settings[key])).size;
+  const keys = Object.keys(results[0].settings).filter(
+    (key) =>
+      /^(consensus|filter)\./.test(key) &&
+      results.every(({ settings }) => typeof settings[key] === 'number') &&
+      seriesAlong(results, key, ({ traffic }) => traffic.realsPerStep).some(
+        ({ points }) => points[0].x !== points.at(-1)?.x,
+      ),
+  );
+  return keys.find((key) => key.startsWith('consensus.rounds')) ?? keys.sort((a, b) => countOf(b) - countOf(a))[0];
+}
+
+/** A series for each filter and setting of the other keys. */
+function seriesAlong(
   results: readonly StudyResult[],
-  label: (result: StudyResult) => string = labelOf,
-): Figure {
+  key: string,
+  xOf: (result: StudyResult) => number,
+): Figure['series'] {
+  const series = new Map<string, Figure['series'][number]>();
+  for (const result of results) {
+    const { [key]: _, ...others } = result.settings;
+    const label = labelOf({ filter: result.filter, settings: others });
+    const points = [...(series.get(label)?.points ?? []), pointOf(xOf(result), result)];
+    series.set(label, { label, filter: result.filter, points: points.sort((a, b) => a.x - b.x) });
+  }
+  return [...series.values()];
+}
+
+/** Curves where a sweep trades error for traffic, and otherwise a labelled point for each result. */
+function tradeOff(
+  results: readonly StudyResult[],
+  caption: string,
+  costOf: (result: StudyResult) => number,
+  label: Label,
+): Pick<Figure, 'caption' | 'y' | 'style' | 'series' | 'levels'> {
+  const key = keyAlongTraffic(results);
+  const common = { y: ARMSE_AXIS, levels: boundLevel(results) };
+  if (!key) {
+    const series = results.map((result) => ({
+      label: label(result),
+      filter: result.filter,
+      points: [pointOf(costOf(result), result)],
+    }));
+    return { ...common, caption, style: 'scatter', series };
+  }
+  const values = [...new Set(results.map(({ settings }) => settings[key]))].join(', ');
+  const series = seriesAlong(results, key, costOf);
+  return { ...common, caption: `${caption} Along a curve, ${key} is ${values}.`, style: 'sweep', series };
+}
+
+export function trafficFigure(results: readonly StudyResult[], label: Label = labelOf): Figure {
   return {
     name: 'error-by-traffic',
     title: 'Error against traffic',
-    caption: `${KEPT_NOTE} Set-up traffic is left out.`,
     x: { label: 'Traffic (reals per step)', log: results.every(({ traffic }) => traffic.realsPerStep > 0) },
-    y: ARMSE_AXIS,
-    style: 'scatter',
-    series: results.map((result) => ({
-      label: label(result),
-      filter: result.filter,
-      points: [pointOf(result.traffic.realsPerStep, result)],
-    })),
-    levels: boundLevel(results),
+    ...tradeOff(results, `${KEPT_NOTE} Set-up traffic is left out.`, ({ traffic }) => traffic.realsPerStep, label),
   };
 }
 
-function airFigure(results: readonly StudyResult[], label: (result: StudyResult) => string = labelOf): Figure {
+function airFigure(results: readonly StudyResult[], label: Label = labelOf): Figure {
+  const caption = `${KEPT_NOTE} The time is summed over the sensors, on the scenario's radio, and leaves set-up out.`;
   return {
     name: 'error-by-air-time',
     title: 'Error against time on the air',
-    caption: `${KEPT_NOTE} The time is summed over the sensors, on the scenario's radio, and leaves set-up out.`,
     x: { label: 'Time on the air (ms per step)', log: results.every(({ traffic }) => traffic.airSecondsPerStep) },
-    y: ARMSE_AXIS,
-    style: 'scatter',
-    series: results.map((result) => ({
-      label: label(result),
-      filter: result.filter,
-      points: [pointOf(1000 * (result.traffic.airSecondsPerStep ?? 0), result)],
-    })),
-    levels: boundLevel(results),
+    ...tradeOff(results, caption, ({ traffic }) => 1000 * (traffic.airSecondsPerStep ?? 0), label),
   };
 }
 
@@ -76,13 +112,8 @@ function sweepFigure(results: readonly StudyResult[], key: string): Figure {
   const numeric = results.every(({ settings }) => typeof settings[key] === 'number');
   const nameOf = ({ settings }: StudyResult): string => settingsText({ [key]: settings[key] }).slice(key.length + 1);
   const categories = [...new Set(results.map(nameOf))];
-  const series = new Map<string, Figure['series'][number]>();
-  for (const result of results) {
-    const { [key]: value, ...others } = result.settings;
-    const label = labelOf({ filter: result.filter, settings: others });
-    const point = pointOf(numeric ? Number(value) : categories.indexOf(nameOf(result)), result);
-    series.set(label, { label, filter: result.filter, points: [...(series.get(label)?.points ?? []), point] });
-  }
+  const xOf = (result: StudyResult): number =>
+    numeric ? Number(result.settings[key]) : categories.indexOf(nameOf(result));
   return {
     name: `armse-by-${key.replace(/[^\w-]+/g, '-')}`,
     title: `Error by ${key}`,
@@ -90,7 +121,7 @@ function sweepFigure(results: readonly StudyResult[], key: string): Figure {
     x: { label: key, categories: numeric ? undefined : categories },
     y: ARMSE_AXIS,
     style: 'sweep',
-    series: [...series.values()].map((each) => ({ ...each, points: each.points.toSorted((a, b) => a.x - b.x) })),
+    series: seriesAlong(results, key, xOf),
     levels: boundLevel(results),
   };
 }

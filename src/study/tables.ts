@@ -5,6 +5,7 @@ import type { Interval, StudyResult } from '../results/store/study-format.js';
 import type { Trial } from '../results/store/study-plan.js';
 import { type Cell, csvLine } from '../text/csv.js';
 import { count, countOrNone, milliseconds, NO_VALUE, neesText } from '../text/numbers.js';
+import { asTex } from '../text/tex.js';
 import { addTraffic, noTraffic } from '../wire/tally.js';
 
 /** The filter and each swept key, as the first columns of a table. */
@@ -91,25 +92,6 @@ export function runsTable(results: readonly StudyResult[], trials: Iterable<Tria
     }
   }
   return namedTable(results, rows());
-}
-
-const TEX_WORDS: Readonly<Record<string, string>> = {
-  '\\': '\\textbackslash{}',
-  '~': '\\textasciitilde{}',
-  '^': '\\textasciicircum{}',
-  '<': '\\textless{}',
-  '>': '\\textgreater{}',
-  '|': '\\textbar{}',
-  // At the start of a row, these would be read as part of the line break before it.
-  '[': '{[}',
-  '*': '{*}',
-  [NO_VALUE]: '--',
-};
-
-function asTex(text: string | number): string {
-  return String(text)
-    .replace(/\s+/g, ' ')
-    .replace(/[\\~^<>|[*–&%$#_{}]/g, (sign) => TEX_WORDS[sign] ?? `\\${sign}`);
 }
 
 /** A `tabular` for the booktabs package. */

@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { parse } from 'csv-parse/sync';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { boundAlongTrack } from '../../src/study/bound.js';
+import { trafficFigure } from '../../src/study/figures.js';
 import { paperFigures } from '../../src/study/paper.js';
 import { studentT } from '../../src/study/statistics.js';
 import { texTable } from '../../src/study/tables.js';
@@ -168,6 +169,16 @@ test('Student’s t matches its table', () => {
     [99, 1.984],
   ])
     expect(studentT(freedom) / value).toBeCloseTo(1, 1.6);
+});
+
+test('a sweep of rounds and degree gives a curve of error against traffic for each degree', async () => {
+  const sweeps = ['--sweep', 'filter.degree=1,2,3', '--sweep', 'consensus.rounds=10,5'];
+  const { results } = await json(['study', '--runs', '1', '--steps', '1', '--workers', '1', ...sweeps]);
+  expect(trafficFigure(results).series.map(({ label, points }) => [label, ...points.map(({ x }) => x)])).toEqual([
+    ['lc-dpf filter.degree=1', 1000, 2000],
+    ['lc-dpf filter.degree=2', 1375, 2750],
+    ['lc-dpf filter.degree=3', 1875, 3750],
+  ]);
 });
 
 test('the paper’s figure 2 sets lc-dpf at each degree against the level of cpf', async () => {

@@ -8,7 +8,7 @@ export interface FigurePoint {
   lostRuns: number;
 }
 
-/** A figure as data. It is drawn on the page and saved as `<name>.svg` and `<name>.csv`. */
+/** A figure as data. It is drawn on the page and saved as `<name>.svg`, `<name>.tex` and `<name>.csv`. */
 export interface Figure {
   name: string;
   title: string;

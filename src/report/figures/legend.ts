@@ -30,7 +30,7 @@ export function xText({ x: { categories } }: Figure, x: number): string {
 }
 
 /** No error is shown without the runs that it leaves out. */
-function lostText(figure: Figure, points: Figure['series'][number]['points']): string {
+export function lostText(figure: Figure, points: Figure['series'][number]['points']): string {
   // All points of a curve come from the same runs.
   const groups = figure.style === 'curve' ? points.slice(0, 1) : points;
   const runs = groups.reduce((sum, point) => sum + point.runs, 0);

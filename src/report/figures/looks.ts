@@ -30,9 +30,7 @@ export function looksOf({ series, style, x }: Figure, filters: readonly string[]
     const setting = series.filter((other) => other.filter === own.filter).indexOf(own);
     // With one filter, all hues are free for its settings.
     const fill = filters.length > 1 ? shaded(colourOf(filter), SHADES[setting % SHADES.length]) : colourOf(setting);
-    const beside = series.filter(
-      (other) => style === 'sweep' || (style === 'scatter' && other.points[0].x === own.points[0].x),
-    );
+    const beside = series.filter((other) => style !== 'curve' && other.points[0]?.x === own.points[0]?.x);
     const spacing = Math.min(SIDE_PIXELS, MOST_SIDE_PIXELS / beside.length);
     const isJoined = style !== 'scatter' && !x.categories;
     return {

@@ -5,27 +5,11 @@ import type { Figure, FigurePoint } from './figure.js';
 import { type Box, placeLabels } from './labels.js';
 import { LETTER_PIXELS, LINE_PIXELS, legendLines, legendMarks, xText } from './legend.js';
 import { type Look, looksOf } from './looks.js';
+import { thinned } from './thinned.js';
 
-const MOST_SERIES = 28;
-const MOST_POINTS = 1000;
 const [LEFT, RIGHT, AXIS_PIXELS] = [48, 16, 56];
 
 type Axes = { x: ReturnType<typeof xAxis>; y: ReturnType<typeof yAxis> };
-
-/** The figure with no more than can be read, and what to say of the rest. */
-function thinned(figure: Figure): [Figure, string[]] {
-  const stride = Math.ceil(
-    Math.max(1, ...figure.series.slice(0, MOST_SERIES).map((s) => s.points.length)) / MOST_POINTS,
-  );
-  const series = figure.series
-    .slice(0, MOST_SERIES)
-    .map((each) => ({ ...each, points: each.points.filter((_, i) => i % stride === 0) }));
-  const notes = [
-    ...(series.length < figure.series.length ? [`the first ${series.length} of ${figure.series.length} series`] : []),
-    ...(stride > 1 ? [`one point in ${stride}`] : []),
-  ];
-  return [{ ...figure, series }, notes.map((note) => `Thinned to ${note}; the CSV file has all.`)];
-}
 
 function seriesMarks({ style, series }: Figure, looks: readonly Look[]): Plot.Markish[] {
   const bands = series.map(({ points }, i) => {

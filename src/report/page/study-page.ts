@@ -57,14 +57,16 @@ ${figures.join('\n')}
 </main>`;
 }
 
-/** Writes each figure as SVG and as CSV, and the page that shows them all. The page needs no script. */
+/** Writes each figure as SVG, for pgfplots and as CSV, and the page that shows them all. The page needs no script. */
 export async function writeStudyPage(folder: string, report: StudyReport): Promise<void> {
   // Plot is slow to load, and commands that draw no figure import this file too.
   const { figureSvg } = await import('../figures/svg.js');
+  const { figureTex } = await import('../figures/pgfplots.js');
   const filters = [...new Set(report.summary.results.map(({ filter }) => filter))];
   const panels = report.figures.map((figure) => {
     const [svg, csv] = [figureSvg(figure, filters, WIDE, true), figureCsv(figure)];
     writeWhole(join(folder, `${figure.name}.svg`), svg);
+    writeWhole(join(folder, `${figure.name}.tex`), figureTex(figure, filters));
     writeWhole(join(folder, `${figure.name}.csv`), csv);
     return `<section class="panel figure">
 <h2>${escapeHtml(figure.title)}</h2>
