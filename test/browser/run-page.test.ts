@@ -129,6 +129,22 @@ describe("the paper's run", () => {
     expect([await page.inputValue('#sensor'), await page.evaluate(() => scrollY)]).toEqual(['s07', before]);
   });
 
+  test('draws the disagreement by round, in the last traced step', async () => {
+    const page = await open(folder);
+    await page.fill('#step', '60');
+    expect(await page.innerText('#rounds-note')).toMatch(/^Step 50,/);
+    expect(await page.locator('#rounds-legend li').allInnerTexts()).toEqual(['proposal', 'likelihood']);
+    const heights = await page.$$eval('#rounds [aria-label=line] path', (paths) =>
+      paths.map((path) =>
+        path
+          .getAttribute('d')
+          .match(/(?<=,)[\d.]+/g)
+          .map(Number),
+      ),
+    );
+    expect(heights.map((own) => [own.length, own.at(-1) > own[0]])).toEqual(Array(4).fill([15, true]));
+  });
+
   test('fits a phone, in the dark', async () => {
     const page = await open(folder, { colorScheme: 'dark' });
     await page.setViewportSize({ width: 360, height: 740 });

@@ -57,6 +57,14 @@ export interface LinkTotal {
   lost: number;
 }
 
+/** One sum's disagreement over the sensors, after each of its rounds. */
+export interface TracedSum {
+  step: number;
+  phase: string;
+  rms: number[];
+  worst: number[];
+}
+
 /** The charts' values, averaged over the steps since the point before. */
 export interface ChartPoint {
   step: number;
@@ -95,6 +103,8 @@ export interface RunData extends RunLists {
   /** The time that each target has spent in each zone, over its trusted steps. */
   zoneSeconds: Array<[target: string, zone: string | null, seconds: number]>;
   links: LinkTotal[];
+  /** A live page has none. */
+  tracedSums: TracedSum[];
   /** For each sensor, what it sent in all steps, by phase. */
   loads: Array<Record<string, Load>>;
   bytesPerReal: number;

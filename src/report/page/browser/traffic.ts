@@ -33,7 +33,7 @@ function floodingFactor(data: RunData, unit: Unit): number {
   return unit === 'reals' ? 1 : unit === 'bytes' ? floodingBytesPerReal(data) : 0;
 }
 
-function phaseColour({ summary }: RunData, phase: string): string {
+export function phaseColour({ summary }: RunData, phase: string): string {
   return colourOf(Object.keys(summary.traffic.phases).indexOf(phase));
 }
 

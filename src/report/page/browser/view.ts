@@ -9,6 +9,7 @@ import { FieldMap } from './map.js';
 import { showNow } from './now.js';
 import { drawOverview } from './overview.js';
 import { Player } from './player.js';
+import { RoundsChart } from './rounds-chart.js';
 import { StepChart } from './step-chart.js';
 import { TargetList } from './targets.js';
 import { drawTraffic } from './traffic.js';
@@ -23,6 +24,7 @@ export class RunView {
   private readonly charts = ['error', 'sureness', 'disagreement', 'traffic-by-step'].map(
     (id) => new StepChart(id, (step) => this.player.seek(step)),
   );
+  private readonly rounds = new RoundsChart();
   private readonly targets = new TargetList();
   private readonly player: Player;
   private readonly map: FieldMap;
@@ -71,6 +73,7 @@ export class RunView {
     drawVerdict(data);
     drawZones(data, target);
     this.map.draw(data);
+    this.rounds.draw(data);
     this.closeUp.draw(data, target);
     const started = performance.now();
     if (!chartsMayWait || started > this.chartsDueAt) {
@@ -107,6 +110,7 @@ export class RunView {
     this.map.show(data, frame, log.chosen, targets.chosen);
     this.closeUp.show(data, frame, log.chosen, targets.chosen);
     log.show(data, frame, targets.chosen);
+    this.rounds.show(data, frame.step);
     for (const chart of this.charts) chart.show(frame.step);
   }
 }

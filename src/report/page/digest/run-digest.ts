@@ -10,6 +10,7 @@ import { addLoad, ChartSpan } from './chart-span.js';
 import { linkTotals } from './link-totals.js';
 import { LogDigest } from './log-digest.js';
 import { estimateOf, fromAbove, heightOf, placeOf, TargetFrames } from './target-frames.js';
+import { tracedSums } from './traced-sums.js';
 
 /** Sensors times frames. With the logs' budget, this keeps a page under 15 MB. */
 const MOST_ESTIMATES = 40_000;
@@ -117,6 +118,7 @@ export class RunDigest {
       scenario: this.scenario,
       zoneSeconds: this.targets.zoneSeconds(shown),
       links: linkTotals(this.folder, this.manifest),
+      tracedSums: Number.isFinite(this.lastStep) ? tracedSums(this.folder) : [],
       loads: this.loads.map((phases) => Object.fromEntries(phases)),
       bytesPerReal: Number(/^ {2}precision: \D+(\d+)$/m.exec(this.scenario)?.[1] ?? 64) / 8,
       frameStride: this.frameStride,
