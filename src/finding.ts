@@ -20,6 +20,8 @@ interface RunVerdict {
   trusted: boolean | null;
   trustedShare: number | null;
   checked?: boolean | null;
+  /** By the truth, where there is one. */
+  lost?: boolean | null;
   findings: readonly Finding[];
 }
 
@@ -27,12 +29,13 @@ interface RunVerdict {
 export function trustVerdict(verdict: RunVerdict): string {
   const { trusted, trustedShare, findings } = verdict;
   if (trustedShare === null || trustedShare === 1) return wholeRun(verdict);
-  const despite = trusted && findings.length === 0 ? 'Even so, ' : '';
+  const despite = trusted && !verdict.lost && findings.length === 0 ? 'Even so, ' : '';
   return `${wholeRun(verdict)} ${despite}${percent(1 - trustedShare)} of its steps are not trusted.`;
 }
 
-function wholeRun({ trusted, checked, findings }: RunVerdict): string {
+function wholeRun({ trusted, checked, findings, lost }: RunVerdict): string {
   if (!trusted) return 'Do not trust this track: the readings give reason to doubt it.';
+  if (lost && checked !== false) return 'The truth shows that the track was lost, although it fits the readings.';
   if (checked === false)
     return 'This track was not checked: its measurement model does not export expected and covariance.';
   return findings.length > 0

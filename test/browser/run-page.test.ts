@@ -153,6 +153,19 @@ describe("the paper's run", () => {
   });
 });
 
+test('a step outside the run is refused, and the sensors are ordered by the unit', async () => {
+  const page = await open(await runInto('lean', '--filter', 'lean', '--steps', '20'));
+  await page.fill('#go-to', '21');
+  await page.press('#go-to', 'Enter');
+  expect(await page.$eval('#go-to', (box) => box.validationMessage)).toBe('Give a step from 0 to 20.');
+  for (const [column, unit] of ['reals', 'bytes'].entries()) {
+    await page.selectOption('#unit', unit);
+    const cells = await page.locator(`#sensor-table tr td:nth-of-type(${column + 1})`).allTextContents();
+    const sent = cells.map((cell) => Number(cell.replaceAll(',', '')));
+    expect([sent.length, sent]).toEqual([25, sent.toSorted((a, b) => b - a)]);
+  }
+});
+
 test('a rare burst of traffic is cut off, and a note says so', async () => {
   const page = await open(await runInto('burst', '--filter', 'lean', '--set', 'prior.covers=field'));
   expect(await page.innerText('#traffic-note')).toContain('cuts off bursts');

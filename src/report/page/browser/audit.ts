@@ -22,11 +22,11 @@ const LONGEST_NAME = 14;
 const SOUND_SHARE = 0.95;
 
 export function drawVerdict({ summary, frames }: RunData): void {
-  const { trusted, trustedShare, findings, checked, partial } = summary;
+  const { trusted, trustedShare, findings, checked, lost, partial } = summary;
   const endsTrusted = frames.at(-1)?.targets.some(({ doubted }) => !doubted);
   const isSound = findings.length === 0 && checked !== false && endsTrusted && (trustedShare ?? 1) >= SOUND_SHARE;
   byId('verdict').hidden = trusted === null || summary.steps === 0;
-  byId('verdict').className = `banner ${!trusted ? 'untrusted' : isSound ? 'sound' : ''}`;
+  byId('verdict').className = `banner ${!trusted || lost ? 'untrusted' : isSound ? 'sound' : ''}`;
   say('trust', partial ? 'The run so far.' : 'The whole run.', trustVerdict(summary));
   byId('findings').replaceChildren(
     ...summary.findings.map(({ kind, message }) => html('li', {}, html('b', {}, `${kind}: `), message)),
@@ -48,17 +48,18 @@ function drawResiduals(data: RunData, target: string): void {
     .sort((a, b) => Number(named.has(ids[b])) - Number(named.has(ids[a])))
     .slice(0, MOST_ROWS)
     .sort((a, b) => a - b);
-  const dots = shown.flatMap((sensor) => {
-    const own = frames.flatMap((frame) => {
+  const rows = shown.map((sensor) =>
+    frames.flatMap((frame) => {
       const { step } = frame;
       const { residuals, disagreeing } = ownOf(frame, target) ?? {};
       const residual = residuals?.[sensor] ?? null;
       return residual === null
         ? []
         : { sensor, step, y: clamp(residual, -MOST_SIGMAS, MOST_SIGMAS), off: disagreeing?.includes(sensor) };
-    });
-    return own.filter((_, i) => i % Math.ceil(own.length / MOST_DOTS) === 0);
-  });
+    }),
+  );
+  const stride = Math.ceil(Math.max(...rows.map(({ length }) => length)) / MOST_DOTS);
+  const dots = rows.flatMap((own) => own.filter((_, i) => i % stride === 0));
   const width = byId('residuals').clientWidth;
   const labels = shortLabels(ids, LONGEST_NAME);
   const longest = Math.max(...shown.map((sensor) => labels[sensor].length));
@@ -99,6 +100,8 @@ function drawResiduals(data: RunData, target: string): void {
     'residuals-note',
     target !== '' && `These are of ${target}.`,
     `The grey band is twice the sensor's noise, and a row ends at ${MOST_SIGMAS} times. Red marks the steps in which a sensor disagreed with the rest.`,
+    stride * data.frameStride > 1 &&
+      `Thinned: one residual in ${stride * data.frameStride} is drawn. steps.jsonl has them all.`,
     ids.length > MOST_ROWS && `${MOST_ROWS} sensors are shown, among them those that a finding names.`,
   );
 }

@@ -7,7 +7,7 @@ import { floodingBytesPerReal } from './traffic-tables.js';
 import { NO_STEPS, trackVerdict } from './wording.js';
 
 /** Where the page's data comes from: its own file, or a run that goes on, is overdue, has ended or no longer answers. */
-export type Source = 'file' | 'live' | 'stalled' | 'ended' | 'gone';
+export type Source = 'file' | 'live' | 'waiting' | 'stalled' | 'ended' | 'gone';
 
 const ERROR_LEVEL = 50;
 const CAUSES: Record<Failure['cause'], string> = {
@@ -80,14 +80,15 @@ export function drawStatus({ summary, log, manifest }: RunData, source: Source, 
   const sentences: Record<Source, Array<string | false>> = {
     file: [partial],
     live: [`Live: ${done}, the newest ${spanText(Math.round(ageSeconds))} ago.`],
+    waiting: ['Waiting for readings.'],
     stalled: [`Stalled: no step has come for ${spanText(Math.round(ageSeconds))}, with ${done}.`],
     ended: ['The run has ended.', partial, 'This page stays as it is; report.html in the run folder is its copy.'],
     gone: [`The run no longer answers, with ${done}. This is the last that it sent.`],
   };
   // A screen reader should announce the end of a run, and not each of its steps.
-  byId('status').ariaLive = source === 'live' || source === 'stalled' ? 'off' : 'polite';
+  byId('status').ariaLive = source === 'live' || source === 'waiting' || source === 'stalled' ? 'off' : 'polite';
   byId('status').classList.toggle('untrusted', source === 'stalled' || source === 'gone');
-  byId('status').classList.toggle('unknown', source === 'live');
+  byId('status').classList.toggle('unknown', source === 'live' || source === 'waiting');
   say('status', ...sentences[source]);
   byId('status').hidden = source === 'file' && !partial;
 }

@@ -91,13 +91,19 @@ export class Player {
     const time = parseClock(text, first) ?? Number.NaN;
     const gap = (frame: MapFrame): number => Math.abs((frame.time ?? 0) - time);
     const nearest = timed.reduce((best, frame) => (gap(frame) < gap(best) ? frame : best), timed[0]);
-    // A time may be typed to the minute.
-    if (step) this.seek(Number(step.replaceAll(',', '')));
-    else if (nearest && gap(nearest) <= Math.max(60, frameStride * manifest.stepSeconds)) this.seek(nearest.step);
+    const number = step === undefined ? Number.NaN : Number(step.replaceAll(',', ''));
+    const [firstStep, lastStep] = [frames[0]?.step ?? 0, frames.at(-1)?.step ?? 0];
+    // A time typed to the minute stands for all of that minute.
+    const early = /^[^:]*:\d\d[^:]*$/.test(text) ? 60 : 0;
+    const slack = frameStride * manifest.stepSeconds;
+    if (number >= firstStep && number <= lastStep) this.seek(number);
+    else if (nearest && time >= first - early - slack && time <= last + slack) this.seek(nearest.step);
     else {
       const span = [first, last].map((each) => clockText(each, manifest.stepSeconds)).join(' to ');
       this.box.setCustomValidity(
-        nearest ? `Give a time from ${span}, or a step, such as "step 20".` : 'Give the number of a step.',
+        nearest && step === undefined
+          ? `Give a time from ${span}, or a step, such as "step 20".`
+          : `Give a step from ${count(firstStep)} to ${count(lastStep)}.`,
       );
       this.box.reportValidity();
     }

@@ -35,8 +35,9 @@ function watch(): void {
     const seconds = (Date.now() - steppedAt) / 1000;
     const pace = Math.max(data.manifest.stepSeconds, data.summary.millisecondsPerStep / 1000);
     const isOverdue = source !== 'ended' && seconds > Math.max(LEAST_OVERDUE_SECONDS, OVERDUE_STEPS * pace);
-    drawStatus(data, source === 'live' && isOverdue ? 'stalled' : source, seconds);
-    view?.setStalled(isOverdue ? seconds : undefined);
+    const hasBegun = data.summary.steps > 0;
+    drawStatus(data, source !== 'live' || !isOverdue ? source : hasBegun ? 'stalled' : 'waiting', seconds);
+    view?.setStalled(isOverdue && hasBegun ? seconds : undefined);
   }
   window.setInterval(age, AGEING_MS);
   events.addEventListener('message', (event: MessageEvent<string>) => {

@@ -1,3 +1,4 @@
+import type { Load } from '../../../results/store/run-format.js';
 import type { TrafficRates } from '../../../results/store/summary.js';
 import { busiestText } from '../../../text/busiest.js';
 import { count, countOrNone, milliseconds } from '../../../text/numbers.js';
@@ -52,14 +53,14 @@ function drawPhases(data: RunData): void {
   );
 }
 
-function drawSensors({ manifest, summary, loads }: RunData): void {
+function drawSensors({ manifest, summary, loads }: RunData, order: keyof Load): void {
   const rows = loads.map((phases, k) => {
-    const [reals, bytes, packets, air] = (['reals', 'bytes', 'packets', 'airSeconds'] as const).map(
-      (unit) => Object.values(phases).reduce((sum, load) => sum + load[unit], 0) / Math.max(summary.steps, 1),
-    );
+    const perStep = (unit: keyof Load): number =>
+      Object.values(phases).reduce((sum, load) => sum + load[unit], 0) / Math.max(summary.steps, 1);
+    const [reals, bytes, packets, air] = (['reals', 'bytes', 'packets', 'airSeconds'] as const).map(perStep);
     const onAir = manifest.radio ? [count(packets), milliseconds(air)] : [];
     return {
-      rank: Number((air || bytes).toPrecision(6)),
+      rank: Number(perStep(order).toPrecision(6)),
       cells: [manifest.sensors[k].id, count(reals), count(bytes), ...onAir],
     };
   });
@@ -86,8 +87,8 @@ function drawLinks({ manifest, summary, links }: RunData): void {
   say('link-table-note', 'Both directions together, the heaviest first. links.csv has each direction of every link.');
 }
 
-export function drawTrafficTables(data: RunData): void {
+export function drawTrafficTables(data: RunData, unit: keyof Load): void {
   drawPhases(data);
-  drawSensors(data);
+  drawSensors(data, unit);
   drawLinks(data);
 }

@@ -124,7 +124,7 @@ export function drawTraffic(chart: StepChart, data: RunData, target: string): vo
   if (!data.manifest.radio) for (const option of byId('unit').querySelectorAll('.on-air')) option.remove();
   const unit = chosenUnit();
   drawLegend(data, unit);
-  drawTrafficTables(data);
+  drawTrafficTables(data, unit);
   if (data.points.length === 0) {
     chart.leaveOut(NO_STEPS);
     sayInstead('traffic-by-sensor', NO_STEPS);
