@@ -64,7 +64,7 @@ test('a run that cannot write any more ends in order, and its finished steps can
   const limited = ['-c', 'trap "" XFSZ; ulimit -f 40; exec "$@"', 'sh', process.execPath, MAIN];
   const { status, stderr } = await launch(
     'sh',
-    [...limited, 'run', '--out', run, ...sets({ 'network.grid': 2 })],
+    [...limited, 'run', '--out', run, ...sets({ 'network.grid': 2, 'log.trace': [] })],
     scratch(),
   ).ended;
   expect(status).toBe(1);
