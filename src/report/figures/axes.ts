@@ -32,7 +32,9 @@ export function xAxis(figure: Figure, width: number): ScaleOptions {
   const log = figure.x.log ?? (sweep && low > 0 && high / low > LOG_RATIO);
   const axis = { label: figure.x.label + (log ? ', log scale' : '') };
   if (figure.style === 'curve') return { ...axis, domain: [0, high], ticks: Math.min(high, width / 80) };
-  const swept = sweep && (values.length <= MOST_SWEEP_TICKS || figure.x.categories) ? values : undefined;
+  // Curves that each have their own places, as those of traffic do, would crowd the axis.
+  const areShared = figure.series.some(({ points }) => points.length === values.length);
+  const swept = sweep && ((areShared && values.length <= MOST_SWEEP_TICKS) || figure.x.categories) ? values : undefined;
   if (log) {
     const domain: [number, number] = sweep ? [low / 1.3, high * 1.3] : [low / 2, high * 2.5];
     return { ...axis, type: 'log', domain, ticks: swept ?? logTicks(domain, width / 80) };
