@@ -134,12 +134,14 @@ export class Diagnosis {
         'clock',
         `Most readings were dropped because of their times ${when}. Give each line its time, and raise recording.lateness if they are late.`,
       );
-    const { metropolisRounds, roundsByPhase = {} } = shared.consensus;
-    if (doubt === 'consensus')
+    if (doubt === 'consensus') {
+      const { metropolisRounds, roundsByPhase = {} } = shared.consensus;
+      const fewest = Math.min(metropolisRounds, ...Object.values(roundsByPhase));
       return finding(
         'consensus',
-        `The sensors' sums were far from agreeing ${when}. Raise consensus.rounds above ${Math.min(metropolisRounds, ...Object.values(roundsByPhase))}, or set consensus.method to tree.`,
+        `The sensors' sums were far from agreeing ${when}. Raise consensus.rounds above ${fewest}, or set consensus.method to tree.`,
       );
+    }
     const units = recorded && symptoms && unitsFinding(`The track was not trusted ${when}`, symptoms);
     if (units) return units;
     if (doubt === 'rival') {
