@@ -44,7 +44,7 @@ test('a trusted run says how many of its steps are not, as when its target jumps
   const run = ['run', '--in-process', '--steps', '100'];
   expect((await lcdpf(run)).stdout).toContain('no reason to doubt the track.\n');
   const { stdout } = await lcdpf([...run, ...sets({ 'target.jumps': [{ step: 96, distance: 10 }] })]);
-  expect(stdout).toMatch(/no reason to doubt the track. Even so, [1-5].0% of its steps are not trusted/);
+  expect(stdout).toMatch(/the track was lost, although it fits the readings. [1-5].0% of its steps are not trusted/);
 });
 
 test('`logs` filters by sensor, step and level, and follows a run to its end', async () => {

@@ -107,7 +107,8 @@ test('a thinned run keeps its failures, its warnings, its last step and its wors
   ]);
   expect([frames.at(-1)?.step, points.at(-1)?.step]).toEqual([5003, 5003]);
   expect(log.find(([, , , message]) => message === 's02 failed')?.[1]).toBe(1001);
-  const stored = readFileSync(join(folder, 'logs/s01.jsonl'), 'utf8').trimEnd().split('\n').length;
+  // The rounds of a few traced steps are left to `lcdpf logs`.
+  const stored = readFileSync(join(folder, 'logs/s01.jsonl'), 'utf8').match(/^\{"level":[3-9]/gm)?.length;
   expect(log.filter(([source]) => source === 0).length + omittedLines[0]).toBe(stored);
   const steps = readFileSync(join(folder, 'steps.jsonl'), 'utf8').trimEnd().split('\n').slice(1);
   const errors = steps.map((line) => JSON.parse(line).errors).map(({ squared, estimates }) => squared / estimates);

@@ -1,6 +1,7 @@
 // What a run shows of its sums: consensus.csv, the traced steps' lines, and the finding.
 import { parse } from 'csv-parse/sync';
 import { expect, test } from 'vitest';
+import { doubtOfAll } from '../../../src/core/estimation/integrity.js';
 import { json, lcdpf, logOf, read, sets } from '../../support/cli.js';
 import { track } from '../../support/memory.js';
 import { SLOW } from '../../support/tiers.js';
@@ -82,7 +83,8 @@ test('two rounds are not trusted, and the finding says what to raise', async () 
 
 test('the paper’s fifteen rounds raise no such doubt in a hundred runs', SLOW, async () => {
   for (let seed = 1; seed <= 100; seed++) {
-    const { steps } = await track({ seed });
-    expect(steps.flatMap(({ reports }) => reports).filter(({ doubt }) => doubt === 'consensus')).toEqual([]);
+    const { steps, findings } = await track({ seed });
+    const doubts = steps.map(({ reports }) => doubtOfAll(reports.map(({ doubt }) => doubt)));
+    expect([...doubts, ...findings.map(({ kind }) => kind)]).not.toContain('consensus');
   }
 });
