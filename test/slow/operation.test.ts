@@ -16,8 +16,12 @@ test('five sensors that are restarted in turn, with SIGTERM and --state, all giv
   }
   const tracks = await Promise.all(ids.map((id) => running[id].tracks()));
   expect(Math.max(...tracks.flat().map(errorOf))).toBeLessThan(0.3);
-  const { time, x } = tracks[0][5];
-  for (const id of ids) expect(running[id].lines().find((line) => line.time === time).x).toBeCloseTo(x, 6);
+  // By the wall clock any one frame may be late, and the tree may still be mending, so no one step is singled out.
+  const isShared = ({ time, x }) =>
+    time >= tracks[0][0].time &&
+    ids.every((id) => running[id].lines().some((line) => line.time === time && Math.abs(line.x - x) < 5e-7));
+  const first = running[ids[0]];
+  await first.until(() => first.lines().filter(isShared).length >= 10, 'ten steps with one position at all five', 30);
 });
 
 test.each([
