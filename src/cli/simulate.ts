@@ -5,6 +5,7 @@ import { join, resolve } from 'node:path';
 import { stringify } from 'yaml';
 import { addVectors } from '../core/math/matrix.js';
 import { InputError } from '../errors.js';
+import { axesOf } from '../results/store/columns.js';
 import { makeFolder } from '../results/store/stored.js';
 import type { ScenarioInput } from '../scenario/schema.js';
 import type { World } from '../sources/world.js';
@@ -15,7 +16,6 @@ import type { ScenarioFlags } from './options.js';
 import { worldFrom } from './world.js';
 
 const FILES = { sensors: 'sensors.csv', readings: 'readings.csv', truth: 'truth.csv', scenario: 'scenario.yaml' };
-const AXES = ['x', 'y', 'z'];
 /** A simulation's time is the step's number, which is then the step's middle. */
 const START_SECONDS = 0.5;
 
@@ -35,7 +35,7 @@ export async function simulate(file: string | undefined, flags: ScenarioFlags & 
 }
 
 function sensorsText({ layout: { origin, sensors } }: World): string {
-  const axes = AXES.filter((_, i) => sensors.some(({ position }) => i < position.length));
+  const axes = axesOf(sensors.reduce((most, { position }) => Math.max(most, position.length), 0));
   const keys = [...new Set(sensors.flatMap(({ parameters }) => Object.keys(parameters)))];
   const hasModels = sensors.some(({ model }) => model);
   const rows = sensors.map(({ id, position, model, parameters }) => [
@@ -53,7 +53,7 @@ function writeSteps(folder: string, world: World): void {
   const { header, lineOf } = plainRows(world);
   const named = (name: string): string[] => (sources > 1 ? [name] : []);
   writeFileSync(readingsFile, header);
-  writeFileSync(truthFile, csvLine(['time', ...named('target'), ...AXES.slice(0, dimensions)]));
+  writeFileSync(truthFile, csvLine(['time', ...named('target'), ...axesOf(dimensions)]));
   for (const snapshot of world.snapshots()) {
     const { time, truth, truths } = snapshot;
     const readings = readingsOf(world, snapshot, (seconds) => START_SECONDS + seconds);

@@ -4,7 +4,7 @@ import { coverage, nees, rmse } from '../results/score/errors.js';
 import type { Interval, StudyResult } from '../results/store/study-format.js';
 import type { Trial } from '../results/store/study-plan.js';
 import { type Cell, csvLine } from '../text/csv.js';
-import { count, countOrNone, milliseconds, NO_VALUE, neesText } from '../text/numbers.js';
+import { count, countOrNone, errorText, milliseconds, neesText } from '../text/numbers.js';
 import { asTex } from '../text/tex.js';
 import { addTraffic, noTraffic } from '../wire/tally.js';
 
@@ -98,7 +98,7 @@ export function runsTable(results: readonly StudyResult[], trials: Iterable<Tria
 export function texTable(results: readonly StudyResult[]): string {
   const [names, naming] = namingColumns(results);
   const ranged = (value: number | null, interval: Interval): string =>
-    (value?.toFixed(3) ?? NO_VALUE) + (interval ? ` (${interval.map((end) => end.toFixed(3)).join(', ')})` : '');
+    errorText(value) + (interval ? ` (${interval.map(errorText).join(', ')})` : '');
   const columns: Record<string, (result: StudyResult) => string> = {
     'Lost runs': ({ lostRuns, runs }) => `${count(lostRuns)}/${count(runs)}`,
     'ARMSE of kept runs, m (95%)': ({ armseKept, armseKeptInterval }) => ranged(armseKept, armseKeptInterval),

@@ -1,7 +1,7 @@
 import { Matrix as LibraryMatrix, SingularValueDecomposition } from 'ml-matrix';
 import { InputError } from '../../errors.js';
 import type { Summand } from '../consensus/summand.js';
-import { floorInfinite } from '../math/least-squares.js';
+import { floorInfinite, product } from '../math/least-squares.js';
 import { addVectors, type Vector } from '../math/matrix.js';
 import { pointAt } from '../math/points.js';
 import { callModule, checkNumbers } from '../models/user-code.js';
@@ -48,13 +48,11 @@ export class UserBasis implements Basis {
   fit(values: Float64Array, into: Float64Array): Float64Array {
     const column = LibraryMatrix.columnVector(Array.from(floorInfinite(values))).center('column');
     values.set(column.to1DArray());
-    into.set(this.inverse.mmul(column).to1DArray());
-    return into;
+    return product(this.inverse, values, into);
   }
 
   evaluate(coefficients: Float64Array, into: Float64Array): Float64Array {
-    into.set(this.design.mmul(LibraryMatrix.columnVector(Array.from(coefficients))).to1DArray());
-    return into;
+    return product(this.design, coefficients, into);
   }
 
   toSummand(coefficients: Float64Array): Summand {

@@ -100,7 +100,8 @@ function productsOf(basis: MonomialBasis): Int32Array {
   return table;
 }
 
-function product(matrix: LibraryMatrix, values: Float64Array, into: Float64Array): Float64Array {
+/** into = matrix · values. */
+export function product(matrix: LibraryMatrix, values: Float64Array, into: Float64Array): Float64Array {
   into.set(matrix.mmul(LibraryMatrix.columnVector(Array.from(values))).to1DArray());
   return into;
 }
