@@ -23,6 +23,7 @@ const BUILT_IN = [
   'cells',
   'links',
   'sensitivity',
+  'swap',
 ];
 const NAMES = BUILT_IN.flatMap((name) => [name, `${name}-fallback`]);
 const NUMBERS = new Map(NAMES.map((name, number) => [name, number]));

@@ -39,6 +39,7 @@ export function stepReport(
     reference: estimate?.reference,
     doubt: estimate?.doubt,
     rivals: estimate?.rivals,
+    swapped: estimate?.swapped,
     tags: tags?.sort((a, b) => (a.target < b.target ? -1 : 1)),
     traffic,
     rounds,

@@ -3,6 +3,7 @@ import type { Vector } from '../math/matrix.js';
 import type { LinearMotion } from '../models/motion.js';
 import type { Doubt } from './integrity.js';
 import type { SensorReport } from './sensor.js';
+import type { Pair } from './swap.js';
 
 /** What one sensor makes of a target in one step. */
 export interface Estimate {
@@ -21,4 +22,6 @@ export interface Estimate {
   doubt?: Doubt;
   /** Other places that the target may be in. */
   rivals?: Vector[];
+  /** The two sensors that its doubt is about, if that is a swap. */
+  swapped?: Pair;
 }

@@ -7,7 +7,7 @@ import type { Observation } from '../models/measurement.js';
 import type { AllReduce } from './all-reduce.js';
 import { Belief, newHypothesis } from './belief.js';
 import { Cadence } from './cadence.js';
-import { Calibrator } from './calibration/calibrator.js';
+import { Calibrator, isYoung } from './calibration/calibrator.js';
 import type { EstimationContext, Member } from './context.js';
 import type { Estimate } from './estimate.js';
 import type { Tally } from './factors/factor.js';
@@ -17,6 +17,7 @@ import type { TrackMemory } from './memory.js';
 import type { Predictor } from './motion/predictor.js';
 import { Search } from './search.js';
 import { Sensors } from './sensors.js';
+import { SwapTest } from './swap.js';
 import { afterPrediction, afterSearch, afterUpdate, RETRY_STEPS, type Track } from './track.js';
 import { LoneVoter, networkBallot } from './voting.js';
 
@@ -39,6 +40,7 @@ export class Estimator {
   private readonly family: Family;
   private readonly sensors: Sensors;
   private readonly search: Search;
+  private readonly swapTest: SwapTest;
   private readonly calibrator: Calibrator;
   private readonly monitor = new IntegrityMonitor();
   private readonly divergence = new DivergenceTest();
@@ -64,6 +66,7 @@ export class Estimator {
     );
     if (memory?.calibration) this.belief.lead.calibration?.load(memory.calibration);
     this.search = new Search(context, network, this.sensors, this.belief, predictor);
+    this.swapTest = new SwapTest(context, network, this.sensors, this.belief);
     this.loneVoter = learning.isPlain ? new LoneVoter(this.sensors) : undefined;
     const hasTrack = !searchesFirst || family.isSealed || (rejoins && !this.belief.isVague(prior));
     this.track = hasTrack ? { name: 'tracking' } : { name: 'searching', isFirst: !memory };
@@ -187,20 +190,21 @@ export class Estimator {
     return found;
   }
 
-  /** After a calibration or a search, the sensors also look for a mirror image. */
+  /** After a calibration or a search, the sensors also look for a mirror image, and for swapped positions. */
   private *calibrateIfDue(hasSearched: boolean): Exchange<void> {
-    const { belief, calibrator, predictor, search, track } = this;
+    const { belief, calibrator, predictor, search, swapTest, track } = this;
     const { step } = this.sensors;
     if (track.name === 'searching' || !(this.context.learning.calibrates || hasSearched)) return;
-    const isDue =
-      (hasSearched && this.context.learning.calibrates) ||
-      calibrator.isDue(step, track.foundIn === undefined ? undefined : step - track.foundIn + 1);
+    const age = track.foundIn === undefined ? undefined : step - track.foundIn + 1;
+    const isDue = (hasSearched && this.context.learning.calibrates) || calibrator.isDue(step, age);
     if (isDue) predictor.motion.shift(yield* calibrator.calibrate(belief));
     if (isDue || hasSearched) yield* search.survey();
     const { lead } = belief;
     if (isDue || hasSearched || step % RETRY_STEPS === 0) yield* search.tryMirror(!isDue && !hasSearched);
     if (isDue && !hasSearched) yield* search.tryInverse();
     if (belief.lead !== lead) predictor.restart(belief.lead.state, true);
+    const blank = swapTest.isDue(isYoung(age)) && calibrator.blank();
+    if (blank) yield* swapTest.run(blank);
   }
 
   private answer(tally: Tally, predicted: Gaussian, searched: boolean): Estimate {
@@ -221,6 +225,7 @@ export class Estimator {
       reference: sensors.reference?.report,
       doubt,
       rivals: belief.rivals,
+      swapped: doubt === 'swap' ? this.swapTest.suspects : undefined,
     };
   }
 
@@ -236,6 +241,7 @@ export class Estimator {
       isPlausible: lead.calibration?.isPlausibleAt(predictor.driftOf(lead.state).mean) ?? true,
       // An aircraft's mirror image is under the ground, which rules it out.
       hasRival: belief.hasRival(search.mirror !== undefined && !context.learning.isAirborne),
+      hasSwap: this.swapTest.suspects !== undefined,
       spare: loneVoter ? undefined : this.spareIn(tally),
     });
   }

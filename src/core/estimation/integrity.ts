@@ -5,9 +5,9 @@ import { clamp } from '../math/recent.js';
 /**
  * Why a step is not trusted. Readings no longer fix the position, they do not fit it, or they fit only with parameters
  * that no device has. Or another place fits about as well, such as a mirror image. Or most readings are being dropped,
- * or the sensors' sums are far from agreeing.
+ * or the sensors' sums are far from agreeing. Or two sensors seem to have each other's position.
  */
-export const DOUBTS = ['coasting', 'misfit', 'implausible', 'rival', 'starved', 'consensus'] as const;
+export const DOUBTS = ['coasting', 'misfit', 'implausible', 'rival', 'starved', 'consensus', 'swap'] as const;
 export type Doubt = (typeof DOUBTS)[number];
 
 /** Both of Page's cumulative sums here raise their alarm at this many votes: at once if all of four sensors disagree. */
@@ -34,6 +34,7 @@ export interface Symptoms {
   isCoasting: boolean;
   isPlausible: boolean;
   hasRival: boolean;
+  hasSwap?: boolean;
   /** The sensors that hear the target, beyond those that fix its position. */
   spare?: number;
 }
@@ -92,6 +93,7 @@ export class IntegrityMonitor {
     isCoasting,
     isPlausible,
     hasRival,
+    hasSwap,
     spare = Infinity,
   }: Symptoms): Doubt | undefined {
     if (this.suspects < ONE_SUSPECT.least) this.wasAlone = !hasRival;
@@ -100,6 +102,7 @@ export class IntegrityMonitor {
     if (isCoasting) return 'coasting';
     const fault = !isPlausible ? 'implausible' : this.deficit > ALARM ? 'misfit' : undefined;
     this.record += (Number(fault !== undefined) - this.record) / RECORD_STEPS;
+    if (hasSwap) return 'swap';
     const tolerated = Math.min(BAD_RECORD, BAD_RECORD_OF_ONE_SPARE * spare * spare);
     return fault ?? (hasRival ? 'rival' : this.record > tolerated ? 'misfit' : undefined);
   }

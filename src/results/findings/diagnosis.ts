@@ -2,6 +2,7 @@
 
 import { BAD_RECORD, type Doubt, quorumMargin } from '../../core/estimation/integrity.js';
 import type { SensorReport } from '../../core/estimation/sensor.js';
+import type { Pair } from '../../core/estimation/swap.js';
 import { MEASUREMENTS } from '../../core/models/table.js';
 import type { SharedSettings } from '../../core/peer/briefing.js';
 import type { Finding, Verdict } from '../../finding.js';
@@ -40,6 +41,7 @@ export class Diagnosis {
   private readonly units = new UnitCheck();
   private readonly odometry = new OdometryCheck();
   private latest: Doubt | undefined;
+  private swapped: Pair | undefined;
   private shared!: SharedSettings;
   /** Nothing for a simulated target, whose readings are known to fit their model. */
   private recorded: World['recorded'];
@@ -78,6 +80,7 @@ export class Diagnosis {
       if (doubt)
         doubts.set(doubt, { first: doubts.get(doubt)?.first ?? step, steps: (doubts.get(doubt)?.steps ?? 0) + 1 });
       this.latest = doubt;
+      this.swapped = reports.find((report) => report?.swapped)?.swapped ?? this.swapped;
       if (doubt)
         this.units.add(
           this.statistics.filter(({ spec, heardIn }) => spec.model === 'range' && step - heardIn < RECENT_STEPS),
@@ -141,6 +144,11 @@ export class Diagnosis {
         'consensus',
         `The sensors' sums were far from agreeing ${when}. Raise consensus.rounds above ${fewest}, or set consensus.method to tree.`,
       );
+    }
+    if (doubt === 'swap' && this.swapped) {
+      const sensors = this.swapped.map((k) => this.statistics[k].spec.id);
+      const seen = `Sensors ${sensors.join(' and ')} fitted better at each other's positions ${when}, with the target elsewhere`;
+      return { kind: 'sensor', sensors, message: `${seen}. Check whether their ids or positions are swapped.` };
     }
     const units = recorded && symptoms && unitsFinding(`The track was not trusted ${when}`, symptoms);
     if (units) return units;

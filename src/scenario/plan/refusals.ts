@@ -28,6 +28,7 @@ const SUM_PHASES = [
   'noise',
   'geometry',
   'sensitivity',
+  'swap',
 ];
 
 function checkConsensus({ consensus: { method, rounds }, filter, recording }: Scenario): void {

@@ -20,6 +20,11 @@ const WINDOW_STEPS = 16;
 /** A calibration that moves the target by this many fields has run away, as it can with a wrong model. */
 const RUNAWAY_FIELDS = 200;
 
+/** A new track cannot wait for a window, and is looked at whenever its age has doubled. That is 1 in the step in which it was found. */
+export function isYoung(age: number | undefined): boolean {
+  return age !== undefined && age < WINDOW_STEPS && Number.isInteger(Math.log2(age));
+}
+
 export class Calibrator {
   readonly noise: NoiseLearner;
 
@@ -40,10 +45,8 @@ export class Calibrator {
     return learning.calibrates ? new Calibration(learning, field, models) : undefined;
   }
 
-  /** Once in each window, and at doubling ages of a new track. Its age is 1 in the step in which it was found. */
   isDue(step: number, age: number | undefined): boolean {
-    const isYoung = age !== undefined && age < WINDOW_STEPS && Number.isInteger(Math.log2(age));
-    return this.context.learning.calibrates && (step % WINDOW_STEPS === 0 || isYoung);
+    return this.context.learning.calibrates && (step % WINDOW_STEPS === 0 || isYoung(age));
   }
 
   /** Before the first search. */

@@ -1,0 +1,167 @@
+// Tests whether two range sensors have each other's position. Among few, such a pair can fit a wrong place together
+// with most of the rest, and no vote shows that. Each pair is one hypothesis of a sequential probability ratio test.
+
+import type { Exchange } from '../consensus/exchange.js';
+import { mahalanobis, marginal } from '../math/gaussian.js';
+import { addVectors, dot, scale, type Vector, zeros } from '../math/matrix.js';
+import { multilaterate } from '../math/multilateration.js';
+import { MEASUREMENTS } from '../models/table.js';
+import type { AllReduce } from './all-reduce.js';
+import { type Belief, DECISIVE } from './belief.js';
+import type { Calibration } from './calibration/calibration.js';
+import { History } from './channel.js';
+import type { EstimationContext } from './context.js';
+import type { Factor, Scan } from './factors/factor.js';
+import type { Sensor } from './sensor.js';
+import type { Sensors } from './sensors.js';
+import { DAMPED_PASSES, dampingsOf, type Fit, LONG_SUM_EFFORT, update } from './update.js';
+import { Variables } from './variables.js';
+
+/** With fewer sensors to spare, some swap fits by chance. With more, the others outvote the pair. */
+const SPARE = { least: 3, most: 4 };
+/** A pair is ruled out for good at the lower log odds. The upper bound lets a pair that was believed be ruled out too. */
+const LOG_ODDS = { least: -3 * DECISIVE, most: 6 * DECISIVE };
+/** Where sums are not exact, sensors cannot agree that all pairs are ruled out. So they go on, but seldom. */
+const STEPS_BETWEEN_TRIALS = { exact: 32, inexact: 512 };
+/** A fit starts with this share of the field's variance. */
+const START_SHARE = 0.25;
+/** In squared deviations: a track this far from a swap's fit is elsewhere. A wrong track may cross the right one, so that holds for some trials. */
+const ELSEWHERE = 9;
+const TRIALS_ELSEWHERE = 3;
+
+/** Two sensors' indices. */
+export type Pair = readonly [number, number];
+
+interface Swap {
+  pair: Pair;
+  /** Against the positions as they were given. */
+  logOdds: number;
+  trialsSinceElsewhere: number;
+}
+
+/** Each sensor's position by its index, or nothing for one that has no range. */
+type Placement = ReadonlyArray<Vector | undefined>;
+
+export class SwapTest {
+  private swaps: Swap[] = [];
+
+  constructor(
+    private readonly context: EstimationContext,
+    private readonly network: AllReduce,
+    private readonly sensors: Sensors,
+    private readonly belief: Belief,
+  ) {
+    const { fixes, hasClutter, model, sensors: count } = context.learning;
+    if (!MEASUREMENTS[model]?.isRange || hasClutter || count < fixes + SPARE.least || count > fixes + SPARE.most)
+      return;
+    for (let b = 1; b < count; b++)
+      for (let a = 0; a < b; a++) this.swaps.push({ pair: [a, b], logOdds: 0, trialsSinceElsewhere: Infinity });
+  }
+
+  /** The pair that fits best the other way round, if the target would then not be where the track has it. */
+  get suspects(): Pair | undefined {
+    const [best] = this.swaps.toSorted((a, b) => b.logOdds - a.logOdds);
+    return best?.logOdds > DECISIVE && best.trialsSinceElsewhere < TRIALS_ELSEWHERE ? best.pair : undefined;
+  }
+
+  isDue(isTrackYoung: boolean): boolean {
+    const { exact, inexact } = STEPS_BETWEEN_TRIALS;
+    const between = this.network.isExact ? exact : inexact;
+    return this.swaps.length > 0 && (isTrackYoung || this.sensors.step % between === 0);
+  }
+
+  /** One trial. What was learned along the track may be wrong with it, so every fit has a `blank` calibration. */
+  *run(blank: Calibration): Exchange<void> {
+    const { belief, context, network } = this;
+    const scan = this.scanWith(blank);
+    const given = yield* this.givenPlacement(scan);
+    if (given.filter(Boolean).length < context.dimensions + SPARE.least) return;
+    const placements = [given, ...this.swaps.map(({ pair }) => swapped(given, pair))];
+    const track = belief.positionOf(belief.lead).mean;
+    const starts = [track, ...(yield* this.roughFixes(placements, scan))];
+    const covariance = scale(context.field.covariance, START_SHARE);
+    const [fromTrack, fromFix, ...fits] = yield* update(network, {
+      phase: 'swap',
+      tallies: ['heard', 'score'],
+      variables: scan.variables,
+      priors: starts.map((mean) => scan.variables.priorOf({ mean, covariance }, blank.levelVariance)),
+      factors: [given, ...placements].map((placement) => this.factorsAt(placement, blank, scan)),
+      slots: starts.length,
+      dampings: dampingsOf(DAMPED_PASSES),
+      effort: LONG_SUM_EFFORT,
+    });
+    for (const [h, swap] of this.swaps.entries()) weigh(swap, fits[h], Math.max(fromTrack.score, fromFix.score), track);
+    if (network.isExact) this.swaps = this.swaps.filter(({ logOdds }) => logOdds > LOG_ODDS.least);
+  }
+
+  private scanWith({ levelVariance }: Calibration): Scan {
+    const { dimensions, learning } = this.context;
+    const variables = new Variables(dimensions, { ...learning, usesVelocity: false }, learning.level !== undefined);
+    return { ...this.sensors.scanFor(this.belief.lead), variables, levelVariance, isSearch: true };
+  }
+
+  /** Each sensor adds a 1 and its position, in a part of the sum that is its own. */
+  private *givenPlacement(scan: Scan): Exchange<Placement> {
+    const { all } = this.sensors;
+    const stride = 1 + all[0].observation.position.length;
+    const values = new Float64Array(this.context.learning.sensors * stride);
+    for (const sensor of all)
+      if (rangeOf(sensor, scan) !== undefined) values.set([1, ...sensor.observation.position], sensor.index * stride);
+    const sum = yield* this.network.sum({ phase: 'swap', values }, LONG_SUM_EFFORT);
+    return Array.from({ length: this.context.learning.sensors }, (_, k) => {
+      const [weight, ...position] = sum.subarray(k * stride, (k + 1) * stride);
+      return weight > 0.5 ? position.map((metres) => metres / weight) : undefined;
+    });
+  }
+
+  /** A damped fit from the field's centre misses a target that is far out, so each starts from a closed form. */
+  private *roughFixes(placements: readonly Placement[], scan: Scan): Exchange<Vector[]> {
+    const { dimensions } = this.context;
+    const places = placements[0].flatMap((place) => (place ? [place.slice(0, dimensions)] : []));
+    const centroid = places.reduce((sum, place) => addVectors(sum, place, 1 / places.length), zeros(dimensions));
+    const centred = (place: Vector): Vector => centroid.map((middle, i) => place[i] - middle);
+    // The mean of y is the same for every placement, and follows their moments.
+    const values = new Float64Array(placements.length * dimensions + 1);
+    for (const sensor of this.sensors.all)
+      for (const [h, { [sensor.index]: place }] of placements.entries()) {
+        if (!place) continue;
+        const p = centred(place);
+        const y = ((rangeOf(sensor, scan) ?? 0) ** 2 - dot(p, p)) / places.length;
+        for (let i = 0; i < dimensions; i++) values[h * dimensions + i] += p[i] * y;
+        if (h === 0) values[values.length - 1] += y;
+      }
+    const sum = yield* this.network.sum({ phase: 'swap', values, runs: [values.length - 1] }, LONG_SUM_EFFORT);
+    return placements.map((_, h) => {
+      const moment = [...sum.subarray(h * dimensions, (h + 1) * dimensions)];
+      return addVectors(centroid, multilaterate(places.map(centred), moment, sum[sum.length - 1]));
+    });
+  }
+
+  private factorsAt(placement: Placement, blank: Calibration, scan: Scan): Factor[] {
+    return this.sensors.all.flatMap(({ channels, index }, s) =>
+      channels.flatMap((channel) => {
+        const sample = channel.sampleFor(scan);
+        if (!sample) return [];
+        const moved = { ...sample, sensor: placement[index] ?? sample.sensor };
+        return channel.factorOf(moved, blank.models[s] ?? channel.model, new History(), scan);
+      }),
+    );
+  }
+}
+
+function rangeOf({ channels: [first] }: Sensor, scan: Scan): number | undefined {
+  return first?.model.isRange ? first.sampleFor(scan)?.value : undefined;
+}
+
+/** A pair of which one has no range stays as it is, and so gains no evidence. */
+function swapped(given: Placement, [a, b]: Pair): Placement {
+  return given[a] && given[b] ? given.with(a, given[b]).with(b, given[a]) : given;
+}
+
+function weigh(swap: Swap, { posterior, score }: Fit, givenScore: number, track: Vector): void {
+  const logOdds = swap.logOdds + score - givenScore;
+  if (!Number.isFinite(logOdds) || swap.logOdds <= LOG_ODDS.least) return;
+  swap.logOdds = Math.min(logOdds, LOG_ODDS.most);
+  const isElsewhere = mahalanobis(marginal(posterior, track.length), track) > ELSEWHERE;
+  swap.trialsSinceElsewhere = isElsewhere ? 0 : swap.trialsSinceElsewhere + 1;
+}
