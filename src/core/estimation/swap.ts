@@ -14,17 +14,17 @@ import type { EstimationContext } from './context.js';
 import type { Factor, Scan } from './factors/factor.js';
 import type { Sensor } from './sensor.js';
 import type { Sensors } from './sensors.js';
-import { DAMPED_PASSES, dampingsOf, type Fit, LONG_SUM_EFFORT, update } from './update.js';
+import { type Fit, LONG_SUM_EFFORT, update } from './update.js';
 import { Variables } from './variables.js';
 
 /** With fewer sensors to spare, some swap fits by chance. With more, the others outvote the pair. */
 const SPARE = { least: 3, most: 4 };
 /** A pair is ruled out for good at the lower log odds. The upper bound lets a pair that was believed be ruled out too. */
-const LOG_ODDS = { least: -3 * DECISIVE, most: 6 * DECISIVE };
+const LOG_ODDS = { least: -5, most: 18 };
 /** Where sums are not exact, sensors cannot agree that all pairs are ruled out. So they go on, but seldom. */
 const STEPS_BETWEEN_TRIALS = { exact: 32, inexact: 512 };
 /** A fit starts with this share of the field's variance. */
-const START_SHARE = 0.25;
+const START_SHARE = 0.05;
 /** In squared deviations: a track this far from a swap's fit is elsewhere. A wrong track may cross the right one, so that holds for some trials. */
 const ELSEWHERE = 9;
 const TRIALS_ELSEWHERE = 3;
@@ -87,7 +87,8 @@ export class SwapTest {
       priors: starts.map((mean) => scan.variables.priorOf({ mean, covariance }, blank.levelVariance)),
       factors: [given, ...placements].map((placement) => this.factorsAt(placement, blank, scan)),
       slots: starts.length,
-      dampings: dampingsOf(DAMPED_PASSES),
+      // The starts are near enough to need none. This still asks for a second pass, which can tell outliers.
+      dampings: [0],
       effort: LONG_SUM_EFFORT,
     });
     for (const [h, swap] of this.swaps.entries()) weigh(swap, fits[h], Math.max(fromTrack.score, fromFix.score), track);
