@@ -49,7 +49,7 @@ const target = z.object({
   reference: sensorReport.optional(),
   doubt: z.enum(DOUBTS).optional(),
   rivals: z.array(z.array(z.number())).optional(),
-  swapped: z.tuple([count, count]).optional(),
+  swapped: z.array(z.tuple([count, count])).optional(),
 });
 const reals = z.custom<Float64Array>((value) => value instanceof Float64Array, 'expected reals');
 const sum = z.object({

@@ -22,6 +22,6 @@ export interface Estimate {
   doubt?: Doubt;
   /** Other places that the target may be in. */
   rivals?: Vector[];
-  /** The two sensors that its doubt is about, if that is a swap. */
-  swapped?: Pair;
+  /** The pairs of sensors that its doubt is about, if that is a swap. */
+  swapped?: Pair[];
 }

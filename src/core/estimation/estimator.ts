@@ -106,11 +106,11 @@ export class Estimator {
 
   save(): TrackMemory {
     const { belief, calibrator, predictor, sensors, trusted } = this;
-    const { correlated, soundness, offsetVariance, skewVariance, windows } = calibrator.noise;
+    const { correlated, soundness, offsetVariance, skewVariance, scaleVariance, windows } = calibrator.noise;
     return {
       calibration: belief.lead.calibration?.save(),
       drift: predictor.driftOf(belief.lead.state),
-      noise: { correlated, soundness, offsetVariance, skewVariance, windows },
+      noise: { correlated, soundness, offsetVariance, skewVariance, scaleVariance, windows },
       sensors: sensors.all.map((sensor) => sensor.save()),
       motion: predictor.motion.save(),
       track: trusted,
@@ -241,7 +241,7 @@ export class Estimator {
       isPlausible: lead.calibration?.isPlausibleAt(predictor.driftOf(lead.state).mean) ?? true,
       // An aircraft's mirror image is under the ground, which rules it out.
       hasRival: belief.hasRival(search.mirror !== undefined && !context.learning.isAirborne),
-      hasSwap: this.swapTest.suspects !== undefined,
+      hasSwap: this.swapTest.isMet,
       spare: loneVoter ? undefined : this.spareIn(tally),
     });
   }

@@ -9,6 +9,7 @@ export interface CalibrationMemory {
   owns: Gaussian[];
   offsetVariance: number;
   skewVariance: number;
+  scaleVariance: number;
   levelVariance: number;
   /** `Calibration`'s `biasCovariance` and `varyingBias`. */
   lasting: Matrix;
@@ -22,6 +23,7 @@ export interface NoiseMemory {
   soundness: number;
   offsetVariance: number;
   skewVariance: number;
+  scaleVariance: number;
   windows: number;
 }
 

@@ -2,7 +2,7 @@
 // with most of the rest, and no vote shows that. Each pair is one hypothesis of a sequential probability ratio test.
 
 import type { Exchange } from '../consensus/exchange.js';
-import { mahalanobis, marginal } from '../math/gaussian.js';
+import { type Gaussian, mahalanobis, marginal } from '../math/gaussian.js';
 import { addVectors, dot, scale, type Vector, zeros } from '../math/matrix.js';
 import { multilaterate } from '../math/multilateration.js';
 import { MEASUREMENTS } from '../models/table.js';
@@ -58,10 +58,15 @@ export class SwapTest {
       for (let a = 0; a < b; a++) this.swaps.push({ pair: [a, b], logOdds: 0, trialsSinceElsewhere: Infinity });
   }
 
-  /** The pair that fits best the other way round, if the target would then not be where the track has it. */
-  get suspects(): Pair | undefined {
-    const [best] = this.swaps.toSorted((a, b) => b.logOdds - a.logOdds);
-    return best?.logOdds > DECISIVE && best.trialsSinceElsewhere < TRIALS_ELSEWHERE ? best.pair : undefined;
+  /** Some pair fits better the other way round, and the target would then not be where the track has it. */
+  get isMet(): boolean {
+    return this.swaps.some((each) => each.logOdds > DECISIVE && each.trialsSinceElsewhere < TRIALS_ELSEWHERE);
+  }
+
+  /** The likeliest pairs. A layout that is nearly symmetric leaves two. */
+  get suspects(): Pair[] {
+    const best = Math.max(...this.swaps.map(({ logOdds }) => logOdds));
+    return this.swaps.filter(({ logOdds }) => logOdds > best - DECISIVE).map(({ pair }) => pair);
   }
 
   isDue(isTrackYoung: boolean): boolean {
@@ -77,21 +82,26 @@ export class SwapTest {
     const given = yield* this.givenPlacement(scan);
     if (given.filter(Boolean).length < context.dimensions + SPARE.least) return;
     const placements = [given, ...this.swaps.map(({ pair }) => swapped(given, pair))];
-    const track = belief.positionOf(belief.lead).mean;
-    const starts = [track, ...(yield* this.roughFixes(placements, scan))];
+    const track = belief.positionOf(belief.lead);
+    const starts = [track.mean, ...(yield* this.roughFixes(placements, scan))];
+    // The track may have found that all ranges are long by the same amount. That is rare, but must not pass for a swap.
+    const jump = (context.learning.level?.jump ?? 0) ** 2;
     const covariance = scale(context.field.covariance, START_SHARE);
     const [fromTrack, fromFix, ...fits] = yield* update(network, {
       phase: 'swap',
-      tallies: ['heard', 'score'],
+      tallies: ['heard', 'suspects', 'score'],
       variables: scan.variables,
-      priors: starts.map((mean) => scan.variables.priorOf({ mean, covariance }, blank.levelVariance)),
+      priors: starts.map((mean, h) =>
+        scan.variables.priorOf({ mean, covariance }, blank.levelVariance + (h === 0 ? jump : 0)),
+      ),
       factors: [given, ...placements].map((placement) => this.factorsAt(placement, blank, scan)),
       slots: starts.length,
       // The starts are near enough to need none. This still asks for a second pass, which can tell outliers.
       dampings: [0],
       effort: LONG_SUM_EFFORT,
     });
-    for (const [h, swap] of this.swaps.entries()) weigh(swap, fits[h], Math.max(fromTrack.score, fromFix.score), track);
+    const givenScore = Math.max(fromTrack.score - DECISIVE, fromFix.score);
+    for (const [h, swap] of this.swaps.entries()) weigh(swap, fits[h], givenScore, track);
     if (network.isExact) this.swaps = this.swaps.filter(({ logOdds }) => logOdds > LOG_ODDS.least);
   }
 
@@ -159,10 +169,12 @@ function swapped(given: Placement, [a, b]: Pair): Placement {
   return given[a] && given[b] ? given.with(a, given[b]).with(b, given[a]) : given;
 }
 
-function weigh(swap: Swap, { posterior, score }: Fit, givenScore: number, track: Vector): void {
-  const logOdds = swap.logOdds + score - givenScore;
+function weigh(swap: Swap, { posterior, score, suspects }: Fit, givenScore: number, track: Gaussian): void {
+  // Where nothing fits, some swap is bound to fit less badly, which is no evidence for it.
+  const logOdds = swap.logOdds + Math.min(score - givenScore, suspects < 1 ? Infinity : -1);
   if (!Number.isFinite(logOdds) || swap.logOdds <= LOG_ODDS.least) return;
   swap.logOdds = Math.min(logOdds, LOG_ODDS.most);
-  const isElsewhere = mahalanobis(marginal(posterior, track.length), track) > ELSEWHERE;
+  const fit = marginal(posterior, track.mean.length);
+  const isElsewhere = Math.max(mahalanobis(fit, track.mean), mahalanobis(track, fit.mean)) > ELSEWHERE;
   swap.trialsSinceElsewhere = isElsewhere ? 0 : swap.trialsSinceElsewhere + 1;
 }

@@ -41,7 +41,7 @@ export class Diagnosis {
   private readonly units = new UnitCheck();
   private readonly odometry = new OdometryCheck();
   private latest: Doubt | undefined;
-  private swapped: Pair | undefined;
+  private swapped: Pair[] = [];
   private shared!: SharedSettings;
   /** Nothing for a simulated target, whose readings are known to fit their model. */
   private recorded: World['recorded'];
@@ -145,10 +145,11 @@ export class Diagnosis {
         `The sensors' sums were far from agreeing ${when}. Raise consensus.rounds above ${fewest}, or set consensus.method to tree.`,
       );
     }
-    if (doubt === 'swap' && this.swapped) {
-      const sensors = this.swapped.map((k) => this.statistics[k].spec.id);
-      const seen = `Sensors ${sensors.join(' and ')} fitted better at each other's positions ${when}, with the target elsewhere`;
-      return { kind: 'sensor', sensors, message: `${seen}. Check whether their ids or positions are swapped.` };
+    if (doubt === 'swap') {
+      const pairs = this.swapped.map((pair) => pair.map((k) => this.statistics[k].spec.id));
+      const named = pairs.map((ids) => ids.join(' and ')).join(', or ');
+      const message = `The readings fitted better with ${named} at each other's positions ${when}. Check whether their ids or positions are swapped.`;
+      return { kind: 'sensor', sensors: [...new Set(pairs.flat())], message };
     }
     const units = recorded && symptoms && unitsFinding(`The track was not trusted ${when}`, symptoms);
     if (units) return units;

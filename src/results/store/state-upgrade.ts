@@ -76,11 +76,12 @@ export function upgraded(memory: Memory, plan: LearningPlan, { globe }: Layout):
 
   const upgrade = ({ calibration, noise, track, ...rest }: TrackMemory): TrackMemory => ({
     ...rest,
-    noise: { ...noise, skewVariance: 1 },
+    noise: { ...noise, skewVariance: 1, scaleVariance: 1 },
     drift: mapped(calibration?.shared ?? { mean: [], covariance: [] }, plan.drifting.map(entryOf)),
     calibration: calibration && {
       ...calibration,
       skewVariance: 1,
+      scaleVariance: 1,
       levelVariance: plan.level?.among === 'common' ? calibration.levelVariance : 0,
       shared: mapped(calibration.shared, [...plan.common.map(entryOf), ...joint]),
       owns: calibration.owns.map((own) => mapped(own, ownFrom(0))),

@@ -23,7 +23,7 @@ const SENSORS = [
   [7, 1],
 ];
 const OFFSETS = [0.06, -0.05, 0.02, -0.04, 0.05, -0.04];
-const ERRORS = { correlated: 0.2, soundness: 1, offsetVariance: 1, skewVariance: 1 };
+const ERRORS = { correlated: 0.2, soundness: 1, offsetVariance: 1, skewVariance: 1, scaleVariance: 1 };
 const [SIGMA, WHITE] = [0.1, 0.001];
 const VARIANCE = WHITE + ERRORS.correlated * SIGMA ** 2;
 const PLACE = [3, -2];

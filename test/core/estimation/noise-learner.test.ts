@@ -9,7 +9,7 @@ import { finish, planOf, round, specOf, times } from '../../support/estimation.j
 function network(kinds = ['range', 'range', 'range']) {
   const models = kinds.map((kind, i) => new LearnedModel(specOf(kind, i), planOf(kinds[0])));
   for (const [i, model] of models.entries()) model.meet(10 ** i);
-  const learner = new NoiseLearner(localAllReduce(models.length));
+  const learner = new NoiseLearner(localAllReduce(models.length), planOf('range'));
   const learn = (windows, of) => {
     const digests = models.map((model, i) => {
       const { sigma = 0.1, expected = 7, ...changes } = of(i);

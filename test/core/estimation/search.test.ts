@@ -154,7 +154,7 @@ test.each([0.6, 5])('it finds a level of %d m along with the place', (bias) => {
 test('it can forget a calibration that went wrong', () => {
   const isFresh = [true, false].map((forgets) => {
     const { search, belief, hear, calibrator } = scene({ calibrates: true, track: [-5, 5], places: RING.slice(0, 4) });
-    const errors = { correlated: 0, soundness: 1, offsetVariance: 1, skewVariance: 1 };
+    const errors = { correlated: 0, soundness: 1, offsetVariance: 1, skewVariance: 1, scaleVariance: 1 };
     belief.lead.calibration.updateAt([-5, 5], new Map(), errors).conclude(round([0, 0, 0, 40], 1e-4));
     hear([2, -3]);
     finish(search.run(true, forgets ? calibrator.blank() : belief.lead.calibration));

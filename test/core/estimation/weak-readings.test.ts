@@ -108,3 +108,9 @@ test('an exponent that walls have made steep is learned, although receivers drop
   const { learned } = await examine(rssi({ reading, steps: 300 }));
   expect(Math.abs(learned[0].exponent - 1.6 * 2.2)).toBeLessThan(0.4);
 });
+
+test('rough ranges that are a fifth too short have part of that learned as their scale', async () => {
+  const reading = ({ clean, random }) => 0.8 * clean * Math.exp(0.2 * random.normal());
+  const { learned } = await examine(scene({ places: ring(7), path: stroll(0.3), step: 1, steps: 300, reading }));
+  expect(learned[0].scale).toBeLessThan(0.96);
+});

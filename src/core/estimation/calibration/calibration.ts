@@ -68,14 +68,18 @@ const WALL_DEVIATIONS = 2.25;
 /** The variance of the track's error in a drifting parameter during a window, in its spreads. */
 const DRIFT_ERROR = 0.3;
 
+/** Before any reading: of the sensors' offsets, of their clocks' skews and of the common scale, each in its usual spreads. */
+interface PriorVariances {
+  offsetVariance: number;
+  skewVariance: number;
+  scaleVariance: number;
+}
+
 /** What the network has learned of its errors. */
-export interface ErrorStatistics {
+export interface ErrorStatistics extends PriorVariances {
   /** The share of the noise's variance that lasts from one reading to the next, and the mean weight of a reading. */
   correlated: number;
   soundness: number;
-  /** How far the sensors' offsets and their clocks' skews differ, each in its usual spreads. */
-  offsetVariance: number;
-  skewVariance: number;
   /** Many sensors have just shifted at once. */
   hasShifted: boolean;
 }
@@ -106,8 +110,7 @@ export class Calibration {
   levelVariance: number;
   /** The common parameters, and then any offsets that are held jointly. */
   private shared: Gaussian;
-  private offsetVariance = 1;
-  private skewVariance = 1;
+  private priors: PriorVariances = { offsetVariance: 1, skewVariance: 1, scaleVariance: 1 };
   private isOverfitted = false;
   private place: Vector | undefined;
   /** A search's guess at the level is in the mean, to linearise about. It is no evidence, since the window has its readings. */
@@ -157,12 +160,11 @@ export class Calibration {
   }
 
   save(): CalibrationMemory {
-    const { shared, offsetVariance, skewVariance, levelVariance, biasCovariance, varyingBias, place } = this;
+    const { shared, priors, levelVariance, biasCovariance, varyingBias, place } = this;
     return {
       shared,
       owns: this.learners.map(({ own }) => own),
-      offsetVariance,
-      skewVariance,
+      ...priors,
       levelVariance,
       lasting: biasCovariance,
       wandering: varyingBias,
@@ -170,8 +172,8 @@ export class Calibration {
     };
   }
 
-  load({ shared, owns, lasting, wandering, ...rest }: CalibrationMemory): void {
-    Object.assign(this, rest, { biasCovariance: lasting, varyingBias: wandering });
+  load({ shared, owns, lasting, wandering, levelVariance, place, ...priors }: CalibrationMemory): void {
+    Object.assign(this, { priors, levelVariance, place, biasCovariance: lasting, varyingBias: wandering });
     this.adopt(shared, new Map(this.learners.map((model, s) => [model, owns[s]])));
   }
 
@@ -235,7 +237,8 @@ export class Calibration {
           const own = owns.get(model);
           if (own) owns.set(model, withLeftover(own, equations, posterior, novelty));
         }
-        [this.place, this.offsetVariance, this.skewVariance] = [position, errors.offsetVariance, errors.skewVariance];
+        const { offsetVariance, skewVariance, scaleVariance } = errors;
+        [this.place, this.priors] = [position, { offsetVariance, skewVariance, scaleVariance }];
         this.isOverfitted = errors.offsetVariance > MOST_OFFSET_SPREADS ** 2 && errors.soundness < 0.5;
         // Where many readings are known to be off, many of the rest are a little off too.
         return this.learn(
@@ -312,20 +315,20 @@ export class Calibration {
     return move;
   }
 
-  /** What the readings have said fades by a share, and the prior of the offsets, which follow the `common` entries, changes. */
+  /** What the readings have said fades by a share, and the priors change. The sensors' own entries follow the `common` ones. */
   private faded(known: Gaussian, common: number, share: number, errors: ErrorStatistics): Gaussian {
     if (known.mean.length === 0) return known;
     const { vector, matrix } = toInformation(known);
-    const varianceOf = (i: number, offset: number, skew: number): number => {
-      const place = i < common ? -1 : (i - common) % this.ownSize;
-      return place === 0 ? offset : place > this.plan.surveyedAxes ? skew : 1;
+    const kindOf = (i: number): keyof PriorVariances | undefined => {
+      if (i < common) return this.plan.common[i].key === 'scale' ? 'scaleVariance' : undefined;
+      const place = (i - common) % this.ownSize;
+      return place === 0 ? 'offsetVariance' : place > this.plan.surveyedAxes ? 'skewVariance' : undefined;
     };
     const prior = diagonal(
-      vector.map(
-        (_, i) =>
-          1 / varianceOf(i, errors.offsetVariance, errors.skewVariance) -
-          (1 - share) / varianceOf(i, this.offsetVariance, this.skewVariance),
-      ),
+      vector.map((_, i) => {
+        const kind = kindOf(i);
+        return kind ? 1 / errors[kind] - (1 - share) / this.priors[kind] : share;
+      }),
     );
     return toGaussian({ vector: addVectors(vector, vector, -share), matrix: add(prior, matrix, 1 - share) });
   }

@@ -34,7 +34,7 @@ export class Calibrator {
     private readonly sensors: Sensors,
   ) {
     const { memory } = context;
-    this.noise = Object.assign(new NoiseLearner(network), memory?.noise);
+    this.noise = Object.assign(new NoiseLearner(network, context.learning), memory?.noise);
     for (const { learned } of sensors.all) if (learned && memory) learned.noise.correlated = memory.noise.correlated;
   }
 

@@ -12,7 +12,9 @@ import {
 } from '../../math/gaussian.js';
 import { diagonal, identity } from '../../math/matrix.js';
 import { SKEW } from '../../models/measurement.js';
+import { MEASUREMENTS } from '../../models/table.js';
 import type { AllReduce } from '../all-reduce.js';
+import type { LearningPlan } from '../plan.js';
 import { addEquation } from '../update.js';
 import { type ErrorStatistics, UNSEEN } from './calibration.js';
 import type { LearnedModel } from './learned-model.js';
@@ -44,10 +46,14 @@ export class NoiseLearner implements ErrorStatistics {
   soundness = 1;
   offsetVariance = 1;
   skewVariance = 1;
+  scaleVariance = 1;
   hasShifted = false;
   windows = 0;
 
-  constructor(private readonly network: AllReduce) {}
+  constructor(
+    private readonly network: AllReduce,
+    private readonly plan: LearningPlan,
+  ) {}
 
   /** Where each sensor has taken its first sigma from its own reading, all start from the geometric mean instead. */
   *start(models: readonly LearnedModel[]): Exchange<void> {
@@ -95,6 +101,15 @@ export class NoiseLearner implements ErrorStatistics {
     this.soundness += pace * (soundness / sensors - this.soundness);
     this.offsetVariance = Math.max(1, offsets / sensors);
     this.skewVariance = Math.max(skews / sensors, LEAST_SKEW ** 2);
+    // Errors that last may be a calibration that is still wrong, and say nothing of the device.
+    this.scaleVariance = Math.max(1, (1 - this.correlated) * this.roughnessOf(Math.exp(known.mean[0])) ** 2);
+  }
+
+  /** Rough ranges, such as those from signal strengths, have a rough scale too. This is sigma over the field, in the scale's spreads. */
+  private roughnessOf(sigma: number): number {
+    const { common, fieldMetres, model } = this.plan;
+    const scale = MEASUREMENTS[model]?.isRange && common.find(({ key }) => key === 'scale');
+    return scale ? sigma / fieldMetres / scale.spread : 0;
   }
 
   /** In the offset's usual spreads. An error that lasts may be an offset, unless it is too large for noise. */
