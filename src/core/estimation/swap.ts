@@ -58,15 +58,23 @@ export class SwapTest {
       for (let a = 0; a < b; a++) this.swaps.push({ pair: [a, b], logOdds: 0, trialsSinceElsewhere: Infinity });
   }
 
-  /** Some pair fits better the other way round, and the target would then not be where the track has it. */
+  /** One of the likeliest pairs fits better the other way round, and the target would then not be where the track has it. */
   get isMet(): boolean {
-    return this.swaps.some((each) => each.logOdds > DECISIVE && each.trialsSinceElsewhere < TRIALS_ELSEWHERE);
+    return this.likeliest.some((each) => each.logOdds > DECISIVE && each.trialsSinceElsewhere < TRIALS_ELSEWHERE);
   }
 
-  /** The likeliest pairs. A layout that is nearly symmetric leaves two. */
   get suspects(): Pair[] {
-    const best = Math.max(...this.swaps.map(({ logOdds }) => logOdds));
-    return this.swaps.filter(({ logOdds }) => logOdds > best - DECISIVE).map(({ pair }) => pair);
+    return this.likeliest.map(({ pair }) => pair);
+  }
+
+  /** A layout that is nearly symmetric leaves two. */
+  private get likeliest(): Swap[] {
+    const { bestLogOdds } = this;
+    return this.swaps.filter(({ logOdds }) => logOdds > bestLogOdds - DECISIVE);
+  }
+
+  private get bestLogOdds(): number {
+    return Math.max(...this.swaps.map(({ logOdds }) => logOdds));
   }
 
   isDue(isTrackYoung: boolean): boolean {
@@ -102,6 +110,8 @@ export class SwapTest {
     });
     const givenScore = Math.max(fromTrack.score - DECISIVE, fromFix.score);
     for (const [h, swap] of this.swaps.entries()) weigh(swap, fits[h], givenScore, track);
+    const excess = Math.max(this.bestLogOdds - LOG_ODDS.most, 0);
+    for (const swap of this.swaps) swap.logOdds -= excess;
     if (network.isExact) this.swaps = this.swaps.filter(({ logOdds }) => logOdds > LOG_ODDS.least);
   }
 
@@ -173,7 +183,7 @@ function weigh(swap: Swap, { posterior, score, suspects }: Fit, givenScore: numb
   // Where nothing fits, some swap is bound to fit less badly, which is no evidence for it.
   const logOdds = swap.logOdds + Math.min(score - givenScore, suspects < 1 ? Infinity : -1);
   if (!Number.isFinite(logOdds) || swap.logOdds <= LOG_ODDS.least) return;
-  swap.logOdds = Math.min(logOdds, LOG_ODDS.most);
+  swap.logOdds = logOdds;
   const fit = marginal(posterior, track.mean.length);
   const isElsewhere = Math.max(mahalanobis(fit, track.mean), mahalanobis(track, fit.mean)) > ELSEWHERE;
   swap.trialsSinceElsewhere = isElsewhere ? 0 : swap.trialsSinceElsewhere + 1;

@@ -145,14 +145,14 @@ export class Diagnosis {
         `The sensors' sums were far from agreeing ${when}. Raise consensus.rounds above ${fewest}, or set consensus.method to tree.`,
       );
     }
+    const units = recorded && symptoms && unitsFinding(`The track was not trusted ${when}`, symptoms);
+    if (units) return units;
     if (doubt === 'swap') {
       const pairs = this.swapped.map((pair) => pair.map((k) => this.statistics[k].spec.id));
       const named = pairs.map((ids) => ids.join(' and ')).join(', or ');
       const message = `The readings fitted better with ${named} at each other's positions ${when}. Check whether their ids or positions are swapped.`;
       return { kind: 'sensor', sensors: [...new Set(pairs.flat())], message };
     }
-    const units = recorded && symptoms && unitsFinding(`The track was not trusted ${when}`, symptoms);
-    if (units) return units;
     if (doubt === 'rival') {
       const advice =
         shared.dimensions === 2
