@@ -168,11 +168,19 @@ const filter = z.strictObject({
     .optional()
     .describe('Particles at each sensor. Default: 200; 20,000 for bootstrap.'),
   degree: count(LIMITS.degree).default(6).describe('Degree of the polynomial fitted to each log-likelihood.'),
-  basis: nameOrModule(['polynomial'])
+  basis: nameOrModule(['polynomial', 'b-spline'])
     .optional()
     .describe(
       'lc-dpf, lc-dpf-na: the functions that a log-likelihood is fitted with, or your own module. Default: polynomial.',
     ),
+  spacing: z
+    .number()
+    .positive()
+    .optional()
+    .describe("b-spline: metres between the knots. Default: a fiftieth of the field's diagonal."),
+  keep: count(LIMITS.particles)
+    .optional()
+    .describe('b-spline, or your own basis: the most coefficients in one message. Default: all.'),
   proposal: z
     .string()
     .regex(MODULE_PATH)

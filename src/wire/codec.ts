@@ -33,8 +33,10 @@ const COMPACT_STEPS = 256;
 /** The round that stands for all of a step. */
 export const LAST_ROUND = 2 ** 32 - 1;
 const MOST_COPIES = 16;
-/** The bits that say which of a frame's further fields follow, in this order. */
-const [RECORDS, ROLL, ASKS, TRACK, CALL, PLACE, PROBES, COPIES, PARTS] = [1, 2, 4, 8, 16, 32, 64, 128, 256];
+/** The bits that say which of a frame's further fields follow. The usual ones fit in one byte. */
+const [RECORDS, ROLL, ASKS, INDICES, CALL, PLACE, PROBES, COPIES, PARTS, TRACK] = [
+  1, 2, 4, 8, 16, 32, 64, 128, 256, 512,
+];
 /** No note has zeros, and no frame probes. */
 const ZEROS = PROBES;
 
@@ -59,8 +61,22 @@ type Field = number | readonly number[] | Float64Array | Uint32Array | { parts: 
 type Listed = Omit<Frame, 'kind'> & Pick<Note, 'probes'>;
 
 function furtherFields(listed: Listed): Field[] | undefined {
-  const { records, zeros, roll, asks, track, call, place, probes, copies, parts } = listed;
-  if (!(records?.length || zeros || roll || asks || track || call || place || probes || copies || parts?.length))
+  const { records, zeros, indices, roll, asks, track, call, place, probes, copies, parts } = listed;
+  if (
+    !(
+      records?.length ||
+      zeros ||
+      indices?.length ||
+      roll ||
+      asks ||
+      track ||
+      call ||
+      place ||
+      probes ||
+      copies ||
+      parts?.length
+    )
+  )
     return undefined;
   const fields: Field[] = [];
   let bits = 0;
@@ -76,6 +92,7 @@ function furtherFields(listed: Listed): Field[] | undefined {
   if (place) put(PLACE, placeToList(place));
   if (probes) put(PROBES);
   if (zeros) put(ZEROS, zeros);
+  if (indices?.length) put(INDICES, indices);
   if (copies) put(COPIES, copies);
   if (parts?.length) put(PARTS, { parts });
   return [bits, ...fields];
@@ -218,6 +235,11 @@ function readFurther(frame: Listed, [bits, ...rest]: unknown[], precision: Preci
     frame.zeros = take(
       'a bad run of zeros',
       isList((length) => length === 2),
+    );
+  if (bits & INDICES)
+    frame.indices = take(
+      'bad indices',
+      isList((length) => length === frame.values.length),
     );
   if (bits & COPIES)
     frame.copies = take(

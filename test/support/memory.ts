@@ -87,8 +87,10 @@ export function inLockStep<T>(links: number[][], exchanges: Exchange<T>[]): T[] 
     const inboxes = links.map((others, k) =>
       others.map((other) => {
         if (rounds[other] !== now) return undefined;
-        const { values, records, place, to } = states[other].value;
-        return !to || to.includes(links[other].indexOf(k)) ? { values: values.slice(), records, place } : undefined;
+        const { values, records, indices, place, to } = states[other].value;
+        return !to || to.includes(links[other].indexOf(k))
+          ? { values: values.slice(), records, indices, place }
+          : undefined;
       }),
     );
     for (const [k, { value }] of states.entries()) {

@@ -10,6 +10,8 @@ export interface Message {
   records?: readonly number[];
   /** Where a run of zeros was left out of the values, and how long it is. */
   zeros?: readonly number[];
+  /** Which entries of a longer vector the values are. */
+  indices?: readonly number[];
   /** With tags, what is said of each, in place of the rest. */
   parts?: readonly Part[];
   /** The sender's place in the spanning tree. */

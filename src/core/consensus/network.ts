@@ -9,6 +9,7 @@ import type { Neighbourhood } from './neighbourhood.js';
 import { FULL_REALS, type Packing } from './packing.js';
 import { withoutZeros } from './sparse.js';
 import type { Sum, Summand } from './summand.js';
+import { topK } from './top-k.js';
 
 /** Is shown a sensor's sums, for the user's sake. It changes none. */
 export interface SumWatcher {
@@ -92,7 +93,8 @@ export class Network {
   }
 
   private send(summand: Summand, effort: number): Exchange<Float64Array> {
-    const { origin, shortLengths, values } = summand;
+    const { importance, keep, origin, shortLengths, values } = summand;
+    if (keep && importance) return topK(this.add(summand, effort), keep, importance);
     const sum = this.packing.sum(summand, (packed) =>
       origin ? anchored(this.add(packed, effort), origin.place, origin.anchoring) : this.add(packed, effort),
     );

@@ -17,6 +17,9 @@ export interface Summand {
   /** So many values in turn are of one kind, and so of one size. Where kinds are mixed, `kinds` gives each value's. */
   runs?: readonly number[];
   kinds?: readonly number[];
+  /** How much a unit of each value matters, and how many values a message may hold. With both, it holds those that matter most. */
+  importance?: Float64Array;
+  keep?: number;
   /** A place that is near the answer, relative to which the values are small. */
   centre?: Anchor;
   /** The values, and so the sum, are relative to this place, which each sensor chooses for itself. */

@@ -19,8 +19,10 @@ export interface FilterSettings {
   name: string;
   particles: number;
   degree: number;
-  /** `polynomial` or a module's path, and a module's path. Without them the filter is the paper's. */
+  /** Without these the filter is the paper's. */
   basis?: string;
+  spacing?: number;
+  keep?: number;
   proposal?: string;
   fusion?: FusionRule;
   guards: boolean;

@@ -6,10 +6,13 @@ import type { Basis } from './basis.js';
 import type { Cloud } from './draws.js';
 import type { FilterContext } from './filter.js';
 import { PolynomialBasis } from './polynomial-basis.js';
+import { SplineBasis } from './spline-basis.js';
 import { UserBasis } from './user-basis.js';
 
 /** The root mean square error, in log-likelihood, that a checked fit may have. */
 const MISFIT = 1;
+/** By default the field's diagonal has so many knots. */
+const KNOTS_ACROSS = 50;
 
 const [logsArray, fittedArray] = [scratchArray(), scratchArray()];
 
@@ -25,8 +28,7 @@ export class LikelihoodConsensus {
     private readonly context: FilterContext,
     private readonly depth?: number,
   ) {
-    const { basis = 'polynomial' } = context.settings;
-    this.basis = basis === 'polynomial' ? new PolynomialBasis(context) : new UserBasis(basis, context);
+    this.basis = basisFor(context);
     this.coefficients = new Float64Array(this.basis.size);
   }
 
@@ -34,7 +36,9 @@ export class LikelihoodConsensus {
   *jointAt(cloud: Cloud, observation: Observation): Exchange<Float64Array> {
     const { basis, context } = this;
     basis.setCloud(cloud);
-    const sum = yield* context.network.sum(basis.toSummand(this.ownFit(cloud, observation)));
+    const summand = basis.toSummand(this.ownFit(cloud, observation));
+    summand.keep = context.settings.keep;
+    const sum = yield* context.network.sum(summand);
     return basis.evaluate(basis.fromSum(sum), logsArray(context.settings.particles));
   }
 
@@ -56,6 +60,13 @@ export class LikelihoodConsensus {
     if (cloud.checked) discountMisfit(coefficients, this.basis, logs);
     return coefficients;
   }
+}
+
+function basisFor(context: FilterContext): Basis {
+  const { dimensions, learning, settings } = context;
+  const { basis = 'polynomial', spacing = learning.fieldMetres / KNOTS_ACROSS } = settings;
+  if (basis === 'polynomial') return new PolynomialBasis(context);
+  return basis === 'b-spline' ? new SplineBasis(dimensions, spacing) : new UserBasis(basis, context);
 }
 
 /** Where the basis cannot follow the likelihood, a fit would put its peak anywhere. It is scaled down until its errors do not matter. */

@@ -17,6 +17,8 @@ export interface BasisModule {
 
 /** A combination of the functions that varies this little over the cloud, beside their size, is rounding error. */
 const ROUNDING_SHARE = 1e-13;
+/** Across the field, a function that is no constant must change by this share of its size. */
+const LEAST_CHANGE = 1e-3;
 
 /** A user's functions. A constant changes no weight, so each is taken less its mean over the cloud. */
 export class UserBasis implements Basis {
@@ -32,6 +34,23 @@ export class UserBasis implements Basis {
     this.size = this.valuesAt(prior.mean.slice(0, dimensions)).length;
     if (this.size > settings.particles)
       throw new InputError(`${path}: it has ${this.size} functions, more than filter.particles, ${settings.particles}`);
+    if (this.losesDigits())
+      throw new InputError(
+        `${path}: its functions hardly change across the field, which is far from the origin. Subtract a nearby place from the position first`,
+      );
+  }
+
+  /** Powers of map coordinates are so large that what they say of a small cloud is rounded away. */
+  private losesDigits(): boolean {
+    const { field, learning, origin } = this.context;
+    if (LEAST_CHANGE * Math.hypot(...origin) < learning.fieldMetres) return false;
+    const across = this.valuesAt(
+      field.mean.map((metres, i) => metres + Math.sqrt(field.covariance[i][i])),
+      this.size,
+    );
+    return this.valuesAt(field.mean, this.size).some(
+      (value, r) => across[r] !== value && Math.abs(across[r] / value - 1) < LEAST_CHANGE,
+    );
   }
 
   setCloud({ points }: Cloud): void {
@@ -56,7 +75,11 @@ export class UserBasis implements Basis {
   }
 
   toSummand(coefficients: Float64Array): Summand {
-    return { phase: 'likelihood', values: coefficients };
+    return {
+      phase: 'likelihood',
+      values: coefficients,
+      importance: Float64Array.from(this.design.standardDeviation('column')),
+    };
   }
 
   fromSum(sum: Float64Array): Float64Array {

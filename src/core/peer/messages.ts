@@ -60,6 +60,7 @@ export function emptyFrame(): Frame {
     runs: undefined,
     records: undefined,
     zeros: undefined,
+    indices: undefined,
     parts: undefined,
     place: undefined,
     copies: undefined,

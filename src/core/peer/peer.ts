@@ -269,6 +269,7 @@ export class Peer {
       runs,
       records,
       zeros,
+      indices,
       parts,
       place,
       to,
@@ -290,6 +291,7 @@ export class Peer {
     frame.runs = runs;
     frame.records = records;
     frame.zeros = zeros;
+    frame.indices = indices;
     frame.parts = parts;
     if (parts) for (const part of parts) roundFor(precision, part.values, part.runs);
     frame.place = place;

@@ -29,6 +29,7 @@ export interface RoundTrace {
   to: readonly number[] | undefined;
   heard: number[];
   values: number[];
+  indices?: readonly number[];
   parts?: Array<{ target: string; phase: string; values: number[] }>;
   /** In a sum's last round: what the sensor went on with. */
   sum?: number[];
@@ -65,7 +66,7 @@ export class Recorder implements SumWatcher {
   hear({ frame, to }: Ready, inbox: ReadonlyArray<Frame | undefined>): void {
     this.rounds++;
     if (!this.isTracing) return;
-    const { step, phase, values, parts } = frame;
+    const { step, phase, values, indices, parts } = frame;
     const round = this.hasBegunSum || this.round?.phase !== phase ? 1 : this.round.round + 1;
     this.hasBegunSum = false;
     this.round = {
@@ -75,6 +76,7 @@ export class Recorder implements SumWatcher {
       to,
       heard: inbox.flatMap((other, place) => (other && other !== UNSENT ? place : [])),
       values: to?.length === 0 ? [] : [...values],
+      indices,
       parts: parts?.map((part) => ({ target: part.target, phase: part.phase, values: [...part.values] })),
     };
   }

@@ -47,6 +47,10 @@ export function traceOf({ log: { level, trace } }: Scenario): Trace {
   return level === 'debug' ? 'all' : (trace ?? (level === 'info' ? USUAL_TRACE : []));
 }
 
+export function isPolynomial({ basis = 'polynomial' }: Scenario['filter']): boolean {
+  return basis === 'polynomial';
+}
+
 /** What is known of a filter without loading it. */
 export function filterTraits(name: string): Omit<FilterKind, 'create'> {
   return FILTERS[name] ?? USER_FILTER;

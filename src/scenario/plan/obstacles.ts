@@ -5,8 +5,7 @@ import type { LearningPlan } from '../../core/estimation/plan.js';
 import { MEASUREMENTS } from '../../core/models/table.js';
 import { InputError } from '../../errors.js';
 import { targetColumn } from '../recording-keys.js';
-import { MODULE_PATH } from '../schema.js';
-import { filterTraits, hasVelocity, type Scenario } from './defaults.js';
+import { filterTraits, hasVelocity, isPolynomial, type Scenario } from './defaults.js';
 import { type Roster, valueCount } from './roster.js';
 
 /** A survey has every sensor store every link, which grows with the square of the network. */
@@ -45,7 +44,7 @@ export function checkSurvey({ consensus, filter, network }: Scenario, sensors: n
 export function checkLearning(scenario: Scenario, learning: LearningPlan): void {
   checkVariables(scenario, learning);
   const { filter } = scenario;
-  const part = (['basis', 'proposal'] as const).find((key) => MODULE_PATH.test(filter[key] ?? ''));
+  const part = isPolynomial(filter) ? filter.proposal && 'proposal' : 'basis';
   if (part && filter.name === 'lc-dpf' && !learning.isPlain)
     throw new InputError(
       `filter.${part} replaces a step of the paper's own filter, which is told its model and whose readings depend on the position alone. ${learning.calibrates ? 'Set learn to false' : 'Leave it out'}`,

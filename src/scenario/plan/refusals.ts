@@ -7,10 +7,11 @@ import { isBuiltIn, MOTIONS } from '../../core/models/table.js';
 import { InputError } from '../../errors.js';
 import { targetColumn } from '../recording-keys.js';
 import { MODULE_PATH } from '../schema.js';
-import { filterTraits, type Scenario } from './defaults.js';
+import { filterTraits, isPolynomial, type Scenario } from './defaults.js';
 
 export function checkScenario(scenario: Scenario): void {
   checkFilter(scenario);
+  checkBasis(scenario);
   checkWorld(scenario);
   checkConsensus(scenario);
   checkSources(scenario);
@@ -45,12 +46,28 @@ function checkConsensus({ consensus: { method, rounds }, filter, recording }: Sc
     );
 }
 
-function checkFilter({ filter, dimensions, motion, sources, wire }: Scenario): void {
-  const hasOwnBasis = MODULE_PATH.test(filter.basis ?? '');
-  if (hasOwnBasis && wire.precision !== 'float64')
+function checkBasis({ consensus, filter, recording, wire }: Scenario): void {
+  const { basis = 'polynomial', keep, spacing } = filter;
+  if (MODULE_PATH.test(basis) && wire.precision !== 'float64')
     throw new InputError(`wire.precision is ${wire.precision}, but the coefficients of your own basis need float64`);
+  if (spacing !== undefined && basis !== 'b-spline')
+    throw new InputError(`filter.spacing is for filter.basis b-spline, but that is ${basis}`);
+  const obstacle =
+    keep !== undefined &&
+    [
+      basis === 'polynomial' &&
+        "a polynomial's coefficients cancel each other, so none can be left out. Set filter.basis to b-spline",
+      filterTraits(filter.name).fits &&
+        consensus.method !== 'metropolis' &&
+        `it needs consensus.method metropolis, and not ${consensus.method}`,
+      recording && targetColumn(recording) !== undefined && 'tags share their frames, which have no indices',
+    ].find(Boolean);
+  if (obstacle) throw new InputError(`filter.keep is ${keep}, but ${obstacle}`);
+}
+
+function checkFilter({ filter, dimensions, motion, sources }: Scenario): void {
   const terms = termCount(sources * dimensions, filter.degree);
-  if (filterTraits(filter.name).fits && !hasOwnBasis && filter.particles < terms) {
+  if (filterTraits(filter.name).fits && isPolynomial(filter) && filter.particles < terms) {
     throw new InputError(
       `filter.particles is ${filter.particles}, fewer than the ${terms} coefficients of filter.degree ${filter.degree}${sources > 1 ? ` with ${sources} sources. Lower the degree, raise the particles, or use lean` : ''}`,
     );
@@ -110,7 +127,7 @@ function checkSources({
       `readings of ${measurement.model} do not add up. For tags, set recording.columns.target instead`,
     !Object.hasOwn(MOTIONS, motion.model) && 'a motion model of your own moves one target',
     recording && targetColumn(recording) !== undefined && 'the readings name their tags. Leave sources out',
-    MODULE_PATH.test(filter.basis ?? '') && 'a basis of your own is of one position',
+    !isPolynomial(filter) && `filter.basis ${filter.basis} is of one position`,
     prior.mean && 'prior.mean is for one target. Use prior.means',
     (area || target.jumps.length > 0) && 'area and target.jumps are for one target',
   ].find(Boolean);

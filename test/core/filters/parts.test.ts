@@ -28,6 +28,11 @@ test('a basis needs no constant, and is given the user’s coordinates and param
   expect(own.armse / (await track({ ...far, 'filter.degree': 2 })).armse).toBeCloseTo(1, 3);
 });
 
+test('a basis of plain powers of map coordinates is refused', async () => {
+  const far = { ...SMALL, 'network.corner': [5e5, 5e5], 'filter.basis': example('quadratic.js') };
+  await expect(track(far)).rejects.toThrow('Subtract a nearby place');
+});
+
 test('a proposal takes the place of step 3, and of its traffic', async () => {
   const ranges = { steps: 20, 'measurement.model': 'range', 'measurement.sigma': 1 };
   const own = await track({ ...ranges, 'filter.proposal': example('wider.js') });

@@ -13,11 +13,11 @@ export function createLog(sensor: string | undefined, level: string, destination
 
 /** A traced round has a line of the level `debug`, whatever the log's own level is. */
 export function logRound(log: Logger, { neighbourIds }: Briefing, trace: RoundTrace, delivered: number): void {
-  const { step, round, phase, values, parts, sum } = trace;
+  const { step, round, phase, values, indices, parts, sum } = trace;
   const [to, heard] = [trace.to, trace.heard].map((places) => places?.map((n) => neighbourIds[n]) ?? neighbourIds);
   const { level } = log;
   log.level = 'debug';
-  log.debug({ step, round, phase, reals: values.length, delivered, to, heard, values, parts, sum }, 'round');
+  log.debug({ step, round, phase, reals: values.length, delivered, to, heard, values, indices, parts, sum }, 'round');
   log.level = level;
 }
 
