@@ -68,13 +68,13 @@ function writeSteps(folder: string, world: World): void {
 function recordedScenario({ briefings, layout, scenario }: World): ScenarioInput {
   const { input, target, network, ...keys } = scenario;
   const { grid, random, spacing, jitter, corner, ...links } = network;
-  const { filter, prior, velocity } = briefings[0].shared;
+  const { filter, prior, restMean = [] } = briefings[0].shared;
   const { dimensions, sources } = scenario;
   const ofSource = (values: readonly number[], source: number): number[] =>
     values.slice(source * dimensions, (source + 1) * dimensions);
   const means = Array.from({ length: sources }, (_, source) => [
     ...addVectors(ofSource(prior.mean, source), layout.origin),
-    ...ofSource(velocity ?? [], source),
+    ...(sources === 1 ? restMean : ofSource(restMean, source)),
   ]);
   const hasBearings = briefings.some(({ self }) => self.model === 'bearing');
   const { covers, mean, ...spreads } = scenario.prior;

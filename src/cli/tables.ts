@@ -14,6 +14,7 @@ import {
   NO_VALUE,
   neesText,
   percent,
+  rounded,
 } from '../text/numbers.js';
 
 const CAUSES = { planned: 'crashed as planned', closed: 'was lost', silent: 'stopped answering' };
@@ -81,6 +82,7 @@ export function runText(summary: RunSummary): string {
         ? 'There is no truth to score against.'
         : `No estimate to score: ${track}`
       : `ARMSE ${metres(armse)}${smoothed}, ${track}; the truth was in the 95% ellipse ${percent(summary.coverage)} of the time${summary.nees === null ? '' : ` (NEES ${neesText(summary.nees)})`}`,
+    ...Object.entries(summary.componentErrors ?? {}).map(([name, error]) => `RMSE of ${name} ${rounded(error)}`),
     ...(summary.omat ? [`OMAT ${metres(summary.omat)}`] : []),
     ...(summary.disagreement
       ? [`Sums ended ${percent(summary.disagreement)} from the exact ones, on average: see consensus.csv.`]

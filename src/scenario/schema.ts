@@ -112,9 +112,11 @@ const prior = z.strictObject({
     ),
   mean: point.optional().describe('The centre of the prior, instead of what `covers` gives.'),
   means: z
-    .array(z.array(coordinate).min(2).max(6))
+    .array(z.array(coordinate).min(2).max(64))
     .optional()
-    .describe('One for each source: its position, and then optionally its velocity.'),
+    .describe(
+      'One for each source: its position, and then optionally its velocity, or the components of your own motion model.',
+    ),
   sigma: length.optional().describe('Its standard deviation in metres, instead of what `covers` gives.'),
   velocitySigma: length
     .optional()

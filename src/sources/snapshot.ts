@@ -1,5 +1,5 @@
 import type { Vector } from '../core/math/matrix.js';
-import type { Observation } from '../core/models/measurement.js';
+import type { Components, Observation } from '../core/models/measurement.js';
 import type { Plan } from '../scenario/plan/plan.js';
 
 /** All that the sensors read in one step, and the truth. Positions are relative to the layout's origin. */
@@ -12,6 +12,8 @@ export interface Snapshot {
   truths?: ReadonlyMap<string, Vector>;
   /** Of a simulated target, for the bound. */
   velocity?: Vector;
+  /** Its named components, where a model has any. */
+  components?: Components;
   /** Also for the bound, where readings may be false: by sensor, whether one is the target's. */
   detected?: boolean[];
   /** No step follows, in a run whose length was not known. */

@@ -30,6 +30,7 @@ function obstacleIn({ measurements, scenario: { area, measurement, sources, targ
   if (measurement.reach) return 'the edge of a reach tells a filter more than the bound allows for';
   if (sources > 1) return 'it is worked out for one target only';
   if (measurements.some(({ additive }) => !additive)) return 'the model does not export expected and covariance';
+  if (measurements.some(({ uses }) => uses?.length)) return 'the model uses further components of the state';
   return undefined;
 }
 

@@ -1,6 +1,6 @@
 import { randomStream } from '../core/math/random.js';
 import { addDisagreements, disagreementsIn } from '../results/score/disagreement.js';
-import { addErrors, noErrors, scoreStep } from '../results/score/errors.js';
+import { addErrors, noErrors, scoreState } from '../results/score/errors.js';
 import { SensorLoad } from '../results/score/load.js';
 import { lostMetresOf } from '../results/score/precision.js';
 import { ScoreSheet } from '../results/score/sheet.js';
@@ -44,8 +44,11 @@ export async function runTrial({ run, cell, scenario, withBound }: Task): Promis
     load.add(reports);
     addDisagreements(disagreement, disagreementsIn(reports));
     rounds += roundsOf(reports);
-    const targets = byTarget(world, snapshot, reports).map(({ target, snapshot: { truth }, reports: own }) => {
-      return [target, { truth, errors: scoreStep(truth, own), answer: answerOf(own) }] as const;
+    const targets = byTarget(world, snapshot, reports).map(({ target, snapshot: seen, reports: own }) => {
+      return [
+        target,
+        { truth: seen.truth, errors: scoreState(seen, own, world.components), answer: answerOf(own) },
+      ] as const;
     });
     sheet.add(snapshot.step, targets, omatOf(world, snapshot, reports));
     const now = targets.reduce((sum, [, { errors }]) => addErrors(sum, errors), noErrors());

@@ -28,6 +28,7 @@ export function planOf(model = 'range', changes = {}) {
     monitors: true,
     calibrates: true,
     nuisances: [],
+    uses: changes.usesVelocity ? ['vx', 'vy'].map((name, i) => ({ name, place: 2 + i })) : [],
     drifting: [],
     margin: 0,
     sensors: 8,

@@ -1,5 +1,11 @@
 import type { Label, Unknown } from '../models/measurement.js';
 
+/** A named component of the state, and its place there. */
+export interface Component {
+  name: string;
+  place: number;
+}
+
 /** What all sensors are told of what they are to learn. It follows from the settings, and from no reading. */
 export interface LearningPlan {
   /** Each sensor checks its readings against the network's answer, and says whether it trusts that. */
@@ -13,6 +19,8 @@ export interface LearningPlan {
   isPlain: boolean;
   /** The errors that readings share. Each is a nuisance variable of the sum. */
   nuisances: readonly Label[];
+  /** The components after the position that the readings depend on, with any velocity first. */
+  uses: readonly Component[];
   /** The readings depend on the velocity. */
   usesVelocity: boolean;
   /** They do so because steps are long, and it matters when in one a reading was taken. */

@@ -51,9 +51,9 @@ export class SwapTest {
     private readonly sensors: Sensors,
     private readonly belief: Belief,
   ) {
-    const { fixes, hasClutter, model, sensors: count } = context.learning;
-    if (!MEASUREMENTS[model]?.isRange || hasClutter || count < fixes + SPARE.least || count > fixes + SPARE.most)
-      return;
+    const { fixes, isPlain, hasClutter, model, nuisances, sensors: count, uses } = context.learning;
+    const isOfRanges = MEASUREMENTS[model]?.isRange && !hasClutter && nuisances.length + uses.length === 0;
+    if (isPlain || !isOfRanges || count < fixes + SPARE.least || count > fixes + SPARE.most) return;
     for (let b = 1; b < count; b++)
       for (let a = 0; a < b; a++) this.swaps.push({ pair: [a, b], logOdds: 0, trialsSinceElsewhere: Infinity });
   }
@@ -117,7 +117,7 @@ export class SwapTest {
 
   private scanWith({ levelVariance }: Calibration): Scan {
     const { dimensions, learning } = this.context;
-    const variables = new Variables(dimensions, { ...learning, usesVelocity: false }, learning.level !== undefined);
+    const variables = new Variables(dimensions, learning, learning.level !== undefined);
     return { ...this.sensors.scanFor(this.belief.lead), variables, levelVariance, isSearch: true };
   }
 

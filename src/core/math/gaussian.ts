@@ -93,7 +93,7 @@ export function withPosition(state: Gaussian, position: Gaussian): Gaussian {
 
 /** The same, where the components at these `places` were observed. */
 export function withMarginal(state: Gaussian, places: readonly number[], part: Gaussian): Gaussian {
-  if (places[places.length - 1] === places.length - 1) return withPosition(state, part);
+  if (places.every((place, i) => place === i)) return withPosition(state, part);
   const before = select(state, places);
   const cross = state.covariance.map((row) => places.map((place) => row[place]));
   const gain = multiply(cross, inverse(before.covariance));

@@ -31,6 +31,7 @@ export interface Cluttered {
 export class Detecting implements Measurement, Detector {
   readonly additive: AdditiveNoise | undefined;
   readonly usesVelocity: boolean | undefined;
+  readonly uses: readonly string[] | undefined;
   readonly detector: Detector = this;
   readonly hasReach: boolean;
   readonly clutterDensity: number;
@@ -41,7 +42,7 @@ export class Detecting implements Measurement, Detector {
     private readonly settings: DetectionSettings,
     private readonly dimensions: number,
   ) {
-    [this.additive, this.usesVelocity] = [model.additive, model.usesVelocity];
+    [this.additive, this.usesVelocity, this.uses] = [model.additive, model.usesVelocity, model.uses];
     this.hasReach = settings.reach !== undefined;
     this.span = (settings.clutter > 0 && model.span?.(settings.farthest)) || [0, 1];
     this.clutterDensity = settings.clutter / (this.span[1] - this.span[0]);

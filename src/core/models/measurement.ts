@@ -41,10 +41,14 @@ export type Label = 'reference' | 'ping';
 /** Arrival times are held modulo so many seconds, at which a double still resolves a tenth of a millimetre of light. */
 export const ARRIVAL_PERIOD = 1000;
 
+export type Components = Readonly<Record<string, number>>;
+
 /** What a reading may depend on besides where the target and the sensor are. */
 export interface Covariates {
   time?: number;
   velocity?: Vector;
+  /** Further components of the target's state, by name. */
+  state?: Components;
   reference?: Vector;
   /** Which of the reading's values is meant, if only one is. */
   component?: number;
@@ -79,15 +83,18 @@ export interface AdditiveNoise {
 
 /** One sensor's measurement model: the paper's f(z | x). */
 export interface Measurement {
-  /** Adds log f(readings | target) for each target. */
+  /** Adds log f(readings | target) for each target: a position, then any velocity, and then what it `uses`. */
   addLogLikelihood(into: Float64Array, targets: Points, observation: Observation): void;
   /** Its values, without any error that it shares. There may be none. */
   sample(target: Vector, sensor: Vector, random: Random, given?: Covariates): Reading;
   additive?: AdditiveNoise;
   usesVelocity?: boolean;
+  uses?: readonly string[];
   /** Where it may miss the target, or have false readings. */
   detector?: Detector;
 }
+
+export type Likelihood = Pick<Measurement, 'addLogLikelihood' | 'detector'>;
 
 export interface Detector {
   /** The chance of a reading of the target, as a filter is to take it. It depends on the place if it `hasReach`. */
@@ -101,7 +108,7 @@ export interface Detector {
 }
 
 /** Whether an observation says anything of the target. Where sensors have a reach, one with no reading does too. */
-export function isEvidence({ detector }: Measurement, { readings }: Observation): boolean {
+export function isEvidence({ detector }: Likelihood, { readings }: Observation): boolean {
   return readings.length > 0 || detector?.hasReach === true;
 }
 

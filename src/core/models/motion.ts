@@ -17,9 +17,14 @@ import { allocatePoints, copyPoints, fillNormal, mapPoints, type Points } from '
 import type { Random } from '../math/random.js';
 import type { Odometry } from './measurement.js';
 
+/** The names by which a state's components are its velocity. */
+export function velocityNames(dimensions: number): string[] {
+  return ['vx', 'vy', 'vz'].slice(0, dimensions);
+}
+
 /** How a filter expects the state to move in one step: the paper's f(x_n | x_n−1). A state starts with the position. */
 export interface Motion {
-  /** The prior variance of each component after the position. Their prior mean is 0. */
+  /** The prior variance of each component after the position. */
   restVariances: readonly number[];
   /** Moves each state on by one step, in place. */
   advance(states: Points, random: Random): void;

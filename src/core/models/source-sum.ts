@@ -15,6 +15,7 @@ export function placesIn(joint: Vector, sources: number): number[][] {
 export class SourceSum implements Measurement {
   readonly additive: AdditiveNoise;
   readonly usesVelocity: boolean | undefined;
+  readonly uses: readonly string[] | undefined;
   private readonly precision: Matrix;
 
   constructor(
@@ -22,7 +23,7 @@ export class SourceSum implements Measurement {
     private readonly noise: AdditiveNoise,
     private readonly sources: number,
   ) {
-    this.usesVelocity = single.usesVelocity;
+    [this.usesVelocity, this.uses] = [single.usesVelocity, single.uses];
     this.precision = inverse(noise.covariance);
     this.additive = {
       covariance: noise.covariance,

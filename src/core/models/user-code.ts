@@ -29,3 +29,10 @@ export function checkNumbers(path: string, name: string, result: unknown, length
     `${path}: ${name} returned ${values.map(String).join().slice(0, 80) || 'an empty list'}: expected ${wanted}`,
   );
 }
+
+/** A module's list of the state's components. */
+export function checkNames(path: string, what: string, names: unknown): string[] {
+  const isName = (name: unknown): boolean => typeof name === 'string' && /^[A-Za-z]\w*$/.test(name);
+  if (Array.isArray(names) && names.every(isName) && new Set(names).size === names.length) return names;
+  throw new InputError(`${path}: ${what} must be a list of different names, such as ['vx', 'vy', 'turnRate']`);
+}

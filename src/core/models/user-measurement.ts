@@ -3,7 +3,7 @@ import { addVectors, type Vector } from '../math/matrix.js';
 import { type Points, pointAt } from '../math/points.js';
 import type { Random } from '../math/random.js';
 import type { AdditiveNoise, Covariates, Measurement, ModelParameters, Observation, Reading } from './measurement.js';
-import { callModule, checkNumbers, refusePromise } from './user-code.js';
+import { callModule, checkNames, checkNumbers, refusePromise } from './user-code.js';
 
 /** A sensor, as your measurement model sees it. */
 export interface SensorView {
@@ -20,12 +20,16 @@ export interface ReadingMoment {
   time: number;
   /** The target's, in m/s. It is empty unless the module exports `usesVelocity`. */
   velocity: readonly number[];
+  /** The components that the module `uses`, by name. */
+  state: Readonly<Record<string, number>>;
 }
 
 /** What a module named by `measurement.model` exports. `target` is a position in your own coordinates. */
 export interface MeasurementModel {
   /** A reading depends on the target's velocity, which the filter must then have. */
   usesVelocity?: boolean;
+  /** It depends on these components of the state, which the motion model `names`. */
+  uses?: readonly string[];
   /** log f(reading | target), up to a constant. −Infinity means impossible. */
   logLikelihood(reading: Reading, target: readonly number[], sensor: SensorView, moment: ReadingMoment): number;
   /** Draws a reading, or gives null for none. Only a simulation needs it. */
@@ -43,6 +47,7 @@ export interface MeasurementModel {
 export class UserMeasurement implements Measurement {
   readonly additive: AdditiveNoise | undefined;
   readonly usesVelocity: boolean;
+  readonly uses: readonly string[];
 
   constructor(
     private readonly path: string,
@@ -51,6 +56,7 @@ export class UserMeasurement implements Measurement {
     private readonly origin: Vector,
   ) {
     this.usesVelocity = model.usesVelocity === true;
+    this.uses = checkNames(path, 'uses', model.uses ?? []);
     if (!model.expected || !model.covariance) return;
     const rows = callModule(path, 'covariance', () => [...(model.covariance?.(this.view(sensor.position)) ?? [])]);
     this.additive = {
@@ -63,16 +69,21 @@ export class UserMeasurement implements Measurement {
     };
   }
 
-  /** If it uses the velocity, that follows the position in each of the `targets`. */
   addLogLikelihood(into: Float64Array, targets: Points, { readings, position, delays, time = 0 }: Observation): void {
-    const dimensions = targets.length / (this.usesVelocity ? 2 : 1);
+    const usesAt = targets.length - this.uses.length;
+    const dimensions = usesAt / (this.usesVelocity ? 2 : 1);
     const sensor = this.view(position);
     callModule(this.path, 'logLikelihood', () => {
       for (let j = 0; j < into.length; j++) {
-        const state = pointAt(targets, j);
-        const [target, velocity] = [this.absolute(state.slice(0, dimensions)), state.slice(dimensions)];
+        const point = pointAt(targets, j);
+        const [target, velocity] = [this.absolute(point.slice(0, dimensions)), point.slice(dimensions, usesAt)];
+        const state = Object.fromEntries(this.uses.map((name, i) => [name, point[usesAt + i]]));
         for (const [i, reading] of readings.entries()) {
-          const log = this.model.logLikelihood(reading, target, sensor, { time: time + (delays?.[i] ?? 0), velocity });
+          const log = this.model.logLikelihood(reading, target, sensor, {
+            time: time + (delays?.[i] ?? 0),
+            velocity,
+            state,
+          });
           if (typeof log !== 'number' || !(log < Number.POSITIVE_INFINITY)) {
             refusePromise(this.path, 'logLikelihood', log);
             const where = `for reading ${reading.slice(0, 8).join(', ')} of sensor ${sensor.id}, whose parameters are ${Object.keys(sensor.parameters).join(', ')}`;
@@ -93,8 +104,9 @@ export class UserMeasurement implements Measurement {
     return reading === null ? [] : checkNumbers(path, 'sample', reading);
   }
 
-  private momentOf({ time = 0, velocity = [] }: Covariates = {}): ReadingMoment {
-    return { time, velocity: this.usesVelocity ? velocity : [] };
+  private momentOf({ time = 0, velocity = [], state: known = {} }: Covariates = {}): ReadingMoment {
+    const state = Object.fromEntries(this.uses.map((name) => [name, known[name]]));
+    return { time, velocity: this.usesVelocity ? velocity : [], state };
   }
 
   private view(position: Vector): SensorView {

@@ -103,7 +103,7 @@ export function contextFor(
   warn: (message: string) => void,
   journal: () => Journal = () => ({ phases: [], fields: {} }),
 ): FilterContext {
-  const { seed, sources, velocity } = shared;
+  const { seed, sources, restMean = [] } = shared;
   const motion = motionFor(shared, modules);
   const prior = withRest(shared.prior, motion.restVariances);
   const memberFor = (spec: SensorSpec, k: number): Member => ({
@@ -130,10 +130,7 @@ export function contextFor(
     learning: shared.learning,
     reviews: shared.learning.monitors,
     area: shared.area,
-    prior:
-      velocity && motion.linear?.velocity
-        ? { ...prior, mean: prior.mean.toSpliced(velocity.length, velocity.length, ...velocity) }
-        : prior,
+    prior: { ...prior, mean: prior.mean.map((value, i) => restMean[i - shared.dimensions] ?? value) },
     field: shared.field,
     moving: shared.moving,
     everyone: everyone?.map((spec, k) => ({ ...spec, ...memberFor(spec, k) })),

@@ -30,8 +30,8 @@ export interface SharedSettings {
   dimensions: number;
   sources: number;
   tags?: TagSettings;
-  /** The mean of the prior's velocity, if it is not 0. */
-  velocity?: Vector;
+  /** The prior mean of the state's components after the position, as far as it is given. */
+  restMean?: Vector;
   /** The field's centre in the user's coordinates, with a z of 0. Everything inside is relative to it. */
   origin: Vector;
   /** The position before step 1, and a position anywhere among the sensors. */

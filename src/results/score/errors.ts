@@ -1,5 +1,7 @@
+import type { Component } from '../../core/estimation/plan.js';
 import { mahalanobis } from '../../core/math/gaussian.js';
 import { squaredDistance, type Vector } from '../../core/math/matrix.js';
+import type { Snapshot } from '../../sources/snapshot.js';
 import type { TargetReport } from '../../wire/report.js';
 
 /** The paper's rule: a track is lost if the error over sensors reaches this at any step. */
@@ -15,6 +17,8 @@ export interface Errors {
   covered: number;
   /** Squared errors, each in its estimate's own deviations. */
   normalised: number;
+  /** The squared errors of the named components whose truth is known. */
+  components?: Record<string, number>;
 }
 
 export function noErrors(): Errors {
@@ -26,11 +30,20 @@ export function addErrors(into: Errors, more: Errors): Errors {
   into.squared += more.squared;
   into.covered += more.covered;
   into.normalised += more.normalised;
+  for (const name in more.components)
+    into.components = { ...into.components, [name]: (into.components?.[name] ?? 0) + more.components[name] };
   return into;
 }
 
 export function rmse({ estimates, squared }: Errors): number | null {
   return estimates > 0 ? Math.sqrt(squared / estimates) : null;
+}
+
+export function componentErrors({ components, estimates }: Errors): Record<string, number> | undefined {
+  return (
+    components &&
+    Object.fromEntries(Object.entries(components).map(([name, squared]) => [name, Math.sqrt(squared / estimates)]))
+  );
 }
 
 export function coverage({ estimates, covered }: Errors): number | null {
@@ -57,6 +70,24 @@ export function scoreStep(truth: Vector | undefined, reports: ReadonlyArray<Targ
     const normalised = mahalanobis(report.position, truth);
     errors.normalised += normalised;
     if (normalised <= ELLIPSE_95[truth.length]) errors.covered++;
+  }
+  return errors;
+}
+
+/** The position, and in a simulation the `named` components too. */
+export function scoreState(
+  { truth, components: truths }: Snapshot,
+  reports: ReadonlyArray<TargetReport | undefined>,
+  named: readonly Component[],
+): Errors {
+  const errors = scoreStep(truth, reports);
+  for (const { name, place } of named) {
+    if (truths?.[name] === undefined || errors.estimates === 0) continue;
+    const squared = reports.reduce(
+      (sum, report) => sum + (report?.state ? (report.state.mean[place] - truths[name]) ** 2 : 0),
+      0,
+    );
+    errors.components = { ...errors.components, [name]: squared };
   }
   return errors;
 }

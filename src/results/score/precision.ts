@@ -76,8 +76,8 @@ export function lostMetresOf({ briefings, layout, measurements }: Plan): number 
   const { low, high } = layout.field;
   const snapshots = SHARES.map((_, n) => {
     const place = low.map((value, i) => value + SHARES[(n * (i + 1) + i) % SHARES.length] * (high[i] - value));
-    const readings = measurements.flatMap(({ additive: noise, usesVelocity }, k): Observed[] => {
-      if (!noise || usesVelocity) return [];
+    const readings = measurements.flatMap(({ additive: noise, uses, usesVelocity }, k): Observed[] => {
+      if (!noise || usesVelocity || uses?.length) return [];
       const { learned, model, parameters, position } = briefings[k].self;
       const kind: ScalarModel | undefined = MEASUREMENTS[model];
       const reading = noise.expected(place, position)[0];

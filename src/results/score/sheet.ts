@@ -34,6 +34,8 @@ export class ScoreSheet<Step extends Scored> {
   readonly total = noScore();
   readonly scores = new Map<string, Score>();
   private readonly smoothers = new Map<string, Smoother<[step: number, Step]>>();
+  /** Some answer came with its motion. A user's model gives none, and then nothing is smoothed. */
+  private isSmoothed = false;
   private readonly omats = { steps: 0, metres: 0 };
 
   constructor(
@@ -61,6 +63,7 @@ export class ScoreSheet<Step extends Scored> {
         addErrors(each.errors, scored.errors);
         if (isLostAt(scored.errors, scored.truth, run.lostMetres)) each.lostAtStep ??= step;
       }
+      this.isSmoothed ||= scored.answer?.motion !== undefined;
       if (!smoothers.has(target)) smoothers.set(target, this.smootherFor(target, score));
       smoothers.get(target)?.add([step, scored], scored.answer);
     }
@@ -71,6 +74,7 @@ export class ScoreSheet<Step extends Scored> {
 
   finish(): void {
     for (const target of this.smoothers.keys()) this.close(target);
+    if (!this.isSmoothed) for (const score of [this.total, ...this.scores.values()]) score.smoothed = noErrors();
   }
 
   private close(target: string): void {

@@ -4,7 +4,7 @@ import type { Snapshot } from '../../sources/snapshot.js';
 import type { LiveWorld } from '../../sources/world.js';
 import type { StepReport } from '../../wire/report.js';
 import { Diagnosis } from '../findings/diagnosis.js';
-import { addErrors, noErrors, scoreStep } from '../score/errors.js';
+import { addErrors, noErrors, scoreState } from '../score/errors.js';
 import { answerOf, doubtOf } from '../score/smoother.js';
 import { namesTargets, omatOf, type TargetStep } from '../score/targets.js';
 import type { StepRecord, TargetRecord } from './run-format.js';
@@ -68,7 +68,7 @@ export class Judgement {
     const absolute = answer?.state.mean.map((value, i) => value + (i < world.scenario.dimensions ? origin[i] : 0));
     return {
       truth: snapshot.truth && addVectors(snapshot.truth, origin),
-      errors: scoreStep(snapshot.truth, reports),
+      errors: scoreState(snapshot, reports, world.components),
       answer: answer && absolute && { ...answer, state: { ...answer.state, mean: absolute } },
       doubted: !trusted || undefined,
       doubt: doubtOf(reports),

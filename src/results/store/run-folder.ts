@@ -66,6 +66,7 @@ export class RunFolder {
       'time',
       ...degreeTitles({ enu: world.layout.globe }),
       ...(namesTargets(world) ? ['target'] : []),
+      ...world.components.map(({ name }) => name),
     ];
     writeFileSync(
       join(this.path, RUN_FILES.scenario),
@@ -96,7 +97,7 @@ export class RunFolder {
   }
 
   record(snapshot: Snapshot, { reports, ...events }: StepOutcome, milliseconds: number): StepRecord {
-    const { ids, scenario } = this.world;
+    const { components, ids, scenario } = this.world;
     const { step, observations } = snapshot;
     const targets = byTarget(this.world, snapshot, reports);
     const phases = new Map<string, Traffic>();
@@ -116,6 +117,7 @@ export class RunFolder {
           time,
           ...degreeCells({ enu: this.world.layout.globe }, place),
           ...(target ? [target] : []),
+          ...components.map(({ place: at }) => own[k]?.state?.mean[at]),
         ]);
       }
       for (const row of report?.traffic ?? []) {

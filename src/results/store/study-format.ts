@@ -37,6 +37,8 @@ export interface StudyResult {
   lostRuns: number;
   /** Of the smoothed track, over all runs. */
   armseSmoothed: number | null;
+  /** In a simulation: the root mean square error of each component that a motion module names. */
+  componentErrors?: Record<string, number>;
   /** For sources: the mean of the runs' OMAT errors. */
   omat?: number;
   /** The share of estimates whose 95% ellipse held the truth, over all runs. */

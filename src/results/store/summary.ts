@@ -36,8 +36,10 @@ export interface RunSummary {
   partial: boolean;
   /** Root mean square error over steps and live sensors, in metres. Null without a truth. */
   armse: number | null;
-  /** The same for the smoothed track. */
+  /** The same for the smoothed track. Null with a motion module, whose track is not smoothed. */
   armseSmoothed: number | null;
+  /** In a simulation: the root mean square error of each component that a motion module names. */
+  componentErrors?: Record<string, number>;
   /** Whether the error over sensors ever reached `lostMetres` or no sensor had an estimate, and the first such step. */
   lost: boolean | null;
   lostAtStep: number | null;

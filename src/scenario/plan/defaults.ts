@@ -56,7 +56,7 @@ export function filterTraits(name: string): Omit<FilterKind, 'create'> {
   return FILTERS[name] ?? USER_FILTER;
 }
 
-/** Nothing is assumed of a module's state. */
+/** The motion is built in, and its state has a velocity after the position. */
 export function hasVelocity({ motion }: Scenario): boolean {
   return motion.model === 'auto' || motion.model === 'constant-velocity';
 }

@@ -56,7 +56,10 @@ export function checkLearning(scenario: Scenario, learning: LearningPlan): void 
 }
 
 /** Refuses what cannot take readings that depend on more than the position. */
-function checkVariables(scenario: Scenario, { nuisances, usesVelocity, fieldMetres, hasOdometry }: LearningPlan): void {
+function checkVariables(
+  scenario: Scenario,
+  { nuisances, uses, usesVelocity, fieldMetres, hasOdometry }: LearningPlan,
+): void {
   const { filter, measurement, motion, sources, wire } = scenario;
   const { model, sigma = 0, speed = MEASUREMENTS.toa.defaults.speed } = measurement;
   const need = nuisances.includes('ping')
@@ -65,12 +68,12 @@ function checkVariables(scenario: Scenario, { nuisances, usesVelocity, fieldMetr
       ? 'time differences'
       : hasOdometry
         ? 'odometry'
-        : 'readings that depend on the velocity';
+        : `readings that depend on ${usesVelocity ? 'the velocity' : uses[0]?.name}`;
   const obstacle = [
     !filterTraits(filter.name).learns &&
       `filter.name ${filter.name} cannot take ${need}. Use lean, lc-dpf, cpf or flooding`,
     sources > 1 && `sources is ${sources}, but ${need} do not add up`,
-    (usesVelocity || hasOdometry) &&
+    hasOdometry &&
       !hasVelocity(scenario) &&
       `motion.model ${motion.model} has no velocity, which is needed for ${need}. Use auto or constant-velocity`,
     nuisances.includes('ping') &&
@@ -80,5 +83,5 @@ function checkVariables(scenario: Scenario, { nuisances, usesVelocity, fieldMetr
       sigma * speed > fieldMetres &&
       `measurement.sigma is ${sigma}, which is longer than the signal takes to cross the field. For toa it is in seconds`,
   ].find(Boolean);
-  if ((nuisances.length > 0 || usesVelocity || hasOdometry) && obstacle) throw new InputError(obstacle);
+  if ((nuisances.length + uses.length > 0 || hasOdometry) && obstacle) throw new InputError(obstacle);
 }

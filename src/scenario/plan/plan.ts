@@ -1,5 +1,6 @@
 // From a scenario and its sensors to all that a run needs before its first reading. Every command starts here.
 
+import type { Component } from '../../core/estimation/plan.js';
 import type { Vector } from '../../core/math/matrix.js';
 import { randomStream } from '../../core/math/random.js';
 import type { Measurement } from '../../core/models/measurement.js';
@@ -9,6 +10,7 @@ import type { Briefing } from '../../core/peer/briefing.js';
 import type { Keeper } from '../../core/peer/peer.js';
 import { loadModules } from '../modules.js';
 import { brief } from './briefings.js';
+import { namedComponents } from './components.js';
 import { inMetres } from './corners.js';
 import type { Scenario } from './defaults.js';
 import { detectionOf } from './detection.js';
@@ -28,6 +30,8 @@ export interface Plan {
   faults: readonly SensorFaults[];
   modules: Modules;
   measurements: readonly Measurement[];
+  /** Those that a motion module names. */
+  components: readonly Component[];
   /** One for each sensor, where what they learn outlives them. */
   keepers?: readonly Keeper[];
 }
@@ -60,13 +64,13 @@ export async function makePlan(
     };
   });
   const ids = sensors.map(({ id }) => id);
-  const usesVelocity = measurements.some((measurement) => measurement.usesVelocity);
+  const components = namedComponents(scenario, modules);
   checkSurvey(scenario, sensors.length);
-  const learning = learningPlan(scenario, layout, sensors, monitors, usesVelocity);
+  const learning = learningPlan(scenario, layout, sensors, monitors, measurements, components);
   checkLearning(scenario, learning);
   const [briefings, faults] = [brief(scenario, layout, sensors, learning), planFaults(scenario, layout)];
   const notes = [...(layout.notes ?? []), ...idleSurvey(scenario, layout, sensors)];
-  return { scenario, layout: { ...layout, notes }, ids, roster, briefings, faults, modules, measurements };
+  return { scenario, layout: { ...layout, notes }, ids, roster, briefings, faults, modules, measurements, components };
 }
 
 /** A model may give no reading, so it is asked up to this many times. */
@@ -77,7 +81,8 @@ function sampledSize(measurement: Measurement, sensor: Vector, { field }: Layout
   const random = randomStream('size');
   for (let time = 1; time <= SIZE_DRAWS; time++) {
     const place = field.low.map((value, i) => sensor[i] + (value - sensor[i]) / time);
-    const given = { time, velocity: place.map(() => 1) };
+    const state = Object.fromEntries(measurement.uses?.map((name) => [name, 1]) ?? []);
+    const given = { time, velocity: place.map(() => 1), state };
     const { length } = measurement.sample(Array<Vector>(sources).fill(place).flat(), sensor, random, given);
     if (length > 0) return length;
   }

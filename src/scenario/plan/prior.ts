@@ -18,7 +18,7 @@ const LOWEST_CEILING_METRES = 1.8;
 export function priorsOf(
   scenario: Scenario,
   layout: Layout,
-): Pick<SharedSettings, 'prior' | 'velocity' | 'field' | 'area'> {
+): Pick<SharedSettings, 'prior' | 'restMean' | 'field' | 'area'> {
   const { dimensions, prior, sources } = scenario;
   const { field, origin } = layout;
   const fieldMetres = Math.sqrt(squaredDistance(field.high, field.low));
@@ -27,7 +27,9 @@ export function priorsOf(
   const priors = Array.from({ length: sources }, (_, source) => priorOf(scenario, layout, area, anywhere, source));
   return {
     prior: priors.reduce(joined),
-    velocity: prior.means?.flatMap((mean) => field.low.map((_, i) => mean[dimensions + i] ?? 0)),
+    restMean: prior.means?.flatMap((mean) =>
+      sources === 1 ? mean.slice(dimensions) : field.low.map((_, i) => mean[dimensions + i] ?? 0),
+    ),
     field: Array<Gaussian>(sources).fill(anywhere).reduce(joined),
     area,
   };

@@ -117,7 +117,7 @@ function checkSources({
   if (means && means.length !== sources)
     throw new InputError(`prior.means has ${means.length} entries: sources is ${sources}`);
   const odd = means?.findIndex(({ length }) => length !== dimensions && length !== 2 * dimensions) ?? -1;
-  if (odd >= 0)
+  if (odd >= 0 && Object.hasOwn(MOTIONS, motion.model))
     throw new InputError(`prior.means.${odd} must have ${dimensions} numbers, or ${2 * dimensions} with a velocity`);
   if (sources === 1) return;
   const obstacle = [

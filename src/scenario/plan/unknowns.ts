@@ -1,11 +1,12 @@
 // Which keys are held and which are learned, at each sensor and in common.
 
-import type { LearningPlan } from '../../core/estimation/plan.js';
+import type { Component, LearningPlan } from '../../core/estimation/plan.js';
 import { squaredDistance } from '../../core/math/matrix.js';
 import { quantile } from '../../core/math/recent.js';
 import { horizonKeys } from '../../core/models/bearing.js';
 import {
   DISPLACEMENTS,
+  type Measurement,
   type ModelParameters,
   type ScalarModel,
   SKEW,
@@ -14,6 +15,7 @@ import {
 import { defaultsOf, isBuiltIn, MEASUREMENTS } from '../../core/models/table.js';
 import type { SensorSpec } from '../../core/peer/briefing.js';
 import { averagingOf } from '../recording-keys.js';
+import { usedComponents } from './components.js';
 import { filterTraits, hasVelocity, RECORDED_VELOCITY_SIGMA, type Scenario } from './defaults.js';
 import type { Layout, SensorRow } from './layout.js';
 
@@ -112,7 +114,8 @@ export function learningPlan(
   layout: Layout,
   sensors: readonly SensorSpec[],
   monitors: boolean,
-  usesVelocity: boolean,
+  measurements: readonly Measurement[],
+  named: readonly Component[],
 ): LearningPlan {
   const { model } = scenario.measurement;
   const isLearned = ({ key, spread }: Unknown): boolean =>
@@ -132,7 +135,9 @@ export function learningPlan(
   const hasClutter = Boolean(scenario.measurement.clutter);
   const hasShadowing = kind?.shadowing !== undefined;
   const areAlike = sensors.every((spec) => spec.model === model && offset && spec.learned.includes(offset.key));
-  const isPlain = !(calibrates(scenario, layout) || labels.size > 0 || usesVelocity || hasOdometry);
+  const usesVelocity = isTimed || measurements.some((measurement) => measurement.usesVelocity);
+  const uses = usedComponents(scenario, named, measurements, usesVelocity);
+  const isPlain = !(calibrates(scenario, layout) || labels.size > 0 || uses.length > 0 || hasOdometry);
   const unknowns = (kind?.unknowns.filter(isLearned) ?? []).map((unknown) => ({
     ...unknown,
     spread: unknown.spreadFor?.(fieldMetres, hasOdometry) ?? unknown.spread,
@@ -143,7 +148,8 @@ export function learningPlan(
     calibrates: calibrates(scenario, layout),
     isPlain,
     nuisances: [...labels],
-    usesVelocity: usesVelocity || isTimed,
+    uses,
+    usesVelocity,
     isTimed,
     hasOdometry,
     hasClutter,

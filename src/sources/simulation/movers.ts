@@ -2,6 +2,8 @@
 
 import { addVectors, dot, squaredDistance, type Vector, zeros } from '../../core/math/matrix.js';
 import type { Random } from '../../core/math/random.js';
+import type { Components } from '../../core/models/measurement.js';
+import { velocityNames } from '../../core/models/motion.js';
 import { PAPER_STEPS, type Scenario } from '../../scenario/plan/defaults.js';
 import { contains, drawStart, type Region } from '../../scenario/plan/region.js';
 
@@ -22,6 +24,8 @@ const WAYPOINT_DRAWS = 100;
 export interface State {
   position: Vector;
   velocity: Vector;
+  /** Those that the mover knows by name. */
+  components?: Components;
 }
 
 /** Gives the state at a step from that at the one before, which a jump may have moved. */
@@ -53,7 +57,10 @@ const turns: MoverKind = (region, random, { speed = USUAL_SPEED, turnRate = USUA
       const angle = Math.atan2(state.velocity[1], state.velocity[0]);
       const chord = rate === 0 ? 1 : Math.sin(rate / 2) / (rate / 2);
       const position = addVectors(state.position, heading(angle + rate / 2), chord);
-      return turnedBack(state, { position, velocity: heading(angle + rate) }, region);
+      return {
+        ...turnedBack(state, { position, velocity: heading(angle + rate) }, region),
+        components: { turnRate: rate },
+      };
     },
   };
 };
@@ -88,6 +95,14 @@ const waypoints: MoverKind = (region, random, { speed = USUAL_SPEED, spell = USU
 };
 
 export const MOVERS: Readonly<Record<string, MoverKind>> = { 'constant-velocity': constantVelocity, turns, waypoints };
+
+/** The velocity and the rate of turn follow from the track, unless the mover has its own word on them. */
+export function componentsAt({ components, velocity }: State, before: Vector = velocity): Components {
+  const [[x, y], [u, v]] = [before, velocity];
+  const turnRate = Math.atan2(x * v - y * u, x * u + y * v || 0);
+  const speeds = velocityNames(velocity.length).map((name, i) => [name, velocity[i]]);
+  return { ...Object.fromEntries(speeds), turnRate, ...components };
+}
 
 function straightLine(from: Vector, to: Vector): Vector[] {
   const way = addVectors(to, from, -1);

@@ -1,5 +1,7 @@
+import type { Component } from '../../core/estimation/plan.js';
 import { addVectors, dot, type Vector, zeros } from '../../core/math/matrix.js';
 import { type Random, randomStream } from '../../core/math/random.js';
+import { velocityNames } from '../../core/models/motion.js';
 import { callModule, checkNumbers } from '../../core/models/user-code.js';
 import type { Modules } from '../../core/peer/assemble.js';
 import type { Briefing } from '../../core/peer/briefing.js';
@@ -26,7 +28,7 @@ export interface TargetTools {
 
 /** What a module named by `target.model` exports. */
 export interface TargetModule {
-  /** The function that it returns is called for steps 1, 2 and so on, and gives the position. */
+  /** The function that it returns is called for steps 1, 2 and so on. It gives the position, and then optionally the components that the motion module `names`. */
   createTarget(tools: TargetTools): (step: number) => readonly number[];
 }
 
@@ -35,6 +37,7 @@ export interface TargetWorld {
   layout: Layout;
   briefings: readonly Briefing[];
   modules: Modules;
+  components: readonly Component[];
 }
 
 /** The simulated target's state at steps 1, 2, and so on without end. */
@@ -54,7 +57,9 @@ export function* targetTrack(world: TargetWorld, source = 0): Generator<State, n
         throw new InputError(`target.jumps.${i}.distance is ${jump.distance}: the field has no room for it`);
       state = { ...state, position };
     }
-    yield isOwn ? state : { position: asSource(state.position, source), velocity: asSource(state.velocity, source) };
+    yield isOwn
+      ? state
+      : { ...state, position: asSource(state.position, source), velocity: asSource(state.velocity, source) };
   }
 }
 
@@ -77,8 +82,16 @@ function userMover(path: string, world: TargetWorld, region: Region, random: Ran
     start: { position: region.start, velocity: zeros(low.length) },
     next(before, step) {
       const given = callModule(path, 'its target', () => at(step));
-      const position = addVectors(checkNumbers(path, 'its target', given, low.length), origin, -1);
-      return { position, velocity: step === 1 ? before.velocity : addVectors(position, before.position, -1) };
+      const named = Object(given).length > low.length ? world.components : [];
+      const numbers = checkNumbers(path, 'its target', given, low.length + named.length);
+      const position = addVectors(numbers.slice(0, low.length), origin, -1);
+      const components = Object.fromEntries(named.map(({ name, place }) => [name, numbers[place]]));
+      const moved = step === 1 ? before.velocity : addVectors(position, before.position, -1);
+      return {
+        position,
+        velocity: velocityNames(low.length).map((name, i) => components[name] ?? moved[i]),
+        components,
+      };
     },
   };
 }

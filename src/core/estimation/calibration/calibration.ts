@@ -211,7 +211,7 @@ export class Calibration {
       Math.max(1, mahalanobis(field, position) / position.length - FIELD_DEVIATIONS) / novelty,
     );
     // A velocity that only carries the target to a ping's time would hide any error of the position.
-    const velocity = plan.usesVelocity ? wide.map((row, i) => (plan.isTimed ? Number.EPSILON : row[i])) : [];
+    const further = plan.uses.map((_, i) => (plan.isTimed ? Number.EPSILON : wide[i % wide.length][i % wide.length]));
     // Weak readings hardly tell a steep exponent from a target that is far out. That it is probably near the sensors does.
     const inward = INWARD_SHARE * Math.min(1, mahalanobis(field, position) / WALL_DEVIATIONS);
     const error = plan.hasShadowing
@@ -221,7 +221,7 @@ export class Calibration {
         }
       : { mean: zeros(position.length), covariance: wide };
     const free = withRest(error, [
-      ...velocity,
+      ...further,
       ...plan.drifting.map(() => DRIFT_ERROR / novelty),
       ...plan.nuisances.map((label) => NUISANCES[label].meanVariance),
     ]);
@@ -296,7 +296,7 @@ export class Calibration {
     const tracked = posterior.mean.length - this.shared.mean.length;
     const shared = tail(posterior, tracked);
     const isEmpty = shared.mean.length === 0;
-    const driftAt = this.plan.usesVelocity ? 2 * dimensions : dimensions;
+    const driftAt = dimensions + this.plan.uses.length;
     const moving = [...this.field.mean.keys(), ...this.plan.drifting.map((_, i) => driftAt + i)];
     const cross = posterior.covariance.slice(tracked).map((row) => moving.map((i) => row[i]));
     // How the position and the drifting parameters move with the shared entries.

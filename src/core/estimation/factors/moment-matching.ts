@@ -16,7 +16,7 @@ import {
 } from '../../math/matrix.js';
 import { addSquares, allocatePoints, moments, type Points, transformPoints } from '../../math/points.js';
 import { largest, normalise } from '../../math/weights.js';
-import { isEvidence, type Measurement, type Observation } from '../../models/measurement.js';
+import { isEvidence, type Likelihood, type Observation } from '../../models/measurement.js';
 
 /** A region is probed this much wider in variance, and wider again while the likelihood lies at its edge. */
 const WIDENINGS = [2.5, 7.5, 22.5];
@@ -64,18 +64,18 @@ export class MomentMatcher {
   }
 
   /** The largest log-likelihood over a region. */
-  best(measurement: Measurement, observation: Observation, region: Gaussian): number {
+  best(measurement: Likelihood, observation: Observation, region: Gaussian): number {
     this.evaluate(measurement, observation, region.mean, cholesky(region.covariance));
     return largest(this.logLikelihood);
   }
 
   /** Whether some place in the field explains the observation far better than the `best` of a look did. */
-  fitsBetterIn(field: Gaussian, measurement: Measurement, observation: Observation, best: number): boolean {
+  fitsBetterIn(field: Gaussian, measurement: Likelihood, observation: Observation, best: number): boolean {
     return this.best(measurement, observation, field) > best + SURPRISE;
   }
 
   /** Looks over `region`, and wider again while the likelihood lies at its edge. */
-  lookAround(measurement: Measurement, observation: Observation, region: Gaussian): GaussianFactor {
+  lookAround(measurement: Likelihood, observation: Observation, region: Gaussian): GaussianFactor {
     let factor = this.look(measurement, observation, region, WIDENINGS[0]);
     for (let i = 1; i < WIDENINGS.length && factor.shift > EDGE_DEVIATIONS; i++) {
       factor = this.look(measurement, observation, region, WIDENINGS[i]);
@@ -84,7 +84,7 @@ export class MomentMatcher {
   }
 
   /** Looks at the likelihood over `region`, widened `widening` times in variance. */
-  look(measurement: Measurement, observation: Observation, region: Gaussian, widening: number): GaussianFactor {
+  look(measurement: Likelihood, observation: Observation, region: Gaussian, widening: number): GaussianFactor {
     const size = region.mean.length;
     if (!isEvidence(measurement, observation))
       return { information: noInformation(size), shift: 0, strength: 0, best: 0 };
@@ -127,7 +127,7 @@ export class MomentMatcher {
     return largest(this.logLikelihood);
   }
 
-  private evaluate(measurement: Measurement, observation: Observation, mean: readonly number[], root: Matrix): void {
+  private evaluate(measurement: Likelihood, observation: Observation, mean: readonly number[], root: Matrix): void {
     transformPoints(this.white, root, mean, this.points);
     measurement.addLogLikelihood(this.logLikelihood.fill(0), this.points, observation);
   }

@@ -109,8 +109,8 @@ export class ResidualFactor implements Factor {
   /** A few points can then resolve it, and a straight line cannot. */
   private isWeakAndCurved({ jacobian, modelError, sigma }: Judgement, region: Gaussian): boolean {
     const { nuisance, sample, scan } = this.residual;
-    const { dimensions, velocityAt } = scan.variables;
-    if (nuisance || velocityAt || sample.candidates || dimensions > 3) return false;
+    const { dimensions, driftAt } = scan.variables;
+    if (nuisance || driftAt > dimensions || sample.candidates || dimensions > 3) return false;
     const spread = varianceAlong(jacobian.slice(0, dimensions), region.covariance);
     return modelError > LEAST_CURVATURE * sigma ** 2 && spread + modelError < MOST_SPREAD * sigma ** 2;
   }

@@ -105,9 +105,9 @@ export class Residual {
   /** Where the target was at the sample's time. */
   private placeAt(values: Vector): Vector {
     const { model, sample, scan, seconds } = this;
-    const { dimensions, driftAt, velocityAt } = scan.variables;
+    const { dimensions, velocityAt } = scan.variables;
     const position = values.length > dimensions ? values.slice(0, dimensions) : values;
-    if (velocityAt) return addVectors(position, values.slice(velocityAt, driftAt), seconds);
+    if (velocityAt) return addVectors(position, values.slice(velocityAt, velocityAt + dimensions), seconds);
     const squaredMove = scan.velocity ? seconds * seconds * dot(scan.velocity.mean, scan.velocity.mean) : 0;
     if (!scan.velocity || squaredMove === 0) return position;
     // Time stamps are themselves late and uneven, so a move that is small against a range's noise is mostly left alone.
@@ -116,7 +116,9 @@ export class Residual {
   }
 
   private covariatesAt(values: Vector): Covariates {
-    const { driftAt, velocityAt } = this.scan.variables;
-    return velocityAt ? { ...this.sample, velocity: values.slice(velocityAt, driftAt) } : this.sample;
+    const { variables } = this.scan;
+    return variables.driftAt > variables.dimensions
+      ? { ...this.sample, ...variables.covariatesIn(values) }
+      : this.sample;
   }
 }

@@ -66,7 +66,10 @@ export class Predictor {
     const rest = this.motion.restVariances.map(
       (variance, i) => variance + (i < position.mean.length ? squaredSpeed : 0),
     );
-    return this.withDrift(withRest(position, rest), this.driftOf(last));
+    const { mean, covariance } = withRest(position, rest);
+    // In a user's state 0 may mean nothing, so its components stay as they were.
+    const kept = this.motion.linear ? mean : [...position.mean, ...last.mean.slice(position.mean.length, this.size)];
+    return this.withDrift({ mean: kept, covariance }, this.driftOf(last));
   }
 
   /** A state whose level, if that drifts, may have jumped by this variance. */

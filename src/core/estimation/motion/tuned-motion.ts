@@ -134,7 +134,7 @@ export class TunedMotion implements Motion {
     if (!linear || !bank) return;
     const { dimensions, stepSeconds } = context.motionSettings;
     const { velocity } = linear;
-    const seen = context.learning.usesVelocity ? 2 * dimensions : dimensions;
+    const seen = context.learning.uses.length > 0 ? 2 * dimensions : dimensions;
     const [from, to] = [marginal(predicted, seen), marginal(posterior, seen)];
     const plainAt = (sigma: number): LinearStep => linearStep({ velocity, sigma }, dimensions, stepSeconds);
     const logLikelihood = bank.step(plainAt, from, to, biasCovariance);
