@@ -10,8 +10,8 @@ export {
   type StepOptions,
 } from './api/network.js';
 export type { SensorReading } from './api/readings.js';
-export type { Incoming, Outgoing, Talk } from './core/consensus/messaging.js';
-export type { SumModule, SumTools } from './core/consensus/user-sum.js';
+export type { Incoming, Outgoing, SetUpTools, Talk } from './core/consensus/messaging.js';
+export type { SumModule, SumTools, UserSum } from './core/consensus/user-sum.js';
 export type { BasisModule } from './core/filters/user-basis.js';
 export type { FilterModule } from './core/filters/user-filter.js';
 export type { ProposalModule } from './core/filters/user-proposal.js';

@@ -10,7 +10,7 @@ export interface Consensus {
   setUp(): Exchange<void>;
   /** Where links follow the sensors, each step begins with these rounds, which bring that up to date. */
   relink(): Exchange<void>;
-  beginStep?(): void;
+  beginStep?(step: number): void;
   /**
    * Each tag has a sum of its own, since theirs run side by side. A method that may stop short of agreement tells
    * `onEnd` by what share of its length the last round still moved each sum.
@@ -49,8 +49,8 @@ export interface ConsensusContext {
   settings: ConsensusSettings;
   /** The sensor's claim to be the root of a tree: the lowest wins. */
   rank: number;
-  /** What a `SumModule` is given, but for its rounds. */
-  tools(): Omit<SumTools, 'rounds'>;
+  /** What a `SumModule` is given, but for what its consensus knows. */
+  tools(): Omit<SumTools, 'rounds' | 'step'>;
 }
 
 /** What a filter asks of the network. One that `gathers` sends records up a tree, whatever the method. */

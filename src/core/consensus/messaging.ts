@@ -28,6 +28,38 @@ export interface Messaging {
   exchange(phase: string, message: Outgoing): Talk<Incoming[]>;
 }
 
+/** What your `setUp` is given. */
+export interface SetUpTools extends Messaging {
+  /** How many sensors the network has. */
+  readonly size: number;
+  /** `filter.parameters` for a filter, and `consensus.parameters` for a sum. */
+  parameters: Readonly<Record<string, unknown>>;
+}
+
+/** A filter or a sum that must learn something of the network first. */
+export interface WithSetUp<Learned> {
+  /** Runs once before step 1, and its traffic counts as set-up. A restarted sensor has missed it. */
+  setUp?(tools: SetUpTools): Talk<Learned>;
+}
+
+/** What a module has done in one step: the phases that it talked in, in order, and its fields for the log. */
+export interface Journal {
+  phases: string[];
+  fields: Record<string, unknown>;
+}
+
+const OWN_FIELDS =
+  'level time pid sensor msg step reading readingTargets estimate effectiveParticles reals messages bytes packets'.split(
+    ' ',
+  );
+
+export function addToLog(path: string, journal: Journal, fields: Readonly<Record<string, unknown>>): void {
+  const taken = Object.keys(fields).find((key) => OWN_FIELDS.includes(key));
+  if (taken) throw new InputError(`${path}: the log's line has a field "${taken}" already. Choose another name`);
+  // A copy, since the line is written when the step ends.
+  Object.assign(journal.fields, JSON.parse(JSON.stringify(fields)));
+}
+
 export interface Names {
   id: string;
   neighbourIds: readonly string[];
@@ -85,4 +117,9 @@ export function* converse(path: string, name: string, begin: () => Talk<unknown>
     next = callModule(path, name, () => talk.next(inbox));
   }
   return next.value;
+}
+
+export function* setUpOf(path: string, module: WithSetUp<unknown>, tools: SetUpTools): Exchange<unknown> {
+  const { setUp } = module;
+  return setUp && (yield* converse(path, 'setUp', () => setUp.call(module, tools)));
 }

@@ -1,21 +1,53 @@
 import { callModule, checkNumbers } from '../models/user-code.js';
 import type { Consensus, ConsensusContext } from './consensus.js';
 import type { Exchange } from './exchange.js';
-import { converse, type Talk } from './messaging.js';
+import { converse, setUpOf, type Talk } from './messaging.js';
+import { metropolis } from './metropolis.js';
 import { addScaled, type Sum } from './summand.js';
-import type { SumModule } from './user-sum.js';
+import type { SumModule, UserSum } from './user-sum.js';
 
-/** The consensus of a `SumModule`, which `settings.method` names. It learns nothing in set-up. */
+/** The consensus of a `SumModule`. By itself it learns nothing in set-up but what the module does. */
 export function moduleConsensus(module: SumModule, context: ConsensusContext, rounds: number): Consensus {
   const { method: path, metropolisRounds } = context.settings;
-  const tools = Object.assign(context.tools(), { rounds });
-  const add = callModule(path, 'createSum', () => module.createSum(tools));
+  const tools = Object.assign(context.tools(), { rounds, step: 0 });
+  let learned: unknown;
+  let add: UserSum | undefined;
   const sum: Sum = ({ phase, values, common, runs }) => {
     const own = values.slice();
     if (common) addScaled(own, common, 1 / tools.size);
-    return summed(path, () => add(phase, [...own]), own.length, runs);
+    // It is made only now, since set-up comes first.
+    const made = add ?? callModule(path, 'createSum', () => module.createSum(tools, learned));
+    add = made;
+    return summed(path, () => made(phase, [...own]), own.length, runs);
   };
-  return { *setUp() {}, *relink() {}, createSum: () => sum, rounds: metropolisRounds, sendsZeros: true };
+  return {
+    *setUp() {
+      learned = yield* setUpOf(path, module, tools);
+    },
+    *relink() {},
+    beginStep(step) {
+      tools.step = step;
+    },
+    createSum: () => sum,
+    rounds: metropolisRounds,
+    sendsZeros: true,
+  };
+}
+
+/** That of a user's module, for which the sensors also tell their degrees, as they do for Metropolis's weights. */
+export function userConsensus(module: SumModule, context: ConsensusContext): Consensus {
+  const [own, degrees] = [
+    moduleConsensus(module, context, context.settings.metropolisRounds),
+    metropolis.create(context),
+  ];
+  return {
+    ...own,
+    *setUp() {
+      yield* degrees.setUp();
+      yield* own.setUp();
+    },
+    relink: () => degrees.relink(),
+  };
 }
 
 function* summed(

@@ -1,6 +1,6 @@
 import type { Needs } from '../consensus/consensus.js';
 import type { Exchange } from '../consensus/exchange.js';
-import type { Names } from '../consensus/messaging.js';
+import type { Journal, Names } from '../consensus/messaging.js';
 import type { Network } from '../consensus/network.js';
 import type { EstimationContext, Member } from '../estimation/context.js';
 import type { Estimate } from '../estimation/estimate.js';
@@ -39,12 +39,6 @@ export interface TagSettings {
   /** How many are tracked at once, and for how many steps after a tag's last reading. */
   most: number;
   silenceSteps: number;
-}
-
-/** What a user's filter has done in one step: the phases that it talked in, in order, and its fields for the log. */
-export interface Journal {
-  phases: string[];
-  fields: Record<string, unknown>;
 }
 
 /** All that a filter may know. */
@@ -86,6 +80,8 @@ export interface Filter {
 export interface FilterKind {
   /** The filter starts from `context.prior`. A sensor that rejoins makes a new one, with its neighbours' track there. */
   create(context: FilterContext): Filter;
+  /** Its own rounds before step 1. */
+  setUp?(context: FilterContext): Exchange<void>;
   /** What set-up must learn for it. */
   needs: Needs;
   /** Its consensus method, if that is not the paper's by default. */

@@ -2,7 +2,7 @@
 
 import { InputError } from '../../errors.js';
 import { type Exchange, hasLength } from '../consensus/exchange.js';
-import { checkPhase, type Messaging, messagingFor, type Talk } from '../consensus/messaging.js';
+import { addToLog, checkPhase, type Messaging, messagingFor, type Talk } from '../consensus/messaging.js';
 import type { Gaussian } from '../math/gaussian.js';
 import { addVectors, type Matrix, type Vector } from '../math/matrix.js';
 import { pointAt } from '../math/points.js';
@@ -52,11 +52,6 @@ export interface StepInput {
   /** log f(readings | target) by this sensor's model, for each target position. */
   logLikelihood(targets: ReadonlyArray<readonly number[]>): number[];
 }
-
-const OWN_FIELDS =
-  'level time pid sensor msg step reading readingTargets estimate effectiveParticles reals messages bytes packets'.split(
-    ' ',
-  );
 
 /** One module at one sensor. It works in the user's coordinates, and the filters about the field's centre. */
 export class UserSide {
@@ -165,12 +160,7 @@ function toolsFor(side: UserSide): FilterTools {
       }),
     covariance: additive && copy(additive.covariance),
     difference: additive && ((a, b) => [...additive.difference(a, b)]),
-    log(fields) {
-      const taken = Object.keys(fields).find((key) => OWN_FIELDS.includes(key));
-      if (taken) throw new InputError(`${path}: the log's line has a field "${taken}" already. Choose another name`);
-      // A copy, since the line is written when the step ends.
-      Object.assign(context.journal().fields, JSON.parse(JSON.stringify(fields)));
-    },
+    log: (fields) => addToLog(path, context.journal(), fields),
     *sum(phase, values) {
       return Array.from(yield* network.sum(checked(phase, values)));
     },

@@ -1,14 +1,14 @@
 import { InputError } from '../../errors.js';
 import type { ConsensusContext, Needs } from '../consensus/consensus.js';
-import { messagingFor } from '../consensus/messaging.js';
-import { moduleConsensus } from '../consensus/module-consensus.js';
+import { addToLog, type Journal, messagingFor } from '../consensus/messaging.js';
+import { userConsensus } from '../consensus/module-consensus.js';
 import { Neighbourhood } from '../consensus/neighbourhood.js';
 import { Network, type SumWatcher } from '../consensus/network.js';
 import { FULL_REALS, shortReals } from '../consensus/packing.js';
 import { consensusKindFor } from '../consensus/table.js';
-import type { SumModule, SumTools } from '../consensus/user-sum.js';
+import type { SumModule } from '../consensus/user-sum.js';
 import type { Member } from '../estimation/context.js';
-import type { FilterContext, FilterKind, Journal } from '../filters/filter.js';
+import type { FilterContext, FilterKind } from '../filters/filter.js';
 import { FILTERS } from '../filters/table.js';
 import { type FilterModule, userFilter } from '../filters/user-filter.js';
 import { withRest } from '../math/gaussian.js';
@@ -56,20 +56,28 @@ export function filterKindFor({ filter }: SharedSettings, modules: Modules): Fil
   return module ? userFilter(filter.name, module) : FILTERS[filter.name];
 }
 
+const noJournal = (): Journal => ({ phases: [], fields: {} });
+
 export function networkFor(
   briefing: Briefing,
   modules: Modules,
   needs: Needs,
   notify: (message: string) => void,
   watcher?: SumWatcher,
+  journal = noJournal,
 ): Network {
   const { index, neighbours, rank, shared } = briefing;
   const { consensus: settings, precision } = shared;
   const neighbourhood = new Neighbourhood(index, neighbours, shared.sensorCount, notify);
-  const context: ConsensusContext = { neighbourhood, settings, rank, tools: () => sumTools(briefing, neighbourhood) };
+  const context: ConsensusContext = {
+    neighbourhood,
+    settings,
+    rank,
+    tools: () => sumTools(briefing, neighbourhood, journal),
+  };
   const consensus =
     consensusKindFor(needs, settings.method)?.create(context) ??
-    moduleConsensus(modules.get(settings.method) as SumModule, context, settings.metropolisRounds);
+    userConsensus(modules.get(settings.method) as SumModule, context);
   return new Network(
     neighbourhood,
     consensus,
@@ -78,7 +86,11 @@ export function networkFor(
   );
 }
 
-function sumTools({ index, neighbourIds, self, shared }: Briefing, around: Neighbourhood): Omit<SumTools, 'rounds'> {
+function sumTools(
+  { index, neighbourIds, self, shared }: Briefing,
+  around: Neighbourhood,
+  journal: () => Journal,
+): ReturnType<ConsensusContext['tools']> {
   const { method, parameters = {} } = shared.consensus;
   const messaging = messagingFor(method, around, { id: self.id, neighbourIds }, !shared.tags);
   return {
@@ -89,6 +101,11 @@ function sumTools({ index, neighbourIds, self, shared }: Briefing, around: Neigh
     get size() {
       return around.size;
     },
+    get degrees() {
+      // A neighbour whose degree never arrived has at least this sensor.
+      return around.linked.map((place) => around.degrees[place] || 1);
+    },
+    log: (fields) => addToLog(method, journal(), fields),
     exchange: messaging.exchange,
     parameters,
     random: randomStream(shared.seed, 'sum', index),
@@ -101,7 +118,7 @@ export function contextFor(
   modules: Modules,
   network: Network,
   warn: (message: string) => void,
-  journal: () => Journal = () => ({ phases: [], fields: {} }),
+  journal = noJournal,
 ): FilterContext {
   const { seed, sources, restMean = [] } = shared;
   const motion = motionFor(shared, modules);

@@ -1,6 +1,7 @@
 import { RunError } from '../../errors.js';
 import { AVERAGED, type AveragingRound, isAveraging } from '../consensus/averaging-round.js';
 import { type Exchange, type Inbox, isSilent, type Round } from '../consensus/exchange.js';
+import type { Journal } from '../consensus/messaging.js';
 import type { Neighbourhood } from '../consensus/neighbourhood.js';
 import type { Network } from '../consensus/network.js';
 import type { Roll } from '../consensus/roll-call.js';
@@ -8,7 +9,7 @@ import type { SpanningTree } from '../consensus/spanning-tree.js';
 import { surveyNetwork } from '../consensus/survey.js';
 import type { Estimate } from '../estimation/estimate.js';
 import type { Memory } from '../estimation/memory.js';
-import type { FilterContext, FilterKind, Journal } from '../filters/filter.js';
+import type { FilterContext, FilterKind } from '../filters/filter.js';
 import { withRest } from '../math/gaussian.js';
 import type { Observation } from '../models/measurement.js';
 import { contextFor, filterKindFor, type Modules, networkFor } from './assemble.js';
@@ -80,8 +81,12 @@ export class Peer {
   ) {
     this.recorder = recorder;
     const notify = (message: string): void => void this.result.notices.push(message);
+    const journal = (): Journal => {
+      this.result.journal ??= { phases: [], fields: {} };
+      return this.result.journal;
+    };
     this.kind = filterKindFor(briefing.shared, modules);
-    this.network = networkFor(briefing, modules, this.kind.needs, notify, recorder);
+    this.network = networkFor(briefing, modules, this.kind.needs, notify, recorder, journal);
     this.neighbourhood = this.network.neighbourhood;
     this.tree = this.network.consensus.tree;
     this.context = contextFor(
@@ -89,10 +94,7 @@ export class Peer {
       modules,
       this.network,
       (message) => this.result.warnings.push(message),
-      () => {
-        this.result.journal ??= { phases: [], fields: {} };
-        return this.result.journal;
-      },
+      journal,
     );
     this.saved = keeper?.recall();
     for (const [k, offset] of this.saved?.offsets ?? []) this.context.offsets.set(k, offset);
@@ -119,7 +121,7 @@ export class Peer {
     this.linked = observation.linked;
     if (this.linked) this.neighbourhood.setLinked(this.linked);
     this.note = this.tree && this.exchangeNotes(step, this.tree, notes);
-    this.network.consensus.beginStep?.();
+    this.network.consensus.beginStep?.(step);
     if (step === 0) this.exchange = this.setUp();
     else this.exchange = this.linked ? this.relinkAndTrack(observation) : this.track(observation);
     return this.proceed(this.exchange.next());
@@ -227,6 +229,7 @@ export class Peer {
     const { kind, neighbourhood, network } = this;
     yield* network.consensus.setUp();
     if (kind.needs.survey) neighbourhood.survey ??= yield* surveyNetwork(neighbourhood);
+    if (kind.setUp) yield* kind.setUp(this.context);
     return undefined;
   }
 

@@ -107,3 +107,32 @@ test('each rule of dpf-2 sends the paper’s reals, and counts the prediction an
   expect(variance(increments)).toBeLessThan(0.8 * variance(average));
   expect(variance(increments)).toBeGreaterThan(5 * variance(product));
 });
+
+test('a sum of one’s own gets the step, the degrees, a log and the paper’s sum', async () => {
+  const own = await track({ ...SMALL, steps: 6, 'consensus.method': example('warm-up.js'), 'consensus.rounds': 4 });
+  const builtIn = await track({ ...SMALL, steps: 5, 'consensus.rounds': 8 });
+  expect(positions(own).slice(0, 5)).toEqual(positions(builtIn));
+  expect([own.setupReals, own.steps[5].reals]).toEqual([9, builtIn.realsPerStep / 2]);
+  expect(own.steps.map(({ reports }) => reports[0].journal.fields.roundsPerSum)).toEqual([8, 8, 8, 8, 8, 4]);
+});
+
+const SET_UP = `export function* setUp(tools) {
+  return (yield* tools.exchange('hello', { values: [1, 2] })).length;
+}`;
+
+test.each([
+  [
+    'filter.name',
+    `export const createFilter = (tools, heard) => function* () { tools.log({ heard }); return tools.prior; };`,
+  ],
+  [
+    'consensus.method',
+    `export const createSum = (tools, heard) => function* (_, values) { tools.log({ heard }); return values; };`,
+  ],
+])('an exchange in the setUp of a %s counts as set-up, and its result is handed on', async (key, code) => {
+  const { realsPerStep, setupReals, steps, world } = await track({ ...SMALL, [key]: module(`${SET_UP}\n${code}`) });
+  expect([setupReals, realsPerStep]).toEqual([9 * 3, 0]);
+  expect(steps[0].reports.map(({ journal }) => journal.fields.heard)).toEqual(
+    world.briefings.map(({ neighbours }) => neighbours.length),
+  );
+});
