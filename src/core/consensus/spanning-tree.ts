@@ -119,11 +119,11 @@ export class SpanningTree {
     this.isNewcomer = true;
   }
 
-  hearNote(n: number, place: Place | undefined, probes = false): void {
+  hearNote(n: number, place: Place | undefined, probes = false, hasRestarted = false): void {
     const contact = this.contacts[n];
     this.noted.note(this.step);
     // It was there all along.
-    if (contact.missing > 0 && place && contact.place && compareTrees(place, contact.place) === 0)
+    if (contact.missing > 0 && !hasRestarted && place && contact.place && compareTrees(place, contact.place) === 0)
       this.loss.count(contact.missing, contact.missing);
     if (contact.toldIn !== this.step) contact.place = place;
     contact.misses = contact.missing = 0;

@@ -178,7 +178,7 @@ export class Peer {
   /** Only the sensors of a tree have notes. */
   private exchangeNotes(step: number, tree: SpanningTree, given: Inbox<Note>): AddressedNote | undefined {
     const notes = given.map((note) => (note && this.hasSoundTrack(note) ? note : undefined));
-    for (const [n, note] of notes.entries()) if (note) tree.hearNote(n, note.place, note.probes);
+    for (const [n, note] of notes.entries()) if (note) tree.hearNote(n, note.place, note.probes, note.asks);
     if (!this.filter) this.rejoin?.hear(notes);
     if (this.linked) tree.keepTo(this.linked);
     const news = step > 0 && tree.beginStep(step);

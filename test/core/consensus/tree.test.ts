@@ -55,6 +55,17 @@ describe.each([1, 2, 3, 4, 5, 6])('seed %i', (seed) => {
   );
 });
 
+test('a root that restarts is not taken for a lossy link', async () => {
+  const crashes = [
+    { sensor: 's13', step: 22, restart: 49 },
+    { sensor: 's04', step: 23 },
+  ];
+  const [sound, run] = await Promise.all(
+    [[], crashes].map((each) => track({ ...LEAN, seed: 4, steps: 90, 'faults.crashes': each })),
+  );
+  expect(mean(run, 'messages', 70, 90) / mean(sound, 'messages', 70, 90)).toBeLessThan(1.25);
+});
+
 test('loss is met with copies, and costs little accuracy', async () => {
   const [clean, lossy] = [await track(LEAN), await track({ ...LEAN, 'faults.loss': 0.1 })];
   expect(lossy.armse / clean.armse).toBeLessThan(1.15);
