@@ -5,6 +5,7 @@ import { differenceText, isClear, labelOf } from '../results/store/study-ranking
 import type { RunSummary, TrafficRates } from '../results/store/summary.js';
 import { busiestText } from '../text/busiest.js';
 import {
+  collapseText,
   count,
   countOrNone,
   errorText,
@@ -83,6 +84,7 @@ export function runText(summary: RunSummary): string {
         : `No estimate to score: ${track}`
       : `ARMSE ${metres(armse)}${smoothed}, ${track}; the truth was in the 95% ellipse ${percent(summary.coverage)} of the time${summary.nees === null ? '' : ` (NEES ${neesText(summary.nees)})`}`,
     ...Object.entries(summary.componentErrors ?? {}).map(([name, error]) => `RMSE of ${name} ${rounded(error)}`),
+    ...(summary.collapsedShare ? [`The ${collapseText(summary.collapsedShare)}`] : []),
     ...(summary.omat ? [`OMAT ${metres(summary.omat)}`] : []),
     ...(summary.disagreement
       ? [`Sums ended ${percent(summary.disagreement)} from the exact ones, on average: see consensus.csv.`]
@@ -155,6 +157,9 @@ export function studyText({ results, differences, shard }: StudySummary): string
     table([header, ...rows]),
     ...results.flatMap((result) =>
       result.omat === undefined ? [] : `OMAT of ${labelOf(result)}: ${metres(result.omat)}`,
+    ),
+    ...results.flatMap((result) =>
+      result.collapsedShare ? `${labelOf(result)}: its ${collapseText(result.collapsedShare)}` : [],
     ),
     ...differenceLines(results, differences),
     ...[...notices].map((notice) => `Note: ${notice}`),

@@ -1,6 +1,15 @@
 import { basename } from 'node:path';
 import { meanDisagreement } from '../results/score/disagreement.js';
-import { addErrors, componentErrors, coverage, type Errors, nees, noErrors, rmse } from '../results/score/errors.js';
+import {
+  addErrors,
+  collapsedShare,
+  componentErrors,
+  coverage,
+  type Errors,
+  nees,
+  noErrors,
+  rmse,
+} from '../results/score/errors.js';
 import type { Interval, StudyResult } from '../results/store/study-format.js';
 import type { Cell, Trial } from '../results/store/study-plan.js';
 import { ratesOf } from '../results/store/summary.js';
@@ -133,6 +142,7 @@ export class CellStatistics {
       armseKeptInterval: kept.overall.interval,
       armseSmoothed: rmse(this.smoothed),
       componentErrors: componentErrors(all.errors),
+      collapsedShare: collapsedShare(all.errors),
       omat: this.omats && this.omats / runs,
       lostRuns: this.lostRuns,
       coverage: coverage(all.errors),

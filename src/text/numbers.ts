@@ -52,3 +52,7 @@ export function countOrNone(value: number | null): string {
 export function milliseconds(seconds: number | null): string {
   return countOrNone(seconds === null ? null : 1000 * seconds);
 }
+
+export function collapseText(share: number): string {
+  return `particles collapsed in ${rounded(100 * share)}% of the estimates, which NEES leaves out.`;
+}

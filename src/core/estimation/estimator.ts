@@ -82,7 +82,7 @@ export class Estimator {
     const before = belief.lead.state;
     const moved = this.predict(observations[0]);
     const [{ lead }, predicted] = [belief, belief.lead.state];
-    const { tallies, effectiveParticles } = yield* this.update();
+    const { tallies, effectiveParticles, doubt } = yield* this.update();
     let [tally] = tallies;
     this.check(tally, predicted);
     const searches = this.isSearchDue(tally);
@@ -101,7 +101,8 @@ export class Estimator {
     if (!this.loneVoter) this.monitor.noteTrack(searched && hadTrack, tally.suspects, this.spareIn(tally));
     if (searched && hadTrack)
       this.context.warn('the track was lost, and goes on from a place that fits the readings better');
-    return { ...this.answer(tally, predicted, searched), effectiveParticles, sensors: reports };
+    const answer = this.answer(tally, predicted, searched);
+    return { ...answer, doubt: (searched ? undefined : doubt) ?? answer.doubt, effectiveParticles, sensors: reports };
   }
 
   save(): TrackMemory {

@@ -3,6 +3,7 @@ import type { Gaussian } from '../math/gaussian.js';
 import type { Belief, Hypothesis } from './belief.js';
 import type { EstimationContext } from './context.js';
 import type { Factor, Tally } from './factors/factor.js';
+import type { Doubt } from './integrity.js';
 import type { Sensors } from './sensors.js';
 import { DAMPED_PASSES, dampingsOf, LONG_SUM_EFFORT, type Problem, TALLIES_WITH_POWER } from './update.js';
 
@@ -19,6 +20,8 @@ export interface Outcome {
   /** One for each hypothesis. */
   tallies: readonly Tally[];
   effectiveParticles?: number;
+  /** The filter's own. */
+  doubt?: Doubt;
 }
 
 /** A way of weighing readings: by Gaussian factors, or by particles. The rest of the estimator serves each alike. */

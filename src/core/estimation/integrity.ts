@@ -5,9 +5,19 @@ import { clamp } from '../math/recent.js';
 /**
  * Why a step is not trusted. Readings no longer fix the position, they do not fit it, or they fit only with parameters
  * that no device has. Or another place fits about as well, such as a mirror image. Or most readings are being dropped,
- * or the sensors' sums are far from agreeing. Or two sensors seem to have each other's position.
+ * or the sensors' sums are far from agreeing. Or two sensors seem to have each other's position, or a particle
+ * filter's weights have collapsed.
  */
-export const DOUBTS = ['coasting', 'misfit', 'implausible', 'rival', 'starved', 'consensus', 'swap'] as const;
+export const DOUBTS = [
+  'coasting',
+  'misfit',
+  'implausible',
+  'rival',
+  'starved',
+  'consensus',
+  'swap',
+  'collapse',
+] as const;
 export type Doubt = (typeof DOUBTS)[number];
 
 /** Both of Page's cumulative sums here raise their alarm at this many votes: at once if all of four sensors disagree. */

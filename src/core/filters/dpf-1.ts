@@ -1,9 +1,9 @@
 import { maximum } from '../consensus/extrema.js';
-import { allocatePoints, drawGaussian, equalWeights, moments, type Points } from '../math/points.js';
+import { allocatePoints, drawGaussian, equalWeights, type Points } from '../math/points.js';
 import { largest, normalise, resample, soften } from '../math/weights.js';
 import type { Observation } from '../models/measurement.js';
+import { estimateOf } from './collapse.js';
 import type { FilterKind } from './filter.js';
-import { COLLAPSED } from './local-filter.js';
 import { plain } from './plain.js';
 
 /** Predicted particles for each one kept. */
@@ -61,9 +61,7 @@ export const dpf1: FilterKind = {
           const agreed = yield* maximum('agreement', sum, network.neighbourhood.diameter);
 
           for (let j = 0; j < count; j++) agreed[j] -= dampings[j];
-          const effectiveParticles = normalise(agreed, weights);
-          if (effectiveParticles < COLLAPSED) context.warn('the weights collapsed');
-          return { state: moments(particles, weights), effectiveParticles };
+          return estimateOf(particles, weights, normalise(agreed, weights), context.warn);
         },
       };
     }),

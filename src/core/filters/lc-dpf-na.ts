@@ -2,10 +2,10 @@ import { addVectors, apply, cholesky, invertLower, zeros } from '../math/matrix.
 import { allocatePoints, drawGaussian, equalWeights, moments, transformPoints } from '../math/points.js';
 import type { Random } from '../math/random.js';
 import { normalise, resample } from '../math/weights.js';
+import { estimateOf } from './collapse.js';
 import type { Cloud } from './draws.js';
 import type { FilterKind } from './filter.js';
 import { LikelihoodConsensus } from './likelihood-consensus.js';
-import { COLLAPSED } from './local-filter.js';
 import { plain } from './plain.js';
 
 /** With the guards, no sensor's log-likelihood lies deeper than this on average, so that none decides alone. */
@@ -43,9 +43,7 @@ export const lcDpfNa: FilterKind = {
           [particles, spare] = [resample(particles, weights, random, spare), particles];
           motion.advance(particles, random);
           const joint = yield* likelihood.jointAt(cloudOfParticles(), observation);
-          const effectiveParticles = normalise(joint, weights);
-          if (effectiveParticles < COLLAPSED) context.warn('the weights collapsed');
-          return { state: moments(particles, weights), effectiveParticles };
+          return estimateOf(particles, weights, normalise(joint, weights), context.warn);
         },
       };
     }),

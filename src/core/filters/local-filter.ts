@@ -12,14 +12,13 @@ import {
   type Points,
 } from '../math/points.js';
 import { normalise, resample } from '../math/weights.js';
+import { COLLAPSED, estimateOf } from './collapse.js';
 import { type Cloud, Draws } from './draws.js';
 import type { FilterContext } from './filter.js';
 
 /** With the guards, weights are tempered until this share of the particles counts, and enough for a covariance. */
 const LEAST_SHARE = 0.05;
 const LEAST_PARTICLES = 4;
-/** Fewer effective particles than this is a collapse, and worth a warning. */
-export const COLLAPSED = 1.5;
 
 export const leastEffective = (particles: number): number => Math.max(LEAST_SHARE * particles, LEAST_PARTICLES);
 
@@ -83,15 +82,12 @@ export class LocalFilter {
 
     const least = settings.guards ? leastEffective(settings.particles) : 0;
     const effectiveParticles = normalise(logWeights, this.weights, least);
-    if (effectiveParticles === 0) {
-      warn('the weights collapsed: no particle is possible, so the prediction is kept');
-      copyPoints(drawGaussian(predicted, settings.particles, random), this.particles);
-      this.state = this.predicted;
-    } else {
-      if (effectiveParticles < COLLAPSED) warn('the weights collapsed onto one particle');
-      this.state = withPosition(this.predicted, moments(cloud.points, this.weights));
-    }
-    return { state: this.state, effectiveParticles };
+    const isTempered = effectiveParticles > 0 && effectiveParticles < least;
+    if (isTempered && effectiveParticles < COLLAPSED) warn('the weights collapsed, and were tempered');
+    const estimate = estimateOf(cloud.points, this.weights, isTempered ? least : effectiveParticles, warn);
+    if (effectiveParticles === 0) copyPoints(drawGaussian(predicted, settings.particles, random), this.particles);
+    this.state = effectiveParticles === 0 ? this.predicted : withPosition(this.predicted, estimate.state);
+    return { state: this.state, effectiveParticles, doubt: estimate.doubt };
   }
 
   private pairingVariance(): number | undefined {

@@ -66,9 +66,9 @@ class PlainFamily implements Family {
     const outcome =
       isSearching || belief.hypotheses.length > 1 ? yield* this.helper.update(task) : { tallies: [NO_VOTES] };
     if (isSearching) return outcome;
-    const { state, effectiveParticles } = yield* this.filter.step(sensors.observations, sensors.step);
+    const { state, effectiveParticles, doubt } = yield* this.filter.step(sensors.observations, sensors.step);
     this.state = belief.lead.state = state;
-    return { tallies: outcome.tallies, effectiveParticles };
+    return { tallies: outcome.tallies, effectiveParticles, doubt };
   }
 
   goOnFrom(state: Gaussian): void {

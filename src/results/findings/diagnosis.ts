@@ -145,6 +145,11 @@ export class Diagnosis {
         `The sensors' sums were far from agreeing ${when}. Raise consensus.rounds above ${fewest}, or set consensus.method to tree.`,
       );
     }
+    if (doubt === 'collapse')
+      return finding(
+        'model',
+        `The weights collapsed onto one or two particles ${when}. Raise filter.particles, check motion.sigma, or use lc-dpf with its guards.`,
+      );
     const units = recorded && symptoms && unitsFinding(`The track was not trusted ${when}`, symptoms);
     if (units) return units;
     if (doubt === 'swap') {

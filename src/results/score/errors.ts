@@ -15,8 +15,9 @@ export interface Errors {
   squared: number;
   /** Estimates whose 95% ellipse held the truth. */
   covered: number;
-  /** Squared errors, each in its estimate's own deviations. */
+  /** Squared errors, each in its estimate's own deviations. Estimates whose particles have `collapsed` have none. */
   normalised: number;
+  collapsed?: number;
   /** The squared errors of the named components whose truth is known. */
   components?: Record<string, number>;
 }
@@ -30,6 +31,7 @@ export function addErrors(into: Errors, more: Errors): Errors {
   into.squared += more.squared;
   into.covered += more.covered;
   into.normalised += more.normalised;
+  if (more.collapsed) into.collapsed = (into.collapsed ?? 0) + more.collapsed;
   for (const name in more.components)
     into.components = { ...into.components, [name]: (into.components?.[name] ?? 0) + more.components[name] };
   return into;
@@ -51,8 +53,13 @@ export function coverage({ estimates, covered }: Errors): number | null {
 }
 
 /** The normalised estimation error squared, which for an honest filter is the number of dimensions. */
-export function nees({ estimates, normalised }: Errors): number | null {
-  return Number.isFinite(normalised / estimates) ? normalised / estimates : null;
+export function nees({ collapsed = 0, estimates, normalised }: Errors): number | null {
+  const mean = normalised / (estimates - collapsed);
+  return Number.isFinite(mean) ? mean : null;
+}
+
+export function collapsedShare({ collapsed, estimates }: Errors): number | undefined {
+  return collapsed && collapsed / estimates;
 }
 
 /** Having no estimate at all, as when a fusion centre is down, is no better than being far off. */
@@ -67,6 +74,10 @@ export function scoreStep(truth: Vector | undefined, reports: ReadonlyArray<Targ
     if (!report?.position) continue;
     errors.estimates++;
     errors.squared += squaredDistance(truth, report.position.mean);
+    if (report.doubt === 'collapse') {
+      errors.collapsed = (errors.collapsed ?? 0) + 1;
+      continue;
+    }
     const normalised = mahalanobis(report.position, truth);
     errors.normalised += normalised;
     if (normalised <= ELLIPSE_95[truth.length]) errors.covered++;

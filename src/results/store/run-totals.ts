@@ -4,7 +4,7 @@ import type { Failure } from '../../runtime/driver.js';
 import { dutyCycleNotice } from '../../wire/radios.js';
 import { addTraffic, noTraffic, type Traffic } from '../../wire/tally.js';
 import { meanDisagreement } from '../score/disagreement.js';
-import { componentErrors, coverage, nees, rmse } from '../score/errors.js';
+import { collapsedShare, componentErrors, coverage, nees, rmse } from '../score/errors.js';
 import { type Score, ScoreSheet } from '../score/sheet.js';
 import { storedBytes } from './damage.js';
 import { type RunManifest, type StepRecord, type TargetRecord, targetsOf } from './run-format.js';
@@ -120,6 +120,7 @@ export class RunTotals {
       partial: manifest.plannedSteps === null || sums.steps < manifest.plannedSteps,
       ...figuresOf(sheet.total),
       componentErrors: componentErrors(sheet.total.errors),
+      collapsedShare: collapsedShare(sheet.total.errors),
       lostMetres,
       trusted: verdict?.trusted ?? null,
       checked: verdict?.checked ?? null,

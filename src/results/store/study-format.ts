@@ -45,6 +45,8 @@ export interface StudyResult {
   coverage: number | null;
   /** The mean squared error in the estimates' own deviations, over all runs: 2 for an honest filter in the plane. */
   nees: number | null;
+  /** The share of estimates whose particles had collapsed, if any had. `nees` leaves them out, and `coverage` counts them as misses. */
+  collapsedShare?: number;
   /** The mean over all sums of the sensors' distance from the exact sum, as a share of its length. Null with no sums. */
   disagreement: number | null;
   /** The posterior Cramér–Rao bound on ARMSE. Null on a recording, or for a model without additive noise. */

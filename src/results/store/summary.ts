@@ -60,6 +60,8 @@ export interface RunSummary {
   coverage: number | null;
   /** The mean squared error in the estimates' own deviations. Null in a folder from before it was stored. */
   nees: number | null;
+  /** The share of estimates whose particles had collapsed, if any had. `nees` leaves them out, and `coverage` counts them as misses. */
+  collapsedShare?: number;
   /** With several targets, each one's figures. Those above are over all, and `learned` is of the longest track. */
   targets?: Array<Figures & Pick<RunSummary, 'steps' | 'learned'> & { target: string; trusted: boolean }>;
   /** For sources: the mean distance under their best pairing with the true ones, over steps and sensors. */

@@ -15,6 +15,8 @@ const REASONS: Record<Doubt, string> = {
   rival: 'another place fits as well',
   starved: 'most readings come too late',
   consensus: 'the sensors’ sums are far from agreeing',
+  swap: 'two sensors may be swapped',
+  collapse: 'the particles have collapsed',
 };
 
 export interface Standing {
