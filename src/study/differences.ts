@@ -1,6 +1,6 @@
 import type { Difference, StudyResult } from '../results/store/study-format.js';
 import { type Cell, worldKey } from '../results/store/study-plan.js';
-import { byMerit } from '../results/store/study-ranking.js';
+import { areAlike, byMerit } from '../results/store/study-ranking.js';
 import { RunningMean } from './statistics.js';
 
 /** A cell's mean squared error in each run that kept the track, by run. */
@@ -32,15 +32,14 @@ export function differencesOf(
   kept: readonly KeptRuns[],
 ): Difference[] {
   const ranked = [...results.keys()].sort((a, b) => byMerit(results[a], results[b]));
+  const worlds = cells.map(({ scenario }) => worldKey(scenario));
   const best = new Map<string, number>();
-  const alike = new Map<string, number[]>();
-  return ranked.flatMap((result) => {
-    const world = worldKey(cells[result].scenario);
-    const point = world + JSON.stringify(cells[result].settings);
-    const better = alike.get(point) ?? [];
-    const others = new Set([best.get(world) ?? [], better].flat());
+  return ranked.flatMap((result, rank) => {
+    const world = worlds[result];
+    const isRival = (other: number): boolean =>
+      worlds[other] === world && areAlike(cells[other].settings, cells[result].settings);
+    const others = new Set([best.get(world) ?? [], ranked.slice(0, rank).filter(isRival)].flat());
     if (!best.has(world)) best.set(world, result);
-    alike.set(point, [...better, result]);
     return [...others].flatMap((other) => {
       const difference = pairedDifference(kept[result], kept[other]);
       return difference ? { result, other, ...difference } : [];

@@ -1,6 +1,6 @@
 import type { Figure, FigurePoint } from '../report/figures/figure.js';
 import type { StudyResult } from '../results/store/study-format.js';
-import { labelOf, settingsText } from '../results/store/study-ranking.js';
+import { ANY, settingsText, shortLabelOf } from '../results/store/study-ranking.js';
 
 export const KEPT_NOTE = 'Errors are over the runs that kept the track, with 95% intervals.';
 export const ARMSE_AXIS = { label: 'ARMSE (m)' };
@@ -15,7 +15,10 @@ export function boundLevel(results: readonly StudyResult[]): Figure['levels'] {
   return shared ? [{ label: 'Cramér–Rao bound', y: bound }] : [];
 }
 
-export function stepFigure(results: readonly StudyResult[], label: (result: StudyResult) => string = labelOf): Figure {
+export function stepFigure(
+  results: readonly StudyResult[],
+  label: (result: StudyResult) => string = shortLabelOf,
+): Figure {
   return {
     name: 'rmse-by-step',
     title: 'Error by step',
@@ -43,7 +46,7 @@ function keyAlongTraffic(results: readonly StudyResult[]): string | undefined {
   const keys = Object.keys(results[0].settings).filter(
     (key) =>
       /^(consensus|filter)\./.test(key) &&
-      results.every(({ settings }) => typeof settings[key] === 'number') &&
+      results.every(({ settings }) => typeof settings[key] === 'number' || settings[key] === ANY) &&
       seriesAlong(results, key, ({ traffic }) => traffic.realsPerStep).some(
         ({ points }) => points[0].x !== points.at(-1)?.x,
       ),
@@ -60,7 +63,7 @@ function seriesAlong(
   const series = new Map<string, Figure['series'][number]>();
   for (const result of results) {
     const { [key]: _, ...others } = result.settings;
-    const label = labelOf({ filter: result.filter, settings: others });
+    const label = shortLabelOf({ filter: result.filter, settings: others });
     const points = [...(series.get(label)?.points ?? []), pointOf(xOf(result), result)];
     series.set(label, { label, filter: result.filter, points: points.sort((a, b) => a.x - b.x) });
   }
@@ -84,12 +87,12 @@ function tradeOff(
     }));
     return { ...common, caption, style: 'scatter', series };
   }
-  const values = [...new Set(results.map(({ settings }) => settings[key]))].join(', ');
+  const values = [...new Set(results.map(({ settings }) => settings[key]))].filter((value) => value !== ANY).join(', ');
   const series = seriesAlong(results, key, costOf);
   return { ...common, caption: `${caption} Along a curve, ${key} is ${values}.`, style: 'sweep', series };
 }
 
-export function trafficFigure(results: readonly StudyResult[], label: Label = labelOf): Figure {
+export function trafficFigure(results: readonly StudyResult[], label: Label = shortLabelOf): Figure {
   return {
     name: 'error-by-traffic',
     title: 'Error against traffic',
@@ -98,7 +101,7 @@ export function trafficFigure(results: readonly StudyResult[], label: Label = la
   };
 }
 
-function airFigure(results: readonly StudyResult[], label: Label = labelOf): Figure {
+function airFigure(results: readonly StudyResult[], label: Label = shortLabelOf): Figure {
   const caption = `${KEPT_NOTE} The time is summed over the sensors, on the scenario's radio, and leaves set-up out.`;
   return {
     name: 'error-by-air-time',
@@ -108,7 +111,17 @@ function airFigure(results: readonly StudyResult[], label: Label = labelOf): Fig
   };
 }
 
-function sweepFigure(results: readonly StudyResult[], key: string): Figure {
+/** A filter that ignores the key is a level line. */
+function sweepFigure(all: readonly StudyResult[], key: string): Figure {
+  const results = all.filter(({ settings }) => settings[key] !== ANY);
+  const baselines = all.flatMap((result) =>
+    result.settings[key] === ANY && result.armseKept !== null
+      ? {
+          label: `${shortLabelOf(result)}${result.lostRuns > 0 ? ` (${result.lostRuns} lost)` : ''}`,
+          y: result.armseKept,
+        }
+      : [],
+  );
   const numeric = results.every(({ settings }) => typeof settings[key] === 'number');
   const nameOf = ({ settings }: StudyResult): string => settingsText({ [key]: settings[key] }).slice(key.length + 1);
   const categories = [...new Set(results.map(nameOf))];
@@ -122,7 +135,7 @@ function sweepFigure(results: readonly StudyResult[], key: string): Figure {
     y: ARMSE_AXIS,
     style: 'sweep',
     series: seriesAlong(results, key, xOf),
-    levels: boundLevel(results),
+    levels: [...baselines, ...boundLevel(all)],
   };
 }
 
@@ -133,6 +146,8 @@ export function trafficFigures(results: readonly StudyResult[], label?: (result:
 
 export function studyFigures(results: readonly StudyResult[]): Figure[] {
   if (results.every(({ armse }) => armse === null)) return [];
-  const sweeps = Object.keys(results[0].settings).map((key) => sweepFigure(results, key));
+  const sweeps = Object.keys(results[0].settings)
+    .filter((key) => results.some(({ settings }) => settings[key] !== ANY))
+    .map((key) => sweepFigure(results, key));
   return [stepFigure(results), ...sweeps, ...trafficFigures(results)];
 }

@@ -2,6 +2,7 @@ import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { InputError } from '../errors.js';
 import { type Cell, type StudyPlan, worldKey } from '../results/store/study-plan.js';
+import { ANY } from '../results/store/study-ranking.js';
 import { copiesThatFit } from '../runtime/room.js';
 import { withImports } from '../scenario/imports.js';
 import { loadScenario, type Overrides } from '../scenario/load.js';
@@ -9,6 +10,7 @@ import type { Scenario } from '../scenario/plan/defaults.js';
 import type { ScenarioInput } from '../scenario/schema.js';
 import { buildWorld } from '../sources/world.js';
 import { VERSION } from '../version.js';
+import { isIgnored } from './ignored.js';
 
 export interface CellRequest {
   filter?: string;
@@ -55,9 +57,16 @@ export async function planStudy(
   const worlds = new Map<string, number>();
   // Files count by their contents, so shards may keep them in different places.
   const digests = new Map<string, string>();
-  for (const { filter, settings, runs } of requests) {
+  const planned = new Set<string>();
+  for (const { filter, settings: given, runs } of requests) {
     const named: Overrides = filter === undefined ? [] : [['filter.name', filter]];
-    const scenario = loadScenario(source, [...overrides, ...named, ...Object.entries(settings)]);
+    const scenario = loadScenario(source, [...overrides, ...named, ...Object.entries(given)]);
+    const settings = Object.fromEntries(
+      Object.entries(given).map(([key, value]) => [key, isIgnored(key, scenario) ? ANY : value]),
+    );
+    const name = JSON.stringify([filter, settings]);
+    if (planned.has(name) && Object.values(settings).includes(ANY)) continue;
+    planned.add(name);
     const { modules, layout } = await buildWorld(scenario);
     mostWorkers = Math.min(mostWorkers, copiesThatFit({ scenario, layout }));
     for (const file of [...inputFiles(scenario), ...withImports(modules.keys())]) {

@@ -175,9 +175,9 @@ test('a sweep of rounds and degree gives a curve of error against traffic for ea
   const sweeps = ['--sweep', 'filter.degree=1,2,3', '--sweep', 'consensus.rounds=10,5'];
   const { results } = await json(['study', '--runs', '1', '--steps', '1', '--workers', '1', ...sweeps]);
   expect(trafficFigure(results).series.map(({ label, points }) => [label, ...points.map(({ x }) => x)])).toEqual([
-    ['lc-dpf filter.degree=1', 1000, 2000],
-    ['lc-dpf filter.degree=2', 1375, 2750],
-    ['lc-dpf filter.degree=3', 1875, 3750],
+    ['lc-dpf, degree 1', 1000, 2000],
+    ['lc-dpf, degree 2', 1375, 2750],
+    ['lc-dpf, degree 3', 1875, 3750],
   ]);
 });
 

@@ -1,7 +1,14 @@
 // The table that a study's page opens with.
 
 import type { Difference, Interval, StudyResult, StudySummary } from '../../results/store/study-format.js';
-import { byMerit, differenceText, isClear, labelOf, settingsText } from '../../results/store/study-ranking.js';
+import {
+  areAlike,
+  byMerit,
+  differenceText,
+  isClear,
+  labelOf,
+  settingsText,
+} from '../../results/store/study-ranking.js';
 import {
   count,
   countOrNone,
@@ -44,7 +51,7 @@ export function resultsPanel({ results, differences }: StudySummary): string {
   const ranked = results.toSorted(byMerit);
   // Filters are compared at the same settings. A filter that has no other there is compared with itself at others.
   const rivalsOf = (result: StudyResult): StudyResult[] => {
-    const alike = ranked.filter(({ settings }) => settingsText(settings) === settingsText(result.settings));
+    const alike = ranked.filter(({ settings }) => areAlike(settings, result.settings));
     return alike.length > 1 ? alike : ranked;
   };
   const [best, next] = ranked.length > 0 ? rivalsOf(ranked[0]) : [];
