@@ -111,22 +111,23 @@ function airFigure(results: readonly StudyResult[], label: Label = shortLabelOf)
   };
 }
 
-/** A filter that ignores the key is a level line. */
+/** A filter that ignores the key has its one result at every value. */
 function sweepFigure(all: readonly StudyResult[], key: string): Figure {
   const results = all.filter(({ settings }) => settings[key] !== ANY);
-  const baselines = all.flatMap((result) =>
-    result.settings[key] === ANY && result.armseKept !== null
-      ? {
-          label: `${shortLabelOf(result)}${result.lostRuns > 0 ? ` (${result.lostRuns} lost)` : ''}`,
-          y: result.armseKept,
-        }
-      : [],
-  );
   const numeric = results.every(({ settings }) => typeof settings[key] === 'number');
   const nameOf = ({ settings }: StudyResult): string => settingsText({ [key]: settings[key] }).slice(key.length + 1);
   const categories = [...new Set(results.map(nameOf))];
   const xOf = (result: StudyResult): number =>
     numeric ? Number(result.settings[key]) : categories.indexOf(nameOf(result));
+  const xs = [...new Set(results.map(xOf))].sort((a, b) => a - b);
+  const baselines = all
+    .filter(({ settings }) => settings[key] === ANY)
+    .map((result) => ({
+      label: shortLabelOf(result),
+      filter: result.filter,
+      // Its runs count once.
+      points: xs.map((x, i) => (i === 0 ? pointOf(x, result) : { ...pointOf(x, result), runs: 0, lostRuns: 0 })),
+    }));
   return {
     name: `armse-by-${key.replace(/[^\w-]+/g, '-')}`,
     title: `Error by ${key}`,
@@ -134,8 +135,8 @@ function sweepFigure(all: readonly StudyResult[], key: string): Figure {
     x: { label: key, categories: numeric ? undefined : categories },
     y: ARMSE_AXIS,
     style: 'sweep',
-    series: seriesAlong(results, key, xOf),
-    levels: [...baselines, ...boundLevel(all)],
+    series: [...seriesAlong(results, key, xOf), ...baselines],
+    levels: boundLevel(all),
   };
 }
 

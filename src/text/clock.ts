@@ -6,22 +6,30 @@ const LEAST_EPOCH = 1e8;
 /** From here on, hours and minutes are easier to read than seconds. */
 const LONGEST_IN_SECONDS = 3600;
 
-const decimalsFor = (stepSeconds: number): number => Math.min(3, Math.max(0, Math.ceil(-Math.log10(stepSeconds))));
+/** One format serves all of a run, so it goes by the run's `lastTime`. */
+export interface Clock {
+  stepSeconds: number;
+  lastTime?: number;
+}
+
+/** A step's time is its middle, so half a step must show. */
+const decimalsFor = (stepSeconds: number): number => Math.min(3, Math.max(0, Math.ceil(-Math.log10(stepSeconds / 2))));
 
 /** Hours, minutes and seconds, or seconds alone, as finely as steps differ. A date's are in UTC. */
-export function timeOfDay(time: number, stepSeconds: number): string {
+export function timeOfDay(exact: number, { stepSeconds, lastTime = exact }: Clock): string {
   const decimals = decimalsFor(stepSeconds);
-  if (time < LONGEST_IN_SECONDS) return `${time.toFixed(decimals)} s`;
-  const stamp = new Date(1000 * (time % DAY_SECONDS)).toISOString();
+  if (exact < 0 || lastTime < LONGEST_IN_SECONDS) return `${exact.toFixed(decimals)} s`;
+  const time = Number(exact.toFixed(decimals));
+  const stamp = new Date(Math.round(1000 * (time % DAY_SECONDS))).toISOString();
   const hours = time < LEAST_EPOCH ? String(Math.floor(time / 3600)) : stamp.slice(11, 13);
   return hours + stamp.slice(13, decimals > 0 ? 20 + decimals : 19);
 }
 
-export function clockText(time: number, stepSeconds: number): string {
+export function clockText(time: number, clock: Clock): string {
   const date = new Date(1000 * time);
-  if (time < LEAST_EPOCH) return timeOfDay(time, stepSeconds);
+  if (time < LEAST_EPOCH) return timeOfDay(time, clock);
   if (Number.isNaN(date.getTime())) return `${time} s`;
-  return `${date.toISOString().split('T')[0]} ${timeOfDay(time, stepSeconds)} UTC`;
+  return `${date.toISOString().split('T')[0]} ${timeOfDay(time, clock)} UTC`;
 }
 
 /** Reads seconds, h:mm[:ss] or a date with that. With no date, it is the first such time from the minute of `first` on. */

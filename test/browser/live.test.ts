@@ -33,6 +33,28 @@ test('the page stays where the viewer put it, and keeps an interrupted run once 
   expect(troubles).toEqual([]);
 });
 
+test('the page goes on after a break in the connection', async () => {
+  const run = await startLive('broken', ...SLOW, '--steps', '4000');
+  const page = await browser.newPage();
+  const firstEvent = async (url) => {
+    let text = '';
+    for await (const part of (await fetch(url)).body.pipeThrough(new TextDecoderStream())) {
+      text += part;
+      if (text.endsWith('\n\n')) break;
+    }
+    return text;
+  };
+  const cutShort = async (route) =>
+    route.fulfill({ contentType: 'text/event-stream', body: await firstEvent(route.request().url()) });
+  await page.route('**/events*', cutShort, { times: 1 });
+  await page.goto(run.url);
+  await page.getByText('The run no longer answers').waitFor();
+  await page.getByText(/^Live: /).waitFor();
+  await seeAdvance(page);
+  run.child.kill('SIGINT');
+  await run.status;
+});
+
 test('the page says so when the run is killed', async () => {
   const run = await startLive('killed', ...SLOW, '--steps', '4000');
   const { page } = await visit(browser, run.url);

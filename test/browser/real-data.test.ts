@@ -75,7 +75,7 @@ test('a silence is marked everywhere, at a time that is typed, with the zone tha
     /trusted\. At \(7\.\d+, 3\.\d+\) m, in east, 95% sure within 0\.\d+ m\. Smoothed/,
   );
   await goTo(page, '10:01:17');
-  expect(await page.innerText('#clock')).toMatch(/^2024-03-01 10:01:1[678] UTC$/);
+  expect(await page.innerText('#clock')).toMatch(/^2024-03-01 10:01:1[67]\.5 UTC$/);
   expect(await page.innerText('#now')).toMatch(/no readings for 2[678] s\. Last seen at \(2\.\d+, 4\.\d+\) m, in west/);
   expect(await page.textContent('#map .place.unsure')).toMatch(/no readings/);
   expect(await page.innerText('#sensor-state')).toMatch(/^This step is not trusted, and .* only guesses/);

@@ -129,6 +129,19 @@ describe("the paper's run", () => {
     expect([await page.inputValue('#sensor'), await page.evaluate(() => scrollY)]).toEqual(['s07', before]);
   });
 
+  test('steps the map through the rounds of a sum, in which the discs shrink', async () => {
+    const page = await open(folder);
+    await page.selectOption('#sum', '1');
+    const areaOfDiscs = () =>
+      page.$$eval('.disagreement circle', (discs) => discs.reduce((sum, { r }) => sum + r.baseVal.value ** 2, 0));
+    const first = await areaOfDiscs();
+    await page.fill('#round', '15');
+    expect(await page.innerText('#round-note')).toMatch(/^After round 15 of 15,.*distance\.$/);
+    expect(await areaOfDiscs()).toBeLessThan(first / 3);
+    await page.fill('#step', '2');
+    expect(await areaOfDiscs()).toBe(0);
+  });
+
   test('draws the disagreement by round, in the last traced step', async () => {
     const page = await open(folder);
     await page.fill('#step', '60');

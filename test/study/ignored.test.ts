@@ -14,6 +14,6 @@ test('a filter that ignores a swept key has one row, and each of the others is s
   ]);
   const pairs = differences.map(({ result, other }) => [result, other].sort().join());
   expect(pairs).toEqual(expect.arrayContaining(['0,2', '1,2']));
-  expect(read(folder, 'armse-by-filter-degree.svg')).toContain('>lean<');
+  expect(read(folder, 'armse-by-filter-degree.svg')).toContain('>lean: 0 of 2 runs lost<');
   expect(read(folder, 'rmse-by-step.svg')).toContain('>lc-dpf, degree 1:');
 });

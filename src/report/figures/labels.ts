@@ -43,17 +43,25 @@ export function placeLabels(labels: readonly Label[], frame: Box, avoid: readonl
     ...avoid,
     ...labels.map(({ x, y }): Box => ({ left: x - 6, right: x + 6, top: y - 6, bottom: y + 6 })),
   ];
-  const free = (box: Box): boolean =>
+  const isFree = (box: Box, others: readonly Box[]): boolean =>
     box.left >= frame.left &&
     box.right <= frame.right &&
     box.top >= frame.top &&
     box.bottom <= frame.bottom &&
-    !taken.some((other) => overlap(box, other));
+    !others.some((other) => overlap(box, other));
   // Lines to far labels would fill a narrow frame, and the legend names every point too.
   const choices = frame.right - frame.left < NARROW_PIXELS ? PLACEMENTS.filter(({ dy }) => dy === 0) : PLACEMENTS;
-  return labels.map((label) => {
-    const placement = choices.find((each) => free(boxOf(label, each)));
-    if (placement) taken.push(boxOf(label, placement));
-    return placement;
-  });
+  const placements: Array<Placement | undefined> = labels.map(() => undefined);
+  // The lowest point is the best. It goes first, and rather crosses a line than goes without a name.
+  for (const [rank, i] of [...labels.keys()].sort((a, b) => labels[b].y - labels[a].y).entries()) {
+    const fits =
+      (others: readonly Box[]) =>
+      (each: Placement): boolean =>
+        isFree(boxOf(labels[i], each), others);
+    const placement =
+      choices.find(fits(taken)) ?? (rank === 0 ? PLACEMENTS.find(fits(taken.slice(avoid.length))) : undefined);
+    if (placement) taken.push(boxOf(labels[i], placement));
+    placements[i] = placement;
+  }
+  return placements;
 }

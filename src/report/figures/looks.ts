@@ -14,7 +14,7 @@ export interface Look {
 const SYMBOLS: SymbolName[] = ['circle', 'square', 'triangle', 'diamond', 'cross', 'star', 'wye'];
 const DASHES = ['none', '7 3', '2 2', '8 2 2 2'];
 /** How far a filter's later settings go towards white or, if negative, black. Further would vanish on a light or a dark page. */
-const SHADES = [0, 0.45, -0.35, 0.22, -0.18];
+const SHADES = [0, 0.45, -0.12, 0.24, 0.34];
 const SIDE_PIXELS = 7;
 const MOST_SIDE_PIXELS = 42;
 

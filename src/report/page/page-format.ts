@@ -1,12 +1,15 @@
 // What a run's page is given, in the file and live. Positions are in the user's coordinates, seen from above.
 
 import type { Doubt } from '../../core/estimation/integrity.js';
+import type { TracedSum } from '../../results/score/disagreement.js';
 import type { Load, RunManifest } from '../../results/store/run-format.js';
 import type { RunSummary } from '../../results/store/summary.js';
 
 export type Place = [x: number, y: number];
 /** A position with its 95% ellipse: the half axes in metres, and the angle of the longer one in radians. */
 export type Estimate = [x: number, y: number, major: number, minor: number, angle: number];
+/** A height, and how far its 95% interval reaches to either side. */
+export type Height = [z: number, reach: number];
 
 /** One target at one step. A lone target has the empty name. */
 export interface TargetFrame {
@@ -14,9 +17,10 @@ export interface TargetFrame {
   /** The network's answer, and once the run has ended its smoothed one. */
   estimate?: Estimate;
   smoothed?: Estimate;
-  height?: number;
-  smoothedHeight?: number;
+  height?: Height;
+  smoothedHeight?: Height;
   truth?: Place;
+  trueHeight?: number;
   /** Over all sensors. */
   error?: number;
   /** These five are as in `steps.jsonl`. */
@@ -55,14 +59,6 @@ export interface LinkTotal {
   messages: number;
   bytes: number;
   lost: number;
-}
-
-/** One sum's disagreement over the sensors, after each of its rounds. */
-export interface TracedSum {
-  step: number;
-  phase: string;
-  rms: number[];
-  worst: number[];
 }
 
 /** The charts' values, averaged over the steps since the point before. */
@@ -104,7 +100,7 @@ export interface RunData extends RunLists {
   zoneSeconds: Array<[target: string, zone: string | null, seconds: number]>;
   links: LinkTotal[];
   /** A live page has none. */
-  tracedSums: TracedSum[];
+  tracedSums: Array<TracedSum & { step: number }>;
   /** For each sensor, what it sent in all steps, by phase. */
   loads: Array<Record<string, Load>>;
   bytesPerReal: number;

@@ -1,5 +1,6 @@
 // How far each sensor's sums are from the exact ones. Only the coordinator can know that, since it has every sensor's term.
 
+import { pooled } from '../../core/math/pool.js';
 import type { SumReport } from '../../core/peer/recorder.js';
 
 /** Under this, a difference is the rounding of doubles. */
@@ -27,21 +28,32 @@ type Shares = Array<SumReport | undefined>;
 
 /** The last round of each of a step's sums, and before it every other round that was traced. */
 export function disagreementsIn(reports: Reports): Disagreement[] {
-  const rows: Disagreement[] = [];
-  for (const shares of sumsIn(reports)) {
-    const present = shares.filter((share) => share !== undefined);
-    const [{ phase, term }] = present;
-    const exact = new Float64Array(term.length);
-    for (const share of present) for (let i = 0; i < exact.length; i++) exact[i] += share.term[i];
-    const rounds = present.reduce((most, share) => Math.max(most, share.rounds), 1);
-    for (let round = 1; round < rounds && present.every(({ running }) => running?.[round - 1]); round++) {
-      const held = shares.map((share) => share?.running?.[round - 1]);
-      rows.push({ phase, round, isLast: false, ...spreadAbout(exact, held) });
-    }
-    const results = shares.map((share) => share?.result);
-    rows.push({ phase, round: rounds, isLast: true, ...spreadAbout(exact, results) });
-  }
-  return rows;
+  return sumsIn(reports).flatMap((shares) => {
+    const { exact, held, phase, rounds } = roundsOf(shares);
+    return held.map((each, n) => {
+      const isLast = n === held.length - 1;
+      return { phase, round: isLast ? rounds : n + 1, isLast, ...spreadAbout(exact, each) };
+    });
+  });
+}
+
+/** What the sensors `held` after each round that was traced, and then after the last. */
+function roundsOf(shares: Shares): {
+  phase: string;
+  exact: Float64Array;
+  rounds: number;
+  held: Array<Array<Float64Array | undefined>>;
+} {
+  const present = shares.filter((share) => share !== undefined);
+  const [{ phase, term }] = present;
+  const exact = pooled(term.length);
+  for (const share of present) for (let i = 0; i < exact.length; i++) exact[i] += share.term[i];
+  const rounds = present.reduce((most, share) => Math.max(most, share.rounds), 1);
+  const held = [];
+  for (let n = 0; n + 1 < rounds && present.every(({ running }) => running?.[n]); n++)
+    held.push(shares.map((share) => share?.running?.[n]));
+  held.push(shares.map((share) => share?.result));
+  return { phase, exact, rounds, held };
 }
 
 export function addDisagreements(into: DisagreementTotal, rows: readonly Disagreement[]): DisagreementTotal {
@@ -89,4 +101,42 @@ function spreadAbout(
     if (relative > worst) [worst, worstSensor] = [relative, k];
   }
   return { rms: Math.sqrt(total / count), worst: Math.sqrt(worst), worstSensor };
+}
+
+/** One sum of a traced step, after each of its rounds. */
+export interface TracedSum {
+  phase: string;
+  rms: number[];
+  worst: number[];
+  /** How far the sensors' mean is from the exact sum. Averaging keeps that at 0 unless messages are lost. */
+  drift: number[];
+  /** Each sensor's disagreement, in a network that is small enough to draw so. Null for one that is down. */
+  bySensor?: Array<Array<number | null>>;
+}
+
+const MOST_DRAWN_SENSORS = 400;
+
+/** The sums of a step that have every round. */
+export function tracedSumsIn(reports: Reports): TracedSum[] {
+  if (!reports.some((report) => report?.sums?.[0]?.running)) return [];
+  return sumsIn(reports).flatMap((shares): TracedSum | [] => {
+    const { exact, held, phase } = roundsOf(shares);
+    if (held.length < 2) return [];
+    const spreads = held.map((each) => spreadAbout(exact, each));
+    const distanceOf = (own: Float64Array): number => Number(spreadAbout(exact, [own]).rms.toPrecision(3));
+    return {
+      phase,
+      rms: spreads.map(({ rms }) => Number(rms.toPrecision(3))),
+      worst: spreads.map(({ worst }) => Number(worst.toPrecision(3))),
+      drift: held.map((each) => distanceOf(meanOf(each.filter((own) => own !== undefined)))),
+      bySensor:
+        shares.length > MOST_DRAWN_SENSORS
+          ? undefined
+          : held.map((each) => each.map((own) => (own ? distanceOf(own) : null))),
+    };
+  });
+}
+
+function meanOf(vectors: readonly Float64Array[]): Float64Array {
+  return vectors[0].map((_, i) => vectors.reduce((sum, each) => sum + each[i], 0) / vectors.length);
 }

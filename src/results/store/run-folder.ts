@@ -2,6 +2,7 @@ import { chmodSync, mkdirSync, readdirSync, statSync, writeFileSync } from 'node
 import { basename, join, resolve } from 'node:path';
 import { linkPairs } from '../../core/math/graph.js';
 import { addVectors, type Vector } from '../../core/math/matrix.js';
+import { MEASUREMENTS } from '../../core/models/table.js';
 import { codeOf, InputError, messageOf } from '../../errors.js';
 import { onThisMachine } from '../../machine.js';
 import type { StepOutcome } from '../../runtime/driver.js';
@@ -14,7 +15,7 @@ import type { LiveWorld } from '../../sources/world.js';
 import { csvLine } from '../../text/csv.js';
 import { VERSION } from '../../version.js';
 import { addTraffic, noTraffic, roundsOf, type Traffic } from '../../wire/tally.js';
-import { addDisagreements, disagreementsIn } from '../score/disagreement.js';
+import { addDisagreements, disagreementsIn, tracedSumsIn } from '../score/disagreement.js';
 import { SensorLoad } from '../score/load.js';
 import { lostMetresOf } from '../score/precision.js';
 import { byTarget, namesTargets } from '../score/targets.js';
@@ -147,6 +148,7 @@ export class RunFolder {
       rounds: roundsOf(reports),
       parents: this.newParents(reports),
       disagreement: addDisagreements({ sum: 0, count: 0 }, disagreements),
+      traced: tracedSumsIn(reports),
       busiest: this.load.busiest,
       readingReals: observations.reduce((sum, { readings }) => sum + readings.length * (readings[0]?.length ?? 0), 0),
       positions: scenario.input.moving ? observations.map(({ position }) => this.absolute(position)) : undefined,
@@ -215,6 +217,10 @@ export class RunFolder {
         log: this.logs[k],
         model,
         parameters: Object.keys(parameters).length > 0 ? parameters : undefined,
+      })),
+      scales: this.world.briefings.map(({ self: { learned, model, parameters } }) => ({
+        unit: MEASUREMENTS[model]?.unit ?? '',
+        sigma: learned.includes('sigma') || !MEASUREMENTS[model] ? undefined : parameters.sigma,
       })),
       links: linkPairs(layout.firstLinks),
       linkRange: scenario.network.relink ? scenario.network.range : undefined,

@@ -7,7 +7,7 @@ import type { Trace } from '../../core/peer/recorder.js';
 import type { Verdict } from '../../finding.js';
 import type { StepEvents } from '../../runtime/driver.js';
 import type { Traffic } from '../../wire/tally.js';
-import type { DisagreementTotal } from '../score/disagreement.js';
+import type { DisagreementTotal, TracedSum } from '../score/disagreement.js';
 import type { Errors } from '../score/errors.js';
 import type { Burden } from '../score/load.js';
 import type { Answer } from '../score/smoother.js';
@@ -39,6 +39,8 @@ export interface RunManifest {
   zones?: Zone[];
   /** `log` is the sensor's file under `logs/`. `model` and `parameters` are its own columns in the sensors file. */
   sensors: Array<{ id: string; position: number[]; log: string; model?: string; parameters?: ModelParameters }>;
+  /** By sensor: its readings' unit, such as " m", and their noise where that is not learned. */
+  scales?: Array<{ unit: string; sigma?: number }>;
   /** Pairs of indices into `sensors`. */
   links: Array<[number, number]>;
   /** Where links follow the sensors: those above are of the start, and later ones are between sensors this close. */
@@ -102,6 +104,7 @@ export interface StepRecord extends TargetRecord, StepEvents {
   /** On a tree, in the steps in which it changes: each sensor's parent, or −1. */
   parents?: number[];
   disagreement: DisagreementTotal;
+  traced?: TracedSum[];
   /** Over all steps so far. */
   busiest?: Burden & { tied?: number };
   /** Reals in all sensors' readings. Flooding would have had every sensor send each. */

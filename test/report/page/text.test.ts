@@ -27,13 +27,17 @@ test.each([
 ])('the labels of %j keep what differs', (ids, labels) => expect(shortLabels(ids, 10)).toEqual(labels));
 
 test.each([
-  [12.34, 0.1, '12.3 s'],
-  [36_902, 1, '10:15:02'],
+  [12.35, 0.1, '12.35 s'],
+  [36_902.5, 1, '10:15:02.5'],
   [100_000.5, 0.5, '27:46:40.5'],
   [1_700_000_000.25, 0.05, '2023-11-14 22:13:20.25 UTC'],
 ])('%f s reads as the page prints it', (time, step, text) => {
-  expect(clockText(time, step)).toBe(text);
+  expect(clockText(time, { stepSeconds: step })).toBe(text);
   expect(parseClock(text, time - 100)).toBeCloseTo(time, 1);
+});
+
+test('a run of over an hour has one format from its start', () => {
+  expect(clockText(75, { stepSeconds: 2, lastTime: 4000 })).toBe('0:01:15');
 });
 
 test('a time with no date is the next such, over midnight too', () => {

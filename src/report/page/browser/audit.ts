@@ -10,6 +10,7 @@ import { byId, html, say, table } from './dom.js';
 import { ownOf } from './frames.js';
 import { PLOT_CSS } from './shapes.js';
 import { doubtMarks, stepAxis } from './step-chart.js';
+import { withTimes } from './wording.js';
 
 const ROW_PIXELS = 44;
 const MOST_ROWS = 32;
@@ -17,11 +18,15 @@ const MOST_ROWS = 32;
 const MOST_DOTS = 500;
 const MOST_SIGMAS = 6;
 const LONGEST_NAME = 14;
+/** The learned keys that have a unit: one of their own, or that of the sensor's readings. */
+const KEY_UNITS: Record<string, string> = { power: ' dBm', height: ' m', dx: ' m', dy: ' m', dz: ' m', skew: ' s/s' };
+const IN_OWN_UNIT = ['sigma', 'bias'];
 
 /** A run whose share of trusted steps is below this is not shown in green, whatever its verdict. */
 const SOUND_SHARE = 0.95;
 
-export function drawVerdict({ summary, frames }: RunData): void {
+export function drawVerdict(data: RunData): void {
+  const { summary, frames } = data;
   const { trusted, trustedShare, findings, checked, lost, partial } = summary;
   const endsTrusted = frames.at(-1)?.targets.some(({ doubted }) => !doubted);
   const isSound = findings.length === 0 && checked !== false && endsTrusted && (trustedShare ?? 1) >= SOUND_SHARE;
@@ -29,7 +34,9 @@ export function drawVerdict({ summary, frames }: RunData): void {
   byId('verdict').className = `banner ${!trusted || lost ? 'untrusted' : isSound ? 'sound' : ''}`;
   say('trust', partial ? 'The run so far.' : 'The whole run.', trustVerdict(summary));
   byId('findings').replaceChildren(
-    ...summary.findings.map(({ kind, message }) => html('li', {}, html('b', {}, `${kind}: `), message)),
+    ...summary.findings.map(({ kind, message }) =>
+      html('li', {}, html('b', {}, `${kind}: `), withTimes(data, message)),
+    ),
   );
 }
 
@@ -61,8 +68,9 @@ function drawResiduals(data: RunData, target: string): void {
   const stride = Math.ceil(Math.max(...rows.map(({ length }) => length)) / MOST_DOTS);
   const dots = rows.flatMap((own) => own.filter((_, i) => i % stride === 0));
   const width = byId('residuals').clientWidth;
-  const labels = shortLabels(ids, LONGEST_NAME);
-  const longest = Math.max(...shown.map((sensor) => labels[sensor].length));
+  const names = shortLabels(ids, LONGEST_NAME);
+  const labels = ids.map((_, k) => [names[k], bandOf(data, target, k)].filter(Boolean).join('\n'));
+  const longest = Math.max(...shown.flatMap((sensor) => labels[sensor].split('\n').map(({ length }) => length)));
   byId('residuals').replaceChildren(
     plot({
       width,
@@ -99,21 +107,44 @@ function drawResiduals(data: RunData, target: string): void {
   say(
     'residuals-note',
     target !== '' && `These are of ${target}.`,
-    `The grey band is twice the sensor's noise, and a row ends at ${MOST_SIGMAS} times. Red marks the steps in which a sensor disagreed with the rest.`,
+    `The grey band is twice the sensor's noise, whose last size is under its name, and a row ends at ${MOST_SIGMAS} times. Red marks the steps in which a sensor disagreed with the rest.`,
     stride * data.frameStride > 1 &&
       `Thinned: one residual in ${stride * data.frameStride} is drawn. steps.jsonl has them all.`,
     ids.length > MOST_ROWS && `${MOST_ROWS} sensors are shown, among them those that a finding names.`,
   );
 }
 
-function drawLearned({ summary, scenario }: RunData, target: string): void {
+function learnedOf({ summary }: RunData, target: string): RunData['summary']['learned'] {
+  return (summary.targets?.find((each) => each.target === target) ?? summary).learned;
+}
+
+/** The half width of a sensor's grey band, in its unit. */
+function bandOf(data: RunData, target: string, sensor: number): string | undefined {
+  const { scales, sensors } = data.manifest;
+  const sigma = learnedOf(data, target)[sensors[sensor].id]?.sigma ?? scales?.[sensor].sigma;
+  return scales && sigma ? `± ${withUnit(2 * sigma, scales[sensor].unit)}` : undefined;
+}
+
+/** A time of under a second would otherwise be mostly zeros. */
+function withUnit(value: number, unit: string): string {
+  const power = unit === ' s' && value ? clamp(Math.ceil(-Math.log10(Math.abs(value)) / 3), 0, 3) : 0;
+  return `${rounded(value * 1000 ** power)}${power > 0 ? ` ${'mµn'[power - 1]}s` : unit}`;
+}
+
+function drawLearned(data: RunData, target: string): void {
+  const { manifest, scenario, summary } = data;
   const { motionSigma } = summary;
-  const { learned } = summary.targets?.find((each) => each.target === target) ?? summary;
+  const learned = learnedOf(data, target);
+  const units = new Map(manifest.sensors.map(({ id }, k) => [id, manifest.scales?.[k].unit ?? '']));
   const keys = [...new Set(Object.values(learned).flatMap(Object.keys))];
   byId('learned-panel').hidden = keys.length === 0;
   const rows = Object.entries(learned).map(([id, own]) => [
     id,
-    ...keys.map((key) => (key in own ? rounded(own[key]) : NO_VALUE)),
+    ...keys.map((key) =>
+      key in own
+        ? withUnit(own[key], KEY_UNITS[key] ?? (IN_OWN_UNIT.includes(key) ? (units.get(id) ?? '') : ''))
+        : NO_VALUE,
+    ),
   ]);
   byId('learned').replaceChildren(table(['Sensor', ...keys], rows));
   const isHeld = /^motion:\n( .*\n)*? {2}sigma:/m.test(scenario);

@@ -1,4 +1,4 @@
-import { dot, line, type Markish, ruleX, text } from '@observablehq/plot';
+import { areaY, dot, line, type Markish, ruleX, text } from '@observablehq/plot';
 import { count } from '../../../text/numbers.js';
 import type { RunData } from '../page-format.js';
 import { byId, say } from './dom.js';
@@ -84,6 +84,28 @@ export function drawSureness(chart: StepChart, data: RunData, target: string): v
     'sureness-note',
     'Half its longer axis, seen from above.',
     reaches.some(({ smoothed }) => smoothed) && 'Green is the smoothed track.',
+    shadeNote(data, target),
+  );
+}
+
+export function drawHeight(chart: StepChart, data: RunData, target: string): void {
+  const heights = data.frames.map((frame) => {
+    const own = ownOf(frame, target);
+    const [z, reach] = (!own?.doubted && own?.height) || [Number.NaN, Number.NaN];
+    return { step: frame.step, z, low: z - reach, high: z + reach, truth: own?.trueHeight };
+  });
+  byId('height-panel').hidden = !data.frames.some((frame) => ownOf(frame, target)?.height);
+  if (byId('height-panel').hidden) return;
+  chart.draw(data, target, { label: 'Height, z (m)' }, [
+    areaY(heights, { x: 'step', y1: 'low', y2: 'high', fill: 'var(--estimate)', fillOpacity: 0.2 }),
+    curve(heights, 'z'),
+    line(heights, { x: 'step', y: 'truth', strokeWidth: 1.25 }),
+  ]);
+  const hasTruth = heights.some(({ truth }) => truth !== undefined);
+  say(
+    'height-note',
+    'The band is its 95% interval.',
+    hasTruth && 'The plain line is the truth.',
     shadeNote(data, target),
   );
 }

@@ -1,5 +1,6 @@
 // Questions that several parts of the page ask of its frames.
 
+import type { Clock } from '../../../text/clock.js';
 import type { MapFrame, Place, RunData, TargetFrame } from '../page-format.js';
 
 export function ownOf(frame: MapFrame, target: string): TargetFrame | undefined {
@@ -36,6 +37,22 @@ export function doubtedSpans({ frames, departed }: RunData, target: string): Arr
     else spans.push([Math.max(0, i - 1), i]);
   }
   return spans;
+}
+
+/** The sums of the last traced step up to this one, or else of the first. */
+export function tracedSumsAt({ tracedSums }: RunData, shownStep: number): RunData['tracedSums'] {
+  const step = (tracedSums.findLast((sum) => sum.step <= shownStep) ?? tracedSums[0])?.step;
+  return tracedSums.filter((sum) => sum.step === step);
+}
+
+/** A step's time by the recording's clock. */
+export function timeOf({ frames, manifest }: RunData, step: number): number | undefined {
+  const near = frames.find((frame) => frame.step >= step && frame.time !== undefined);
+  return near?.time === undefined ? undefined : near.time - (near.step - step) * manifest.stepSeconds;
+}
+
+export function clockOf({ frames, manifest }: RunData): Clock {
+  return { stepSeconds: manifest.stepSeconds, lastTime: frames.at(-1)?.time };
 }
 
 /** A simulation's clock only counts its steps. */

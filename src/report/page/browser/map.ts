@@ -3,6 +3,7 @@ import { byId, html, say, svg } from './dom.js';
 import { ownOf, shownPlace } from './frames.js';
 import { linkShapes, linkUnit } from './link-shapes.js';
 import { planView } from './plan-view.js';
+import type { RoundPlayer } from './round-player.js';
 import { SensorMarks } from './sensor-marks.js';
 import { estimateShapes, type Projection, path, projectionOf, trail } from './shapes.js';
 import { TRAIL_FRAMES, targetShapes } from './track-shapes.js';
@@ -10,6 +11,7 @@ import { TRAIL_FRAMES, targetShapes } from './track-shapes.js';
 const TALLEST = 500;
 /** Room for the name of a sensor at the edge. */
 const PADDING_PIXELS = 28;
+const [STACKED_PIXELS, SHIFT_PIXELS, MOST_UNSTACKED] = [4, 28, 50];
 
 function boxOf(places: readonly Place[]): { centre: Place; reach: Place } {
   const [x, y] = [0, 1].map((axis) => [
@@ -51,6 +53,14 @@ function floorShapes({ manifest: { area = [], zones = [] } }: RunData, projectio
   ];
 }
 
+/** Sensors that are above each other would hide each other, so each further one moves towards the middle of the map. */
+function unstacked(pixels: readonly Place[], { frame }: Projection): Place[] {
+  return pixels.map(([x, y], k) => {
+    const hidden = pixels.slice(0, k).filter(([u, v]) => Math.hypot(x - u, y - v) < STACKED_PIXELS).length;
+    return [x, y + (2 * y < frame.top + frame.bottom ? 1 : -1) * hidden * SHIFT_PIXELS];
+  });
+}
+
 /** The sensors that a finding blames. */
 function namedIn({ manifest, summary }: RunData): number[] {
   const named = new Set(summary.findings.flatMap(({ sensors }) => sensors));
@@ -77,7 +87,8 @@ function drawLegend(data: RunData): void {
   say(
     'map-note',
     data.links.length > 0 && `A link's width is its ${linkUnit()} over the run.`,
-    manifest.dimensions === 3 && 'Seen from above; errors include the height.',
+    manifest.dimensions === 3 &&
+      'Seen from above; errors include the height. A sensor that is over another is drawn beside it.',
     frames[0]?.step > 0 && `A live page keeps the last ${frames.length} steps. The run's folder has them all.`,
     frameStride > 1 && `Thinned: the map shows one step in ${frameStride}. estimates.csv has them all.`,
     frames.length > TRAIL_FRAMES && `The tracks reach back ${TRAIL_FRAMES * frameStride} steps.`,
@@ -96,6 +107,7 @@ export class FieldMap {
     ids: readonly string[],
     chooseSensor: (sensor: number) => void,
     private readonly chooseTarget: (target: string) => void,
+    private readonly rounds: RoundPlayer,
   ) {
     this.sensors = new SensorMarks(ids, chooseSensor);
     const label = { class: 'layer', role: 'group', 'aria-label': 'Map of the sensors and the track' };
@@ -117,12 +129,18 @@ export class FieldMap {
   show(data: RunData, frame: MapFrame, sensor: number, chosen: string): void {
     const { projection } = this;
     if (!projection) return;
-    const pixels = (frame.positions ?? data.manifest.sensors.map(({ position }) => position)).map(projection.pixel);
-    this.links.replaceChildren(...floorShapes(data, projection), ...linkShapes(data, frame, pixels));
+    const given = (frame.positions ?? data.manifest.sensors.map(({ position }) => position)).map(projection.pixel);
+    const pixels = given.length <= MOST_UNSTACKED ? unstacked(given, projection) : given;
+    this.links.replaceChildren(
+      ...floorShapes(data, projection),
+      ...linkShapes(data, frame, pixels),
+      ...this.rounds.show(data, frame.step, pixels),
+    );
     const suspect = ownOf(frame, chosen)?.disagreeing ?? [];
     this.sensors.show(pixels, { down: frame.down, suspect, named: namedIn(data) }, sensor, projection.frame);
     const shapes = targetShapes(data, frame, chosen, projection).map(([target, shape]) => {
-      if (target) shape.addEventListener('click', () => this.chooseTarget(target));
+      // On a live page the shape may be drawn anew before a click ends.
+      if (target) shape.addEventListener('pointerdown', () => this.chooseTarget(target));
       return shape;
     });
     this.tracks.replaceChildren(...shapes, ...(chosen ? [] : estimateShapes(frame, sensor, chosen, projection)));

@@ -4,7 +4,7 @@ import type { Doubt } from '../../../core/estimation/integrity.js';
 import { degreeCells } from '../../../results/store/degrees.js';
 import { spanText } from '../../../text/clock.js';
 import { rounded } from '../../../text/numbers.js';
-import type { Estimate, MapFrame, Place, RunData } from '../page-format.js';
+import type { Estimate, Height, MapFrame, Place, RunData } from '../page-format.js';
 import { byId, say } from './dom.js';
 import { lastSeen, ownOf, shownPlace } from './frames.js';
 
@@ -37,13 +37,16 @@ export function standingOf(data: RunData, frame: MapFrame, target: string): Stan
     : { kind: 'sound', text: 'trusted' };
 }
 
-function placeText({ manifest }: RunData, [x, y]: Place | Estimate, height?: number): string {
-  const position = [x, y, height ?? []].flat();
-  const metres = `(${position.map((value) => value.toFixed(2)).join(', ')}) m`;
-  const [lat, lon, alt] = degreeCells(manifest, position);
+function placeText({ manifest }: RunData, [x, y]: Place | Estimate, height?: Height): string {
+  const metres = `(${x.toFixed(2)}, ${y.toFixed(2)}) m`;
+  const [lat, lon, alt] = degreeCells(manifest, height ? [x, y, height[0]] : [x, y]);
   if (lat === undefined) return metres;
   const above = alt === undefined ? '' : `, altitude ${alt.toFixed(2)} m`;
   return `latitude ${lat.toFixed(6)}, longitude ${lon.toFixed(6)}${above}, or ${metres}`;
+}
+
+function heightText(height: Height | undefined, isSure = true): string {
+  return height ? `, at a height of ${height[0].toFixed(2)}${isSure ? ` ± ${rounded(height[1])}` : ''} m` : '';
 }
 
 function whereText(data: RunData, frame: MapFrame, target: string): Array<string | false> {
@@ -53,20 +56,23 @@ function whereText(data: RunData, frame: MapFrame, target: string): Array<string
   if (!place) return [];
   const zone = ownOf(seen, target)?.zone;
   const inZone = zone === undefined ? '' : `, in ${zone ?? 'no zone'}`;
-  if (!own || own.silence) return [`Last seen at ${placeText(data, place, ownOf(seen, target)?.height)}${inZone}.`];
+  if (!own || own.silence)
+    return [
+      `Last seen at ${placeText(data, place, ownOf(seen, target)?.height)}${inZone}${heightText(ownOf(seen, target)?.height, false)}.`,
+    ];
   const sure = (estimate: Estimate | undefined): string =>
     estimate ? `, 95% sure within ${rounded(estimate[2])} m` : '';
   const suspects = own.disagreeing?.map((k) => data.manifest.sensors[k].id) ?? [];
   // An ellipse is worth nothing while its track is in doubt.
   if (own.doubted)
     return [
-      `The best guess is ${placeText(data, place, own.height)}${inZone}.`,
+      `The best guess is ${placeText(data, place, own.height)}${inZone}${heightText(own.height, false)}.`,
       suspects.length > 0 && `Suspect: ${suspects.join(', ')}.`,
     ];
   return [
-    `At ${placeText(data, place, own.height)}${inZone}${sure(own.estimate)}.`,
+    `At ${placeText(data, place, own.height)}${inZone}${sure(own.estimate)}${heightText(own.height)}.`,
     own.smoothed !== undefined &&
-      `Smoothed: ${placeText(data, own.smoothed, own.smoothedHeight)}${sure(own.smoothed)}.`,
+      `Smoothed: ${placeText(data, own.smoothed, own.smoothedHeight)}${sure(own.smoothed)}${heightText(own.smoothedHeight)}.`,
     suspects.length > 0 && `Suspect: ${suspects.join(', ')}.`,
   ];
 }

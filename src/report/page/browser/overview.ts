@@ -1,10 +1,19 @@
 import type { Failure } from '../../../runtime/driver.js';
 import { spanText } from '../../../text/clock.js';
-import { count, counted, metres, milliseconds, NO_VALUE, neesText, percent } from '../../../text/numbers.js';
+import {
+  collapseText,
+  count,
+  counted,
+  metres,
+  milliseconds,
+  NO_VALUE,
+  neesText,
+  percent,
+} from '../../../text/numbers.js';
 import type { RunData } from '../page-format.js';
 import { byId, html, say } from './dom.js';
 import { floodingBytesPerReal } from './traffic-tables.js';
-import { NO_STEPS, trackVerdict } from './wording.js';
+import { NO_STEPS, trackVerdict, withTimes } from './wording.js';
 
 /** Where the page's data comes from: its own file, or a run that goes on, is overdue, has ended or no longer answers. */
 export type Source = 'file' | 'live' | 'waiting' | 'stalled' | 'ended' | 'gone';
@@ -26,7 +35,8 @@ function card(id: string, name: string, value: string, note: string, troubled = 
   );
 }
 
-function scoreCards({ summary }: RunData): HTMLElement[] {
+function scoreCards(data: RunData): HTMLElement[] {
+  const { summary } = data;
   const { armse, armseSmoothed, coverage, nees, omat, trustedShare, steps } = summary;
   if (armse === null) {
     return [
@@ -40,13 +50,19 @@ function scoreCards({ summary }: RunData): HTMLElement[] {
   }
   const smoothed = armseSmoothed === null ? '' : ` Smoothed: ${metres(armseSmoothed)}.`;
   return [
-    card('armse', 'Error (ARMSE)', metres(armse), `${trackVerdict(summary)}${smoothed}`, !!summary.lost),
+    card(
+      'armse',
+      'Error (ARMSE)',
+      metres(armse),
+      `${withTimes(data, trackVerdict(summary))}${smoothed}`,
+      !!summary.lost,
+    ),
     ...(omat ? [card('omat', 'OMAT', metres(omat), 'Under the best pairing with the truth.')] : []),
     card(
       'coverage',
       'Truth in the 95% ellipse',
       percent(coverage),
-      `95% is ideal.${nees === null ? '' : ` NEES: ${neesText(nees)}.`}`,
+      `95% is ideal.${nees === null ? '' : ` NEES: ${neesText(nees)}.`}${summary.collapsedShare ? ` The ${collapseText(summary.collapsedShare)}` : ''}`,
     ),
   ];
 }
@@ -83,7 +99,9 @@ export function drawStatus({ summary, log, manifest }: RunData, source: Source, 
     waiting: ['Waiting for readings.'],
     stalled: [`Stalled: no step has come for ${spanText(Math.round(ageSeconds))}, with ${done}.`],
     ended: ['The run has ended.', partial, 'This page stays as it is; report.html in the run folder is its copy.'],
-    gone: [`The run no longer answers, with ${done}. This is the last that it sent.`],
+    gone: [
+      `The run no longer answers, with ${done}. This is the last that it sent, and the page goes on if it comes back.`,
+    ],
   };
   // A screen reader should announce the end of a run, and not each of its steps.
   byId('status').ariaLive = source === 'live' || source === 'waiting' || source === 'stalled' ? 'off' : 'polite';
@@ -112,7 +130,7 @@ export function drawOverview(data: RunData): void {
       `${sensor} ${CAUSES[cause]} at step ${step}${restart ? `, and was back at step ${restart}` : ''}.`,
   );
   const events = [...failures, ...summary.notices];
-  byId('events').replaceChildren(...events.map((event) => html('li', {}, event)));
+  byId('events').replaceChildren(...events.map((event) => html('li', {}, withTimes(data, event))));
   byId('events-panel').hidden = events.length === 0;
   say('command', `lcdpf run scenario.yaml${inMemory ? ' --in-process' : ''}`);
   say('scenario', scenario);

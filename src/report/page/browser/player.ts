@@ -2,7 +2,7 @@ import { clockText, parseClock } from '../../../text/clock.js';
 import { count } from '../../../text/numbers.js';
 import type { MapFrame, RunData } from '../page-format.js';
 import { byId, say, svg } from './dom.js';
-import { doubtedSpans, hasClock } from './frames.js';
+import { clockOf, doubtedSpans, hasClock } from './frames.js';
 
 const TICK_MS = 60;
 /** A long run skips frames, so that playing it takes no more ticks than this. */
@@ -43,10 +43,10 @@ export class Player {
 
   load(data: RunData): void {
     this.data = data;
-    const { frames, manifest } = data;
+    const { frames } = data;
     this.slider.max = String(Math.max(0, frames.length - 1));
     this.button.disabled = this.slider.disabled = frames.length < 2;
-    this.box.placeholder = hasClock(data) ? clockText(frames.at(-1)?.time ?? 0, manifest.stepSeconds) : 'step';
+    this.box.placeholder = hasClock(data) ? clockText(frames.at(-1)?.time ?? 0, clockOf(data)) : 'step';
     this.moveTo(this.indexOf(this.step ?? Number.POSITIVE_INFINITY));
   }
 
@@ -99,7 +99,7 @@ export class Player {
     if (number >= firstStep && number <= lastStep) this.seek(number);
     else if (nearest && time >= first - early - slack && time <= last + slack) this.seek(nearest.step);
     else {
-      const span = [first, last].map((each) => clockText(each, manifest.stepSeconds)).join(' to ');
+      const span = [first, last].map((each) => clockText(each, clockOf(this.data))).join(' to ');
       this.box.setCustomValidity(
         nearest && step === undefined
           ? `Give a time from ${span}, or a step, such as "step 20".`
@@ -117,10 +117,10 @@ export class Player {
 
   private moveTo(index: number): void {
     this.slider.valueAsNumber = index;
-    const { summary, manifest } = this.data;
+    const { summary } = this.data;
     const { step, time } = this.frame;
     const text = step === 0 ? 'Set-up' : `Step ${count(step)} of ${count(summary.steps)}`;
-    const clock = hasClock(this.data) && time !== undefined ? clockText(time, manifest.stepSeconds) : '';
+    const clock = hasClock(this.data) && time !== undefined ? clockText(time, clockOf(this.data)) : '';
     this.slider.setAttribute('aria-valuetext', `${text} ${clock}`.trim());
     say('step-text', text);
     say('clock', clock);

@@ -2,11 +2,14 @@ import { line, plot } from '@observablehq/plot';
 import { count } from '../../../text/numbers.js';
 import type { RunData } from '../page-format.js';
 import { byId, html, say } from './dom.js';
+import { tracedSumsAt } from './frames.js';
 import { CHART } from './step-chart.js';
 import { phaseColour } from './traffic.js';
 
 /** A logarithmic axis has no zero. */
 const LEAST_SHARE = 1e-9;
+/** A mean that is nearer than this to the exact sum has not drifted to speak of. */
+export const LEAST_DRIFT = 1e-3;
 
 /** The disagreement by round, in the last traced step up to the one on show. */
 export class RoundsChart {
@@ -18,11 +21,11 @@ export class RoundsChart {
   }
 
   show(data: RunData, shownStep: number): void {
-    const { tracedSums } = data;
-    const step = (tracedSums.findLast((sum) => sum.step <= shownStep) ?? tracedSums[0])?.step;
+    const sums = tracedSumsAt(data, shownStep);
+    const step = sums[0]?.step;
     if (step === this.drawnStep) return;
     this.drawnStep = step;
-    const sums = tracedSums.filter((sum) => sum.step === step);
+    const hasDrift = sums.some(({ drift }) => drift.some((share) => share > LEAST_DRIFT));
     const rounds = Math.max(...sums.map(({ rms }) => rms.length));
     const curveOf = (shares: number[], phase: string, strokeDasharray?: string): ReturnType<typeof line> =>
       line(
@@ -36,7 +39,17 @@ export class RoundsChart {
         ariaLabel: 'Disagreement, by round',
         x: { label: 'Round', domain: [1, rounds], ticks: Math.min(rounds - 1, 7), tickFormat: 'd' },
         y: { label: 'Disagreement (log scale)', type: 'log', grid: true, nice: true, ticks: 5, tickFormat: '~g' },
-        marks: sums.map(({ phase, rms, worst }) => [curveOf(rms, phase), curveOf(worst, phase, '4 3')]),
+        marks: sums.map(({ phase, rms, worst, drift }) => [
+          curveOf(rms, phase),
+          curveOf(worst, phase, '4 3'),
+          hasDrift
+            ? curveOf(
+                drift.map((share) => Math.max(share, LEAST_DRIFT)),
+                phase,
+                '1 4',
+              )
+            : null,
+        ]),
       }),
     );
     byId('rounds-legend').replaceChildren(
@@ -48,6 +61,8 @@ export class RoundsChart {
       'rounds-note',
       `Step ${count(step)}, which was traced.`,
       "A sensor's distance from the exact sum, over that sum's length. Solid is the RMS over the sensors, and dashed the worst.",
+      hasDrift &&
+        "Dotted is how far the sensors' mean has drifted, as lost messages make it. No further round mends that.",
     );
   }
 }

@@ -42,10 +42,11 @@ function watch(): void {
   window.setInterval(age, AGEING_MS);
   events.addEventListener('message', (event: MessageEvent<string>) => {
     const update: LiveUpdate = JSON.parse(event.data);
-    if (update.ended) {
-      source = 'ended';
-      events.close();
-    }
+    // After a break, another run may answer on the same port.
+    if (data && update.data.manifest.startedAt !== data.manifest.startedAt) return events.close();
+    if (data && update.data.manifest.sensors.length !== data.manifest.sensors.length) return location.reload();
+    source = update.ended ? 'ended' : 'live';
+    if (update.ended) events.close();
     steppedAt = Date.now() - 1000 * update.ageSeconds;
     data = merged(data, update);
     if (view) view.draw(data, !update.ended);
@@ -54,8 +55,7 @@ function watch(): void {
   });
   events.addEventListener('reload', () => location.reload());
   events.addEventListener('error', () => {
-    // Trying again could join another run on the same port, and lose what the page shows.
-    events.close();
+    // The browser tries again by itself.
     source = 'gone';
     if (data) age();
     else say('title', 'The run does not answer. If it has ended, open report.html in its folder.');

@@ -3,7 +3,7 @@ import { timeOfDay } from '../../../text/clock.js';
 import { count } from '../../../text/numbers.js';
 import type { RunData } from '../page-format.js';
 import { byId, html, sayInstead } from './dom.js';
-import { doubtedSpans, hasClock } from './frames.js';
+import { clockOf, doubtedSpans, hasClock, timeOf } from './frames.js';
 import { PLOT_CSS } from './shapes.js';
 
 export const CHART = { height: 220, marginTop: 26, marginBottom: 48, marginLeft: 46, marginRight: 28, style: PLOT_CSS };
@@ -12,12 +12,11 @@ const TICK_PIXELS = 100;
 
 /** The steps that the page has, each tick with its time under it. */
 export function stepAxis(data: RunData, width: number): ScaleOptions {
-  const { frames, summary, manifest } = data;
+  const { frames, summary } = data;
   const first = frames[0]?.step ?? 0;
   const tickFormat = (step: number): string => {
-    const near = frames.find((frame) => frame.step >= step && frame.time !== undefined);
-    if (near?.time === undefined || step === 0 || !hasClock(data)) return count(step);
-    return `${count(step)}\n${timeOfDay(near.time - (near.step - step) * manifest.stepSeconds, manifest.stepSeconds)}`;
+    const time = step > 0 && hasClock(data) ? timeOf(data, step) : undefined;
+    return time === undefined ? count(step) : `${count(step)}\n${timeOfDay(time, clockOf(data))}`;
   };
   return {
     label: 'Step',

@@ -48,7 +48,8 @@ export class TargetList {
       .map(({ target, steps, armse, lost, trusted }) => {
         const key = html('span', { class: 'key phase', style: `background: ${targetColour(target)}` });
         const name = html('span', { class: target === this.chosen ? 'choice chosen' : 'choice' }, key, target);
-        name.addEventListener('click', () => this.choose(target));
+        // On a live page the row may be drawn anew before a click ends.
+        name.addEventListener('pointerdown', () => this.choose(target));
         const standing = html('span');
         this.standings.push([target, standing]);
         return [

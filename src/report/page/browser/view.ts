@@ -3,12 +3,13 @@ import { onControl, readAddress, writeAddress } from './address.js';
 import { drawAudit, drawVerdict } from './audit.js';
 import { CloseUp } from './close-up.js';
 import { byId } from './dom.js';
-import { drawDisagreement, drawError, drawSureness } from './error-charts.js';
+import { drawDisagreement, drawError, drawHeight, drawSureness } from './error-charts.js';
 import { LogPanel } from './log-panel.js';
 import { FieldMap } from './map.js';
 import { showNow } from './now.js';
 import { drawOverview } from './overview.js';
 import { Player } from './player.js';
+import { RoundPlayer } from './round-player.js';
 import { RoundsChart } from './rounds-chart.js';
 import { StepChart } from './step-chart.js';
 import { TargetList } from './targets.js';
@@ -21,7 +22,7 @@ const CHART_PAUSE_FACTOR = 10;
 /** The whole page. Its parts `draw` when the data or the width changes, and `show` when the step or sensor does. */
 export class RunView {
   private readonly closeUp = new CloseUp();
-  private readonly charts = ['error', 'sureness', 'disagreement', 'traffic-by-step'].map(
+  private readonly charts = ['error', 'sureness', 'height', 'disagreement', 'traffic-by-step'].map(
     (id) => new StepChart(id, (step) => this.player.seek(step)),
   );
   private readonly rounds = new RoundsChart();
@@ -44,6 +45,10 @@ export class RunView {
       ids,
       (sensor) => this.log.choose(sensor),
       (target) => this.targets.choose(target),
+      new RoundPlayer(
+        (step) => this.player.seek(step),
+        () => this.show(),
+      ),
     );
     onControl((id) => {
       writeAddress(this.player.step, true);
@@ -77,10 +82,11 @@ export class RunView {
     this.closeUp.draw(data, target);
     const started = performance.now();
     if (!chartsMayWait || started > this.chartsDueAt) {
-      const [error, sureness, disagreement, traffic] = this.charts;
+      const [error, sureness, height, disagreement, traffic] = this.charts;
       drawAudit(data, target);
       drawError(error, data, target);
       drawSureness(sureness, data, target);
+      drawHeight(height, data, target);
       drawDisagreement(disagreement, data);
       drawTraffic(traffic, data, target);
       this.chartsDueAt = started + CHART_PAUSE_FACTOR * (performance.now() - started);

@@ -10,12 +10,13 @@ import { addLoad, ChartSpan } from './chart-span.js';
 import { linkTotals } from './link-totals.js';
 import { LogDigest } from './log-digest.js';
 import { estimateOf, fromAbove, heightOf, placeOf, TargetFrames } from './target-frames.js';
-import { tracedSums } from './traced-sums.js';
 
 /** Sensors times frames. With the logs' budget, this keeps a page under 15 MB. */
 const MOST_ESTIMATES = 40_000;
 const MOST_FRAMES = 5000;
 const MOST_POINTS = 2000;
+/** Rounds times sensors, of the first traced steps: about 400 kB. */
+const MOST_TRACED_VALUES = 60_000;
 /** Steps at which something happened get a frame of their own, up to this share of the frames. */
 const EVENT_SHARE = 0.1;
 /** A live page keeps ten minutes at a step a second, which a browser draws again in the time between two updates. */
@@ -41,6 +42,8 @@ export class RunDigest {
   private readonly points = new Map<number, ChartPoint>();
   /** Each target's last frame, once that has left the window. */
   private readonly departed = new Map<string, MapFrame>();
+  private readonly tracedSums: RunData['tracedSums'] = [];
+  private tracedValues = 0;
   private log: LogEntry[] = [];
   private readonly down = new Set<string>();
   private cutLinks = '';
@@ -118,7 +121,7 @@ export class RunDigest {
       scenario: this.scenario,
       zoneSeconds: this.targets.zoneSeconds(shown),
       links: linkTotals(this.folder, this.manifest),
-      tracedSums: Number.isFinite(this.lastStep) ? tracedSums(this.folder) : [],
+      tracedSums: this.tracedSums,
       loads: this.loads.map((phases) => Object.fromEntries(phases)),
       bytesPerReal: Number(/^ {2}precision: \D+(\d+)$/m.exec(this.scenario)?.[1] ?? 64) / 8,
       frameStride: this.frameStride,
@@ -157,6 +160,7 @@ export class RunDigest {
       for (const own of oldest.targets) this.departed.set(own.target, { ...oldest, targets: [own], estimates: [] });
     for (const list of [this.frames, this.points]) list.delete(step - this.window);
     if (step === 0) return;
+    if (Number.isFinite(this.lastStep) && this.tracedValues < MOST_TRACED_VALUES) this.addTraced(stored.record);
 
     for (const load of stored.loads) addLoad(this.loads[load.sensor], load.phase, load);
     this.span.add(stored);
@@ -164,6 +168,13 @@ export class RunDigest {
       this.points.set(step, this.span.point(step, this.manifest.sensors.length));
       this.added.points++;
       this.span = new ChartSpan();
+    }
+  }
+
+  private addTraced({ step, traced = [] }: StepRecord): void {
+    for (const sum of traced) {
+      this.tracedSums.push({ step, ...sum });
+      this.tracedValues += sum.rms.length * (3 + (sum.bySensor?.[0].length ?? 0));
     }
   }
 

@@ -5,7 +5,10 @@ import { ZoneFollower } from '../../../results/score/zones.js';
 import { type RunManifest, type StepRecord, type TargetRecord, targetsOf } from '../../../results/store/run-format.js';
 import type { EstimateRow } from '../../../results/store/step-reader.js';
 import { shorten } from '../../../text/numbers.js';
-import type { Estimate, Place, RunData, TargetFrame } from '../page-format.js';
+import type { Estimate, Height, Place, RunData, TargetFrame } from '../page-format.js';
+
+/** In deviations. */
+const INTERVAL_95 = 1.96;
 
 export function placeOf([x, y]: readonly number[]): Place {
   return [shorten(x), shorten(y)];
@@ -22,8 +25,10 @@ export function fromAbove({ mean, covariance: [[xx, xy], [, yy]] }: Gaussian): E
   return estimateOf({ mean: [...mean], plan: [xx, xy, yy] });
 }
 
-export function heightOf({ mean }: Gaussian): number | undefined {
-  return mean[2] && shorten(mean[2]);
+export function heightOf({ mean, covariance }: Gaussian): Height | undefined {
+  return mean.length > 2
+    ? [shorten(mean[2]), Number((INTERVAL_95 * Math.sqrt(covariance[2][2])).toPrecision(3))]
+    : undefined;
 }
 
 /** What takes more than one step to tell of a target. */
@@ -95,6 +100,7 @@ export class TargetFrames {
         estimate: position && fromAbove(position),
         height: position && heightOf(position),
         truth: own.truth && placeOf(own.truth),
+        trueHeight: own.truth?.[2] && shorten(own.truth[2]),
         error: error === null ? undefined : shorten(error),
         doubted: own.doubted,
         doubt: own.doubt,
