@@ -37,7 +37,9 @@ export function lostText(figure: Figure, points: Figure['series'][number]['point
   const lost = groups.reduce((sum, point) => sum + point.lostRuns, 0);
   const tally = `${count(lost)} of ${counted(runs, 'run')} lost`;
   if (lost === runs) return `${tally}, so nothing to draw`;
-  const missing = groups.filter((point) => point.lostRuns === point.runs).map(({ x }) => xText(figure, x));
+  const missing = groups
+    .filter((point) => point.runs > 0 && point.lostRuns === point.runs)
+    .map(({ x }) => xText(figure, x));
   return missing.length > 0 ? `${tally}; all lost at ${missing.join(' and ')}` : tally;
 }
 
