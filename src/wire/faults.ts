@@ -69,3 +69,9 @@ export function arrivalsOver(plans: readonly LinkPlan[], tally: Tally): Arrivals
     return arrived;
   };
 }
+
+export function hasFaults(all: ReadonlyArray<{ crashes: readonly unknown[]; links: readonly LinkPlan[] }>): boolean {
+  return all.some(
+    ({ crashes, links }) => crashes.length > 0 || links.some(({ loss, cuts }) => loss > 0 || cuts.length > 0),
+  );
+}

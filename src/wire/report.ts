@@ -2,6 +2,7 @@ import type { Estimate } from '../core/estimation/estimate.js';
 import { type Gaussian, marginal } from '../core/math/gaussian.js';
 import type { Peer, StepResult } from '../core/peer/peer.js';
 import type { SumReport } from '../core/peer/recorder.js';
+import type { Outcome } from '../core/peer/tags.js';
 import type { Counts } from './tally.js';
 
 /** What a sensor makes of one target. Positions are relative to the field's centre. */
@@ -16,6 +17,20 @@ export interface StepReport extends TargetReport, Counts, Omit<StepResult, 'outc
   sums?: SumReport[];
 }
 
+/** The part of a report that is about the targets. */
+export function outcomeReport(outcome: Outcome, dimensions: number): Pick<StepReport, keyof TargetReport | 'tags'> {
+  const positionOf = ({ position, state }: Estimate): Gaussian => position ?? marginal(state, dimensions);
+  if (!(outcome instanceof Map)) return outcome ? targetReport(outcome, positionOf(outcome)) : {};
+  const tags = [...outcome].map(([target, own]) => Object.assign(targetReport(own, positionOf(own)), { target }));
+  return { tags: tags.sort((a, b) => (a.target < b.target ? -1 : 1)) };
+}
+
+/** It has every field, so that all reports have one shape in the engine. */
+function targetReport(estimate: Estimate, position: Gaussian): TargetReport & { position: Gaussian } {
+  const { effectiveParticles, state, motion, searched, sensors, reference, doubt, rivals, swapped } = estimate;
+  return { position, effectiveParticles, state, motion, searched, sensors, reference, doubt, rivals, swapped };
+}
+
 export function stepReport(
   { neighbourhood, recorder, result, tree }: Peer,
   dimensions: number,
@@ -23,31 +38,6 @@ export function stepReport(
 ): StepReport {
   const { outcome, warnings, notices, journal } = result;
   const parent = tree && (neighbourhood.neighbours[tree.parent] ?? -1);
-  const estimate = outcome instanceof Map ? undefined : outcome;
-  const positionOf = ({ position, state }: Estimate): Gaussian => position ?? marginal(state, dimensions);
-  const tags =
-    outcome instanceof Map
-      ? [...outcome].map(([target, own]) => ({ ...own, target, position: positionOf(own) }))
-      : undefined;
-  return {
-    position: estimate && positionOf(estimate),
-    effectiveParticles: estimate?.effectiveParticles,
-    state: estimate?.state,
-    motion: estimate?.motion,
-    searched: estimate?.searched,
-    sensors: estimate?.sensors,
-    reference: estimate?.reference,
-    doubt: estimate?.doubt,
-    rivals: estimate?.rivals,
-    swapped: estimate?.swapped,
-    tags: tags?.sort((a, b) => (a.target < b.target ? -1 : 1)),
-    traffic,
-    rounds,
-    links,
-    parent,
-    sums: recorder?.sums,
-    warnings,
-    notices,
-    journal,
-  };
+  const sent = { traffic, rounds, links, parent, sums: recorder?.sums, warnings, notices, journal };
+  return Object.assign(outcomeReport(outcome, dimensions), sent);
 }

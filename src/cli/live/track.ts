@@ -9,6 +9,7 @@ import { type Kept, StateFile } from '../../results/store/state-file.js';
 import { untilFailure } from '../../results/store/write-guard.js';
 import type { Driver } from '../../runtime/driver.js';
 import { runSteps } from '../../runtime/loop.js';
+import { canMerge, merged } from '../../runtime/memory/merged.js';
 import { inMemory } from '../../runtime/memory/network.js';
 import { copiesThatFit } from '../../runtime/room.js';
 import { listsAnchors } from '../../scenario/devices/table.js';
@@ -125,7 +126,7 @@ async function trackOnly(first: LiveWorld, print: Print): Promise<void> {
   function driverFor(world: LiveWorld): Driver {
     copiesThatFit(world);
     judgement.grow(world);
-    return inMemory(world);
+    return canMerge(world) ? merged(world) : inMemory(world);
   }
   for await (const { source: world, snapshot, outcome } of runSteps(first, driverFor)) {
     const { notices, reports } = outcome;

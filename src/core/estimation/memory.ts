@@ -55,3 +55,28 @@ export interface Memory {
   /** See `EstimationContext.offsets`. */
   offsets: Array<[number, { mean: number; variance: number }]>;
 }
+
+/** The memories of all sensors as that of one estimator with them all at hand. It has the targets that all remember. */
+export function joinedMemory(all: ReadonlyArray<Memory | undefined>): Memory {
+  const known = all.map((memory) => new Map(memory?.targets));
+  const targets = [...(known[0] ?? [])].flatMap(([target, first]): Memory['targets'] => {
+    const parts = known.flatMap((own) => own.get(target) ?? []);
+    if (parts.length < all.length) return [];
+    const owns = parts.flatMap(({ calibration }) => calibration?.owns ?? []);
+    const sensors = parts.flatMap((part) => part.sensors);
+    return [[target, { ...first, sensors, calibration: first.calibration && { ...first.calibration, owns } }]];
+  });
+  return { targets, offsets: all.flatMap((memory) => memory?.offsets ?? []) };
+}
+
+/** One sensor's share of that. Only those that are `learners` have entries in the calibration. */
+export function ownMemory({ targets, offsets }: Memory, sensor: number, learners: readonly boolean[]): Memory {
+  const at = learners.slice(0, sensor).filter(Boolean).length;
+  return {
+    targets: targets.map(([target, { calibration, sensors, ...rest }]) => {
+      const owns = calibration?.owns.slice(at, at + Number(learners[sensor])) ?? [];
+      return [target, { ...rest, sensors: [sensors[sensor]], calibration: calibration && { ...calibration, owns } }];
+    }),
+    offsets: offsets.filter(([k]) => k === sensor),
+  };
+}

@@ -18,7 +18,7 @@ export type FamilyMaker = (context: FilterContext) => Family;
 /** A filter of the observations of all the sensors at hand. */
 export interface GroupFilter {
   step(observations: readonly Observation[], step: number): Exchange<Estimate | undefined>;
-  save?(): TrackMemory;
+  save?(): TrackMemory | undefined;
 }
 
 export function searchesFirst(context: FilterContext): boolean {

@@ -55,9 +55,9 @@ export interface Covariates {
 }
 
 /** Only some of its readings, chosen by their place in it. */
-export function narrowed(observation: Observation, keeps: (i: number) => boolean): Observation {
+function narrowed(observation: Observation, places: readonly number[]): Observation {
   const { readings, delays, references } = observation;
-  const kept = <T>(all: readonly T[]): T[] => all.filter((_, i) => keeps(i));
+  const kept = <T>(all: readonly T[]): T[] => places.map((i) => all[i]);
   return {
     ...observation,
     readings: kept(readings),
@@ -67,8 +67,14 @@ export function narrowed(observation: Observation, keeps: (i: number) => boolean
   };
 }
 
-export function ofTarget(observation: Observation, target: string): Observation {
-  return narrowed(observation, (i) => observation.targets?.[i] === target);
+/** Gives the part of an observation that is of one tag. It sorts the readings once, for all tags. */
+export function byTag(observation: Observation): (target: string) => Observation {
+  const places = new Map<string, number[]>();
+  for (const [i, target] of observation.targets?.entries() ?? []) {
+    if (places.has(target)) places.get(target)?.push(i);
+    else places.set(target, [i]);
+  }
+  return (target) => narrowed(observation, places.get(target) ?? []);
 }
 
 /** A reading that is a function of the target plus Gaussian noise, which is what an unscented update needs. */

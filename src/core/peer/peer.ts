@@ -18,7 +18,7 @@ import { type AddressedNote, emptyReady, type Frame, type Note, type Ready, UNSE
 import { floatFor, precisionAt, roundFor } from './precision.js';
 import type { Recorder } from './recorder.js';
 import { isTrackMessage, Rejoin, trackMessage } from './rejoin.js';
-import { type Outcome, type Tracker, trackerFor } from './tags.js';
+import { alone, type Outcome, type Tracker, trackerFor } from './tags.js';
 
 export interface StepResult {
   outcome?: Outcome;
@@ -105,7 +105,7 @@ export class Peer {
       this.rejoin = new Rejoin(this.neighbourhood, this.context.prior.mean.length);
       if (!this.tree) this.neighbourhood.rollCall.start();
     } else {
-      this.filter = trackerFor(this.kind, this.context, this.saved?.targets);
+      this.filter = trackerFor(alone(this.kind), this.context, this.saved?.targets);
     }
   }
 
@@ -217,7 +217,7 @@ export class Peer {
   }
 
   private track(observation: Observation): Exchange<Outcome> {
-    return this.filter?.step(observation, this.step) ?? this.recover(observation);
+    return this.filter?.step([observation], this.step) ?? this.recover(observation);
   }
 
   private *relinkAndTrack(observation: Observation): Exchange<Outcome> {
@@ -242,8 +242,8 @@ export class Peer {
     const track = rejoin?.track;
     const prior = track ? motion.predict(track, context.random) : withRest(field, motion.restVariances);
     context.warn(track ? 'rejoined with the track of its neighbours' : 'rejoined, but no neighbour had a track');
-    this.filter = trackerFor(kind, { ...context, prior, rejoins: true }, this.saved?.targets);
-    return this.tree ? yield* this.filter.step(observation, this.step) : track && { state: prior };
+    this.filter = trackerFor(alone(kind), { ...context, prior, rejoins: true }, this.saved?.targets);
+    return this.tree ? yield* this.filter.step([observation], this.step) : track && { state: prior };
   }
 
   private readHeaders(inbox: ReadonlyArray<Frame | undefined>): void {

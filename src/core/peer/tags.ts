@@ -6,25 +6,43 @@ import type { Network } from '../consensus/network.js';
 import { treeSum } from '../consensus/tree.js';
 import type { Estimate } from '../estimation/estimate.js';
 import type { Memory, TrackMemory } from '../estimation/memory.js';
-import type { Filter, FilterContext, FilterKind, TagSettings } from '../filters/filter.js';
-import { type Observation, ofTarget } from '../models/measurement.js';
+import type { GroupFilter } from '../filters/estimating.js';
+import type { FilterContext, FilterKind, TagSettings } from '../filters/filter.js';
+import { byTag, type Observation } from '../models/measurement.js';
 
 /** A step's estimate, or with tags each one's. */
 export type Outcome = Estimate | Map<string, Estimate> | undefined;
 
+/** It takes an observation from each sensor at hand. */
 export interface Tracker {
-  step(observation: Observation, step: number): Exchange<Outcome>;
+  step(observations: readonly Observation[], step: number): Exchange<Outcome>;
   save(): Memory['targets'];
 }
 
-export function trackerFor(kind: FilterKind, context: FilterContext, saved: Memory['targets'] = []): Tracker {
+/** What makes each target's filter. */
+export interface TrackerKind extends Pick<FilterKind, 'needs'> {
+  create(context: FilterContext): GroupFilter;
+}
+
+/** That of a sensor which has only its own readings. */
+export function alone(kind: FilterKind): TrackerKind {
+  return {
+    needs: kind.needs,
+    create(context) {
+      const filter = kind.create(context);
+      return { step: (observations, step) => filter.step(observations[0], step), save: () => filter.save?.() };
+    },
+  };
+}
+
+export function trackerFor(kind: TrackerKind, context: FilterContext, saved: Memory['targets'] = []): Tracker {
   const memories = new Map(saved);
   if (context.tags) return new Tags(kind, context, context.tags, memories);
   const filter = kind.create({ ...context, memory: memories.get('') });
-  return { step: (observation, step) => filter.step(observation, step), save: () => memoryOf('', filter) };
+  return { step: (observations, step) => filter.step(observations, step), save: () => memoryOf('', filter) };
 }
 
-function memoryOf(target: string, filter: Filter | undefined): Memory['targets'] {
+function memoryOf(target: string, filter: GroupFilter | undefined): Memory['targets'] {
   const memory = filter?.save?.();
   return memory ? [[target, memory]] : [];
 }
@@ -45,7 +63,7 @@ interface Tag {
   start: number;
   until: number;
   network: Network;
-  filter?: Filter;
+  filter?: GroupFilter;
   trustedSteps: number;
   /** The last step in which enough sensors heard it to fix its position. */
   fixedIn: number;
@@ -59,7 +77,7 @@ class Tags implements Tracker {
   private wasFull = false;
 
   constructor(
-    private readonly kind: FilterKind,
+    private readonly kind: TrackerKind,
     private readonly context: FilterContext,
     private readonly settings: TagSettings,
     /** Of tags that are away, or have not been heard since a restart. The one that left last is last. */
@@ -71,14 +89,15 @@ class Tags implements Tracker {
     return [...this.memories, ...present];
   }
 
-  *step(observation: Observation, step: number): Exchange<Outcome> {
+  *step(observations: readonly Observation[], step: number): Exchange<Outcome> {
     const { tags } = this;
     const { tree } = this.context.network.consensus;
     this.now = step;
     for (const [target, tag] of tags) if (tag.until < step) this.dismiss(target, tag);
     for (const [target, until] of this.barred) if (until < step) this.barred.delete(target);
     for (const { network } of tags.values()) network.appointment.beginStep(step);
-    for (const target of new Set(observation.targets)) this.renew(target);
+    for (const target of new Set(observations.flatMap(({ targets = [] }) => targets))) this.renew(target);
+    const parts = observations.map(byTag);
 
     const estimates = new Map<string, Estimate>();
     const lanes = new Lanes({ announcements: () => this.announcements(), hear: (part) => this.hear(part) });
@@ -92,7 +111,16 @@ class Tags implements Tracker {
           call: tag.network.appointment.pending,
         });
         lanes.add(
-          { target, header, exchange: this.track(target, tag, ofTarget(observation, target), estimates) },
+          {
+            target,
+            header,
+            exchange: this.track(
+              target,
+              tag,
+              parts.map((partOf) => partOf(target)),
+              estimates,
+            ),
+          },
           after,
         );
       }
@@ -107,7 +135,12 @@ class Tags implements Tracker {
     return estimates;
   }
 
-  private *track(target: string, tag: Tag, observation: Observation, into: Map<string, Estimate>): Exchange<void> {
+  private *track(
+    target: string,
+    tag: Tag,
+    observations: readonly Observation[],
+    into: Map<string, Estimate>,
+  ): Exchange<void> {
     const { context, now } = this;
     tag.filter ??= this.kind.create({
       ...context,
@@ -118,7 +151,7 @@ class Tags implements Tracker {
       warn: (message) => context.warn(`${target}: ${message}`),
     });
     if (this.memories.delete(target)) tag.trustedSteps = SETTLED_STEPS;
-    const estimate = yield* tag.filter.step(observation, now);
+    const estimate = yield* tag.filter.step(observations, now);
     if (estimate && !estimate.doubt) tag.trustedSteps++;
     if (estimate) into.set(target, estimate);
   }

@@ -2,7 +2,7 @@
 
 import type { Gaussian } from '../../core/math/gaussian.js';
 import { squaredDistance, type Vector } from '../../core/math/matrix.js';
-import { ofTarget } from '../../core/models/measurement.js';
+import { byTag } from '../../core/models/measurement.js';
 import { placesIn } from '../../core/models/source-sum.js';
 import type { Snapshot } from '../../sources/snapshot.js';
 import type { World } from '../../sources/world.js';
@@ -28,13 +28,14 @@ export function byTarget(world: Kind, snapshot: Snapshot, reports: Reports): Tar
   const { sources, tags } = world.briefings[0].shared;
   if (sources > 1) return bySource(sources, snapshot, reports);
   if (!tags) return [{ target: '', snapshot, reports: [...reports] }];
+  const parts = snapshot.observations.map(byTag);
   const own = reports.map((report) => report?.tags && new Map(report.tags.map((tag) => [tag.target, tag])));
   return [...new Set(own.flatMap((each) => [...(each?.keys() ?? [])]))].sort().map((target) => ({
     target: namesTargets(world) ? target : '',
     snapshot: {
       ...snapshot,
       truth: snapshot.truths?.get(target) ?? snapshot.truth,
-      observations: snapshot.observations.map((observation) => ofTarget(observation, target)),
+      observations: parts.map((partOf) => partOf(target)),
     },
     reports: own.map((each, k) => each?.get(target) ?? (reports[k] && {})),
   }));

@@ -6,7 +6,7 @@ import { Peer } from '../../core/peer/peer.js';
 import { Recorder, type RoundTrace, type Trace } from '../../core/peer/recorder.js';
 import { withLinks } from '../../scenario/plan/links.js';
 import type { Plan } from '../../scenario/plan/plan.js';
-import { type Arrivals, arrivalsOver, type LinkPlan, within } from '../../wire/faults.js';
+import { type Arrivals, arrivalsOver, hasFaults, type LinkPlan, within } from '../../wire/faults.js';
 import { type StepReport, stepReport } from '../../wire/report.js';
 import { Tally } from '../../wire/tally.js';
 import type { Driver } from '../driver.js';
@@ -81,9 +81,7 @@ export class MemoryNetwork {
     private readonly keeping: Keeping = {},
   ) {
     const { briefings, faults, modules } = plan;
-    this.hasFaults = faults.some(
-      ({ crashes, links }) => crashes.length > 0 || links.some(({ loss, cuts }) => loss > 0 || cuts.length > 0),
-    );
+    this.hasFaults = hasFaults(faults);
     this.stations = briefings.map((briefing, k) => new Station(briefing, faults[k].links, keeping.countsLinks));
     for (const [k, station] of this.stations.entries()) {
       station.start(new Peer(briefings[k], modules, { keeper: plan.keepers?.[k], recorder: this.newRecorder() }));
