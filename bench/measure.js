@@ -36,13 +36,14 @@ export function lcdpf(...args) {
  * Runs a Node program to its end: its user and system seconds, with those of the processes that it waited for.
  * Node does not tell a child's usage, but the last line of the shell's `times` does.
  * @param {string[]} args
+ * @param {string} [input] A file for its standard input.
  * @returns {number}
  */
-export function processorSeconds(args) {
+export function processorSeconds(args, input) {
   const { status, stdout, stderr } = spawnSync(
     'sh',
     ['-c', '"$@" >/dev/null && times', 'sh', process.execPath, ...args],
-    { cwd: scratch, encoding: 'utf8', stdio: ['ignore', 'pipe', 'pipe'] },
+    { cwd: scratch, encoding: 'utf8', stdio: [input ? openSync(input) : 'ignore', 'pipe', 'pipe'] },
   );
   if (status !== 0) throw new Error(`${args.join(' ')} failed:\n${stderr}`, { cause: { program: args[0], status } });
   const times = [...stdout.matchAll(/(\d+)m(\d+)[.,](\d+)s/g)].slice(-2);
@@ -71,10 +72,13 @@ export function report(what, value, { most = Number.POSITIVE_INFINITY, least = 0
 
 export const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
 
-/** Measures a pair of figures three times, in turn, and gives the pair whose ratio is the median. */
+const PAIRS = 5;
+
+/** Measures a pair of figures five times, in turn, and gives the pair whose ratio is the median. */
 export async function medianPair(measurePair) {
-  const pairs = [await measurePair(), await measurePair(), await measurePair()];
-  const [, [over, under]] = pairs.toSorted((a, b) => a[0] / a[1] - b[0] / b[1]);
+  const pairs = [];
+  while (pairs.length < PAIRS) pairs.push(await measurePair());
+  const [over, under] = pairs.toSorted((a, b) => a[0] / a[1] - b[0] / b[1])[PAIRS >> 1];
   const all = pairs.map(([a, b]) => (a / b).toFixed(2)).join(', ');
   return {
     ratio: over / under,

@@ -19,8 +19,8 @@ const ANCHORS = [
 const random = randomStream('room');
 const placeAt = (time) => [5 + 3 * Math.cos(time / 9), 4 + 2 * Math.sin(time / 7)];
 
-export function linesAt(time) {
-  const [x, y] = placeAt(time);
+export function linesAt(time, walked = time) {
+  const [x, y] = placeAt(walked);
   const range = ([u, v]) => (Math.hypot(x - u, y - v) + random.normal() / 10).toFixed(2);
   return ANCHORS.map((anchor, k) => `${time.toFixed(3)},a${k},${range(anchor)}\n`).join('');
 }
@@ -45,4 +45,21 @@ export async function saveRoom(readings, { each = 1, hasTruth = false, ...settin
     ...settings,
   };
   writeFileSync(join(scratch, 'scenario.json'), JSON.stringify(scenario));
+}
+
+/** Writes `hall.json` and `hall.csv`: so many tags, each read by every anchor in every step. */
+export async function saveHall(tags, steps) {
+  await save('sensors.csv', 'sensor,x,y', ANCHORS.length, (k) => `a${k},${ANCHORS[k]}\n`);
+  await save('hall.csv', 'time,sensor,value,tag', tags * steps, (n) => {
+    const [time, tag] = [(n * STEP) / tags, n % tags];
+    return linesAt(time, time + 10 * tag).replaceAll('\n', `,t${tag}\n`);
+  });
+  const scenario = {
+    network: { sensors: 'sensors.csv', range: 7 },
+    measurement: { model: 'range' },
+    filter: { name: 'lean' },
+    tags: { most: tags },
+    recording: { readings: 'hall.csv', step: STEP, columns: { target: 'tag' } },
+  };
+  writeFileSync(join(scratch, 'hall.json'), JSON.stringify(scenario));
 }

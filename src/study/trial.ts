@@ -11,7 +11,7 @@ import { runSteps } from '../runtime/loop.js';
 import { inMemory } from '../runtime/memory/network.js';
 import { buildWorld } from '../sources/world.js';
 import { addTraffic, noTraffic, roundsOf, type Traffic } from '../wire/tally.js';
-import { boundOf } from './bound.js';
+import { Bound } from './bound.js';
 
 /** Run 0 has the study's own seed. The rest are hashed, so that studies with neighbouring seeds share no run. */
 export function seedOfRun(seed: number, run: number): number {
@@ -25,22 +25,23 @@ export async function runTrial({ run, cell, scenario, withBound }: Task): Promis
   const world = await buildWorld({ ...scenario, seed }, { monitors: false });
   const notices = new Set(world.notes);
   const phases = new Map<string, Traffic>();
+  const totalOf = (phase: string): Traffic =>
+    phases.get(phase) ?? (phases.set(phase, noTraffic()).get(phase) as Traffic);
   const stepSeconds = scenario.recording?.step ?? 1;
   const sheet = new ScoreSheet({ dimensions: scenario.dimensions, stepSeconds, lostMetres: lostMetresOf(world) });
   const squaredByStep: Array<number | null> = [];
   const [setup, load] = [noTraffic(), new SensorLoad()];
   const disagreement = { sum: 0, count: 0 };
+  const least = withBound ? new Bound(world) : undefined;
   let rounds = 0;
 
   for await (const { snapshot, outcome } of runSteps(world, (plan) => inMemory(plan, { trace: [] }))) {
     const { reports } = outcome;
     for (const notice of outcome.notices) notices.add(notice);
-    const rows = reports.flatMap((report) => report?.traffic ?? []);
-    if (snapshot.step === 0) {
-      for (const row of rows) addTraffic(setup, row);
-      continue;
-    }
-    for (const row of rows) phases.set(row.phase, addTraffic(phases.get(row.phase) ?? noTraffic(), row));
+    for (const report of reports)
+      for (const row of report?.traffic ?? []) addTraffic(snapshot.step === 0 ? setup : totalOf(row.phase), row);
+    if (snapshot.step === 0) continue;
+    least?.add(snapshot);
     load.add(reports);
     addDisagreements(disagreement, disagreementsIn(reports));
     rounds += roundsOf(reports);
@@ -57,7 +58,7 @@ export async function runTrial({ run, cell, scenario, withBound }: Task): Promis
   }
   sheet.finish();
   const { errors, smoothed, lostAtStep } = sheet.total;
-  const { bound, notice } = withBound ? boundOf(world) : { bound: null, notice: undefined };
+  const { bound, notice } = least?.result ?? { bound: null };
   if (notice) notices.add(notice);
   const traffic = Object.fromEntries(phases);
   return {

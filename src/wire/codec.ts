@@ -62,40 +62,32 @@ type Listed = Omit<Frame, 'kind'> & Pick<Note, 'probes'>;
 
 function furtherFields(listed: Listed): Field[] | undefined {
   const { records, zeros, indices, roll, asks, track, call, place, probes, copies, parts } = listed;
-  if (
-    !(
-      records?.length ||
-      zeros ||
-      indices?.length ||
-      roll ||
-      asks ||
-      track ||
-      call ||
-      place ||
-      probes ||
-      copies ||
-      parts?.length
-    )
-  )
-    return undefined;
-  const fields: Field[] = [];
-  let bits = 0;
-  const put = (bit: number, ...more: Field[]): void => {
-    bits |= bit;
-    fields.push(...more);
-  };
-  if (records?.length) put(RECORDS, records);
-  if (roll) put(ROLL, roll.epoch, roll.present);
-  if (asks) put(ASKS);
-  if (track) put(TRACK, track);
-  if (call) put(CALL, call);
-  if (place) put(PLACE, placeToList(place));
-  if (probes) put(PROBES);
-  if (zeros) put(ZEROS, zeros);
-  if (indices?.length) put(INDICES, indices);
-  if (copies) put(COPIES, copies);
-  if (parts?.length) put(PARTS, { parts });
-  return [bits, ...fields];
+  const bits =
+    (records?.length ? RECORDS : 0) |
+    (roll ? ROLL : 0) |
+    (asks ? ASKS : 0) |
+    (track ? TRACK : 0) |
+    (call ? CALL : 0) |
+    (place ? PLACE : 0) |
+    (probes ? PROBES : 0) |
+    (zeros ? ZEROS : 0) |
+    (indices?.length ? INDICES : 0) |
+    (copies ? COPIES : 0) |
+    (parts?.length ? PARTS : 0);
+  if (bits === 0) return undefined;
+  // Under loss every frame has this one, and mostly no other.
+  if (roll && bits === ROLL) return [bits, roll.epoch, roll.present];
+  const fields: Field[] = [bits];
+  if (records?.length) fields.push(records);
+  if (roll) fields.push(roll.epoch, roll.present);
+  if (track) fields.push(track);
+  if (call) fields.push(call);
+  if (place) fields.push(placeToList(place));
+  if (zeros) fields.push(zeros);
+  if (indices?.length) fields.push(indices);
+  if (copies) fields.push(copies);
+  if (parts?.length) fields.push({ parts });
+  return fields;
 }
 
 /**
@@ -128,13 +120,16 @@ function writeField(field: Field, precision: Precision): unknown {
 export function frameBytes(frame: Frame, usual: Precision): number {
   if (frame.parts?.length) return encodeFrame(frame, usual).length;
   const precision = precisionAt(frame.step, usual);
-  const [phase, reals, further] = [phaseToField(frame.phase), realsBytes(frame, precision), furtherFields(frame)];
+  const phase = phaseToField(frame.phase);
+  const reals = realsBytes(frame, precision);
+  const further = furtherFields(frame);
   if (isCompact(frame, precision, phase, further)) return binaryBytes(COMPACT_HEADER_BYTES + reals);
   let bytes = listBytes(FRAME_FIELDS) + countBytes(frame.step) + countBytes(frame.round);
   bytes += typeof phase === 'number' ? countBytes(phase) : textBytes(Buffer.byteLength(phase));
   bytes += binaryBytes(reals);
   if (!further) return bytes;
-  for (const field of further) {
+  for (let i = 0; i < further.length; i++) {
+    const field = further[i];
     if (typeof field === 'number') bytes += countBytes(field);
     else if (field instanceof Uint32Array) bytes += binaryBytes(field.byteLength);
     else if (field instanceof Float64Array) bytes += binaryBytes(realsBytes({ values: field }, floatFor(precision)));

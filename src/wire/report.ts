@@ -2,7 +2,6 @@ import type { Estimate } from '../core/estimation/estimate.js';
 import { type Gaussian, marginal } from '../core/math/gaussian.js';
 import type { Peer, StepResult } from '../core/peer/peer.js';
 import type { SumReport } from '../core/peer/recorder.js';
-import type { Outcome } from '../core/peer/tags.js';
 import type { Counts } from './tally.js';
 
 /** What a sensor makes of one target. Positions are relative to the field's centre. */
@@ -17,27 +16,50 @@ export interface StepReport extends TargetReport, Counts, Omit<StepResult, 'outc
   sums?: SumReport[];
 }
 
-/** The part of a report that is about the targets. */
-export function outcomeReport(outcome: Outcome, dimensions: number): Pick<StepReport, keyof TargetReport | 'tags'> {
-  const positionOf = ({ position, state }: Estimate): Gaussian => position ?? marginal(state, dimensions);
-  if (!(outcome instanceof Map)) return outcome ? targetReport(outcome, positionOf(outcome)) : {};
-  const tags = [...outcome].map(([target, own]) => Object.assign(targetReport(own, positionOf(own)), { target }));
-  return { tags: tags.sort((a, b) => (a.target < b.target ? -1 : 1)) };
+/** It has every field, so that all reports have one shape in the engine. */
+export function reportOf(
+  { outcome, warnings, notices, journal }: StepResult,
+  dimensions: number,
+  { traffic, rounds, links }: Counts,
+): StepReport {
+  const estimate = outcome instanceof Map ? undefined : outcome;
+  const tags =
+    outcome instanceof Map
+      ? [...outcome].map(([target, own]) => Object.assign({ target }, own, { position: positionOf(own, dimensions) }))
+      : undefined;
+  return {
+    position: estimate && positionOf(estimate, dimensions),
+    effectiveParticles: estimate?.effectiveParticles,
+    state: estimate?.state,
+    motion: estimate?.motion,
+    searched: estimate?.searched,
+    sensors: estimate?.sensors,
+    reference: estimate?.reference,
+    doubt: estimate?.doubt,
+    rivals: estimate?.rivals,
+    swapped: estimate?.swapped,
+    tags: tags?.sort((a, b) => (a.target < b.target ? -1 : 1)),
+    traffic,
+    rounds,
+    links,
+    parent: undefined,
+    sums: undefined,
+    warnings,
+    notices,
+    journal,
+  };
 }
 
-/** It has every field, so that all reports have one shape in the engine. */
-function targetReport(estimate: Estimate, position: Gaussian): TargetReport & { position: Gaussian } {
-  const { effectiveParticles, state, motion, searched, sensors, reference, doubt, rivals, swapped } = estimate;
-  return { position, effectiveParticles, state, motion, searched, sensors, reference, doubt, rivals, swapped };
-}
+const positionOf = ({ position, state }: Estimate, dimensions: number): Gaussian =>
+  position ?? marginal(state, dimensions);
 
 export function stepReport(
   { neighbourhood, recorder, result, tree }: Peer,
   dimensions: number,
-  { traffic, rounds, links }: Counts,
+  counts: Counts,
 ): StepReport {
-  const { outcome, warnings, notices, journal } = result;
-  const parent = tree && (neighbourhood.neighbours[tree.parent] ?? -1);
-  const sent = { traffic, rounds, links, parent, sums: recorder?.sums, warnings, notices, journal };
-  return Object.assign(outcomeReport(outcome, dimensions), sent);
+  const report = reportOf(result, dimensions, counts);
+  report.parent = tree && (neighbourhood.neighbours[tree.parent] ?? -1);
+  report.sums = recorder?.sums;
+  return report;
 }

@@ -1,9 +1,10 @@
+import type { Part } from '../core/consensus/exchange.js';
 import { PLACE_NUMBERS } from '../core/consensus/place.js';
 import type { Briefing, SharedSettings } from '../core/peer/briefing.js';
 import { LIVENESS_PHASE, type Note, REJOIN_PHASE, type Ready, TREE_PHASE } from '../core/peer/messages.js';
 import { precisionAt } from '../core/peer/precision.js';
 import { encodeNote, frameBytes, framedBytes } from './codec.js';
-import { airSecondsOf, packetsOf, RADIOS } from './radios.js';
+import { airSecondsOf, packetsOf, RADIOS, type Radio } from './radios.js';
 import { scalesIn } from './reals.js';
 
 export interface Traffic {
@@ -57,6 +58,16 @@ export interface Counts {
   links?: LinkTraffic[];
 }
 
+const NO_PARTS: readonly Part[] = [];
+let latestCost = { radio: undefined as Radio | undefined, size: 0, packets: 0, airSeconds: 0 };
+
+/** Frames mostly come in long runs of one size. */
+function costOf(radio: Radio, size: number): Pick<Traffic, 'packets' | 'airSeconds'> {
+  if (latestCost.size !== size || latestCost.radio !== radio)
+    latestCost = { radio, size, packets: packetsOf(radio, size), airSeconds: airSecondsOf(radio, size) };
+  return latestCost;
+}
+
 /** Both drivers count here and nowhere else. */
 export class Tally {
   private rows: PhaseTraffic[] = [];
@@ -65,6 +76,7 @@ export class Tally {
   /** By the neighbour's place. */
   private links: LinkTraffic[] = [];
   private readonly wire: Pick<SharedSettings, 'precision' | 'radio'>;
+  private readonly radio: Radio;
 
   constructor(
     private readonly briefing: Pick<Briefing, 'index' | 'neighbours'> & { shared: Tally['wire'] },
@@ -72,6 +84,7 @@ export class Tally {
     private readonly countsLinks = false,
   ) {
     this.wire = briefing.shared;
+    this.radio = RADIOS[this.wire.radio];
   }
 
   /** A frame, and each of its copies, left for the neighbours in these `places`. So did one like it in each of so many `rounds`. */
@@ -90,7 +103,7 @@ export class Tally {
       (frame.place && frame.step === 0 ? PLACE_NUMBERS : 0);
     const row = this.row(frame.phase);
     let all = this.addReals(frame.phase, copies * reals, links);
-    for (const part of frame.parts ?? [])
+    for (const part of frame.parts ?? NO_PARTS)
       all += this.addReals(
         part.phase,
         copies * (part.values.length + scalesIn(part, precision) + (part.call ? 1 : 0)),
@@ -111,11 +124,11 @@ export class Tally {
   /** So many copies of a message of this `size` left, with so many `reals` in them all. */
   private addBytes(row: Traffic, size: number, copies: number, places: readonly number[], reals: number): void {
     const { index, neighbours } = this.briefing;
-    const radio = RADIOS[this.wire.radio];
+    const { airSeconds, packets } = costOf(this.radio, size);
     row.messages += copies * places.length;
-    row.packets += copies * packetsOf(radio, size);
+    row.packets += copies * packets;
     // In whole nanoseconds, so that the order of adding changes no digit.
-    row.airSeconds = Math.round(1e9 * (row.airSeconds + copies * airSecondsOf(radio, size))) / 1e9;
+    row.airSeconds = Math.round(1e9 * (row.airSeconds + copies * airSeconds)) / 1e9;
     for (let i = 0; i < places.length; i++) {
       // Of two neighbours, the first dials.
       const bytes = copies * framedBytes(size, index < neighbours[places[i]]);

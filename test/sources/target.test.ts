@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { isInside } from '../../src/core/math/polygon.js';
-import { boundOf } from '../../src/study/bound.js';
+import { boundOf } from '../support/bound.js';
 import { scratch } from '../support/cli.js';
 import { worldOf } from '../support/memory.js';
 

@@ -3,6 +3,7 @@
 import { LearnedModel } from '../../src/core/estimation/calibration/learned-model.js';
 import { Variables } from '../../src/core/estimation/variables.js';
 import { identity, scale } from '../../src/core/math/matrix.js';
+import { velocityNames } from '../../src/core/models/motion.js';
 import { MEASUREMENTS } from '../../src/core/models/table.js';
 
 /** The result of an exchange that sends nothing. */
@@ -17,9 +18,15 @@ export const times = (length, of) => Array.from({ length }, (_, i) => of(i));
 export const average = (values) => values.reduce((a, b) => a + b) / values.length;
 
 /** A field of 12 by 12 m. */
+const usesOf = ({ usesVelocity }, dimensions = 2) =>
+  usesVelocity ? velocityNames(dimensions).map((name, i) => ({ name, place: dimensions + i })) : [];
 export const FIELD = round([0, 0], 16);
 export const variablesOf = (needs = {}, freesLevel = false, dimensions = 2) =>
-  new Variables(dimensions, { usesVelocity: false, drifting: [], nuisances: [], ...needs }, freesLevel);
+  new Variables(
+    dimensions,
+    { usesVelocity: false, uses: usesOf(needs, dimensions), drifting: [], nuisances: [], ...needs },
+    freesLevel,
+  );
 export const SCAN = { variables: variablesOf(), step: 1, index: 0, stepSeconds: 1, sensors: 2 };
 
 export function planOf(model = 'range', changes = {}) {
@@ -28,7 +35,7 @@ export function planOf(model = 'range', changes = {}) {
     monitors: true,
     calibrates: true,
     nuisances: [],
-    uses: changes.usesVelocity ? ['vx', 'vy'].map((name, i) => ({ name, place: 2 + i })) : [],
+    uses: usesOf(changes),
     drifting: [],
     margin: 0,
     sensors: 8,

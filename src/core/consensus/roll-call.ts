@@ -37,11 +37,16 @@ export class RollCall {
       if (this.roundsInEpoch > this.epochRounds / 2) this.size = countBits(own.present);
       own = this.open(epoch);
     }
-    const present = own.present.slice();
+    // Most rounds bring no news, and then the roll stays the same.
+    let { present } = own;
     for (const roll of rolls) {
-      if (roll.epoch === epoch) for (let i = 0; i < present.length; i++) present[i] |= roll.present[i];
+      for (let i = 0; roll.epoch === epoch && i < present.length; i++) {
+        if ((roll.present[i] & ~present[i]) === 0) continue;
+        if (present === own.present) present = present.slice();
+        present[i] |= roll.present[i];
+      }
     }
-    this.roll = { epoch, present };
+    if (present !== own.present) this.roll = { epoch, present };
     if (this.size < this.sensorCount) this.size = Math.min(this.sensorCount, Math.max(this.size, countBits(present)));
   }
 

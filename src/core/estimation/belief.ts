@@ -28,8 +28,11 @@ export class Histories {
   private readonly all = new Map<Channel, History>();
 
   of(channel: Channel): History {
-    const history = this.all.get(channel) ?? new History();
-    this.all.set(channel, history);
+    let history = this.all.get(channel);
+    if (!history) {
+      history = new History();
+      this.all.set(channel, history);
+    }
     return history;
   }
 }

@@ -53,9 +53,9 @@ export class Channel {
     this.noise = new NoiseModel(model.isDelayed, heldOutliers);
   }
 
-  read(readings: readonly TaggedReading[], stamp: Stamp): void {
-    this.sample = this.sampleFrom(readings, { ...stamp, component: this.component });
-    this.cadence.note(stamp.step);
+  read(readings: readonly TaggedReading[], { step, scan, position, time }: Stamp): void {
+    this.sample = this.sampleFrom(readings, { step, scan, position, time, component: this.component });
+    this.cadence.note(step);
   }
 
   /** A search takes earlier samples too, so that sensors may take turns, unless their nuisance variable has changed since. */

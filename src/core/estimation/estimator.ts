@@ -102,7 +102,9 @@ export class Estimator {
     if (searched && hadTrack)
       this.context.warn('the track was lost, and goes on from a place that fits the readings better');
     const answer = this.answer(tally, predicted, searched);
-    return { ...answer, doubt: (searched ? undefined : doubt) ?? answer.doubt, effectiveParticles, sensors: reports };
+    if (doubt && !searched) answer.doubt = doubt;
+    [answer.effectiveParticles, answer.sensors] = [effectiveParticles, reports];
+    return answer;
   }
 
   save(): TrackMemory {
@@ -140,7 +142,8 @@ export class Estimator {
       const outcome = yield* family.update({ belief, sensors, isSearching: this.track.name === 'searching' });
       belief.observe(outcome.tallies.map(({ score }) => score));
       const tally = outcome.tallies[hypotheses.indexOf(belief.lead)];
-      if (!(tally.pending > 0.5)) return { ...outcome, tallies: [tally] };
+      if (!(tally.pending > 0.5))
+        return { tallies: [tally], effectiveParticles: outcome.effectiveParticles, doubt: outcome.doubt };
       sensors.review(belief.hypotheses);
       sensors.nextScan();
     }
@@ -219,7 +222,7 @@ export class Estimator {
     const protection = protectionFactor(this.calibrator.noise, this.spareIn(tally));
     const position = { mean, covariance: protection > 1 ? scale(covariance, protection) : covariance };
     return {
-      state: { ...state, mean: state.mean.map((value, i) => position.mean[i] ?? value) },
+      state: { mean: state.mean.map((value, i) => position.mean[i] ?? value), covariance: state.covariance },
       position,
       searched,
       motion: predictor.motion.linear,

@@ -100,6 +100,12 @@ export class Sensor {
   /** Gives the readings of one scan to their channels. */
   read(step: number, scan: number): void {
     const { position, time } = this.observation;
+    // Only pings and references divide a sensor's readings.
+    if (!this.channels[0]?.model.label) {
+      if (scan === 0 && this.readings.length > 0)
+        for (const channel of this.channels) channel.read(this.readings, { step, scan, position, time });
+      return;
+    }
     const readings = this.readings.filter((reading) => scanOf(reading) === scan);
     for (const series of new Set(readings.map(seriesOf))) {
       const own = readings.filter((reading) => seriesOf(reading) === series);
@@ -122,7 +128,11 @@ export class Sensor {
 
   factorsFor({ learned, histories }: View, scan: Scan): Factor[] {
     const { channels, measurement, observation, power, readings, reception } = this;
-    const factors = channels.flatMap((each) => each.factorFor(learned ?? each.model, histories.of(each), scan) ?? []);
+    const factors: Factor[] = [];
+    for (const each of channels) {
+      const factor = each.factorFor(learned ?? each.model, histories.of(each), scan);
+      if (factor) factors.push(factor);
+    }
     // With a stated reach, that it has no reading says where the target is not.
     const isLikelihood =
       readings.length > 0 ? channels.length === 0 : !scan.isSearch && isEvidence(measurement, observation);
@@ -141,9 +151,11 @@ export class Sensor {
   /** Holds its readings against a hypothesis, and is done with them. Of the lead it keeps the worst for its report. */
   review({ learned, histories }: View, scan: Scan, fit: Fitted, isLeading: boolean): void {
     const { channels, observation, reception, report } = this;
-    const reviews = channels.flatMap(
-      (each) => each.review(learned ?? each.model, histories.of(each), scan, fit, isLeading) ?? [],
-    );
+    const reviews: Review[] = [];
+    for (const each of channels) {
+      const review = each.review(learned ?? each.model, histories.of(each), scan, fit, isLeading);
+      if (review) reviews.push(review);
+    }
     if (!isLeading || channels.length === 0) return;
     if (learned) reception?.review(channels[0], learned, observation, scan, fit.posterior, reviews[0]);
     const sample = channels[0].sampleFor(scan);

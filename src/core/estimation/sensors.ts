@@ -77,7 +77,9 @@ export class Sensors {
   }
 
   factorsFor(viewer: Viewer, scan: Scan): Factor[] {
-    const factors = this.all.flatMap((sensor, s) => sensor.factorsFor(viewOf(viewer, s), scan));
+    const factors: Factor[] = [];
+    for (const [s, sensor] of this.all.entries())
+      for (const factor of sensor.factorsFor(viewOf(viewer, s), scan)) factors.push(factor);
     const reference = this.reference?.factorFor(viewer.histories, scan);
     return reference ? [...factors, reference] : factors;
   }

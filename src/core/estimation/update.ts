@@ -188,19 +188,12 @@ class Passes {
         into[start + (i < size ? i : i + this.dimensions - size)] += value;
     }
     const isCompared = priors.length > 1 || dampings !== undefined;
-    const { heard = 0, fresh = 0, suspects, score, pending, power, powerX, powerY, misfit } = site;
-    const tallies = {
-      heard,
-      suspects,
-      stale: heard - fresh,
-      score: isCompared ? score : 0,
-      pending,
-      power,
-      powerX,
-      powerY,
-      misfit,
-    };
-    for (const [i, name] of this.tallies.entries()) into[start + this.formSize + i] += tallies[name] ?? 0;
+    const at = start + this.formSize;
+    for (let i = 0; i < this.tallies.length; i++) {
+      const name = this.tallies[i];
+      if (name === 'stale') into[at + i] += (site.heard ?? 0) - (site.fresh ?? 0);
+      else if (name !== 'score' || isCompared) into[at + i] += site[name] ?? 0;
+    }
   }
 
   private fitIn(sum: Float64Array, h: number, region: Gaussian, sites: readonly Site[]): Fit {

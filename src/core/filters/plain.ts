@@ -39,7 +39,8 @@ export function supervised(
   const filter = create(context);
   return {
     *step(observations, step) {
-      return Object.assign(yield* filter.step(observations, step), { motion: motion.linear });
+      const { state, effectiveParticles, doubt } = yield* filter.step(observations, step);
+      return { state, effectiveParticles, doubt, motion: motion.linear };
     },
   };
 }

@@ -8,6 +8,7 @@ export function zeros(length: number): number[] {
   // The common sizes as literals, which the engine allocates in line. Negative zero makes them arrays of doubles.
   if (length === 1) return [-0];
   if (length === 2) return [-0, -0];
+  if (length === 3) return [-0, -0, -0];
   if (length === 4) return [-0, -0, -0, -0];
   const vector: number[] = [];
   for (let i = 0; i < length; i++) vector.push(-0);

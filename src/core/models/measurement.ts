@@ -56,15 +56,21 @@ export interface Covariates {
 
 /** Only some of its readings, chosen by their place in it. */
 function narrowed(observation: Observation, places: readonly number[]): Observation {
-  const { readings, delays, references } = observation;
-  const kept = <T>(all: readonly T[]): T[] => places.map((i) => all[i]);
+  const { readings, position, delays, time, references, odometry, isStarved, linked } = observation;
   return {
-    ...observation,
-    readings: kept(readings),
-    delays: delays && kept(delays),
-    references: references && kept(references),
-    targets: undefined,
+    readings: itemsAt(places, readings),
+    position,
+    delays: delays && itemsAt(places, delays),
+    time,
+    references: references && itemsAt(places, references),
+    odometry,
+    isStarved,
+    linked,
   };
+}
+
+function itemsAt<T>(places: readonly number[], all: readonly T[]): T[] {
+  return places.length === 1 ? [all[places[0]]] : places.map((i) => all[i]);
 }
 
 /** Gives the part of an observation that is of one tag. It sorts the readings once, for all tags. */

@@ -87,23 +87,26 @@ export class Recorder implements SumWatcher {
     add: (summand: Summand) => Exchange<Float64Array>,
   ): Exchange<Float64Array> {
     const { common, origin, phase, values } = summand;
-    const aboutCentre = (own: Float64Array): Float64Array => {
-      const copy = pooledCopy(own);
-      origin?.anchoring.shift(
-        copy,
-        origin.place.map((metres) => -metres),
-      );
-      return copy;
-    };
-    const term = aboutCentre(values);
+    const term = aboutCentre(values, origin);
     // The common part counts once: on a tree the root's, and else the mean of all.
-    if (common) addScaled(term, aboutCentre(common), tree ? Number(tree.parent < 0) : 1 / size);
+    if (common) addScaled(term, aboutCentre(common, origin), tree ? Number(tree.parent < 0) : 1 / size);
     const running: Float64Array[] | undefined = this.isTracing ? [] : undefined;
     const first = this.rounds;
     this.hasBegunSum = true;
-    const result = yield* add(running ? { ...summand, onRound: (held) => running.push(aboutCentre(held)) } : summand);
-    this.sums.push({ phase, target, rounds: this.rounds - first, term, result: aboutCentre(result), running });
+    const result = yield* add(
+      running ? { ...summand, onRound: (held) => running.push(aboutCentre(held, origin)) } : summand,
+    );
+    this.sums.push({ phase, target, rounds: this.rounds - first, term, result: aboutCentre(result, origin), running });
     if (this.round && !target) this.round.sum = [...result];
     return result;
   }
+}
+
+function aboutCentre(values: Float64Array, origin: Summand['origin']): Float64Array {
+  const copy = pooledCopy(values);
+  origin?.anchoring.shift(
+    copy,
+    origin.place.map((metres) => -metres),
+  );
+  return copy;
 }

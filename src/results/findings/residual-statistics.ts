@@ -59,8 +59,9 @@ export class ResidualStatistics {
         recurrences.delete([...recurrences].reduce((a, b) => (b[1].outliers < a[1].outliers ? b : a))[0]);
       recurrences.set(outlier, { readings: 0, outliers: 0, onsets: 0, misses: [miss, miss] });
     }
-    for (const [value] of readings) {
-      const recurrence = isTrusted && recurrences.get(value);
+    for (const reading of readings) {
+      const value = reading[0];
+      const recurrence = isTrusted && recurrences.size > 0 && recurrences.get(value);
       if (recurrence) {
         recurrence.readings++;
         if (value === outlier || isApart(value, readings, report)) recurrence.outliers++;

@@ -8,8 +8,9 @@ import {
   type Matrix,
   multiply,
   sandwich,
-  scale,
   transpose,
+  zeroMatrix,
+  zeros,
 } from '../../core/math/matrix.js';
 import { type LinearMotion, predictBy } from '../../core/models/motion.js';
 import { stepOf } from '../../core/models/odometry.js';
@@ -33,12 +34,14 @@ export function positionOf({ state, reported }: Answer, dimensions: number): Gau
 }
 
 function average(parts: readonly Gaussian[]): Gaussian {
+  if (parts.length === 1) return parts[0];
   const share = 1 / parts.length;
-  let [mean, covariance] = [parts[0].mean.map(() => 0), scale(parts[0].covariance, 0)];
-  for (const part of parts) {
-    mean = addVectors(mean, part.mean, share);
-    covariance = add(covariance, part.covariance, share);
-  }
+  const [mean, covariance] = [zeros(parts[0].mean.length), zeroMatrix(parts[0].mean.length)];
+  for (const part of parts)
+    for (let i = 0; i < mean.length; i++) {
+      mean[i] += share * part.mean[i];
+      for (let j = 0; j < mean.length; j++) covariance[i][j] += share * part.covariance[i][j];
+    }
   return { mean, covariance };
 }
 

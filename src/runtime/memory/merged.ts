@@ -11,7 +11,7 @@ import { contextFor, networkFor } from '../../core/peer/assemble.js';
 import { type TrackerKind, trackerFor } from '../../core/peer/tags.js';
 import type { Plan } from '../../scenario/plan/plan.js';
 import { hasFaults } from '../../wire/faults.js';
-import { outcomeReport, type StepReport } from '../../wire/report.js';
+import { reportOf, type StepReport } from '../../wire/report.js';
 import type { Driver } from '../driver.js';
 
 const NOTHING_SENT: StepReport = { traffic: [], rounds: [], warnings: [], notices: [] };
@@ -50,8 +50,8 @@ export function merged({ briefings, keepers = [], modules }: Plan): Driver {
       const exchange = tracker.step(observations, step);
       let next = exchange.next();
       while (!next.done) next = exchange.next([]);
-      reports[0] = Object.assign(outcomeReport(next.value, context.dimensions), NOTHING_SENT);
-      return { reports, notices };
+      reports[0] = reportOf({ outcome: next.value, warnings: [], notices }, context.dimensions, NOTHING_SENT);
+      return { reports };
     },
   };
 }

@@ -1,6 +1,6 @@
 // Readings that depend on more than the position, simulated on the paper's field with the true motion and a known noise.
 import { describe, expect, test } from 'vitest';
-import { boundAlongTrack } from '../../../src/study/bound.js';
+import { boundAlongTrack } from '../../support/bound.js';
 import { realsOf, track, worldOf } from '../../support/memory.js';
 import { SLOW, testFirstOf } from '../../support/tiers.js';
 

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { boundAlongTrack } from '../../../src/study/bound.js';
+import { boundAlongTrack } from '../../support/bound.js';
 import { scratch } from '../../support/cli.js';
 import { track, worldOf } from '../../support/memory.js';
 import { testFirstOf } from '../../support/tiers.js';

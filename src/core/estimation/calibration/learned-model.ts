@@ -1,5 +1,5 @@
 import { type Gaussian, tail } from '../../math/gaussian.js';
-import { addVectors, dot, identity, type Vector, zeros } from '../../math/matrix.js';
+import { addVectors, identity, type Vector, zeros } from '../../math/matrix.js';
 import {
   type Covariates,
   DISPLACEMENTS,
@@ -59,6 +59,7 @@ export class LearnedModel {
   readonly noise: NoiseLevel = { correlated: 0 };
   /** The time of its first reading, from which its skew counts. All hypotheses share it. */
   readonly clock: { epoch?: number } = {};
+  private readonly learnsSigma: boolean;
   private readonly unknowns: Array<Unknown | undefined>;
   private measurement!: Expectation;
   private nudged: Expectation[] = [];
@@ -73,6 +74,7 @@ export class LearnedModel {
   ) {
     this.kind = MEASUREMENTS[spec.model];
     const [offset] = this.kind.unknowns;
+    this.learnsSigma = this.learns('sigma');
     this.isRelative = offset.relative ?? false;
     this.isRange = this.kind.isRange ?? false;
     this.isDelayed = this.kind.isDelayed ?? false;
@@ -186,14 +188,21 @@ export class LearnedModel {
 
   /** Of the expected value, against each entry of `calibration`. */
   jacobian(target: Vector, sensor: Vector, given?: Covariates): Vector {
+    const { nudged } = this;
     const value = this.measurement.expected(target, sensor, given);
-    return this.nudged.map((nudged) => (nudged.expected(target, sensor, given) - value) / NUDGE);
+    const slopes = zeros(nudged.length);
+    for (let i = 0; i < slopes.length; i++) slopes[i] = (nudged[i].expected(target, sensor, given) - value) / NUDGE;
+    return slopes;
   }
 
   /** What `noise` is multiplied by to give the logarithm of sigma. */
   noiseRegressors(expected: number): Vector {
+    return [1, this.growthAt(expected)];
+  }
+
+  private growthAt(expected: number): number {
     const range = Math.abs(expected) / this.plan.fieldMetres;
-    return [1, this.isRange && this.learns('sigma') ? Math.log(2 * range + NEAR_SHARE) : 0];
+    return this.isRange && this.learnsSigma ? Math.log(2 * range + NEAR_SHARE) : 0;
   }
 
   /** A signal with no scale of its own takes its first sigma from its first reading. */
@@ -201,7 +210,7 @@ export class LearnedModel {
     this.clock.epoch ??= time;
     if (this.noise.known) return;
     const sigma =
-      (this.learns('sigma') &&
+      (this.learnsSigma &&
         this.perMetre *
           this.kind.usualSigma(this.plan.fieldMetres, reading) *
           (this.isRelative ? FIRST_RELATIVE_SHARE : FIRST_SHARE)) ||
@@ -216,8 +225,9 @@ export class LearnedModel {
 
   /** The residuals show only part of the shadowing, so that is added to what they show. */
   sigmaAt(expected: number): number {
-    if (!this.noise.known || !this.learns('sigma')) return this.spec.parameters.sigma;
-    const seen = Math.exp(dot(this.noise.known.mean, this.noiseRegressors(expected)));
+    if (!this.noise.known || !this.learnsSigma) return this.spec.parameters.sigma;
+    const { mean } = this.noise.known;
+    const seen = Math.exp(mean[0] + mean[1] * this.growthAt(expected));
     return this.kind.shadowing ? Math.sqrt(seen * seen + this.kind.shadowing.sigma ** 2) : seen;
   }
 
@@ -225,7 +235,7 @@ export class LearnedModel {
   selectionBiasAt(expected: number): number {
     const { floor, known } = this.noise;
     if (floor === undefined || !known) return 0;
-    const sigma = this.learns('sigma') ? Math.exp(known.mean[0]) : this.parameters.sigma;
+    const sigma = this.learnsSigma ? Math.exp(known.mean[0]) : this.parameters.sigma;
     const sigmas = (floor - expected) / sigma;
     // The inverse Mills ratio, to within 0.1.
     return (sigma * Math.log1p(Math.exp(1.2 * sigmas + 0.4))) / 1.2;
@@ -234,7 +244,7 @@ export class LearnedModel {
   /** Readings that share their shadowing count as one, but for the part of their noise that is fresh. */
   worthOf(count: number, gapSeconds: number): number {
     const { shadowing } = this.kind;
-    if (!shadowing || !this.learns('sigma')) return count;
+    if (!shadowing || !this.learnsSigma) return count;
     const sharing = count * Math.max(1, shadowing.seconds / gapSeconds);
     return count / (1 + (shadowing.sigma / this.sigmaAt(0)) ** 2 * (sharing - 1));
   }

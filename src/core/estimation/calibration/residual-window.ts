@@ -1,6 +1,6 @@
-import { addVectors, type Vector, zeros } from '../../math/matrix.js';
+import { type Vector, zeros } from '../../math/matrix.js';
 import { quantile } from '../../math/recent.js';
-import { type Modes, soundnessOf } from '../factors/noise.js';
+import { soundnessOf } from '../factors/noise.js';
 import type { LinearResidual } from '../factors/residual.js';
 import type { Judgement } from '../factors/residual-factor.js';
 import type { LearnedModel } from './learned-model.js';
@@ -29,7 +29,8 @@ export interface Residual extends LinearResidual {
   count: number;
   /** The share of the sample's error that the answer has not absorbed. */
   redundancy: number;
-  modes: Modes;
+  /** What it counts for beside a sound one. */
+  weight: number;
 }
 
 /** A sensor's residuals since the last calibration, summed up. Each counts as far as it is sound. */
@@ -52,54 +53,101 @@ export interface Digest extends Pick<Residual, 'residual' | 'expected' | 'jacobi
 export class ResidualWindow {
   private residuals: Residual[] = [];
 
-  add({ weighing, innovation, modelVariance, ...rest }: Judgement, count: number): void {
-    this.residuals.push({ ...rest, count, modes: weighing.modes });
+  add(judgement: Judgement, count: number): void {
+    const { residual, expected, jacobian, calibrationJacobian, modelError, unlearned, sigma, redundancy } = judgement;
+    const weight = soundnessOf(judgement.weighing.modes);
+    this.residuals.push({
+      residual,
+      expected,
+      jacobian,
+      calibrationJacobian,
+      modelError,
+      unlearned,
+      sigma,
+      redundancy,
+      count,
+      weight,
+    });
   }
 
   /** Sums them up, and starts again. */
   take(model: LearnedModel): Digest | undefined {
     const { residuals } = this;
     this.residuals = [];
-    const weights = residuals.map(({ modes }) => soundnessOf(modes));
-    const total = weights.reduce((a, b) => a + b, 0);
+    const total = residuals.reduce((sum, { weight }) => sum + weight, 0);
     if (!(total > Number.EPSILON)) return undefined;
-    const mean = (of: (each: Residual) => number): number =>
-      residuals.reduce((sum, each, i) => sum + (weights[i] / total) * of(each), 0);
-    const meanVector = (of: (each: Residual) => Vector): Vector =>
-      residuals.reduce((sum, each, i) => addVectors(sum, of(each), weights[i] / total), zeros(of(residuals[0]).length));
-    const [sigma, expected] = [mean((each) => each.sigma), mean((each) => each.expected)];
-    const redundancy = mean((each) => each.redundancy);
+    const means = meansOf(residuals, total, model);
+    const { sigma, expected, redundancy, deviation } = means;
 
     let [products, pairs] = [0, Number.EPSILON];
     const changes = residuals.slice(1).map((later, i) => {
-      const [earlier, weight] = [residuals[i], Math.min(weights[i], weights[i + 1])];
+      const [earlier, weight] = [residuals[i], Math.min(residuals[i].weight, later.weight)];
       products += (weight * later.residual * earlier.residual) / (later.sigma * earlier.sigma);
       pairs += weight;
       return Math.abs(later.residual - earlier.residual);
     });
     const jitter = changes.length > 0 ? quantile(changes, 0.5) : Number.POSITIVE_INFINITY;
     const mostSigma = Math.max(MOST_OVER_JITTER * jitter, model.usualSigmaAt(expected));
-    // A mean square would take frequent outliers for noise, and a sigma that had grown so would never show them up.
-    const deviation = mean((each) => (Math.sqrt(each.count / redundancy) * Math.abs(each.residual)) / each.sigma);
     // Exact readings must not give a sigma of 0.
     const excess = Math.max(Math.log(deviation / MEAN_DEVIATION) + LOG_BIAS / residuals.length, -Math.log(MOST_FALL));
     return {
-      residual: mean((each) => each.residual - model.selectionBiasAt(each.expected)),
-      jacobian: meanVector((each) => each.jacobian),
-      calibrationJacobian: meanVector((each) => each.calibrationJacobian),
+      residual: means.residual,
+      jacobian: means.jacobian,
+      calibrationJacobian: means.calibrationJacobian,
       expected,
       sigma,
-      white: mean((each) => each.sigma ** 2 / each.count) / residuals.length + mean((each) => each.modelError),
+      white: means.variance / residuals.length + means.modelError,
       soundness: total / residuals.length,
       regressors: model.noiseRegressors(expected),
       logSigma: Math.log(Math.min(sigma * Math.exp(excess), mostSigma)),
       // While the calibration is open, it can make any residual small.
-      freedom: (total * redundancy) / (1 + mean((each) => each.unlearned) / sigma ** 2),
+      freedom: (total * redundancy) / (1 + means.unlearned / sigma ** 2),
       mostSigma,
       correlation: Math.min(products / pairs / redundancy, MOST_CORRELATION),
       shift: shiftIn(residuals.slice(-LATEST), model),
     };
   }
+}
+
+type Means = Record<
+  'residual' | 'expected' | 'sigma' | 'variance' | 'deviation' | 'redundancy' | 'modelError' | 'unlearned',
+  number
+> &
+  Record<'jacobian' | 'calibrationJacobian', number[]>;
+
+/** By the residuals' weights, which add up to `total`. */
+function meansOf(residuals: readonly Residual[], total: number, model: LearnedModel): Means {
+  const [jacobian, calibrationJacobian] = [
+    zeros(residuals[0].jacobian.length),
+    zeros(residuals[0].calibrationJacobian.length),
+  ];
+  let [residual, expected, sigma, variance, deviation, redundancy, modelError, unlearned] = zeros(8);
+  for (const each of residuals) redundancy += (each.weight / total) * each.redundancy;
+  for (const each of residuals) {
+    const share = each.weight / total;
+    residual += share * (each.residual - model.selectionBiasAt(each.expected));
+    expected += share * each.expected;
+    sigma += share * each.sigma;
+    variance += share * (each.sigma ** 2 / each.count);
+    // A mean square would take frequent outliers for noise, and a sigma that had grown so would never show them up.
+    deviation += share * ((Math.sqrt(each.count / redundancy) * Math.abs(each.residual)) / each.sigma);
+    modelError += share * each.modelError;
+    unlearned += share * each.unlearned;
+    for (let i = 0; i < jacobian.length; i++) jacobian[i] += share * each.jacobian[i];
+    for (let i = 0; i < calibrationJacobian.length; i++) calibrationJacobian[i] += share * each.calibrationJacobian[i];
+  }
+  return {
+    residual,
+    expected,
+    sigma,
+    variance,
+    deviation,
+    redundancy,
+    modelError,
+    unlearned,
+    jacobian,
+    calibrationJacobian,
+  };
 }
 
 function shiftIn(latest: readonly Residual[], model: LearnedModel): number | undefined {

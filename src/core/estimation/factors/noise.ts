@@ -1,8 +1,6 @@
 // The one noise model. A sensor's error is in one of a few modes, which follow a hidden Markov chain. That covers
 // noise, outliers, blocked paths and broken sensors alike.
 
-import { pooled } from '../../math/pool.js';
-
 /** Each mode is this many times as far out as the last, so that they still overlap. */
 const MODE_RATIO = 3;
 /** A mode, such as a blocked path, lasts for about this many readings. */
@@ -24,7 +22,10 @@ export const USUAL_OUTLIERS = 0.03;
 const BLOCKED_SHARE = 0.2;
 
 /** The chance of each mode. */
-export type Modes = Float64Array;
+export type Modes = number[];
+
+const NO_MODES: Modes = Array.from({ length: CAUCHY + 1 }, () => -0);
+const noModes = (): Modes => NO_MODES.slice();
 
 /** What one reading makes of the modes. All is in sigmas. */
 export interface Weighing {
@@ -55,7 +56,7 @@ export class NoiseModel {
   ) {
     this.expectsWalls = isDelayed && held === undefined;
     const [outliers, blocked] = [Math.max(held ?? 0, USUAL_OUTLIERS), this.expectsWalls ? BLOCKED_SHARE : 0];
-    this.usual = Float64Array.from({ length: CAUCHY + 1 }, (_, m) =>
+    this.usual = Array.from({ length: CAUCHY + 1 }, (_, m) =>
       m === 0 ? 1 - outliers - blocked : outliers / CAUCHY + (MEANS[m] > 0 ? blocked / (CAUCHY >> 1) : 0),
     );
     this.shares = this.usual.slice();
@@ -70,8 +71,10 @@ export class NoiseModel {
    * not noise, and `count` the readings that were averaged.
    */
   weigh(before: Modes | undefined, residual: number, spread: number, count: number): Weighing {
-    const modes = pooled(CAUCHY + 1);
-    let [total, precision, pull] = [0, 0, 0];
+    const modes = noModes();
+    let total = 0;
+    let precision = 0;
+    let pull = 0;
     for (let m = 0; m <= CAUCHY; m++) {
       // What a sensor has learned on one track must not count against another.
       const prior = before && !this.held ? relaxed(before[m], this.shares[m]) : this.usual[m];
@@ -102,7 +105,7 @@ export class NoiseModel {
   }
 
   load(shares: ArrayLike<number>): void {
-    this.shares.set(shares);
+    for (let m = 0; m <= CAUCHY; m++) this.shares[m] = shares[m];
     this.readings = SHARES_READINGS;
   }
 
@@ -133,7 +136,7 @@ export function soundnessOf(modes: Modes): number {
 
 /** Of a reading that is sound with this chance, and else has nothing to do with the target. */
 export function soundModes(chance: number): Modes {
-  const modes = pooled(CAUCHY + 1);
+  const modes = noModes();
   [modes[0], modes[CAUCHY]] = [chance, 1 - chance];
   return modes;
 }

@@ -69,15 +69,18 @@ export class Residual {
     }
     if (velocity && !variables.velocityAt)
       modelError += seconds ** 2 * varianceAlong(slopes.slice(0, variables.dimensions), velocity.covariance);
-    const jacobian = [...slopes];
+    const jacobian = variables.size > variables.nonlinear ? [...slopes] : slopes;
     for (let i = variables.nonlinear; i < variables.size; i++) jacobian.push(i === nuisance?.at ? nuisance.slope : 0);
     const residual = this.change(this.ownValueAt(region.mean), expected) - bias;
     const { learned } = model;
     if (!learned) return { residual, expected, jacobian, calibrationJacobian: [], modelError, unlearned: 0 };
 
-    const [place, given] = [this.placeAt(mean), this.covariatesAt(mean)];
-    const factor = this.isLogarithmic ? sample.value / positive(model.expected(place, sample.sensor)) : 1;
-    const calibrationJacobian = learned.jacobian(place, sample.sensor, given).map((slope) => factor * slope);
+    const place = this.placeAt(mean);
+    let calibrationJacobian = learned.jacobian(place, sample.sensor, this.covariatesAt(mean));
+    if (this.isLogarithmic) {
+      const factor = sample.value / positive(model.expected(place, sample.sensor));
+      calibrationJacobian = calibrationJacobian.map((slope) => factor * slope);
+    }
     const unlearned =
       varianceAlong(calibrationJacobian, learned.calibration.covariance) - levelVariance * calibrationJacobian[0] ** 2;
     return { residual, expected, jacobian, calibrationJacobian, modelError, unlearned: Math.max(unlearned, 0) };

@@ -25,7 +25,12 @@ export interface Sample extends Covariates {
 export type Stamp = Pick<Sample, 'step' | 'scan' | 'component'> & Pick<Observation, 'position' | 'time'>;
 
 /** A sample of one value. */
-export function sampleAt({ step, scan, component, position, time }: Stamp, value: number, delay = 0): Sample {
+export function sampleAt(
+  { step, scan, component, position, time }: Stamp,
+  value: number,
+  delay = 0,
+  reference?: Vector,
+): Sample {
   return {
     value,
     count: 1,
@@ -35,18 +40,19 @@ export function sampleAt({ step, scan, component, position, time }: Stamp, value
     scan,
     delay,
     component,
-    reference: undefined,
+    reference,
     time: time === undefined ? time : time + delay,
   };
 }
 
 /** The mean of the readings that lie near their median. The `last` sample breaks a tie. */
 export function sampleOf(readings: readonly TaggedReading[], stamp: Stamp, model: SensorModel, last?: Sample): Sample {
-  const values = readings.map((reading) => model.componentOf(reading.values, stamp.component));
   const [first] = readings;
   const reference = first.kind === 'difference' ? first.referencePosition : undefined;
-  if (values.length === 1) return Object.assign(sampleAt(stamp, values[0], first.delay), { reference });
+  if (readings.length === 1)
+    return sampleAt(stamp, model.componentOf(first.values, stamp.component), first.delay, reference);
 
+  const values = readings.map((reading) => model.componentOf(reading.values, stamp.component));
   const changes = values.map((value) => model.residual(value, last?.value ?? values[0]));
   const median = quantile(values.length % 2 === 0 ? [0, ...changes] : changes, 0.5);
   const middle = changes.reduce(
