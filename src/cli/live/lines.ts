@@ -11,9 +11,10 @@ export function positionLine(
   enu: Globe | undefined,
   last: object,
 ): string {
-  const line: Record<string, unknown> = { ...first };
-  const put = (titles: string[], cells: readonly number[]): void => {
-    for (const [i, title] of titles.entries()) line[title] = cells[i];
+  // A spread that gains keys takes a new hidden class each time.
+  const line = Object.assign({} as Record<string, unknown>, first);
+  const put = (titles: readonly string[], cells: readonly number[]): void => {
+    for (let i = 0; i < titles.length; i++) line[titles[i]] = cells[i];
   };
   put(axesOf(mean.length), mean);
   put(degreeTitles({ enu }), degreeCells({ enu }, mean));

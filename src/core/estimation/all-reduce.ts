@@ -1,5 +1,6 @@
 import type { Exchange } from '../consensus/exchange.js';
-import type { Summand } from '../consensus/summand.js';
+import { type Summand, withCommon } from '../consensus/summand.js';
+import { pooledCopy } from '../math/pool.js';
 
 /** How the sensors add up what they know: over the network, or within a fusion centre. */
 export interface AllReduce {
@@ -21,8 +22,9 @@ export function localAllReduce(size: number): AllReduce {
   return {
     size,
     isExact: true,
-    *sum({ values, common }) {
-      return values.map((value, i) => value + (common?.[i] ?? 0));
+    // biome-ignore lint/correctness/useYield: it sends nothing
+    *sum(summand) {
+      return withCommon(pooledCopy(summand.values), summand);
     },
     call() {},
     isCalled: () => false,

@@ -114,7 +114,7 @@ export class Channel {
     // A value that is far off, and was so before, may stand for "no reading". It says nothing, not even of the sensor.
     if (outlier === undefined || !this.outliers.includes(value)) {
       [history.modes, history.suspicion] = [weighing.modes, Math.max(suspicion, discarded)];
-      if (this.model.learned) history.window.add(judgement, count);
+      if (this.model.learned) history.window.add(judgement, count, this.model.learned);
       if (isLeading) this.noise.learn(weighing.modes);
       if (isLeading && outlier !== undefined) this.outliers = [value, ...this.outliers].slice(0, KEPT_OUTLIERS);
     }
@@ -154,7 +154,7 @@ export class ClutteredChannel extends Channel {
     history.suspicion = association.suspicionOf(weighing, region);
     history.misses = isMissed ? history.misses + 1 : 0;
     const residual = judgement.residual - (isMissed ? 0 : weighing.shift * sigma);
-    if (!isMissed && this.model.learned) history.window.add({ ...judgement, residual }, 1);
+    if (!isMissed && this.model.learned) history.window.add({ ...judgement, residual }, 1, this.model.learned);
     return isMissed && history.suspicion === 0 ? undefined : { residual, sigma, suspicion: history.suspicion };
   }
 }

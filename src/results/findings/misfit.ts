@@ -44,6 +44,7 @@ export function sigmaFinding(symptoms: Symptoms): Finding | undefined {
   const held = symptoms.sensors.filter(
     ({ spec, jitter }) => jitter.count >= LEAST_CHANGES && !spec.learned.includes('sigma'),
   );
+  if (held.length === 0) return undefined;
   const sigma = median(held.map(({ parameters }) => parameters.sigma));
   const scatter = median(held.map(({ jitter }) => jitter.quantile(0.5) / MEDIAN_CHANGE));
   const { perMetre, unit, usualSigma } = MEASUREMENTS[symptoms.model];

@@ -6,9 +6,10 @@ export function axesOf(dimensions: number): string[] {
   return ['x', 'y', 'z'].slice(0, dimensions);
 }
 
+const COVARIANCE_TITLES = ['var_x', 'cov_xy', 'var_y', 'cov_xz', 'cov_yz', 'var_z'];
+
 export function covarianceTitles(dimensions: number): string[] {
-  const axes = axesOf(dimensions);
-  return axes.flatMap((a, i) => axes.slice(0, i + 1).map((b) => (a === b ? `var_${a}` : `cov_${b}${a}`)));
+  return COVARIANCE_TITLES.slice(0, (dimensions * (dimensions + 1)) / 2);
 }
 
 export function covarianceCells(covariance: Matrix): number[] {

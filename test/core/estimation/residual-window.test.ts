@@ -19,7 +19,7 @@ const USUAL = {
   modes: modesOf(1),
 };
 
-const addTo = (window, { count, modes, ...rest }) => window.add({ ...rest, weighing: { modes } }, count);
+const addTo = (window, { count, modes, ...rest }) => window.add({ ...rest, weighing: { modes } }, count, MODEL);
 
 function digest(residuals, changes = {}) {
   const window = new ResidualWindow();

@@ -1,7 +1,6 @@
 import { type Vector, zeros } from '../../math/matrix.js';
 import { quantile } from '../../math/recent.js';
 import { soundnessOf } from '../factors/noise.js';
-import type { LinearResidual } from '../factors/residual.js';
 import type { Judgement } from '../factors/residual-factor.js';
 import type { LearnedModel } from './learned-model.js';
 
@@ -23,18 +22,9 @@ const MOST_OVER_JITTER = 4;
 /** A shift against a learned offset, and of up to this many times its size, shows that the offset has stopped being true. */
 const MOST_UNDONE = 3;
 
-/** A sample against the network's answer. */
-export interface Residual extends LinearResidual {
-  sigma: number;
-  count: number;
-  /** The share of the sample's error that the answer has not absorbed. */
-  redundancy: number;
-  /** What it counts for beside a sound one. */
-  weight: number;
-}
-
 /** A sensor's residuals since the last calibration, summed up. Each counts as far as it is sound. */
-export interface Digest extends Pick<Residual, 'residual' | 'expected' | 'jacobian' | 'calibrationJacobian' | 'sigma'> {
+export interface Digest
+  extends Pick<Judgement, 'residual' | 'expected' | 'jacobian' | 'calibrationJacobian' | 'sigma'> {
   /** The variance of their mean if no error lasted, and their mean weight. */
   white: number;
   soundness: number;
@@ -50,115 +40,102 @@ export interface Digest extends Pick<Residual, 'residual' | 'expected' | 'jacobi
   shift?: number;
 }
 
-export class ResidualWindow {
-  private residuals: Residual[] = [];
+/** The sums over a window, each residual times its weight. The products are of one residual and the next. */
+const [
+  WEIGHT,
+  RESIDUAL,
+  EXPECTED,
+  SIGMA,
+  VARIANCE,
+  DEVIATION,
+  REDUNDANCY,
+  MODEL_ERROR,
+  UNLEARNED,
+  PRODUCT,
+  PAIRS,
+  SUMS,
+] = [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11];
 
-  add(judgement: Judgement, count: number): void {
-    const { residual, expected, jacobian, calibrationJacobian, modelError, unlearned, sigma, redundancy } = judgement;
+/** It keeps sums and not the judgements, since thousands of those would outlive the young generation. */
+export class ResidualWindow {
+  private readonly sums = zeros(SUMS);
+  private jacobian: number[] = [];
+  private calibrationJacobian: number[] = [];
+  private residuals: number[] = [];
+  private last: Judgement | undefined;
+
+  /** The sample is a mean of `count` readings. */
+  add(judgement: Judgement, count: number, model: LearnedModel): void {
+    const { last, sums } = this;
+    const { calibrationJacobian, expected, jacobian, residual, sigma } = judgement;
     const weight = soundnessOf(judgement.weighing.modes);
-    this.residuals.push({
-      residual,
-      expected,
-      jacobian,
-      calibrationJacobian,
-      modelError,
-      unlearned,
-      sigma,
-      redundancy,
-      count,
-      weight,
-    });
+    sums[WEIGHT] += weight;
+    sums[RESIDUAL] += weight * (residual - model.selectionBiasAt(expected));
+    sums[EXPECTED] += weight * expected;
+    sums[SIGMA] += weight * sigma;
+    sums[VARIANCE] += (weight * sigma * sigma) / count;
+    // A mean square would take frequent outliers for noise, and a sigma that had grown so would never show them up.
+    sums[DEVIATION] += (weight * Math.sqrt(count) * Math.abs(residual)) / sigma;
+    sums[REDUNDANCY] += weight * judgement.redundancy;
+    sums[MODEL_ERROR] += weight * judgement.modelError;
+    sums[UNLEARNED] += weight * judgement.unlearned;
+    if (last) {
+      const both = Math.min(weight, soundnessOf(last.weighing.modes));
+      sums[PRODUCT] += (both * residual * last.residual) / (sigma * last.sigma);
+      sums[PAIRS] += both;
+    } else [this.jacobian, this.calibrationJacobian] = [zeros(jacobian.length), zeros(calibrationJacobian.length)];
+    for (let i = 0; i < this.jacobian.length; i++) this.jacobian[i] += weight * jacobian[i];
+    for (let i = 0; i < calibrationJacobian.length; i++) this.calibrationJacobian[i] += weight * calibrationJacobian[i];
+    this.residuals.push(residual);
+    this.last = judgement;
   }
 
   /** Sums them up, and starts again. */
   take(model: LearnedModel): Digest | undefined {
-    const { residuals } = this;
-    this.residuals = [];
-    const total = residuals.reduce((sum, { weight }) => sum + weight, 0);
-    if (!(total > Number.EPSILON)) return undefined;
-    const means = meansOf(residuals, total, model);
-    const { sigma, expected, redundancy, deviation } = means;
+    const { last, residuals, sums } = this;
+    const digest = last && sums[WEIGHT] > Number.EPSILON ? this.digest(model, last) : undefined;
+    sums.fill(0);
+    [residuals.length, this.last] = [0, undefined];
+    return digest;
+  }
 
-    let [products, pairs] = [0, Number.EPSILON];
-    const changes = residuals.slice(1).map((later, i) => {
-      const [earlier, weight] = [residuals[i], Math.min(residuals[i].weight, later.weight)];
-      products += (weight * later.residual * earlier.residual) / (later.sigma * earlier.sigma);
-      pairs += weight;
-      return Math.abs(later.residual - earlier.residual);
-    });
+  private digest(model: LearnedModel, last: Judgement): Digest {
+    const { residuals, sums } = this;
+    const total = sums[WEIGHT];
+    const mean = sums.map((sum) => sum / total);
+    const [sigma, expected, redundancy] = [mean[SIGMA], mean[EXPECTED], mean[REDUNDANCY]];
+    const changes = residuals.slice(1).map((later, i) => Math.abs(later - residuals[i]));
     const jitter = changes.length > 0 ? quantile(changes, 0.5) : Number.POSITIVE_INFINITY;
     const mostSigma = Math.max(MOST_OVER_JITTER * jitter, model.usualSigmaAt(expected));
+    const deviation = mean[DEVIATION] / Math.sqrt(redundancy);
     // Exact readings must not give a sigma of 0.
     const excess = Math.max(Math.log(deviation / MEAN_DEVIATION) + LOG_BIAS / residuals.length, -Math.log(MOST_FALL));
     return {
-      residual: means.residual,
-      jacobian: means.jacobian,
-      calibrationJacobian: means.calibrationJacobian,
+      residual: mean[RESIDUAL],
+      jacobian: this.jacobian.map((sum) => sum / total),
+      calibrationJacobian: this.calibrationJacobian.map((sum) => sum / total),
       expected,
       sigma,
-      white: means.variance / residuals.length + means.modelError,
+      white: mean[VARIANCE] / residuals.length + mean[MODEL_ERROR],
       soundness: total / residuals.length,
       regressors: model.noiseRegressors(expected),
       logSigma: Math.log(Math.min(sigma * Math.exp(excess), mostSigma)),
       // While the calibration is open, it can make any residual small.
-      freedom: (total * redundancy) / (1 + means.unlearned / sigma ** 2),
+      freedom: (total * redundancy) / (1 + mean[UNLEARNED] / sigma ** 2),
       mostSigma,
-      correlation: Math.min(products / pairs / redundancy, MOST_CORRELATION),
-      shift: shiftIn(residuals.slice(-LATEST), model),
+      correlation: Math.min(sums[PRODUCT] / (sums[PAIRS] + Number.EPSILON) / redundancy, MOST_CORRELATION),
+      shift: residuals.length < LATEST ? undefined : shiftOf(quantile(residuals.slice(-LATEST), 0.5), last, model),
     };
   }
 }
 
-type Means = Record<
-  'residual' | 'expected' | 'sigma' | 'variance' | 'deviation' | 'redundancy' | 'modelError' | 'unlearned',
-  number
-> &
-  Record<'jacobian' | 'calibrationJacobian', number[]>;
-
-/** By the residuals' weights, which add up to `total`. */
-function meansOf(residuals: readonly Residual[], total: number, model: LearnedModel): Means {
-  const [jacobian, calibrationJacobian] = [
-    zeros(residuals[0].jacobian.length),
-    zeros(residuals[0].calibrationJacobian.length),
-  ];
-  let [residual, expected, sigma, variance, deviation, redundancy, modelError, unlearned] = zeros(8);
-  for (const each of residuals) redundancy += (each.weight / total) * each.redundancy;
-  for (const each of residuals) {
-    const share = each.weight / total;
-    residual += share * (each.residual - model.selectionBiasAt(each.expected));
-    expected += share * each.expected;
-    sigma += share * each.sigma;
-    variance += share * (each.sigma ** 2 / each.count);
-    // A mean square would take frequent outliers for noise, and a sigma that had grown so would never show them up.
-    deviation += share * ((Math.sqrt(each.count / redundancy) * Math.abs(each.residual)) / each.sigma);
-    modelError += share * each.modelError;
-    unlearned += share * each.unlearned;
-    for (let i = 0; i < jacobian.length; i++) jacobian[i] += share * each.jacobian[i];
-    for (let i = 0; i < calibrationJacobian.length; i++) calibrationJacobian[i] += share * each.calibrationJacobian[i];
-  }
-  return {
-    residual,
-    expected,
-    sigma,
-    variance,
-    deviation,
-    redundancy,
-    modelError,
-    unlearned,
-    jacobian,
-    calibrationJacobian,
-  };
-}
-
-function shiftIn(latest: readonly Residual[], model: LearnedModel): number | undefined {
-  if (latest.length < LATEST) return undefined;
-  const shift = quantile(
-    latest.map(({ residual }) => residual),
-    0.5,
-  );
-  const { calibrationJacobian, sigma, unlearned } = latest[0];
+function shiftOf(
+  shift: number,
+  { calibrationJacobian, sigma, unlearned }: Judgement,
+  model: LearnedModel,
+): number | undefined {
   const sigmas = Math.abs(shift) / Math.sqrt(sigma * sigma + unlearned);
-  const offset = calibrationJacobian[model.offsetAt] * (model.inherited + model.own.mean[0]);
+  const offset = calibrationJacobian[model.offsetAt] * (model.inherited + model.calibration.mean[model.offsetAt]);
   const undoesOffset = shift * offset < 0 && Math.abs(shift) < MOST_UNDONE * Math.abs(offset);
   // A delay is a wall's doing.
   const isModest = sigmas < MOST_SHIFT && !(model.isDelayed && shift > 0);

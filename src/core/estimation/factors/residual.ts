@@ -35,6 +35,8 @@ export class Residual {
   private readonly isLogarithmic: boolean;
   /** From the step's middle to the sample. */
   private readonly seconds: number;
+  /** For how long the track's velocity carries the target, where that is no variable. */
+  private readonly moveSeconds: number;
 
   constructor(
     readonly model: SensorModel,
@@ -46,6 +48,10 @@ export class Residual {
     this.isLogarithmic =
       model.isRelative && !sample.candidates && sample.value > CLEAR_SIGMAS * model.sigmaAt(sample.value);
     this.seconds = sample.delay + (sample.step - scan.step) * scan.stepSeconds;
+    const squaredMove = scan.velocity ? this.seconds * this.seconds * dot(scan.velocity.mean, scan.velocity.mean) : 0;
+    // Time stamps are themselves late and uneven, so a move that is small against a range's noise is mostly left alone.
+    const share = squaredMove > 0 && model.isRange ? squaredMove / (squaredMove + model.sigmaAt(sample.value) ** 2) : 1;
+    this.moveSeconds = squaredMove > 0 ? share * this.seconds : 0;
   }
 
   at(values: Vector): number {
@@ -107,15 +113,13 @@ export class Residual {
 
   /** Where the target was at the sample's time. */
   private placeAt(values: Vector): Vector {
-    const { model, sample, scan, seconds } = this;
+    const { scan, seconds } = this;
     const { dimensions, velocityAt } = scan.variables;
     const position = values.length > dimensions ? values.slice(0, dimensions) : values;
     if (velocityAt) return addVectors(position, values.slice(velocityAt, velocityAt + dimensions), seconds);
-    const squaredMove = scan.velocity ? seconds * seconds * dot(scan.velocity.mean, scan.velocity.mean) : 0;
-    if (!scan.velocity || squaredMove === 0) return position;
-    // Time stamps are themselves late and uneven, so a move that is small against a range's noise is mostly left alone.
-    const share = model.isRange ? squaredMove / (squaredMove + model.sigmaAt(sample.value) ** 2) : 1;
-    return addVectors(position, scan.velocity.mean, share * seconds);
+    return scan.velocity && this.moveSeconds !== 0
+      ? addVectors(position, scan.velocity.mean, this.moveSeconds)
+      : position;
   }
 
   private covariatesAt(values: Vector): Covariates {

@@ -143,13 +143,14 @@ export class MotionBank {
     // The errors are a first-order Gauss–Markov process. It errs on the wide side, so that none is taken for motion.
     const kept = 1 - 1 / BIAS_STEPS;
     for (const [level, filter] of this.filters.entries()) {
+      const variance = this.sigmas[level] ** 2;
       // The mean and each row of the covariance, and then each column.
       for (let row = 0; row <= size; row++) this.transform(filter, row * size, 1, transition, kept);
       for (let column = 0; column < size; column++) this.transform(filter, size + column, size, transition, kept);
       for (let i = 0; i < biasAt; i++) {
         filter[i] += offset?.[i] ?? 0;
         for (let j = 0; j < biasAt; j++)
-          filter[size + i * size + j] += noise[i][j] + this.sigmas[level] ** 2 * (unitNoise[i][j] - noise[i][j]);
+          filter[size + i * size + j] += noise[i][j] + variance * (unitNoise[i][j] - noise[i][j]);
       }
       for (let i = biasAt; biasCovariance && i < size; i++) {
         for (let j = biasAt; j < size; j++)
