@@ -37,7 +37,7 @@ export class LikelihoodConsensus {
     const { basis, context } = this;
     basis.setCloud(cloud);
     const summand = basis.toSummand(this.ownFit(cloud, observation));
-    summand.keep = context.settings.keep;
+    if (context.settings.keep) summand.keep = context.settings.keep;
     const sum = yield* context.network.sum(summand);
     return basis.evaluate(basis.fromSum(sum), logsArray(context.settings.particles));
   }
@@ -47,7 +47,11 @@ export class LikelihoodConsensus {
     const size = dimensions / sources;
     let isNear = false;
     for (let i = 0; i < dimensions; i += size)
-      isNear ||= anyWithin(cloud.points.slice(i, i + size), observation.position, settings.guardRadius);
+      isNear ||= anyWithin(
+        sources > 1 ? cloud.points.slice(i, i + size) : cloud.points,
+        observation.position,
+        settings.guardRadius,
+      );
     if (!isEvidence(measurement, observation) || isNear) {
       return this.coefficients.fill(0);
     }

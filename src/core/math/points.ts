@@ -79,13 +79,21 @@ export function drawGaussian({ mean, covariance }: Gaussian, count: number, rand
   return transformPoints(normal, cholesky(covariance), mean, allocatePoints(mean.length, count));
 }
 
+let latestShares = new Float64Array(0) as Float64Array;
+
+/** A copy of these is quicker than a fill. */
+function equalShares(count: number): Float64Array {
+  if (latestShares.length !== count) latestShares = equalWeights(count);
+  return latestShares;
+}
+
 /** The weighted mean and covariance. The weights sum to 1, and by default they are equal. */
 export function moments(points: Points, weights?: Float64Array): Gaussian {
   const axes = points.length;
   const count = points[0].length;
   const cloud = workspace.begin().putCloud(points);
   const out = workspace.reserve(packedSize(axes));
-  const shares = weights ? workspace.put(weights) : workspace.filled(count, 1 / count);
+  const shares = workspace.put(weights ?? equalShares(count));
   kernels.weightedMoments(cloud, axes, padded(count), shares, out);
   const { vector, matrix } = unpack(workspace.values, axes, out >> 3);
   return { mean: vector, covariance: matrix };

@@ -3,7 +3,6 @@
 import type { Exchange } from '../consensus/exchange.js';
 import type { Network, SumWatcher } from '../consensus/network.js';
 import { addScaled, type Summand } from '../consensus/summand.js';
-import { pooledCopy } from '../math/pool.js';
 import { type Frame, type Ready, UNSENT } from './messages.js';
 
 /** One sum at one sensor. Polynomials are about the field's centre, whatever origin the sensor had. */
@@ -44,8 +43,10 @@ export function isTraced(trace: Trace, step: number): boolean {
 
 export class Recorder implements SumWatcher {
   isTracing = false;
-  /** Of the present step. */
+  /** Of the present step. Their arrays are used again in the next. */
   sums: SumReport[] = [];
+  private readonly arrays: Float64Array[] = [];
+  private arraysInUse = 0;
   /** In a traced step: the round that has just ended. */
   round: RoundTrace | undefined;
   private rounds = 0;
@@ -55,6 +56,7 @@ export class Recorder implements SumWatcher {
 
   beginStep(step: number): void {
     [this.isTracing, this.sums, this.round] = [isTraced(this.trace, step), [], undefined];
+    this.arraysInUse = 0;
   }
 
   /** A driver has done so many rounds itself. */
@@ -87,26 +89,41 @@ export class Recorder implements SumWatcher {
     add: (summand: Summand) => Exchange<Float64Array>,
   ): Exchange<Float64Array> {
     const { common, origin, phase, values } = summand;
-    const term = aboutCentre(values, origin);
+    const term = this.aboutCentre(values, origin);
     // The common part counts once: on a tree the root's, and else the mean of all.
-    if (common) addScaled(term, aboutCentre(common, origin), tree ? Number(tree.parent < 0) : 1 / size);
+    if (common) addScaled(term, this.aboutCentre(common, origin), tree ? Number(tree.parent < 0) : 1 / size);
     const running: Float64Array[] | undefined = this.isTracing ? [] : undefined;
     const first = this.rounds;
     this.hasBegunSum = true;
     const result = yield* add(
-      running ? { ...summand, onRound: (held) => running.push(aboutCentre(held, origin)) } : summand,
+      running ? { ...summand, onRound: (held) => running.push(toCentre(held.slice(), origin)) } : summand,
     );
-    this.sums.push({ phase, target, rounds: this.rounds - first, term, result: aboutCentre(result, origin), running });
+    this.sums.push({
+      phase,
+      target,
+      rounds: this.rounds - first,
+      term,
+      result: this.aboutCentre(result, origin),
+      running,
+    });
     if (this.round && !target) this.round.sum = [...result];
     return result;
   }
+
+  private aboutCentre(values: Float64Array, origin: Summand['origin']): Float64Array {
+    const { arrays } = this;
+    const at = this.arraysInUse++;
+    if (arrays[at]?.length === values.length) arrays[at].set(values);
+    else arrays[at] = values.slice();
+    return toCentre(arrays[at], origin);
+  }
 }
 
-function aboutCentre(values: Float64Array, origin: Summand['origin']): Float64Array {
-  const copy = pooledCopy(values);
+/** In place. */
+function toCentre(values: Float64Array, origin: Summand['origin']): Float64Array {
   origin?.anchoring.shift(
-    copy,
+    values,
     origin.place.map((metres) => -metres),
   );
-  return copy;
+  return values;
 }

@@ -1,5 +1,6 @@
 // How far each sensor's sums are from the exact ones. Only the coordinator can know that, since it has every sensor's term.
 
+import { addScaled } from '../../core/consensus/summand.js';
 import { pooled } from '../../core/math/pool.js';
 import type { SumReport } from '../../core/peer/recorder.js';
 
@@ -47,7 +48,7 @@ function roundsOf(shares: Shares): {
   const present = shares.filter((share) => share !== undefined);
   const [{ phase, term }] = present;
   const exact = pooled(term.length);
-  for (const share of present) for (let i = 0; i < exact.length; i++) exact[i] += share.term[i];
+  for (const share of present) addScaled(exact, share.term, 1);
   const rounds = present.reduce((most, share) => Math.max(most, share.rounds), 1);
   const held = [];
   for (let n = 0; n + 1 < rounds && present.every(({ running }) => running?.[n]); n++)
@@ -68,22 +69,22 @@ export function meanDisagreement({ sum, count }: DisagreementTotal): number | nu
 
 /** Sensors' reports are of one sum if they are the same one, in order, of a tag's phase. A sum of nothing has no length to go by. */
 function sumsIn(reports: Reports): Shares[] {
-  const sums: Array<{ first: SumReport; shares: Shares }> = [];
-  for (const [k, report] of reports.entries()) {
-    for (const share of report?.sums ?? []) {
-      const { phase, target, term } = share;
-      let sum = sums.find(
-        ({ first, shares }) =>
-          !shares[k] && first.phase === phase && first.target === target && first.term.length === term.length,
-      );
-      if (!sum) {
-        sum = { first: share, shares: reports.map(() => undefined) };
-        sums.push(sum);
-      }
-      sum.shares[k] = share;
+  const firsts: SumReport[] = [];
+  const sums: Shares[] = [];
+  for (let k = 0; k < reports.length; k++) {
+    for (const share of reports[k]?.sums ?? []) {
+      let at = 0;
+      while (at < sums.length && (sums[at][k] || !isOfSame(firsts[at], share))) at++;
+      firsts[at] ??= share;
+      sums[at] ??= reports.map(() => undefined);
+      sums[at][k] = share;
     }
   }
-  return sums.map(({ shares }) => shares).filter((shares) => shares.some((share) => share?.term.some(Boolean)));
+  return sums.filter((shares) => shares.some((share) => share?.term.some(Boolean)));
+}
+
+function isOfSame(a: SumReport, b: SumReport): boolean {
+  return a.phase === b.phase && a.target === b.target && a.term.length === b.term.length;
 }
 
 function spreadAbout(
@@ -92,7 +93,8 @@ function spreadAbout(
 ): Pick<Disagreement, 'rms' | 'worst' | 'worstSensor'> {
   const squaredLength = exact.reduce((sum, value) => sum + value * value, 0) || 1;
   let [total, count, worst, worstSensor] = [0, 0, -1, 0];
-  for (const [k, own] of held.entries()) {
+  for (let k = 0; k < held.length; k++) {
+    const own = held[k];
     if (!own) continue;
     let squared = 0;
     for (let i = 0; i < exact.length; i++) squared += (own[i] - exact[i]) * (own[i] - exact[i]);

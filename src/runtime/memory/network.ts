@@ -53,6 +53,17 @@ class Station {
     this.peer = peer;
     this.arrivals = arrivalsOver(this.plans, this.tally);
   }
+
+  /** Only the sensors of a tree have notes. */
+  begin(step: number, observation: Observation): void {
+    const { neighbours, notes, peer } = this;
+    for (let n = 0; peer?.tree && n < notes.length; n++) {
+      const note = notes[n];
+      if (note && !(neighbours[n].peer && this.arrivals(n, note) > 0)) notes[n] = undefined;
+    }
+    this.next = peer?.begin(step, observation, notes);
+    if (!peer || peer.tree) notes.fill(undefined);
+  }
 }
 
 /** What is kept of a run besides its estimates and its traffic. By default nothing is. */
@@ -95,20 +106,13 @@ export class MemoryNetwork {
     const { briefings, faults, modules } = this.plan;
     const { stations, waiting } = this;
     const observations = withLinks(this.plan.scenario, given);
-    for (const [k, station] of stations.entries()) {
-      if (within(faults[k].crashes, step)) station.peer = undefined;
+    for (const station of this.hasFaults ? stations : []) {
+      const { index } = station;
+      if (within(faults[index].crashes, step)) station.peer = undefined;
       else if (!station.peer)
-        station.start(new Peer(briefings[k], modules, { restarted: true, recorder: this.newRecorder() }));
+        station.start(new Peer(briefings[index], modules, { restarted: true, recorder: this.newRecorder() }));
     }
-    for (const [k, station] of stations.entries()) {
-      const { neighbours, notes, peer } = station;
-      for (let n = 0; peer && n < notes.length; n++) {
-        const note = notes[n];
-        if (note && !(neighbours[n].peer && station.arrivals(n, note) > 0)) notes[n] = undefined;
-      }
-      station.next = peer?.begin(step, observations[k], notes);
-      notes.fill(undefined);
-    }
+    for (const station of stations) station.begin(step, observations[station.index]);
     for (const station of stations) if (station.peer?.note) this.post(station, station.peer.note);
     this.schedule(stations);
     while (waiting.size > 0) {
