@@ -58,7 +58,7 @@ export async function buildWorld(scenario: Scenario, { monitors = true } = {}): 
   if (idle > 0) notes.push(`${idle} of the planned faults would come after the last step, ${steps}`);
   const snapshots = (): Generator<Snapshot, void> =>
     recording ? replay(plan, recording, steps, sceneAt) : simulate(plan, steps, positionAt);
-  return { ...plan, setUp: setUpSnapshot(plan), steps, notes, recorded: recording, snapshots };
+  return { setUp: setUpSnapshot(plan), steps, notes, recorded: recording, snapshots, ...plan };
 }
 
 function* replay(

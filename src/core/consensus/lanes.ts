@@ -33,7 +33,7 @@ export class Lanes {
   /** A lane's first round follows round `after`. */
   add(lane: Lane, after = 0): void {
     const { done, value } = lane.exchange.next();
-    if (!done) this.running.push({ ...lane, said: value, round: Math.max(after, this.now) + (value.before ?? 0) + 1 });
+    if (!done) this.running.push({ said: value, round: Math.max(after, this.now) + (value.before ?? 0) + 1, ...lane });
   }
 
   /** `onEnd` is told of each lane that ends, and of the round in which it would have been free again. */
@@ -43,7 +43,7 @@ export class Lanes {
       const due = this.running.filter((lane) => lane.round === round);
       const before = round - this.now - 1;
       this.now = round;
-      const inbox = yield { ...this.merged(due), before };
+      const inbox = yield { before, ...this.merged(due) };
       const heard = inbox.map((message) => message?.parts && new Map(message.parts.map((part) => [part.target, part])));
       for (const message of inbox) for (const part of message?.parts ?? []) this.crossing.hear(part);
       for (const lane of due) {

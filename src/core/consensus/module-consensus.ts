@@ -58,6 +58,6 @@ function* summed(
 ): Exchange<Float64Array> {
   const talk = converse(path, 'its sum', begin);
   let next = talk.next();
-  while (!next.done) next = talk.next(yield { ...next.value, runs });
+  while (!next.done) next = talk.next(yield { runs, ...next.value });
   return Float64Array.from(checkNumbers(path, 'its sum', next.value, length));
 }

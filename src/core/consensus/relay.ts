@@ -25,7 +25,7 @@ export function* flood(relay: Relay, around: Neighbourhood, own: Float64Array): 
   for (let quiet = 0; quiet < (around.troubled ? PATIENCE_ROUNDS : 1); quiet = fresh.size > 0 ? 0 : quiet + 1) {
     const isLast = known.size === relay.sensorCount;
     const open = [...passed.keys()].filter((n) => passed[n] < relay.sensorCount);
-    const inbox = yield { ...relayRound(relay, fresh), to: open, from: open };
+    const inbox = yield { to: open, from: open, ...relayRound(relay, fresh) };
     if (isLast) break;
     for (const n of open) passed[n] += (inbox[n]?.records?.length ?? 0) / 2;
     fresh = collect(inbox, known);

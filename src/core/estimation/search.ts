@@ -209,7 +209,6 @@ export class Search {
       // The prior of a level that lies far out has the odds against a jump in it already.
       const counted = jump ? (calibration?.logPrior ?? 0) - (own?.logPrior ?? 0) : 0;
       return {
-        ...tally,
         state: variables.stateAfter(states[h], posterior),
         fit: { posterior: variables.withoutLevel(posterior), influences },
         calibration: own,
@@ -217,6 +216,7 @@ export class Search {
         evidence: tally.score,
         penalty: Math.max(0, penalty - counted),
         isStrained: sources === 1 && mahalanobis(priors[h], posterior.mean, variables.nonlinear) > STRAINED,
+        ...tally,
       };
     });
   }

@@ -142,7 +142,7 @@ export class Sensor {
     if (silence) factors.push(silence);
     if (power && !this.dissent.isRaised && channels[0].cadence.expects(scan.step)) {
       const moments = power.momentsAt(observation.position, channels[0].sampleFor(scan)?.value);
-      factors.push(voteOf({ ...moments, misfit: power.misfitIn(scan.step) }));
+      factors.push(voteOf({ misfit: power.misfitIn(scan.step), ...moments }));
     }
     if (readings.some((reading) => scanOf(reading) > scan.index)) factors.push(voteOf({ pending: 1 }));
     return factors;

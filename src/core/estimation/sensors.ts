@@ -73,6 +73,7 @@ export class Sensors {
       velocity,
       levelVariance: calibration?.levelVariance,
       isSending,
+      isSearch: false,
     };
   }
 

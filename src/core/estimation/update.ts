@@ -90,7 +90,7 @@ export function* update(network: AllReduce, problem: Problem): Exchange<Fit[]> {
   const { priors, variables, isLinear, isFine } = problem;
   const passes = new Passes(network, problem);
   let { dampings = [] } = problem;
-  let fits: Fit[] = priors.map((posterior) => ({ ...NO_VOTES, posterior }));
+  let fits: Fit[] = priors.map((posterior) => ({ posterior, influences: undefined, ...NO_VOTES }));
 
   if (variables?.isDiffuse(priors[0])) {
     // Nothing can be judged until a first pass has found the diffuse variables. One wild reading may throw that pass far off.
@@ -205,7 +205,7 @@ class Passes {
     // A rival that most sensors lack, or whose prior the sum lacks, is left over from a time when they were apart.
     const isStray =
       h > 0 && (2 * heard < sum[this.formSize] || !(trace(answer.covariance) < 2 * trace(prior.covariance)));
-    if (isStray) return { ...NO_VOTES, posterior: prior, score: Number.NEGATIVE_INFINITY };
+    if (isStray) return { posterior: prior, influences: undefined, ...NO_VOTES, score: Number.NEGATIVE_INFINITY };
     // Convex factors take information away. If a sum that is not exact leaves none, its answer could be anywhere.
     const size = this.problem.variables?.nonlinear ?? this.dimensions;
     const isIndefinite = !(varianceOver(answer, size) < MOST_WIDENING * varianceOver(prior, size));

@@ -134,22 +134,35 @@ export function mahalanobis({ mean, covariance }: Gaussian, point: Vector, compo
 }
 
 /** The components from `start` on. */
-export function tail({ mean, covariance }: Gaussian, start: number): Gaussian {
-  return { mean: mean.slice(start), covariance: covariance.slice(start).map((row) => row.slice(start)) };
+export function tail(state: Gaussian, start: number): Gaussian {
+  const indices: number[] = [];
+  for (let i = start; i < state.mean.length; i++) indices.push(i);
+  return select(state, indices);
 }
 
 /** Two independent Gaussians as one. */
 export function joined(a: Gaussian, b: Gaussian): Gaussian {
-  const [left, right] = [zeros(a.mean.length), zeros(b.mean.length)];
-  return {
-    mean: [...a.mean, ...b.mean],
-    covariance: [...a.covariance.map((row) => [...row, ...right]), ...b.covariance.map((row) => [...left, ...row])],
-  };
+  const size = a.mean.length + b.mean.length;
+  const both = { mean: zeros(size), covariance: zeroMatrix(size) };
+  let start = 0;
+  for (const { mean, covariance } of [a, b]) {
+    for (let i = 0; i < mean.length; i++) {
+      both.mean[start + i] = mean[i];
+      for (let j = 0; j < mean.length; j++) both.covariance[start + i][start + j] = covariance[i][j];
+    }
+    start += mean.length;
+  }
+  return both;
 }
 
 /** These components, in this order. */
 export function select({ mean, covariance }: Gaussian, indices: readonly number[]): Gaussian {
-  return { mean: indices.map((i) => mean[i]), covariance: indices.map((i) => indices.map((j) => covariance[i][j])) };
+  const part = { mean: zeros(indices.length), covariance: zeroMatrix(indices.length) };
+  for (let i = 0; i < indices.length; i++) {
+    part.mean[i] = mean[indices[i]];
+    for (let j = 0; j < indices.length; j++) part.covariance[i][j] = covariance[indices[i]][indices[j]];
+  }
+  return part;
 }
 
 /** The variance of slopes · x, where x has this covariance. */

@@ -1,5 +1,6 @@
 // Algebra on the 2 × 2 to 6 × 6 matrices that each sensor handles dozens of times a step.
 // ml-matrix's allocations would cost more than all of a step's particles; test/math checks these against it.
+// They are all loops over `zeros`, since `map` and spreads make arrays of other kinds, which slow every function that they reach.
 
 export type Vector = readonly number[];
 export type Matrix = ReadonlyArray<readonly number[]>;
@@ -71,12 +72,16 @@ export function scale(a: Matrix, factor: number): number[][] {
 
 /** Adds a matrix that may be smaller to the upper left corner. */
 export function addToCorner(a: Matrix, corner: Matrix): number[][] {
-  return a.map((row, i) => row.map((value, j) => value + (corner[i]?.[j] ?? 0)));
+  const sum = block(a, a.length, a[0].length);
+  for (let i = 0; i < corner.length; i++) for (let j = 0; j < corner[i].length; j++) sum[i][j] += corner[i][j];
+  return sum;
 }
 
 /** a · aᵀ */
 export function outer(a: Vector): number[][] {
-  return a.map((row) => a.map((column) => row * column));
+  const product = zeroMatrix(a.length);
+  for (let i = 0; i < a.length; i++) for (let j = 0; j < a.length; j++) product[i][j] = a[i] * a[j];
+  return product;
 }
 
 export function transpose(a: Matrix): number[][] {

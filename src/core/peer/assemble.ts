@@ -126,7 +126,7 @@ export function contextFor(
   const memberFor = (spec: SensorSpec, k: number): Member => ({
     index: k,
     measurement: measurementFor(spec, modules, shared),
-    builtIn: Object.hasOwn(MEASUREMENTS, spec.model) ? { ...spec, index: k } : undefined,
+    builtIn: Object.hasOwn(MEASUREMENTS, spec.model) ? { index: k, ...spec } : undefined,
   });
   return {
     settings: shared.filter,
@@ -148,9 +148,12 @@ export function contextFor(
     reviews: shared.learning.monitors,
     area: shared.area,
     prior: { ...prior, mean: prior.mean.map((value, i) => restMean[i - shared.dimensions] ?? value) },
+    // A spread that gains a key has a hidden class of its own, so the keys that copies will set are here already.
+    memory: undefined,
+    rejoins: undefined,
     field: shared.field,
     moving: shared.moving,
-    everyone: everyone?.map((spec, k) => ({ ...spec, ...memberFor(spec, k) })),
+    everyone: everyone?.map((spec, k) => Object.assign(memberFor(spec, k), spec)),
     random: randomStream(seed, 'filter', index),
     sharedRandom: (...name) => randomStream(seed, 'shared', ...name),
     warn,

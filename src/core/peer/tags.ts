@@ -107,8 +107,8 @@ class Tags implements Tracker {
         if (tag.start > latestStart || begun.has(target)) continue;
         begun.add(target);
         const header = (): Omit<Part, 'target' | 'phase' | 'values'> => ({
-          ...this.leaseOf(tag),
           call: tag.network.appointment.pending,
+          ...this.leaseOf(tag),
         });
         lanes.add(
           {

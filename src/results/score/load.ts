@@ -28,6 +28,6 @@ export class SensorLoad {
   get busiest(): (Burden & { tied: number }) | undefined {
     const most = this.burdens.reduce((longest, { airSeconds }) => Math.max(longest, airSeconds), 0);
     const tied = this.burdens.filter(({ airSeconds }) => airSeconds >= most * (1 - ROUNDING));
-    return tied.length > 0 ? { ...tied[0], tied: tied.length } : undefined;
+    return tied.length > 0 ? Object.assign({}, tied[0], { tied: tied.length }) : undefined;
   }
 }

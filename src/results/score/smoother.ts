@@ -34,7 +34,6 @@ export function positionOf({ state, reported }: Answer, dimensions: number): Gau
 }
 
 function average(parts: readonly Gaussian[]): Gaussian {
-  if (parts.length === 1) return parts[0];
   const share = 1 / parts.length;
   const [mean, covariance] = [zeros(parts[0].mean.length), zeroMatrix(parts[0].mean.length)];
   for (const part of parts)

@@ -71,7 +71,7 @@ export function* trackLines(
   for (const record of readSteps(folder)) {
     sheet.add(
       record.step,
-      targetsOf(record, namesTargets).map(([target, own]) => [target, { ...own, time: record.time }]),
+      targetsOf(record, namesTargets).map(([target, own]) => [target, { time: record.time, ...own }]),
     );
     if (record.step % FLUSH_STEPS === 0) yield flush(sheet.unsmoothedFrom);
   }

@@ -30,7 +30,7 @@ export function brief(
   learning: LearningPlan,
 ): Briefing[] {
   const { allModelsAt } = filterTraits(scenario.filter.name);
-  const shared = { ...sharedSettings(scenario, layout, learning), detection: detectionOf(scenario, layout, sensors) };
+  const shared = { detection: detectionOf(scenario, layout, sensors), ...sharedSettings(scenario, layout, learning) };
   const centre = allModelsAt === 'centre' ? shapeOf(layout.firstLinks).centre : -1;
   return sensors.map((self, index) => ({
     shared,
@@ -77,11 +77,10 @@ function sharedSettings(scenario: Scenario, layout: Layout, learning: LearningPl
       velocitySigma: prior.velocitySigma ?? usualSpeed(learning.fieldMetres, stepSeconds),
       parameters: (motion.parameters ?? {}) as ModelParameters,
     },
-    filter: {
-      ...filter,
+    filter: Object.assign({}, filter, {
       guardRadius: filter.guardRadius ?? guardRadiusOf(scenario, layout),
       frame: filter.frame === 'auto' ? (follows ? 'following' : 'fixed') : filter.frame,
-    },
+    }),
     consensus: consensusSettings(consensus, usualRounds),
   };
 }
@@ -89,7 +88,7 @@ function sharedSettings(scenario: Scenario, layout: Layout, learning: LearningPl
 function consensusSettings({ rounds, ...keys }: Scenario['consensus'], usualRounds: number): ConsensusSettings {
   if (typeof rounds === 'object')
     return { ...keys, rounds: usualRounds, metropolisRounds: usualRounds, roundsByPhase: rounds };
-  return { ...keys, rounds, metropolisRounds: rounds === 'auto' ? usualRounds : rounds };
+  return { rounds, metropolisRounds: rounds === 'auto' ? usualRounds : rounds, ...keys };
 }
 
 function guardRadiusOf({ filter, measurement }: Scenario, { field: { low, high }, sensors }: Layout): number {

@@ -68,7 +68,7 @@ export function withLinks({ network }: Scenario, observations: readonly Observat
     observations.map(({ position }) => position),
     network.range,
   );
-  return observations.map((own, k) => ({ ...own, linked: places[k] }));
+  return observations.map((own, k) => Object.assign({}, own, { linked: places[k] }));
 }
 
 /** The longest link of a minimum spanning tree, by Prim's method. */

@@ -57,7 +57,7 @@ export async function makePlan(
   const setting = { ...scenario, origin: layout.origin, detection: detectionOf(scenario, layout, models) };
   const measurements = models.map((spec) => measurementFor(spec, modules, setting));
   const sensors = models.map((spec, k) => {
-    if (isBuiltIn(spec.model)) return { ...spec, readingSize: roster.labels[k] || spec.parameters.elevation ? 2 : 1 };
+    if (isBuiltIn(spec.model)) return { readingSize: roster.labels[k] || spec.parameters.elevation ? 2 : 1, ...spec };
     return {
       ...spec,
       readingSize: readingSize ?? sampledSize(measurements[k], spec.position, layout, scenario.sources),
@@ -70,7 +70,17 @@ export async function makePlan(
   checkLearning(scenario, learning);
   const [briefings, faults] = [brief(scenario, layout, sensors, learning), planFaults(scenario, layout)];
   const notes = [...(layout.notes ?? []), ...idleSurvey(scenario, layout, sensors)];
-  return { scenario, layout: { ...layout, notes }, ids, roster, briefings, faults, modules, measurements, components };
+  return {
+    scenario,
+    layout: Object.assign({}, layout, { notes }),
+    ids,
+    roster,
+    briefings,
+    faults,
+    modules,
+    measurements,
+    components,
+  };
 }
 
 /** A model may give no reading, so it is asked up to this many times. */

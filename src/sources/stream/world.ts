@@ -133,7 +133,7 @@ async function worldAfter(
       ended = step;
       await onStep?.({ ...each, step }, world);
       const observed = bySensor(readings, roster.ids.length, reader.untimed ? undefined : time);
-      const scene = { ...sceneAt(time), isStarved };
+      const scene = { isStarved, ...sceneAt(time) };
       const pings = pace.assembler?.pings;
       if (pings?.doubt && (each.isLast || pings.arrivals >= TELLING_ARRIVALS)) note(`the input: ${pings.doubt}`);
       if (idle && !scene.odometry && (isLast || time > idle.rows.time(idle.rows.count - 1))) {

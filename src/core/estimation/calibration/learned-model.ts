@@ -158,7 +158,10 @@ export class LearnedModel {
   }
 
   private expectationOf(parameters: ModelParameters): Expectation {
-    const measurement = new ScalarMeasurement(this.kind, { ...parameters, ...this.kind.realKeys });
+    const measurement = new ScalarMeasurement(
+      this.kind,
+      this.kind.realKeys ? Object.assign({}, parameters, this.kind.realKeys) : parameters,
+    );
     if (!this.learns(DISPLACEMENTS[0]) && !this.learns(SKEW)) return measurement;
     const displacement = DISPLACEMENTS.map((key) => parameters[key] ?? 0);
     const gainedBy = (time = 0): number => (parameters[SKEW] ?? 0) * (time - (this.clock.epoch ?? time));

@@ -1,6 +1,8 @@
 // The one noise model. A sensor's error is in one of a few modes, which follow a hidden Markov chain. That covers
 // noise, outliers, blocked paths and broken sensors alike.
 
+import { zeros } from '../../math/matrix.js';
+
 /** Each mode is this many times as far out as the last, so that they still overlap. */
 const MODE_RATIO = 3;
 /** A mode, such as a blocked path, lasts for about this many readings. */
@@ -24,7 +26,7 @@ const BLOCKED_SHARE = 0.2;
 /** The chance of each mode. */
 export type Modes = number[];
 
-const NO_MODES: Modes = Array.from({ length: CAUCHY + 1 }, () => -0);
+const NO_MODES: Modes = zeros(CAUCHY + 1);
 const noModes = (): Modes => NO_MODES.slice();
 
 /** What one reading makes of the modes. All is in sigmas. */

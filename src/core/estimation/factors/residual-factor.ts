@@ -169,6 +169,6 @@ export class ResidualFactor implements Factor {
     const spread = varianceAlong(jacobian.slice(0, scan.variables.nonlinear), region.covariance);
     const variance = model.sigmaAt(expected) ** 2 + miss + damping * spread + (scan.isSearch ? unlearned : 0);
     const equation = { slopes: jacobian, value: residual + dot(jacobian, region.mean), weight: 1 / variance, shift: 0 };
-    return { ...this.likelihood.votesOn(undefined, region), equation };
+    return { equation, ...this.likelihood.votesOn(undefined, region) };
   }
 }

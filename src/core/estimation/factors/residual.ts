@@ -125,7 +125,7 @@ export class Residual {
   private covariatesAt(values: Vector): Covariates {
     const { variables } = this.scan;
     return variables.driftAt > variables.dimensions
-      ? { ...this.sample, ...variables.covariatesIn(values) }
+      ? Object.assign(variables.covariatesIn(values), this.sample)
       : this.sample;
   }
 }

@@ -75,5 +75,5 @@ export function sampleOf(readings: readonly TaggedReading[], stamp: Stamp, model
 /** Among clutter, any one of the readings may be the target's. */
 export function candidatesOf(readings: readonly TaggedReading[], stamp: Stamp): Sample {
   const candidates = readings.map(({ values }) => values[0]);
-  return { ...sampleAt(stamp, candidates[0]), candidates };
+  return { candidates, ...sampleAt(stamp, candidates[0]) };
 }

@@ -104,9 +104,10 @@ export class TunedMotion implements Motion {
     if (odometry && isSlipping) doubt.raise();
     const step = doubt.isRaised ? undefined : odometry;
     this.linear = linear && {
-      ...linear,
-      ...(bank && !step && { extraNoise: this.extraNoise(isCoasting) }),
-      ...(odometryBank && { odometry: { sigma: odometryBank.sigma, step, isDoubted: step !== odometry } }),
+      velocity: linear.velocity,
+      sigma: linear.sigma,
+      extraNoise: bank && !step ? this.extraNoise(isCoasting) : undefined,
+      odometry: odometryBank ? { sigma: odometryBank.sigma, step, isDoubted: step !== odometry } : linear.odometry,
     };
   }
 
