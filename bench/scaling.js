@@ -1,10 +1,10 @@
-// How time and memory grow with runs, steps, particles and sensors.
+// How time and memory grow with runs, steps, particles, sensors and loss.
 
 import { MemoryNetwork } from '../dist/src/runtime/memory/network.js';
 import { loadScenario } from '../dist/src/scenario/load.js';
 import { setUpSnapshot } from '../dist/src/sources/snapshot.js';
 import { buildWorld } from '../dist/src/sources/world.js';
-import { lcdpf, medianPair, report } from './measure.js';
+import { lcdpf, MAIN, medianPair, processorSeconds, report } from './measure.js';
 
 const study = (runs, steps, particles) =>
   lcdpf('study', '--workers', 1, '--runs', runs, '--steps', steps, '--set', `filter.particles=${particles}`);
@@ -54,10 +54,15 @@ async function inMemory(grid, steps, frame) {
 report('live heap after 5,000 steps over that after 500', (await inMemory(5, 5000, 'fixed')).growth, { most: 1.1 });
 for (const frame of ['fixed', 'following']) {
   const { ratio, detail } = await medianPair(async () =>
-    [await inMemory(50, 40, frame), await inMemory(5, 3000, frame)].map(({ nanoseconds }) => nanoseconds),
+    [await inMemory(100, 10, frame), await inMemory(5, 3000, frame)].map(({ nanoseconds }) => nanoseconds),
   );
-  report(`2,500 sensors over 25, per sensor and round, ${frame} frame`, ratio, { most: 1.5 }, detail('ns'));
+  report(`10,000 sensors over 25, per sensor and round, ${frame} frame`, ratio, { most: 1.3 }, detail('ns'));
 }
+
+const lossy = (loss) =>
+  processorSeconds([MAIN, 'study', '--runs', '50', '--workers', '1', '--set', `faults.loss=${loss}`]);
+const loss = await medianPair(() => [lossy(0.1), lossy(0)]);
+report('a study with 10% loss over one with none', loss.ratio, { most: 2 }, loss.detail('s'));
 
 const lean = (grid, steps) =>
   lcdpf(

@@ -71,7 +71,7 @@ const speed = await medianPair(async () => {
 python.stdin.end();
 const errors = `${shown(baseline)} against ${shown(lcDpf)}`;
 report('NumPy’s error over lc-dpf’s', baseline.armseKept / lcDpf.armseKept, { most: 1.15 }, errors);
-report('NumPy’s time over lc-dpf’s', speed.ratio, { least: 2.5 }, speed.detail('ms'));
+report('NumPy’s time over lc-dpf’s', speed.ratio, { least: 3.5 }, speed.detail('ms'));
 const lean = await medianPair(async () =>
   (await race(ours('lean'), ours('lc-dpf'))).map(({ milliseconds }) => milliseconds),
 );
