@@ -1,4 +1,4 @@
-import { chmodSync, cpSync, existsSync, readdirSync } from 'node:fs';
+import { chmodSync, cpSync, existsSync, mkdirSync, readdirSync, symlinkSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
 import { json, launch, MAIN, ROOT, read, scratch, start } from './support/cli.js';
@@ -26,6 +26,9 @@ test.each(PAGES.filter((page) => blocksOf(page).length > 0))('the commands of %s
   chmodSync(join(cwd, 'bin/lcdpf'), 0o755);
   cpSync(join(ROOT, 'examples'), join(cwd, 'examples'), { recursive: true });
   cpSync(join(ROOT, 'examples/dwm1001/tag.log'), join(cwd, 'tag.log'));
+  // In a clone, the examples import the package by its own name.
+  mkdirSync(join(cwd, 'node_modules'));
+  symlinkSync(ROOT, join(cwd, 'node_modules/lcdpf'));
   const script = blocksOf(page).join('').replaceAll('npx lcdpf', 'lcdpf');
   const { status, stderr } = await launch('bash', ['-euo', 'pipefail', '-c', script], cwd, {
     PATH: `${cwd}/bin:${process.env.PATH}`,
