@@ -24,9 +24,9 @@ test(
     const [plain, kept] = await Promise.all([walked(cwd), walked(cwd, '--out', 'kept')]);
     const { x, y, trusted } = kept.positions.at(-1);
     expect([trusted, Math.hypot(x - at(lines.length)[0], y - at(lines.length)[1]) < 0.3]).toEqual([true, true]);
-    expect(kept.positions.map(({ time, ...rest }) => rest).slice(-100)).toEqual(
-      plain.positions.map(({ time, ...rest }) => rest).slice(-100),
-    );
+    // With no folder to keep, the sums are added in another order.
+    const butForRounding = ({ time, x, y, ...rest }) => ({ x: expect.closeTo(x, 9), y: expect.closeTo(y, 9), ...rest });
+    expect(kept.positions.slice(-100)).toMatchObject(plain.positions.slice(-100).map(butForRounding));
     expect(await json(['report', 'kept'], cwd)).toMatchObject({
       sensors: 8,
       steps: kept.positions.length,

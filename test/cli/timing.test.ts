@@ -25,7 +25,7 @@ test('readings that come in batches are all used and kept', SLOW, async () => {
   const batchOf = (row) => `${Math.floor(Number.parseFloat(row))} ${row.split(',')[1]}`;
   const batched = rows.toSorted((a, b) => batchOf(a).localeCompare(batchOf(b)));
   const [sorted, { lines }] = await Promise.all([
-    piped(['track', 'scenario.yaml'], cwd, files['readings.csv']),
+    piped(['track', 'scenario.yaml', '--out', 'sorted'], cwd, files['readings.csv']),
     piped(['track', 'scenario.yaml', '--out', 'kept'], cwd, [header, ...batched, ''].join('\n')),
   ]);
   expect([lines, rowsIn(cwd, 'readings.csv')]).toEqual([sorted.lines, rows.length]);
