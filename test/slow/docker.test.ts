@@ -72,6 +72,18 @@ describe.runIf(process.env.LCDPF_DOCKER)('containers (needs LCDPF_DOCKER)', () =
     await expectSameAsInMemory(cwd, args);
     expect(readdirSync(join(cwd, 'runs/latest/logs'))).toHaveLength(ids.length + 1);
   });
+
+  test('a module in a container can import lcdpf/parts', async () => {
+    const args = sets({ ...SMALL, steps: 3, 'filter.name': join(ROOT, 'examples/parts/paper.js') });
+    const cwd = await project(args);
+    try {
+      await docker(cwd, 'compose', 'up');
+    } finally {
+      await docker(cwd, 'compose', 'down', '--volumes');
+    }
+    await expectSameAsInMemory(cwd, args);
+  });
+
   test('Compose ends by itself with the estimates of memory, through a planned crash, and the folder is its owner’s', async () => {
     const example = join(scratch(), 'moving sensors');
     cpSync(join(ROOT, 'examples/moving-sensors'), example, { recursive: true });
