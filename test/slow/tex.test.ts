@@ -7,7 +7,7 @@ import { json, launch, read, scratch } from '../support/cli.js';
 const hasTex = spawnSync('kpsewhich', ['pgfplots.sty', 'booktabs.sty']).status === 0;
 
 test.runIf(hasTex).each([
-  [['--sweep', 'consensus.rounds=2,5,15', '--sweep', 'filter.degree=2,4'], 'lc-dpf filter.degree=4: '],
+  [['--sweep', 'consensus.rounds=2,5,15', '--sweep', 'filter.degree=2,4'], 'lc-dpf, degree 4: '],
   [['--filter', 'lc-dpf,./a_b&c%.mjs', '--sweep', 'wire.precision=float64,int16'], 'a\\_b\\&c\\%.mjs'],
 ])('a study’s tables and figures compile: %s', async (flags, legend) => {
   const lost = 'export const createFilter = ({ prior }) => function* () { return { ...prior, mean: [99, 99] }; };';
