@@ -8,6 +8,8 @@ export default defineConfig({
     include: ['test/slow/*.test.ts'],
     fileParallelism: false,
     testTimeout: 600_000,
+    // Deleting an installed package can take long.
+    hookTimeout: 60_000,
     reporters: ['verbose'],
   },
 });
