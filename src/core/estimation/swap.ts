@@ -21,8 +21,8 @@ import { Variables } from './variables.js';
 const SPARE = { least: 3, most: 4 };
 /** A pair is ruled out for good at the lower log odds. The upper bound lets a pair that was believed be ruled out too. */
 const LOG_ODDS = { least: -5, most: 18 };
-/** Where sums are not exact, sensors cannot agree that all pairs are ruled out. So they go on, but seldom. */
-const STEPS_BETWEEN_TRIALS = { exact: 32, inexact: 512 };
+/** Where sums are not exact, sensors cannot agree that all pairs are ruled out. So they go on, but later only seldom. */
+const STEPS_BETWEEN_TRIALS = { usual: 32, seldom: 512 };
 /** A fit starts with this share of the field's variance. */
 const START_SHARE = 0.05;
 /** In squared deviations: a track this far from a swap's fit is elsewhere. A wrong track may cross the right one, so that holds for some trials. */
@@ -78,9 +78,10 @@ export class SwapTest {
   }
 
   isDue(isTrackYoung: boolean): boolean {
-    const { exact, inexact } = STEPS_BETWEEN_TRIALS;
-    const between = this.network.isExact ? exact : inexact;
-    return this.swaps.length > 0 && (isTrackYoung || this.sensors.step % between === 0);
+    const { usual, seldom } = STEPS_BETWEEN_TRIALS;
+    const { step } = this.sensors;
+    const between = this.network.isExact || step < seldom ? usual : seldom;
+    return this.swaps.length > 0 && (isTrackYoung || step % between === 0);
   }
 
   /** One trial. What was learned along the track may be wrong with it, so every fit has a `blank` calibration. */

@@ -31,6 +31,13 @@ test('two of five sensors that cover for each other are named, and their track i
 
 test('so they are where sums come from averaging', SLOW, () => expectNamed({ 'filter.name': 'lc-dpf' }));
 
+test('where sums come from averaging, an early doubt is soon tried again', async () => {
+  const room = scene({ places: ring(5), path: stroll(), steps: 100 });
+  const { steps } = await examine(room, { 'consensus.method': 'metropolis' });
+  const trials = steps.flatMap(({ reports }, n) => (realsOf(reports, 'swap') > 0 ? n + 1 : []));
+  expect(trials).toEqual([1, 2, 4, 8, 32, 64, 96]);
+});
+
 test('among sound sensors every swap is soon ruled out, and nothing more is sent for it', async () => {
   const { steps, trusted } = await examine(scene({ places: ring(5), path: stroll(), steps: 140 }));
   const sentIn = (some) => some.reduce((sum, { reports }) => sum + realsOf(reports, 'swap'), 0);
