@@ -70,10 +70,11 @@ export function scale(a: Matrix, factor: number): number[][] {
   return scaled;
 }
 
-/** Adds a matrix that may be smaller to the upper left corner. */
+/** Adds a matrix of any size to the upper left corner, as far as the two overlap. */
 export function addToCorner(a: Matrix, corner: Matrix): number[][] {
   const sum = block(a, a.length, a[0].length);
-  for (let i = 0; i < corner.length; i++) for (let j = 0; j < corner[i].length; j++) sum[i][j] += corner[i][j];
+  const size = Math.min(a.length, corner.length);
+  for (let i = 0; i < size; i++) for (let j = 0; j < size; j++) sum[i][j] += corner[i][j];
   return sum;
 }
 

@@ -3,6 +3,7 @@
 import type { Gaussian } from '../../core/math/gaussian.js';
 import { squaredDistance, type Vector } from '../../core/math/matrix.js';
 import { byTag } from '../../core/models/measurement.js';
+import type { LinearMotion } from '../../core/models/motion.js';
 import { placesIn } from '../../core/models/source-sum.js';
 import type { Snapshot } from '../../sources/snapshot.js';
 import type { World } from '../../sources/world.js';
@@ -47,6 +48,12 @@ function shareOf({ mean, covariance }: Gaussian, source: number, size: number, p
   return { mean: own.map((i) => mean[i]), covariance: own.map((i) => own.map((j) => covariance[i][j])) };
 }
 
+/** The extra noise of a joint motion is over all sources' positions. */
+function motionOf(joint: LinearMotion, source: number, size: number): LinearMotion {
+  const own = <T>(all: readonly T[]): T[] => all.slice(source * size, (source + 1) * size);
+  return joint.extraNoise ? { ...joint, extraNoise: own(joint.extraNoise).map(own) } : joint;
+}
+
 /** No reading says which source is which, so each is scored against the true one that the best pairing gives it. */
 function bySource(sources: number, snapshot: Snapshot, reports: Reports): TargetStep[] {
   const joint = reports.find((report) => report?.position)?.position?.mean;
@@ -61,7 +68,8 @@ function bySource(sources: number, snapshot: Snapshot, reports: Reports): Target
       const [position, state] = [report.position, report.state].map((whole) =>
         shareOf(whole, source, length / sources, length),
       );
-      return { ...report, position, state, rivals: undefined };
+      const motion = report.motion && motionOf(report.motion, source, length / sources);
+      return { ...report, position, state, motion, rivals: undefined };
     }),
   }));
 }

@@ -1,8 +1,9 @@
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { addToCorner } from '../../../src/core/math/matrix.js';
 import { run } from '../../../src/index.js';
-import { bestPairing } from '../../../src/results/score/targets.js';
+import { bestPairing, byTarget } from '../../../src/results/score/targets.js';
 import { json, ROOT, read, scratch, sets } from '../../support/cli.js';
 import { testFirstOf } from '../../support/tiers.js';
 
@@ -13,6 +14,19 @@ test('lean finds four sources from a wide prior, and follows them', async () => 
   const { omat, targets, trusted } = await inMemory(EXAMPLE);
   expect(omat).toBeLessThan(0.75);
   expect([targets.map(({ target }) => target), trusted]).toEqual([['1', '2', '3', '4'], true]);
+});
+
+const diagonal = (values) => values.map((value, i) => values.map((_, j) => (i === j ? value : 0)));
+
+test('each source is smoothed with its own part of the extra noise', () => {
+  const joint = { mean: [0, 0, 5, 5], covariance: diagonal([1, 1, 1, 1]) };
+  const report = { position: joint, state: joint, motion: { sigma: 1, extraNoise: diagonal([1, 2, 3, 4]) } };
+  const parts = byTarget({ briefings: [{ shared: { sources: 2 } }] }, {}, [report]);
+  expect(parts.map(({ reports }) => reports[0].motion.extraNoise)).toEqual([diagonal([1, 2]), diagonal([3, 4])]);
+});
+
+test('noise that is larger than a source’s state is added as far as the two overlap', () => {
+  expect(addToCorner(diagonal([1, 1]), diagonal([1, 2, 3, 4]))).toEqual(diagonal([2, 3]));
 });
 
 testFirstOf(['lean', 'lc-dpf', 'cpf'])('%s has the same bits for two sources over sockets', async (filter) => {
