@@ -3,6 +3,7 @@
 import { existsSync, readFileSync, statSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join, resolve } from 'node:path';
+import { PACKAGE_ROOT } from '../version.js';
 
 /** The text after `from`, `import`, `require` or `new URL`. */
 const SPECIFIER = /\b(?:from|import|require|new\s+URL)\s*\(?\s*['"`]([^'"`\n]+)['"`]/g;
@@ -33,5 +34,8 @@ export function packagesOf(file: string): string[] {
   const manifest = folders.map((folder) => join(dirname(folder), 'package.json')).find(existsSync);
   const names = specifiersIn(file).flatMap((specifier) => /^(@[^/]+\/)?\w[^/:]*(?=\/|$)/.exec(specifier)?.[0] ?? []);
   const installed = names.flatMap((name) => folders.find((folder) => existsSync(join(folder, name))) ?? []);
+  // In a clone, the examples import lcdpf by its own name, which leads to its build.
+  if (manifest === join(PACKAGE_ROOT, 'package.json') && names.includes('lcdpf'))
+    installed.push(join(PACKAGE_ROOT, 'dist'), join(PACKAGE_ROOT, 'node_modules'));
   return manifest ? [manifest, ...installed] : installed;
 }
