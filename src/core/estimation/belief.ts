@@ -6,6 +6,7 @@ import { distanceOutside, type Polygon } from '../math/polygon.js';
 import type { Calibration } from './calibration/calibration.js';
 import { type Channel, type Fitted, History } from './channel.js';
 import type { EstimationContext } from './context.js';
+import { usualPlaces } from './motion/field-prior.js';
 
 /** The track and two rivals: a mirror image, and whatever a search has found. */
 const MOST_HYPOTHESES = 3;
@@ -20,8 +21,6 @@ export const DECISIVE = 3;
 const OUTSIDE = 6;
 /** The prior on where the target is has Student's tail with this freedom, which is heavy enough to find it far outside. */
 const PLACE_FREEDOM = 2;
-/** On the map, that prior is at least this share as wide as it is long. */
-const LEAST_WIDTH_SHARE = 0.6;
 
 /** How the samples of each channel at hand have fitted one hypothesis. */
 export class Histories {
@@ -62,7 +61,6 @@ export class Belief {
   /** A level that drifts can stand in for any distance from the field, so a track out there means little. */
   readonly seesRange: boolean;
   private readonly field: Gaussian;
-  /** Where targets usually are. Sensors in a line are no reason to expect one on that line. */
   private readonly places: Gaussian;
   private readonly area: Polygon | undefined;
 
@@ -71,12 +69,7 @@ export class Belief {
     { area, field, learning, sources }: Pick<EstimationContext, 'area' | 'field' | 'learning' | 'sources'>,
   ) {
     this.seesRange = learning.level?.among !== 'drifting';
-    [this.hypotheses, this.field, this.area] = [[first], field, area];
-    const least = LEAST_WIDTH_SHARE ** 2 * Math.max(field.covariance[0][0], field.covariance[1][1]);
-    this.places = {
-      ...field,
-      covariance: field.covariance.map((row, i) => (i < 2 ? row.with(i, Math.max(row[i], least)) : row)),
-    };
+    [this.hypotheses, this.field, this.places, this.area] = [[first], field, usualPlaces(field), area];
     // No reading tells sources apart, so another order of them is no rival.
     this.most = sources > 1 ? 1 : MOST_HYPOTHESES;
   }

@@ -12,8 +12,9 @@ import type { EstimationContext, Member } from './context.js';
 import type { Estimate } from './estimate.js';
 import type { Tally } from './factors/factor.js';
 import type { Family, Outcome } from './family.js';
+import { withStepAside } from './in-line.js';
 import { DivergenceTest, type Doubt, FadeTest, IntegrityMonitor, protectionFactor } from './integrity.js';
-import type { TrackMemory } from './memory.js';
+import { priorVariancesOf, type TrackMemory } from './memory.js';
 import type { Predictor } from './motion/predictor.js';
 import { Search } from './search.js';
 import { Sensors } from './sensors.js';
@@ -109,11 +110,11 @@ export class Estimator {
 
   save(): TrackMemory {
     const { belief, calibrator, predictor, sensors, trusted } = this;
-    const { correlated, soundness, offsetVariance, skewVariance, scaleVariance, windows } = calibrator.noise;
+    const { correlated, soundness, windows } = calibrator.noise;
     return {
       calibration: belief.lead.calibration?.save(),
       drift: predictor.driftOf(belief.lead.state),
-      noise: { correlated, soundness, offsetVariance, skewVariance, scaleVariance, windows },
+      noise: { correlated, soundness, ...priorVariancesOf(calibrator.noise), windows },
       sensors: sensors.all.map((sensor) => sensor.save()),
       motion: predictor.motion.save(),
       track: trusted,
@@ -201,7 +202,7 @@ export class Estimator {
     if (track.name === 'searching' || !(this.context.learning.calibrates || hasSearched)) return;
     const age = track.foundIn === undefined ? undefined : step - track.foundIn + 1;
     const isDue = (hasSearched && this.context.learning.calibrates) || calibrator.isDue(step, age);
-    if (isDue) predictor.motion.shift(yield* calibrator.calibrate(belief));
+    if (isDue) predictor.motion.shift(yield* calibrator.calibrate(belief, age, search.mirror));
     if (isDue || hasSearched) yield* search.survey();
     const { lead } = belief;
     if (isDue || hasSearched || step % RETRY_STEPS === 0) yield* search.tryMirror(!isDue && !hasSearched);
@@ -218,7 +219,9 @@ export class Estimator {
     this.family.goOnFrom?.(state, searched);
     const doubt = context.learning.monitors ? this.doubt(tally, predicted) : undefined;
     this.trusted = doubt || time === undefined ? undefined : { time, state };
-    const { mean, covariance } = predictor.reported(belief, tally, track.name !== 'searching');
+    const reported = predictor.reported(belief, tally, track.name !== 'searching');
+    const bias = belief.lead.calibration?.unsettledLevel ?? 0;
+    const { mean, covariance } = withStepAside(reported, bias, this.search.mirror, context.learning);
     const protection = protectionFactor(this.calibrator.noise, this.spareIn(tally));
     const position = { mean, covariance: protection > 1 ? scale(covariance, protection) : covariance };
     return {

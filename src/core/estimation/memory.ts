@@ -3,13 +3,21 @@
 import type { Gaussian } from '../math/gaussian.js';
 import type { Matrix, Vector } from '../math/matrix.js';
 
-export interface CalibrationMemory {
-  shared: Gaussian;
-  /** One for each sensor at hand that learns. */
-  owns: Gaussian[];
+/** Before any reading: of the sensors' offsets, of their clocks' skews and of the common scale, each in its usual spreads. */
+export interface PriorVariances {
   offsetVariance: number;
   skewVariance: number;
   scaleVariance: number;
+}
+
+export function priorVariancesOf({ offsetVariance, skewVariance, scaleVariance }: PriorVariances): PriorVariances {
+  return { offsetVariance, skewVariance, scaleVariance };
+}
+
+export interface CalibrationMemory extends PriorVariances {
+  shared: Gaussian;
+  /** One for each sensor at hand that learns. */
+  owns: Gaussian[];
   levelVariance: number;
   /** `Calibration`'s `biasCovariance` and `varyingBias`. */
   lasting: Matrix;
@@ -18,12 +26,9 @@ export interface CalibrationMemory {
   place?: Vector;
 }
 
-export interface NoiseMemory {
+export interface NoiseMemory extends PriorVariances {
   correlated: number;
   soundness: number;
-  offsetVariance: number;
-  skewVariance: number;
-  scaleVariance: number;
   windows: number;
 }
 

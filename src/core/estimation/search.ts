@@ -55,6 +55,8 @@ export class Search {
   /** Of the sensors that agreed at the last survey, if they are nearly in a line or a plane. */
   mirror: Mirror | undefined;
   private wasNear = false;
+  /** The track has been one place with its image, and has not had that as a rival since. So it has no claim to its side. */
+  private hasStraddled = false;
 
   constructor(
     private readonly context: EstimationContext,
@@ -142,14 +144,18 @@ export class Search {
     const image = mirrorImage(mirror, position.mean);
     if (context.area && distanceOutside(context.area, image) > 0) return;
     const { wasNear } = this;
-    this.wasNear = mahalanobis(position, image) < NEAR_MIRROR;
+    const apart = mahalanobis(position, image);
+    this.wasNear = apart < NEAR_MIRROR;
+    this.hasStraddled ||= apart < SAME_PLACE;
     // Near the mirror the image merges with the track, so it is tried once more from further off.
     if (ifNear && !this.wasNear && !wasNear) return;
-    // One that fits as well is a rival at once.
-    const sides = mirrorStarts(mirror, position).map((start) => ({ position: start, penalty: DECISIVE - 1 }));
+    // Even with a penalty, one that fits as well is a rival at once.
+    const penalty = this.hasStraddled ? 0 : DECISIVE - 1;
+    const sides = mirrorStarts(mirror, position).map((start) => ({ position: start, penalty }));
     const [own, ...images] = yield* this.fit([{ position, penalty: 0 }, ...sides], belief.lead.calibration, 1);
     for (const each of images) each.isAtRest = true;
     belief.admit(images, own.evidence);
+    if (belief.hypotheses.length > 1 || !this.wasNear) this.hasStraddled = false;
   }
 
   /**

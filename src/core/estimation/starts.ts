@@ -68,22 +68,32 @@ export function* scatterOf(
 export interface Mirror {
   centre: Vector;
   normal: Vector;
+  /** The deviation of the sensors from it. */
+  thickness: number;
 }
 
 /** That of sensors with this scatter, if they are nearly in one. */
 export function mirrorIn({ mean, covariance }: Gaussian): Mirror | undefined {
   const { values, vectors } = symmetricEigen(covariance);
   const isThin = values[0] < THIN_SHARE ** 2 * values[values.length - 1];
-  return isThin ? { centre: mean, normal: transpose(vectors)[0] } : undefined;
+  return isThin
+    ? { centre: mean, normal: transpose(vectors)[0], thickness: Math.sqrt(Math.max(values[0], 0)) }
+    : undefined;
 }
 
-export function mirrorImage({ centre, normal }: Mirror, place: Vector): Vector {
-  return addVectors(place, normal, -2 * dot(normal, addVectors(place, centre, -1)));
+/** The distance of a place from the mirror, with the sign of its side. */
+export function offsetFrom({ centre, normal }: Mirror, place: Vector): number {
+  return dot(normal, addVectors(place, centre, -1));
+}
+
+export function mirrorImage(mirror: Mirror, place: Vector): Vector {
+  return addVectors(place, mirror.normal, -2 * offsetFrom(mirror, place));
 }
 
 /** The mirror image. A position that straddles the mirror may stand for two places, so then there is one on each side. */
-export function mirrorStarts({ centre, normal }: Mirror, { mean, covariance }: Gaussian): Gaussian[] {
-  const offset = dot(normal, addVectors(mean, centre, -1));
+export function mirrorStarts(mirror: Mirror, { mean, covariance }: Gaussian): Gaussian[] {
+  const { normal } = mirror;
+  const offset = offsetFrom(mirror, mean);
   const deviation = Math.sqrt(varianceAlong(normal, covariance));
   const sides = Math.abs(offset) > deviation ? [-offset] : [deviation, -deviation];
   return sides.map((side) => ({

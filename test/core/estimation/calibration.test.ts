@@ -53,8 +53,13 @@ function digestsAt({ models }, place, changes = {}) {
   );
 }
 
-function learn(calibration, place, errors = ERRORS) {
-  const { prior, equations, conclude } = calibration.updateAt(place, digestsAt(calibration, place), errors);
+function learn(calibration, place, errors = ERRORS, isProvisional = false) {
+  const { prior, equations, conclude } = calibration.updateAt(
+    place,
+    digestsAt(calibration, place),
+    errors,
+    isProvisional,
+  );
   const sum = pack(toInformation(prior));
   for (const { slopes, values } of equations) addEquation(sum, slopes[0], values[0], 1);
   return conclude(toGaussian(unpack(sum, prior.mean.length)));
@@ -150,6 +155,15 @@ test('what was learned fades towards the prior', () => {
   const prior = Matrix.diag([1, 1, ...OFFSETS.map(() => 1 / 4)]);
   const faded = new Matrix(toInformation(calibration.updateAt([-9, 9], new Map(), errors).prior).matrix);
   expectClose(faded.subMatrix(2, 9, 2, 9), known.mul(1 - 1 / MEMORY_WINDOWS).add(prior.div(MEMORY_WINDOWS)), 1e-8);
+});
+
+test.each([0, 6])('a provisional window is used, and the next one replaces it (%i joint offsets)', (jointOffsets) => {
+  const [plain, tentative] = [create({ jointOffsets }), create({ jointOffsets })];
+  learn(tentative, [-4, 4], ERRORS, true);
+  expect(tentative.models[0].parameters.bias).toBeGreaterThan(0.2);
+  for (const each of [plain, tentative]) learn(each, PLACE);
+  const [ours, theirs] = [tentative, plain].map(({ models }) => models[0].calibration);
+  expectClose([ours.mean, ours.covariance], [theirs.mean, theirs.covariance], 1e-5);
 });
 
 test("a branch moves its own level, and the search's guess is no evidence", () => {

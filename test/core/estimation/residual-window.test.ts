@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { ResidualWindow } from '../../../src/core/estimation/calibration/residual-window.js';
+import { RANGE_CURVATURE, ResidualWindow } from '../../../src/core/estimation/calibration/residual-window.js';
 import { randomStream } from '../../../src/core/math/random.js';
 import { expectClose } from '../../support/close.js';
 import { average, learnedModel, times } from '../../support/estimation.js';
@@ -44,7 +44,7 @@ test('each residual counts as far as it is sound, and only once', () => {
 });
 
 test("noise averages out, and the model's error does not", () => {
-  expectClose(digest(noise(10, 1), { count: 4, modelError: 0.3 }).white, 4 / 4 / 10 + 0.3);
+  expectClose(digest(noise(10, 1), { count: 4, modelError: 0.3 }).white, 4 / 4 / 10 + RANGE_CURVATURE * 0.3);
 });
 
 test.each([

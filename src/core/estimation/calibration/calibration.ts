@@ -26,15 +26,15 @@ import {
   multiply,
   sandwich,
   scale,
-  squaredDistance,
   transpose,
   type Vector,
   zeroMatrix,
   zeros,
 } from '../../math/matrix.js';
-import { clamp } from '../../math/recent.js';
 import { NUISANCES } from '../factors/nuisance.js';
-import type { CalibrationMemory } from '../memory.js';
+import { type CalibrationMemory, type PriorVariances, priorVariancesOf } from '../memory.js';
+import { usualPlaces } from '../motion/field-prior.js';
+import { noveltyOf } from '../novelty.js';
 import type { LearningPlan } from '../plan.js';
 import type { LearnedModel } from './learned-model.js';
 import type { Digest } from './residual-window.js';
@@ -49,8 +49,6 @@ export const LEAST_NOVELTY = 0.005;
 const SHIFT_FADE = 0.95;
 /** Guards a division by the readings' mean weight. */
 const LEAST_SOUNDNESS = 1 / 3;
-/** Reflections make errors that last until the target has moved about this share of the field. */
-const FRESH_SHARE = 0.17;
 /** Errors that look like a move of the target leave no residual, so those that matter are this many times those seen. */
 export const UNSEEN = 1.5;
 /** Where the noise allows for shadowing already, this is enough. */
@@ -67,13 +65,6 @@ const INWARD_SHARE = 0.75;
 const WALL_DEVIATIONS = 2.25;
 /** The variance of the track's error in a drifting parameter during a window, in its spreads. */
 const DRIFT_ERROR = 0.3;
-
-/** Before any reading: of the sensors' offsets, of their clocks' skews and of the common scale, each in its usual spreads. */
-interface PriorVariances {
-  offsetVariance: number;
-  skewVariance: number;
-  scaleVariance: number;
-}
 
 /** What the network has learned of its errors. */
 export interface ErrorStatistics extends PriorVariances {
@@ -100,6 +91,16 @@ export interface CalibrationUpdate {
   conclude(posterior: Gaussian): Vector;
 }
 
+/** What the next window is added to. */
+interface Settled {
+  shared: Gaussian;
+  /** One for each sensor at hand that learns. */
+  owns: Gaussian[];
+  priors: PriorVariances;
+  /** Where the target was. */
+  place?: Vector;
+}
+
 const dense = (matrix: Matrix): Dense => new Dense(matrix as number[][]);
 
 export class Calibration {
@@ -110,11 +111,9 @@ export class Calibration {
   levelVariance: number;
   /** The common parameters, and then any offsets that are held jointly. */
   private shared: Gaussian;
-  private priors: PriorVariances = { offsetVariance: 1, skewVariance: 1, scaleVariance: 1 };
+  /** A search's guess at the level, and a provisional window, are not in it. They only say where to linearise. */
+  private settled: Settled;
   private isOverfitted = false;
-  private place: Vector | undefined;
-  /** A search's guess at the level is in the mean, to linearise about. It is no evidence, since the window has its readings. */
-  private guessedLevel = 0;
 
   /** `models` are those of the sensors at hand. One that gives only a likelihood has none. */
   constructor(
@@ -124,6 +123,7 @@ export class Calibration {
   ) {
     const size = plan.common.length + plan.jointOffsets * this.ownSize;
     this.shared = { mean: zeros(size), covariance: identity(size) };
+    this.settled = this.settledAt({ offsetVariance: 1, skewVariance: 1, scaleVariance: 1 });
     this.levelVariance = Number(this.levelJump !== undefined);
     this.biasCovariance = this.varyingBias = zeroMatrix(field.mean.length);
   }
@@ -160,20 +160,14 @@ export class Calibration {
   }
 
   save(): CalibrationMemory {
-    const { shared, priors, levelVariance, biasCovariance, varyingBias, place } = this;
-    return {
-      shared,
-      owns: this.learners.map(({ own }) => own),
-      ...priors,
-      levelVariance,
-      lasting: biasCovariance,
-      wandering: varyingBias,
-      place,
-    };
+    const { shared, owns, priors, place } = this.settledAt(this.settled.priors, this.settled.place);
+    const { levelVariance, biasCovariance: lasting, varyingBias: wandering } = this;
+    return { shared, owns, ...priors, levelVariance, lasting, wandering, place };
   }
 
   load({ shared, owns, lasting, wandering, levelVariance, place, ...priors }: CalibrationMemory): void {
-    Object.assign(this, { priors, levelVariance, place, biasCovariance: lasting, varyingBias: wandering });
+    [this.levelVariance, this.biasCovariance, this.varyingBias] = [levelVariance, lasting, wandering];
+    this.settled = { shared, owns, priors, place };
     this.adopt(shared, new Map(this.learners.map((model, s) => [model, owns[s]])));
   }
 
@@ -182,32 +176,29 @@ export class Calibration {
     const models = this.models.map((model) => model?.copy());
     const copy: Calibration = Object.assign(Object.create(Calibration.prototype), this, { models });
     if (this.levelJump === undefined) return copy;
-    const { mean, covariance } = this.shared;
-    copy.adopt({
-      mean: mean.with(0, mean[0] + by),
-      covariance: covariance.with(0, covariance[0].with(0, covariance[0][0] + variance)),
-    });
-    copy.guessedLevel += by;
+    copy.adopt(withLevelMoved(this.shared, by, variance));
+    copy.settled = { ...this.settled, shared: withLevelMoved(this.settled.shared, 0, variance) };
     copy.levelVariance += variance;
     return copy;
   }
 
-  /** How far off the track was during the window comes first in the update's state, and is left free. */
+  /**
+   * How far off the track was during the window comes first in the update's state, and is left free. A window that
+   * `isProvisional` is replaced by the next one.
+   */
   updateAt(
     position: Vector,
     digests: ReadonlyMap<LearnedModel, readonly Digest[]>,
     errors: ErrorStatistics,
+    isProvisional = false,
   ): CalibrationUpdate {
-    const { field, plan, shared } = this;
-    // A window counts as far as the target has moved on, since in one place its errors would only repeat.
-    const reach = Math.max(plan.fieldMetres, Math.sqrt(dot(position, position)));
-    const moved = this.place && !errors.hasShifted ? Math.sqrt(squaredDistance(position, this.place)) : reach;
-    const novelty = clamp(moved / (FRESH_SHARE * reach), LEAST_NOVELTY, 1);
+    const { field, plan, settled } = this;
+    const last = errors.hasShifted ? undefined : settled.place;
+    const novelty = Math.max(noveltyOf(position, last, plan.fieldMetres), LEAST_NOVELTY);
     const fade = (known: Gaussian, common: number): Gaussian =>
       this.faded(known, common, errors.hasShifted ? SHIFT_FADE : novelty / MEMORY_WINDOWS, errors);
-    const unguessed = { ...shared, mean: shared.mean.map((value, i) => (i === 0 ? value - this.guessedLevel : value)) };
     const wide = scale(
-      field.covariance,
+      (plan.hasShadowing ? field : usualPlaces(field)).covariance,
       Math.max(1, mahalanobis(field, position) / position.length - FIELD_DEVIATIONS) / novelty,
     );
     // A velocity that only carries the target to a ping's time would hide any error of the position.
@@ -225,30 +216,38 @@ export class Calibration {
       ...plan.drifting.map(() => DRIFT_ERROR / novelty),
       ...plan.nuisances.map((label) => NUISANCES[label].meanVariance),
     ]);
-    const owns = new Map(plan.jointOffsets > 0 ? [] : this.learners.map((model) => [model, fade(model.own, 0)]));
+    const owns = new Map(
+      plan.jointOffsets > 0 ? [] : this.learners.map((model, s) => [model, fade(settled.owns[s], 0)]),
+    );
     const parts = [...digests].flatMap(([model, own]) =>
       own.length > 0 ? { model, equations: this.equationsOf(model, own, owns.get(model), errors, novelty) } : [],
     );
     return {
-      prior: joined(free, fade(unguessed, plan.common.length)),
+      prior: joined(free, fade(settled.shared, plan.common.length)),
       equations: parts.map(({ equations }) => equations),
       conclude: (posterior) => {
         for (const { model, equations } of parts) {
           const own = owns.get(model);
           if (own) owns.set(model, withLeftover(own, equations, posterior, novelty));
         }
-        const { offsetVariance, skewVariance, scaleVariance } = errors;
-        [this.place, this.priors] = [position, { offsetVariance, skewVariance, scaleVariance }];
         this.isOverfitted = errors.offsetVariance > MOST_OFFSET_SPREADS ** 2 && errors.soundness < 0.5;
         // Where many readings are known to be off, many of the rest are a little off too.
-        return this.learn(
+        const move = this.learn(
           posterior,
           owns,
           ((plan.hasShadowing ? UNSEEN_IN_SHADOW : UNSEEN) * novelty) /
             Math.max(errors.soundness, LEAST_SOUNDNESS) ** 2,
         );
+        if (!isProvisional) this.settled = this.settledAt(priorVariancesOf(errors), position);
+        return move;
       },
     };
+  }
+
+  /** How far the level is from what is settled, in its own unit. */
+  get unsettledLevel(): number {
+    const change = this.shared.mean[0] - this.settled.shared.mean[0];
+    return this.levelJump === undefined ? 0 : change * this.plan.common[0].spread;
   }
 
   /** Entries that are not held jointly have the prior `own`, and are eliminated here, by their own sensor. */
@@ -310,7 +309,6 @@ export class Calibration {
     this.biasCovariance = add(add(unlearned, this.varyingBias), identity(dimensions), shift);
     const move = apply(gain, addVectors(shared.mean, this.shared.mean, -1));
     if (this.levelJump !== undefined) this.levelVariance = 1 / inverse(shared.covariance)[0][0];
-    this.guessedLevel = 0;
     this.adopt(shared, owns);
     return move;
   }
@@ -327,10 +325,14 @@ export class Calibration {
     const prior = diagonal(
       vector.map((_, i) => {
         const kind = kindOf(i);
-        return kind ? 1 / errors[kind] - (1 - share) / this.priors[kind] : share;
+        return kind ? 1 / errors[kind] - (1 - share) / this.settled.priors[kind] : share;
       }),
     );
     return toGaussian({ vector: addVectors(vector, vector, -share), matrix: add(prior, matrix, 1 - share) });
+  }
+
+  private settledAt(priors: PriorVariances, place?: Vector): Settled {
+    return { shared: this.shared, owns: this.learners.map(({ own }) => own), priors, place };
   }
 
   private indicesOf({ spec }: LearnedModel): number[] {
@@ -346,6 +348,13 @@ export class Calibration {
       model.adopt(this.plan.jointOffsets > 0 ? part : joined(part, owns?.get(model) ?? model.own));
     }
   }
+}
+
+function withLevelMoved({ mean, covariance }: Gaussian, by: number, variance: number): Gaussian {
+  return {
+    mean: mean.with(0, mean[0] + by),
+    covariance: covariance.with(0, covariance[0].with(0, covariance[0][0] + variance)),
+  };
 }
 
 /** A Kalman update of a sensor's own entries, on what the other sensors leave of its equations. */

@@ -7,7 +7,9 @@ import type { AllReduce } from '../all-reduce.js';
 import { type Belief, Histories, type Hypothesis } from '../belief.js';
 import type { EstimationContext } from '../context.js';
 import type { Factor } from '../factors/factor.js';
+import { isInLine } from '../in-line.js';
 import type { Sensors } from '../sensors.js';
+import type { Mirror } from '../starts.js';
 import { update } from '../update.js';
 import { Calibration, type Equations } from './calibration.js';
 import type { LearnedModel } from './learned-model.js';
@@ -17,6 +19,8 @@ import { learnSensitivity } from './sensitivity.js';
 
 /** The sensors calibrate once in so many steps, which bounds that traffic. */
 const WINDOW_STEPS = 16;
+/** A younger track's windows have a reading or two, a guess for sigma, and a rough place to linearise about. So none of them is kept. */
+const SETTLING_AGE = 8;
 /** A calibration that moves the target by this many fields has run away, as it can with a wrong model. */
 const RUNAWAY_FIELDS = 200;
 
@@ -56,7 +60,7 @@ export class Calibrator {
   }
 
   /** Each hypothesis learns a calibration from its own residuals. Ends with how far that has moved the lead. */
-  *calibrate({ hypotheses, most }: Belief): Exchange<Vector> {
+  *calibrate({ hypotheses, most }: Belief, age: number | undefined, mirror?: Mirror): Exchange<Vector> {
     const { context, network, noise, sensors } = this;
     const { dimensions, learning } = context;
     const digests = hypotheses.map((each) => this.digestsOf(each));
@@ -65,9 +69,11 @@ export class Calibrator {
     const receivers = sensors.all.flatMap(({ reception }) => reception ?? []);
     if (kind?.isCensored) yield* learnSensitivity(network, receivers, kind.unknowns[0].mean);
 
-    const updates = hypotheses.flatMap(
-      ({ calibration, state }, h) => calibration?.updateAt(state.mean.slice(0, dimensions), digests[h], noise) ?? [],
-    );
+    const updates = hypotheses.flatMap(({ calibration, state }, h) => {
+      const position = state.mean.slice(0, dimensions);
+      const isProvisional = (age !== undefined && age < SETTLING_AGE) || isInLine(position, mirror, learning);
+      return calibration?.updateAt(position, digests[h], noise, isProvisional) ?? [];
+    });
     const fits = yield* update(network, {
       phase: 'learning',
       tallies: ['heard'],

@@ -22,6 +22,9 @@ const MOST_OVER_JITTER = 4;
 /** A shift against a learned offset, and of up to this many times its size, shows that the offset has stopped being true. */
 const MOST_UNDONE = 3;
 
+/** A track that is off to one side makes all ranges longer, which passes for a bias. So for them the model's error counts this many times. */
+export const RANGE_CURVATURE = 9;
+
 /** A sensor's residuals since the last calibration, summed up. Each counts as far as it is sound. */
 export interface Digest
   extends Pick<Judgement, 'residual' | 'expected' | 'jacobian' | 'calibrationJacobian' | 'sigma'> {
@@ -116,7 +119,7 @@ export class ResidualWindow {
       calibrationJacobian: this.calibrationJacobian.map((sum) => sum / total),
       expected,
       sigma,
-      white: mean[VARIANCE] / residuals.length + mean[MODEL_ERROR],
+      white: mean[VARIANCE] / residuals.length + (model.isRange ? RANGE_CURVATURE : 1) * mean[MODEL_ERROR],
       soundness: total / residuals.length,
       regressors: model.noiseRegressors(expected),
       logSigma: Math.log(Math.min(sigma * Math.exp(excess), mostSigma)),

@@ -7,16 +7,18 @@ interface Shape {
   /** As shares of the field's diagonal: how far inside the walls the prior starts to fall, and over what length. */
   inset: number;
   fall: number;
+  /** Sensors in a line enclose nothing, so the box reaches at least this share of the diagonal to each side. */
+  leastHalfWidth: number;
   /** How many times it counts. */
   power: number;
 }
 
 /** Sharp readings carry a track over any slope, so the prior can say that people keep away from walls. */
-const UNDER_SHARP_READINGS: Shape = { inset: 0.08, fall: 0.08, power: 2 };
+const UNDER_SHARP_READINGS: Shape = { inset: 0.08, fall: 0.08, leastHalfWidth: 0.3, power: 2 };
 /** Weak ones could not, and a track that is held back would teach a wrong calibration. So the prior starts later, and counts less. */
-const UNDER_WEAK_READINGS: Shape = { inset: 0.06, fall: 0.08, power: 1 };
-/** Sensors in a line enclose nothing, so the box reaches at least this share of the diagonal to each side. */
-const LEAST_HALF_WIDTH = 0.15;
+const UNDER_WEAK_READINGS: Shape = { inset: 0.06, fall: 0.08, leastHalfWidth: 0.15, power: 1 };
+/** Sensors in a line are no reason to expect a target on that line, so its places are at least this share as wide as they are long. */
+const LEAST_WIDTH_SHARE = 0.6;
 /** The prior falls as the squared distance to this power. */
 const TAIL = 3;
 /** Far outside, it is flat at this height, so that it does not keep pulling on a target that has left. */
@@ -25,6 +27,12 @@ const FAR_WEIGHT = 0.001;
 /** A midpoint rule for the standard normal density. */
 const NODES = Array.from({ length: 15 }, (_, i) => (i - 7) / 2);
 const NODE_WEIGHTS = NODES.map((node) => Math.exp((-node * node) / 2));
+
+/** Where targets usually are, as one Gaussian. */
+export function usualPlaces({ mean, covariance }: Gaussian): Gaussian {
+  const least = LEAST_WIDTH_SHARE ** 2 * Math.max(covariance[0][0], covariance[1][1]);
+  return { mean, covariance: covariance.map((row, i) => (i < 2 ? row.with(i, Math.max(row[i], least)) : row)) };
+}
 
 /** A prior that is flat inside the sensors' box, and has Student's tail outside. */
 export class FieldPrior {
@@ -46,14 +54,14 @@ export class FieldPrior {
   }
 
   /** The moments of a state times the prior, axis by axis, as far as that is news to it. */
-  private times(state: Gaussian, { inset, fall, power }: Shape, novelty: number): Gaussian {
+  private times(state: Gaussian, { inset, fall, leastHalfWidth, power }: Shape, novelty: number): Gaussian {
     const share = Math.min(1, power * novelty);
     const { field, learning } = this.context;
     // The field's deviation is a third of the box.
     const halfWidths = [0, 1].map((axis) => 1.5 * Math.sqrt(field.covariance[axis][axis]));
     const diagonal = 2 * Math.hypot(...halfWidths);
     const edges = halfWidths.map(
-      (half) => Math.max(half * (1 + 2 * learning.margin), LEAST_HALF_WIDTH * diagonal) - inset * diagonal,
+      (half) => Math.max(half * (1 + 2 * learning.margin), leastHalfWidth * diagonal) - inset * diagonal,
     );
     return edges.reduce((all, edge, axis) => {
       const aside = Math.max(0, Math.abs(all.mean[1 - axis] - field.mean[1 - axis]) - edges[1 - axis]);
