@@ -209,7 +209,7 @@ export class Estimator {
     if (isDue && !hasSearched) yield* search.tryInverse();
     if (belief.lead !== lead) predictor.restart(belief.lead.state, true);
     const blank = swapTest.isDue(isYoung(age)) && calibrator.blank();
-    if (blank) yield* swapTest.run(blank);
+    if (blank) yield* swapTest.run(blank, calibrator.noise.correlated);
   }
 
   private answer(tally: Tally, predicted: Gaussian, searched: boolean): Estimate {

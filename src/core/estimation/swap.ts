@@ -12,6 +12,7 @@ import type { Calibration } from './calibration/calibration.js';
 import { History } from './channel.js';
 import type { EstimationContext } from './context.js';
 import type { Factor, Scan } from './factors/factor.js';
+import { noveltyOf } from './novelty.js';
 import type { Sensor } from './sensor.js';
 import type { Sensors } from './sensors.js';
 import { type Fit, LONG_SUM_EFFORT, update } from './update.js';
@@ -36,6 +37,9 @@ interface Swap {
   pair: Pair;
   /** Against the positions as they were given. */
   logOdds: number;
+  /** Its log odds before the latest place, and the sum of the trials' gains there. */
+  earlier: number;
+  gains: number;
   trialsSinceElsewhere: number;
 }
 
@@ -44,6 +48,9 @@ type Placement = ReadonlyArray<Vector | undefined>;
 
 export class SwapTest {
   private swaps: Swap[] = [];
+  /** Where the track was when it last reached a new place, and the trials that have been held there. */
+  private place: Vector | undefined;
+  private trialsHere = 0;
 
   constructor(
     private readonly context: EstimationContext,
@@ -55,7 +62,8 @@ export class SwapTest {
     const isOfRanges = MEASUREMENTS[model]?.isRange && !hasClutter && nuisances.length + uses.length === 0;
     if (isPlain || !isOfRanges || count < fixes + SPARE.least || count > fixes + SPARE.most) return;
     for (let b = 1; b < count; b++)
-      for (let a = 0; a < b; a++) this.swaps.push({ pair: [a, b], logOdds: 0, trialsSinceElsewhere: Infinity });
+      for (let a = 0; a < b; a++)
+        this.swaps.push({ pair: [a, b], logOdds: 0, earlier: 0, gains: 0, trialsSinceElsewhere: Infinity });
   }
 
   /** One of the likeliest pairs fits better the other way round, and the target would then not be where the track has it. */
@@ -85,7 +93,7 @@ export class SwapTest {
   }
 
   /** One trial. What was learned along the track may be wrong with it, so every fit has a `blank` calibration. */
-  *run(blank: Calibration): Exchange<void> {
+  *run(blank: Calibration, correlated: number): Exchange<void> {
     const { belief, context, network } = this;
     const scan = this.scanWith(blank);
     const given = yield* this.givenPlacement(scan);
@@ -110,10 +118,20 @@ export class SwapTest {
       effort: LONG_SUM_EFFORT,
     });
     const givenScore = Math.max(fromTrack.score - DECISIVE, fromFix.score);
-    for (const [h, swap] of this.swaps.entries()) weigh(swap, fits[h], givenScore, track);
+    const repetition = this.repetitionAt(track.mean, correlated);
+    for (const [h, swap] of this.swaps.entries()) weigh(swap, fits[h], givenScore, track, repetition);
     const excess = Math.max(this.bestLogOdds - LOG_ODDS.most, 0);
-    for (const swap of this.swaps) swap.logOdds -= excess;
+    for (const swap of this.swaps) [swap.logOdds, swap.earlier] = [swap.logOdds - excess, swap.earlier - excess];
     if (network.isExact) this.swaps = this.swaps.filter(({ logOdds }) => logOdds > LOG_ODDS.least);
+  }
+
+  /** Counts a trial. So many of those in one place are worth one, since the `correlated` share of their errors repeats. */
+  private repetitionAt(position: Vector, correlated: number): number {
+    if (noveltyOf(position, this.place, this.context.learning.fieldMetres) === 1) {
+      [this.place, this.trialsHere] = [position, 0];
+      for (const swap of this.swaps) [swap.earlier, swap.gains] = [swap.logOdds, 0];
+    }
+    return 1 + Math.min(correlated, 1) * this.trialsHere++;
   }
 
   private scanWith({ levelVariance }: Calibration): Scan {
@@ -180,11 +198,18 @@ function swapped(given: Placement, [a, b]: Pair): Placement {
   return given[a] && given[b] ? given.with(a, given[b]).with(b, given[a]) : given;
 }
 
-function weigh(swap: Swap, { posterior, score, suspects }: Fit, givenScore: number, track: Gaussian): void {
+function weigh(
+  swap: Swap,
+  { posterior, score, suspects }: Fit,
+  givenScore: number,
+  track: Gaussian,
+  repetition: number,
+): void {
   // Where nothing fits, some swap is bound to fit less badly, which is no evidence for it.
-  const logOdds = swap.logOdds + Math.min(score - givenScore, suspects < 1 ? Infinity : -1);
-  if (!Number.isFinite(logOdds) || swap.logOdds <= LOG_ODDS.least) return;
-  swap.logOdds = logOdds;
+  const gain = Math.min(score - givenScore, suspects < 1 ? Infinity : -1);
+  if (!Number.isFinite(gain) || swap.logOdds <= LOG_ODDS.least) return;
+  swap.gains += gain;
+  swap.logOdds = swap.earlier + swap.gains / repetition;
   const fit = marginal(posterior, track.mean.length);
   const isElsewhere = Math.max(mahalanobis(fit, track.mean), mahalanobis(track, fit.mean)) > ELSEWHERE;
   swap.trialsSinceElsewhere = isElsewhere ? 0 : swap.trialsSinceElsewhere + 1;

@@ -45,6 +45,20 @@ test('among sound sensors every swap is soon ruled out, and nothing more is sent
   expect([trusted, sentIn(steps.slice(70))]).toEqual([true, 0]);
 });
 
+test('errors that repeat while the target rests do not add up to a swap', async () => {
+  const places = [
+    [0, 0],
+    [0, 6.3],
+    [8, 6.6],
+    [14.6, -0.5],
+    [-13.2, 4.7],
+    [8.8, -2.7],
+  ];
+  const reading = ({ k, value }) => value + [0, 0, -1, 0, 0, 1][k];
+  const { steps } = await examine(scene({ places, path: () => [-8, 2], sigma: 0.5, steps: 200, reading }));
+  expect(steps.filter(({ reports }) => reports[0].doubt === 'swap')).toHaveLength(0);
+});
+
 test.each([
   ['among the sensors', [0.5, -0.3]],
   ['far outside them', [-40, 25]],
