@@ -75,11 +75,10 @@ export class UserBasis implements Basis {
   }
 
   toSummand(coefficients: Float64Array): Summand {
-    return {
-      phase: 'likelihood',
-      values: coefficients,
-      importance: Float64Array.from(this.design.standardDeviation('column')),
-    };
+    const importance = this.context.settings.keep
+      ? Float64Array.from(this.design.standardDeviation('column'))
+      : undefined;
+    return { phase: 'likelihood', values: coefficients, importance };
   }
 
   fromSum(sum: Float64Array): Float64Array {

@@ -20,7 +20,8 @@ export function multilaterate(places: Matrix, moment: Vector, mean: number): Vec
   let high = Math.abs(mean) + Math.cbrt(dot(pulls, pulls)) + Math.max(...values);
   for (let n = 0; n < BISECTIONS; n++) {
     const middle = (low + high) / 2;
-    if (dot(at(middle), at(middle)) > mean + 2 * middle) low = middle;
+    const x = at(middle);
+    if (dot(x, x) > mean + 2 * middle) low = middle;
     else high = middle;
   }
   return at(high).reduce((sum, along, i) => addVectors(sum, axes[i], along), zeros(pulls.length));

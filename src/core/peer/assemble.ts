@@ -56,7 +56,7 @@ export function filterKindFor({ filter }: SharedSettings, modules: Modules): Fil
   return module ? userFilter(filter.name, module) : FILTERS[filter.name];
 }
 
-const noJournal = (): Journal => ({ phases: [], fields: {} });
+export const emptyJournal = (): Journal => ({ phases: [], fields: {} });
 
 export function networkFor(
   briefing: Briefing,
@@ -64,7 +64,7 @@ export function networkFor(
   needs: Needs,
   notify: (message: string) => void,
   watcher?: SumWatcher,
-  journal = noJournal,
+  journal = emptyJournal,
 ): Network {
   const { index, neighbours, rank, shared } = briefing;
   const { consensus: settings, precision } = shared;
@@ -118,7 +118,7 @@ export function contextFor(
   modules: Modules,
   network: Network,
   warn: (message: string) => void,
-  journal = noJournal,
+  journal = emptyJournal,
 ): FilterContext {
   const { seed, sources, restMean = [] } = shared;
   const motion = motionFor(shared, modules);

@@ -12,7 +12,7 @@ import type { Memory } from '../estimation/memory.js';
 import type { FilterContext, FilterKind } from '../filters/filter.js';
 import { withRest } from '../math/gaussian.js';
 import type { Observation } from '../models/measurement.js';
-import { contextFor, filterKindFor, type Modules, networkFor } from './assemble.js';
+import { contextFor, emptyJournal, filterKindFor, type Modules, networkFor } from './assemble.js';
 import type { Briefing } from './briefing.js';
 import { type AddressedNote, emptyReady, type Frame, type Note, type Ready, UNSENT } from './messages.js';
 import { floatFor, precisionAt, roundFor } from './precision.js';
@@ -82,7 +82,7 @@ export class Peer {
     this.recorder = recorder;
     const notify = (message: string): void => void this.result.notices.push(message);
     const journal = (): Journal => {
-      this.result.journal ??= { phases: [], fields: {} };
+      this.result.journal ??= emptyJournal();
       return this.result.journal;
     };
     this.kind = filterKindFor(briefing.shared, modules);
