@@ -1,4 +1,5 @@
 #!/usr/bin/env node
+import { setFlagsFromString } from 'node:v8';
 import { CommanderError } from 'commander';
 import { codeOf, InputError, messageOf, RunError } from '../errors.js';
 import { endWithLauncher, needsRelaunch, relaunch } from './address-space.js';
@@ -8,6 +9,8 @@ import { closeLostTerminalsAtExit } from './terminals.js';
 // `lcdpf logs | head` closes the pipe, which is no error.
 process.stdout.on('error', (error) => process.exit(codeOf(error) === 'EPIPE' ? process.exitCode : 1));
 process.stderr.on('error', () => {});
+// With many tags or sensors, V8 takes what lives for one step to be long-lived, and allocates it where it is dear to free.
+setFlagsFromString('--no-allocation-site-pretenuring');
 endWithLauncher();
 closeLostTerminalsAtExit();
 

@@ -101,11 +101,14 @@ export function linearStep(motion: LinearMotion, dimensions: number, dt: number)
 function usualStep({ velocity, sigma }: LinearMotion, dimensions: number, dt: number): LinearStep {
   if (!velocity) return { transition: identity(dimensions), noise: scale(identity(dimensions), sigma * sigma * dt) };
   const transition = identity(2 * dimensions);
-  const push = zeroMatrix(2 * dimensions, dimensions); // the paper's W
-  for (let i = 0; i < dimensions; i++) {
-    transition[i][dimensions + i] = dt;
-    push[i][i] = (dt * dt) / 2;
-    push[dimensions + i][i] = dt;
+  const noise = zeroMatrix(2 * dimensions);
+  // On each axis the paper's W is (dt² / 2, dt), and the noise is W σ² Wᵀ.
+  const [onPosition, onVelocity] = [(sigma * dt * dt) / 2, sigma * dt];
+  for (let x = 0, v = dimensions; x < dimensions; x++, v++) {
+    transition[x][v] = dt;
+    noise[x][x] = onPosition * onPosition;
+    noise[x][v] = noise[v][x] = onPosition * onVelocity;
+    noise[v][v] = onVelocity * onVelocity;
   }
-  return { transition, noise: sandwich(push, scale(identity(dimensions), sigma * sigma)) };
+  return { transition, noise };
 }

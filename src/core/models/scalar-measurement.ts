@@ -57,7 +57,6 @@ export function trustIn(residual: number, variance: number, sigma: number, outli
 
 /** A built-in model with Gaussian noise and a share of wild readings. */
 export class ScalarMeasurement implements Measurement {
-  readonly additive: AdditiveNoise;
   readonly usesVelocity: boolean | undefined;
   /** One for each value of a reading. */
   private readonly formulas: Formula[];
@@ -68,6 +67,7 @@ export class ScalarMeasurement implements Measurement {
   private readonly outliers: number;
   private readonly scale: number;
   private readonly height: number | undefined;
+  private noise: AdditiveNoise | undefined;
 
   constructor(model: ScalarModel, parameters: ModelParameters) {
     this.formulas = [
@@ -83,8 +83,17 @@ export class ScalarMeasurement implements Measurement {
     this.outliers = parameters.outliers ?? 0;
     this.height = parameters.height;
     this.scale = parameters.scale ?? 1;
+  }
+
+  /** It is made when it is first asked for, since each calibration makes many models that need none. */
+  get additive(): AdditiveNoise {
+    this.noise ??= this.additiveNoise();
+    return this.noise;
+  }
+
+  private additiveNoise(): AdditiveNoise {
     const size = this.formulas.length;
-    this.additive = {
+    return {
       // In loops, since the arrays that `map` makes are of another kind, which slows every function that they reach.
       expected: (target, sensor, given) => {
         const values = zeros(size);

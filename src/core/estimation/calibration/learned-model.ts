@@ -126,6 +126,7 @@ export class LearnedModel {
 
   /** Its keys, where the drifting parameters have moved by so many spreads. */
   parametersAt(drift: Vector): ModelParameters {
+    if (this.plan.drifting.length === 0) return this.parameters;
     const parameters: Record<string, number> = { ...this.parameters };
     for (const [i, unknown] of this.plan.drifting.entries())
       if (this.isCommon && this.learns(unknown.key))
