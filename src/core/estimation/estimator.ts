@@ -208,8 +208,8 @@ export class Estimator {
     if (isDue || hasSearched || step % RETRY_STEPS === 0) yield* search.tryMirror(!isDue && !hasSearched);
     if (isDue && !hasSearched) yield* search.tryInverse();
     if (belief.lead !== lead) predictor.restart(belief.lead.state, true);
-    const blank = swapTest.isDue(isYoung(age)) && calibrator.blank();
-    if (blank) yield* swapTest.run(blank, calibrator.noise.correlated);
+    const blank = swapTest.isDue(isYoung(age) || hasSearched) && calibrator.blank();
+    if (blank) yield* swapTest.run(blank);
   }
 
   private answer(tally: Tally, predicted: Gaussian, searched: boolean): Estimate {

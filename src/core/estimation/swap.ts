@@ -24,6 +24,8 @@ const SPARE = { least: 3, most: 4 };
 const LOG_ODDS = { least: -5, most: 18 };
 /** Where sums are not exact, sensors cannot agree that all pairs are ruled out. So they go on, but later only seldom. */
 const STEPS_BETWEEN_TRIALS = { usual: 32, seldom: 512 };
+/** In one place this share of a trial's error is that of the last. The learned share will not do, since a wrong track raises it. */
+const REPEATED_SHARE = 0.25;
 /** A fit starts with this share of the field's variance. */
 const START_SHARE = 0.05;
 /** In squared deviations: a track this far from a swap's fit is elsewhere. A wrong track may cross the right one, so that holds for some trials. */
@@ -85,15 +87,15 @@ export class SwapTest {
     return Math.max(...this.swaps.map(({ logOdds }) => logOdds));
   }
 
-  isDue(isTrackYoung: boolean): boolean {
+  isDue(isTrackInQuestion: boolean): boolean {
     const { usual, seldom } = STEPS_BETWEEN_TRIALS;
     const { step } = this.sensors;
     const between = this.network.isExact || step < seldom ? usual : seldom;
-    return this.swaps.length > 0 && (isTrackYoung || step % between === 0);
+    return this.swaps.length > 0 && (isTrackInQuestion || step % between === 0);
   }
 
   /** One trial. What was learned along the track may be wrong with it, so every fit has a `blank` calibration. */
-  *run(blank: Calibration, correlated: number): Exchange<void> {
+  *run(blank: Calibration): Exchange<void> {
     const { belief, context, network } = this;
     const scan = this.scanWith(blank);
     const given = yield* this.givenPlacement(scan);
@@ -118,20 +120,20 @@ export class SwapTest {
       effort: LONG_SUM_EFFORT,
     });
     const givenScore = Math.max(fromTrack.score - DECISIVE, fromFix.score);
-    const repetition = this.repetitionAt(track.mean, correlated);
+    const repetition = this.repetitionAt(track.mean);
     for (const [h, swap] of this.swaps.entries()) weigh(swap, fits[h], givenScore, track, repetition);
     const excess = Math.max(this.bestLogOdds - LOG_ODDS.most, 0);
     for (const swap of this.swaps) [swap.logOdds, swap.earlier] = [swap.logOdds - excess, swap.earlier - excess];
     if (network.isExact) this.swaps = this.swaps.filter(({ logOdds }) => logOdds > LOG_ODDS.least);
   }
 
-  /** Counts a trial. So many of those in one place are worth one, since the `correlated` share of their errors repeats. */
-  private repetitionAt(position: Vector, correlated: number): number {
+  /** Counts a trial. So many of those in one place are worth one, since part of their errors repeats. */
+  private repetitionAt(position: Vector): number {
     if (noveltyOf(position, this.place, this.context.learning.fieldMetres) === 1) {
       [this.place, this.trialsHere] = [position, 0];
       for (const swap of this.swaps) [swap.earlier, swap.gains] = [swap.logOdds, 0];
     }
-    return 1 + Math.min(correlated, 1) * this.trialsHere++;
+    return 1 + REPEATED_SHARE * this.trialsHere++;
   }
 
   private scanWith({ levelVariance }: Calibration): Scan {
