@@ -84,6 +84,7 @@ export class MemoryNetwork {
   private readonly stations: Station[];
   private averaging: FlatAveraging | undefined;
   private readonly hasFaults: boolean;
+  private isAnyDown = false;
   /** The sensors that wait for each round. */
   private readonly waiting = new Map<number, Station[]>();
 
@@ -112,6 +113,7 @@ export class MemoryNetwork {
       else if (!station.peer)
         station.start(new Peer(briefings[index], modules, { restarted: true, recorder: this.newRecorder() }));
     }
+    this.isAnyDown = stations.some(({ peer }) => !peer);
     for (const station of stations) station.begin(step, observations[station.index]);
     for (const station of stations) if (station.peer?.note) this.post(station, station.peer.note);
     this.schedule(stations);
@@ -236,6 +238,6 @@ export class MemoryNetwork {
 
   /** Those of these neighbours, or else of all, that have not crashed. */
   private live({ everyone, neighbours }: Station, to: readonly number[] = everyone): readonly number[] {
-    return this.hasFaults ? to.filter((n) => neighbours[n].peer) : to;
+    return this.isAnyDown ? to.filter((n) => neighbours[n].peer) : to;
   }
 }
