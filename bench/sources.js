@@ -55,7 +55,7 @@ function scenarioOf(random) {
   return {
     sources: 4,
     network: { sensors: join(scratch, 'sensors.csv') },
-    measurement: { amplitude: 10, exponent: 1, softening: 0.1, sigma: 0.1 },
+    measurement: { model: 'amplitude', amplitude: 10, exponent: 1, softening: 0.1, sigma: 0.1 },
     prior: { means, sigma: 10, velocitySigma: 1 },
     recording: { readings: join(scratch, 'readings.csv'), truth: join(scratch, 'truth.csv') },
     filter: { name: 'lean' },
