@@ -166,6 +166,14 @@ test.each([0, 6])('a provisional window is used, and the next one replaces it (%
   expectClose([ours.mean, ours.covariance], [theirs.mean, theirs.covariance], 1e-5);
 });
 
+test('a provisional window is not stored', () => {
+  const calibration = create();
+  learn(calibration, PLACE);
+  const { shared, offsetVariance } = calibration.save();
+  learn(calibration, [-4, 4], { ...ERRORS, offsetVariance: 50 }, true);
+  expect(calibration.save()).toMatchObject({ shared, offsetVariance });
+});
+
 test("a branch moves its own level, and the search's guess is no evidence", () => {
   const [plain, trunk] = [create(), create()];
   const branch = trunk.branch(3, 0);

@@ -159,8 +159,9 @@ export class Calibration {
     return !isFar && !this.isOverfitted && this.learners.every((model) => model.isPlausibleAt(drift));
   }
 
+  /** A provisional window is not stored, or a restart would keep it for good. */
   save(): CalibrationMemory {
-    const { shared, owns, priors, place } = this.settledAt(this.settled.priors, this.settled.place);
+    const { shared, owns, priors, place } = this.settled;
     const { levelVariance, biasCovariance: lasting, varyingBias: wandering } = this;
     return { shared, owns, ...priors, levelVariance, lasting, wandering, place };
   }
