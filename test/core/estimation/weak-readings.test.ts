@@ -57,12 +57,17 @@ test('packets that are lost at random are not mistaken for it', async () => {
 
 testFirstOf(['lean', 'lc-dpf'])('behind walls, the weighted centroid improves the track of %s', async (name) => {
   const reading = ({ value, clean }) => value + 0.6 * Math.min(0, clean + 70);
-  const recording = rssi({ path: stroll(1), reading });
-  const drawn = await examine(recording, { 'filter.name': name });
+  const errorOverSeeds = async () => {
+    const errors = [];
+    for (const seed of [1, 2, 3, 4])
+      errors.push(errorIn(await examine(rssi({ path: stroll(1), reading, seed }), { 'filter.name': name }), 40));
+    return average(errors);
+  };
+  const drawn = await errorOverSeeds();
   const momentsAt = vi.spyOn(ReceivedPower.prototype, 'momentsAt').mockReturnValue({});
-  const alone = await examine(recording, { 'filter.name': name });
+  const alone = await errorOverSeeds();
   momentsAt.mockRestore();
-  expect(errorIn(drawn, 40) / errorIn(alone, 40)).toBeLessThan(0.95);
+  expect(drawn / alone).toBeLessThan(0.95);
 });
 
 test('a person who has rested is followed as they walk on, inside the ellipse', async () => {
