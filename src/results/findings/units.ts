@@ -34,9 +34,13 @@ export class UnitCheck {
     }
   }
 
-  /** The unit in which the ranges could be true, if metres are not. */
+  /** The longest unit in which the values could be true ranges. */
+  get fittingUnit(): string | undefined {
+    return UNITS.find((_, u) => this.excesses[u] < TRIANGLE_SLACK * this.distances);
+  }
+
+  /** The same, if metres are not. */
   get likelyUnit(): string | undefined {
-    const fitting = UNITS.find((_, u) => this.excesses[u] < TRIANGLE_SLACK * this.distances);
-    return fitting === 'm' ? undefined : fitting;
+    return this.fittingUnit === 'm' ? undefined : this.fittingUnit;
   }
 }
