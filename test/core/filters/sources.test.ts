@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { addToCorner } from '../../../src/core/math/matrix.js';
+import { addToCorner, diagonal } from '../../../src/core/math/matrix.js';
 import { run } from '../../../src/index.js';
 import { bestPairing, byTarget } from '../../../src/results/score/targets.js';
 import { json, ROOT, read, scratch, sets } from '../../support/cli.js';
@@ -15,8 +15,6 @@ test('lean finds four sources from a wide prior, and follows them', async () => 
   expect(omat).toBeLessThan(0.75);
   expect([targets.map(({ target }) => target), trusted]).toEqual([['1', '2', '3', '4'], true]);
 });
-
-const diagonal = (values) => values.map((value, i) => values.map((_, j) => (i === j ? value : 0)));
 
 test('each source is smoothed with its own part of the extra noise', () => {
   const joint = { mean: [0, 0, 5, 5], covariance: diagonal([1, 1, 1, 1]) };
