@@ -88,3 +88,7 @@ test('a branch with nothing to add sends no packet, but for a sign of life', asy
 test('int8 is refused where a calibration is learned', async () => {
   await expect(worldOf({ learn: true, 'wire.precision': 'int8' })).rejects.toThrow(/int8 has too few digits/);
 });
+
+test('int16 is refused where amplitudes are learned', async () => {
+  await expect(worldOf({ learn: true, 'wire.precision': 'int16' })).rejects.toThrow(/of amplitude. Use float32/);
+});

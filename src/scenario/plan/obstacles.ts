@@ -3,6 +3,7 @@
 import { consensusKindFor } from '../../core/consensus/table.js';
 import type { LearningPlan } from '../../core/estimation/plan.js';
 import { MEASUREMENTS } from '../../core/models/table.js';
+import { WIDTHS } from '../../core/peer/precision.js';
 import { InputError } from '../../errors.js';
 import { targetColumn } from '../recording-keys.js';
 import { filterTraits, hasVelocity, isPolynomial, type Scenario } from './defaults.js';
@@ -49,9 +50,11 @@ export function checkLearning(scenario: Scenario, learning: LearningPlan): void 
     throw new InputError(
       `filter.${part} replaces a step of the paper's own filter, which is told its model and whose readings depend on the position alone. ${learning.calibrates ? 'Set learn to false' : 'Leave it out'}`,
     );
-  if (learning.calibrates && scenario.wire.precision === 'int8')
+  // The information in an amplitude spans many orders of magnitude.
+  const [{ precision }, shortest] = [scenario.wire, learning.isRelative ? ('float32' as const) : ('int16' as const)];
+  if (learning.calibrates && WIDTHS[precision] < WIDTHS[shortest])
     throw new InputError(
-      'wire.precision int8 has too few digits to learn a calibration. Use int16, or set learn to false',
+      `wire.precision ${precision} has too few digits to learn a calibration of ${learning.model}. Use ${shortest}, or set learn to false`,
     );
 }
 
