@@ -241,13 +241,15 @@ export class Estimator {
     const { lead } = belief;
     const { margin, isFixed } = loneVoter?.ballotOn(lead, predicted) ?? networkBallot(tally, context.learning);
     if (loneVoter && margin !== undefined) monitor.count(margin);
+    // An aircraft's mirror image is under the ground, which rules it out.
+    const isMirrored = search.mirror !== undefined && !context.learning.isAirborne;
     return monitor.doubt({
       isStarved: sensors.all[0].observation.isStarved,
       isFarFromAgreeing: this.network.isFarFromAgreeing,
       isCoasting: this.track.name === 'searching' || !isFixed || this.fade.isMet || belief.isAdrift(lead.state),
       isPlausible: lead.calibration?.isPlausibleAt(predictor.driftOf(lead.state).mean) ?? true,
-      // An aircraft's mirror image is under the ground, which rules it out.
-      hasRival: belief.hasRival(search.mirror !== undefined && !context.learning.isAirborne),
+      hasRival: belief.hasRival(isMirrored) || (isMirrored && search.isSideOpen),
+      areRanges: this.rangeTest.isMet,
       hasSwap: this.swapTest.isMet,
       spare: loneVoter ? undefined : this.spareIn(tally),
     });

@@ -2,7 +2,7 @@
 
 import type { Exchange } from '../consensus/exchange.js';
 import { type Gaussian, mahalanobis, marginal } from '../math/gaussian.js';
-import { identity, scale, zeros } from '../math/matrix.js';
+import { identity, scale, type Vector, zeros } from '../math/matrix.js';
 import { distanceOutside } from '../math/polygon.js';
 import type { AllReduce } from './all-reduce.js';
 import { type Belief, DECISIVE, Histories, type Hypothesis, SAME_PLACE } from './belief.js';
@@ -10,6 +10,7 @@ import { type Calibration, JUMP_ODDS } from './calibration/calibration.js';
 import { History } from './channel.js';
 import type { EstimationContext } from './context.js';
 import type { Scan, Tally } from './factors/factor.js';
+import { hidesSide } from './in-line.js';
 import { ALARM } from './integrity.js';
 import type { Predictor } from './motion/predictor.js';
 import type { Sensors } from './sensors.js';
@@ -54,6 +55,8 @@ interface Found extends Hypothesis, Tally {
 export class Search {
   /** Of the sensors that agreed at the last survey, if they are nearly in a line or a plane. */
   mirror: Mirror | undefined;
+  /** At some survey they were far enough out of line to tell the side, whichever of them agree now. */
+  private canTellSide = false;
   private wasNear = false;
   /** The track has been one place with its image, and has not had that as a rival since. So it has no claim to its side. */
   private hasStraddled = false;
@@ -122,7 +125,7 @@ export class Search {
 
   /** Finds out whether the sensors that agree are nearly in a line or a plane. */
   *survey(): Exchange<void> {
-    const { dimensions, prior, sources } = this.context;
+    const { dimensions, learning, prior, sources } = this.context;
     const { histories } = this.belief.lead;
     const { all, step } = this.sensors;
     if (sources > 1) return;
@@ -131,18 +134,28 @@ export class Search {
     );
     const scatter = yield* scatterOf(this.network, places, dimensions);
     const mirror = scatter && mirrorIn(scatter);
+    if (scatter && !(mirror && hidesSide(mirror, learning))) this.canTellSide = true;
     const start = marginal(prior, dimensions);
     // A prior whose gate does not reach the mirror has settled the side.
     this.mirror = mirror && mahalanobis(start, mirrorImage(mirror, start.mean)) < SETTLED_SIDE ? mirror : undefined;
   }
 
+  /** The track has a mirror image elsewhere, which fits worse only by what the sensors' own offsets could explain. */
+  get isSideOpen(): boolean {
+    const { belief, mirror } = this;
+    if (!mirror || this.canTellSide) return false;
+    const position = belief.positionOf(belief.lead);
+    const image = mirrorImage(mirror, position.mean);
+    return this.isInArea(image) && mahalanobis(position, image) > SAME_PLACE;
+  }
+
   /** Tries the track's mirror image, unless it has a rival already. With `ifNear`, only if it may just have crossed. */
   *tryMirror(ifNear: boolean): Exchange<void> {
-    const { belief, context, mirror } = this;
+    const { belief, mirror } = this;
     if (!mirror || belief.hypotheses.length > 1) return;
     const position = belief.positionOf(belief.lead);
     const image = mirrorImage(mirror, position.mean);
-    if (context.area && distanceOutside(context.area, image) > 0) return;
+    if (!this.isInArea(image)) return;
     const { wasNear } = this;
     const apart = mahalanobis(position, image);
     this.wasNear = apart < NEAR_MIRROR;
@@ -172,6 +185,11 @@ export class Search {
     // One step's fix must not replace a track that has averaged many, and is in much the same place.
     if (mahalanobis(marginal(belief.lead.state, dimensions), inverse.state.mean.slice(0, dimensions)) > ELSEWHERE)
       belief.admit([inverse], own.evidence);
+  }
+
+  private isInArea(place: Vector): boolean {
+    const { area } = this.context;
+    return !area || distanceOutside(area, place) <= 0;
   }
 
   /** With up to two values more than fix a position, a wrong place can fit well too. In a large network most say little. */
