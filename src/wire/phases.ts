@@ -24,6 +24,7 @@ const BUILT_IN = [
   'links',
   'sensitivity',
   'swap',
+  'ranges',
 ];
 const NAMES = BUILT_IN.flatMap((name) => [name, `${name}-fallback`]);
 const NUMBERS = new Map(NAMES.map((name, number) => [name, number]));

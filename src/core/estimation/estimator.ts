@@ -16,6 +16,7 @@ import { withStepAside } from './in-line.js';
 import { DivergenceTest, type Doubt, FadeTest, IntegrityMonitor, protectionFactor } from './integrity.js';
 import { priorVariancesOf, type TrackMemory } from './memory.js';
 import type { Predictor } from './motion/predictor.js';
+import { RangeTest } from './range-test.js';
 import { Search } from './search.js';
 import { Sensors } from './sensors.js';
 import { SwapTest } from './swap.js';
@@ -42,6 +43,7 @@ export class Estimator {
   private readonly sensors: Sensors;
   private readonly search: Search;
   private readonly swapTest: SwapTest;
+  private readonly rangeTest: RangeTest;
   private readonly calibrator: Calibrator;
   private readonly monitor = new IntegrityMonitor();
   private readonly divergence = new DivergenceTest();
@@ -68,6 +70,7 @@ export class Estimator {
     if (memory?.calibration) this.belief.lead.calibration?.load(memory.calibration);
     this.search = new Search(context, network, this.sensors, this.belief, predictor);
     this.swapTest = new SwapTest(context, network, this.sensors, this.belief);
+    this.rangeTest = new RangeTest(context, network, this.sensors, this.belief);
     this.loneVoter = learning.isPlain ? new LoneVoter(this.sensors) : undefined;
     const hasTrack = !searchesFirst || family.isSealed || (rejoins && !this.belief.isVague(prior));
     this.track = hasTrack ? { name: 'tracking' } : { name: 'searching', isFirst: !memory };
@@ -195,9 +198,9 @@ export class Estimator {
     return found;
   }
 
-  /** After a calibration or a search, the sensors also look for a mirror image, and for swapped positions. */
+  /** After a calibration or a search, the sensors also look for a mirror image, for swapped positions, and for a wrong model. */
   private *calibrateIfDue(hasSearched: boolean): Exchange<void> {
-    const { belief, calibrator, predictor, search, swapTest, track } = this;
+    const { belief, calibrator, predictor, rangeTest, search, swapTest, track } = this;
     const { step } = this.sensors;
     if (track.name === 'searching' || !(this.context.learning.calibrates || hasSearched)) return;
     const age = track.foundIn === undefined ? undefined : step - track.foundIn + 1;
@@ -208,8 +211,10 @@ export class Estimator {
     if (isDue || hasSearched || step % RETRY_STEPS === 0) yield* search.tryMirror(!isDue && !hasSearched);
     if (isDue && !hasSearched) yield* search.tryInverse();
     if (belief.lead !== lead) predictor.restart(belief.lead.state, true);
-    const blank = swapTest.isDue(isYoung(age) || hasSearched) && calibrator.blank();
+    const isInQuestion = isYoung(age) || hasSearched;
+    const blank = swapTest.isDue(isInQuestion) && calibrator.blank();
     if (blank) yield* swapTest.run(blank);
+    if (rangeTest.isDue(isInQuestion)) yield* rangeTest.run();
   }
 
   private answer(tally: Tally, predicted: Gaussian, searched: boolean): Estimate {

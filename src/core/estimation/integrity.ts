@@ -5,8 +5,8 @@ import { clamp } from '../math/recent.js';
 /**
  * Why a step is not trusted. Readings no longer fix the position, they do not fit it, or they fit only with parameters
  * that no device has. Or another place fits about as well, such as a mirror image. Or most readings are being dropped,
- * or the sensors' sums are far from agreeing. Or two sensors seem to have each other's position, or a particle
- * filter's weights have collapsed.
+ * or the sensors' sums are far from agreeing. Or two sensors seem to have each other's position, a particle
+ * filter's weights have collapsed, or what were called amplitudes fit as ranges.
  */
 export const DOUBTS = [
   'coasting',
@@ -17,6 +17,7 @@ export const DOUBTS = [
   'consensus',
   'swap',
   'collapse',
+  'ranges',
 ] as const;
 export type Doubt = (typeof DOUBTS)[number];
 
@@ -45,6 +46,7 @@ export interface Symptoms {
   isPlausible: boolean;
   hasRival: boolean;
   hasSwap?: boolean;
+  areRanges?: boolean;
   /** The sensors that hear the target, beyond those that fix its position. */
   spare?: number;
 }
@@ -104,6 +106,7 @@ export class IntegrityMonitor {
     isPlausible,
     hasRival,
     hasSwap,
+    areRanges,
     spare = Infinity,
   }: Symptoms): Doubt | undefined {
     if (this.suspects < ONE_SUSPECT.least) this.wasAlone = !hasRival;
@@ -113,6 +116,7 @@ export class IntegrityMonitor {
     const fault = !isPlausible ? 'implausible' : this.deficit > ALARM ? 'misfit' : undefined;
     this.record += (Number(fault !== undefined) - this.record) / RECORD_STEPS;
     if (hasSwap) return 'swap';
+    if (areRanges) return 'ranges';
     const tolerated = Math.min(BAD_RECORD, BAD_RECORD_OF_ONE_SPARE * spare * spare);
     return fault ?? (hasRival ? 'rival' : this.record > tolerated ? 'misfit' : undefined);
   }

@@ -3,7 +3,7 @@
 
 import type { Exchange } from '../consensus/exchange.js';
 import { type Gaussian, mahalanobis, marginal } from '../math/gaussian.js';
-import { addVectors, dot, scale, type Vector, zeros } from '../math/matrix.js';
+import { addVectors, dot, multiply, scale, transpose, type Vector, zeros } from '../math/matrix.js';
 import { multilaterate } from '../math/multilateration.js';
 import { MEASUREMENTS } from '../models/table.js';
 import type { AllReduce } from './all-reduce.js';
@@ -173,9 +173,11 @@ export class SwapTest {
         if (h === 0) values[values.length - 1] += y;
       }
     const sum = yield* this.network.sum({ phase: 'swap', values, runs: [values.length - 1] }, LONG_SUM_EFFORT);
+    const around = places.map(centred);
+    const scatter = scale(multiply(transpose(around), around), 1 / places.length);
     return placements.map((_, h) => {
       const moment = [...sum.subarray(h * dimensions, (h + 1) * dimensions)];
-      return addVectors(centroid, multilaterate(places.map(centred), moment, sum[sum.length - 1]));
+      return addVectors(centroid, multilaterate(scatter, moment, sum[sum.length - 1]));
     });
   }
 

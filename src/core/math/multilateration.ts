@@ -1,16 +1,15 @@
 // Least squares on squared ranges, which has one minimum and so needs no start (Beck, Stoica and Li, 2008).
 
 import { symmetricEigen } from './eigen.js';
-import { addVectors, apply, dot, type Matrix, multiply, scale, transpose, type Vector, zeros } from './matrix.js';
+import { addVectors, apply, dot, type Matrix, transpose, type Vector, zeros } from './matrix.js';
 
 const BISECTIONS = 60;
 
 /**
- * The sensors are at the `places` p, counted from their centroid. With y = r² − |p|² for each range r, `moment` is the
- * mean of p y, and `mean` is that of y. Gives the x with the least Σ (|x − p|² − r²)².
+ * The sensors' places p are counted from their centroid, and `scatter` is the mean of p pᵀ. With y = r² − |p|² for each
+ * range r, `moment` is the mean of p y, and `mean` is that of y. Gives the x with the least Σ (|x − p|² − r²)².
  */
-export function multilaterate(places: Matrix, moment: Vector, mean: number): Vector {
-  const scatter = scale(multiply(transpose(places), places), 1 / places.length);
+export function multilaterate(scatter: Matrix, moment: Vector, mean: number): Vector {
   const { values, vectors } = symmetricEigen(scatter);
   const axes = transpose(vectors);
   const pulls = apply(axes, moment).map((value) => -value / 2);

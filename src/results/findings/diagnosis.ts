@@ -11,7 +11,7 @@ import type { Snapshot } from '../../sources/snapshot.js';
 import type { World } from '../../sources/world.js';
 import type { TargetReport } from '../../wire/report.js';
 import { type Answer, doubtOf, positionOf } from '../score/smoother.js';
-import { explain, implausibleKey, RANGES_AS_AMPLITUDES, type Symptoms, sigmaFinding, unitsFinding } from './misfit.js';
+import { explain, implausibleKey, type Symptoms, sigmaFinding, unitsFinding } from './misfit.js';
 import { OdometryCheck } from './odometry.js';
 import { ResidualStatistics } from './residual-statistics.js';
 import { placeholderFindings, sensorFindings } from './sensors.js';
@@ -39,8 +39,6 @@ export class Diagnosis {
   private readonly early = new Map<Doubt, { steps: number; first: number }>();
   private readonly later = new Map<Doubt, { steps: number; first: number }>();
   private readonly units = new UnitCheck();
-  /** Ranges that are taken for amplitudes fit a track on the far side of the field, if the exponent is free. */
-  private readonly amplitudes = new UnitCheck();
   private readonly odometry = new OdometryCheck();
   private latest: Doubt | undefined;
   private swapped: Pair[] = [];
@@ -83,10 +81,9 @@ export class Diagnosis {
         doubts.set(doubt, { first: doubts.get(doubt)?.first ?? step, steps: (doubts.get(doubt)?.steps ?? 0) + 1 });
       this.latest = doubt;
       this.swapped = reports.find((report) => report?.swapped)?.swapped ?? this.swapped;
-      if (doubt) this.units.add(this.latelyHeard('range', step));
-      if (this.recorded && this.shared.learning.model === 'amplitude')
-        this.amplitudes.add(
-          this.latelyHeard('amplitude', step).filter(({ spec }) => spec.learned.includes('exponent')),
+      if (doubt)
+        this.units.add(
+          this.statistics.filter(({ spec, heardIn }) => spec.model === 'range' && step - heardIn < RECENT_STEPS),
         );
     }
     return !doubt;
@@ -95,7 +92,6 @@ export class Diagnosis {
   /** On all the steps so far. A run that ends before the sensors have settled goes by its last step. */
   get verdict(): Verdict {
     const { shared, statistics, symptoms } = this;
-    if (this.amplitudes.fittingUnit === 'm') return { trusted: false, findings: [RANGES_AS_AMPLITUDES] };
     const isSettled = this.steps > SETTLING_STEPS;
     const steps = isSettled ? this.steps - SETTLING_STEPS : this.steps;
     const doubts = [...(isSettled ? this.later : this.early)].sort(([, a], [, b]) => b.steps - a.steps);
@@ -123,10 +119,6 @@ export class Diagnosis {
       trusted && this.recorded && this.truth.finding,
     ];
     return { trusted, findings: findings.filter((finding): finding is Finding => Boolean(finding)) };
-  }
-
-  private latelyHeard(model: string, step: number): ResidualStatistics[] {
-    return this.statistics.filter(({ spec, heardIn }) => spec.model === model && step - heardIn < RECENT_STEPS);
   }
 
   private get symptoms(): Symptoms | undefined {
@@ -157,6 +149,11 @@ export class Diagnosis {
       return finding(
         'model',
         `The weights collapsed onto one or two particles ${when}. Raise filter.particles, check motion.sigma, or use lc-dpf with its guards.`,
+      );
+    if (doubt === 'ranges')
+      return finding(
+        'model',
+        `The readings fitted the sensors' distances as ranges do ${when}, so set measurement.model to range. If they are amplitudes, set measurement.exponent.`,
       );
     const units = recorded && symptoms && unitsFinding(`The track was not trusted ${when}`, symptoms);
     if (units) return units;

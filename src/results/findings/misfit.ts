@@ -27,11 +27,6 @@ const median = (values: readonly number[]): number => quantile(values, 0.5);
 const finding = (kind: Finding['kind'], message: string): Finding => ({ kind, sensors: [], message });
 const typicalOf = ({ sensors }: Symptoms): number => median(sensors.map(({ values }) => values.quantile(0.5)));
 
-export const RANGES_AS_AMPLITUDES = finding(
-  'model',
-  "The readings fit the sensors' distances as ranges in metres do, so set measurement.model to range. If they are amplitudes, set measurement.exponent.",
-);
-
 /** A learned key that no real device has, in words. */
 export function implausibleKey({ sensors, model }: Symptoms): string | undefined {
   for (const { key, plausible } of MEASUREMENTS[model].unknowns) {

@@ -34,13 +34,9 @@ export class UnitCheck {
     }
   }
 
-  /** The longest unit in which the values could be true ranges. */
-  get fittingUnit(): string | undefined {
-    return UNITS.find((_, u) => this.excesses[u] < TRIANGLE_SLACK * this.distances);
-  }
-
-  /** The same, if metres are not. */
+  /** The longest unit in which the values could be true ranges, unless that is metres. */
   get likelyUnit(): string | undefined {
-    return this.fittingUnit === 'm' ? undefined : this.fittingUnit;
+    const unit = UNITS.find((_, u) => this.excesses[u] < TRIANGLE_SLACK * this.distances);
+    return unit === 'm' ? undefined : unit;
   }
 }

@@ -72,7 +72,7 @@ test.each([
   const ys = places.map((p) => (p[0] - target[0]) ** 2 + (p[1] - target[1]) ** 2 - dot(p, p));
   const mean = (of) => places.reduce((sum, p, k) => sum + of(p) * ys[k], 0) / places.length;
   const found = multilaterate(
-    places,
+    [0, 1].map((i) => [0, 1].map((j) => places.reduce((sum, p) => sum + p[i] * p[j], 0) / places.length)),
     [mean((p) => p[0]), mean((p) => p[1])],
     mean(() => 1),
   );

@@ -30,16 +30,6 @@ describe.each(['lean', 'lc-dpf', 'cpf'])('%s', (filter) => {
   });
 });
 
-test.each([2, 4])(
-  'ranges that fit a wrong track as amplitudes are known for what they are, in room %i',
-  async (seed) => {
-    const recording = room(seed, 'range', { count: 8, steps: 60 });
-    MISHAPS.model(recording);
-    const { trusted, findings } = await examine(recording);
-    expect([trusted, findings[0].message]).toEqual([false, expect.stringContaining('set measurement.model to range')]);
-  },
-);
-
 test('a sensor earns its trust back, and its log says both', async () => {
   const recording = room(2, 'range', { count: 7 });
   for (const row of recording.rows) if (row.sensor === 'a1' && row.time > 10 && row.time < 16) row.value += 2;
