@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { DOUBTS } from '../src/core/estimation/integrity.js';
 import { ProtocolError } from '../src/errors.js';
 import { decode } from '../src/wire/codec.js';

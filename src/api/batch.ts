@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { localSockets } from '../../coordinator/local.js';
 import { conductRun } from '../../coordinator/run.js';
 import type { StudySummary } from '../results/store/study-format.js';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { addVectors, type Vector } from '../core/math/matrix.js';
 import { InputError } from '../errors.js';
 import { doubtOf } from '../results/score/smoother.js';

@@ -1,7 +1,7 @@
 // A caller's readings, checked and put as the readers of a file put theirs.
 
 import { closest } from 'fastest-levenshtein';
-import { z } from 'zod';
+import * as z from 'zod';
 import type { Vector } from '../core/math/matrix.js';
 import { MOST_TAG_LENGTH } from '../core/peer/messages.js';
 import { InputError } from '../errors.js';

@@ -1,5 +1,6 @@
 import { dirname, resolve } from 'node:path';
 import { stringify } from 'yaml';
+import { MODULE_PATH } from '../core/models/user-code.js';
 import { InputError } from '../errors.js';
 import { readText } from '../text/decode.js';
 import { shown } from '../text/wording.js';
@@ -8,7 +9,7 @@ import { LIMITS } from './limits.js';
 import { type LiveInput, type Scenario, withDefaults } from './plan/defaults.js';
 import { checkScenario } from './plan/refusals.js';
 import { problemsOf } from './problems.js';
-import { MODULE_PATH, type ScenarioInput, scenarioSchema } from './schema.js';
+import { type ScenarioInput, scenarioSchema } from './schema.js';
 import { alternativesFromText, knownName, type Settings, settingsFromText, settingsFromValue } from './settings.js';
 
 export type Overrides = ReadonlyArray<readonly [key: string, value: unknown]>;

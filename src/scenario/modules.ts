@@ -3,10 +3,10 @@ import { existsSync, realpathSync } from 'node:fs';
 import { pathToFileURL } from 'node:url';
 import { FILTERS } from '../core/filters/table.js';
 import { isBuiltIn, MOTIONS } from '../core/models/table.js';
+import { MODULE_PATH } from '../core/models/user-code.js';
 import type { Modules } from '../core/peer/assemble.js';
 import { InputError, messageOf } from '../errors.js';
 import { onThisMachine } from '../machine.js';
-import { MODULE_PATH } from './schema.js';
 
 /** The names of a sensor's parts: each is built in, or else the path of a module. */
 export interface PartNames {

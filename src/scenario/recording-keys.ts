@@ -1,5 +1,5 @@
 import { normalizeEncoding } from '@exodus/bytes/encoding-lite.js';
-import { z } from 'zod';
+import * as z from 'zod';
 import { boundBacktracking } from './backtracking.js';
 import { DEVICES, deviceOf } from './devices/table.js';
 import { LIMITS } from './limits.js';

@@ -1,8 +1,9 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { CONSENSUS_METHODS } from '../core/consensus/table.js';
 import { FUSION_RULES } from '../core/filters/filter.js';
 import { FILTERS } from '../core/filters/table.js';
 import { LIKELIHOODS, MEASUREMENTS, MOTIONS } from '../core/models/table.js';
+import { MODULE_PATH } from '../core/models/user-code.js';
 import { RADIOS } from '../wire/radios.js';
 import { LIMITS } from './limits.js';
 import { recordingKeys } from './recording-keys.js';
@@ -21,7 +22,6 @@ const path = z.string().min(1);
 const sensorId = z.string().min(1);
 const parameters = z.record(z.string(), z.json()).optional().describe('Free-form settings for your own module.');
 
-export const MODULE_PATH = /\.[cm]?js$/;
 const nameOrModule = (names: readonly [string, ...string[]]): z.ZodType<string, string> =>
   z.union([z.enum(names), z.string().regex(MODULE_PATH)]);
 

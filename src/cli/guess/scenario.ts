@@ -1,13 +1,13 @@
 import { dirname, relative, resolve } from 'node:path';
 import { parse } from 'yaml';
 import { squaredDistance, type Vector } from '../../core/math/matrix.js';
+import { MODULE_PATH } from '../../core/models/user-code.js';
 import { InputError } from '../../errors.js';
 import { DEVICES, listsAnchors } from '../../scenario/devices/table.js';
 import { loadScenario, type Overrides, PATH_KEYS } from '../../scenario/load.js';
 import { leastRange } from '../../scenario/plan/links.js';
 import { rosterOf } from '../../scenario/plan/roster.js';
 import type { Column, RecordingSettings } from '../../scenario/recording-keys.js';
-import { MODULE_PATH } from '../../scenario/schema.js';
 import { readReadings } from '../../sources/files/readings.js';
 import { readSensors } from '../../sources/files/sensors.js';
 import { TagWatch } from '../../sources/files/tags.js';

@@ -1,5 +1,8 @@
 import { InputError, messageOf } from '../../errors.js';
 
+/** Tells the path of a user's module from a built-in name. */
+export const MODULE_PATH = /\.[cm]?js$/;
+
 /** Runs a function of a user's module, so that whatever it throws names the module. */
 export function callModule<T>(path: string, name: string, call: () => T): T {
   try {

@@ -2,10 +2,11 @@ import type { FilterKind } from '../../core/filters/filter.js';
 import { FILTERS } from '../../core/filters/table.js';
 import { USER_FILTER } from '../../core/filters/user-filter.js';
 import { defaultsOf, MEASUREMENTS, MOTIONS } from '../../core/models/table.js';
+import { MODULE_PATH } from '../../core/models/user-code.js';
 import type { Trace } from '../../core/peer/recorder.js';
 import { deviceOf } from '../devices/table.js';
 import { NO_FILE, recordingKeys } from '../recording-keys.js';
-import { type CheckedScenario, MODULE_PATH } from '../schema.js';
+import type { CheckedScenario } from '../schema.js';
 
 type Filled<T, Key extends keyof T> = T & { [K in Key]-?: NonNullable<T[K]> };
 

@@ -4,9 +4,9 @@ import { CONSENSUS_METHODS } from '../../core/consensus/table.js';
 import { surfaceOf } from '../../core/math/polygon.js';
 import { termCount } from '../../core/math/polynomial.js';
 import { isBuiltIn, MOTIONS } from '../../core/models/table.js';
+import { MODULE_PATH } from '../../core/models/user-code.js';
 import { InputError } from '../../errors.js';
 import { targetColumn } from '../recording-keys.js';
-import { MODULE_PATH } from '../schema.js';
 import { filterTraits, isPolynomial, type Scenario } from './defaults.js';
 
 export function checkScenario(scenario: Scenario): void {

@@ -1,8 +1,8 @@
 // A reading's values, as its sensor's model wants them.
 
+import { MODULE_PATH } from '../../core/models/user-code.js';
 import { impossibleValue, type Roster, valueCount } from '../../scenario/plan/roster.js';
 import type { Column } from '../../scenario/recording-keys.js';
-import { MODULE_PATH } from '../../scenario/schema.js';
 import { factorOf, isUnitOf, rateFactorOf, TIME_UNITS } from '../../scenario/units.js';
 import { nearest, suggestion } from '../../text/wording.js';
 import type { Row, Table } from '../table/table.js';

@@ -1,8 +1,9 @@
 // The columns of the sensors file that give a sensor its own value of a key.
 
 import { sensorKeysOf } from '../../core/models/table.js';
+import { MODULE_PATH } from '../../core/models/user-code.js';
 import { expectationOf } from '../../scenario/problems.js';
-import { MEASUREMENT_NAMES, MODULE_PATH, scenarioSchema } from '../../scenario/schema.js';
+import { MEASUREMENT_NAMES, scenarioSchema } from '../../scenario/schema.js';
 import { rateFactorOf } from '../../scenario/units.js';
 import { nearest, shown, suggestion } from '../../text/wording.js';
 import { isMissing, isNumber, numberReader } from '../cells/numbers.js';

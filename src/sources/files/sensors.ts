@@ -1,5 +1,6 @@
 import { dirname, resolve } from 'node:path';
 import type { Globe } from '../../core/math/globe.js';
+import { MODULE_PATH } from '../../core/models/user-code.js';
 import { InputError } from '../../errors.js';
 import { NO_RANGES } from '../../scenario/devices/dwm1001.js';
 import { listsAnchors } from '../../scenario/devices/table.js';
@@ -7,7 +8,7 @@ import { LIMITS } from '../../scenario/limits.js';
 import type { Scenario } from '../../scenario/plan/defaults.js';
 import type { SensorRow } from '../../scenario/plan/layout.js';
 import { type RecordingSettings, readingFiles } from '../../scenario/recording-keys.js';
-import { MEASUREMENT_NAMES, MODULE_PATH } from '../../scenario/schema.js';
+import { MEASUREMENT_NAMES } from '../../scenario/schema.js';
 import { UNREADABLE } from '../../text/decode.js';
 import { nearest, suggestion } from '../../text/wording.js';
 import { isNumber, numberReader } from '../cells/numbers.js';
