@@ -32,6 +32,8 @@ export function linkHash(seed: number, from: number, to: number): number {
 /** Plays one link's plan on the frames that come over it. With bursts it is Gilbert's chain of two states. */
 export class LinkLoss {
   private wasLost: boolean | undefined;
+  private step = 0;
+  private hashOfStep = 0;
 
   constructor(private readonly plan: LinkPlan) {}
 
@@ -41,9 +43,11 @@ export class LinkLoss {
     const { plan } = this;
     if (plan.cuts.length > 0 && within(plan.cuts, step)) return 0;
     if (plan.loss === 0 || step === 0) return copies;
-    let hash = mixHash(mixHash(plan.hash, step), message.kind === 'note' ? 0 : message.round);
+    if (step !== this.step) [this.step, this.hashOfStep] = [step, mixHash(plan.hash, step)];
+    let hash = this.hashOfStep;
     let count = 0;
-    for (let copy = 1; copy <= copies; hash = mixHash(hash, copy++)) {
+    for (let copy = 0; copy < copies; copy++) {
+      hash = mixHash(hash, copy || (message.kind === 'note' ? 0 : message.round));
       this.wasLost = hash >>> 0 < this.chance * 2 ** 32;
       if (!this.wasLost) count++;
     }

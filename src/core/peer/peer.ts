@@ -4,7 +4,6 @@ import { type Exchange, type Inbox, isSilent, type Round } from '../consensus/ex
 import type { Journal } from '../consensus/messaging.js';
 import type { Neighbourhood } from '../consensus/neighbourhood.js';
 import type { Network } from '../consensus/network.js';
-import type { Roll } from '../consensus/roll-call.js';
 import type { SpanningTree } from '../consensus/spanning-tree.js';
 import { surveyNetwork } from '../consensus/survey.js';
 import type { Estimate } from '../estimation/estimate.js';
@@ -247,13 +246,9 @@ export class Peer {
   }
 
   private readHeaders(inbox: ReadonlyArray<Frame | undefined>): void {
-    const rolls: Roll[] = [];
-    for (const frame of inbox) {
-      if (frame?.roll) rolls.push(frame.roll);
-      if (frame?.asks) this.asked = true;
-    }
+    for (let n = 0; n < inbox.length; n++) if (inbox[n]?.asks) this.asked = true;
     this.neighbourhood.countLosses(inbox, UNSENT);
-    this.neighbourhood.rollCall.hear(rolls);
+    this.neighbourhood.rollCall.hear(inbox);
     if (this.rejoin?.asking) this.rejoin.hear(inbox);
   }
 
