@@ -2,7 +2,7 @@
 // scale's exponent, the run's length or 0 for all that is left, and the whole numbers.
 
 import { SILENCE } from '../core/consensus/exchange.js';
-import { exponentFor, runsIn, toInteger } from '../core/math/fixed-point.js';
+import { exponentFor, mostInteger, runsIn, toInteger, unitOf } from '../core/math/fixed-point.js';
 import { isShort, type Precision, WIDTHS } from '../core/peer/precision.js';
 import { ProtocolError } from '../errors.js';
 
@@ -78,13 +78,13 @@ export function realsOfField(field: unknown, precision: Precision): Float64Array
 function shortBytes(reals: Reals, precision: Precision): Buffer {
   const [{ values }, width] = [reals, WIDTHS[precision]];
   const bytes = Buffer.allocUnsafe(realsBytes(reals, precision));
-  let [at, start] = [0, 0];
+  const most = mostInteger(8 * width);
+  let [at, i] = [0, 0];
   for (const length of runsIn(values.length, reals.runs)) {
-    const run = values.subarray(start, start + length);
-    const exponent = exponentFor(run, 8 * width);
-    start += length;
-    at = bytes.writeUInt8(start < values.length ? length : 0, bytes.writeInt8(exponent, at));
-    for (const value of run) at = bytes.writeIntLE(toInteger(value, exponent, 8 * width), at, width);
+    const end = i + length;
+    const exponent = exponentFor(values, 8 * width, i, end);
+    at = bytes.writeUInt8(end < values.length ? length : 0, bytes.writeInt8(exponent, at));
+    for (; i < end; i++) at = bytes.writeIntLE(toInteger(values[i], unitOf(exponent), most), at, width);
   }
   return bytes;
 }
@@ -96,7 +96,7 @@ function shortValues(bytes: Buffer, width: number): Float64Array {
     const end = bytes[at + 1] ? start + bytes[at + 1] * width : bytes.length;
     if (end <= start || end > bytes.length || (end - start) % width !== 0)
       throw new ProtocolError('its values are not runs of short reals');
-    const scale = 2 ** bytes.readInt8(at);
+    const scale = unitOf(bytes.readInt8(at));
     for (at = start; at < end; at += width) values.push(scale * bytes.readIntLE(at, width));
   }
   return Float64Array.from(values);

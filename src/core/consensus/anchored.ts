@@ -2,7 +2,7 @@ import { runsIn } from '../math/fixed-point.js';
 import { type Vector, zeros } from '../math/matrix.js';
 import { scratchArray } from '../math/points.js';
 import { type Anchoring, AVERAGED, averagingRound, isAveraging } from './averaging-round.js';
-import { type Exchange, type Message, type Round, SILENCE } from './exchange.js';
+import { type Exchange, type Message, type Round, SILENCE, withValues } from './exchange.js';
 
 /** By the neighbour's place. A sum has read its inbox before it next yields. */
 const heardArrays: Array<(length: number) => Float64Array> = [];
@@ -25,8 +25,8 @@ export function* anchored<T>(sum: Exchange<T>, anchor: Vector, anchoring: Anchor
       offset[i] = anchor[i] - theirs[size + i];
       isElsewhere ||= offset[i] !== 0;
     }
-    if (isElsewhere) anchoring.shift(values.subarray(0, anchoring.size), offset);
-    return { ...message, values };
+    if (isElsewhere) anchoring.shift(size > anchoring.size ? values.subarray(0, anchoring.size) : values, offset);
+    return withValues(message, values);
   }
 
   let round: Round;

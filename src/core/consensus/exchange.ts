@@ -63,6 +63,11 @@ export function isSilent({ values, records, zeros }: Message): boolean {
   return values.length === 0 && !records?.length && !zeros;
 }
 
+/** The same message with other values. A spread would copy a frame's whole header, and that slowly. */
+export function withValues({ runs, records, zeros, indices, parts, place }: Message, values: Float64Array): Message {
+  return { values, runs, records, zeros, indices, parts, place };
+}
+
 export function hasLength(length: number): Round['accepts'] {
   return (message) => message.values.length === length;
 }

@@ -1,7 +1,7 @@
 // Short reals are whole numbers with a scale, so a sum keeps its digits only if values that share a scale are of one size.
 // A filter says what its values are, in the `Summand`, and never asks how they travel.
 
-import { exponentFor } from '../math/fixed-point.js';
+import { exponentFor, unitOf } from '../math/fixed-point.js';
 import type { Vector } from '../math/matrix.js';
 import { centred } from './centred.js';
 import type { Exchange } from './exchange.js';
@@ -23,6 +23,6 @@ export function shortReals(bits: number): Packing {
       const sum = centre ? centred(summand, centre, bits, add) : add(summand);
       return kinds ? regrouped(sum, kinds) : sum;
     },
-    finestSpacingAt: (place) => 2 ** exponentFor(place, bits),
+    finestSpacingAt: (place) => unitOf(exponentFor(place, bits)),
   };
 }

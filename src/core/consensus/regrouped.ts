@@ -1,20 +1,55 @@
-import type { Exchange, Message } from './exchange.js';
+import { scratchArray } from '../math/points.js';
+import { pooled } from '../math/pool.js';
+import { type Exchange, type Message, withValues } from './exchange.js';
+
+interface Sorting {
+  /** Where each sorted value comes from, and where each value goes. */
+  order: number[];
+  places: number[];
+  runs: number[];
+}
+
+const sortings = new WeakMap<readonly number[], Sorting>();
+/** By the neighbour's place. A sum has read its inbox before it next yields. */
+const heardArrays: Array<(length: number) => Float64Array> = [];
 
 /**
  * Runs a sum with its values sorted by `groups` on the wire, so that as short reals each group can share a scale. Any
  * values that follow those stay where they are.
  */
 export function* regrouped<T>(sum: Exchange<T>, groups: readonly number[]): Exchange<T> {
-  const order = [...groups.keys()].sort((a, b) => groups[a] - groups[b]);
-  const places = groups.map((_, i) => order.indexOf(i));
-  const runs = [...new Set(groups)].sort((a, b) => a - b).map((group) => groups.filter((own) => own === group).length);
-  const by = <Said extends Message>(said: Said, from: readonly number[]): Said =>
-    said.values.length < groups.length
-      ? said
-      : { ...said, runs, values: said.values.map((value, i, all) => (i < from.length ? all[from[i]] : value)) };
+  const { order, places, runs } = sortingBy(groups);
+  function unsorted(message: Message | undefined, place: number): Message | undefined {
+    if (!message || message.values.length < groups.length) return message;
+    heardArrays[place] ??= scratchArray();
+    return withValues(message, gather(message.values, places, heardArrays[place](message.values.length)));
+  }
+
   for (let next = sum.next(); ; ) {
     if (next.done) return next.value;
-    const inbox = yield by(next.value, order);
-    next = sum.next(inbox.map((message) => message && by(message, places)));
+    const round = next.value;
+    const { length } = round.values;
+    const inbox = yield length < groups.length
+      ? round
+      : { ...round, runs, values: gather(round.values, order, pooled(length)) };
+    next = sum.next(inbox.map(unsorted));
   }
+}
+
+function sortingBy(groups: readonly number[]): Sorting {
+  let sorting = sortings.get(groups);
+  if (!sorting) {
+    const order = [...groups.keys()].sort((a, b) => groups[a] - groups[b]);
+    const runs = [...new Set(groups)]
+      .sort((a, b) => a - b)
+      .map((group) => groups.filter((own) => own === group).length);
+    sorting = { order, places: groups.map((_, i) => order.indexOf(i)), runs };
+    sortings.set(groups, sorting);
+  }
+  return sorting;
+}
+
+function gather(values: Float64Array, from: readonly number[], into: Float64Array): Float64Array {
+  for (let i = 0; i < values.length; i++) into[i] = values[i < from.length ? from[i] : i];
+  return into;
 }

@@ -1,6 +1,6 @@
 import type { Summand } from '../consensus/summand.js';
 import { PolynomialFit } from '../math/least-squares.js';
-import { addVectors, type Vector, zeros } from '../math/matrix.js';
+import { addVectors, dot, type Vector, zeros } from '../math/matrix.js';
 import type { Points } from '../math/points.js';
 import { type MonomialBasis, monomialBasis } from '../math/polynomial.js';
 import type { Basis } from './basis.js';
@@ -13,14 +13,10 @@ const ROUNDING_SHARE = 1e-12;
 /** Sensors that hold one set of points hold one fit over it. */
 const steadyFits = new WeakMap<Points, PolynomialFit>();
 
-const degreeOf = (powers: readonly number[]): number => powers.reduce((a, b) => a + b);
-
 /** The paper's basis. It is fitted in the cloud's whitened frame, where that is well conditioned, and summed in metres from a shared origin. */
 export class PolynomialBasis implements Basis {
   readonly size: number;
   private readonly monomials: MonomialBasis;
-  /** Of each term. Those of one degree are of one size. */
-  private readonly degrees: readonly number[];
   private leastSquares!: PolynomialFit;
   private cloud!: Cloud;
   private origin!: Vector;
@@ -28,7 +24,6 @@ export class PolynomialBasis implements Basis {
   constructor(private readonly context: FilterContext) {
     this.monomials = monomialBasis(context.dimensions, context.settings.degree);
     this.size = this.monomials.size;
-    this.degrees = this.monomials.exponents.map(degreeOf);
   }
 
   setCloud(cloud: Cloud): void {
@@ -53,7 +48,8 @@ export class PolynomialBasis implements Basis {
     return {
       phase: 'likelihood',
       values: monomials.shift(centred, addVectors(origin, cloud.mean, -1)),
-      kinds: this.degrees,
+      // Terms of one degree are of one size.
+      kinds: monomials.degrees,
       origin: this.context.settings.frame === 'following' ? { place: origin, anchoring: monomials } : undefined,
     };
   }
@@ -68,7 +64,7 @@ export class PolynomialBasis implements Basis {
   /** The field's centre, or else the nearest point of a lattice about as fine as the cloud, which neighbours often share. */
   private sharedOrigin({ mean, map }: Cloud): Vector {
     if (this.context.settings.frame === 'fixed') return zeros(mean.length);
-    const width = Math.sqrt(map.flat().reduce((sum, value) => sum + value * value, 0));
+    const width = Math.sqrt(map.reduce((sum, row) => sum + dot(row, row), 0));
     const cell = Math.max(2 ** Math.ceil(Math.log2(width)), this.context.network.finestSpacingAt(mean));
     return mean.map((value) => Math.fround(cell * Math.round(value / cell)));
   }

@@ -14,32 +14,41 @@ export function runsIn(length: number, wanted: readonly number[] = []): number[]
       left -= runs[runs.length - 1];
     }
   }
-  return left > 0 ? [...runs, left] : runs;
+  if (left > 0) runs.push(left);
+  return runs;
 }
 
-export const mostInteger = (bits: number): number => 2 ** (bits - 1) - 1;
+/** Looked up, since `**` costs more than all the rest of rounding a value. */
+const UNITS = Float64Array.from({ length: MOST_EXPONENT - LEAST_EXPONENT + 1 }, (_, i) => 2 ** (LEAST_EXPONENT + i));
 
-/** The least power of two in whose units the largest of the values fits so many bits. */
-export function exponentFor(values: ArrayLike<number>, bits: number): number {
+export const unitOf = (exponent: number): number => UNITS[exponent - LEAST_EXPONENT];
+
+export const mostInteger = (bits: number): number => (1 << (bits - 1)) - 1;
+
+/** The least power of two in whose units the largest of the values, from `start` up to `end`, fits so many bits. */
+export function exponentFor(values: ArrayLike<number>, bits: number, start = 0, end = values.length): number {
   let largest = 0;
-  for (let i = 0; i < values.length; i++) largest = Math.max(largest, Math.abs(values[i]));
-  let exponent = Math.floor(Math.log2(largest)) - bits;
-  if (!(exponent > LEAST_EXPONENT)) exponent = LEAST_EXPONENT;
-  while (exponent < MOST_EXPONENT && largest > mostInteger(bits) * 2 ** exponent) exponent++;
-  return Math.min(exponent, MOST_EXPONENT);
+  for (let i = start; i < end; i++) largest = Math.max(largest, Math.abs(values[i]));
+  const most = mostInteger(bits);
+  let exponent = LEAST_EXPONENT;
+  // By bisection: each stride is taken while the values would not yet fit.
+  for (let stride = UNITS.length >> 1; stride > 0; stride >>= 1)
+    if (largest > most * unitOf(exponent + stride - 1)) exponent += stride;
+  return exponent;
 }
 
-export function toInteger(value: number, exponent: number, bits: number): number {
-  return Math.max(-mostInteger(bits), Math.min(mostInteger(bits), Math.round(value / 2 ** exponent))) + 0;
+export function toInteger(value: number, unit: number, most: number): number {
+  const integer = Math.round(value / unit) + 0;
+  return integer > most ? most : integer < -most ? -most : integer;
 }
 
 /** In place. Doing it again changes nothing. */
 export function roundToShort(values: Float64Array, bits: number, wanted?: readonly number[]): void {
-  let start = 0;
+  const most = mostInteger(bits);
+  let i = 0;
   for (const length of runsIn(values.length, wanted)) {
-    const run = values.subarray(start, start + length);
-    const exponent = exponentFor(run, bits);
-    for (let i = 0; i < length; i++) run[i] = toInteger(run[i], exponent, bits) * 2 ** exponent;
-    start += length;
+    const end = i + length;
+    const unit = unitOf(exponentFor(values, bits, i, end));
+    for (; i < end; i++) values[i] = toInteger(values[i], unit, most) * unit;
   }
 }

@@ -25,12 +25,12 @@ function programOf(triples: readonly number[]): Program {
   return { address: workspace.keep(triples), steps: triples.length / 3 };
 }
 
-const degreeOf = (powers: readonly number[]): number => powers.reduce((a, b) => a + b);
-
 /** Polynomials up to a degree, as coefficients of monomials, and exact changes of their variables. */
 class MonomialBasis {
   readonly size: number;
   readonly exponents: number[][];
+  /** Of each term. */
+  readonly degrees: readonly number[];
   private readonly index: Map<string, number>;
   readonly shifting: Program;
   private readonly mapping: Program;
@@ -41,6 +41,7 @@ class MonomialBasis {
     readonly degree: number,
   ) {
     this.exponents = exponentsUpTo(dimensions, degree);
+    this.degrees = this.exponents.map((powers) => powers.reduce((a, b) => a + b));
     this.size = this.exponents.length;
     this.index = new Map(this.exponents.map((powers, r) => [powers.join(), r]));
     this.shifting = this.planShift();
@@ -94,13 +95,13 @@ class MonomialBasis {
    * starts as its coefficient. From the top down, each is multiplied by its axis's row and added to the lower term's.
    */
   private planMap(): Program {
-    const { exponents, dimensions, size } = this;
+    const { degrees, exponents, dimensions, size } = this;
     const terms = [...exponents.keys()];
     // The cells are the coefficients, then the result, which is what the constant term holds, and then the rest.
     const held = terms.map((r) => new Map(r === 0 ? terms.map((s) => [s, padded(size) + s]) : [[0, r]]));
     this.cellCount = padded(size) + size;
     const steps: number[] = [];
-    for (const r of terms.slice(1).sort((a, b) => degreeOf(exponents[b]) - degreeOf(exponents[a]))) {
+    for (const r of terms.slice(1).sort((a, b) => degrees[b] - degrees[a])) {
       const axis = exponents[r].findIndex((power) => power > 0);
       const lower = held[this.beside(r, axis, -1)];
       for (let b = 0; b < dimensions; b++) {
