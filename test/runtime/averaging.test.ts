@@ -5,9 +5,14 @@ import { loadScenario } from '../../src/scenario/load.js';
 import { setUpSnapshot } from '../../src/sources/snapshot.js';
 import { buildWorld } from '../../src/sources/world.js';
 
-test.each(['fixed', 'following'])('sums over one flat array give what frames give, in a %s frame', async (frame) => {
-  const flatSums = vi.spyOn(FlatAveraging.prototype, 'run').mockClear();
-  const world = await buildWorld(loadScenario({ steps: 8, network: { grid: 9 }, filter: { frame } }));
+test.each([
+  ['fixed', 0],
+  ['following', 0],
+  ['fixed', 0.3],
+  ['following', 0.3],
+])('sums over one flat array give what frames give, in a %s frame with a loss of %s', async (frame, loss) => {
+  const flatSums = vi.spyOn(FlatAveraging.prototype, 'end').mockClear();
+  const world = await buildWorld(loadScenario({ steps: 8, network: { grid: 9 }, filter: { frame }, faults: { loss } }));
   const snapshots = [setUpSnapshot(world), ...world.snapshots()];
   const reportsOf = (network) => snapshots.map(({ step, observations }) => network.step(step, observations));
   // A network that traces each round must pass every frame.

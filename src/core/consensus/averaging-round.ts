@@ -1,4 +1,4 @@
-// A short cut for a driver that holds every sensor: see runtime/memory/averaging.ts. Any other takes this for an ordinary round.
+// A short cut for a driver that holds every sensor: see runtime/memory/at-once.ts. Any other takes this for an ordinary round.
 
 import type { Vector } from '../math/matrix.js';
 import type { MonomialBasis } from '../math/polynomial.js';
@@ -16,7 +16,7 @@ export interface Anchoring extends Partial<Pick<MonomialBasis, 'shifting'>> {
 /** The first of so many `rounds` of plain averaging. A driver may do them all at once, in place in `values`. */
 export interface AveragingRound extends Round {
   rounds: number;
-  /** Of each neighbour. They must be the same in every sum of a run. */
+  /** Of each neighbour. They may change only once a message has gone missing. */
   weights: Float64Array;
   /** It takes what the sensor held before the last round. */
   previous: Float64Array;

@@ -128,8 +128,15 @@ export class Peer {
 
   /** Takes a round's frames, and for each how many of its copies arrived. It may blank entries of the inbox. */
   advance(inbox: Array<Frame | undefined>, arrived: Uint8Array): Ready | undefined {
-    const { neighbourhood, exchange, network, said } = this;
-    if (!exchange || !said) return undefined;
+    if (!this.exchange || !this.said) return undefined;
+    this.hear(inbox, arrived);
+    return this.proceed(this.exchange.next(inbox));
+  }
+
+  /** The part of `advance` that the filter has no share in. */
+  hear(inbox: Array<Frame | undefined>, arrived: Uint8Array): void {
+    const { neighbourhood, network } = this;
+    const said = this.said as Round;
     this.recorder?.hear(this.readies[this.turns & 1], inbox);
     const { phase, from } = said;
     const tree = from && this.tree;
@@ -152,25 +159,33 @@ export class Peer {
         if (inbox[n]?.phase !== phase) inbox[n] = undefined;
       }
     }
-    return this.proceed(exchange.next(inbox));
   }
 
   get expectsSilence(): boolean {
     return this.said?.maySkip === true;
   }
 
-  /** The plain averaging that its present frame begins, if every one of its rounds would have the same header. */
+  /** The plain averaging that its present frame begins, if a driver may do its arithmetic. */
   get averaging(): AveragingRound | undefined {
     const { said } = this;
-    const isPlain =
-      this.briefing.shared.precision === 'float64' && !this.neighbourhood.troubled && !this.network.appointment.pending;
-    return isPlain && !this.recorder?.isTracing && said && isAveraging(said) ? said : undefined;
+    const isPlain = this.briefing.shared.precision === 'float64' && !this.recorder?.isTracing;
+    return isPlain && said && isAveraging(said) ? said : undefined;
   }
 
-  /** In place of `advance`, once a driver has done so many rounds of it itself. */
-  skipAveraging(rounds: number): Ready | undefined {
-    this.round += rounds - 1;
-    this.recorder?.skip(rounds);
+  /** Its frames have no news in their headers. */
+  get isQuiet(): boolean {
+    return !this.neighbourhood.troubled && !this.network.appointment.pending;
+  }
+
+  /** The next frame of such a sum, after `hear`. Its values are stale. */
+  repeat(): Ready {
+    return this.say(this.said as Round);
+  }
+
+  /** In place of `advance`, once a driver has done the sum, with so many rounds that it has not shown this sensor. */
+  endAveraging(unheard: number): Ready | undefined {
+    this.round += Math.max(unheard - 1, 0);
+    this.recorder?.skip(unheard);
     return this.exchange && this.proceed(this.exchange.next(AVERAGED));
   }
 
@@ -253,12 +268,14 @@ export class Peer {
   }
 
   private proceed(next: IteratorResult<Round, Outcome>): Ready | undefined {
-    if (next.done) {
-      this.exchange = undefined;
-      this.result.outcome = next.value;
-      this.latest = next.value instanceof Map ? undefined : next.value;
-      return undefined;
-    }
+    if (!next.done) return this.say(next.value);
+    this.exchange = undefined;
+    this.result.outcome = next.value;
+    this.latest = next.value instanceof Map ? undefined : next.value;
+    return undefined;
+  }
+
+  private say(said: Round): Ready {
     if (++this.turns > MOST_ROUNDS) throw new RunError(`step ${this.step} took more than ${MOST_ROUNDS} rounds`);
     const precision = precisionAt(this.step, this.briefing.shared.precision);
     const {
@@ -275,9 +292,9 @@ export class Peer {
       unaddressed,
       before = 0,
       copies = 1,
-    } = next.value;
+    } = said;
     this.round += (this.said?.after ?? 0) + before + 1;
-    this.said = next.value;
+    this.said = said;
     const track = this.asked ? this.trackToTell() : undefined;
     this.asked = false;
     const ready = this.readies[this.turns & 1];
