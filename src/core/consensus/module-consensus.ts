@@ -1,24 +1,22 @@
-import { callModule, checkNumbers } from '../models/user-code.js';
+import { callModuleLater, checkNumbers } from '../models/user-code.js';
 import type { Consensus, ConsensusContext } from './consensus.js';
 import type { Exchange } from './exchange.js';
 import { converse, setUpOf, type Talk } from './messaging.js';
 import { metropolis } from './metropolis.js';
 import { addScaled, type Sum } from './summand.js';
-import type { SumModule, UserSum } from './user-sum.js';
+import type { SumModule } from './user-sum.js';
 
 /** The consensus of a `SumModule`. By itself it learns nothing in set-up but what the module does. */
 export function moduleConsensus(module: SumModule, context: ConsensusContext, rounds: number): Consensus {
   const { method: path, metropolisRounds } = context.settings;
   const tools = Object.assign(context.tools(), { rounds, step: 0 });
   let learned: unknown;
-  let add: UserSum | undefined;
+  const moduleSum = callModuleLater(path, 'createSum', () => module.createSum(tools, learned));
   const sum: Sum = ({ phase, values, common, runs }) => {
     const own = values.slice();
     if (common) addScaled(own, common, 1 / tools.size);
-    // It is made only now, since set-up comes first.
-    const made = add ?? callModule(path, 'createSum', () => module.createSum(tools, learned));
-    add = made;
-    return summed(path, () => made(phase, [...own]), own.length, runs);
+    const add = moduleSum();
+    return summed(path, () => add(phase, [...own]), own.length, runs);
   };
   return {
     *setUp() {

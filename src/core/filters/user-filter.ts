@@ -1,6 +1,6 @@
 import { converse, setUpOf, type Talk, type WithSetUp } from '../consensus/messaging.js';
 import type { Gaussian } from '../math/gaussian.js';
-import { callModule } from '../models/user-code.js';
+import { callModuleLater } from '../models/user-code.js';
 import type { FilterKind } from './filter.js';
 import { PAPER_STEPS, type PaperSteps, paperStepsFor } from './paper-steps.js';
 import { plain } from './plain.js';
@@ -25,12 +25,10 @@ export function userFilter(path: string, module: FilterModule): FilterKind {
       plain(given, (context) => {
         const side = new UserSide(path, context);
         const tools = Object.assign(side.tools, { [PAPER_STEPS]: (): PaperSteps => paperStepsFor(side) });
-        let run: ReturnType<FilterModule['createFilter']> | undefined;
+        const moduleFilter = callModuleLater(path, 'createFilter', () => module.createFilter(tools, learned));
         return {
           *step([observation], step) {
-            // It is made only now, since set-up comes first.
-            const stepOf = run ?? callModule(path, 'createFilter', () => module.createFilter(tools, learned));
-            run = stepOf;
+            const stepOf = moduleFilter();
             const input = side.inputFor(observation, step);
             const result = yield* converse(path, 'step', () => stepOf(input));
             return { state: side.inward('step', result, context.prior.mean.length) };

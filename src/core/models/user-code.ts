@@ -15,6 +15,15 @@ export function callModule<T>(path: string, name: string, call: () => T): T {
   }
 }
 
+/** The same, once, when its result is first asked for. A module's filter or sum is made only after its set-up. */
+export function callModuleLater<T>(path: string, name: string, call: () => T): () => T {
+  let result: T | undefined;
+  return () => {
+    result ??= callModule(path, name, call);
+    return result;
+  };
+}
+
 /** A filter cannot wait for a promise. */
 export function refusePromise<T>(path: string, name: string, result: T): T {
   if (!(result instanceof Promise)) return result;
