@@ -1,7 +1,7 @@
-// A networked run against bare `ws` processes, start-up included, and the memory of a sensor.
+// A networked run's processor time against that of bare `ws` processes, start-up included, and the memory of a sensor.
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { largestSensor, lcdpf, manifestOf, measure, medianPair, report, scratch } from './measure.js';
+import { largestSensor, lcdpf, MAIN, manifestOf, medianPair, processorSeconds, report, scratch } from './measure.js';
 import { saveRoom } from './room.js';
 
 const ROUNDS = 15;
@@ -15,17 +15,13 @@ function bareSeconds(result) {
   });
   const plan = join(scratch, 'plan.json');
   writeFileSync(plan, JSON.stringify({ sensors: sensors.length, links, steps: result.steps, payloads }));
-  return measure([join(import.meta.dirname, 'bare-ws.js'), plan]).seconds;
+  return processorSeconds([join(import.meta.dirname, 'bare-ws.js'), plan]);
 }
 
-const peaks = [];
-const { ratio, detail } = await medianPair(() => {
-  const { seconds, result } = lcdpf('run');
-  peaks.push(largestSensor(result));
-  return [seconds, bareSeconds(result)];
-});
+const { result: paper } = lcdpf('run');
+const { ratio, detail } = await medianPair(() => [processorSeconds([MAIN, 'run']), bareSeconds(paper)]);
 report('a networked run over bare ws', ratio, { most: 1.3 }, detail('s'));
-report('MB of the largest sensor, in the paper’s run', Math.max(...peaks), { most: 75 });
+report('MB of the largest sensor, in the paper’s run', largestSensor(paper), { most: 75 });
 
 await saveRoom(16_000);
 const { result } = lcdpf('run', 'scenario.json', '--filter', 'lc-dpf');

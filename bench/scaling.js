@@ -1,4 +1,4 @@
-// How time and memory grow with runs, steps, particles, sensors and loss.
+// How time and memory grow with runs, steps, particles, sensors, loss and short reals.
 
 import { MemoryNetwork } from '../dist/src/runtime/memory/network.js';
 import { loadScenario } from '../dist/src/scenario/load.js';
@@ -59,10 +59,12 @@ for (const frame of ['fixed', 'following']) {
   report(`10,000 sensors over 25, per sensor and round, ${frame} frame`, ratio, { most: 1.3 }, detail('ns'));
 }
 
-const lossy = (loss) =>
-  processorSeconds([MAIN, 'study', '--runs', '50', '--workers', '1', '--set', `faults.loss=${loss}`]);
-const loss = await medianPair(() => [lossy(0.1), lossy(0)]);
+const studyWith = (setting) => processorSeconds([MAIN, 'study', '--runs', '50', '--workers', '1', '--set', setting]);
+const against = (setting) => medianPair(() => [studyWith(setting), studyWith('faults.loss=0')]);
+const loss = await against('faults.loss=0.1');
 report('a study with 10% loss over one with none', loss.ratio, { most: 2 }, loss.detail('s'));
+const short = await against('wire.precision=int16');
+console.log(`       a study in int16 over one in float64: ${short.ratio.toFixed(2)}; ${short.detail('s')}`);
 
 const lean = (grid, steps) =>
   lcdpf(
