@@ -17,6 +17,7 @@ const REASONS: Record<Doubt, string> = {
   consensus: 'the sensors’ sums are far from agreeing',
   swap: 'two sensors may be swapped',
   collapse: 'the particles have collapsed',
+  ranges: 'the amplitudes fit as ranges',
 };
 
 export interface Standing {
