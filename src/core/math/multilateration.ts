@@ -14,7 +14,8 @@ export function multilaterate(scatter: Matrix, moment: Vector, mean: number): Ve
   const axes = transpose(vectors);
   const pulls = apply(axes, moment).map((value) => -value / 2);
   // At the minimum (scatter + λ) x = −moment / 2, where 2λ = |x|² − mean. As λ rises, |x| falls.
-  const at = (lambda: number): Vector => pulls.map((pull, i) => pull / (values[i] + lambda));
+  // Equal ranges in a symmetric layout pull nowhere, and λ then ends where a divisor is 0.
+  const at = (lambda: number): Vector => pulls.map((pull, i) => pull && pull / (values[i] + lambda));
   let low = -Math.min(...values);
   let high = Math.abs(mean) + Math.cbrt(dot(pulls, pulls)) + Math.max(...values);
   for (let n = 0; n < BISECTIONS; n++) {

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { examine, realsOf } from '../../support/memory.js';
-import { MISHAPS, room } from '../../support/rooms.js';
+import { MISHAPS, room, scene } from '../../support/rooms.js';
 
 test.each([
   ['metres', 2, 1],
@@ -24,4 +24,15 @@ test('true amplitudes pass the test, and with a set exponent it costs nothing', 
     );
   expect(free.steps.map(({ reports }) => reports[0].doubt)).not.toContain('ranges');
   expect([spent(free) > 0, spent(held)]).toEqual([true, 0]);
+});
+
+test('equal amplitudes in a square put the target at its centre', async () => {
+  const places = [
+    [0, 0],
+    [8, 0],
+    [8, 8],
+    [0, 8],
+  ];
+  const recording = scene({ model: 'amplitude', places, path: () => [4, 4], steps: 10, reading: () => 9 });
+  expect((await examine(recording)).armse).toBeLessThan(0.5);
 });
