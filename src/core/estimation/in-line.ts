@@ -16,8 +16,8 @@ const MOST_SPARE = 3;
 const TELLING_SPREADS = 5;
 
 export function hidesSide(
-  { thickness }: Mirror,
-  { calibrates, fieldMetres, fixes, model, sensors }: LearningPlan,
+  { sensors, thickness }: Mirror,
+  { calibrates, fieldMetres, fixes, model }: LearningPlan,
 ): boolean {
   const kind = MEASUREMENTS[model];
   if (!calibrates || !kind?.isRange) return false;
@@ -25,7 +25,7 @@ export function hidesSide(
 }
 
 export function isInLine(position: Vector, mirror: Mirror | undefined, plan: LearningPlan): boolean {
-  if (!mirror || !MEASUREMENTS[plan.model]?.isRange || plan.sensors > plan.fixes + MOST_SPARE) return false;
+  if (!mirror || !MEASUREMENTS[plan.model]?.isRange || mirror.sensors > plan.fixes + MOST_SPARE) return false;
   return Math.hypot(offsetFrom(mirror, position), DEVIATIONS * mirror.thickness) < FIELD_SHARE * plan.fieldMetres;
 }
 

@@ -44,12 +44,17 @@ export function cellsOf({ mean, covariance }: Gaussian): Gaussian[] {
   }));
 }
 
+export interface Scatter extends Gaussian {
+  /** Of all the places together. */
+  weight: number;
+}
+
 /** The mean and covariance of the places of all sensors, each with its weight. Nothing if none has any. */
 export function* scatterOf(
   network: AllReduce,
   own: ReadonlyArray<readonly [Vector, number]>,
   dimensions: number,
-): Exchange<Gaussian | undefined> {
+): Exchange<Scatter | undefined> {
   const size = packedSize(dimensions);
   const values = new Float64Array(size + 1);
   for (const [place, weight] of own) {
@@ -61,23 +66,33 @@ export function* scatterOf(
   if (!(total > 0)) return undefined;
   const { vector, matrix } = unpack(sum, dimensions);
   const mean = vector.map((value) => value / total);
-  return { mean, covariance: matrix.map((row, i) => row.map((value, j) => value / total - mean[i] * mean[j])) };
+  return {
+    mean,
+    covariance: matrix.map((row, i) => row.map((value, j) => value / total - mean[i] * mean[j])),
+    weight: total,
+  };
 }
 
 /** A line or a plane. */
 export interface Mirror {
   centre: Vector;
   normal: Vector;
-  /** The deviation of the sensors from it. */
+  /** The deviation of the sensors from it, and how many they are. */
   thickness: number;
+  sensors: number;
 }
 
 /** That of sensors with this scatter, if they are nearly in one. */
-export function mirrorIn({ mean, covariance }: Gaussian): Mirror | undefined {
+export function mirrorIn({ mean, covariance, weight }: Scatter): Mirror | undefined {
   const { values, vectors } = symmetricEigen(covariance);
   const isThin = values[0] < THIN_SHARE ** 2 * values[values.length - 1];
   return isThin
-    ? { centre: mean, normal: transpose(vectors)[0], thickness: Math.sqrt(Math.max(values[0], 0)) }
+    ? {
+        centre: mean,
+        normal: transpose(vectors)[0],
+        thickness: Math.sqrt(Math.max(values[0], 0)),
+        sensors: Math.round(weight),
+      }
     : undefined;
 }
 
