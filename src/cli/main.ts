@@ -11,7 +11,7 @@ process.stdout.on('error', (error) => process.exit(codeOf(error) === 'EPIPE' ? p
 process.stderr.on('error', () => {});
 // With many tags or sensors, V8 takes what lives for one step to be long-lived, and allocates it where it is dear to free.
 setFlagsFromString('--no-allocation-site-pretenuring');
-// Compiling with the usual depth of inlining is half of a short run's work, and makes a long one no faster.
+// Compiling with the usual depth of inlining is half of a short run's work, and saves a long one under a twentieth.
 setFlagsFromString('--max-inlined-bytecode-size-cumulative=100');
 endWithLauncher();
 closeLostTerminalsAtExit();
