@@ -1,11 +1,11 @@
 import { runsIn } from '../math/fixed-point.js';
 import { type Vector, zeros } from '../math/matrix.js';
-import { scratchArray } from '../math/points.js';
+import { scratchArrays } from '../math/points.js';
 import { type Anchoring, AVERAGED, averagingRound, isAveraging } from './averaging-round.js';
 import { type Exchange, type Message, type Round, SILENCE, withValues } from './exchange.js';
 
 /** By the neighbour's place. A sum has read its inbox before it next yields. */
-const heardArrays: Array<(length: number) => Float64Array> = [];
+const heardArray = scratchArrays();
 
 /**
  * Runs a sum whose values are relative to an origin of each sensor's own choosing. Every message names its sender's
@@ -17,8 +17,7 @@ export function* anchored<T>(sum: Exchange<T>, anchor: Vector, anchoring: Anchor
     if (!message?.values.length) return message;
     const theirs = message.values;
     const size = theirs.length - anchor.length;
-    heardArrays[place] ??= scratchArray();
-    const values = heardArrays[place](size);
+    const values = heardArray(place, size);
     for (let i = 0; i < size; i++) values[i] = theirs[i];
     let isElsewhere = false;
     for (let i = 0; i < anchor.length; i++) {

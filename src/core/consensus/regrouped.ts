@@ -1,4 +1,4 @@
-import { scratchArray } from '../math/points.js';
+import { scratchArrays } from '../math/points.js';
 import { pooled } from '../math/pool.js';
 import { type Exchange, type Message, withValues } from './exchange.js';
 
@@ -11,7 +11,7 @@ interface Sorting {
 
 const sortings = new WeakMap<readonly number[], Sorting>();
 /** By the neighbour's place. A sum has read its inbox before it next yields. */
-const heardArrays: Array<(length: number) => Float64Array> = [];
+const heardArray = scratchArrays();
 
 /**
  * Runs a sum with its values sorted by `groups` on the wire, so that as short reals each group can share a scale. Any
@@ -21,8 +21,7 @@ export function* regrouped<T>(sum: Exchange<T>, groups: readonly number[]): Exch
   const { order, places, runs } = sortingBy(groups);
   function unsorted(message: Message | undefined, place: number): Message | undefined {
     if (!message || message.values.length < groups.length) return message;
-    heardArrays[place] ??= scratchArray();
-    return withValues(message, gather(message.values, places, heardArrays[place](message.values.length)));
+    return withValues(message, gather(message.values, places, heardArray(place, message.values.length)));
   }
 
   for (let next = sum.next(); ; ) {

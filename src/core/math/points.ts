@@ -22,6 +22,15 @@ export function scratchArray(): (length: number) => Float64Array {
   };
 }
 
+/** One such array for each place, as in an inbox. */
+export function scratchArrays(): (place: number, length: number) => Float64Array {
+  const arrays: Array<(length: number) => Float64Array> = [];
+  return (place, length) => {
+    arrays[place] ??= scratchArray();
+    return arrays[place](length);
+  };
+}
+
 export function pointAt(points: Points, index: number): number[] {
   return points.map((axis) => axis[index]);
 }
