@@ -37,10 +37,10 @@ export function averageRound(table: usize, sensors: i32, stride: i32, from: usiz
     const passes = <i32>get(table, at + 1);
     at += 2;
     for (let pass = 0; pass < passes; pass++, at += 8) {
-      const a = from + <usize>(<i32>get(table, at)) * rowBytes;
-      const b = from + <usize>(<i32>get(table, at + 1)) * rowBytes;
-      const c = from + <usize>(<i32>get(table, at + 2)) * rowBytes;
-      const d = from + <usize>(<i32>get(table, at + 3)) * rowBytes;
+      const a = from + <usize>get(table, at) * rowBytes;
+      const b = from + <usize>get(table, at + 1) * rowBytes;
+      const c = from + <usize>get(table, at + 2) * rowBytes;
+      const d = from + <usize>get(table, at + 3) * rowBytes;
       const wa = f64x2.splat(get(table, at + 4));
       const wb = f64x2.splat(get(table, at + 5));
       const wc = f64x2.splat(get(table, at + 6));
